@@ -1,0 +1,138 @@
+package spec
+
+import "math"
+
+// Kind is a measure, apart from whether repairs are on.
+type Kind uint8
+
+// The kinds of measure. Those up to StateTime have a _no_repair twin.
+const (
+	Reliability Kind = iota
+	Unreliability
+	MTTF
+	LifeStdDev
+	ReliableLife
+	StateTime
+	LifetimeProfit
+	Availability
+	Unavailability
+	MeanAvailability
+	MeanUnavailability
+	Failures
+	StateProbability
+	Profit
+	Cost
+	MeanCapacity
+	Birnbaum
+	FailureShare
+	DowntimeShare
+	SteadyAvailability
+	SteadyUnavailability
+	CostRate
+)
+
+// Dimension is what a measure is counted in.
+type Dimension uint8
+
+// The dimensions.
+const (
+	Share Dimension = iota // a probability or a fraction, from 0 to 1
+	Duration
+	Count
+	Money
+	MoneyPerTime
+)
+
+// Span is the part of a system's history that a measure looks at.
+type Span uint8
+
+// The spans.
+const (
+	FirstLife Span = iota // up to the first system failure
+	Window                // from 0 to a report time
+	LongRun
+)
+
+// Traits are the facts about a kind of measure.
+type Traits struct {
+	ID        string
+	Span      Span
+	Timed     bool // has a value at each report time
+	Dimension Dimension
+}
+
+var traits = [...]Traits{
+	Reliability:          {"reliability", FirstLife, true, Share},
+	Unreliability:        {"unreliability", FirstLife, true, Share},
+	MTTF:                 {"mttf", FirstLife, false, Duration},
+	LifeStdDev:           {"life_stddev", FirstLife, false, Duration},
+	ReliableLife:         {"reliable_life", FirstLife, false, Duration},
+	StateTime:            {"state_time", FirstLife, false, Duration},
+	LifetimeProfit:       {"lifetime_profit", FirstLife, false, Money},
+	Availability:         {"availability", Window, true, Share},
+	Unavailability:       {"unavailability", Window, true, Share},
+	MeanAvailability:     {"mean_availability", Window, true, Share},
+	MeanUnavailability:   {"mean_unavailability", Window, true, Share},
+	Failures:             {"failures", Window, true, Count},
+	StateProbability:     {"state_probability", Window, true, Share},
+	Profit:               {"profit", Window, true, Money},
+	Cost:                 {"cost", Window, true, Money},
+	MeanCapacity:         {"mean_capacity", Window, true, Share},
+	Birnbaum:             {"birnbaum", Window, true, Share},
+	FailureShare:         {"failure_share", Window, true, Share},
+	DowntimeShare:        {"downtime_share", Window, true, Share},
+	SteadyAvailability:   {"steady_availability", LongRun, false, Share},
+	SteadyUnavailability: {"steady_unavailability", LongRun, false, Share},
+	CostRate:             {"cost_rate", LongRun, false, MoneyPerTime},
+}
+
+// Traits returns the facts about k.
+func (k Kind) Traits() Traits { return traits[k] }
+
+// Range returns the least and greatest values that a measure can take.
+func (k Kind) Range() (low, high float64) {
+	switch traits[k].Dimension {
+	case Share:
+		return 0, 1
+	case Money, MoneyPerTime:
+		return math.Inf(-1), math.Inf(1)
+	default:
+		return 0, math.Inf(1)
+	}
+}
+
+// Measure is something that can be asked of a model.
+type Measure struct {
+	Kind     Kind
+	NoRepair bool
+}
+
+// String returns the measure's id.
+func (m Measure) String() string {
+	if m.NoRepair {
+		return traits[m.Kind].ID + "_no_repair"
+	}
+	return traits[m.Kind].ID
+}
+
+// AllMeasures lists every measure.
+func AllMeasures() []Measure {
+	var all []Measure
+	for k := range Kind(len(traits)) {
+		all = append(all, Measure{Kind: k})
+		if k <= StateTime {
+			all = append(all, Measure{Kind: k, NoRepair: true})
+		}
+	}
+	return all
+}
+
+// MeasureByID finds a measure by its id.
+func MeasureByID(id string) (Measure, bool) {
+	for _, m := range AllMeasures() {
+		if m.String() == id {
+			return m, true
+		}
+	}
+	return Measure{}, false
+}

@@ -1,0 +1,204 @@
+// Package spec holds a model that has been read and checked, as plain data.
+// Every time is in the model's time unit. Nothing changes a Model once it is
+// built, so goroutines may share it. docs/rules.md says how the parts behave.
+package spec
+
+import "github.com/mcsim/mcsim/rng"
+
+// None stands where an index refers to nothing.
+const None = -1
+
+// Model is a plant and the questions asked of it.
+type Model struct {
+	File   string             // the name it was read under; its extension picks the reader
+	Source []byte             // the bytes that were read
+	Set    map[string]float64 // params that override the file's
+
+	Name, Description string
+	TimeUnit          string  // empty if the file names none
+	Params            []Param // in file order
+	Warnings          []string
+
+	Times    []float64 // finite, not negative, ascending and distinct
+	Levels   []float64 // for reliable_life, each inside (0, 1); never empty
+	Measures []Measure // empty asks for the defaults
+	Claims   []Claim
+
+	Components []Component // in file order
+	Units      []Unit      // by component
+	Blocks     []Block     // a block comes after all of its members, otherwise in file order
+	System     Node
+	// IsDiagram says that the file is one state diagram. It is then the only
+	// component, and its one unit is the system.
+	IsDiagram bool
+	Pause     bool // when_down: pause
+
+	Crews        []Crew
+	Stocks       []Stock
+	CommonCauses []CommonCause
+	Dependencies []Dependency
+	Sequences    [][]Node // each fails only from first to last
+	Exclusions   [][]Node // at most one of each is down at a time
+	Economics    Economics
+}
+
+// Param is a named number.
+type Param struct {
+	Name  string
+	Value float64
+}
+
+// Node is a unit or a block: the units are numbered first, then the blocks.
+type Node int
+
+// Unit is one of the Count copies of a component.
+type Unit struct {
+	Name      string // "valve", or "pump[2]" for the second of several
+	Component int
+}
+
+// Component describes Count identical units, numbered from First.
+type Component struct {
+	Name         string
+	First, Count int
+
+	Life    rng.Dist // before any share goes to a common cause; see OwnLives
+	Repair  rng.Dist // Never if it is not repaired
+	Diagram *Diagram // stands in place of Life and Repair
+
+	Dormancy      float64   // speed while it waits as a spare
+	Overload      []float64 // speed with 1, 2, ... members down; the last holds for more
+	Capacity      float64   // 1 unless the file says otherwise
+	FailedAtStart float64   // chance of being failed at time 0
+
+	Crew, Stock    int // or None
+	Priority       int
+	RepairSuccess  float64 // inside (0, 1]
+	RepairKeepsAge float64
+	Preventive     *Preventive
+	Inspection     *Inspection
+	Costs          Costs
+}
+
+// Preventive renews a working unit. Exactly one of AtAge and Every is positive.
+type Preventive struct {
+	AtAge, Every float64
+	Takes        rng.Dist // a fixed 0 unless the file says otherwise
+}
+
+// Inspection looks at all the units of a component together.
+type Inspection struct {
+	First, Every rng.Dist // First equals Every unless the file says otherwise
+}
+
+// Costs are paid for each piece of work on each unit.
+type Costs struct {
+	Repair, Preventive, Inspection float64
+}
+
+// Diagram is a state diagram, which starts in its first state.
+type Diagram struct {
+	States      []State
+	Transitions []Transition // in file order, one for each state in a "from" list
+}
+
+// State is a state of a diagram.
+type State struct {
+	Name     string
+	Up       bool
+	Capacity float64 // 0 if down; if up, the component's unless the file says otherwise
+}
+
+// Transition leads from one state to another, or back to the same.
+type Transition struct {
+	From, To int
+	After    rng.Dist
+	Repair   bool
+}
+
+// BlockKind says how a block depends on its members.
+type BlockKind uint8
+
+// The kinds of block.
+const (
+	Series BlockKind = iota
+	Parallel
+	Standby
+	LoadShare
+	FailsInOrder // priority AND
+	FailsFirst   // priority OR
+)
+
+// Block combines members. No member is listed twice in one block.
+type Block struct {
+	Name          string // empty if written in place
+	Kind          BlockKind
+	Members       []Node
+	Need          int     // all the members for Series; 1 for FailsInOrder and FailsFirst
+	SwitchSuccess float64 // 1 except in a Standby that says otherwise
+	Strict        bool    // FailsInOrder and FailsFirst: failures in one step are out of order
+}
+
+// Crew does Size jobs at a time; Size is at least 1.
+type Crew struct {
+	Name string
+	Size int
+}
+
+// Stock holds spare parts.
+type Stock struct {
+	Name     string
+	Size     int
+	LeadTime rng.Dist
+}
+
+// CommonCause is a recurring shock. One written with beta has Beta above 0,
+// an exponential After at that share of the members' rate, and Probability 1.
+type CommonCause struct {
+	Name        string // "common cause 1" unless the file names it
+	Components  []int
+	After       rng.Dist
+	Probability float64
+	Beta        float64
+}
+
+// Dependency fails some units when its trigger goes down.
+type Dependency struct {
+	Trigger     Node
+	Fails       []Node // units, in the order in which they fail
+	Probability float64
+}
+
+// Economics gives the money that does not belong to one component.
+type Economics struct {
+	Revenue      float64 // per time up
+	ServiceCost  float64 // per time
+	DowntimeCost float64 // per time down
+	PurchaseCost float64 // once
+}
+
+// Claim is one figure that someone has stated. A formula or a table in the
+// file becomes one Claim for each of its values.
+type Claim struct {
+	Query      Query
+	Derivative string             // the param by which the measure is differentiated, if any
+	Set        map[string]float64 // params that the claim overrides
+	Value      float64
+	Tolerance  float64
+	Text       string // the value or formula as written
+	KnownWrong string // why it must be refuted
+	Line       int
+	// Stale says that the figure was stated for other params than those now in
+	// force, so that it cannot be judged. A formula never goes stale.
+	Stale bool
+}
+
+// Sealed is what the public model.Model is made of. It lets the packages of
+// this module reach the data without promising its layout to anyone else.
+type Sealed struct{ m *Model }
+
+// Seal wraps a model.
+func Seal(m *Model) *Sealed { return &Sealed{m} }
+
+// Open unwraps a public model: spec.Open((*spec.Sealed)(m)).
+func Open(s *Sealed) *Model { return s.m }

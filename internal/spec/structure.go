@@ -1,0 +1,119 @@
+package spec
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Nodes returns the number of units and blocks.
+func (m *Model) Nodes() int { return len(m.Units) + len(m.Blocks) }
+
+// Block returns the block that n stands for, or nil if it is a unit.
+func (m *Model) Block(n Node) *Block {
+	if int(n) < len(m.Units) {
+		return nil
+	}
+	return &m.Blocks[int(n)-len(m.Units)]
+}
+
+// ComponentOf returns the component that unit n is a copy of.
+func (m *Model) ComponentOf(n Node) *Component { return &m.Components[m.Units[n].Component] }
+
+// NodeName returns a name for a unit or block, also one written in place.
+func (m *Model) NodeName(n Node) string {
+	b := m.Block(n)
+	switch {
+	case b == nil:
+		return m.Units[n].Name
+	case b.Name != "":
+		return b.Name
+	case n == m.System:
+		return "system"
+	}
+	return fmt.Sprintf("%s block %d", b.Kind, int(n)-len(m.Units)+1)
+}
+
+// String returns the key that introduces the kind in a model file.
+func (k BlockKind) String() string {
+	return [...]string{"series", "parallel", "standby", "load_share", "fails_in_order", "fails_first"}[k]
+}
+
+// UnitsUnder returns the units that n is made of, once each and in file order.
+func (m *Model) UnitsUnder(n Node) []Node {
+	var units []Node
+	seen := map[Node]bool{n: true}
+	for todo := []Node{n}; len(todo) > 0; {
+		n, todo = todo[len(todo)-1], todo[:len(todo)-1]
+		b := m.Block(n)
+		if b == nil {
+			units = append(units, n)
+			continue
+		}
+		for _, member := range b.Members {
+			if !seen[member] {
+				seen[member] = true
+				todo = append(todo, member)
+			}
+		}
+	}
+	slices.Sort(units)
+	return units
+}
+
+// OwnLives returns, for each component, the life that is left to its units
+// once the common causes written with beta have taken their shares of the rate.
+func (m *Model) OwnLives() []rng.Dist {
+	shares := make([]float64, len(m.Components))
+	for _, cause := range m.CommonCauses {
+		for _, c := range cause.Components {
+			shares[c] += cause.Beta
+		}
+	}
+	lives := make([]rng.Dist, len(m.Components))
+	for c := range lives {
+		lives[c] = m.Components[c].Life
+		lives[c].Rate *= max(0, 1-shares[c])
+	}
+	return lives
+}
+
+// Repaired reports whether a failed unit of the component may be put right.
+func (c *Component) Repaired() bool {
+	if c.Diagram == nil {
+		return c.Repair.Family != rng.Never
+	}
+	return slices.ContainsFunc(c.Diagram.Transitions, func(t Transition) bool {
+		return t.Repair || !c.Diagram.States[t.From].Up && c.Diagram.States[t.To].Up
+	})
+}
+
+// Repairable reports whether anything in the model is repaired.
+func (m *Model) Repairable() bool {
+	return slices.ContainsFunc(m.Components, func(c Component) bool { return c.Repaired() })
+}
+
+// WithoutRepair returns the model that the _no_repair measures are taken on:
+// no repair starts, and so nothing waits for an inspection or a part.
+// Preventive work goes on.
+func (m *Model) WithoutRepair() *Model {
+	bare := *m
+	bare.Stocks = nil
+	bare.Components = slices.Clone(m.Components)
+	for i := range bare.Components {
+		c := &bare.Components[i]
+		c.Repair, c.Inspection, c.Stock = rng.Dist{}, nil, None
+		c.RepairSuccess, c.RepairKeepsAge = 1, 0
+		if c.Preventive == nil {
+			c.Crew = None
+		}
+		if c.Diagram != nil {
+			c.Diagram = &Diagram{
+				States:      c.Diagram.States,
+				Transitions: slices.DeleteFunc(slices.Clone(c.Diagram.Transitions), func(t Transition) bool { return t.Repair }),
+			}
+		}
+	}
+	return &bare
+}

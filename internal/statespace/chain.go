@@ -1,0 +1,77 @@
+// Package statespace turns a Markov model into a continuous-time Markov chain
+// by playing the plant's rules from every state that can be reached.
+package statespace
+
+import "errors"
+
+// Why a model has no chain. Build wraps them with the particulars.
+var (
+	ErrNotMarkov = errors.New("the model is not Markov")
+	ErrTooLarge  = errors.New("the model has too many states")
+)
+
+// Failed is, in a first-life chain, the one absorbing state that stands for
+// every system failure. It is there even if nothing leads to it.
+const Failed = 0
+
+// Chain is a sparse continuous-time Markov chain. States are numbered in
+// breadth-first order from the start.
+type Chain struct {
+	Start []Entry // where the chain is at time 0; the chances add up to 1
+
+	// The transitions out of state s are To[i] at Rate[i], for i from Row[s] up
+	// to Row[s+1]. Their rates are positive, their targets distinct and not s.
+	Row  []int
+	To   []int32
+	Rate []float64
+
+	// Rewards has, for each Reward asked of Build, its value in each state.
+	Rewards map[Reward][]float64
+	// AtStart has the mean amount of each counted reward that falls at time 0.
+	AtStart map[Reward]float64
+	// Fleeting says that the system can fail and be mended in one instant, so
+	// that failures cannot be told from the changes of state.
+	Fleeting bool
+}
+
+// Entry is a state and the chance of starting in it.
+type Entry struct {
+	State  int32
+	Chance float64
+}
+
+// States returns the number of states.
+func (c *Chain) States() int { return len(c.Row) - 1 }
+
+// Reward is a number that belongs to each state. In the Failed state of a
+// first-life chain, Down is 1 and all others are 0.
+type Reward struct {
+	Kind RewardKind
+	Of   int // an index into the model's Subjects
+}
+
+// RewardKind says what a Reward measures.
+type RewardKind uint8
+
+// The kinds of reward. FailureRate, FailureRateOf and CostRate are counted:
+// they are rates, and their integral over time, plus AtStart, is the amount.
+const (
+	Down          RewardKind = iota // 1 if the system is down, else 0
+	FailureRate                     // system failures per time
+	CostRate                        // the cost of repairs, renewals and inspections per time
+	Capacity                        // what the system delivers
+	InState                         // the share of a component's units that are in state Of
+	Critical                        // the share of the units of component Of that are critical
+	FailureRateOf                   // system failures per time that are due to cause Of
+	DownOf                          // 1 if the system is down because of cause Of
+)
+
+// Request says which chain to build.
+type Request struct {
+	FirstLife bool // stop at the first system failure
+	Rewards   []Reward
+	MaxStates int
+	// MaxWork, if not 0, gives up with ErrTooLarge after about that many
+	// nanoseconds' worth of steps. It counts steps and never reads a clock.
+	MaxWork int64
+}

@@ -1,0 +1,191 @@
+package second
+
+import "github.com/mcsim/mcsim/internal/spec"
+
+// settle works out the first count blocks afresh, members before blocks.
+func (p *plant) settle(count int) {
+	for b := range count {
+		if p.Blocks[b].Kind == spec.Standby {
+			p.up[len(p.units)+b] = p.fillStandby(b)
+		} else {
+			p.up[len(p.units)+b] = p.works(b, p.up)
+		}
+	}
+}
+
+// suppose works out the blocks in p.supposed from the units in it, and changes
+// nothing else: no spare is called.
+func (p *plant) suppose() {
+	for b := range p.Blocks {
+		p.supposed[len(p.units)+b] = p.works(b, p.supposed)
+	}
+}
+
+// supposeUnit fills p.supposed for the plant as it is but for one unit.
+func (p *plant) supposeUnit(n spec.Node, up bool) {
+	copy(p.supposed, p.up)
+	p.supposed[n] = up
+	p.suppose()
+}
+
+// works says whether a block is up once the statuses go from p.was to up. A
+// standby block counts what it runs and what it could call.
+func (p *plant) works(b int, up []bool) bool {
+	block := &p.Blocks[b]
+	switch block.Kind {
+	case spec.FailsInOrder:
+		return !p.downInOrder(block, up)
+	case spec.FailsFirst:
+		return !p.downFirst(b, up)
+	default:
+	}
+	working := 0
+	for i, member := range block.Members {
+		if up[member] && (block.Kind != spec.Standby || p.runs[b][i] || p.runners[member] == 0) {
+			working++
+		}
+	}
+	return working >= block.Need
+}
+
+func (p *plant) downInOrder(block *spec.Block, up []bool) bool {
+	previous := int64(-1)
+	for _, member := range block.Members {
+		step := p.wentDown[member]
+		if p.was[member] {
+			step = p.step
+		}
+		if up[member] || step < previous || block.Strict && step == previous {
+			return false
+		}
+		previous = step
+	}
+	return true
+}
+
+func (p *plant) downFirst(b int, up []bool) bool {
+	block := &p.Blocks[b]
+	first := block.Members[0]
+	switch {
+	case up[first]:
+		return false
+	case !p.was[first]:
+		return !p.was[len(p.units)+b]
+	}
+	for _, other := range block.Members[1:] {
+		if !up[other] && (block.Strict || !p.was[other]) {
+			return false
+		}
+	}
+	return true
+}
+
+// fillStandby lets go of the members that are down and finds others to run. It
+// reports whether the block has all that it needs.
+func (p *plant) fillStandby(b int) bool {
+	block := &p.Blocks[b]
+	for {
+		running, spare := 0, spec.None
+		for i, member := range block.Members {
+			switch {
+			case p.runs[b][i] && p.up[member]:
+				running++
+			case p.runs[b][i]:
+				p.runs[b][i] = false
+				p.runners[member]--
+			case spare == spec.None && p.up[member] && p.runners[member] == 0 && p.refused[member] != p.step+1:
+				spare = i
+			}
+		}
+		if running >= block.Need || spare == spec.None {
+			return running >= block.Need
+		}
+		member := block.Members[spare]
+		if justBack := !p.was[member]; justBack || p.chance(block.SwitchSuccess) {
+			p.runs[b][spare] = true
+			p.runners[member]++
+			continue
+		}
+		// An order gate may stay up with all its units failed; it must not be
+		// called again in this step. The mark is never 0, which means no call.
+		p.refused[member] = p.step + 1
+		for _, n := range p.under[member] {
+			if p.up[member] && p.up[n] {
+				p.fail(n)
+				p.settle(b)
+			}
+		}
+	}
+}
+
+// forbids reports whether a sequence or an exclusion forbids a unit to fail.
+func (p *plant) forbids(n spec.Node) bool {
+	if len(p.restricted) == 0 {
+		return false
+	}
+	p.supposeUnit(n, false)
+	for _, sequence := range p.Sequences {
+		earlierUp := false
+		for _, member := range sequence {
+			if earlierUp && p.was[member] && !p.supposed[member] {
+				return true
+			}
+			earlierUp = earlierUp || p.supposed[member]
+		}
+	}
+	for _, exclusion := range p.Exclusions {
+		down, fresh := 0, false
+		for _, member := range exclusion {
+			if !p.supposed[member] {
+				down++
+				fresh = fresh || p.was[member]
+			}
+		}
+		if fresh && down > 1 {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *plant) critical(n spec.Node) bool {
+	p.supposeUnit(n, true)
+	if !p.supposed[p.System] {
+		return false
+	}
+	p.supposeUnit(n, false)
+	return !p.supposed[p.System]
+}
+
+// capacity returns what the system delivers.
+func (p *plant) capacity() float64 {
+	for i := range p.units {
+		switch u := &p.units[i]; {
+		case !p.up[i]:
+			p.delivers[i] = 0
+		case u.Diagram != nil:
+			p.delivers[i] = u.Diagram.States[u.state].Capacity
+		default:
+			p.delivers[i] = u.Capacity
+		}
+	}
+	for b := range p.Blocks {
+		block, n := &p.Blocks[b], len(p.units)+b
+		least, sum := never, 0.0
+		for i, member := range block.Members {
+			least = min(least, p.delivers[member])
+			if block.Kind != spec.Standby || p.runs[b][i] {
+				sum += p.delivers[member]
+			}
+		}
+		switch {
+		case !p.up[n]:
+			p.delivers[n] = 0
+		case block.Kind == spec.Series:
+			p.delivers[n] = least
+		default:
+			p.delivers[n] = sum
+		}
+	}
+	return min(1, p.delivers[p.System])
+}

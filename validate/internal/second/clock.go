@@ -1,0 +1,192 @@
+package second
+
+import "github.com/mcsim/mcsim/internal/spec"
+
+// sameInstant is the relative gap within which two times are one.
+const sameInstant = 1e-12
+
+type event uint8
+
+const (
+	workEnds event = iota
+	partArrives
+	lifeEnds
+	transitionFires
+	preventiveDue
+	inspectionDue
+	shockComes
+)
+
+// clock counts down to an event.
+type clock struct {
+	left  float64 // never if it is not set, and exactly 0 once it is due
+	speed float64
+	held  bool // a restriction forbids the event, even if it is due
+
+	event      event
+	of         int // a unit, stock, component or common cause
+	transition int
+}
+
+// makeClocks lists the clocks in the order that settles ties.
+func (p *plant) makeClocks() {
+	add := func(e event, of int) *clock {
+		c := &clock{event: e, of: of, speed: 1}
+		p.clocks = append(p.clocks, c)
+		return c
+	}
+	addTransitions := func(i int, repair bool) {
+		u := &p.units[i]
+		for t, transition := range u.Diagram.Transitions {
+			if transition.Repair == repair {
+				u.transitions[t] = add(transitionFires, i)
+				u.transitions[t].transition = t
+			}
+		}
+	}
+	for i := range p.units {
+		if u := &p.units[i]; u.Diagram != nil {
+			u.transitions = make([]*clock, len(u.Diagram.Transitions))
+			addTransitions(i, true)
+		} else {
+			u.work = add(workEnds, i)
+		}
+	}
+	for s := range p.stocks {
+		p.stocks[s].delivery = add(partArrives, s)
+	}
+	for c, component := range p.Components {
+		for i := component.First; i < component.First+component.Count; i++ {
+			if component.Diagram != nil {
+				addTransitions(i, false)
+			} else {
+				p.units[i].life = add(lifeEnds, i)
+			}
+			if component.Preventive != nil {
+				p.units[i].preventive = add(preventiveDue, i)
+			}
+		}
+		if component.Inspection != nil && p.repairs {
+			add(inspectionDue, c)
+		}
+	}
+	for c := range p.CommonCauses {
+		add(shockComes, c)
+	}
+}
+
+// wind sets a clock for time 0, apart from what a new unit sets for itself.
+func (p *plant) wind(c *clock) {
+	c.left = never
+	switch c.event {
+	case preventiveDue:
+		p.setCalendar(&p.units[c.of])
+	case inspectionDue:
+		c.left = p.time(&p.Components[c.of].Inspection.First)
+	case shockComes:
+		c.left = p.time(&p.CommonCauses[c.of].After)
+	default:
+	}
+}
+
+// until returns the wait for a time on the calendar.
+func (p *plant) until(t float64) float64 {
+	if t-p.now <= sameInstant*p.now {
+		return 0
+	}
+	return t - p.now
+}
+
+// next returns the first clock that is due, or else the wait until one is.
+func (p *plant) next() (due *clock, wait float64) {
+	wait = never
+	for _, c := range p.clocks {
+		switch {
+		case c.held:
+		case c.left == 0:
+			return c, 0
+		case c.left < wait*c.speed:
+			wait = c.left / c.speed
+		}
+	}
+	return nil, wait
+}
+
+// pass lets the time go by to the instant end, and returns the first clock
+// that is then due, if any.
+func (p *plant) pass(span, end float64) (due *clock) {
+	p.record(span)
+	p.now = end
+	for i := range p.units {
+		p.units[i].age += span * p.units[i].speed
+	}
+	for _, c := range p.clocks {
+		c.left -= span * c.speed
+		if c.left <= sameInstant*end*c.speed {
+			c.left = 0
+			if due == nil && !c.held {
+				due = c
+			}
+		}
+	}
+	return due
+}
+
+// runTo carries the history through all the events up to and at time end, or
+// only to the first system failure. It also returns if the meter runs out and,
+// when end is never, if nothing is left to happen.
+func (p *plant) runTo(end float64, stopAtFailure bool) {
+	for !p.meter.stopped && (!stopAtFailure || p.failures == 0) {
+		due, wait := p.next()
+		switch {
+		case due != nil:
+		case p.now >= end, end == never && p.atRest():
+			return
+		case wait >= end-p.now:
+			due = p.pass(end-p.now, end)
+		default:
+			due = p.pass(wait, p.now+wait)
+		}
+		p.meter.tick()
+		if due != nil {
+			p.fire(due)
+			p.followUp()
+		}
+	}
+}
+
+// atRest reports whether no clock that still runs can change anything.
+func (p *plant) atRest() bool {
+	for _, c := range p.clocks {
+		if c.left != never && c.speed > 0 && p.matters(c) {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *plant) matters(c *clock) bool {
+	some := func(component int, is func(n int) bool) bool {
+		for i := range p.Components[component].Count {
+			if is(p.Components[component].First + i) {
+				return true
+			}
+		}
+		return false
+	}
+	switch c.event {
+	case preventiveDue:
+		return p.up[c.of] || p.units[c.of].phase == hidden
+	case inspectionDue:
+		return some(c.of, func(n int) bool { return p.units[n].phase == hidden })
+	case shockComes:
+		for _, component := range p.CommonCauses[c.of].Components {
+			if some(component, func(n int) bool { return p.up[n] && !p.struck(spec.Node(n)) }) {
+				return true
+			}
+		}
+		return false
+	default:
+		return true
+	}
+}

@@ -1,0 +1,116 @@
+package second
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// longRuns answers the long-run queries from independent histories, each
+// watched for a fixed span after a warm-up.
+func (p *plant) longRuns(questions []*question, runs int64) {
+	if slices.ContainsFunc(p.Components, agesForEver) {
+		return
+	}
+	warmUp := p.warmUp()
+	span := 3 * warmUp
+	for run := int64(0); run < runs && p.another(); run++ {
+		// A start that is spread smoothly over many periods meets a calendar,
+		// or a cycle of fixed times, evenly in all its phases.
+		from := warmUp * (1 + (p.uniform()+p.uniform()+p.uniform()+p.uniform())/4)
+		p.runTo(from, false)
+		p.timeDown, p.paid = 0, 0
+		p.runTo(from+span, false)
+		down := min(1, p.timeDown/span)
+		for _, q := range questions {
+			switch q.Kind {
+			case spec.SteadyAvailability:
+				q.add(1-down, 1)
+			case spec.SteadyUnavailability:
+				q.add(down, 1)
+			default:
+				q.add(p.Economics.ServiceCost+p.Economics.DowntimeCost*down+p.paid/span, 1)
+			}
+		}
+	}
+	if p.meter.stopped {
+		return
+	}
+	for _, q := range questions {
+		*q.answer = q.mean()
+	}
+}
+
+// agesForEver reports whether a component never forgets its start, so that no
+// warm-up is long enough.
+func agesForEver(c spec.Component) bool {
+	return c.RepairKeepsAge == 1 && c.Preventive == nil && c.Life.Family != rng.Exponential
+}
+
+// warmUp returns a time by which the plant has forgotten that it was new. The
+// model's own times are not enough to go by: a spare that seldom runs ages far
+// more slowly. So pilot runs find how long it takes for every unit with a
+// memory to get through its first few lives, or visits to each state.
+func (p *plant) warmUp() float64 {
+	const pilots, firstFew = 10, 5
+	scale, latest := p.longestTime(), 0.0
+	seen := map[[2]int]int{}
+	p.watch = func(n spec.Node, failed bool) {
+		u := &p.units[n]
+		mended := u.Diagram == nil && u.Repair.Family != rng.Never
+		if mended && u.Life.Family == rng.Exponential || !mended && u.Diagram == nil && !failed {
+			return
+		}
+		key := [2]int{int(n), u.state}
+		if seen[key]++; float64(seen[key])*(1-min(0.9, u.RepairKeepsAge)) <= firstFew {
+			latest = max(latest, p.now)
+		}
+	}
+	for pilot := 0; pilot < pilots && p.meter.steps < p.meter.share/10 && p.another(); pilot++ {
+		clear(seen)
+		for !p.meter.stopped && p.now < max(100*scale, 8*latest) {
+			p.runTo(max(100*scale, 8*latest), false)
+		}
+	}
+	p.watch = nil
+	return max(12*scale, 3*latest)
+}
+
+// longestTime returns the greatest 90th percentile among the model's times.
+func (p *plant) longestTime() float64 {
+	longest := 0.0
+	consider := func(d rng.Dist) {
+		if t := outlasts(&d, 0, 0.1); t != never {
+			longest = max(longest, t)
+		}
+	}
+	for i := range p.units {
+		u := &p.units[i]
+		consider(u.Life)
+		consider(u.Repair)
+		if u.Diagram != nil {
+			for _, t := range u.Diagram.Transitions {
+				consider(t.After)
+			}
+		}
+		if u.Preventive != nil {
+			longest = max(longest, u.Preventive.AtAge, u.Preventive.Every)
+			consider(u.Preventive.Takes)
+		}
+		if u.Inspection != nil {
+			consider(u.Inspection.First)
+			consider(u.Inspection.Every)
+		}
+	}
+	for _, s := range p.Stocks {
+		consider(s.LeadTime)
+	}
+	for _, c := range p.CommonCauses {
+		consider(c.After)
+	}
+	if longest == 0 {
+		return 1
+	}
+	return longest
+}

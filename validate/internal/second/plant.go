@@ -1,0 +1,202 @@
+package second
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// phase is where a unit stands between one life and the next. A unit with a
+// diagram is only ever idle, awaitingCrew or inRepair, whatever its state.
+type phase uint8
+
+const (
+	idle phase = iota // no work is wanted or under way
+	hidden
+	awaitingPart
+	awaitingCrew
+	inRepair
+	awaitingPreventive // and still working
+	inPreventive
+)
+
+type unit struct {
+	*spec.Component
+	component int
+	ownLife   rng.Dist
+	firstRow  int // of its diagram's states in books.inState
+
+	life, work, preventive *clock
+	transitions            []*clock
+
+	phase    phase
+	ticket   int64 // its place in a queue
+	state    int
+	age      float64
+	speed    float64
+	calendar float64 // multiples of the preventive period that have been set
+}
+
+type stock struct {
+	shelf    int
+	arrivals []float64 // of the orders under way, earliest first
+	delivery *clock
+}
+
+// strike is a failure from outside that has yet to take effect.
+type strike struct {
+	unit  spec.Node
+	cause int
+}
+
+// plant is one history of a model in the making.
+type plant struct {
+	*spec.Model
+	dice
+	repairs      bool // false for the _no_repair measures
+	wantCapacity bool
+
+	under      [][]spec.Node // the units of each node
+	inSystem   []bool
+	topmost    []bool      // the system, and whatever is a member of nothing
+	restricted []spec.Node // the units that a sequence or an exclusion may hold back
+
+	clocks []*clock // in the order in which they go at one instant
+	units  []unit
+	stocks []stock
+	busy   []int // by crew
+	// wanted counts the units that queue for a part or a crew.
+	wanted  int
+	strikes []strike
+
+	// By node. Between steps, up and was agree; within one, was is the status
+	// before it.
+	up, was, supposed []bool
+	inService         []bool
+	forbidden, loaded []bool
+	wentDown          []int64 // in which step
+	refused           []int64 // the step in which a call on it last failed
+	runners           []int   // the standby blocks that run it
+	delivers          []float64
+	runs              [][]bool // by block and member
+
+	now     float64
+	step    int64
+	tickets int64
+	books
+
+	meter *meter
+	// watch, if set, hears of each life that ends and each state that is entered.
+	watch func(u spec.Node, failed bool)
+}
+
+func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
+	n := m.Nodes()
+	p := &plant{
+		Model: m, repairs: repairs,
+		under: make([][]spec.Node, n), inSystem: make([]bool, n), topmost: slices.Repeat([]bool{true}, n),
+		units: make([]unit, len(m.Units)), stocks: make([]stock, len(m.Stocks)), busy: make([]int, len(m.Crews)),
+		up: make([]bool, n), was: make([]bool, n), supposed: make([]bool, n),
+		inService: make([]bool, n), forbidden: make([]bool, n), loaded: make([]bool, n),
+		wentDown: make([]int64, n), refused: make([]int64, n),
+		runners: make([]int, n), delivers: make([]float64, n),
+	}
+	p.source.Seed(seed)
+	p.mapStructure()
+	rows := 0
+	for c := range m.Components {
+		component := &m.Components[c]
+		for i := range component.Count {
+			p.units[component.First+i] = unit{Component: component, component: c, ownLife: ownLife(m, c), firstRow: rows}
+		}
+		if component.Diagram != nil {
+			rows += len(component.Diagram.States)
+		}
+	}
+	causes := len(m.Components) + len(m.CommonCauses)
+	p.books = books{inState: make([]float64, rows), failuresBy: make([]float64, causes), downBy: make([]float64, causes)}
+	p.makeClocks()
+	return p
+}
+
+// ownLife takes from a component's rate the shares that go to common causes.
+func ownLife(m *spec.Model, c int) rng.Dist {
+	life, kept := m.Components[c].Life, 1.0
+	for _, cause := range m.CommonCauses {
+		if slices.Contains(cause.Components, c) {
+			kept -= cause.Beta
+		}
+	}
+	life.Rate *= max(0, kept)
+	return life
+}
+
+func (p *plant) mapStructure() {
+	for _, b := range p.Blocks {
+		p.runs = append(p.runs, make([]bool, len(b.Members)))
+		for _, member := range b.Members {
+			p.topmost[member] = false
+		}
+	}
+	p.inSystem[p.System], p.topmost[p.System] = true, true
+	for n := spec.Node(p.Nodes() - 1); n >= 0; n-- {
+		p.under[n] = p.UnitsUnder(n)
+		if b := p.Block(n); b != nil && p.inSystem[n] {
+			for _, member := range b.Members {
+				p.inSystem[member] = true
+			}
+		}
+	}
+	for _, members := range slices.Concat(p.Sequences, p.Exclusions) {
+		for _, member := range members {
+			p.restricted = append(p.restricted, p.under[member]...)
+		}
+	}
+	slices.Sort(p.restricted)
+	p.restricted = slices.Compact(p.restricted)
+}
+
+// start begins a new history, with every unit new.
+func (p *plant) start() {
+	p.now, p.wanted, p.strikes = 0, 0, p.strikes[:0]
+	p.books.reset()
+	clear(p.busy)
+	clear(p.runners)
+	for n := range p.up {
+		p.up[n], p.was[n] = true, true
+	}
+	for b := range p.Blocks {
+		for i, member := range p.Blocks[b].Members {
+			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need
+			if p.runs[b][i] {
+				p.runners[member]++
+			}
+		}
+	}
+	for s := range p.stocks {
+		p.stocks[s].shelf, p.stocks[s].arrivals = p.Stocks[s].Size, p.stocks[s].arrivals[:0]
+	}
+	for i := range p.units {
+		p.units[i].phase, p.units[i].calendar = idle, 0
+	}
+	for _, c := range p.clocks {
+		p.wind(c)
+	}
+	cause := 0
+	for i := range p.units {
+		n, u := spec.Node(i), &p.units[i]
+		if u.Diagram != nil {
+			p.enter(n, 0, false)
+		} else {
+			p.renew(n, 0)
+		}
+		if !p.up[n] {
+			cause = u.component
+		} else if p.chance(u.FailedAtStart) {
+			p.strikes = append(p.strikes, strike{n, u.component})
+		}
+	}
+	p.endStep(cause, false)
+	p.followUp()
+}

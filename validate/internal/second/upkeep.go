@@ -1,0 +1,208 @@
+package second
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// renew gives a unit a life that has already reached age.
+func (p *plant) renew(n spec.Node, age float64) {
+	u := &p.units[n]
+	p.up[n], u.age = true, age
+	u.life.left = p.timeLeft(&u.ownLife, age)
+	if u.Preventive != nil && u.Preventive.AtAge > 0 {
+		u.preventive.left = max(0, u.Preventive.AtAge-age)
+	}
+}
+
+// takeDown stops the clocks of a unit's life.
+func (p *plant) takeDown(n spec.Node) {
+	u := &p.units[n]
+	p.up[n], u.life.left = false, never
+	if u.Preventive != nil && u.Preventive.AtAge > 0 {
+		u.preventive.left = never
+	}
+}
+
+// fail fails a unit that is up. The blocks learn of it at the end of the step.
+func (p *plant) fail(n spec.Node) {
+	u := &p.units[n]
+	if u.Diagram != nil {
+		if down := slices.IndexFunc(u.Diagram.States, func(s spec.State) bool { return !s.Up }); down >= 0 {
+			p.enter(n, down, false)
+		}
+		return
+	}
+	p.notify(n, true)
+	p.takeDown(n)
+	switch {
+	case !p.repairs || u.Repair.Family == rng.Never:
+		p.move(u, idle)
+	case u.Inspection != nil:
+		p.move(u, hidden)
+	default:
+		p.askForRepair(u)
+	}
+}
+
+func (p *plant) notify(n spec.Node, failed bool) {
+	if p.watch != nil {
+		p.watch(n, failed)
+	}
+}
+
+func (ph phase) queues() bool {
+	return ph == awaitingPart || ph == awaitingCrew || ph == awaitingPreventive
+}
+
+func (ph phase) holdsCrew() bool { return ph == inRepair || ph == inPreventive }
+
+// move puts a unit in a phase. It leaves any queue or crew that it had, and
+// joins any new queue at the back.
+func (p *plant) move(u *unit, to phase) {
+	if u.phase.queues() {
+		p.wanted--
+	}
+	if u.phase.holdsCrew() && u.Crew != spec.None {
+		p.busy[u.Crew]--
+	}
+	u.phase = to
+	if to.queues() {
+		p.wanted++
+		p.tickets++
+		u.ticket = p.tickets
+	}
+	if to.holdsCrew() && u.Crew != spec.None {
+		p.busy[u.Crew]++
+	}
+}
+
+func (p *plant) askForRepair(u *unit) {
+	if u.Stock == spec.None {
+		p.move(u, awaitingCrew)
+		return
+	}
+	s := &p.stocks[u.Stock]
+	arrival := p.now + p.time(&p.Stocks[u.Stock].LeadTime)
+	at, _ := slices.BinarySearch(s.arrivals, arrival)
+	s.arrivals = slices.Insert(s.arrivals, at, arrival)
+	s.delivery.left = p.until(s.arrivals[0])
+	p.move(u, awaitingPart)
+}
+
+func (p *plant) deliver(index int) {
+	s := &p.stocks[index]
+	s.shelf++
+	if s.arrivals = slices.Delete(s.arrivals, 0, 1); len(s.arrivals) > 0 {
+		s.delivery.left = p.until(s.arrivals[0])
+	}
+}
+
+func (p *plant) inspect(component int) {
+	c := &p.Components[component]
+	for n := c.First; n < c.First+c.Count; n++ {
+		p.paid += c.Costs.Inspection
+		if p.units[n].phase == hidden {
+			p.askForRepair(&p.units[n])
+		}
+	}
+}
+
+// serve gives one part or crew to the unit with the best claim to it, and
+// reports whether there was one. Parts go first, so that a unit that finds one
+// on the shelf loses no ground in the queue for a crew.
+func (p *plant) serve() bool {
+	if p.wanted == 0 {
+		return false
+	}
+	if n := p.firstInLine(func(u *unit) bool { return u.phase == awaitingPart && p.stocks[u.Stock].shelf > 0 }); n != spec.None {
+		p.stocks[p.units[n].Stock].shelf--
+		p.move(&p.units[n], awaitingCrew)
+		return true
+	}
+	n := p.firstInLine(func(u *unit) bool {
+		return (u.phase == awaitingCrew || u.phase == awaitingPreventive) &&
+			(u.Crew == spec.None || p.busy[u.Crew] < p.Crews[u.Crew].Size)
+	})
+	switch {
+	case n == spec.None:
+		return false
+	case p.units[n].phase == awaitingPreventive:
+		p.startPreventive(n)
+	default:
+		p.move(&p.units[n], inRepair)
+		p.startRepair(&p.units[n])
+	}
+	return true
+}
+
+func (p *plant) firstInLine(ready func(*unit) bool) spec.Node {
+	first := spec.Node(spec.None)
+	var best *unit
+	for i := range p.units {
+		u := &p.units[i]
+		if ready(u) && (best == nil || u.Priority > best.Priority || u.Priority == best.Priority && u.ticket < best.ticket) {
+			first, best = spec.Node(i), u
+		}
+	}
+	return first
+}
+
+func (p *plant) startRepair(u *unit) {
+	p.paid += u.Costs.Repair
+	if u.Diagram != nil {
+		p.drawTransitions(u, true)
+	} else {
+		u.work.left = p.time(&u.Repair)
+	}
+}
+
+func (p *plant) endWork(n spec.Node) {
+	u := &p.units[n]
+	switch {
+	case u.phase == inPreventive:
+		p.renew(n, 0)
+	case p.chance(u.RepairSuccess):
+		p.renew(n, u.RepairKeepsAge*u.age)
+	default:
+		p.startRepair(u)
+		return
+	}
+	p.move(u, idle)
+}
+
+// setCalendar sets a unit's preventive clock to the next multiple of its period.
+func (p *plant) setCalendar(u *unit) {
+	if u.Preventive.Every > 0 {
+		u.calendar++
+		u.preventive.left = p.until(u.calendar * u.Preventive.Every)
+	}
+}
+
+func (p *plant) askForPreventive(n spec.Node) {
+	u := &p.units[n]
+	p.setCalendar(u)
+	switch {
+	case u.phase == hidden:
+		p.askForRepair(u)
+	case !p.up[n] || u.phase == awaitingPreventive:
+	case u.Preventive.Takes == rng.Dist{Family: rng.Fixed}:
+		p.paid += u.Costs.Preventive
+		p.notify(n, false)
+		p.renew(n, 0)
+	default:
+		p.move(u, awaitingPreventive)
+	}
+}
+
+func (p *plant) startPreventive(n spec.Node) {
+	u := &p.units[n]
+	p.paid += u.Costs.Preventive
+	p.notify(n, false)
+	p.move(u, inPreventive)
+	p.takeDown(n)
+	u.work.left = p.time(&u.Preventive.Takes)
+	p.endStep(u.component, true)
+}

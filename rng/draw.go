@@ -163,14 +163,17 @@ func drawGammas(dst []float64, words []uint64, shape, scale float64) {
 	}
 }
 
-// acceptCube returns (1 + spread*z)^3 for the first normal z that is accepted.
+// acceptCube returns (1+y)^3, y = spread*z, for the first normal z that is
+// accepted. The logarithm of the chance of that is 3 centre times what is left
+// of ln(1+y) after three terms of its series, which is at least
+// -y^4 / (4 min(1, 1+y)). That bound settles nearly every case.
 func acceptCube(z, centre, spread float64, extra *splitMix) float64 {
 	for {
 		if root := math.FMA(spread, z, 1); root > 0 {
-			cube, square := float64(root*root*root), float64(z*z)
+			cube, y := float64(root*root*root), spread*z
 			u := kernel.Uniform(extra.next())
-			if u < math.FMA(-0.0331*square, square, 1) ||
-				kernel.Log(u) < math.FMA(centre, 1-cube+kernel.Log(cube), 0.5*square) {
+			if (1-u)*min(1, root) > 0.75*centre*(y*y)*(y*y) ||
+				kernel.Log(u) < math.FMA(centre, 1-cube+kernel.Log(cube), 0.5*z*z) {
 				return cube
 			}
 		}

@@ -22,9 +22,9 @@ TEXT ·stepsAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Y6
 	VMOVUPD 32(DX), Y7
 	XORQ    DX, DX
-	JMP     eightTest
+	JMP     test2
 
-eight:
+loop1:
 	VPADDQ  Y6, Y0, Y8
 	VPADDQ  Y7, Y1, Y9
 	VPSLLQ  $0x17, Y8, Y10
@@ -59,11 +59,11 @@ eight:
 	VMOVAPD Y7, Y7
 	ADDQ    $0x08, DX
 
-eightTest:
+test2:
 	MOVQ    dst_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop1
 	LEAQ    (CX), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -93,9 +93,9 @@ TEXT ·stepsAVX512(SB), NOSPLIT, $0-32
 	LEAQ    192(CX), DX
 	VMOVUPD (DX), Z3
 	XORQ    DX, DX
-	JMP     eightTest
+	JMP     test4
 
-eight:
+loop3:
 	VPADDQ     Z3, Z0, Z4
 	VPROLQ     $0x17, Z4, Z4
 	VPADDQ     Z0, Z4, Z4
@@ -109,11 +109,11 @@ eight:
 	VMOVAPD    Z3, Z3
 	ADDQ       $0x08, DX
 
-eightTest:
+test4:
 	MOVQ    dst_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop3
 	LEAQ    (CX), AX
 	VMOVUPD Z0, (AX)
 	LEAQ    64(CX), AX
@@ -131,9 +131,9 @@ TEXT ·uniformsAVX2(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test7
 
-many:
+loop6:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -164,14 +164,14 @@ many:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-manyTest:
+test7:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop6
+	JMP  test9
 
-one:
+loop8:
 	VMOVUPD      (CX)(DX*8), Y0
 	VPSRLQ       $0x0c, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y1
@@ -184,14 +184,14 @@ one:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test9:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop8
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done5
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -207,7 +207,7 @@ oneTest:
 	VFMADD213PD  Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done5:
 	VZEROUPPER
 	RET
 
@@ -217,9 +217,9 @@ TEXT ·uniformsAVX512(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test12
 
-many:
+loop11:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -250,14 +250,14 @@ many:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test12:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop11
+	JMP  test14
 
-one:
+loop13:
 	VMOVUPD      (CX)(DX*8), Z0
 	VPSRLQ       $0x0c, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
@@ -270,14 +270,14 @@ one:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test14:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop13
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done10
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -292,7 +292,7 @@ oneTest:
 	VFMADD213PD  Z2, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done10:
 	VZEROUPPER
 	RET
 
@@ -302,9 +302,9 @@ TEXT ·exponentialsAVX2(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test17
 
-many:
+loop16:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -409,14 +409,14 @@ many:
 	VMOVUPD      Y0, 64(AX)(DX*8)
 	ADDQ         $0x0c, DX
 
-manyTest:
+test17:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x0c
-	JGE  many
-	JMP  oneTest
+	JGE  loop16
+	JMP  test19
 
-one:
+loop18:
 	VMOVUPD      (CX)(DX*8), Y0
 	VPSRLQ       $0x0c, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y1
@@ -465,14 +465,14 @@ one:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test19:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop18
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done15
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -524,7 +524,7 @@ oneTest:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done15:
 	VZEROUPPER
 	RET
 
@@ -534,9 +534,9 @@ TEXT ·exponentialsAVX512(SB), NOSPLIT, $0-56
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test22
 
-many:
+loop21:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -669,14 +669,14 @@ many:
 	VMOVUPD      Z0, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test22:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop21
+	JMP  test24
 
-one:
+loop23:
 	VMOVUPD      (CX)(DX*8), Z0
 	VPSRLQ       $0x0c, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
@@ -725,14 +725,14 @@ one:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test24:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop23
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done20
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -783,7 +783,7 @@ oneTest:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done20:
 	VZEROUPPER
 	RET
 
@@ -793,9 +793,9 @@ TEXT ·normalsAVX2(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test27
 
-many:
+loop26:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VPSRLQ       $0x0c, Y0, Y0
@@ -955,14 +955,14 @@ many:
 	VMOVUPD      Y1, 32(AX)(DX*8)
 	ADDQ         $0x08, DX
 
-manyTest:
+test27:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  many
-	JMP  oneTest
+	JGE  loop26
+	JMP  test29
 
-one:
+loop28:
 	VMOVUPD      (CX)(DX*8), Y0
 	VPSRLQ       $0x0c, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y1
@@ -1064,14 +1064,14 @@ one:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test29:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop28
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done25
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -1176,7 +1176,7 @@ oneTest:
 	VPXOR        Y3, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done25:
 	VZEROUPPER
 	RET
 
@@ -1186,9 +1186,9 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test32
 
-many:
+loop31:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -1464,14 +1464,14 @@ many:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test32:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop31
+	JMP  test34
 
-one:
+loop33:
 	VMOVUPD      (CX)(DX*8), Z0
 	VPSRLQ       $0x0c, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
@@ -1573,14 +1573,14 @@ one:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test34:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop33
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done30
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -1684,7 +1684,7 @@ oneTest:
 	VPXORQ       Z2, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done30:
 	VZEROUPPER
 	RET
 
@@ -1694,9 +1694,9 @@ TEXT ·logsAVX2(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test37
 
-many:
+loop36:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -1782,14 +1782,14 @@ many:
 	VMOVUPD      Y14, 64(AX)(DX*8)
 	ADDQ         $0x0c, DX
 
-manyTest:
+test37:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x0c
-	JGE  many
-	JMP  oneTest
+	JGE  loop36
+	JMP  test39
 
-one:
+loop38:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD pool<>+80(SB), Y1
 	VPADDQ       Y1, Y0, Y0
@@ -1829,14 +1829,14 @@ one:
 	VMOVUPD      Y4, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test39:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop38
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done35
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -1879,7 +1879,7 @@ oneTest:
 	VFMADD231PD  Y2, Y1, Y5
 	VMASKMOVPD   Y5, Y0, (AX)(DX*8)
 
-done:
+done35:
 	VZEROUPPER
 	RET
 
@@ -1889,9 +1889,9 @@ TEXT ·logsAVX512(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test42
 
-many:
+loop41:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2000,14 +2000,14 @@ many:
 	VMOVUPD      Z19, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test42:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop41
+	JMP  test44
 
-one:
+loop43:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD pool<>+80(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -2047,14 +2047,14 @@ one:
 	VMOVUPD      Z4, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test44:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop43
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done40
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2096,7 +2096,7 @@ oneTest:
 	VFMADD231PD  Z1, Z0, Z4
 	VMOVUPD      Z4, K1, (AX)(DX*8)
 
-done:
+done40:
 	VZEROUPPER
 	RET
 
@@ -2106,9 +2106,9 @@ TEXT ·expsAVX2(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test47
 
-many:
+loop46:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2248,14 +2248,14 @@ many:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-manyTest:
+test47:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop46
+	JMP  test49
 
-one:
+loop48:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -2308,14 +2308,14 @@ one:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test49:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop48
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done45
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2371,7 +2371,7 @@ oneTest:
 	VFMADD213PD  Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done45:
 	VZEROUPPER
 	RET
 
@@ -2381,9 +2381,9 @@ TEXT ·expsAVX512(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test52
 
-many:
+loop51:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2503,14 +2503,14 @@ many:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test52:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop51
+	JMP  test54
 
-one:
+loop53:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -2558,14 +2558,14 @@ one:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test54:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop53
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done50
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2615,7 +2615,7 @@ oneTest:
 	VFMADD213PD  Z2, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done50:
 	VZEROUPPER
 	RET
 
@@ -2625,9 +2625,9 @@ TEXT ·rampAVX2(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test57
 
-many:
+loop56:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2649,14 +2649,14 @@ many:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-manyTest:
+test57:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop56
+	JMP  test59
 
-one:
+loop58:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -2666,14 +2666,14 @@ one:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-oneTest:
+test59:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop58
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done55
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2686,7 +2686,7 @@ oneTest:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done55:
 	VZEROUPPER
 	RET
 
@@ -2696,9 +2696,9 @@ TEXT ·rampAVX512(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test62
 
-many:
+loop61:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2720,14 +2720,14 @@ many:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-manyTest:
+test62:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop61
+	JMP  test64
 
-one:
+loop63:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -2737,14 +2737,14 @@ one:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-oneTest:
+test64:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop63
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done60
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2756,7 +2756,7 @@ oneTest:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done60:
 	VZEROUPPER
 	RET
 
@@ -2766,9 +2766,9 @@ TEXT ·leastAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test67
 
-many:
+loop66:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -2787,28 +2787,28 @@ many:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-manyTest:
+test67:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop66
+	JMP  test69
 
-one:
+loop68:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-oneTest:
+test69:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop68
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done65
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2818,7 +2818,7 @@ oneTest:
 	VMINPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done65:
 	VZEROUPPER
 	RET
 
@@ -2828,9 +2828,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test72
 
-many:
+loop71:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -2849,28 +2849,28 @@ many:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-manyTest:
+test72:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop71
+	JMP  test74
 
-one:
+loop73:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-oneTest:
+test74:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop73
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done70
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2879,7 +2879,7 @@ oneTest:
 	VMINPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done70:
 	VZEROUPPER
 	RET
 
@@ -2889,9 +2889,9 @@ TEXT ·greatestAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test77
 
-many:
+loop76:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -2910,28 +2910,28 @@ many:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-manyTest:
+test77:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop76
+	JMP  test79
 
-one:
+loop78:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMAXPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-oneTest:
+test79:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop78
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done75
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2941,7 +2941,7 @@ oneTest:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done75:
 	VZEROUPPER
 	RET
 
@@ -2951,9 +2951,9 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test82
 
-many:
+loop81:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -2972,28 +2972,28 @@ many:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-manyTest:
+test82:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop81
+	JMP  test84
 
-one:
+loop83:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMAXPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-oneTest:
+test84:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop83
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done80
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3002,7 +3002,7 @@ oneTest:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done80:
 	VZEROUPPER
 	RET
 
@@ -3012,9 +3012,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test87
 
-many:
+loop86:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3033,28 +3033,28 @@ many:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-manyTest:
+test87:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop86
+	JMP  test89
 
-one:
+loop88:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-oneTest:
+test89:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop88
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done85
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3064,7 +3064,7 @@ oneTest:
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done:
+done85:
 	VZEROUPPER
 	RET
 
@@ -3074,9 +3074,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test92
 
-many:
+loop91:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3095,28 +3095,28 @@ many:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-manyTest:
+test92:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop91
+	JMP  test94
 
-one:
+loop93:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-oneTest:
+test94:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop93
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done90
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3125,7 +3125,7 @@ oneTest:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done90:
 	VZEROUPPER
 	RET
 
@@ -3135,9 +3135,9 @@ TEXT ·orderAVX2(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test97
 
-many:
+loop96:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD (CX)(DX*8), Y2
@@ -3152,14 +3152,14 @@ many:
 	VMOVUPD Y1, 32(CX)(DX*8)
 	ADDQ    $0x08, DX
 
-manyTest:
+test97:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  many
-	JMP  oneTest
+	JGE  loop96
+	JMP  test99
 
-one:
+loop98:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y2
@@ -3168,14 +3168,14 @@ one:
 	VMOVUPD Y0, (CX)(DX*8)
 	ADDQ    $0x04, DX
 
-oneTest:
+test99:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop98
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done95
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3187,7 +3187,7 @@ oneTest:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(DX*8)
 
-done:
+done95:
 	VZEROUPPER
 	RET
 
@@ -3197,9 +3197,9 @@ TEXT ·orderAVX512(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  manyTest
+	JMP  test102
 
-many:
+loop101:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD (CX)(DX*8), Z2
@@ -3214,14 +3214,14 @@ many:
 	VMOVUPD Z1, 64(CX)(DX*8)
 	ADDQ    $0x10, DX
 
-manyTest:
+test102:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop101
+	JMP  test104
 
-one:
+loop103:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z2
@@ -3230,14 +3230,14 @@ one:
 	VMOVUPD Z0, (CX)(DX*8)
 	ADDQ    $0x08, DX
 
-oneTest:
+test104:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop103
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done100
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3248,7 +3248,7 @@ oneTest:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (CX)(DX*8)
 
-done:
+done100:
 	VZEROUPPER
 	RET
 
@@ -3259,9 +3259,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          manyTest
+	JMP          test107
 
-many:
+loop106:
 	VMOVUPD (CX)(DX*8), Y1
 	VMOVUPD 32(CX)(DX*8), Y2
 	VMOVUPD 64(CX)(DX*8), Y3
@@ -3276,27 +3276,27 @@ many:
 	VMOVUPD Y4, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-manyTest:
+test107:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  many
-	JMP  oneTest
+	JGE  loop106
+	JMP  test109
 
-one:
+loop108:
 	VMOVUPD (CX)(DX*8), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPD Y1, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-oneTest:
+test109:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          one
+	JGE          loop108
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done105
 	VMOVUPD      pool<>+16(SB), Y2
 	VMOVQ        BX, X1
 	VPBROADCASTQ X1, Y1
@@ -3305,7 +3305,7 @@ oneTest:
 	VMULPD       Y0, Y2, Y0
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 
-done:
+done105:
 	VZEROUPPER
 	RET
 
@@ -3316,9 +3316,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          manyTest
+	JMP          test112
 
-many:
+loop111:
 	VMOVUPD (CX)(DX*8), Z1
 	VMOVUPD 64(CX)(DX*8), Z2
 	VMOVUPD 128(CX)(DX*8), Z3
@@ -3333,27 +3333,27 @@ many:
 	VMOVUPD Z4, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-manyTest:
+test112:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  many
-	JMP  oneTest
+	JGE  loop111
+	JMP  test114
 
-one:
+loop113:
 	VMOVUPD (CX)(DX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-oneTest:
+test114:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          one
+	JGE          loop113
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done
+	JZ           done110
 	VMOVUPD      pool<>+16(SB), Z2
 	VPBROADCASTQ BX, Z1
 	VPCMPGTQ     Z2, Z1, K1
@@ -3361,7 +3361,7 @@ oneTest:
 	VMULPD       Z0, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done:
+done110:
 	VZEROUPPER
 	RET
 
@@ -3372,9 +3372,9 @@ TEXT ·countAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Y0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          eightTest
+	JMP          test116
 
-eight:
+loop115:
 	VMOVUPD   (AX)(DX*8), Y1
 	VMOVUPD   32(AX)(DX*8), Y2
 	VCMPPD    $0x02, Y0, Y1, Y1
@@ -3387,11 +3387,11 @@ eight:
 	ADDQ      BX, CX
 	ADDQ      $0x08, DX
 
-eightTest:
+test116:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  eight
+	JGE  loop115
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3403,9 +3403,9 @@ TEXT ·countAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Z0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          eightTest
+	JMP          test118
 
-eight:
+loop117:
 	VMOVUPD (AX)(DX*8), Z1
 	VCMPPD  $0x02, Z0, Z1, K1
 	KMOVB   K1, BX
@@ -3413,11 +3413,11 @@ eight:
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 
-eightTest:
+test118:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  eight
+	JGE  loop117
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3431,20 +3431,20 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	XORQ    DX, DX
-	JMP     eightTest
+	JMP     test120
 
-eight:
+loop119:
 	VMOVUPD (AX)(DX*8), Y2
 	VMOVUPD 32(AX)(DX*8), Y3
 	VADDPD  Y2, Y0, Y0
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x08, DX
 
-eightTest:
+test120:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop119
 	LEAQ    (CX), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -3459,18 +3459,18 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	LEAQ    (CX), DX
 	VMOVUPD (DX), Z0
 	XORQ    DX, DX
-	JMP     eightTest
+	JMP     test122
 
-eight:
+loop121:
 	VMOVUPD (AX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	ADDQ    $0x08, DX
 
-eightTest:
+test122:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop121
 	LEAQ    (CX), AX
 	VMOVUPD Z0, (AX)
 	VZEROUPPER
@@ -3495,9 +3495,9 @@ TEXT ·powersAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      (DX), Y7
 	VMOVUPD      32(DX), Y8
 	XORQ         DX, DX
-	JMP          eightTest
+	JMP          test124
 
-eight:
+loop123:
 	VMOVUPD     (AX)(DX*8), Y9
 	VMOVUPD     32(AX)(DX*8), Y10
 	VSUBPD      Y0, Y9, Y9
@@ -3514,11 +3514,11 @@ eight:
 	VFMADD231PD Y12, Y12, Y8
 	ADDQ        $0x08, DX
 
-eightTest:
+test124:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop123
 	LEAQ    (CX), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -3549,9 +3549,9 @@ TEXT ·powersAVX512(SB), NOSPLIT, $0-40
 	LEAQ         192(CX), DX
 	VMOVUPD      (DX), Z4
 	XORQ         DX, DX
-	JMP          eightTest
+	JMP          test126
 
-eight:
+loop125:
 	VMOVUPD     (AX)(DX*8), Z5
 	VSUBPD      Z0, Z5, Z5
 	VMULPD      Z5, Z5, Z6
@@ -3561,11 +3561,11 @@ eight:
 	VFMADD231PD Z6, Z6, Z4
 	ADDQ        $0x08, DX
 
-eightTest:
+test126:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     eight
+	JGE     loop125
 	LEAQ    (CX), AX
 	VMOVUPD Z1, (AX)
 	LEAQ    64(CX), AX
@@ -3580,16 +3580,18 @@ eightTest:
 // func jumpAVX2(t *struct{Shift uint; Cut []uint64; Next []uint64}, going *struct{Time []float64; Step []uint64; Run []uint64}, stopped *struct{Time []float64; Step []uint64; Run []uint64}, words []uint64, waits []float64, horizon float64) int
 // Requires: AVX, AVX2, FMA3, POPCNT
 TEXT ·jumpAVX2(SB), NOSPLIT, $0-88
+	MOVQ         t+0(FP), AX
+	MOVQ         8(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         32(CX), CX
 	VBROADCASTSD pool<>+208(SB), Y0
 	VBROADCASTSD pool<>+216(SB), Y1
 	VBROADCASTSD pool<>+224(SB), Y2
 	VBROADCASTSD horizon+72(FP), Y2
-	MOVQ         t+0(FP), AX
-	VBROADCASTSD (AX), Y3
+	MOVQ         t+0(FP), DX
+	VBROADCASTSD (DX), Y3
 	VBROADCASTSD pool<>+232(SB), Y4
 	VPSUBQ       Y3, Y4, Y4
-	MOVQ         8(AX), CX
-	MOVQ         32(AX), AX
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), BX
 	MOVQ         24(DX), SI
@@ -3602,9 +3604,9 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $0-88
 	MOVQ         waits_base+48(FP), R11
 	XORQ         R12, R12
 	XORQ         R13, R13
-	JMP          oneTest
+	JMP          test130
 
-one:
+loop129:
 	VMOVUPD      (SI)(R13*8), Y5
 	VMOVUPD      (R10)(R13*8), Y6
 	VPAND        Y0, Y5, Y7
@@ -3614,7 +3616,7 @@ one:
 	VPSLLVQ      Y3, Y6, Y6
 	VPXOR        Y7, Y7, Y8
 	VPCMPEQQ     Y7, Y7, Y9
-	VPGATHERQQ   Y9, (CX)(Y7*8), Y8
+	VPGATHERQQ   Y9, (AX)(Y7*8), Y8
 	VPADDQ       Y7, Y7, Y7
 	VBROADCASTSD pool<>+136(SB), Y9
 	VPXOR        Y9, Y8, Y8
@@ -3625,7 +3627,7 @@ one:
 	VPADDQ       Y6, Y7, Y6
 	VPXOR        Y6, Y6, Y7
 	VPCMPEQQ     Y6, Y6, Y8
-	VPGATHERQQ   Y8, (AX)(Y6*8), Y7
+	VPGATHERQQ   Y8, (CX)(Y6*8), Y7
 	VMOVUPD      (BX)(R13*8), Y6
 	VMOVUPD      (R11)(R13*8), Y8
 	VPAND        Y1, Y5, Y5
@@ -3657,14 +3659,14 @@ one:
 	ADDQ         R14, R12
 	ADDQ         $0x04, R13
 
-oneTest:
+test130:
 	MOVQ         words_len+32(FP), R14
 	SUBQ         R13, R14
 	CMPQ         R14, $0x04
-	JGE          one
+	JGE          loop129
 	MOVQ         words_len+32(FP), R14
 	SUBQ         R13, R14
-	JZ           done
+	JZ           done128
 	VMOVUPD      pool<>+16(SB), Y6
 	VMOVQ        R14, X5
 	VPBROADCASTQ X5, Y5
@@ -3678,7 +3680,7 @@ oneTest:
 	VPSLLVQ      Y3, Y7, Y3
 	VPXOR        Y0, Y0, Y4
 	VPCMPEQQ     Y0, Y0, Y7
-	VPGATHERQQ   Y7, (CX)(Y0*8), Y4
+	VPGATHERQQ   Y7, (AX)(Y0*8), Y4
 	VPADDQ       Y0, Y0, Y0
 	VBROADCASTSD pool<>+136(SB), Y7
 	VPXOR        Y7, Y4, Y4
@@ -3689,7 +3691,7 @@ oneTest:
 	VPADDQ       Y3, Y0, Y0
 	VPXOR        Y0, Y0, Y3
 	VPCMPEQQ     Y0, Y0, Y4
-	VPGATHERQQ   Y4, (AX)(Y0*8), Y3
+	VPGATHERQQ   Y4, (CX)(Y0*8), Y3
 	VMASKMOVPD   (BX)(R13*8), Y5, Y0
 	VMASKMOVPD   (R11)(R13*8), Y5, Y4
 	VPAND        Y1, Y6, Y1
@@ -3721,7 +3723,7 @@ oneTest:
 	VMOVUPD      Y0, (DI)(CX*8)
 	ADDQ         AX, R12
 
-done:
+done128:
 	MOVQ R12, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -3729,16 +3731,446 @@ done:
 // func jumpAVX512(t *struct{Shift uint; Cut []uint64; Next []uint64}, going *struct{Time []float64; Step []uint64; Run []uint64}, stopped *struct{Time []float64; Step []uint64; Run []uint64}, words []uint64, waits []float64, horizon float64) int
 // Requires: AVX, AVX512DQ, AVX512F, POPCNT
 TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
+	MOVQ         t+0(FP), AX
+	MOVQ         16(AX), AX
+	CMPQ         AX, $0x10
+	JGT          larger132
+	MOVQ         t+0(FP), AX
+	MOVQ         8(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         16(CX), CX
+	VMOVUPD      pool<>+16(SB), Z1
+	VPBROADCASTQ CX, Z0
+	VPCMPGTQ     Z1, Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z2
+	VPBROADCASTQ CX, Z1
+	VPCMPGTQ     Z2, Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	MOVQ         t+0(FP), AX
+	MOVQ         32(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         40(CX), CX
+	VMOVUPD      pool<>+16(SB), Z3
+	VPBROADCASTQ CX, Z2
+	VPCMPGTQ     Z3, Z2, K1
+	VMOVUPD.Z    (AX), K1, Z2
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z4
+	VPBROADCASTQ CX, Z3
+	VPCMPGTQ     Z4, Z3, K1
+	VMOVUPD.Z    (AX), K1, Z3
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z5
+	VPBROADCASTQ CX, Z4
+	VPCMPGTQ     Z5, Z4, K1
+	VMOVUPD.Z    (AX), K1, Z4
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z6
+	VPBROADCASTQ CX, Z5
+	VPCMPGTQ     Z6, Z5, K1
+	VMOVUPD.Z    (AX), K1, Z5
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VBROADCASTSD pool<>+208(SB), Z6
+	VBROADCASTSD pool<>+216(SB), Z7
+	VBROADCASTSD pool<>+224(SB), Z8
+	VBROADCASTSD horizon+72(FP), Z9
+	MOVQ         t+0(FP), AX
+	VBROADCASTSD (AX), Z10
+	VBROADCASTSD pool<>+232(SB), Z11
+	VPSUBQ       Z10, Z11, Z11
+	MOVQ         going+8(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), AX
+	MOVQ         stopped+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         24(BX), DI
+	MOVQ         48(BX), BX
+	MOVQ         words_base+24(FP), R8
+	MOVQ         waits_base+48(FP), R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	JMP          test135
+
+loop134:
+	VMOVUPD       (DX)(R11*8), Z12
+	VMOVUPD       (R8)(R11*8), Z13
+	VPANDQ        Z6, Z12, Z14
+	VPSLLVQ       Z10, Z14, Z14
+	VPSRLVQ       Z11, Z13, Z15
+	VPORQ         Z15, Z14, Z14
+	VPSLLVQ       Z10, Z13, Z13
+	VMOVAPD       Z14, Z15
+	VPERMI2Q      Z1, Z0, Z15
+	VPADDQ        Z14, Z14, Z14
+	VPCMPUQ       $0x05, Z15, Z13, K1
+	VBROADCASTSD  pool<>+24(SB), Z13
+	VPADDQ        Z13, Z14, K1, Z14
+	VMOVAPD       Z14, Z13
+	VPERMI2Q      Z3, Z2, Z13
+	VMOVAPD       Z14, Z15
+	VPERMI2Q      Z5, Z4, Z15
+	VBROADCASTSD  pool<>+1264(SB), Z16
+	VPTESTMQ      Z16, Z14, K1
+	VPBLENDMQ     Z15, Z13, K1, Z13
+	VMOVUPD       (CX)(R11*8), Z14
+	VMOVUPD       (R9)(R11*8), Z15
+	VPANDQ        Z7, Z12, Z12
+	VFMADD231PD   Z12, Z15, Z14
+	VCMPPD        $0x02, Z9, Z14, K1
+	VPTESTNMQ     Z8, Z13, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	VMOVUPD       (AX)(R11*8), Z12
+	MOVQ          R11, R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z14, K1, Z15
+	VMOVUPD       Z15, (CX)(R10*8)
+	VPCOMPRESSQ.Z Z14, K2, Z14
+	VMOVUPD       Z14, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z13, K1, Z14
+	VMOVUPD       Z14, (DX)(R10*8)
+	VPCOMPRESSQ.Z Z13, K2, Z13
+	VMOVUPD       Z13, (DI)(R13*8)
+	VPCOMPRESSQ.Z Z12, K1, Z13
+	VMOVUPD       Z13, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z12, K2, Z12
+	VMOVUPD       Z12, (BX)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x08, R11
+
+test135:
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	CMPQ          R12, $0x08
+	JGE           loop134
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	JZ            done133
+	VMOVUPD       pool<>+16(SB), Z13
+	VPBROADCASTQ  R12, Z12
+	VPCMPGTQ      Z13, Z12, K1
+	VMOVUPD.Z     (DX)(R11*8), K1, Z12
+	VMOVUPD.Z     (R8)(R11*8), K1, Z13
+	VPANDQ        Z6, Z12, Z6
+	VPSLLVQ       Z10, Z6, Z6
+	VPSRLVQ       Z11, Z13, Z11
+	VPORQ         Z11, Z6, Z6
+	VPSLLVQ       Z10, Z13, Z10
+	VMOVAPD       Z6, Z11
+	VPERMI2Q      Z1, Z0, Z11
+	VPADDQ        Z6, Z6, Z0
+	VPCMPUQ       $0x05, Z11, Z10, K2
+	VBROADCASTSD  pool<>+24(SB), Z1
+	VPADDQ        Z1, Z0, K2, Z0
+	VMOVAPD       Z0, Z1
+	VPERMI2Q      Z3, Z2, Z1
+	VMOVAPD       Z0, Z2
+	VPERMI2Q      Z5, Z4, Z2
+	VBROADCASTSD  pool<>+1264(SB), Z3
+	VPTESTMQ      Z3, Z0, K2
+	VPBLENDMQ     Z2, Z1, K2, Z1
+	VMOVUPD.Z     (CX)(R11*8), K1, Z0
+	VMOVUPD.Z     (R9)(R11*8), K1, Z2
+	VPANDQ        Z7, Z12, Z3
+	VFMADD231PD   Z3, Z2, Z0
+	VCMPPD        $0x02, Z9, Z0, K2
+	VPTESTNMQ     Z8, Z1, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K3
+	KMOVB         K2, R8
+	POPCNTL       R8, R8
+	VMOVUPD.Z     (AX)(R11*8), K1, Z2
+	MOVQ          R11, R9
+	SUBQ          R10, R9
+	VPCOMPRESSQ.Z Z0, K2, Z3
+	VMOVUPD       Z3, (CX)(R10*8)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVUPD       Z0, (SI)(R9*8)
+	VPCOMPRESSQ.Z Z1, K2, Z0
+	VMOVUPD       Z0, (DX)(R10*8)
+	VPCOMPRESSQ.Z Z1, K3, Z0
+	VMOVUPD       Z0, (DI)(R9*8)
+	VPCOMPRESSQ.Z Z2, K2, Z0
+	VMOVUPD       Z0, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z2, K3, Z0
+	VMOVUPD       Z0, (BX)(R9*8)
+	ADDQ          R8, R10
+
+done133:
+	MOVQ R10, ret+80(FP)
+	JMP  end131
+
+larger132:
+	MOVQ         t+0(FP), AX
+	MOVQ         16(AX), AX
+	CMPQ         AX, $0x20
+	JGT          larger136
+	MOVQ         t+0(FP), AX
+	MOVQ         8(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         16(CX), CX
+	VMOVUPD      pool<>+16(SB), Z1
+	VPBROADCASTQ CX, Z0
+	VPCMPGTQ     Z1, Z0, K1
+	VMOVUPD.Z    (AX), K1, Z0
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z2
+	VPBROADCASTQ CX, Z1
+	VPCMPGTQ     Z2, Z1, K1
+	VMOVUPD.Z    (AX), K1, Z1
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z3
+	VPBROADCASTQ CX, Z2
+	VPCMPGTQ     Z3, Z2, K1
+	VMOVUPD.Z    (AX), K1, Z2
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z4
+	VPBROADCASTQ CX, Z3
+	VPCMPGTQ     Z4, Z3, K1
+	VMOVUPD.Z    (AX), K1, Z3
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	MOVQ         t+0(FP), AX
+	MOVQ         32(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         40(CX), CX
+	VMOVUPD      pool<>+16(SB), Z5
+	VPBROADCASTQ CX, Z4
+	VPCMPGTQ     Z5, Z4, K1
+	VMOVUPD.Z    (AX), K1, Z4
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z6
+	VPBROADCASTQ CX, Z5
+	VPCMPGTQ     Z6, Z5, K1
+	VMOVUPD.Z    (AX), K1, Z5
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z7
+	VPBROADCASTQ CX, Z6
+	VPCMPGTQ     Z7, Z6, K1
+	VMOVUPD.Z    (AX), K1, Z6
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z8
+	VPBROADCASTQ CX, Z7
+	VPCMPGTQ     Z8, Z7, K1
+	VMOVUPD.Z    (AX), K1, Z7
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z9
+	VPBROADCASTQ CX, Z8
+	VPCMPGTQ     Z9, Z8, K1
+	VMOVUPD.Z    (AX), K1, Z8
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z10
+	VPBROADCASTQ CX, Z9
+	VPCMPGTQ     Z10, Z9, K1
+	VMOVUPD.Z    (AX), K1, Z9
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z11
+	VPBROADCASTQ CX, Z10
+	VPCMPGTQ     Z11, Z10, K1
+	VMOVUPD.Z    (AX), K1, Z10
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VMOVUPD      pool<>+16(SB), Z12
+	VPBROADCASTQ CX, Z11
+	VPCMPGTQ     Z12, Z11, K1
+	VMOVUPD.Z    (AX), K1, Z11
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, CX
+	VBROADCASTSD pool<>+208(SB), Z12
+	VBROADCASTSD pool<>+216(SB), Z13
+	VBROADCASTSD pool<>+224(SB), Z14
+	VBROADCASTSD horizon+72(FP), Z15
+	MOVQ         t+0(FP), AX
+	VBROADCASTSD (AX), Z16
+	VBROADCASTSD pool<>+232(SB), Z17
+	VPSUBQ       Z16, Z17, Z17
+	MOVQ         going+8(FP), AX
+	MOVQ         (AX), CX
+	MOVQ         24(AX), DX
+	MOVQ         48(AX), AX
+	MOVQ         stopped+16(FP), BX
+	MOVQ         (BX), SI
+	MOVQ         24(BX), DI
+	MOVQ         48(BX), BX
+	MOVQ         words_base+24(FP), R8
+	MOVQ         waits_base+48(FP), R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	JMP          test139
+
+loop138:
+	VMOVUPD       (DX)(R11*8), Z18
+	VMOVUPD       (R8)(R11*8), Z19
+	VPANDQ        Z12, Z18, Z20
+	VPSLLVQ       Z16, Z20, Z20
+	VPSRLVQ       Z17, Z19, Z21
+	VPORQ         Z21, Z20, Z20
+	VPSLLVQ       Z16, Z19, Z19
+	VMOVAPD       Z20, Z21
+	VPERMI2Q      Z1, Z0, Z21
+	VMOVAPD       Z20, Z22
+	VPERMI2Q      Z3, Z2, Z22
+	VBROADCASTSD  pool<>+1264(SB), Z23
+	VPTESTMQ      Z23, Z20, K1
+	VPBLENDMQ     Z22, Z21, K1, Z21
+	VPADDQ        Z20, Z20, Z20
+	VPCMPUQ       $0x05, Z21, Z19, K1
+	VBROADCASTSD  pool<>+24(SB), Z19
+	VPADDQ        Z19, Z20, K1, Z20
+	VMOVAPD       Z20, Z19
+	VPERMI2Q      Z5, Z4, Z19
+	VMOVAPD       Z20, Z21
+	VPERMI2Q      Z7, Z6, Z21
+	VBROADCASTSD  pool<>+1264(SB), Z22
+	VPTESTMQ      Z22, Z20, K1
+	VPBLENDMQ     Z21, Z19, K1, Z19
+	VMOVAPD       Z20, Z21
+	VPERMI2Q      Z9, Z8, Z21
+	VMOVAPD       Z20, Z22
+	VPERMI2Q      Z11, Z10, Z22
+	VBROADCASTSD  pool<>+1264(SB), Z23
+	VPTESTMQ      Z23, Z20, K1
+	VPBLENDMQ     Z22, Z21, K1, Z21
+	VBROADCASTSD  pool<>+1272(SB), Z22
+	VPTESTMQ      Z22, Z20, K1
+	VPBLENDMQ     Z21, Z19, K1, Z19
+	VMOVUPD       (CX)(R11*8), Z20
+	VMOVUPD       (R9)(R11*8), Z21
+	VPANDQ        Z13, Z18, Z18
+	VFMADD231PD   Z18, Z21, Z20
+	VCMPPD        $0x02, Z15, Z20, K1
+	VPTESTNMQ     Z14, Z19, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	VMOVUPD       (AX)(R11*8), Z18
+	MOVQ          R11, R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z20, K1, Z21
+	VMOVUPD       Z21, (CX)(R10*8)
+	VPCOMPRESSQ.Z Z20, K2, Z20
+	VMOVUPD       Z20, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z19, K1, Z20
+	VMOVUPD       Z20, (DX)(R10*8)
+	VPCOMPRESSQ.Z Z19, K2, Z19
+	VMOVUPD       Z19, (DI)(R13*8)
+	VPCOMPRESSQ.Z Z18, K1, Z19
+	VMOVUPD       Z19, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z18, K2, Z18
+	VMOVUPD       Z18, (BX)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x08, R11
+
+test139:
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	CMPQ          R12, $0x08
+	JGE           loop138
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	JZ            done137
+	VMOVUPD       pool<>+16(SB), Z19
+	VPBROADCASTQ  R12, Z18
+	VPCMPGTQ      Z19, Z18, K1
+	VMOVUPD.Z     (DX)(R11*8), K1, Z18
+	VMOVUPD.Z     (R8)(R11*8), K1, Z19
+	VPANDQ        Z12, Z18, Z12
+	VPSLLVQ       Z16, Z12, Z12
+	VPSRLVQ       Z17, Z19, Z17
+	VPORQ         Z17, Z12, Z12
+	VPSLLVQ       Z16, Z19, Z16
+	VMOVAPD       Z12, Z17
+	VPERMI2Q      Z1, Z0, Z17
+	VMOVAPD       Z12, Z0
+	VPERMI2Q      Z3, Z2, Z0
+	VBROADCASTSD  pool<>+1264(SB), Z1
+	VPTESTMQ      Z1, Z12, K2
+	VPBLENDMQ     Z0, Z17, K2, Z17
+	VPADDQ        Z12, Z12, Z0
+	VPCMPUQ       $0x05, Z17, Z16, K2
+	VBROADCASTSD  pool<>+24(SB), Z1
+	VPADDQ        Z1, Z0, K2, Z0
+	VMOVAPD       Z0, Z1
+	VPERMI2Q      Z5, Z4, Z1
+	VMOVAPD       Z0, Z2
+	VPERMI2Q      Z7, Z6, Z2
+	VBROADCASTSD  pool<>+1264(SB), Z3
+	VPTESTMQ      Z3, Z0, K2
+	VPBLENDMQ     Z2, Z1, K2, Z1
+	VMOVAPD       Z0, Z2
+	VPERMI2Q      Z9, Z8, Z2
+	VMOVAPD       Z0, Z3
+	VPERMI2Q      Z11, Z10, Z3
+	VBROADCASTSD  pool<>+1264(SB), Z4
+	VPTESTMQ      Z4, Z0, K2
+	VPBLENDMQ     Z3, Z2, K2, Z2
+	VBROADCASTSD  pool<>+1272(SB), Z3
+	VPTESTMQ      Z3, Z0, K2
+	VPBLENDMQ     Z2, Z1, K2, Z1
+	VMOVUPD.Z     (CX)(R11*8), K1, Z0
+	VMOVUPD.Z     (R9)(R11*8), K1, Z2
+	VPANDQ        Z13, Z18, Z3
+	VFMADD231PD   Z3, Z2, Z0
+	VCMPPD        $0x02, Z15, Z0, K2
+	VPTESTNMQ     Z14, Z1, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K3
+	KMOVB         K2, R8
+	POPCNTL       R8, R8
+	VMOVUPD.Z     (AX)(R11*8), K1, Z2
+	MOVQ          R11, R9
+	SUBQ          R10, R9
+	VPCOMPRESSQ.Z Z0, K2, Z3
+	VMOVUPD       Z3, (CX)(R10*8)
+	VPCOMPRESSQ.Z Z0, K3, Z0
+	VMOVUPD       Z0, (SI)(R9*8)
+	VPCOMPRESSQ.Z Z1, K2, Z0
+	VMOVUPD       Z0, (DX)(R10*8)
+	VPCOMPRESSQ.Z Z1, K3, Z0
+	VMOVUPD       Z0, (DI)(R9*8)
+	VPCOMPRESSQ.Z Z2, K2, Z0
+	VMOVUPD       Z0, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z2, K3, Z0
+	VMOVUPD       Z0, (BX)(R9*8)
+	ADDQ          R8, R10
+
+done137:
+	MOVQ R10, ret+80(FP)
+	JMP  end131
+
+larger136:
+	MOVQ         t+0(FP), AX
+	MOVQ         8(AX), AX
+	MOVQ         t+0(FP), CX
+	MOVQ         32(CX), CX
 	VBROADCASTSD pool<>+208(SB), Z0
 	VBROADCASTSD pool<>+216(SB), Z1
 	VBROADCASTSD pool<>+224(SB), Z2
 	VBROADCASTSD horizon+72(FP), Z3
-	MOVQ         t+0(FP), AX
-	VBROADCASTSD (AX), Z4
+	MOVQ         t+0(FP), DX
+	VBROADCASTSD (DX), Z4
 	VBROADCASTSD pool<>+232(SB), Z5
 	VPSUBQ       Z4, Z5, Z5
-	MOVQ         8(AX), CX
-	MOVQ         32(AX), AX
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), BX
 	MOVQ         24(DX), SI
@@ -3751,9 +4183,9 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
 	MOVQ         waits_base+48(FP), R11
 	XORQ         R12, R12
 	XORQ         R13, R13
-	JMP          oneTest
+	JMP          test142
 
-one:
+loop141:
 	VMOVUPD       (SI)(R13*8), Z6
 	VMOVUPD       (R10)(R13*8), Z7
 	VPANDQ        Z0, Z6, Z8
@@ -3763,14 +4195,14 @@ one:
 	VPSLLVQ       Z4, Z7, Z7
 	VPXORQ        Z8, Z8, Z9
 	KXNORB        K0, K0, K1
-	VPGATHERQQ    (CX)(Z8*8), K1, Z9
+	VPGATHERQQ    (AX)(Z8*8), K1, Z9
 	VPADDQ        Z8, Z8, Z8
 	VPCMPUQ       $0x05, Z9, Z7, K1
 	VBROADCASTSD  pool<>+24(SB), Z7
 	VPADDQ        Z7, Z8, K1, Z8
 	VPXORQ        Z8, Z8, Z7
 	KXNORB        K0, K0, K1
-	VPGATHERQQ    (AX)(Z8*8), K1, Z7
+	VPGATHERQQ    (CX)(Z8*8), K1, Z7
 	VMOVUPD       (BX)(R13*8), Z8
 	VMOVUPD       (R11)(R13*8), Z9
 	VPANDQ        Z1, Z6, Z6
@@ -3798,14 +4230,14 @@ one:
 	ADDQ          R14, R12
 	ADDQ          $0x08, R13
 
-oneTest:
+test142:
 	MOVQ          words_len+32(FP), R14
 	SUBQ          R13, R14
 	CMPQ          R14, $0x08
-	JGE           one
+	JGE           loop141
 	MOVQ          words_len+32(FP), R14
 	SUBQ          R13, R14
-	JZ            done
+	JZ            done140
 	VMOVUPD       pool<>+16(SB), Z7
 	VPBROADCASTQ  R14, Z6
 	VPCMPGTQ      Z7, Z6, K1
@@ -3818,14 +4250,14 @@ oneTest:
 	VPSLLVQ       Z4, Z7, Z4
 	VPXORQ        Z0, Z0, Z5
 	KXNORB        K0, K0, K2
-	VPGATHERQQ    (CX)(Z0*8), K2, Z5
+	VPGATHERQQ    (AX)(Z0*8), K2, Z5
 	VPADDQ        Z0, Z0, Z0
 	VPCMPUQ       $0x05, Z5, Z4, K2
 	VBROADCASTSD  pool<>+24(SB), Z4
 	VPADDQ        Z4, Z0, K2, Z0
 	VPXORQ        Z0, Z0, Z4
 	KXNORB        K0, K0, K2
-	VPGATHERQQ    (AX)(Z0*8), K2, Z4
+	VPGATHERQQ    (CX)(Z0*8), K2, Z4
 	VMOVUPD.Z     (BX)(R13*8), K1, Z0
 	VMOVUPD.Z     (R11)(R13*8), K1, Z5
 	VPANDQ        Z1, Z6, Z1
@@ -3853,8 +4285,10 @@ oneTest:
 	VMOVUPD       Z0, (DI)(CX*8)
 	ADDQ          AX, R12
 
-done:
+done140:
 	MOVQ R12, ret+80(FP)
+
+end131:
 	VZEROUPPER
 	RET
 
@@ -4016,4 +4450,6 @@ DATA pool<>+1232(SB)/8, $0x0000000000000000
 DATA pool<>+1240(SB)/8, $0x0000000000000000
 DATA pool<>+1248(SB)/8, $0x0000000000000000
 DATA pool<>+1256(SB)/8, $0x0000000000000000
-GLOBL pool<>(SB), RODATA|NOPTR, $1264
+DATA pool<>+1264(SB)/8, $0x0000000000000010
+DATA pool<>+1272(SB)/8, $0x0000000000000020
+GLOBL pool<>(SB), RODATA|NOPTR, $1280

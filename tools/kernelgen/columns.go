@@ -27,7 +27,7 @@ func (w width) scale() {
 
 func (w width) count() {
 	x, limit, total := base("x"), w.arg("limit"), zero()
-	span{w, zero(), 8 / w.lanes, nil}.repeat("eight", "x", func(s span) {
+	span{w, zero(), 8 / w.lanes, nil}.repeat("x", func(s span) {
 		for _, v := range s.load(x) {
 			hits := asm.GP64()
 			if w == avx512 {

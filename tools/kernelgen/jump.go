@@ -2,6 +2,7 @@ package main
 
 import (
 	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/gotypes"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -20,27 +21,48 @@ func walkers(name string) (columns [3]reg.Register) {
 	return columns
 }
 
-// jump compacts in place: it stores whole registers, but never beyond the
-// walkers it has already loaded. Lanes past the last walker read as state 0,
-// so their gathers stay in the table, and they end up behind the stopped.
+// A lookup returns the entries of a table at the given indexes.
+type lookup func(index vec) vec
+
+func tableField(name string) gotypes.Component {
+	return asm.Dereference(asm.Param("t")).Field(name)
+}
+
+// jump keeps a small table in registers where it can: the two gathers cost more
+// than all the rest.
 func (w width) jump() {
+	end := label("end")
+	for _, cells := range either(w, nil, []int{16, 32}) {
+		larger := label("larger")
+		asm.CMPQ(load(tableField("Cut").Len()), operand.U8(cells))
+		asm.JGT(operand.LabelRef(larger))
+		w.jumpWith(w.inRegisters("Cut", cells), w.inRegisters("Next", 2*cells))
+		asm.JMP(operand.LabelRef(end))
+		asm.Label(larger)
+	}
+	w.jumpWith(w.inMemory("Cut"), w.inMemory("Next"))
+	asm.Label(end)
+}
+
+// jumpWith compacts in place: it stores whole registers, but never beyond the
+// walkers it has already loaded. Lanes past the last walker read as state 0,
+// so their lookups stay in the table, and they end up behind the stopped.
+func (w width) jumpWith(cuts, nexts lookup) {
 	states, means, flag := w.word(stateMask), w.word(allBits&^(stateMask|stopFlag)), w.word(stopFlag)
 	horizon := w.arg("horizon")
-	table := asm.Dereference(asm.Param("t"))
-	shiftField, err := table.Field("Shift").Resolve()
+	shiftField, err := tableField("Shift").Resolve()
 	if err != nil {
 		panic(err)
 	}
 	shift := w.broadcast(shiftField.Addr)
 	rest := w.op(asm.VPSUBQ, w.word(64), shift)
-	cuts, nexts := load(table.Field("Cut").Base()), load(table.Field("Next").Base())
 	going, stopped := walkers("going"), walkers("stopped")
 	words, waits, left := base("words"), base("waits"), zero()
 
 	w.each("words", 1, func(s span) {
 		step, word := s.load(going[1]), s.load(words)
 		cell := w.or(w.op(asm.VPSLLVQ, w.and(step, states), shift), w.op(asm.VPSRLVQ, word, rest))
-		next := w.gather(nexts, w.side(cell, w.op(asm.VPSLLVQ, word, shift), w.gather(cuts, cell)))
+		next := nexts(w.side(cell, w.op(asm.VPSLLVQ, word, shift), cuts(cell)))
 		time := fused(asm.VFMADD231PD, s.load(going[0]), s.load(waits), w.and(step, means))
 		keep, drop, kept := s.split(time[0], horizon[0], next[0], flag[0])
 		values := []vec{time, next, s.load(going[2])}
@@ -54,6 +76,37 @@ func (w width) jump() {
 		asm.ADDQ(kept, left)
 	})
 	asm.Store(left, asm.ReturnIndex(0))
+}
+
+// inRegisters loads a table of at most size entries, a power of two.
+func (w width) inRegisters(field string, size int) lookup {
+	start, n := load(tableField(field).Base()), load(tableField(field).Len())
+	var table vec
+	for range size / w.lanes {
+		table = append(table, span{w, nil, 1, w.firstLanes(n)}.load(start)...)
+		asm.ADDQ(operand.U8(8*w.lanes), start)
+		asm.SUBQ(operand.U8(w.lanes), n)
+	}
+	return func(index vec) vec { return w.pick(table, index) }
+}
+
+// pick looks in two registers with one permutation, and in more by halves.
+func (w width) pick(table, index vec) vec {
+	half := len(table) / 2
+	if half == 1 {
+		out := w.unary(asm.VMOVAPD, index)
+		asm.VPERMI2Q(table[1], table[0], out[0])
+		return out
+	}
+	low, high, upper := w.pick(table[:half], index), w.pick(table[half:], index), asm.K()
+	asm.VPTESTMQ(w.word(uint64(half * w.lanes))[0], index[0], upper)
+	asm.VPBLENDMQ(high[0], low[0], upper, low[0])
+	return low
+}
+
+func (w width) inMemory(field string) lookup {
+	start := load(tableField(field).Base())
+	return func(index vec) vec { return w.gather(start, index) }
 }
 
 func (w width) gather(table reg.Register, index vec) vec {

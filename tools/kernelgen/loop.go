@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"strconv"
 
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/gotypes"
@@ -64,6 +65,14 @@ func (s span) store(base reg.Register, v vec) {
 	}
 }
 
+var labels int
+
+// label returns a name that no other label has.
+func label(stem string) string {
+	labels++
+	return stem + strconv.Itoa(labels)
+}
+
 // remaining returns how many elements of the slice lie from index on.
 func remaining(slice string, index reg.Register) reg.Register {
 	n := load(asm.Param(slice).Len())
@@ -72,29 +81,30 @@ func remaining(slice string, index reg.Register) reg.Register {
 }
 
 // repeat runs body for as long as a whole span fits in the slice.
-func (s span) repeat(label, slice string, body func(span)) {
+func (s span) repeat(slice string, body func(span)) {
 	step := operand.U8(s.lanes * s.registers)
-	asm.JMP(operand.LabelRef(label + "Test"))
-	asm.Label(label)
+	loop, test := label("loop"), label("test")
+	asm.JMP(operand.LabelRef(test))
+	asm.Label(loop)
 	body(s)
 	asm.ADDQ(step, s.index)
-	asm.Label(label + "Test")
+	asm.Label(test)
 	asm.CMPQ(remaining(slice, s.index), step)
-	asm.JGE(operand.LabelRef(label))
+	asm.JGE(operand.LabelRef(loop))
 }
 
 // each runs body over a slice of any length: so many registers at a time, then
 // one at a time, then on what is left under a mask.
 func (w width) each(slice string, registers int, body func(span)) {
-	index := zero()
+	index, done := zero(), label("done")
 	if registers > 1 {
-		span{w, index, registers, nil}.repeat("many", slice, body)
+		span{w, index, registers, nil}.repeat(slice, body)
 	}
-	span{w, index, 1, nil}.repeat("one", slice, body)
+	span{w, index, 1, nil}.repeat(slice, body)
 	n := remaining(slice, index)
-	asm.JZ(operand.LabelRef("done"))
+	asm.JZ(operand.LabelRef(done))
 	body(span{w, index, 1, w.firstLanes(n)})
-	asm.Label("done")
+	asm.Label(done)
 }
 
 // firstLanes returns a mask of the first n lanes.
@@ -129,7 +139,7 @@ func (w width) eights(slice, array string, rows int, body func(s span, rows []ve
 		s, start := w.row(pointer, r)
 		held[r] = s.load(start)
 	}
-	span{w, zero(), 8 / w.lanes, nil}.repeat("eight", slice, func(s span) { body(s, held) })
+	span{w, zero(), 8 / w.lanes, nil}.repeat(slice, func(s span) { body(s, held) })
 	for r := range held {
 		s, start := w.row(pointer, r)
 		s.store(start, held[r])

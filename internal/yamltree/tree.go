@@ -1,0 +1,195 @@
+// Package yamltree reads one YAML document into a tree of text. It follows
+// aliases and merges, and makes the checks that the YAML library skips when it
+// is asked for nodes: duplicate keys, alias cycles and alias bombs.
+package yamltree
+
+import (
+	"fmt"
+	"strings"
+
+	"go.yaml.in/yaml/v4"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// The limits on a document, with its aliases written out.
+const (
+	maxNodes = 5_000_000
+	maxText  = 64 << 20
+	// maxDepth leaves room for blocks nested 200 deep, each a map and a list.
+	maxDepth = 420
+)
+
+// Kind tells what a node holds.
+type Kind uint8
+
+// The kinds of node.
+const (
+	Scalar Kind = iota
+	List
+	Map
+)
+
+// Position is a place in a file, counted from 1. It is zero if unknown.
+type Position struct{ Line, Column int }
+
+// Node is a value. An alias shares the node of its anchor, so nothing may
+// change a tree once it is read.
+type Node struct {
+	Position
+	Kind  Kind
+	Text  string
+	Items []*Node
+	Pairs []Pair
+}
+
+// Pair is an entry of a map. Its key is a scalar.
+type Pair struct {
+	Key, Value *Node
+	Merged     bool // came from "<<"
+}
+
+// Error is a fault in a document.
+type Error struct {
+	Position
+	Message string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+func fault(n *yaml.Node, format string, args ...any) *Error {
+	return &Error{Position{n.Line, n.Column}, fmt.Sprintf(format, args...)}
+}
+
+// Parse reads the one document in source.
+func Parse(source string) (*Node, *Error) {
+	root, err := compose(source)
+	if err != nil {
+		return nil, err
+	}
+	c := converter{anchors: map[*yaml.Node]*anchor{}}
+	return c.convert(root, 0)
+}
+
+// anchor is what an alias stands for. Its node is nil while it is being read.
+type anchor struct {
+	node                *Node
+	nodes, text, height int
+}
+
+type converter struct {
+	anchors              map[*yaml.Node]*anchor
+	nodes, text, deepest int
+}
+
+// grow counts a part of the document, and refuses one that is too large.
+func (c *converter) grow(at *yaml.Node, nodes, text, depth int) *Error {
+	c.nodes, c.text, c.deepest = c.nodes+nodes, c.text+text, max(c.deepest, depth)
+	if depth > maxDepth {
+		return fault(at, tooDeep)
+	}
+	if c.nodes > maxNodes || c.text > maxText {
+		return fault(at, "with its aliases written out, the file passes the limit of %d values or %d MiB", maxNodes, maxText>>20)
+	}
+	return nil
+}
+
+func (c *converter) convert(y *yaml.Node, depth int) (*Node, *Error) {
+	if y.Kind == yaml.AliasNode {
+		a := c.anchors[y.Alias]
+		if a == nil || a.node == nil {
+			return nil, fault(y, "alias cycle: *%s stands inside the value that it refers to", y.Value)
+		}
+		return a.node, c.grow(y, a.nodes, a.text, depth+a.height)
+	}
+	if y.Anchor == "" {
+		return c.value(y, depth)
+	}
+	before := *c
+	c.deepest = depth
+	n, err := c.value(y, depth)
+	c.anchors[y] = &anchor{n, c.nodes - before.nodes, c.text - before.text, c.deepest - depth}
+	c.deepest = max(c.deepest, before.deepest)
+	return n, err
+}
+
+func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
+	if err := c.grow(y, 1, len(y.Value), depth); err != nil {
+		return nil, err
+	}
+	if y.Style&yaml.TaggedStyle != 0 && (!strings.HasPrefix(y.Tag, "!!") || y.Tag == "!!binary") {
+		return nil, fault(y, "the tag %s has no meaning here; put text that starts with ! in quotes", text.Quote(y.Tag))
+	}
+	if err := checkCommas(y); err != nil {
+		return nil, err
+	}
+	n := &Node{Position: Position{y.Line, y.Column}}
+	var err *Error
+	switch y.Kind {
+	case yaml.SequenceNode:
+		n.Kind, n.Items = List, make([]*Node, len(y.Content))
+		for i := 0; i < len(y.Content) && err == nil; i++ {
+			n.Items[i], err = c.convert(y.Content[i], depth+1)
+		}
+	case yaml.MappingNode:
+		n.Kind = Map
+		n.Pairs, err = c.pairs(y, depth+1)
+	default:
+		// An accent may be saved as part of its letter or after it.
+		n.Text = norm.NFC.String(strings.TrimSpace(y.Value))
+	}
+	return n, err
+}
+
+func isMerge(key *yaml.Node) bool {
+	return key.Kind == yaml.ScalarNode && key.Value == "<<" && key.Style == 0
+}
+
+func (c *converter) pairs(y *yaml.Node, depth int) ([]Pair, *Error) {
+	pairs := make([]Pair, 0, len(y.Content)/2)
+	lines := map[string]int{}
+	merge := -1
+	for i := 0; i+1 < len(y.Content); i += 2 {
+		written := y.Content[i]
+		key, err := c.convert(written, depth)
+		if err != nil {
+			return nil, err
+		}
+		if key.Kind != Scalar {
+			return nil, fault(written, "a key must be a word, not a list or a map")
+		}
+		if line, ok := lines[key.Text]; ok {
+			return nil, fault(written, "duplicate key %s; the first is on line %d", text.Quote(key.Text), line)
+		}
+		lines[key.Text] = written.Line
+		value, err := c.convert(y.Content[i+1], depth)
+		if err != nil {
+			return nil, err
+		}
+		if isMerge(written) {
+			merge = len(pairs)
+		}
+		pairs = append(pairs, Pair{Key: key, Value: value})
+	}
+	if merge < 0 {
+		return pairs, nil
+	}
+	sources := []*Node{pairs[merge].Value}
+	if sources[0].Kind == List {
+		sources = sources[0].Items
+	}
+	all := pairs[:merge:merge]
+	for _, source := range sources {
+		if source.Kind != Map {
+			return nil, &Error{pairs[merge].Key.Position, "<< merges a map or a list of maps, as in <<: *pump"}
+		}
+		for _, p := range source.Pairs {
+			if _, ok := lines[p.Key.Text]; !ok {
+				lines[p.Key.Text] = p.Key.Line
+				all = append(all, Pair{p.Key, p.Value, true})
+			}
+		}
+	}
+	return append(all, pairs[merge+1:]...), nil
+}

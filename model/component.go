@@ -1,0 +1,190 @@
+package model
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// part is what the later checks need to know about a component.
+type part struct {
+	record
+	countVaries bool // a param sets its count, so no check may rest on that being small
+	struck      bool // something other than its own life can fail it
+}
+
+func newComponent(name string) spec.Component {
+	return spec.Component{Name: name, Count: 1, Capacity: 1, Crew: spec.None, Stock: spec.None, RepairSuccess: 1}
+}
+
+func (r *reader) readResources(top record) {
+	r.crews = newDirectory("crew", top.named("crews"))
+	for i, p := range r.crews.entries {
+		size := r.number(p.Value, "the size of "+r.crews.title(i), aCount)
+		r.m.Crews = append(r.m.Crews, spec.Crew{Name: p.Key.Text, Size: int(size.Value)})
+	}
+	r.stocks = newDirectory("stock", top.named("stocks"))
+	for i, p := range r.stocks.entries {
+		rec := r.record(p.Value, stockForm, r.stocks.title(i))
+		r.m.Stocks = append(r.m.Stocks, spec.Stock{
+			Name: p.Key.Text, Size: int(rec.number("size", aStockSize)), LeadTime: rec.duration("lead_time"),
+		})
+	}
+}
+
+func (r *reader) readComponents(top record) {
+	r.components = newDirectory("component", top.named("components"))
+	room := min(len(r.components.entries), maxUnits)
+	r.m.Components, r.parts = make([]spec.Component, 0, room), make([]part, 0, room)
+	for i, entry := range r.components.entries {
+		p := part{record: r.record(entry.Value, componentForm, r.components.title(i))}
+		p.struck = p.has("failed_at_start")
+		c := newComponent(entry.Key.Text)
+		if n := p.get("count"); n != nil {
+			count := r.number(n, p.what("count"), aCount)
+			c.Count, p.countVaries = int(count.Value), count.Varies
+		}
+		r.addUnits(&c, entry.Key)
+		r.readBehaviour(&c, p.record)
+		r.readUpkeep(&c, p.record)
+		r.m.Components, r.parts = append(r.m.Components, c), append(r.parts, p)
+	}
+}
+
+func (r *reader) addUnits(c *spec.Component, at *node) {
+	c.First = len(r.m.Units)
+	if c.First+c.Count > maxUnits {
+		r.fail(at, "with component %s the model passes the limit of %d units", text.Quote(c.Name), maxUnits)
+	}
+	for k := range c.Count {
+		name := c.Name
+		if c.Count > 1 {
+			name += "[" + strconv.Itoa(k+1) + "]"
+			if other, taken := r.components.index[name]; taken {
+				r.fail(r.components.entries[other].Key, "%s is also the name of a unit of component %s", text.Quote(name), text.Quote(c.Name))
+			}
+		}
+		r.m.Units = append(r.m.Units, spec.Unit{Name: name, Component: len(r.m.Components)})
+	}
+}
+
+// readBehaviour reads how a component fails and comes back.
+func (r *reader) readBehaviour(c *spec.Component, rec record) {
+	c.Capacity = rec.numberOr("capacity", aFactor, 1)
+	c.Dormancy = rec.numberOr("dormancy", aFactor, 0)
+	c.FailedAtStart = rec.numberOr("failed_at_start", aShare, 0)
+	for _, n := range rec.list("overload") {
+		c.Overload = append(c.Overload, r.number(n, rec.what("overload"), aFactor).Value)
+	}
+	if rec.has("states") || rec.has("transitions") {
+		rec.forbid("does not go with a state diagram; model it with states and transitions",
+			"life", "repair", "inspection", "stock", "preventive", "repair_success", "repair_keeps_age")
+		c.Diagram = r.readDiagram(rec, c.Capacity)
+		return
+	}
+	if rec.has("life") {
+		c.Life = rec.distribution("life")
+	}
+	if rec.has("repair") {
+		c.Repair = rec.distribution("repair")
+	}
+	if c.Life == fixed(0) && c.Repair == fixed(0) && !rec.has("inspection") {
+		r.fail(rec.get("repair"), "%s fails and is repaired in no time, a zero-time loop", rec.where)
+	}
+}
+
+func (r *reader) readUpkeep(c *spec.Component, rec record) {
+	repaired := c.Repair.Family != rng.Never ||
+		c.Diagram != nil && slices.ContainsFunc(c.Diagram.Transitions, func(t spec.Transition) bool { return t.Repair })
+	if !repaired {
+		rec.forbid("has no effect without a repair", "stock", "inspection", "repair_success", "repair_keeps_age")
+	}
+	if c.Life.Family == rng.Never {
+		rec.forbid("has no effect without a life", "repair_keeps_age")
+	}
+	occupiesCrew := repaired
+	if n := rec.get("preventive"); n != nil {
+		p := r.record(n, preventiveForm, rec.what("preventive"))
+		c.Preventive = readPreventive(p)
+		occupiesCrew = occupiesCrew || p.has("takes")
+	}
+	if !occupiesCrew {
+		rec.forbid("has no effect without a repair, or preventive work that takes time", "crew")
+	}
+	if n := rec.get("inspection"); n != nil {
+		c.Inspection = readInspection(r.record(n, inspectionForm, rec.what("inspection")))
+	}
+	if n := rec.get("crew"); n != nil {
+		c.Crew = r.find(r.crews, n, rec.where)
+	}
+	if n := rec.get("stock"); n != nil {
+		c.Stock = r.find(r.stocks, n, rec.where)
+	}
+	if c.Crew == spec.None && c.Stock == spec.None {
+		rec.forbid("has no effect without a crew or a stock to queue for", "priority")
+	}
+	c.Priority = int(rec.numberOr("priority", aPriority, 0))
+	c.RepairSuccess = rec.numberOr("repair_success", aChance, 1)
+	c.RepairKeepsAge = rec.numberOr("repair_keeps_age", aShare, 0)
+	if f := c.Life.Family; c.RepairKeepsAge == 1 && (f == rng.Fixed || f == rng.Uniform || f == rng.Triangular) {
+		rec.forbid("cannot be 1 with a bounded life: the unit would fail without end as it nears the bound", "repair_keeps_age")
+	}
+	if n := rec.get("costs"); n != nil {
+		r.priced = true
+		c.Costs = readCosts(r.record(n, costsForm, rec.what("costs")), c, repaired)
+	}
+}
+
+func readPreventive(rec record) *spec.Preventive {
+	rec.oneOf("at_age", "every")
+	p := &spec.Preventive{
+		AtAge: rec.numberOr("at_age", aPositiveTime, 0),
+		Every: rec.numberOr("every", aPositiveTime, 0),
+		Takes: fixed(0),
+	}
+	if rec.has("takes") {
+		p.Takes = rec.duration("takes")
+	}
+	return p
+}
+
+func readInspection(rec record) *spec.Inspection {
+	every := rec.duration("every")
+	if every == fixed(0) {
+		rec.forbid("must be above 0; inspections with no time between them are a zero-time loop", "every")
+	}
+	if rec.has("first") {
+		return &spec.Inspection{First: rec.duration("first"), Every: every}
+	}
+	return &spec.Inspection{First: every, Every: every}
+}
+
+func readCosts(rec record, c *spec.Component, repaired bool) spec.Costs {
+	if !repaired {
+		rec.forbid("has no effect without a repair", "repair")
+	}
+	if c.Preventive == nil {
+		rec.forbid("has no effect without preventive work", "preventive")
+	}
+	if c.Inspection == nil {
+		rec.forbid("has no effect without an inspection", "inspection")
+	}
+	return spec.Costs{
+		Repair:     rec.numberOr("repair", aNumber, 0),
+		Preventive: rec.numberOr("preventive", aNumber, 0),
+		Inspection: rec.numberOr("inspection", aNumber, 0),
+	}
+}
+
+// checkCanFail runs once everything that can strike a component is known.
+func (r *reader) checkCanFail(c int) {
+	p := r.parts[c]
+	if d := r.m.Components[c].Diagram; d != nil {
+		r.checkReachable(d, p.record, p.struck)
+	} else if !p.has("life") && !p.struck {
+		r.fail(r.components.entries[c].Key, "%s needs a life, as nothing else can fail it; write \"life: never\" if it does not fail", p.where)
+	}
+}

@@ -1,0 +1,150 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/yamltree"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// dependency and group wait, like drafts, for the blocks to be numbered.
+type (
+	dependency struct {
+		rec     record
+		trigger member
+		fails   []member
+	}
+	group struct {
+		at      *node
+		where   string
+		members []member
+	}
+)
+
+func (l *layout) readDependencies(top record) []dependency {
+	var all []dependency
+	for i, n := range top.list("dependencies") {
+		d := dependency{rec: l.record(n, dependencyForm, fmt.Sprintf("dependency %d", i+1))}
+		d.trigger = l.readMember(d.rec.need("trigger"), "the trigger of "+d.rec.where)
+		d.fails = l.readMembers(d.rec.need("fails"), d.rec.what("fails"))
+		for _, m := range d.fails {
+			if m.block != nil {
+				l.fail(m.at, "%s takes components, not blocks", d.rec.what("fails"))
+			}
+			l.parts[m.component].struck = true
+		}
+		all = append(all, d)
+	}
+	return all
+}
+
+func (l *layout) finishDependencies(drafts []dependency) []spec.Dependency {
+	var all []spec.Dependency
+	for _, d := range drafts {
+		done := spec.Dependency{
+			Trigger:     l.root(d.trigger, "the trigger of "+d.rec.where),
+			Fails:       l.nodes(d.fails, d.rec.where),
+			Probability: d.rec.numberOr("probability", aShare, 1),
+		}
+		if slices.Contains(done.Fails, done.Trigger) {
+			l.fail(d.trigger.at, "%s fails its own trigger, which has no effect", d.rec.where)
+		}
+		all = append(all, done)
+	}
+	return all
+}
+
+func (l *layout) readGroups(top record, name, noun string) []group {
+	var groups []group
+	for i, n := range top.list(name) {
+		if n.Kind != yamltree.List {
+			l.fail(n, "%s is a list of lists, as in [[a, b], [c, d]]", name)
+		}
+		where := fmt.Sprintf("%s %d", noun, i+1)
+		groups = append(groups, group{n, where, l.readMembers(n, where)})
+	}
+	return groups
+}
+
+func (l *layout) finishGroups(groups []group) [][]spec.Node {
+	var all [][]spec.Node
+	for _, g := range groups {
+		nodes := l.nodes(g.members, g.where)
+		if len(nodes) < 2 && !l.mayGrow(g.members) {
+			l.fail(g.at, "%s has no effect with fewer than two members", g.where)
+		}
+		l.roots = append(l.roots, nodes...)
+		all = append(all, nodes)
+	}
+	return all
+}
+
+func (r *reader) readCommonCauses(top record) {
+	shares := map[int]float64{} // by component
+	names := map[string]bool{}
+	for i, n := range top.list("common_cause") {
+		rec := r.record(n, commonCauseForm, fmt.Sprintf("common cause %d", i+1))
+		cause := spec.CommonCause{Name: rec.where, Components: r.readStruck(rec), Probability: 1}
+		if rec.has("name") {
+			cause.Name = r.name(rec.get("name"), rec.what("name"))
+		}
+		if _, taken := r.components.index[cause.Name]; taken || names[cause.Name] {
+			r.fail(n, "the name %s of %s is taken by a component or another common cause", text.Quote(cause.Name), rec.where)
+		}
+		names[cause.Name] = true
+		if rec.oneOf("beta", "after") == "beta" {
+			r.readBeta(&cause, rec, shares)
+		} else {
+			cause.After, cause.Probability = rec.distribution("after"), rec.numberOr("probability", aShare, 1)
+			if cause.After == fixed(0) {
+				rec.forbid("must be above 0; shocks with no time between them are a zero-time loop", "after")
+			}
+		}
+		r.m.CommonCauses = append(r.m.CommonCauses, cause)
+	}
+}
+
+// readStruck reads the members of a common cause.
+func (r *reader) readStruck(rec record) []int {
+	var components []int
+	seen := map[int]bool{}
+	for _, n := range r.list(rec.need("members"), rec.what("members")) {
+		c := r.find(r.components, n, rec.where)
+		if seen[c] {
+			r.fail(n, "%s is listed twice in %s", r.components.title(c), rec.where)
+		}
+		seen[c], r.parts[c].struck = true, true
+		r.tie(n, r.m.Components[c].Count)
+		components = append(components, c)
+	}
+	return components
+}
+
+func (r *reader) readBeta(cause *spec.CommonCause, rec record, shares map[int]float64) {
+	const rounding = 1e-12
+	rec.forbid("does not go with beta, which fails all the members; it belongs to after", "probability")
+	cause.Beta = rec.number("beta", aShare)
+	first := cause.Components[0]
+	if len(cause.Components) == 1 && r.m.Components[first].Count == 1 && !r.parts[first].countVaries {
+		rec.forbid("needs at least two units to fail together", "beta")
+	}
+	rate := r.m.Components[first].Life.Rate
+	for _, c := range cause.Components {
+		at, life := rec.key("beta"), r.m.Components[c].Life
+		if life.Family != rng.Exponential {
+			r.fail(at, "%s needs a constant failure rate, and %s has none; write a shock with after", rec.what("beta"), r.components.title(c))
+		}
+		if math.Abs(life.Rate-rate) > rounding*rate {
+			r.fail(at, "%s needs equal rates, but %s has %v and %s has %v; write a shock with after",
+				rec.what("beta"), r.components.title(first), rate, r.components.title(c), life.Rate)
+		}
+		if shares[c] += cause.Beta; shares[c] > 1+rounding {
+			r.fail(at, "the betas of %s add up to more than 1", r.components.title(c))
+		}
+	}
+	cause.After = exponential(cause.Beta * rate)
+}

@@ -1,0 +1,160 @@
+package model
+
+import (
+	"bytes"
+	"fmt"
+	"maps"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+	"weak"
+
+	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/yamltree"
+)
+
+// The limits on a model.
+const (
+	maxFileSize    = 16 << 20
+	maxUnits       = 100_000 // also of a crew and of a stock
+	maxBlocks      = 300_000
+	maxMemberships = 1_000_000
+	maxDepth       = expr.MaxDepth
+	maxTimes       = expr.MaxRange
+	maxClaims      = 1_000_000
+	maxNameLength  = 200
+	// maxWork bounds the characters of arithmetic in one reading, as formulas
+	// are worked out again for each report time.
+	maxWork = 100_000_000
+)
+
+// document is a file that has been parsed once, and can be read into a model
+// any number of times. It never changes after readDocument.
+type document struct {
+	file     string
+	source   []byte
+	root     *node
+	params   map[string]expr.Quantity // as the file gives them; nil during the first reading
+	warnings []string                 // those that no change affects
+}
+
+// toYAML returns the text of a model file, with any warnings about it. A front
+// end for another format belongs here, picked by the extension of file.
+func toYAML(file string, source []byte) (string, []string, error) {
+	yaml, err := text.Decode(source)
+	if err != nil {
+		return "", nil, &Error{File: file, Message: err.Error()}
+	}
+	return yaml, nil, nil
+}
+
+// readDocument parses a file and reads it as it stands.
+func readDocument(file string, source []byte) (_ *document, _ *spec.Model, err error) {
+	defer catch(&err)
+	if len(source) > maxFileSize {
+		return nil, nil, &Error{File: file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
+	}
+	yaml, warnings, err := toYAML(file, source)
+	if err != nil {
+		return nil, nil, err
+	}
+	root, fault := yamltree.Parse(yaml)
+	if fault != nil {
+		return nil, nil, &Error{file, fault.Line, fault.Column, fault.Message}
+	}
+	doc := &document{file: file, source: bytes.Clone(source), root: root, warnings: warnings}
+	r := doc.newReader(overrides{})
+	s := r.model()
+	unused := r.unusedParams()
+	s.Warnings = slices.Insert(s.Warnings, len(warnings), unused...)
+	doc.warnings = slices.Concat(warnings, unused)
+	doc.params = r.scope.quantities()
+	return doc, s, nil
+}
+
+// overrides are the Changes made so far, checked.
+type overrides struct {
+	params        map[string]float64
+	times, levels []float64
+	measures      []spec.Measure
+}
+
+// with adds changes, and has r refuse any that are wrong.
+func (o overrides) with(c Changes, r *reader) overrides {
+	if len(c.Params) > 0 {
+		params := map[string]float64{}
+		maps.Copy(params, o.params)
+		for _, name := range slices.Sorted(maps.Keys(c.Params)) {
+			if _, ok := r.doc.params[name]; !ok {
+				r.fail(nil, "unknown param %s%s", text.Quote(name), choices(name, slices.Sorted(maps.Keys(r.doc.params))))
+			}
+			params[name] = c.Params[name]
+			if v := params[name]; math.IsNaN(v) || math.IsInf(v, 0) {
+				r.fail(nil, "param %s must be a finite number, not %v", text.Quote(name), v)
+			}
+		}
+		o.params = params
+	}
+	if len(c.Times) > 0 {
+		o.times = r.ascending(c.Times, "times", aTime)
+	}
+	if len(c.Levels) > 0 {
+		o.levels = r.ascending(c.Levels, "levels", aLevel)
+	}
+	if len(c.Measures) > 0 {
+		o.measures = nil
+		for _, id := range c.Measures {
+			o.measures = appendNew(o.measures, r.measureByID(nil, id))
+		}
+	}
+	return o
+}
+
+// origin is what it takes to read a model again with further changes.
+type origin struct {
+	doc       *document
+	overrides overrides
+}
+
+// origins maps a weak.Pointer[spec.Model] to its origin. It lets spec.Model
+// stay plain data that other packages copy, compare and seal.
+var origins sync.Map
+
+func (o origin) seal(s *spec.Model) *Model {
+	o.remember(s)
+	return (*Model)(spec.Seal(s))
+}
+
+func (o origin) remember(s *spec.Model) {
+	key := weak.Make(s)
+	origins.Store(key, o)
+	runtime.AddCleanup(s, func(key weak.Pointer[spec.Model]) { origins.Delete(key) }, key)
+}
+
+// originOf finds where a model came from. For one that another package has
+// copied and sealed, it parses the source once more and works out the changes.
+func originOf(s *spec.Model) (origin, error) {
+	if known, ok := origins.Load(weak.Make(s)); ok {
+		return known.(origin), nil
+	}
+	doc, _, err := readDocument(s.File, s.Source)
+	if err != nil {
+		return origin{}, err
+	}
+	o := origin{doc, overrides{params: s.Set}}
+	plain := doc.newReader(o.overrides).model()
+	if !slices.Equal(s.Times, plain.Times) {
+		o.overrides.times = s.Times
+	}
+	if !slices.Equal(s.Levels, plain.Levels) {
+		o.overrides.levels = s.Levels
+	}
+	if !slices.Equal(s.Measures, plain.Measures) {
+		o.overrides.measures = s.Measures
+	}
+	o.remember(s)
+	return o, nil
+}

@@ -1,0 +1,206 @@
+package model
+
+// form lists the keys that one kind of map may have. The reader and the JSON
+// Schema both work from these tables.
+type form []key
+
+type key struct {
+	name  string
+	holds string // the schema's name for its value; see valueSchema
+	about string
+}
+
+var modelForm = form{
+	{"name", "text", "The model's name; by default that of its file."},
+	{"description", "text", "What the model is about."},
+	{"time_unit", "time_unit", "What bare times and rates are counted in."},
+	{"times", "some number", "When to report; a range is written \"0:10:1\"."},
+	{"levels", "some number", "The reliabilities for reliable_life."},
+	{"measures", "some measure", "What to report."},
+	{"params", "named number", "Named numbers that expressions can use."},
+	{"components", "named component", "The parts that fail."},
+	{"blocks", "named block", "Named groups of components and blocks."},
+	{"system", "member", "The block or component that must be up."},
+	{"states", "named state", "The states of a model that is one diagram; it starts in the first."},
+	{"transitions", "some transition", "The ways between the states."},
+	{"crews", "named number", "How many jobs each crew does at a time."},
+	{"stocks", "named stock", "Stores of spare parts."},
+	{"common_cause", "some common_cause", "Events that fail several units together."},
+	{"dependencies", "some dependency", "Failures that bring on others."},
+	{"sequences", "groups", "Lists whose members can fail only from first to last."},
+	{"exclusions", "groups", "Lists of which at most one member is down at a time."},
+	{"when_down", "when_down", "Whether units age while the system is down."},
+	{"economics", "economics", "Money that does not belong to one component."},
+	{"claims", "some claim", "Stated figures for validate to judge."},
+}
+
+var componentForm = form{
+	{"count", "number", "The number of identical units."},
+	{"life", "distribution", "The time to failure of a new unit."},
+	{"repair", "distribution", "The time that a repair takes; leave out for none."},
+	{"states", "named state", "The states of a diagram that stands in place of life and repair."},
+	{"transitions", "some transition", "The ways between the states."},
+	{"failed_at_start", "number", "The chance that a unit is failed at time 0."},
+	{"dormancy", "number", "The speed of ageing while it waits as a spare."},
+	{"overload", "some number", "The speed of ageing with 1, 2, ... load-sharing partners down."},
+	{"capacity", "number", "The share of the demand that one unit delivers."},
+	{"crew", "text", "The crew that works on it."},
+	{"stock", "text", "The stock from which a repair takes a part."},
+	{"priority", "number", "Higher goes first in the queues for crew and stock."},
+	{"repair_success", "number", "The chance that a repair works."},
+	{"repair_keeps_age", "number", "The share of its age that a repaired unit keeps."},
+	{"preventive", "preventive", "Renewal of a working unit."},
+	{"inspection", "inspection", "Failures stay hidden until an inspection."},
+	{"costs", "costs", "The price of each piece of work on one unit."},
+}
+
+var preventiveForm = form{
+	{"at_age", "number", "Renew a unit when it reaches this age."},
+	{"every", "number", "Renew at each multiple of this period."},
+	{"takes", "duration", "How long the work takes; by default no time."},
+}
+
+var inspectionForm = form{
+	{"every", "duration", "The time between inspections."},
+	{"first", "duration", "The time of the first; by default as every."},
+}
+
+var costsForm = form{
+	{"repair", "number", "The price of a repair."},
+	{"preventive", "number", "The price of a preventive renewal."},
+	{"inspection", "number", "The price of inspecting one unit."},
+}
+
+var stockForm = form{
+	{"size", "number", "The parts on the shelf at the start."},
+	{"lead_time", "duration", "The time from an order to its delivery."},
+}
+
+// blockForm starts with the kinds of block, in the order of spec.BlockKind.
+var blockForm = form{
+	{"series", "some member", "Up while all members are."},
+	{"parallel", "some member", "Up while need members work; all of them run."},
+	{"standby", "some member", "Up while need members run; the others wait as spares."},
+	{"load_share", "some member", "Up while need members work; survivors age at their overload."},
+	{"fails_in_order", "some member", "Down once all members have gone down from first to last."},
+	{"fails_first", "some member", "Down if its first member goes down before the others."},
+	{"need", "number", "How many members must work; by default 1."},
+	{"switch_success", "number", "The chance that a call on a spare succeeds."},
+	{"strict", "flag", "Whether failures in one step are out of order."},
+}
+
+var stateForm = form{
+	{"status", "status", "up or down."},
+	{"up", "flag", "Another way to give the status."},
+	{"capacity", "number", "What is delivered in this state."},
+}
+
+var transitionForm = form{
+	{"from", "some text", "The state or states that it leaves."},
+	{"to", "text", "The state that it enters."},
+	{"rate", "number", "Its constant rate."},
+	{"after", "distribution", "The time from entering the state."},
+	{"repair", "flag", "Whether it is a repair."},
+}
+
+var commonCauseForm = form{
+	{"name", "text", "Its name in results."},
+	{"members", "some text", "The components that it strikes."},
+	{"beta", "number", "The share of the members' rate that fails them all together."},
+	{"after", "distribution", "The time between shocks."},
+	{"probability", "number", "The chance that a shock fails each unit; by default 1."},
+}
+
+var dependencyForm = form{
+	{"trigger", "member", "The component or block whose going down sets it off."},
+	{"fails", "some text", "The components that then fail."},
+	{"probability", "number", "The chance that they do; by default 1."},
+}
+
+var economicsForm = form{
+	{"revenue", "number", "Earned per time up."},
+	{"service_cost", "number", "Paid per time."},
+	{"downtime_cost", "number", "Paid per time down."},
+	{"purchase_cost", "number", "Paid once."},
+}
+
+var claimForm = form{
+	{"measure", "measure", "The measure that the claim is about."},
+	{"time", "some number", "The time or times at which it holds."},
+	{"level", "some number", "The reliability, for reliable_life."},
+	{"of", "text", "The state, component or common cause."},
+	{"derivative", "text", "The param by which the measure is differentiated."},
+	{"set", "named some number", "Params that the claim overrides."},
+	{"value", "some number", "The figure, good to one unit in its last digit."},
+	{"formula", "number", "An expression over the params and t."},
+	{"tolerance", "number", "How far the figure may be from the truth."},
+	{"known_wrong", "text", "Why the claim must be refuted."},
+}
+
+var distributionForm = form{
+	{"rate", "number", "An exponential time with this rate."},
+	{"mean", "number", "An exponential time with this mean."},
+	{"fixed", "number", "Always this time."},
+	{"exponential", "exponential", "A time with a constant rate."},
+	{"weibull", "weibull", "R = exp(-((t - location)/scale)^shape)."},
+	{"lognormal", "lognormal", "A time whose logarithm is normal."},
+	{"normal", "normal", "A normal time, cut off at 0."},
+	{"gamma", "gamma", "A gamma time; Erlang for a whole shape."},
+	{"uniform", "uniform", "Any time between min and max."},
+	{"triangular", "triangular", "A time between min and max, most likely at mode."},
+}
+
+var (
+	exponentialForm = form{
+		{"rate", "number", "Events per time."},
+		{"mean", "number", "The mean time."},
+	}
+	weibullForm = form{
+		{"shape", "number", "Above 1 for wear, below 1 for early failures."},
+		{"scale", "number", "The characteristic life."},
+		{"mean", "number", "The mean time, location included."},
+		{"hazard_coefficient", "number", "a in R = exp(-a t^shape)."},
+		{"stddev", "number", "The standard deviation."},
+		{"location", "number", "The least possible time."},
+	}
+	lognormalForm = form{
+		{"mu", "number", "The mean of the logarithm."},
+		{"sigma", "number", "The standard deviation of the logarithm."},
+		{"mean", "number", "The mean time."},
+		{"stddev", "number", "The standard deviation of the time."},
+	}
+	normalForm = form{
+		{"mean", "number", "The mean before the cut."},
+		{"stddev", "number", "The standard deviation before the cut."},
+	}
+	gammaForm = form{
+		{"shape", "number", "The number of stages, if whole."},
+		{"scale", "number", "The mean divided by the shape."},
+	}
+	uniformForm = form{
+		{"min", "number", "The least time."},
+		{"max", "number", "The greatest time."},
+	}
+	triangularForm = form{
+		{"min", "number", "The least time."},
+		{"mode", "number", "The most likely time."},
+		{"max", "number", "The greatest time."},
+	}
+)
+
+func (f form) index(name string) int {
+	for i := range f {
+		if f[i].name == name {
+			return i
+		}
+	}
+	return -1
+}
+
+func (f form) names() []string {
+	names := make([]string, len(f))
+	for i := range f {
+		names[i] = f[i].name
+	}
+	return names
+}

@@ -1,0 +1,129 @@
+// Package model reads and checks model files. docs/model-file.md describes the
+// format.
+package model
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// Model is a model that has been read and checked. It never changes, so
+// goroutines may share it.
+type Model spec.Sealed
+
+func (m *Model) data() *spec.Model { return spec.Open((*spec.Sealed)(m)) }
+
+// Load reads the model in a file.
+func Load(path string) (*Model, error) {
+	source, err := readFile(path)
+	if err != nil {
+		if named, ok := errors.AsType[*fs.PathError](err); ok {
+			err = named.Err
+		}
+		return nil, &Error{File: path, Message: "cannot read the file: " + err.Error()}
+	}
+	return Parse(path, source)
+}
+
+// readFile reads no more of a file than it takes to see that it is too long.
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	return io.ReadAll(io.LimitReader(f, maxFileSize+1))
+}
+
+// Parse reads a model from the contents of a file. The name appears in errors,
+// and names the model if the file does not.
+func Parse(name string, source []byte) (*Model, error) {
+	doc, s, err := readDocument(name, source)
+	if err != nil {
+		return nil, err
+	}
+	return origin{doc: doc}.seal(s), nil
+}
+
+// Changes override parts of a model file. What is left empty stays as it is.
+type Changes struct {
+	Params        map[string]float64
+	Times, Levels []float64
+	Measures      []string
+}
+
+// With returns a new model with the changes made on top of any earlier ones.
+// Params that are defined from a changed param follow it.
+func (m *Model) With(c Changes) (_ *Model, err error) {
+	defer catch(&err)
+	o, err := originOf(m.data())
+	if err != nil {
+		return nil, err
+	}
+	o.overrides = o.overrides.with(c, o.doc.newReader(overrides{}))
+	return o.seal(o.doc.newReader(o.overrides).model()), nil
+}
+
+// Number returns the value of an expression over the model's params, such as
+// "2*eta" or "0.5/day", in the model's unit of time.
+func (m *Model) Number(text string) (float64, error) {
+	q, err := expr.Eval(text, settled{m.data()})
+	if err != nil {
+		return 0, badNumber(text, err)
+	}
+	return q.Value, nil
+}
+
+// Numbers returns the values in a list of expressions and ranges, such as
+// "1,10", "1 year" or "0:10:1", in the order written.
+func (m *Model) Numbers(text string) ([]float64, error) {
+	items, err := expr.SplitList(text)
+	if err != nil {
+		return nil, badNumber(text, err)
+	}
+	var values []float64
+	for _, item := range items {
+		some, err := expr.EvalRange(item, settled{m.data()})
+		if err != nil {
+			return nil, badNumber(text, err)
+		}
+		for _, q := range some {
+			values = append(values, q.Value)
+		}
+		if len(values) > maxTimes {
+			return nil, badNumber(text, fmt.Errorf("the list passes the limit of %d values", maxTimes))
+		}
+	}
+	return values, nil
+}
+
+func badNumber(written string, err error) error {
+	return &Error{Message: fmt.Sprintf("cannot read %s: %v", text.Quote(written), err)}
+}
+
+// Name returns the model's name: the one in its file, or else the file's own
+// without the extension.
+func (m *Model) Name() string { return m.data().Name }
+
+// Description returns the description in the model's file, if it has one.
+func (m *Model) Description() string { return m.data().Description }
+
+// Params returns the values of the params, in a map that the caller may keep.
+func (m *Model) Params() map[string]float64 {
+	params := make(map[string]float64, len(m.data().Params))
+	for _, p := range m.data().Params {
+		params[p.Name] = p.Value
+	}
+	return params
+}
+
+// Warnings returns what is doubtful about the model, though legal.
+func (m *Model) Warnings() []string { return slices.Clone(m.data().Warnings) }

@@ -1,0 +1,203 @@
+package model
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// reader turns a document into a model, once.
+type reader struct {
+	doc       *document
+	overrides overrides
+	m         *spec.Model
+
+	unit  expr.TimeUnit
+	scope *scope
+
+	params, components, crews, stocks *directory
+
+	parts      []part    // by component
+	levels     []float64 // as the file gives them
+	priced     bool      // some key gives an amount of money
+	subjects   map[spec.Kind]map[string]int
+	warned     map[*node]bool
+	work, ties int // counted against maxWork and maxMemberships
+}
+
+func (doc *document) newReader(o overrides) *reader {
+	return &reader{
+		doc:       doc,
+		overrides: o,
+		m:         &spec.Model{File: doc.file, Source: doc.source, Set: o.params, Warnings: slices.Clone(doc.warnings)},
+		subjects:  map[spec.Kind]map[string]int{},
+		warned:    map[*node]bool{},
+	}
+}
+
+func (r *reader) fault(at *node, format string, args ...any) *Error {
+	e := &Error{File: r.doc.file, Message: fmt.Sprintf(format, args...)}
+	if at != nil {
+		e.Line, e.Column = at.Line, at.Column
+	}
+	return e
+}
+
+// fail stops the reading; see catch. at is nil for a fault outside the file.
+func (r *reader) fail(at *node, format string, args ...any) { panic(r.fault(at, format, args...)) }
+
+// warn adds a warning, unless that place has one already.
+func (r *reader) warn(at *node, format string, args ...any) {
+	if !r.warned[at] {
+		r.warned[at] = true
+		r.m.Warnings = append(r.m.Warnings, r.fault(at, format, args...).Error())
+	}
+}
+
+func (r *reader) model() *spec.Model {
+	top := r.record(r.doc.root, modelForm, "the model")
+	r.readHeading(top)
+	r.readParams(top)
+	if n := top.get("when_down"); n != nil {
+		r.m.Pause = r.word(n, "when_down", "continue", "pause") == "pause"
+	}
+	if top.has("states") || top.has("transitions") {
+		r.readWholeDiagram(top)
+	} else {
+		r.readPlant(top)
+	}
+	r.readEconomics(top)
+	r.readQuestions(top)
+	for i, n := range top.list("claims") {
+		r.readClaim(r.record(n, claimForm, fmt.Sprintf("claim %d", i+1)))
+	}
+	return r.m
+}
+
+func (r *reader) readHeading(top record) {
+	base := filepath.Base(r.doc.file)
+	r.m.Name = text.Printable(strings.TrimSuffix(base, filepath.Ext(base)))
+	if n := top.get("name"); n != nil {
+		r.m.Name = r.name(n, "name")
+	}
+	if r.m.Name == "" {
+		r.m.Name = "model"
+	}
+	if n := top.get("description"); n != nil {
+		lines := strings.Split(strings.ReplaceAll(r.text(n, "description"), "\t", " "), "\n")
+		for i := range lines {
+			lines[i] = text.Printable(lines[i])
+		}
+		r.m.Description = strings.Join(lines, "\n")
+	}
+	if n := top.get("time_unit"); n != nil {
+		var err error
+		if r.unit, err = expr.ParseTimeUnit(r.text(n, "time_unit")); err != nil {
+			r.fail(n, "time_unit: %v", err)
+		}
+		r.m.TimeUnit = r.unit.Name
+	}
+}
+
+// readPlant reads a model that is made of components.
+func (r *reader) readPlant(top record) {
+	if !top.has("components") {
+		r.fail(top.node, "the model needs components and a system, or states and transitions")
+	}
+	r.readResources(top)
+	r.readComponents(top)
+	top.need("system")
+	l := r.readLayout(top)
+	r.readCommonCauses(top)
+	l.checkRoles()
+	for c := range r.parts {
+		r.checkCanFail(c)
+	}
+	r.refuseUnused(r.crews, "is never used; name it as the crew of a component")
+	r.refuseUnused(r.stocks, "is never used; name it as the stock of a component")
+}
+
+func (r *reader) readEconomics(top record) {
+	if !top.has("economics") {
+		return
+	}
+	rec := r.record(top.get("economics"), economicsForm, "economics")
+	r.priced = true
+	r.m.Economics = spec.Economics{
+		Revenue:      rec.numberOr("revenue", moneyPerTime, 0),
+		ServiceCost:  rec.numberOr("service_cost", moneyPerTime, 0),
+		DowntimeCost: rec.numberOr("downtime_cost", moneyPerTime, 0),
+		PurchaseCost: rec.numberOr("purchase_cost", aNumber, 0),
+	}
+}
+
+// readQuestions reads what is to be reported, and when.
+func (r *reader) readQuestions(top record) {
+	m := r.m
+	if n := top.get("times"); n != nil {
+		m.Times = r.ascending(r.numbers(n, "times", aTime), "times", aTime)
+	}
+	r.levels = []float64{0.9} // the B10 life
+	if n := top.get("levels"); n != nil {
+		r.levels = r.ascending(r.numbers(n, "levels", aLevel), "levels", aLevel)
+	}
+	m.Levels = r.levels
+	for _, n := range top.list("measures") {
+		m.Measures = appendNew(m.Measures, r.measure(n))
+	}
+	if r.overrides.times != nil {
+		m.Times = r.overrides.times
+	}
+	if r.overrides.levels != nil {
+		m.Levels = r.overrides.levels
+	}
+	if r.overrides.measures != nil {
+		m.Measures = r.overrides.measures
+	}
+}
+
+func appendNew(measures []spec.Measure, m spec.Measure) []spec.Measure {
+	if slices.Contains(measures, m) {
+		return measures
+	}
+	return append(measures, m)
+}
+
+// measure reads the id of a measure that has a meaning for the model.
+func (r *reader) measure(n *node) spec.Measure {
+	measure := r.measureByID(n, r.text(n, "a measure"))
+	if d := measure.Kind.Traits().Dimension; r.priced && (d == spec.Money || d == spec.MoneyPerTime) {
+		return measure // also if every price happens to be 0
+	}
+	if _, checked := r.subjects[measure.Kind]; !checked {
+		if err := r.m.Applies(measure); err != nil {
+			r.fail(n, "%v", err)
+		}
+		r.subjects[measure.Kind] = nil
+	}
+	return measure
+}
+
+var measureIDs = func() (ids []string) {
+	for _, m := range spec.AllMeasures() {
+		ids = append(ids, m.String())
+	}
+	return ids
+}()
+
+func (r *reader) measureByID(at *node, id string) spec.Measure {
+	measure, ok := spec.MeasureByID(strings.ToLower(strings.TrimSpace(id)))
+	if !ok {
+		hint := text.DidYouMean(id, measureIDs)
+		if hint == "" {
+			hint = "; choose from " + strings.Join(measureIDs, ", ")
+		}
+		r.fail(at, "unknown measure %s%s", text.Quote(id), hint)
+	}
+	return measure
+}

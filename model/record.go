@@ -1,0 +1,266 @@
+package model
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/yamltree"
+)
+
+type (
+	node = yamltree.Node
+	pair = yamltree.Pair
+)
+
+// record is a map whose keys have been matched with a form.
+type record struct {
+	r     *reader
+	node  *node
+	where string // for messages: `component "pump"`
+	form  form
+	pairs []*pair // by the form's keys; nil where one is left out
+}
+
+// record matches the map n with a form, in any letter case.
+func (r *reader) record(n *node, f form, where string) record {
+	if n.Kind != yamltree.Map {
+		r.fail(n, "%s must be a map with keys such as %s, not %s", where, strings.Join(f.names()[:min(3, len(f))], ", "), describe(n))
+	}
+	rec := record{r, n, where, f, make([]*pair, len(f))}
+	for i := range n.Pairs {
+		p := &n.Pairs[i]
+		k := f.index(strings.ToLower(p.Key.Text))
+		if k < 0 {
+			r.fail(p.Key, "unknown key %s in %s%s", text.Quote(p.Key.Text), where, keyHint(p.Key.Text, f))
+		}
+		switch first := rec.pairs[k]; {
+		case first == nil || first.Merged && !p.Merged:
+			rec.pairs[k] = p
+		case !p.Merged:
+			r.fail(p.Key, "duplicate key %s in %s; the first is on line %d", text.Quote(p.Key.Text), where, first.Key.Line)
+		}
+	}
+	for _, p := range rec.pairs {
+		if p != nil && p.Value.Kind == yamltree.Scalar && p.Value.Text == "" && !strings.EqualFold(p.Key.Text, "description") {
+			r.fail(p.Key, "%s in %s has no value; give one, or leave the key out", p.Key.Text, where)
+		}
+	}
+	return rec
+}
+
+func keyHint(word string, f form) string {
+	if before, _, found := strings.Cut(word, ":"); found && f.index(strings.ToLower(before)) >= 0 {
+		return "; put a space after the colon"
+	}
+	if hint := text.DidYouMean(word, f.names()); hint != "" {
+		return hint
+	}
+	return "; the keys are " + strings.Join(f.names(), ", ")
+}
+
+// choices ends a message about an unknown word with the nearest known one, or
+// with all of them if they are few.
+func choices(word string, known []string) string {
+	if hint := text.DidYouMean(word, known); hint != "" || len(known) > 20 {
+		return hint
+	}
+	if len(known) == 0 {
+		return "; the model has none"
+	}
+	return "; choose from " + strings.Join(known, ", ")
+}
+
+func describe(n *node) string {
+	switch {
+	case n.Kind == yamltree.List:
+		return "a list"
+	case n.Kind == yamltree.Map:
+		return "a map"
+	case n.Text == "":
+		return "nothing"
+	}
+	return text.Quote(n.Text)
+}
+
+// get returns the value of a key, or nil if it is left out.
+func (rec record) get(name string) *node {
+	if p := rec.pairs[rec.form.index(name)]; p != nil {
+		return p.Value
+	}
+	return nil
+}
+
+func (rec record) has(name string) bool { return rec.get(name) != nil }
+
+// key returns the place of a key that is present.
+func (rec record) key(name string) *node { return rec.pairs[rec.form.index(name)].Key }
+
+func (rec record) what(name string) string { return name + " in " + rec.where }
+
+// need returns the value of a key that must be present.
+func (rec record) need(name string) *node {
+	if !rec.has(name) {
+		rec.r.fail(rec.node, "%s needs the key %q", rec.where, name)
+	}
+	return rec.get(name)
+}
+
+// oneOf returns the one of the keys that is present.
+func (rec record) oneOf(names ...string) string {
+	found := ""
+	for _, name := range names {
+		if rec.has(name) {
+			if found != "" {
+				rec.r.fail(rec.key(name), "%s has both %s and %s; give only one", rec.where, found, name)
+			}
+			found = name
+		}
+	}
+	if found == "" {
+		rec.r.fail(rec.node, "%s needs one of %s", rec.where, strings.Join(names, ", "))
+	}
+	return found
+}
+
+// forbid refuses any of the keys that is present.
+func (rec record) forbid(why string, names ...string) {
+	for _, name := range names {
+		if rec.has(name) {
+			rec.r.fail(rec.key(name), "%s %s", rec.what(name), why)
+		}
+	}
+}
+
+// number returns the value of a key that must be present.
+func (rec record) number(name string, want kind) float64 {
+	return rec.r.number(rec.need(name), rec.what(name), want).Value
+}
+
+func (rec record) numberOr(name string, want kind, otherwise float64) float64 {
+	if !rec.has(name) {
+		return otherwise
+	}
+	return rec.number(name, want)
+}
+
+// word returns the value of a key, in lower case, which must be one of known.
+func (r *reader) word(n *node, what string, known ...string) string {
+	word := strings.ToLower(n.Text)
+	if !slices.Contains(known, word) {
+		r.fail(n, "%s cannot be %s%s", what, describe(n), choices(word, known))
+	}
+	return word
+}
+
+// flag returns the value of a key that is true or false, and false by default.
+func (rec record) flag(name string) bool {
+	n := rec.get(name)
+	if n == nil {
+		return false
+	}
+	word := rec.r.word(n, rec.what(name), "true", "false", "yes", "no")
+	return word == "true" || word == "yes"
+}
+
+// list returns the items of the list under a key, or its single value, or nil.
+func (rec record) list(name string) []*node {
+	if !rec.has(name) {
+		return nil
+	}
+	return rec.r.list(rec.get(name), rec.what(name))
+}
+
+func (r *reader) list(n *node, what string) []*node {
+	if n.Kind != yamltree.List {
+		return []*node{n}
+	}
+	if len(n.Items) == 0 {
+		r.fail(n, "%s is an empty list", what)
+	}
+	return n.Items
+}
+
+// named returns the entries of the map from names to things under a key.
+func (rec record) named(name string) []pair {
+	n := rec.get(name)
+	if n == nil {
+		return nil
+	}
+	if n.Kind != yamltree.Map {
+		rec.r.fail(n, "%s must be a map of the form {NAME: ...}, not %s", rec.what(name), describe(n))
+	}
+	what := "a name under " + name
+	for _, p := range n.Pairs {
+		rec.r.name(p.Key, what)
+	}
+	return n.Pairs
+}
+
+func (r *reader) text(n *node, what string) string {
+	if n.Kind != yamltree.Scalar {
+		r.fail(n, "%s must be text, not %s; put it in quotes if it holds brackets or \": \"", what, describe(n))
+	}
+	return n.Text
+}
+
+// name returns text that is fit to name something.
+func (r *reader) name(n *node, what string) string {
+	switch s := r.text(n, what); {
+	case s == "":
+		r.fail(n, "%s is empty", what)
+	case utf8.RuneCountInString(s) > maxNameLength:
+		r.fail(n, "%s passes the limit of %d characters", what, maxNameLength)
+	case text.Printable(s) != s:
+		r.fail(n, "%s, %s, holds a control character", what, text.Quote(s))
+	}
+	return n.Text
+}
+
+// directory numbers the entries under a key, and notes which are referred to.
+type directory struct {
+	noun    string
+	entries []pair
+	index   map[string]int
+	used    []bool
+}
+
+func newDirectory(noun string, entries []pair) *directory {
+	d := &directory{noun, entries, make(map[string]int, len(entries)), make([]bool, len(entries))}
+	for i, p := range entries {
+		d.index[p.Key.Text] = i
+	}
+	return d
+}
+
+func (d *directory) name(i int) string { return d.entries[i].Key.Text }
+
+func (d *directory) title(i int) string { return d.noun + " " + text.Quote(d.name(i)) }
+
+func (d *directory) names() []string {
+	names := make([]string, len(d.entries))
+	for i := range names {
+		names[i] = d.name(i)
+	}
+	return names
+}
+
+// find returns the number of the entry that n names.
+func (r *reader) find(d *directory, n *node, where string) int {
+	i, ok := d.index[n.Text]
+	if !ok {
+		name := r.name(n, fmt.Sprintf("the %s in %s", d.noun, where))
+		r.fail(n, "unknown %s %s in %s%s", d.noun, text.Quote(name), where, choices(name, d.names()))
+	}
+	d.used[i] = true
+	return i
+}
+
+// refuseUnused refuses the first entry that nothing has referred to.
+func (r *reader) refuseUnused(d *directory, why string) {
+	if i := slices.Index(d.used, false); i >= 0 {
+		r.fail(d.entries[i].Key, "%s %s", d.title(i), why)
+	}
+}

@@ -1,0 +1,105 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// role is what the blocks above a node make of it.
+type role struct {
+	used     bool
+	spare    bool // under a standby block
+	switched bool // under one whose calls can fail
+	shares   bool // under a load_share block
+	partners int  // the most members of such a block that can be down beside it
+}
+
+// checkRoles refuses what has no effect in the place where the layout puts it.
+func (l *layout) checkRoles() {
+	roles := l.roles()
+	const unused = "is never used: it is not part of the system, a trigger, a sequence or an exclusion"
+	for b, d := range l.named {
+		l.blocks.used[b] = roles[d.node].used
+	}
+	l.refuseUnused(l.blocks, unused)
+	for c := range l.parts {
+		l.components.used[c] = roles[l.m.Components[c].First].used
+	}
+	l.refuseUnused(l.components, unused)
+	for c := range l.parts {
+		p, component := &l.parts[c], &l.m.Components[c]
+		role := roles[component.First]
+		if !role.spare {
+			p.forbid("has no effect outside a standby block", "dormancy")
+		}
+		if !role.shares {
+			p.forbid("has no effect outside a load_share block", "overload")
+		}
+		if len(component.Overload) > role.partners {
+			l.fail(p.get("overload"), "%s has %d entries, but at most %d of its partners can be down%s",
+				p.what("overload"), len(component.Overload), role.partners, commaHint(p.get("overload")))
+		}
+		// A failed call can reach a diagram's down state, but is no reason to leave out a life.
+		p.struck = p.struck || role.switched && component.Diagram != nil
+	}
+	l.checkStarts()
+	l.warnOfIdleSharing()
+}
+
+func (l *layout) roles() []role {
+	roles := make([]role, l.m.Nodes())
+	for _, n := range l.roots {
+		roles[n].used = true
+	}
+	for _, d := range slices.Backward(l.sorted) {
+		given := roles[d.node]
+		given.spare = given.spare || d.Kind == spec.Standby
+		given.switched = given.switched || d.rec.has("switch_success")
+		if d.Kind == spec.LoadShare {
+			given.shares, given.partners = true, max(given.partners, len(d.Members)-1)
+			if l.mayGrow(d.members) {
+				given.partners = math.MaxInt
+			}
+		}
+		for _, n := range d.Members {
+			r := roles[n]
+			roles[n] = role{
+				r.used || given.used, r.spare || given.spare, r.switched || given.switched,
+				r.shares || given.shares, max(r.partners, given.partners),
+			}
+		}
+	}
+	return roles
+}
+
+func (l *layout) checkStarts() {
+	runBy := map[spec.Node]*draft{}
+	for _, d := range l.drafts {
+		if d.Kind != spec.Standby {
+			continue
+		}
+		for _, n := range d.Members[:d.Need] {
+			if other := runBy[n]; other != nil {
+				l.fail(d.rec.node, "%s and %s would both start on %s; standby blocks can share only their spares",
+					other.rec.where, d.rec.where, text.Quote(l.m.NodeName(n)))
+			}
+			runBy[n] = d
+		}
+	}
+}
+
+func (l *layout) warnOfIdleSharing() {
+	overloads := make([]bool, l.m.Nodes())
+	for u := range l.m.Units {
+		overloads[u] = l.m.ComponentOf(spec.Node(u)).Overload != nil
+	}
+	for _, d := range l.sorted {
+		overloads[d.node] = slices.ContainsFunc(d.Members, func(n spec.Node) bool { return overloads[n] })
+		if d.Kind == spec.LoadShare && !overloads[d.node] {
+			l.warn(d.rec.node, "no member of %s has an overload, so load_share acts as parallel", d.rec.where)
+		}
+	}
+}

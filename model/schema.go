@@ -1,0 +1,95 @@
+package model
+
+import (
+	"encoding/json"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/expr"
+)
+
+type object = map[string]any
+
+// forms gives the schema's name for each kind of map, and the keys it needs.
+var forms = map[string]struct {
+	form     form
+	required []string
+}{
+	"component":    {componentForm, nil},
+	"preventive":   {preventiveForm, nil},
+	"inspection":   {inspectionForm, []string{"every"}},
+	"costs":        {costsForm, nil},
+	"stock":        {stockForm, []string{"size", "lead_time"}},
+	"block":        {blockForm, nil},
+	"full_state":   {stateForm, nil},
+	"transition":   {transitionForm, []string{"from", "to"}},
+	"common_cause": {commonCauseForm, []string{"members"}},
+	"dependency":   {dependencyForm, []string{"trigger", "fails"}},
+	"economics":    {economicsForm, nil},
+	"claim":        {claimForm, []string{"measure"}},
+	"family":       {distributionForm, nil},
+	"exponential":  {exponentialForm, nil},
+	"weibull":      {weibullForm, nil},
+	"lognormal":    {lognormalForm, nil},
+	"normal":       {normalForm, normalForm.names()},
+	"gamma":        {gammaForm, gammaForm.names()},
+	"uniform":      {uniformForm, uniformForm.names()},
+	"triangular":   {triangularForm, triangularForm.names()},
+}
+
+// Schema returns a JSON Schema of the model file, for editors. It knows the
+// keys, in lower case, and the types of their values; Parse checks much more.
+func Schema() []byte {
+	definitions := object{
+		"number":       object{"type": []string{"number", "string"}},
+		"text":         object{"type": []string{"string", "number", "boolean"}},
+		"flag":         object{"enum": []any{true, false, "yes", "no"}},
+		"status":       object{"enum": []string{"up", "down"}},
+		"when_down":    object{"enum": []string{"continue", "pause"}},
+		"time_unit":    object{"enum": expr.UnitSpellings()},
+		"measure":      object{"enum": measureIDs},
+		"member":       anyOf(valueSchema("text"), valueSchema("block")),
+		"groups":       listOf(listOf(valueSchema("member"))),
+		"state":        anyOf(valueSchema("status"), valueSchema("full_state")),
+		"distribution": anyOf(object{"const": "never"}, valueSchema("family")),
+		"duration":     anyOf(valueSchema("number"), valueSchema("family")),
+	}
+	for name, f := range forms {
+		definitions[name] = formSchema(f.form, f.required)
+	}
+	schema := formSchema(modelForm, nil)
+	schema["$schema"] = "http://json-schema.org/draft-07/schema#"
+	schema["title"] = "mcsim model"
+	schema["anyOf"] = []object{{"required": []string{"components", "system"}}, {"required": []string{"states", "transitions"}}}
+	schema["definitions"] = definitions
+	out, _ := json.MarshalIndent(schema, "", "  ") // maps, lists and strings always encode
+	return append(out, '\n')
+}
+
+func formSchema(f form, required []string) object {
+	properties := object{}
+	for _, k := range f {
+		// Draft 7 ignores whatever stands beside a $ref, hence the allOf.
+		properties[k.name] = object{"description": k.about, "allOf": []object{valueSchema(k.holds)}}
+	}
+	schema := object{"type": "object", "properties": properties, "additionalProperties": false}
+	if required != nil {
+		schema["required"] = required
+	}
+	return schema
+}
+
+// valueSchema returns the schema for the name of a definition, for "some X",
+// which is one X or a list of them, and for "named X", a map from names to X.
+func valueSchema(holds string) object {
+	switch word, rest, _ := strings.Cut(holds, " "); word {
+	case "some":
+		return anyOf(valueSchema(rest), listOf(valueSchema(rest)))
+	case "named":
+		return object{"type": "object", "additionalProperties": valueSchema(rest)}
+	}
+	return object{"$ref": "#/definitions/" + holds}
+}
+
+func anyOf(schemas ...object) object { return object{"anyOf": schemas} }
+
+func listOf(item object) object { return object{"type": "array", "items": item, "minItems": 1} }

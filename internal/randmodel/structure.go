@@ -102,7 +102,7 @@ func (d *draft) plant() bool {
 	if d.NoRepair {
 		limit = 8
 	}
-	if system.cut() > limit {
+	if system.cut() > limit || d.startsClash() {
 		return false
 	}
 	d.dependence(system)
@@ -119,6 +119,21 @@ func (d *draft) plant() bool {
 		d.top.add("when_down", "pause")
 	}
 	return true
+}
+
+// startsClash reports whether two standby blocks would start on one member.
+func (d *draft) startsClash() bool {
+	started := map[*node]bool{}
+	for _, b := range where(d.blocks, func(b *node) bool { return b.kind == "standby" }) {
+		for i, running := 0, 0; running < b.need; i++ {
+			if started[b.members[i]] {
+				return true
+			}
+			started[b.members[i]] = true
+			running += b.members[i].count
+		}
+	}
+	return false
 }
 
 func (d *draft) component(count int) *node {
@@ -168,7 +183,7 @@ func (d *draft) combine() *node {
 	var used []*node
 	for len(free) > 1 || free[0].kind == "" {
 		take := min(len(free), oneOf(d, 2, 2, 2, 3))
-		if free[0].count > 1 && d.chance(0.5) || len(free) > 2 && d.twinSpare(used) != nil && d.chance(0.5) {
+		if free[0].count > 1 && d.chance(0.5) || len(free) > 2 && d.twinSpare() != nil && free[0].kind == "" && d.chance(0.5) {
 			take = 1
 		}
 		members := slices.Clone(free[:take])
@@ -182,8 +197,8 @@ func (d *draft) combine() *node {
 
 // twinSpare returns the spare of the newest block, if that is a standby block
 // and the spare may be shared.
-func (d *draft) twinSpare(used []*node) *node {
-	if d.Tree || len(used) == 0 {
+func (d *draft) twinSpare() *node {
+	if d.Tree || len(d.blocks) == 0 {
 		return nil
 	}
 	if b := d.blocks[len(d.blocks)-1]; b.kind == "standby" && len(b.members) > 1 {
@@ -197,7 +212,7 @@ func (d *draft) block(members, used []*node) *node {
 	if d.Gates && d.chance(0.3) {
 		b.kind = oneOf(d, "fails_in_order", "fails_first")
 	}
-	if spare := d.twinSpare(used); spare != nil && (b.width() == 1 || d.chance(0.3)) {
+	if spare := d.twinSpare(); spare != nil && (b.width() == 1 || d.chance(0.3)) {
 		b.kind = "standby"
 		b.members = append(b.members, d.named(spare))
 	} else if !d.Tree && len(used) > 0 && d.chance(0.3) {

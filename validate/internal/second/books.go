@@ -23,7 +23,7 @@ type books struct {
 	inState, failuresBy, downBy []float64
 }
 
-func (b *books) reset() {
+func (b *books) openBooks() {
 	*b = books{inState: b.inState, failuresBy: b.failuresBy, downBy: b.downBy}
 	clear(b.inState)
 	clear(b.failuresBy)

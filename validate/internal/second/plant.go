@@ -160,7 +160,7 @@ func (p *plant) mapStructure() {
 // start begins a new history, with every unit new.
 func (p *plant) start() {
 	p.now, p.wanted, p.strikes = 0, 0, p.strikes[:0]
-	p.books.reset()
+	p.openBooks()
 	clear(p.busy)
 	clear(p.runners)
 	for n := range p.up {

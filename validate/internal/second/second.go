@@ -31,7 +31,7 @@ type Estimate struct {
 type Options struct {
 	Seed uint64
 	// Runs is the most histories of each kind. The long run, whose histories
-	// are far longer, takes a fiftieth of it, or 100 if that is more.
+	// are far longer, takes a twentieth of it, or 100 if that is more.
 	Runs int64
 	// Work is a budget in steps times the size of the model, so that it gives
 	// the same result on any machine; 0 stands for 2e9. The kinds of history
@@ -88,7 +88,7 @@ func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([
 		case spec.FirstLife:
 			p.firstLives(asked[h], o.Runs)
 		case spec.LongRun:
-			p.longRuns(asked[h], max(100, o.Runs/50))
+			p.longRuns(asked[h], max(100, o.Runs/20))
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, fmt.Errorf("second simulator: %w", err)

@@ -57,7 +57,10 @@ func logParts(x float64, shift int) (high, low float64) {
 	f := m - 1
 	s := f / (m + 1)
 	z := float64(s * s)
-	lnM := math.FMA(-s, math.FMA(-z, horner(logSeries[:], z), f), f)
+	c := &logSeries // horner, unrolled
+	p := math.FMA(math.FMA(math.FMA(c[0], z, c[1]), z, c[2]), z, c[3])
+	p = math.FMA(math.FMA(math.FMA(p, z, c[4]), z, c[5]), z, c[6])
+	lnM := math.FMA(-s, math.FMA(-z, p, f), f)
 	return float64(k * ln2High), math.FMA(k, ln2Low, lnM)
 }
 
@@ -72,7 +75,10 @@ func Exp(x float64) float64 {
 	rounded := math.FMA(x, math.Log2E, expRounder)
 	k := rounded - expRounder
 	r := math.FMA(k, -ln2Low, math.FMA(k, -ln2High, x))
-	p := math.FMA(horner(expSeries[:], r), r, 1)
+	c := &expSeries // horner, unrolled
+	p := math.FMA(math.FMA(math.FMA(math.FMA(c[0], r, c[1]), r, c[2]), r, c[3]), r, c[4])
+	p = math.FMA(math.FMA(math.FMA(math.FMA(p, r, c[5]), r, c[6]), r, c[7]), r, c[8])
+	p = math.FMA(math.FMA(math.FMA(p, r, c[9]), r, c[10]), r, 1)
 	// 2^k comes in two halves, so that only the last product can overflow or
 	// round to a subnormal.
 	n := math.Float64bits(rounded)

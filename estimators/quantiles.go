@@ -1,0 +1,168 @@
+package estimators
+
+import (
+	"encoding/json"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// A value's bin is its exponent and the first binBits of its fraction, so bins
+// are at most 0.1% wide, whatever the scale.
+const (
+	binBits = 10
+	pages   = 1 << 11
+)
+
+type bin struct {
+	count     int64
+	low, high uint64 // the bits of the least and greatest values
+}
+
+type page [1 << binBits]bin
+
+// Quantiles is a tally of values from 0 to +Inf whose quantiles are wanted.
+// Its size depends on their range, and not on their number.
+type Quantiles struct {
+	n     int64
+	pages [pages]*page
+}
+
+// AddAll adds a column of values.
+func (q *Quantiles) AddAll(x []float64) {
+	for _, v := range x {
+		word := math.Float64bits(v) &^ (1 << 63)
+		q.add(bin{1, word, word})
+	}
+}
+
+func (q *Quantiles) add(b bin) {
+	p := q.pages[b.low>>52%pages]
+	if p == nil {
+		p = new(page)
+		q.pages[b.low>>52%pages] = p
+	}
+	into := &p[b.low>>(52-binBits)%(1<<binBits)]
+	if into.count == 0 {
+		into.low = b.low
+	}
+	*into = bin{into.count + b.count, min(into.low, b.low), max(into.high, b.high)}
+	q.n += b.count
+}
+
+// bins yields the bins that hold something, in ascending order.
+func (q *Quantiles) bins(yield func(bin) bool) {
+	for _, p := range &q.pages {
+		for i := 0; p != nil && i < len(p); i++ {
+			if p[i].count > 0 && !yield(p[i]) {
+				return
+			}
+		}
+	}
+}
+
+// Merge adds the values of another tally.
+func (q *Quantiles) Merge(other *Quantiles) {
+	for b := range other.bins {
+		q.add(b)
+	}
+}
+
+// Reset empties the tally and keeps its memory.
+func (q *Quantiles) Reset() {
+	q.n = 0
+	for _, p := range &q.pages {
+		if p != nil {
+			clear(p[:])
+		}
+	}
+}
+
+// Interval returns the interval for the least value that a share p of all
+// values do not pass. Its bounds are order statistics, so it assumes nothing
+// about the distribution.
+func (q *Quantiles) Interval(p, confidence float64) Interval {
+	n, tail := float64(q.n), (1-confidence)/2
+	// The count of values below the true quantile is binomial.
+	lowRank := binomialQuantile(n, p, tail)
+	highRank := n + 1 - binomialQuantile(n, 1-p, tail)
+
+	var in Interval
+	in.Estimate, _, _ = q.ranked(max(1, int64(math.Ceil(n*p*(1-1e-15)))))
+	_, in.Low, _ = q.ranked(int64(lowRank))
+	_, _, in.High = q.ranked(int64(highRank))
+	if in.Low != in.High {
+		in.Stderr = (in.High - in.Low) / (2 * normalCritical(confidence))
+	}
+	return in
+}
+
+// binomialQuantile returns the least k at which the distribution passes tail.
+func binomialQuantile(n, p, tail float64) float64 {
+	spread := math.Sqrt(n * p * (1 - p))
+	if spread > 100 {
+		return math.Round(n*p + distuv.UnitNormal.Quantile(tail)*spread)
+	}
+	k := max(0, math.Floor(n*p-10*spread-30))
+	for k < n && (distuv.Binomial{N: n, P: p}).CDF(k) <= tail {
+		k++
+	}
+	return k
+}
+
+// ranked places the value of a rank within its bin. Where the values look
+// evenly spread, it interpolates. Where the bin is much fuller or emptier than
+// the one before, as at a fixed life, low and high are the bin's extremes.
+func (q *Quantiles) ranked(rank int64) (value, low, high float64) {
+	if rank < 1 {
+		return 0, 0, 0
+	}
+	var before int64
+	for b := range q.bins {
+		if rank > b.count {
+			rank, before = rank-b.count, b.count
+			continue
+		}
+		low, high = math.Float64frombits(b.low), math.Float64frombits(b.high)
+		if low == high {
+			return low, low, high
+		}
+		value = low + (high-low)*float64(rank-1)/float64(b.count-1)
+		if gap, mean := math.Abs(float64(b.count-before)), float64(b.count+before)/2; gap < 6*math.Sqrt(mean)+mean/20 {
+			return value, value, value
+		}
+		return value, low, high
+	}
+	return math.Inf(1), math.Inf(1), math.Inf(1)
+}
+
+// MarshalJSON implements [json.Marshaler]. Each bin is its count, the distance
+// of its least value from the bin before, and its width, counted in floats.
+func (q *Quantiles) MarshalJSON() ([]byte, error) {
+	bins, last := [][3]uint64{}, uint64(0)
+	for b := range q.bins {
+		bins = append(bins, [3]uint64{uint64(b.count), b.low - last, b.high - b.low})
+		last = b.high
+	}
+	return json.Marshal(bins)
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (q *Quantiles) UnmarshalJSON(text []byte) error {
+	var bins [][3]uint64
+	if err := json.Unmarshal(text, &bins); err != nil {
+		return err
+	}
+	q.Reset()
+	var last uint64
+	for _, saved := range bins {
+		b := bin{int64(saved[0]), last + saved[1], last + saved[1] + saved[2]}
+		if b.count < 1 || q.n+b.count < 0 || b.low < last || b.high < b.low || b.high > math.Float64bits(math.Inf(1)) {
+			return errors.New("a bin of quantiles is out of order")
+		}
+		q.add(b)
+		last = b.high
+	}
+	return nil
+}

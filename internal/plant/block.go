@@ -1,0 +1,108 @@
+package plant
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// node is the changing part of a unit or block, as a member of others.
+type node struct {
+	margin   int32  // members that are up, less those needed
+	progress int32  // standby: members that it runs; fails_in_order: members down in order
+	holder   int32  // the standby block that runs it, or none
+	callers  int32  // blocks that put it in service
+	fell     uint32 // the step in which it last went down
+	down     bool
+}
+
+// nodeWiring is the fixed part of a node.
+type nodeWiring struct {
+	block    *spec.Block // nil for a unit
+	parents  []link
+	triggers []int32 // the dependencies that it sets off
+	inSystem bool
+	mendable bool // some unit under it is repaired
+
+	free, luck int32   // standby: its first word in state.free; the source that decides its calls
+	shares     bool    // standby: another standby block has one of its members too
+	carriers   []int32 // load_share: the units that have an overload
+	steps      int32   // load_share: the length of the longest overload list
+}
+
+// link leads from a member to a block.
+type link struct {
+	block int32
+	place int32 // among the block's members
+	kind  spec.BlockKind
+}
+
+// setDown changes a node and tells the blocks above it. Counting blocks follow
+// at once. The others wait for resolveBlocks, since they must see all that
+// happens in one step before they act.
+func (m *Machine) setDown(id int32, down bool) {
+	n, w := &m.nodes[id], &m.graph[id]
+	n.down = down
+	change := int32(1)
+	if down {
+		change, n.fell = -1, m.step
+		if len(w.triggers) > 0 && !m.renewing {
+			m.triggered = append(m.triggered, w.triggers...)
+		}
+	}
+	if len(m.flows) > 0 {
+		m.deliver(id)
+	}
+	for _, up := range w.parents {
+		block := &m.nodes[up.block]
+		block.margin += change
+		switch up.kind {
+		case spec.Standby:
+			m.standbyHears(up, id, down)
+			continue
+		case spec.FailsInOrder, spec.FailsFirst:
+			m.orderHears(up, down)
+			continue
+		case spec.LoadShare:
+			m.shareLoad(up.block, id, change)
+		default:
+		}
+		if short := block.margin < 0; short != block.down {
+			m.setDown(up.block, short)
+		}
+	}
+}
+
+// mark asks resolveBlocks to look at a block.
+func (m *Machine) mark(block int32) { m.unresolved = insertDescending(m.unresolved, block) }
+
+func insertDescending(list []int32, id int32) []int32 {
+	if len(list) == 0 {
+		return append(list, id)
+	}
+	at, found := slices.BinarySearchFunc(list, id, func(a, b int32) int { return int(b - a) })
+	if found {
+		return list
+	}
+	return slices.Insert(list, at, id)
+}
+
+// resolveBlocks lets the marked blocks act, members before their blocks.
+func (m *Machine) resolveBlocks() {
+	for len(m.unresolved) > 0 {
+		id := m.unresolved[len(m.unresolved)-1]
+		m.unresolved = m.unresolved[:len(m.unresolved)-1]
+		var down bool
+		if b := m.graph[id].block; b.Kind == spec.Standby {
+			down = m.callSpares(id)
+		} else {
+			m.nodes[id].progress, down = m.followOrder(id, nil)
+		}
+		if down != m.nodes[id].down {
+			m.setDown(id, down)
+		}
+	}
+}
+
+// IsDown reports whether a unit or block is down.
+func (m *Machine) IsDown(n spec.Node) bool { return m.nodes[n].down }

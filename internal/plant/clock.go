@@ -1,0 +1,151 @@
+package plant
+
+import "math"
+
+// clock counts out a length of time at a speed.
+type clock struct {
+	due    float64
+	length float64
+	age    float64 // how much of length was used up at the time since
+	since  float64
+	speed  float64
+	tag    uint32 // the clock's rank among those due at one instant
+	source int32  // none while it is stopped
+	stage  int32  // of an Erlang time, for the state-space builder
+}
+
+// owner says whose a clock is.
+type owner struct {
+	ring  func(*Machine, *owner)
+	id    int32 // the clock
+	index int32 // the unit, component, stock or common cause
+
+	// For a plain unit, which is up for one draw and down for the next:
+	parent int32
+	next   [2]int32 // the source to draw from on failing, and on being repaired
+}
+
+const none = -1
+
+var never = math.Inf(1)
+
+// Whether a clock goes before or after the others that are due at one instant.
+const (
+	mending = 0
+	other   = 1
+)
+
+func (c *clock) dueFrom(now float64) float64 {
+	if c.speed == 0 {
+		return never
+	}
+	return now + max(c.length-c.age, 0)/c.speed
+}
+
+func (c *clock) ageAt(now float64) float64 { return c.age + float64(c.speed*(now-c.since)) }
+
+// Instant rounds a time so that times which differ only by rounding errors
+// become equal. Instants compare as their times do.
+func (l *Layout) Instant(t float64) uint64 {
+	return (math.Float64bits(t) + l.tagMask>>1) &^ l.tagMask
+}
+
+// key packs a clock's instant and rank into a word, so that one comparison of
+// integers orders two events, ties included.
+func (l *Layout) key(c *clock) uint64 { return l.Instant(c.due) | uint64(c.tag) }
+
+// start sets a clock going on a fresh draw.
+func (m *Machine) start(id, source int32, speed float64, class uint32) {
+	m.startAt(id, source, m.draw(source), 0, speed, class)
+}
+
+func (m *Machine) startAt(id, source int32, length, age, speed float64, class uint32) {
+	c := &m.clocks[id]
+	c.length, c.age, c.since, c.speed = length, age, m.now, speed
+	c.tag, c.source, c.stage = class<<(m.idBits&31)|uint32(id), source, 0
+	c.due = c.dueFrom(m.now)
+	m.enter(id, m.key(c))
+}
+
+// repeat restarts a calendar clock that has just rung. A fixed period is
+// counted from the first ring, so that rounding errors do not add up.
+func (m *Machine) repeat(id, source int32, first float64, fixed bool) {
+	period := m.draw(source)
+	if fixed {
+		period = first + float64((math.Round((m.now-first)/period)+1)*period) - m.now
+	}
+	m.startAt(id, source, period, 0, 1, other)
+}
+
+func (m *Machine) stop(id int32) {
+	if c := &m.clocks[id]; c.source != none {
+		c.due, c.speed, c.source, c.stage = never, 0, none, 0
+		m.enter(id, math.MaxUint64)
+	}
+}
+
+// setSpeed rescales what is left on a running clock.
+func (m *Machine) setSpeed(id int32, speed float64) {
+	c := &m.clocks[id]
+	if c.speed == speed || c.source == none {
+		return
+	}
+	usedUp := m.Instant(c.due) <= m.Instant(m.now)
+	c.age, c.since, c.speed = c.ageAt(m.now), m.now, speed
+	if !usedUp {
+		c.due = c.dueFrom(m.now)
+		m.enter(id, m.key(c))
+	}
+}
+
+// enter puts a clock's key in the agenda, a tournament tree: each entry holds
+// the lesser of its two children, and entry 1 the next event.
+func (m *Machine) enter(id int32, key uint64) {
+	agenda, i := m.agenda, uint(m.leaves+id)
+	agenda[i] = key
+	if m.batch {
+		return
+	}
+	for i > 1 {
+		key = min(key, agenda[i^1])
+		i >>= 1
+		agenda[i] = key
+	}
+}
+
+func (m *Machine) rebuildAgenda() {
+	agenda := m.agenda
+	for i := len(agenda)/2 - 1; i > 0; i-- {
+		agenda[i] = min(agenda[2*i], agenda[2*i+1])
+	}
+}
+
+// Next returns the clock that is due first, and when. The time is infinite if
+// nothing is due.
+func (m *Machine) Next() (id int, due float64) {
+	if m.agenda[1] == math.MaxUint64 {
+		return none, never
+	}
+	id = int(m.agenda[1] & m.idMask)
+	return id, m.clocks[id].due
+}
+
+// Clocks returns the number of clocks, running or not.
+func (l *Layout) Clocks() int { return len(l.owners) }
+
+// Running returns the source of a clock's length and the speed at which it is
+// being used up. The speed is 0 for a clock that is stopped.
+func (m *Machine) Running(id int) (source int, speed float64) {
+	return int(m.clocks[id].source), m.clocks[id].speed
+}
+
+// Age returns how much of its length a running clock has used up.
+func (m *Machine) Age(id int) float64 { return m.clocks[id].ageAt(m.now) }
+
+// PassStage moves a clock on by one of its stages, and reports whether that
+// was the last, so that it must ring.
+func (m *Machine) PassStage(id, stages int) bool {
+	c := &m.clocks[id]
+	c.stage++
+	return int(c.stage) >= stages
+}

@@ -1,0 +1,55 @@
+package plant
+
+// judgeOutage follows the system going down or coming back, and tells
+// failures from planned outages.
+func (m *Machine) judgeOutage() {
+	down := m.nodes[m.System].down
+	switch {
+	case !down:
+		m.planned = false
+		m.tell(SystemUp, none)
+	case !m.down && m.renewing && !m.downDespitePreventive():
+		m.planned, m.blame = true, m.cause
+		m.tell(SystemStops, none)
+	case !m.down:
+		m.countFailure(m.cause)
+	case m.downDespitePreventive():
+		m.countFailure(m.failer)
+	default:
+		return
+	}
+	m.news = true
+	if down != m.down && m.Pause {
+		m.setPaused(down)
+	}
+	m.down = down
+}
+
+func (m *Machine) countFailure(cause int32) {
+	m.planned, m.blame = false, cause
+	m.failures++
+	m.tell(SystemFails, none)
+}
+
+// downDespitePreventive reports whether the system would be down even with
+// the units under preventive work back.
+func (m *Machine) downDespitePreventive() bool {
+	back := m.supposed.units[:0]
+	for _, u := range m.maintained {
+		if m.units[u].phase == maintaining {
+			back = append(back, u)
+		}
+	}
+	m.supposed.units = back
+	return m.wouldBeDown(int32(m.System), false, back...)
+}
+
+// Down reports whether the system is down, for whatever reason.
+func (m *Machine) Down() bool { return m.down }
+
+// Failures returns the number of system failures since time 0.
+func (m *Machine) Failures() int64 { return m.failures }
+
+// Blame returns what the present or latest outage is due to: a component, or
+// after those a common cause.
+func (m *Machine) Blame() int { return int(m.blame) }

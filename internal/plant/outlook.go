@@ -1,0 +1,63 @@
+package plant
+
+import (
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// MayFail is false if the structure shows that the system can never fail from
+// here on, although other things may keep happening. True promises nothing.
+func (m *Machine) MayFail() bool {
+	may := make([]bool, len(m.nodes))
+	for id := range m.nodes {
+		may[id] = m.nodes[id].down || m.mayGoDown(int32(id), may)
+	}
+	return may[m.System]
+}
+
+func (m *Machine) mayGoDown(id int32, may []bool) bool {
+	b := m.graph[id].block
+	if b == nil {
+		w := &m.wiring[id]
+		if w.diagram != nil {
+			return m.exposed[id] || w.diagram.mayFail[m.units[id].state]
+		}
+		return m.exposed[id] || !neverComes(w.Life)
+	}
+	safe := 0
+	for place, member := range b.Members {
+		lost := m.nodes[member].down && !m.graph[member].mendable
+		ordered := b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
+		if ordered && lost && place >= int(m.nodes[id].progress) {
+			return false // it is out of order for good
+		}
+		if !may[member] && !m.graph[id].shares {
+			safe++
+		}
+	}
+	if b.Kind == spec.FailsFirst {
+		return may[b.Members[0]]
+	}
+	return safe < b.Need
+}
+
+// Passing reports whether some unit has yet to take a step that cannot be
+// undone, so that the plant has not reached its long run.
+func (m *Machine) Passing() bool {
+	for u := range m.wiring {
+		switch w, s := &m.wiring[u], &m.units[u]; {
+		case s.blocked:
+		case w.diagram != nil:
+			if w.diagram.passing[s.state] {
+				return true
+			}
+		case w.repair == none && s.phase != failed && !neverComes(w.Life):
+			return true
+		}
+	}
+	return false
+}
+
+func neverComes(d rng.Dist) bool {
+	return d.Family == rng.Never || d.Family == rng.Exponential && d.Rate == 0
+}

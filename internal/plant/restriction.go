@@ -1,0 +1,83 @@
+package plant
+
+import "github.com/mcsim/mcsim/internal/spec"
+
+// restriction is a sequence or an exclusion.
+type restriction struct {
+	members   []spec.Node
+	exclusive bool
+}
+
+// strike fails a unit that is up, unless a restriction makes that wait.
+func (m *Machine) strike(u int32) (failed bool) {
+	if len(m.restricted) > 0 && m.forbidden(u) {
+		m.postpone(u)
+		return false
+	}
+	m.fail(u)
+	return true
+}
+
+func (m *Machine) postpone(u int32) {
+	if s := &m.units[u]; !s.doomed {
+		s.doomed = true
+		m.waiting++
+		m.tell(Postponed, u)
+	}
+}
+
+// pardon forgets a postponed failure once the unit has failed after all.
+func (m *Machine) pardon(u int32) {
+	if s := &m.units[u]; s.doomed {
+		s.doomed = false
+		m.waiting--
+	}
+}
+
+func (m *Machine) failPostponed() bool {
+	for _, u := range m.restricted {
+		if m.units[u].doomed && !m.nodes[u].down && !m.forbidden(u) {
+			m.fail(u)
+			return true
+		}
+	}
+	return false
+}
+
+// applyRestrictions stops the ageing of the units whose failure is forbidden.
+func (m *Machine) applyRestrictions() {
+	for _, u := range m.restricted {
+		if blocked := !m.nodes[u].down && m.forbidden(u); blocked != m.units[u].blocked {
+			m.units[u].blocked = blocked
+			m.respeed(u)
+		}
+	}
+}
+
+// forbidden reports whether the failure of a unit would break a restriction.
+func (m *Machine) forbidden(u int32) bool {
+	if len(m.restrictionsOn[u]) == 0 {
+		return false
+	}
+	flipped := m.suppose(true, u)
+	defer m.supposed.clear()
+	for _, r := range m.restrictionsOn[u] {
+		upSoFar, down, falls := false, 0, false
+		for _, member := range r.members {
+			switch {
+			case m.nodes[member].down:
+				down++
+			case !flipped[member]:
+				upSoFar = true
+			case upSoFar && !r.exclusive:
+				return true
+			default:
+				down, falls = down+1, true
+			}
+		}
+		if r.exclusive && falls && down > 1 {
+			return true
+		}
+	}
+	return false
+}

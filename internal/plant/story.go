@@ -1,0 +1,96 @@
+package plant
+
+import (
+	"fmt"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// Happening is something that a Machine tells its listener.
+type Happening struct {
+	Time float64
+	What What
+	// Who is the unit, block, component, stock or common cause, as fits What.
+	Who int
+}
+
+// What is a kind of happening.
+type What uint8
+
+// The kinds of happening.
+const (
+	Fails What = iota
+	Postponed
+	Found
+	WaitsForPart
+	WaitsForCrew
+	RepairStarts
+	RepairBotched
+	Repaired
+	PreventiveStarts
+	Renewed
+	Called
+	CallFails
+	Triggers
+	Moves
+	Inspected
+	Delivered
+	Shock
+	SystemFails
+	SystemStops
+	SystemUp
+)
+
+var phrases = [...]struct{ id, words string }{
+	Fails:            {"fails", "%s fails"},
+	Postponed:        {"postponed", "%s would fail, but a restriction makes it wait"},
+	Found:            {"found", "the hidden failure of %s is found"},
+	WaitsForPart:     {"waits_for_part", "%s waits for a part"},
+	WaitsForCrew:     {"waits_for_crew", "%s waits for a crew"},
+	RepairStarts:     {"repair_starts", "the repair of %s starts"},
+	RepairBotched:    {"repair_botched", "the repair of %s is botched"},
+	Repaired:         {"repaired", "%s is repaired"},
+	PreventiveStarts: {"preventive_starts", "%s is taken down for preventive work"},
+	Renewed:          {"renewed", "%s is renewed"},
+	Called:           {"called", "%s takes over"},
+	CallFails:        {"call_fails", "%s is called and does not start"},
+	Triggers:         {"triggers", "%s sets off a dependency"},
+	Moves:            {"moves", "%s goes to "},
+	Inspected:        {"inspected", "%s is inspected"},
+	Delivered:        {"delivered", "a part arrives for stock %s"},
+	Shock:            {"shock", "%s strikes"},
+	SystemFails:      {"system_fails", "the %s fails"},
+	SystemStops:      {"system_stops", "the %s stops for preventive work"},
+	SystemUp:         {"system_up", "the %s is up again"},
+}
+
+// String returns a stable id for the kind.
+func (w What) String() string { return phrases[w].id }
+
+func (m *Machine) tell(what What, who int32) {
+	if m.Listen != nil {
+		m.Listen(Happening{m.now, what, int(who)})
+	}
+}
+
+// Describe names the subject of a happening and puts it in words. It must be
+// called from Listen, as it reads the present state.
+func (m *Machine) Describe(h Happening) (subject, words string) {
+	switch {
+	case h.What >= SystemFails:
+		subject = "system"
+	case h.What == Inspected:
+		subject = m.Components[h.Who].Name
+	case h.What == Delivered:
+		subject = m.Stocks[h.Who].Name
+	case h.What == Shock:
+		subject = m.CommonCauses[h.Who].Name
+	default:
+		subject = m.NodeName(spec.Node(h.Who))
+	}
+	words = fmt.Sprintf(phrases[h.What].words, subject)
+	if h.What == Moves {
+		words += m.wiring[h.Who].Diagram.States[m.units[h.Who].state].Name
+	}
+	return subject, words
+}

@@ -1,0 +1,92 @@
+package plant
+
+import "github.com/mcsim/mcsim/internal/spec"
+
+// overlay answers "what if" without changing the plant.
+type overlay struct {
+	flipped []bool  // nodes whose status would be the opposite
+	gain    []int32 // the change in each block's margin
+	touched []int32
+	todo    []int32
+	units   []int32 // room for a caller's list
+}
+
+func (o *overlay) clear() {
+	for _, id := range o.touched {
+		o.flipped[id], o.gain[id] = false, 0
+	}
+	o.touched = o.touched[:0]
+}
+
+// suppose marks the nodes that would change if the units were down, or up. No
+// call fails and no dependency acts. The caller clears the overlay afterwards.
+func (m *Machine) suppose(down bool, units ...int32) (flipped []bool) {
+	o := &m.supposed
+	if o.flipped == nil {
+		o.flipped, o.gain = make([]bool, len(m.nodes)), make([]int32, len(m.nodes))
+	}
+	for _, u := range units {
+		if m.nodes[u].down != down {
+			m.flip(u)
+		}
+	}
+	for len(o.todo) > 0 {
+		id := o.todo[len(o.todo)-1]
+		o.todo = o.todo[:len(o.todo)-1]
+		if m.supposedDown(id) != m.nodes[id].down {
+			m.flip(id)
+		}
+	}
+	return o.flipped
+}
+
+func (m *Machine) flip(id int32) {
+	o := &m.supposed
+	o.flipped[id] = true
+	o.touched = append(o.touched, id)
+	gain := int32(-1)
+	if m.nodes[id].down {
+		gain = 1
+	}
+	for _, up := range m.graph[id].parents {
+		o.gain[up.block] += gain
+		o.touched = append(o.touched, up.block)
+		o.todo = insertDescending(o.todo, up.block)
+	}
+}
+
+func (m *Machine) supposedDown(id int32) bool {
+	o, w := &m.supposed, &m.graph[id]
+	margin := m.nodes[id].margin + o.gain[id]
+	switch {
+	case w.block.Kind == spec.FailsInOrder || w.block.Kind == spec.FailsFirst:
+		_, down := m.followOrder(id, o.flipped)
+		return down
+	case w.shares:
+		for _, member := range w.block.Members {
+			if n := &m.nodes[member]; n.holder != none && n.holder != id && !o.flipped[member] {
+				margin--
+			}
+		}
+	}
+	return margin < 0
+}
+
+// wouldBeDown reports whether a node would be down if the units were down, or up.
+func (m *Machine) wouldBeDown(id int32, down bool, units ...int32) bool {
+	flipped := m.suppose(down, units...)[id]
+	m.supposed.clear()
+	return m.nodes[id].down != flipped
+}
+
+// Critical returns the share of a component's units that are critical: the
+// system would be up with the unit working, and down with it failed.
+func (m *Machine) Critical(component int) float64 {
+	c, critical := &m.Components[component], 0
+	for u := int32(c.First); u < int32(c.First+c.Count); u++ {
+		if down := m.nodes[u].down; down == m.down && m.wouldBeDown(int32(m.System), !down, u) != m.down {
+			critical++
+		}
+	}
+	return float64(critical) / float64(c.Count)
+}

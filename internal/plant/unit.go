@@ -1,0 +1,189 @@
+package plant
+
+import (
+	"math"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// unit is the changing part of a unit. Whether it is up is kept in its node.
+type unit struct {
+	kept       float64 // the age at which it will come back from repair
+	state      int32   // of its diagram
+	next, prev int32   // its neighbours in a queue
+	phase      phase
+	queued     bool // for a crew
+	doomed     bool // it fails as soon as no restriction forbids that
+	blocked    bool // a restriction forbids its failure
+}
+
+// phase says how far a unit has come on the way from a failure to its repair.
+// A unit with a diagram is only ever working or repairing.
+type phase uint8
+
+const (
+	working     phase = iota
+	failed            // hidden, waiting for a crew, or never to be repaired
+	needingPart       // in the queue of a stock
+	repairing
+	maintaining // down for preventive work
+)
+
+// unitWiring is the fixed part of a unit.
+type unitWiring struct {
+	*spec.Component
+	component int32
+	clock     int32 // for its life and for the work on it; a diagram has several from here on
+	renewal   int32 // the clock of its preventive work, or none
+	crewLine  int32 // where its queues are in counts
+	stockLine int32
+	loads     []load
+	diagram   *diagramWiring
+	moves     []int32 // the source of each transition
+
+	life, hazard, repair, botch, renew, takes, luck int32 // sources
+}
+
+// ringUnit ends a life, a repair or preventive work.
+func ringUnit(m *Machine, o *owner) {
+	switch u := o.index; m.units[u].phase {
+	case working:
+		m.cause = m.wiring[u].component
+		if m.units[u].blocked {
+			m.stop(o.id)
+			m.postpone(u)
+		} else {
+			m.fail(u)
+		}
+	case repairing:
+		m.endRepair(u)
+	default:
+		m.endPreventive(u)
+	}
+	m.settle()
+}
+
+// ringPlain does what ringUnit does, for a unit that no rule touches and that
+// is a member of one counting block. Whether it fails or is repaired is as
+// good as random, so nothing here branches on that.
+func ringPlain(m *Machine, o *owner) {
+	n := &m.nodes[o.index]
+	var repaired uint32
+	if n.down {
+		repaired = 1
+	}
+	n.down = !n.down
+	c := &m.clocks[o.id]
+	c.due = m.now + m.draw(o.next[repaired&1])
+	m.enter(o.id, m.Instant(c.due)|uint64(repaired<<(m.idBits&31)|uint32(o.id)))
+
+	block := &m.nodes[o.parent]
+	block.margin += 2*int32(repaired) - 1
+	if crossed := block.margin+1 == int32(repaired); crossed || m.away > 0 {
+		m.cause = m.wiring[o.index].component
+		if repaired == 0 {
+			m.failer = m.cause
+		}
+		if crossed {
+			m.setDown(o.parent, repaired == 0)
+		}
+		m.settle()
+	}
+}
+
+// fail takes a unit that is up out of work, for whatever reason.
+func (m *Machine) fail(u int32) {
+	w, s := &m.wiring[u], &m.units[u]
+	m.failer = m.cause
+	m.pardon(u)
+	if w.diagram != nil {
+		m.move(u, w.diagram.firstDown, false)
+		return
+	}
+	m.tell(Fails, u)
+	if w.RepairKeepsAge > 0 {
+		s.kept = w.RepairKeepsAge * m.clocks[w.clock].ageAt(m.now)
+	}
+	if w.renewal != none {
+		m.cancelPreventive(u)
+	}
+	s.phase = failed
+	m.setDown(u, true)
+	if w.Inspection == nil {
+		m.discover(u)
+	}
+	if s.phase != repairing {
+		m.stop(w.clock)
+	}
+}
+
+// discover sets the repair of a failed unit in motion.
+func (m *Machine) discover(u int32) {
+	switch w := &m.wiring[u]; {
+	case w.repair == none:
+	case w.Stock != spec.None:
+		m.askForPart(u)
+	default:
+		m.askForCrew(u)
+	}
+}
+
+// startWork is called when a unit has the crew that it asked for.
+func (m *Machine) startWork(u int32) {
+	switch {
+	case m.wiring[u].diagram != nil:
+		m.startRepairMoves(u)
+	case m.units[u].phase == working:
+		m.served = append(m.served, u)
+	default:
+		m.startRepair(u)
+	}
+}
+
+func (m *Machine) startRepair(u int32) {
+	w := &m.wiring[u]
+	m.tell(RepairStarts, u)
+	m.units[u].phase = repairing
+	m.pay(w.Costs.Repair)
+	m.start(w.clock, w.repair, 1, mending)
+}
+
+func (m *Machine) endRepair(u int32) {
+	w := &m.wiring[u]
+	if w.RepairSuccess < 1 && !m.chance(w.botch, w.RepairSuccess) {
+		m.tell(RepairBotched, u)
+		m.startRepair(u)
+		return
+	}
+	m.tell(Repaired, u)
+	m.restore(u, m.units[u].kept)
+}
+
+// restore brings a unit back at an age, and frees its crew.
+func (m *Machine) restore(u int32, age float64) {
+	m.setDown(u, false)
+	m.startLife(u, age)
+	if w := &m.wiring[u]; w.Crew != spec.None {
+		m.releaseCrew(w.Crew)
+	}
+}
+
+// startLife draws a life that is known to have reached the given age.
+func (m *Machine) startLife(u int32, age float64) {
+	w := &m.wiring[u]
+	m.units[u].phase = working
+	speed := m.speedOf(u)
+	if age == 0 {
+		m.start(w.clock, w.life, speed, other)
+	} else {
+		// H(life) - H(age) is exponential with mean 1, H the cumulative hazard.
+		length := m.draw(w.hazard)
+		if life := &m.Sources[w.life].Dist; !math.IsInf(length, 1) {
+			length = life.AtCumHazard(life.CumHazard(age) + length)
+		}
+		m.startAt(w.clock, w.life, length, age, speed, other)
+	}
+	if w.renewal != none && w.Preventive.AtAge > 0 {
+		m.startAt(w.renewal, w.renew, w.Preventive.AtAge, age, speed, other)
+	}
+}

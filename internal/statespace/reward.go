@@ -1,0 +1,34 @@
+package statespace
+
+// level returns the part of a reward that can be read off the present state.
+func (b *builder) level(r Reward) float64 {
+	m := b.here
+	switch r.Kind {
+	case Down, DownOf:
+		if m.Down() && (r.Kind == Down || m.Blame() == r.Of) {
+			return 1
+		}
+	case Capacity:
+		return m.Capacity()
+	case InState:
+		return m.Share(b.states[r.Of])
+	case Critical:
+		return m.Critical(r.Of)
+	default:
+	}
+	return 0
+}
+
+// count returns how much of a counted reward the last move brought.
+func (p *player) count(r Reward) float64 {
+	if r.Kind == CostRate {
+		return p.cost
+	}
+	n := 0.0
+	for _, cause := range p.failures {
+		if r.Kind == FailureRate || r.Kind == FailureRateOf && cause == r.Of {
+			n++
+		}
+	}
+	return n
+}

@@ -1,0 +1,103 @@
+package trial
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mcsim/mcsim/estimators"
+)
+
+// Estimate is an interval and what must be said about it. The estimate itself
+// is NaN if there is none.
+type Estimate struct {
+	estimators.Interval
+	Notes []string
+	// Shaky says that more runs are needed before the interval can be trusted.
+	Shaky bool
+	// Unvaried says that every sample gave the same value, so that the
+	// interval only bounds what may have been missed.
+	Unvaried bool
+	// Inconclusive says that the interval must not be used.
+	Inconclusive bool
+}
+
+// Doubt marks an estimate as shaky, and says why.
+func (e Estimate) Doubt(format string, args ...any) Estimate {
+	e.Shaky, e.Notes = true, append(e.Notes, fmt.Sprintf(format, args...))
+	return e
+}
+
+// Withdraw marks an estimate as inconclusive, and says why.
+func (e Estimate) Withdraw(format string, args ...any) Estimate {
+	e.Stderr, e.Low, e.High = math.Inf(1), math.Inf(-1), math.Inf(1)
+	e.Inconclusive, e.Notes = true, nil
+	return e.Doubt("inconclusive: "+format, args...)
+}
+
+// Unknown is the estimate of something about which the runs say nothing.
+func Unknown(format string, args ...any) Estimate {
+	return Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.Withdraw(format, args...)
+}
+
+// Map turns an estimate of x into one of offset + factor*x.
+func (e Estimate) Map(offset, factor float64) Estimate {
+	if factor == 0 {
+		e.Interval = estimators.Interval{Estimate: offset, Low: offset, High: offset}
+		return e
+	}
+	at := func(x float64) float64 { return offset + float64(factor*x) }
+	e.Interval = estimators.Interval{
+		Estimate: at(e.Estimate), Stderr: math.Abs(factor) * e.Stderr,
+		Low: min(at(e.Low), at(e.High)), High: max(at(e.Low), at(e.High)),
+	}
+	return e
+}
+
+// The number of samples, or of those that are not zero, from which the normal
+// approximation is trusted, and from which it is used as it stands.
+const (
+	fewSamples = 30
+	manyHits   = 100
+)
+
+// Chance is the estimate of a chance that came up hits times in n samples.
+func Chance(hits, n int64, confidence float64) Estimate {
+	e := Estimate{Interval: estimators.Proportion(hits, n, confidence)}
+	if hits == 0 || hits == n {
+		e.Unvaried = true
+		e.Notes = []string{"every run gave the same answer, so the interval is only a bound"}
+	}
+	return e
+}
+
+// Amount judges the interval of a mean over n samples, hits of which were not
+// zero. If they never varied, it allows for a sample that differs by scale.
+func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
+	e := Estimate{Interval: in}
+	switch {
+	case math.IsNaN(in.Estimate):
+		return Unknown("the values are too large to tally")
+	case in.Stderr <= 1e-13*math.Abs(in.Estimate):
+		missed := Chance(0, n, confidence)
+		scale = max(scale, math.Abs(in.Estimate))
+		e.Unvaried, e.Notes, e.Stderr = true, missed.Notes, missed.Stderr*scale
+		e.Low, e.High = in.Estimate-missed.High*math.Abs(in.Estimate), in.Estimate+missed.High*scale
+		return e
+	case hits < manyHits && hits < n/2:
+		e.Interval = in.Skewed(confidence)
+	}
+	if hits < fewSamples {
+		return e.Doubt("the interval rests on fewer than %d runs in which anything happened; make more runs", fewSamples)
+	}
+	return e
+}
+
+// Mean is the estimate of the mean of a column of values. It doubts the
+// interval by Cochran's rule, which asks for 25 samples per squared skewness.
+func Mean(m *estimators.Moments, confidence float64) Estimate {
+	e := Amount(m.Interval(m.N, confidence), m.N, m.N, 0, confidence)
+	if skew, _ := m.Shape(); !e.Shaky && !e.Unvaried && 25*skew > float64(m.N) {
+		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 100*skew)
+	}
+	return e
+}

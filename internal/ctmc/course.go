@@ -1,0 +1,132 @@
+package ctmc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Point holds, for each reward, its mean at a time and the integral of that
+// mean from 0.
+type Point struct{ Value, Integral []float64 }
+
+func newPoint(rewards int) Point {
+	both := make([]float64, 2*rewards)
+	return Point{both[:rewards], both[rewards:]}
+}
+
+// Course follows rewards through time. It starts with uniformisation and goes
+// over to squaring where that is cheaper.
+type Course struct {
+	budget  *Budget
+	walk    *walk
+	series  *series
+	ladder  *ladder
+	horizon float64
+	times   int
+}
+
+// Course prepares to follow rewards, none of them negative. The horizon is the
+// last time that will be asked for, or 0 if that is not known. The number of
+// times only guides the choice of method.
+func (s *Solver) Course(b *Budget, rewards [][]float64, horizon float64, times int) *Course {
+	w := newWalk(s, rewards)
+	return &Course{budget: b, walk: w, series: newSeries(w, horizon), horizon: horizon, times: times}
+}
+
+// At returns the rewards at time t.
+func (c *Course) At(t float64) (Point, error) {
+	if math.IsInf(c.walk.rate, 0) {
+		return Point{}, ErrRange
+	}
+	p, err := c.at(t, max(t, c.horizon))
+	if errors.Is(err, ErrWork) {
+		err = fmt.Errorf("%w: %d states, whose fastest rate times the time is %.2g",
+			err, c.walk.in.states(), c.walk.rate*t)
+	}
+	return p, err
+}
+
+func (c *Course) at(t, horizon float64) (Point, error) {
+	if c.ladder != nil {
+		return c.ladder.at(c.budget, t)
+	}
+	squaring := ladderWork(c.walk, horizon, c.times)
+	if squaring > c.budget.left {
+		return c.series.at(c.budget, t)
+	}
+	// Stepping may end early if the chain settles, so on all but the smallest
+	// chains it gets as much work as squaring would take.
+	step := c.walk.in.work(c.walk.in.states())
+	jumps := c.walk.rate * horizon
+	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) < squaring || squaring > 2e6 {
+		allowance := min(squaring-step*float64(c.series.steps), c.budget.left-squaring)
+		if p, err := c.series.at(c.budget.part(allowance), t); err == nil {
+			return p, nil
+		}
+	}
+	c.series, c.ladder = nil, newLadder(c.walk)
+	return c.ladder.at(c.budget, t)
+}
+
+// Crossing returns the time at which gap, which must rise with time and pass 0,
+// does so. It returns 0 if gap starts at or above 0.
+func (c *Course) Crossing(gap func(Point) float64) (float64, error) {
+	var low, below, high, above float64
+	for {
+		p, err := c.At(high)
+		if err != nil {
+			return 0, err
+		}
+		if above = gap(p); above >= 0 {
+			break
+		}
+		low, below, high = high, above, max(2*high, 1/c.walk.rate)
+		if math.IsInf(high, 1) {
+			return 0, ErrRange
+		}
+	}
+	// False position, in the Illinois form, with every fourth step a bisection.
+	side := 0
+	for k := 1; above > 0 && high-low > 1e-15*high+tiny; k++ {
+		t := low + (high-low)*(below/(below-above))
+		if k%4 == 0 || !(t > low && t < high) {
+			t = low + (high-low)/2
+		}
+		p, err := c.At(t)
+		if err != nil {
+			return 0, err
+		}
+		if g := gap(p); g < 0 {
+			if side < 0 {
+				above /= 2
+			}
+			low, below, side = t, g, -1
+		} else {
+			if side > 0 {
+				below /= 2
+			}
+			high, above, side = t, g, 1
+		}
+	}
+	return high, nil
+}
+
+// reward is the stretch of a reward from its first to its last state above 0.
+type reward struct {
+	first  int
+	values []float64
+	peak   float64
+}
+
+func newReward(values []float64) reward {
+	first := slices.IndexFunc(values, func(r float64) bool { return r > 0 })
+	if first < 0 {
+		return reward{}
+	}
+	for values[len(values)-1] == 0 {
+		values = values[:len(values)-1]
+	}
+	return reward{first, values[first:], slices.Max(values)}
+}

@@ -1,0 +1,161 @@
+package ctmc
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// mostTerms bounds the memory of a series, at 16 bytes a term.
+	mostTerms = 1 << 25
+	// negligible is the relative size of what a sum may leave out.
+	negligible = 1e-17
+)
+
+// series is uniformisation. It records the rewards after each step of the walk
+// once; the value at any time is then their mean over a Poisson number of steps.
+type series struct {
+	walk    *walk
+	horizon float64 // no later time is asked for, unless this is 0
+	steps   int
+	terms   []float64 // the rewards after k steps, from k·len(rewards)
+	before  []float64 // likewise, their sums over the steps before k
+	p, last []float64 // the chances of the states now and a step ago
+	means   []float64
+
+	// Only the first active states have held any probability. The states up to
+	// s lead to none from reach[s] onward.
+	active int
+	reach  []int32
+
+	watch watch
+	tail  *tail // once the walk has settled
+}
+
+func newSeries(w *walk, horizon float64) *series {
+	c, n := w.solver.chain, w.in.states()
+	s := &series{walk: w, horizon: horizon, p: w.solver.start(), last: make([]float64, n), reach: make([]int32, n)}
+	s.terms = w.earned(s.p)
+	s.before, s.means = make([]float64, len(s.terms)), make([]float64, len(s.terms))
+	var reach int32
+	for i := range int32(n) {
+		reach = max(reach, i+1)
+		for _, to := range c.To[c.Row[i]:c.Row[i+1]] {
+			reach = max(reach, to+1)
+		}
+		if s.reach[i] = reach; s.p[i] > 0 {
+			s.active = int(i) + 1
+		}
+	}
+	return s
+}
+
+// extend records one more step. The walk is expected to need goal steps.
+func (s *series) extend(b *Budget, goal float64) error {
+	if len(s.terms) > mostTerms {
+		return ErrWork
+	}
+	if s.tail != nil {
+		if err := b.spend(float64(20 * len(s.means))); err != nil {
+			return err
+		}
+		s.tail.step(s.means)
+	} else {
+		top := s.active - 1
+		for top > 0 && s.p[top] == 0 {
+			top--
+		}
+		s.active = max(s.active, int(s.reach[top]))
+		if err := b.spend(s.walk.in.work(s.active) + s.walk.earnWork(s.active)); err != nil {
+			return err
+		}
+		s.p, s.last = s.last, s.p
+		s.walk.step(s.means, s.p, s.last, s.active)
+	}
+	for i := s.steps * len(s.means); i < len(s.terms); i++ {
+		s.before = append(s.before, s.before[i]+s.terms[i])
+	}
+	s.terms = append(s.terms, s.means...)
+	if s.steps++; s.tail == nil && s.steps%64 == 0 {
+		s.tail = s.settled(b, goal)
+	}
+	return nil
+}
+
+func (s *series) at(b *Budget, t float64) (Point, error) {
+	jumps, goal := s.walk.rate*t, s.walk.rate*max(t, s.horizon)
+	for s.tail == nil && float64(s.steps) < jumps {
+		if err := s.extend(b, goal); err != nil {
+			return Point{}, err
+		}
+	}
+	if s.tail == nil || t <= s.tail.from {
+		return s.poissonMean(b, jumps, goal)
+	}
+	if s.tail.integral == nil {
+		p, err := s.poissonMean(b, s.walk.rate*s.tail.from, goal)
+		if err != nil {
+			return Point{}, err
+		}
+		s.tail.integral = p.Integral
+	}
+	return s.tail.at(t), nil
+}
+
+// poissonMean sums outward from the likeliest number of steps. Each side ends
+// when the most that the rest could add is negligible beside every sum so far,
+// so a reward of 1e-30 gets as many terms as it needs.
+func (s *series) poissonMean(b *Budget, jumps, goal float64) (Point, error) {
+	width := len(s.means)
+	p, mode, weights, count := newPoint(width), int(jumps), 0.0, 0
+	// add takes in term k, given that the weights beyond it shrink by ratio or
+	// faster, and reports whether they can be left out.
+	add := func(k int, weight, ratio float64) bool {
+		weights += weight
+		count++
+		rest := weight * ratio / (1 - ratio)
+		restOfSteps := rest * (float64(k) + 1/(1-ratio))
+		done := rest <= negligible*weights
+		for i, r := range s.walk.rewards {
+			p.Value[i] += weight * s.terms[k*width+i]
+			p.Integral[i] += weight * s.before[k*width+i]
+			done = done && rest*r.peak <= negligible*p.Value[i] && restOfSteps*r.peak <= negligible*p.Integral[i]
+		}
+		return done || weight*ratio < tiny
+	}
+	for k, weight := mode, 1.0; ; k++ {
+		for s.steps < k {
+			if err := s.extend(b, goal); err != nil {
+				return Point{}, err
+			}
+		}
+		ratio := jumps / float64(k+1)
+		if add(k, weight, ratio) {
+			break
+		}
+		weight *= ratio
+	}
+	for k, weight := mode-1, float64(mode)/jumps; k >= 0; k-- {
+		ratio := float64(k) / jumps
+		if add(k, weight, ratio) {
+			break
+		}
+		weight *= ratio
+	}
+	floats.Scale(1/weights, p.Value)
+	floats.Scale(1/weights/s.walk.rate, p.Integral)
+	return p, b.spend(float64(count * (8 + 2*width)))
+}
+
+// decayed returns the means of e^(-u) and 1-e^(-u) over u from 0 to x.
+func decayed(x float64) (left, gone float64) {
+	if x > 0.5 {
+		left = -math.Expm1(-x) / x
+		return left, 1 - left
+	}
+	for k := 18.0; k >= 2; k-- {
+		gone = x / k * (1 - gone)
+	}
+	return 1 - gone, gone
+}

@@ -1,0 +1,112 @@
+package ctmc
+
+import (
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// strip is the number of states that one goroutine takes at a time. Sums are
+// added strip by strip, so the number of goroutines cannot change them.
+const strip = 1 << 13
+
+// walk is the uniformised chain: at the events of one Poisson process it makes
+// a transition or stays where it is.
+type walk struct {
+	solver  *Solver
+	in      *inflow
+	rate    float64
+	stay    []float64 // the chance of staying in each state
+	rewards []reward
+}
+
+func newWalk(s *Solver, rewards [][]float64) *walk {
+	all := allStates(s.chain.States())
+	w := &walk{solver: s, in: newInflow(s.chain, all, all), stay: make([]float64, len(all))}
+	// The margin keeps the walk from being periodic, and its chance of staying
+	// from cancellation.
+	if w.rate = 1.02 * slices.Max(w.in.exit); w.rate == 0 {
+		w.rate = 1
+	}
+	for i, exit := range w.in.exit {
+		w.stay[i] = 1 - exit/w.rate
+	}
+	for _, values := range rewards {
+		w.rewards = append(w.rewards, newReward(values))
+	}
+	return w
+}
+
+// move takes one step from p, for the states of next from low to high, and
+// returns their sum.
+func (w *walk) move(next, p []float64, low, high int) (sum float64) {
+	pace := 1 / w.rate
+	for j := low; j < high; j++ {
+		x := p[j]*w.stay[j] + w.in.into(j, p)*pace
+		if x < tiny {
+			x = 0
+		}
+		next[j] = x
+		sum += x
+	}
+	return sum
+}
+
+// earn sets sums to the rewards of the states from low to high, weighted by p.
+func (w *walk) earn(sums, p []float64, low, high int) {
+	for i, r := range w.rewards {
+		sums[i] = 0
+		if from, to := max(low, r.first), min(high, r.first+len(r.values)); from < to {
+			sums[i] = floats.Dot(p[from:to], r.values[from-r.first:to-r.first])
+		}
+	}
+}
+
+// earned returns the rewards of all the states, weighted by p.
+func (w *walk) earned(p []float64) []float64 {
+	sums := make([]float64, len(w.rewards))
+	w.earn(sums, p, 0, len(p))
+	return sums
+}
+
+// earnWork is the cost of earn on n states.
+func (w *walk) earnWork(n int) (work float64) {
+	for _, r := range w.rewards {
+		work += 10 + float64(min(n, len(r.values)))/2
+	}
+	return work
+}
+
+// step takes one step from p for the first n states, and sets means to their
+// rewards. Dividing by the total keeps rounding from adding up over the steps.
+func (w *walk) step(means, next, p []float64, n int) {
+	if n <= strip {
+		sum := w.move(next, p, 0, n)
+		w.earn(means, next, 0, n)
+		floats.Scale(1/sum, means)
+		return
+	}
+	strips, width := (n+strip-1)/strip, len(means)+1
+	sums := make([]float64, strips*width)
+	var taken atomic.Int64
+	take := func() {
+		for k := int(taken.Add(1)) - 1; k < strips; k = int(taken.Add(1)) - 1 {
+			low, high := k*strip, min(n, (k+1)*strip)
+			sums[k*width] = w.move(next, p, low, high)
+			w.earn(sums[k*width+1:], next, low, high)
+		}
+	}
+	var helpers sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), strips/2) - 1 {
+		helpers.Go(take)
+	}
+	take()
+	helpers.Wait()
+	for k := 1; k < strips; k++ {
+		floats.Add(sums[:width], sums[k*width:][:width])
+	}
+	floats.ScaleTo(means, 1/sums[0], sums[1:width])
+}

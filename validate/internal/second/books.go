@@ -140,12 +140,12 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 	return part, 1
 }
 
-// shareDown is the share of [0, now] spent down, or its limit at time 0.
+// shareDown is the share of the booked time spent down, or its limit at time 0.
 func (p *plant) shareDown() float64 {
 	if p.now == 0 {
 		return indicator(!p.up[p.System])
 	}
-	return p.timeDown / p.now
+	return p.timeDown / (p.timeUp + p.timeDown)
 }
 
 func indicator(b bool) float64 {

@@ -20,9 +20,9 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 		// or a cycle of fixed times, evenly in all its phases.
 		from := warmUp * (1 + (p.uniform()+p.uniform()+p.uniform()+p.uniform())/4)
 		p.runTo(from, false)
-		p.timeDown, p.paid = 0, 0
+		p.timeUp, p.timeDown, p.paid = 0, 0, 0
 		p.runTo(from+span, false)
-		down := min(1, p.timeDown/span)
+		down := p.shareDown()
 		for _, q := range questions {
 			switch q.Kind {
 			case spec.SteadyAvailability:
@@ -77,9 +77,24 @@ func (p *plant) warmUp() float64 {
 	return max(12*scale, 3*latest)
 }
 
-// longestTime returns the greatest 90th percentile among the model's times.
+// leavesNoTrace reports whether all that a unit's failure does is undone by
+// repairs, so that the plant forgets its start however seldom the unit fails.
+func (p *plant) leavesNoTrace(n spec.Node) bool {
+	for b := range p.Blocks {
+		remembers := p.Blocks[b].Kind == spec.Standby || p.Blocks[b].Kind == spec.FailsInOrder || p.Blocks[b].Kind == spec.FailsFirst
+		if remembers && slices.Contains(p.under[len(p.units)+b], n) {
+			return false
+		}
+	}
+	u := &p.units[n]
+	return u.Life.Family == rng.Exponential && u.Repair.Family != rng.Never && len(p.Dependencies) == 0
+}
+
+// longestTime returns the greatest 90th percentile among the model's times. Of
+// the lives that leave no trace only the shortest counts, so that one very
+// reliable part does not put the long run out of reach.
 func (p *plant) longestTime() float64 {
-	longest := 0.0
+	longest, quickest := 0.0, rng.Dist{Family: rng.Exponential}
 	consider := func(d rng.Dist) {
 		if t := outlasts(&d, 0, 0.1); t != never {
 			longest = max(longest, t)
@@ -87,7 +102,11 @@ func (p *plant) longestTime() float64 {
 	}
 	for i := range p.units {
 		u := &p.units[i]
-		consider(u.Life)
+		if p.leavesNoTrace(spec.Node(i)) {
+			quickest.Rate = max(quickest.Rate, u.Life.Rate)
+		} else {
+			consider(u.Life)
+		}
 		consider(u.Repair)
 		if u.Diagram != nil {
 			for _, t := range u.Diagram.Transitions {
@@ -103,6 +122,7 @@ func (p *plant) longestTime() float64 {
 			consider(u.Inspection.Every)
 		}
 	}
+	consider(quickest)
 	for _, s := range p.Stocks {
 		consider(s.LeadTime)
 	}

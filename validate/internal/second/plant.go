@@ -193,10 +193,14 @@ func (p *plant) start() {
 		}
 		if !p.up[n] {
 			cause = u.component
-		} else if p.chance(u.FailedAtStart) {
-			p.strikes = append(p.strikes, strike{n, u.component})
 		}
 	}
 	p.endStep(cause, false)
 	p.followUp()
+	for i := range p.units {
+		if u := &p.units[i]; p.chance(u.FailedAtStart) {
+			p.strike(spec.Node(i), u.component)
+			p.followUp()
+		}
+	}
 }

@@ -64,6 +64,17 @@ system: {series: [{standby: [a, s]}, {standby: [b, s]}]}`, want{"mttf": 2, "birn
 	{"load sharing", `
 components: {a: {life: {fixed: 1}}, b: {life: {fixed: 3}, overload: 2}, c: {life: {fixed: 11}, overload: [2, 4]}}
 system: {load_share: [a, b, c]}`, want{"mttf": 4}},
+	{"a unit in a working and a failed member carries the load", `
+components: {a: {life: {fixed: 1}}, b: {life: {fixed: 7}, overload: 3}}
+system: {load_share: [{series: [a, b]}, b]}`, want{"mttf": 3}},
+	{"after a shock the crew goes by priority", `
+components: {a: {life: {fixed: 50}, repair: {fixed: 3}, crew: k}, b: {life: {fixed: 50}, repair: {fixed: 1}, crew: k, priority: 1}}
+crews: {k: 1}
+common_cause: [{members: [a, b], after: {fixed: 8}, probability: 1}]
+system: {parallel: [a, b]}`, want{"mean_availability@10": 0.9}},
+	{"the long run with one very reliable part", `
+components: {a: {life: {rate: 1}, repair: {rate: 3}}, b: {life: {rate: 1e-12}, repair: {rate: 1}}}
+system: {series: [a, b]}`, want{"steady_availability": 0.75}},
 	{"nested loads multiply", `
 components: {a: {life: {fixed: 1}}, b: {life: {fixed: 1}}, c: {life: {fixed: 10}, overload: 3}}
 system: {load_share: [a, {load_share: [b, c]}]}`, want{"mttf": 2}},
@@ -195,7 +206,7 @@ system: {fails_first: [a, b]}`, want{"unreliability@0.5": (1 - exp(-2)) / 4}},
 	{"a dependency", `
 components: {t: {life: {fixed: 1}}, a: {life: {fixed: 5}}, b: {life: {fixed: 5}}}
 dependencies: [{trigger: t, fails: [b, a], probability: 0.3}]
-system: {fails_in_order: [b, a], strict: true}`, want{"unreliability@6": 0.3}},
+system: {fails_in_order: [b, a], strict: true}`, want{"unreliability@6": 0.3, "failure_share:t@6": 1}},
 	{"failed at start", `
 components: {a: {count: 2, life: {rate: 1}, failed_at_start: 0.5}}
 system: {standby: [a]}`, want{"unreliability@0": 0.25, "mttf": 1}},

@@ -42,7 +42,7 @@ func (p *plant) endStep(cause int, planned bool) {
 		d := &p.Dependencies[i]
 		if !planned && p.was[d.Trigger] && !p.up[d.Trigger] && p.chance(d.Probability) {
 			for _, n := range d.Fails {
-				p.strike(n, p.units[n].component)
+				p.strike(n, cause)
 			}
 		}
 	}

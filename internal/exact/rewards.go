@@ -1,0 +1,77 @@
+package exact
+
+import (
+	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/statespace"
+)
+
+type reward = statespace.Reward
+
+var (
+	// up is a reward of its own and never 1 less the mean of down, so that a
+	// reliability of 1e-30 keeps its digits.
+	up       = reward{Kind: statespace.Down, Of: spec.None}
+	down     = reward{Kind: statespace.Down}
+	failures = reward{Kind: statespace.FailureRate}
+	workCost = reward{Kind: statespace.CostRate}
+)
+
+// needs lists the rewards that a query is made of, its own first.
+func needs(q spec.Query) []reward {
+	switch q.Kind {
+	case spec.Unreliability, spec.Unavailability, spec.MeanUnavailability, spec.SteadyUnavailability:
+		return []reward{down}
+	case spec.StateTime, spec.StateProbability:
+		return []reward{{Kind: statespace.InState, Of: q.Of}}
+	case spec.Failures:
+		return []reward{failures}
+	case spec.LifetimeProfit, spec.Profit, spec.Cost, spec.CostRate:
+		return []reward{workCost, up, down}
+	case spec.MeanCapacity:
+		return []reward{{Kind: statespace.Capacity}}
+	case spec.Birnbaum:
+		return []reward{{Kind: statespace.Critical, Of: q.Of}}
+	case spec.FailureShare:
+		return []reward{{Kind: statespace.FailureRateOf, Of: q.Of}, failures}
+	case spec.DowntimeShare:
+		return []reward{{Kind: statespace.DownOf, Of: q.Of}, down}
+	default:
+		return []reward{up}
+	}
+}
+
+// rewardsOf lists the rewards of some queries, once each, and where each is.
+func rewardsOf(queries []spec.Query) (rewards []reward, index map[reward]int) {
+	index = map[reward]int{}
+	for _, q := range queries {
+		for _, r := range needs(q) {
+			if _, ok := index[r]; !ok {
+				index[r], rewards = len(rewards), append(rewards, r)
+			}
+		}
+	}
+	return rewards, index
+}
+
+// problem is a chain with what has been found out about it.
+type problem struct {
+	economics spec.Economics
+	chain     *statespace.Chain
+	solver    *ctmc.Solver
+	up        []float64
+}
+
+// values returns a reward's value in each state.
+func (p *problem) values(r reward) []float64 {
+	if r != up {
+		return p.chain.Rewards[r]
+	}
+	if p.up == nil {
+		p.up = make([]float64, p.chain.States())
+		for s, d := range p.chain.Rewards[down] {
+			p.up[s] = 1 - d
+		}
+	}
+	return p.up
+}

@@ -1,0 +1,88 @@
+package exact
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// solveTimed answers the queries that have a report time. It takes the earliest
+// first, so that they have their answers even if the work runs out.
+func (p *problem) solveTimed(b *ctmc.Budget, queries []spec.Query, reply answer) {
+	var order []int
+	var timed []spec.Query
+	for i, q := range queries {
+		if q.Kind.Traits().Timed {
+			order, timed = append(order, i), append(timed, q)
+		}
+	}
+	if order == nil {
+		return
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(queries[i].Time, queries[j].Time) })
+	times := make([]float64, len(order))
+	for k, i := range order {
+		times[k] = queries[i].Time
+	}
+	times = slices.Compact(times)
+	rewards, index := rewardsOf(timed)
+	values := make([][]float64, len(rewards))
+	for i, r := range rewards {
+		values[i] = p.values(r)
+	}
+	course := p.solver.Course(b, values, times[len(times)-1], len(times))
+	var err error
+	for _, t := range times {
+		var point ctmc.Point
+		if err == nil {
+			point, err = course.At(t)
+		}
+		for ; len(order) > 0 && queries[order[0]].Time == t; order = order[1:] {
+			value, reason := 0.0, err
+			if err == nil {
+				value, reason = p.timedValue(queries[order[0]], point, index)
+			}
+			reply(order[0], value, reason)
+		}
+	}
+}
+
+func (p *problem) timedValue(q spec.Query, point ctmc.Point, index map[reward]int) (float64, error) {
+	amount := func(r reward) float64 { return p.chain.AtStart[r] + point.Integral[index[r]] }
+	rewards := needs(q)
+	own := rewards[0]
+	switch q.Kind {
+	case spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity:
+		if q.Time > 0 {
+			return amount(own) / q.Time, nil
+		}
+	case spec.Failures:
+		return inRange(amount(own))
+	case spec.Cost, spec.Profit:
+		e := p.economics
+		cost := e.PurchaseCost + e.ServiceCost*q.Time + e.DowntimeCost*amount(down) + amount(workCost)
+		if q.Kind == spec.Cost {
+			return inRange(cost)
+		}
+		return inRange(e.Revenue*amount(up) - cost)
+	case spec.FailureShare, spec.DowntimeShare:
+		whole := amount(rewards[1])
+		if whole == 0 {
+			return 0, ErrNoOutage
+		}
+		return amount(own) / whole, nil
+	default:
+	}
+	return point.Value[index[own]], nil
+}
+
+// inRange keeps an overflow from passing for a value that is truly infinite.
+func inRange(x float64) (float64, error) {
+	if math.IsInf(x, 0) {
+		return 0, ctmc.ErrRange
+	}
+	return x, nil
+}

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a selection of dieharder's tests on each arrangement of the random words.
-# It takes about six CPU minutes, and fails if any test does.
+# It takes about five CPU minutes, and fails if any test does.
 set -eu
 
 # Birthdays, 5-permutations, both binary ranks, bitstream, both counts of ones,

@@ -22,15 +22,15 @@ type Stream struct {
 func (s *Stream) Seed(keys ...uint64) {
 	// Each of the four words of state has a hash of the tuple to itself, so two
 	// tuples share a stream only if 256 bits collide.
-	for word := range s.lanes {
-		hash := splitMix(mix(uint64(len(s.lanes)*len(keys) + word + 1)))
-		for _, key := range keys {
-			hash = splitMix(hash.next() ^ key)
-		}
-		hash = splitMix(hash.next())
-		for lane := range s.lanes[word] {
-			s.lanes[word][lane] = hash.next()
-		}
+	n := 4 * uint64(len(keys))
+	a, b, c, d := mix(n+1), mix(n+2), mix(n+3), mix(n+4)
+	for _, key := range keys {
+		a, b, c, d = mix(a+golden)^key, mix(b+golden)^key, mix(c+golden)^key, mix(d+golden)^key
+	}
+	a, b, c, d = mix(a+golden), mix(b+golden), mix(c+golden), mix(d+golden)
+	for lane := range kernel.Lanes {
+		a, b, c, d = a+golden, b+golden, c+golden, d+golden
+		s.lanes[0][lane], s.lanes[1][lane], s.lanes[2][lane], s.lanes[3][lane] = mix(a), mix(b), mix(c), mix(d)
 	}
 }
 
@@ -38,11 +38,14 @@ func (s *Stream) Seed(keys ...uint64) {
 // and what is left of the last step is discarded.
 func (s *Stream) Bits(dst []uint64) { kernel.Bits(&s.lanes, dst) }
 
+// golden is 2^64 over the golden ratio, the increment of SplitMix64.
+const golden = 0x9e3779b97f4a7c15
+
 // splitMix is the SplitMix64 generator of Steele, Lea and Flood.
 type splitMix uint64
 
 func (s *splitMix) next() uint64 {
-	*s += 0x9e3779b97f4a7c15 // 2^64 over the golden ratio
+	*s += golden
 	return mix(uint64(*s))
 }
 

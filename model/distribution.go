@@ -123,7 +123,7 @@ func weibullShape(rec record, cv float64) float64 {
 		rec.r.fail(rec.get("stddev"), "%s is too far from its mean for a shape from %v to %v", rec.what("stddev"), low, high)
 	}
 	const halvings = 56
-	rec.r.charge(rec.node, 10*halvings)
+	rec.r.charge(rec.node, 2*halvings)
 	for range halvings {
 		if middle := math.Sqrt(low * high); tooWide(middle) {
 			low = middle

@@ -21,6 +21,7 @@ const (
 	maxFileSize    = 16 << 20
 	maxUnits       = 100_000 // also of a crew and of a stock
 	maxBlocks      = 300_000
+	maxParams      = 300_000
 	maxMemberships = 1_000_000
 	maxDepth       = expr.MaxDepth
 	maxTimes       = expr.MaxRange
@@ -28,7 +29,7 @@ const (
 	maxNameLength  = 200
 	// maxWork bounds the characters of arithmetic in one reading, as formulas
 	// are worked out again for each report time.
-	maxWork = 100_000_000
+	maxWork = 40_000_000
 )
 
 // document is a file that has been parsed once, and can be read into a model
@@ -47,6 +48,10 @@ func toYAML(file string, source []byte) (string, []string, error) {
 	yaml, err := text.Decode(source)
 	if err != nil {
 		return "", nil, &Error{File: file, Message: err.Error()}
+	}
+	if text.Garbled(source) {
+		doubt := Error{File: file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
+		return yaml, []string{doubt.Error()}, nil
 	}
 	return yaml, nil, nil
 }

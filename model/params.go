@@ -29,6 +29,9 @@ func (r *reader) newScope(set ...map[string]float64) *scope {
 
 func (r *reader) readParams(top record) {
 	r.params = newDirectory("param", top.named("params"))
+	if len(r.params.entries) > maxParams {
+		r.fail(top.key("params"), "the model passes the limit of %d params", maxParams)
+	}
 	r.scope = r.newScope(r.overrides.params)
 	for i, p := range r.params.entries {
 		if !expr.IsName(p.Key.Text) {

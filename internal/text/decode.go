@@ -71,3 +71,21 @@ func detect(raw []byte) (encoding.Encoding, error) {
 	}
 	return unicode.UTF16(order, unicode.IgnoreBOM), nil
 }
+
+// Garbled reports whether Decode takes raw for Windows-1252 though it looks like
+// something else: another script's code page, or UTF-8 with a stray byte.
+func Garbled(raw []byte) bool {
+	if from, _ := detect(raw); from != charmap.Windows1252 {
+		return false
+	}
+	run := 0 // Western words seldom have three accented letters in a row
+	for i, b := range raw {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		}
+		if _, size := utf8.DecodeRune(raw[i:]); run == 3 || size > 1 {
+			return true
+		}
+	}
+	return false
+}

@@ -68,3 +68,13 @@ func TestPrintable(t *testing.T) {
 		t.Errorf("got %s", got)
 	}
 }
+
+func TestGarbled(t *testing.T) {
+	for raw, want := range map[string]bool{
+		"насос": false, "esta\xe7\xe3o": false, wide("\ufeffабв", false): false, "\xed\xe0\xf1\xee\xf1": true, "é and \xe9": true,
+	} {
+		if Garbled([]byte(raw)) != want {
+			t.Errorf("Garbled(%q) is not %v", raw, want)
+		}
+	}
+}

@@ -15,14 +15,10 @@ import (
 
 const tooDeep = "the file passes the limit of nesting 200 deep"
 
-// maxMarks bounds the punctuation in a file, and with it the memory that the
-// YAML library takes before anything else can be checked.
-const maxMarks = 2_000_000
-
 // compose returns the root of the one document in source.
 func compose(source string) (*yaml.Node, *Error) {
-	if countMarks(source) > maxMarks {
-		return nil, &Error{Message: fmt.Sprintf("the file passes the limit of %d keys and list items", maxMarks)}
+	if err := checkSize(source); err != nil {
+		return nil, err
 	}
 	loader, err := yaml.NewLoader(strings.NewReader(source))
 	if err != nil {
@@ -48,16 +44,6 @@ func compose(source string) (*yaml.Node, *Error) {
 	}
 }
 
-// countMarks counts the characters that can start an entry of a list or map.
-func countMarks(source string) int {
-	marks := 0
-	for _, mark := range []string{",", ":", "[", "?", "- ", "-\n", "-\t", "-\u0085", "-\u2028", "-\u2029"} {
-		marks += strings.Count(source, mark)
-	}
-	// A brace mostly comes with a colon, and then adds no entry of its own.
-	return marks + max(0, strings.Count(source, "{")-strings.Count(source, ":"))
-}
-
 func isBlank(y *yaml.Node) bool { return y.Kind == yaml.ScalarNode && y.Value == "" && y.Style == 0 }
 
 // explain turns an error of the YAML library into one that names the likely cause.
@@ -74,13 +60,13 @@ func explain(err error, source string) *Error {
 	number := 0
 	for line := range strings.Lines(source) {
 		number++
-		indent := line[:len(line)-len(strings.TrimLeft(line, " \t\u00a0"))]
+		indent := line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 		switch {
 		case number != e.Line && number != load.ContextMark.Line:
 		case strings.Contains(indent, "\t"):
 			return &Error{Position{number, 1}, "this line is indented with a tab; YAML needs spaces"}
-		case strings.Contains(indent, "\u00a0"):
-			return &Error{Position{number, 1}, "this line is indented with no-break spaces; YAML needs plain spaces"}
+		case strings.HasPrefix(line, "```"):
+			return &Error{Position{number, 1}, "this line is a Markdown fence, not YAML; delete it"}
 		}
 	}
 	if load.ContextMsg != "" && load.ContextMark.Line > 0 {

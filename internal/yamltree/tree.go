@@ -64,12 +64,19 @@ func fault(n *yaml.Node, format string, args ...any) *Error {
 
 // Parse reads the one document in source.
 func Parse(source string) (*Node, *Error) {
+	// Text that is pasted from a web page has no-break spaces for spaces.
+	source, moved := markStart(strings.ReplaceAll(source, "\u00a0", " "))
 	root, err := compose(source)
+	var tree *Node
+	if err == nil {
+		c := converter{anchors: map[*yaml.Node]*anchor{}, moved: moved}
+		tree, err = c.convert(root, 0)
+	}
 	if err != nil {
+		err.moveBack(moved)
 		return nil, err
 	}
-	c := converter{anchors: map[*yaml.Node]*anchor{}}
-	return c.convert(root, 0)
+	return tree, nil
 }
 
 // anchor is what an alias stands for. Its node is nil while it is being read.
@@ -81,6 +88,7 @@ type anchor struct {
 type converter struct {
 	anchors              map[*yaml.Node]*anchor
 	nodes, text, deepest int
+	moved                int // see markStart
 }
 
 // grow counts a part of the document, and refuses one that is too large.
@@ -125,6 +133,7 @@ func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
 		return nil, err
 	}
 	n := &Node{Position: Position{y.Line, y.Column}}
+	n.moveBack(c.moved)
 	var err *Error
 	switch y.Kind {
 	case yaml.SequenceNode:
@@ -139,6 +148,7 @@ func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
 		// An accent may be saved as part of its letter or after it.
 		n.Text = norm.NFC.String(strings.TrimSpace(y.Value))
 	}
+	y.Content = nil // so that the two trees are not in memory together
 	return n, err
 }
 
@@ -182,7 +192,7 @@ func (c *converter) pairs(y *yaml.Node, depth int) ([]Pair, *Error) {
 	all := pairs[:merge:merge]
 	for _, source := range sources {
 		if source.Kind != Map {
-			return nil, &Error{pairs[merge].Key.Position, "<< merges a map or a list of maps, as in <<: *pump"}
+			return nil, fault(y.Content[2*merge], "<< merges a map or a list of maps, as in <<: *pump")
 		}
 		for _, p := range source.Pairs {
 			if _, ok := lines[p.Key.Text]; !ok {

@@ -59,6 +59,7 @@ type Made struct {
 	trial.Experiment
 	Engine string
 	Work   float64 // about how many nanoseconds a sample takes
+	Events float64 // in a sample, as far as trial runs showed
 	// LeastBatch is the number of samples that the engine wants to see together.
 	LeastBatch int64
 	// Sparse says that one sample is worth many runs.

@@ -63,7 +63,7 @@ func newLife(ctx context.Context, b Brief) (Made, error) {
 		}
 	}
 	x.newEngine = func() lifeEngine { return x.newEvents(l, b.Paired) }
-	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
+	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events), Events: events}, nil
 }
 
 func hasPreventive(m *spec.Model) bool {
@@ -209,7 +209,7 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 		mean.Interval = estimators.Interval{Stderr: missed / 2, High: missed}
 		return mean
 	case math.IsNaN(e.Estimate):
-		return trial.Unknown("the lives are too large to tally")
+		return e.GiveUp("the lives are too large to tally")
 	case m.N < 100 || 100*kurtosis > float64(m.N):
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
 	}

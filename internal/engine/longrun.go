@@ -94,7 +94,8 @@ const driftLimit = 1 - 1e-5
 
 func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if x.hopeless {
-		return trial.Unknown("the plant takes too many events to reach its long run; ask for the mean over a stated time")
+		return trial.Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.
+			GiveUp("the plant takes too many events to reach its long run; ask for the mean over a stated time")
 	}
 	i, scale := 0, 1.0
 	if q.Kind == spec.CostRate {
@@ -103,7 +104,7 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	r := &s.Ratios[i]
 	e := trial.Amount(r.Interval(confidence), r.NonZero, s.Samples, scale, confidence)
 	if drift := s.Means[i].Interval(s.Samples, driftLimit); s.Means[i].N > 0 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > e.Stderr {
-		e = e.Withdraw("the plant was still drifting after its warm-up; ask for the mean over a stated time")
+		e = e.GiveUp("the plant was still drifting after its warm-up; ask for the mean over a stated time")
 	}
 	switch q.Kind {
 	case spec.SteadyAvailability:

@@ -11,7 +11,7 @@ import (
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {
 	var longest, queued float64
-	turns := takesTurns(m)
+	turns := TakesTurns(m)
 	for i := range m.Components {
 		c := &m.Components[i]
 		if c.Diagram != nil {
@@ -84,9 +84,9 @@ func slowest(c *spec.Component) float64 {
 	return speed
 }
 
-// takesTurns reports whether the plant remembers which of some unlike members
+// TakesTurns reports whether the plant remembers which of some unlike members
 // failed last.
-func takesTurns(m *spec.Model) bool {
+func TakesTurns(m *spec.Model) bool {
 	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool {
 		return b.Kind == spec.Standby && slices.ContainsFunc(b.Members, func(n spec.Node) bool {
 			return m.Block(n) != nil || m.ComponentOf(n) != m.ComponentOf(b.Members[0])

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // unit is the changing part of a unit. Whether it is up is kept in its node.
@@ -178,7 +179,7 @@ func (m *Machine) startLife(u int32, age float64) {
 	} else {
 		// H(life) - H(age) is exponential with mean 1, H the cumulative hazard.
 		length := m.draw(w.hazard)
-		if life := &m.Sources[w.life].Dist; !math.IsInf(length, 1) {
+		if life := &m.Sources[w.life].Dist; !math.IsInf(length, 1) || life.Family == rng.Fixed {
 			length = life.AtCumHazard(life.CumHazard(age) + length)
 		}
 		m.startAt(w.clock, w.life, length, age, speed, other)

@@ -139,7 +139,7 @@ func (b *builder) expand(ctx context.Context, s int32) error {
 // leads, and adds what it counts to the rewards.
 func (b *builder) outcomes(ctx context.Context, from, clock int32, rate float64, counted []float64) error {
 	p := b.trial
-	for more := true; more; more = p.nextLuck() {
+	for more := true; more; more = p.odds.Next() {
 		if err := b.spend(ctx); err != nil {
 			return err
 		}
@@ -150,7 +150,7 @@ func (b *builder) outcomes(ctx context.Context, from, clock int32, rate float64,
 		if err := p.play(clock); err != nil {
 			return fmt.Errorf("%w: %w", ErrNotMarkov, err)
 		}
-		rate := rate * p.chance
+		rate := rate * p.odds.Chance
 		if rate == 0 {
 			continue
 		}
@@ -190,7 +190,7 @@ func (b *builder) find(from, clock int32) int32 {
 	if !known {
 		s = int32(len(b.moves))
 		b.index[string(name)] = s
-		b.moves = append(b.moves, move{from, clock, string(b.trial.luck)})
+		b.moves = append(b.moves, move{from, clock, string(b.trial.odds.Luck)})
 	}
 	return s
 }

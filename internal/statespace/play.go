@@ -22,10 +22,7 @@ type player struct {
 	phases    []phases // of each source
 	firstLife bool
 
-	luck   []byte // how the chances of this move fall; false beyond its end
-	used   int
-	chance float64 // of the outcome so far
-
+	odds     plant.Odds
 	failures []int // the causes of the system failures in this move
 	cost     float64
 }
@@ -44,40 +41,14 @@ func newPlayer(l *plant.Layout, firstLife bool) *player {
 		}
 	}
 	p.Machine = plant.NewMachine(l, supply)
-	p.Decide = p.decide
+	p.Decide = p.odds.Decide
 	return p
-}
-
-func (p *player) decide(chance float64) bool {
-	if p.used == len(p.luck) {
-		p.luck = append(p.luck, 0)
-	}
-	p.used++
-	if p.luck[p.used-1] == 0 {
-		p.chance *= 1 - chance
-		return false
-	}
-	p.chance *= chance
-	return true
-}
-
-// nextLuck turns luck into the next outcome of the same move, counting in
-// binary over the chances that came up. It is false after the last.
-func (p *player) nextLuck() bool {
-	for n := len(p.luck); n > 0; n-- {
-		if p.luck[n-1] == 0 {
-			p.luck[n-1] = 1
-			p.luck = p.luck[:n]
-			return true
-		}
-	}
-	p.luck = p.luck[:0]
-	return false
 }
 
 // play makes a move from the machine's state, with all that follows at once.
 func (p *player) play(clock int32) error {
-	p.used, p.chance, p.failures = 0, 1, p.failures[:0]
+	p.odds.Begin()
+	p.failures = p.failures[:0]
 	var failures int64
 	var cost float64
 	if clock == start {
@@ -111,7 +82,7 @@ func (p *player) ended() bool { return p.firstLife && len(p.failures) > 0 }
 
 // replay makes a move that has been made before.
 func (p *player) replay(m move) {
-	p.luck = append(p.luck[:0], m.luck...)
+	p.odds.Luck = append(p.odds.Luck[:0], m.luck...)
 	_ = p.play(m.clock) // it ended the first time
-	p.luck = p.luck[:0]
+	p.odds.Luck = p.odds.Luck[:0]
 }

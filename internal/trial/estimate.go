@@ -19,6 +19,8 @@ type Estimate struct {
 	Unvaried bool
 	// Inconclusive says that the interval must not be used.
 	Inconclusive bool
+	// Final says that more runs would not help.
+	Final bool
 }
 
 // Doubt marks an estimate as shaky, and says why.
@@ -32,6 +34,12 @@ func (e Estimate) Withdraw(format string, args ...any) Estimate {
 	e.Stderr, e.Low, e.High = math.Inf(1), math.Inf(-1), math.Inf(1)
 	e.Inconclusive, e.Notes = true, nil
 	return e.Doubt("inconclusive: "+format, args...)
+}
+
+// GiveUp marks an estimate as inconclusive however many runs are made.
+func (e Estimate) GiveUp(format string, args ...any) Estimate {
+	e.Final = true
+	return e.Withdraw(format, args...)
 }
 
 // Unknown is the estimate of something about which the runs say nothing.
@@ -76,7 +84,7 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 	e := Estimate{Interval: in}
 	switch {
 	case math.IsNaN(in.Estimate):
-		return Unknown("the values are too large to tally")
+		return e.GiveUp("the values are too large to tally")
 	case in.Stderr <= 1e-13*math.Abs(in.Estimate):
 		missed := Chance(0, n, confidence)
 		scale = max(scale, math.Abs(in.Estimate))

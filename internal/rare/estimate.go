@@ -1,0 +1,87 @@
+package rare
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/trial"
+)
+
+// The health checks. The effective number of samples is (sum x)^2 / sum x^2.
+// The variance of the variance, kurtosis/n, is about the squared share of the
+// variance that the heaviest sample holds.
+const (
+	leastEffective = 25
+	doubtfulVoV    = 0.1
+	hopelessVoV    = 0.4
+)
+
+// startBias bounds, in warm-ups, how far the mean time to the first failure of
+// a new plant lies from the mean time between failures of an old one.
+const startBias = 0.25
+
+func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+	j := 0
+	if x.span == mission {
+		j, _ = slices.BinarySearch(x.times, q.Time)
+	}
+	scores := &s.Moments[j]
+	e := trial.Estimate{Interval: scores.Interval(s.Samples, confidence)}
+	if x.span == cycle {
+		e.Interval = s.Ratios[0].Interval(confidence)
+	}
+	// Weights that never vary are exact but for their rounding.
+	if least := 1e-12 * e.Estimate; e.Stderr < least {
+		e.Interval = estimators.Interval{Estimate: e.Estimate, Stderr: least, Low: e.Estimate - 2*least, High: e.Estimate + 2*least}
+	}
+	switch q.Kind {
+	case spec.MTTF:
+		e = x.invert(e)
+	case spec.MeanAvailability, spec.MeanUnavailability:
+		e = e.Map(0, 1/q.Time)
+	default:
+	}
+	switch q.Kind {
+	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability:
+		e = e.Map(1, -1)
+	default:
+	}
+	return checkHealth(e, scores, s)
+}
+
+// invert turns a rate of failure into a mean time to it.
+func (x *experiment) invert(e trial.Estimate) trial.Estimate {
+	mttf := 1 / e.Estimate
+	e.Interval = estimators.Interval{Estimate: mttf, Stderr: e.Stderr * mttf * mttf, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
+	if x.span == watch {
+		bias := startBias * x.warmUp
+		if e.Low, e.High = e.Low-bias, e.High+bias; bias > mttf/20 {
+			return e.GiveUp("the system fails before its units have forgotten being new; use --method plain")
+		}
+	}
+	return e
+}
+
+func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) trial.Estimate {
+	in, n := scores.Interval(s.Samples, 0.5), float64(s.Samples)
+	_, kurtosis := scores.Shape()
+	relative := in.Stderr / in.Estimate
+	switch effective, vov := 1/(relative*relative+1/n), kurtosis/n; {
+	case s.Counts[0] > 0:
+		return e.GiveUp("%d weighted runs branched too much to finish; try --method plain", s.Counts[0])
+	case in.Estimate == 0:
+		return trial.Unknown("no weighted run reached a failure; the system may be unable to fail")
+	case math.IsNaN(in.Estimate) || in.Estimate < 1e-140:
+		return e.GiveUp("the weights are too small to tally")
+	case effective < leastEffective:
+		return e.Withdraw("the weighted runs are worth only %.0f equal ones; make more runs", effective)
+	case relative < 1e-6:
+	case vov > hopelessVoV:
+		return e.Withdraw("a few weighted runs hold most of the weight; make more runs")
+	case vov > doubtfulVoV:
+		return e.Doubt("a few weighted runs weigh heavily, so the interval may be too narrow; make more runs")
+	}
+	return e
+}

@@ -1,0 +1,95 @@
+package rare
+
+import (
+	"math"
+
+	"github.com/mcsim/mcsim/internal/apart"
+	"github.com/mcsim/mcsim/internal/engine"
+	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/plant"
+	"github.com/mcsim/mcsim/internal/trial"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// luck is all that is random in a search. It is the Supply of its machines,
+// and hands out one draw at a time, so that none of them holds any back.
+type luck struct {
+	_        apart.Pad
+	sources  []plant.Source // the layout's, and then one of uniforms
+	pools    *engine.Pools
+	ready    [][]float64
+	longTail []bool
+	one      [1]float64
+
+	tilt   float64 // the likelihood ratio of the event under way
+	tilted float64 // how many of its chances have been drawn
+	_      apart.Pad
+}
+
+// Failures come during the longest repairs, which a long tail makes rare. So a
+// share of such repairs has its cumulative hazard stretched by a factor.
+const (
+	stretchedShare = 0.3
+	stretch        = 4
+)
+
+func newLuck(sources []plant.Source) *luck {
+	l := &luck{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
+	l.pools, l.ready = engine.NewPools(l.sources), apart.Slice[[]float64](len(l.sources))
+	for _, s := range sources {
+		l.longTail = append(l.longTail, s.Role == plant.Upkeep && s.Dist.StdDev() > 1.05*s.Dist.Mean())
+	}
+	return l
+}
+
+func (l *luck) open(b trial.Batch) {
+	b.Start(&l.pools.Stream, 1, 0)
+	clear(l.ready)
+}
+
+func (l *luck) beginEvent() { l.tilt, l.tilted = 1, 0 }
+
+func (l *luck) next(source int) float64 {
+	if len(l.ready[source]) == 0 {
+		l.ready[source] = l.pools.More(source)
+	}
+	x := l.ready[source][0]
+	l.ready[source] = l.ready[source][1:]
+	return x
+}
+
+func (l *luck) uniform() float64 { return l.next(len(l.sources) - 1) }
+
+func (l *luck) exponential() float64 { return -kernel.Log(l.uniform()) }
+
+// More implements [plant.Supply].
+func (l *luck) More(source int) []float64 {
+	switch s := &l.sources[source]; {
+	case s.Hazardous():
+		l.one[0] = math.Inf(1)
+	case l.longTail[source]:
+		h := l.exponential()
+		if l.uniform() < stretchedShare {
+			h *= stretch
+		}
+		l.tilt /= 1 - stretchedShare + float64(stretchedShare/stretch*kernel.Exp(h*(1-1.0/stretch)))
+		l.one[0] = s.Dist.AtCumHazard(h)
+	default:
+		l.one[0] = l.next(source)
+	}
+	return l.one[:]
+}
+
+// tiltedChance draws a chance with its unlikely side made likelier, less so for
+// each further chance of one event, which keeps their product of weights bounded.
+func (l *luck) tiltedChance(p float64) bool {
+	l.tilted++
+	least := 1 / (2 + l.tilted)
+	q := min(max(p, least), 1-least)
+	if l.uniform() < q {
+		l.tilt *= p / q
+		return true
+	}
+	l.tilt *= (1 - p) / (1 - q)
+	return false
+}

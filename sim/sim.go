@@ -1,0 +1,55 @@
+// Package sim estimates the measures of a model by simulation.
+//
+// The rows of a result depend on the model, the options and the seed, and not
+// on the number of workers or the processor's vector instructions.
+package sim
+
+import (
+	"context"
+	"time"
+
+	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/result"
+)
+
+// Options say how to simulate. The zero value makes a million runs on all
+// cores, with 95% intervals.
+type Options struct {
+	// Runs is the number of runs, or with Precision or MaxTime the most.
+	Runs int64
+	// Seed picks the random numbers. The command line's default is 1.
+	Seed uint64
+	// Workers is the number of goroutines; 0 means one for each core.
+	Workers int
+	// Confidence is the level of the intervals, such as 0.95.
+	Confidence float64
+	// Precision, such as 0.01, stops the work once the half-width of every
+	// interval is within that share of its estimate.
+	Precision float64
+	// MaxTime stops the work after that long. The result then depends on the
+	// speed of the machine.
+	MaxTime time.Duration
+	// Engine forces "events", "chain" or "lifetimes".
+	Engine string
+	// Method is "auto" (the default), "plain" or "rare".
+	Method string
+	// Progress, if set, is called a few times a second from the goroutine that
+	// called Run. Total is 0 if only MaxTime limits the runs.
+	Progress func(done, total int64)
+}
+
+// Run simulates a model and returns a row for each of its measures and report
+// times, with the exact value beside the estimate where that is cheap to find.
+//
+// If ctx ends first, Run returns its error, and also the result so far, marked
+// as partial, if any run was finished. It may be called from several goroutines at once.
+func Run(ctx context.Context, m *model.Model, o Options) (*result.Result, error) {
+	return job.Simulate(ctx, spec.Open((*spec.Sealed)(m)), job.Options{
+		Settings: plan.Settings{Engine: o.Engine, Method: o.Method},
+		Runs:     o.Runs, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence,
+		Precision: o.Precision, MaxTime: o.MaxTime, Progress: o.Progress,
+	})
+}

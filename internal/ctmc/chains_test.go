@@ -10,8 +10,8 @@ import (
 )
 
 // chainOf makes a chain from a function that lists each state's transitions.
-func chainOf(states, start int, leave func(s int, add func(to int, rate float64))) *statespace.Chain {
-	c := &statespace.Chain{Start: []statespace.Entry{{State: int32(start), Chance: 1}}, Row: []int{0}}
+func chainOf(states int, leave func(s int, add func(to int, rate float64))) *statespace.Chain {
+	c := &statespace.Chain{Start: []statespace.Entry{{State: 0, Chance: 1}}, Row: []int{0}}
 	for s := range states {
 		leave(s, func(to int, rate float64) {
 			if rate > 0 {
@@ -29,7 +29,7 @@ type arrow struct {
 }
 
 func drawn(states int, arrows ...arrow) *statespace.Chain {
-	return chainOf(states, 0, func(s int, add func(int, float64)) {
+	return chainOf(states, func(s int, add func(int, float64)) {
 		for _, a := range arrows {
 			if a.from == s {
 				add(a.to, a.rate)
@@ -84,7 +84,7 @@ func allDown(units []unit, t float64) float64 {
 // cube has a bit for each unit that is down. A state with stopAt units down is
 // absorbing.
 func cube(units []unit, stopAt int) *statespace.Chain {
-	return chainOf(1<<len(units), 0, func(s int, add func(int, float64)) {
+	return chainOf(1<<len(units), func(s int, add func(int, float64)) {
 		for i, u := range units {
 			switch {
 			case bits.OnesCount(uint(s)) >= stopAt:

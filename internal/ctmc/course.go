@@ -56,12 +56,15 @@ func (c *Course) at(t, horizon float64) (Point, error) {
 	if squaring > c.budget.left {
 		return c.series.at(c.budget, t)
 	}
-	// Stepping may end early if the chain settles, so on all but the smallest
-	// chains it gets as much work as squaring would take.
-	step := c.walk.in.work(c.walk.in.states())
-	jumps := c.walk.rate * horizon
-	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) < squaring || squaring > 2e6 {
-		allowance := min(squaring-step*float64(c.series.steps), c.budget.left-squaring)
+	step, jumps := c.walk.in.work(c.walk.in.states()), c.walk.rate*horizon
+	allowance := squaring
+	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) > squaring {
+		// Stepping wins only if the chain settles early. That is worth a try,
+		// unless squaring takes next to no time.
+		allowance = squaring/4 - 1e6
+	}
+	if allowance > 0 {
+		allowance = min(allowance-step*float64(c.series.steps), c.budget.left-squaring)
 		if p, err := c.series.at(c.budget.part(allowance), t); err == nil {
 			return p, nil
 		}

@@ -65,7 +65,7 @@ func TestStiffPairKeepsBothTails(t *testing.T) {
 
 func TestEqualRatesFarIntoTheTails(t *testing.T) {
 	const stages = 40
-	c := chainOf(stages+1, 0, func(s int, add func(int, float64)) {
+	c := chainOf(stages+1, func(s int, add func(int, float64)) {
 		if s < stages {
 			add(s+1, 1)
 		}

@@ -25,7 +25,7 @@ func TestLifeOfARepairablePair(t *testing.T) {
 
 func TestErlangLife(t *testing.T) {
 	const stages = 10_000
-	c := chainOf(stages+1, 0, func(s int, add func(int, float64)) {
+	c := chainOf(stages+1, func(s int, add func(int, float64)) {
 		if s < stages {
 			add(s+1, 4)
 		}
@@ -53,7 +53,7 @@ func TestSeveralClosedClasses(t *testing.T) {
 
 // fleet counts the units that are down among n, each repaired on its own.
 func fleet(n int, u unit, stopAt int) *statespace.Chain {
-	return chainOf(min(n, stopAt)+1, 0, func(s int, add func(int, float64)) {
+	return chainOf(min(n, stopAt)+1, func(s int, add func(int, float64)) {
 		if s < stopAt {
 			add(s+1, float64(n-s)*u.fail)
 			add(s-1, float64(s)*u.mend)
@@ -109,7 +109,7 @@ func TestSteadyStateOfIndependentUnits(t *testing.T) {
 
 // randomChain is irreducible but for its last state, which absorbs.
 func randomChain(random *rand.Rand, states int, decades float64) *statespace.Chain {
-	return chainOf(states, 0, func(s int, add func(int, float64)) {
+	return chainOf(states, func(s int, add func(int, float64)) {
 		for to := range states {
 			if s < states-1 && to != s && (to == s+1 || to == 0 || random.IntN(states) < 2) {
 				add(to, math.Pow(10, -decades*random.Float64()))
@@ -140,7 +140,6 @@ func TestIterationAgreesWithEliminationOrRefuses(t *testing.T) {
 			near(t, "time", got[i].float(), want[i].float(), 1e-10)
 		}
 	}
-	t.Log(agreed)
 	if agreed < 150 {
 		t.Errorf("only %d iterations converged", agreed)
 	}

@@ -1,8 +1,6 @@
 package ctmc
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -146,16 +144,4 @@ func (s *series) poissonMean(b *Budget, jumps, goal float64) (Point, error) {
 	floats.Scale(1/weights, p.Value)
 	floats.Scale(1/weights/s.walk.rate, p.Integral)
 	return p, b.spend(float64(count * (8 + 2*width)))
-}
-
-// decayed returns the means of e^(-u) and 1-e^(-u) over u from 0 to x.
-func decayed(x float64) (left, gone float64) {
-	if x > 0.5 {
-		left = -math.Expm1(-x) / x
-		return left, 1 - left
-	}
-	for k := 18.0; k >= 2; k-- {
-		gone = x / k * (1 - gone)
-	}
-	return 1 - gone, gone
 }

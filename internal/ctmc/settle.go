@@ -1,10 +1,9 @@
 package ctmc
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // watch looks for the step from which the walk follows a closed form.
@@ -19,6 +18,8 @@ type regime struct {
 	shape []float64
 	drain float64 // the share that is lost per time
 	dead  []bool  // the absorbing states, which are no part of shape
+
+	shortfall float64
 }
 
 // findRegime solves for the regime that the walk tends to, or returns nil.
@@ -66,7 +67,9 @@ func (s *series) settled(b *Budget, goal float64) *tail {
 	done := steps * w.in.work(s.active)
 	if s.watch.regime == nil && s.steps >= max(256, s.watch.retry) && goal > 1.5*steps {
 		s.watch.retry = 4 * s.steps
-		s.watch.regime = w.findRegime(b.part(min(4*done, b.left/2)))
+		if r := w.findRegime(b.part(min(4*done, b.left/2))); r != nil {
+			r.shortfall, s.watch.regime = s.shortfall(r), r
+		}
 	}
 	r := s.watch.regime
 	if r == nil {
@@ -77,10 +80,22 @@ func (s *series) settled(b *Budget, goal float64) *tail {
 	}
 	// The longer the walk has taken, the less is asked of it.
 	tolerance := min(1e-10, 1e-13+1e-20*done)
-	weight, fade, ok := r.fit(s.p, s.last, 1-r.drain/w.rate, tolerance)
-	if !ok && s.horizon > 0 {
-		weight, ok = s.indifferent(r)
-		fade = 0
+	live, multiple := 0.0, 0.0
+	for i, shape := range r.shape {
+		if shape >= faint {
+			live, multiple = live+s.p[i], max(multiple, s.p[i]/shape)
+		}
+	}
+	// Probability in the wrong state matters only as far as a reward falls short
+	// of its peak there. No state will ever hold more than multiple times its
+	// share, so an availability of 1-1e-30 is known long before the walk settles.
+	weight, fade, ok := live, 0.0, multiple*r.shortfall < 1e-15*live
+	switch {
+	case ok:
+	case r.drain == 0 && r.shortfall < 0.25:
+		_, fade, ok = r.fit(s.p, s.last, 1, tolerance/(4*r.shortfall))
+	default:
+		weight, fade, ok = r.fit(s.p, s.last, 1-r.drain/w.rate, tolerance)
 	}
 	if !ok || !s.strayIsNegligible(r, tolerance) {
 		return nil
@@ -88,23 +103,14 @@ func (s *series) settled(b *Budget, goal float64) *tail {
 	return s.newTail(r, weight, fade)
 }
 
-// indifferent reports whether no reward can tell the walk from the regime up to
-// the horizon, and returns the live probability. That is so for an availability
-// of 1-1e-30 long before the walk settles: no state will ever hold more than a
-// known multiple of its share, and those where the reward falls short of its
-// peak have next to none.
-func (s *series) indifferent(r *regime) (live float64, ok bool) {
-	multiple := 0.0
-	for i, shape := range r.shape {
-		if shape >= faint {
-			live, multiple = live+s.p[i], max(multiple, s.p[i]/shape)
-		}
-	}
+// shortfall returns the largest share by which a reward stays below its peak in
+// the regime, counting all that drains away before the horizon.
+func (s *series) shortfall(r *regime) (most float64) {
 	for _, reward := range s.walk.rewards {
 		if reward.peak == 0 {
 			continue
 		}
-		short := r.drain * s.horizon
+		short := 0.0
 		for i, shape := range r.shape {
 			value := 0.0
 			if at := i - reward.first; at >= 0 && at < len(reward.values) {
@@ -112,11 +118,12 @@ func (s *series) indifferent(r *regime) (live float64, ok bool) {
 			}
 			short += shape * (1 - value/reward.peak)
 		}
-		if !(multiple*short < 1e-15*live) {
-			return 0, false
-		}
+		most = max(most, short)
 	}
-	return live, true
+	if r.drain > 0 {
+		most += r.drain * cmp.Or(s.horizon, math.Inf(1))
+	}
+	return most
 }
 
 // stopped reports whether all the probability is in absorbing states.
@@ -186,101 +193,4 @@ func (s *series) strayIsNegligible(r *regime, tolerance float64) bool {
 		}
 	}
 	return true
-}
-
-// mode is a part of the walk's probability that each step multiplies by factor.
-type mode struct {
-	factor float64
-	live   []float64 // its rewards now
-	gain   []float64 // what its next step adds to the rewards of absorbing states
-}
-
-// tail stands in for a walk that has settled.
-type tail struct {
-	modes []mode
-	dead  []float64 // the rewards of absorbing states now
-
-	// From the time from, only the regime is left. Its rewards, live at that time,
-	// drain away, and those of the absorbing states grow from banked by up to owed.
-	from, drain        float64
-	live, banked, owed []float64
-	integral           []float64 // up to from; found when first needed
-}
-
-func (s *series) newTail(r *regime, weight, fade float64) *tail {
-	w, n := s.walk, len(s.p)
-	sum := 0.0
-	for _, p := range s.p {
-		sum += p
-	}
-	absorbed := func(x func(state int) float64) []float64 {
-		p := make([]float64, n)
-		for i, dead := range r.dead {
-			if dead {
-				p[i] = x(i)
-			}
-		}
-		return w.earned(p)
-	}
-	modeOf := func(p []float64, factor float64) mode {
-		return mode{factor, w.earned(p), absorbed(func(j int) float64 { return w.in.into(j, p) / w.rate })}
-	}
-	lasting := floats.ScaleTo(make([]float64, n), weight/sum, r.shape)
-	t := &tail{
-		modes: []mode{modeOf(lasting, 1-r.drain/w.rate)},
-		dead:  absorbed(func(j int) float64 { return s.p[j] / sum }),
-		drain: r.drain,
-	}
-	keep, steps := t.modes[0].factor, float64(s.steps)
-	if fade > 0 {
-		fading := make([]float64, n)
-		for i, shape := range r.shape {
-			if shape >= faint {
-				fading[i] = s.p[i]/sum - lasting[i]
-			}
-		}
-		t.modes = append(t.modes, modeOf(fading, fade))
-		steps += math.Log(negligible) / math.Log(fade/keep)
-	}
-	// By then, fewer steps than these have a Poisson weight below tiny, even if
-	// each is counted with the probability that is still live after it.
-	t.from = (steps + 40*math.Sqrt(steps) + 1600) / keep / w.rate
-	lost := r.drain*t.from + float64(s.steps)*math.Log1p(-r.drain/w.rate)
-	t.live, t.banked, t.owed = slices.Clone(t.modes[0].live), slices.Clone(t.dead), make([]float64, len(t.dead))
-	floats.Scale(math.Exp(-lost), t.live)
-	if r.drain > tiny {
-		for i, gain := range t.modes[0].gain {
-			all := gain * w.rate / r.drain
-			t.owed[i] = all * math.Exp(-lost)
-			t.banked[i] -= all * math.Expm1(-lost)
-		}
-	}
-	if fade > 0 {
-		floats.AddScaled(t.banked, 1/(1-fade), t.modes[1].gain)
-	}
-	return t
-}
-
-func (t *tail) step(means []float64) {
-	clear(means)
-	for _, m := range t.modes {
-		floats.Add(t.dead, m.gain)
-		floats.Scale(m.factor, m.gain)
-		floats.Scale(m.factor, m.live)
-		floats.Add(means, m.live)
-	}
-	floats.Add(means, t.dead)
-}
-
-func (t *tail) at(time float64) Point {
-	span := time - t.from
-	left, gone := math.Exp(-t.drain*span), -math.Expm1(-t.drain*span)
-	meanLeft, meanGone := decayed(t.drain * span)
-	p := newPoint(len(t.dead))
-	for i := range p.Value {
-		dead := t.banked[i]
-		p.Value[i] = dead + t.live[i]*left + t.owed[i]*gone
-		p.Integral[i] = t.integral[i] + span*(dead+t.live[i]*meanLeft+t.owed[i]*meanGone)
-	}
-	return p
 }

@@ -78,11 +78,13 @@ func (l layout) at(n int, t float64) float64 {
 func TestProductForm(t *testing.T) {
 	for _, n := range []int{6, 12} {
 		for _, l := range layouts(n) {
-			figures := []figure{{"steady_unavailability", 0, 0, l.at(n, math.Inf(1))}}
+			// Each side is asked alone, since availability lets the solver stop sooner.
+			down, up := []figure{{"steady_unavailability", 0, 0, l.at(n, math.Inf(1))}}, []figure{}
 			for _, at := range []float64{1e-3, 1, 100, 300, 8760, 1e12} {
-				figures = append(figures, figure{"unavailability", at, 0, l.at(n, at)}, figure{"availability", at, 0, 1 - l.at(n, at)})
+				down, up = append(down, figure{"unavailability", at, 0, l.at(n, at)}), append(up, figure{"availability", at, 0, 1 - l.at(n, at)})
 			}
-			check(t, unlikeUnits(t, n, l), 1e-10, figures...)
+			check(t, unlikeUnits(t, n, l), 1e-10, down...)
+			check(t, unlikeUnits(t, n, l), 1e-10, up...)
 		}
 	}
 }

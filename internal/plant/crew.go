@@ -1,6 +1,11 @@
 package plant
 
-import "github.com/mcsim/mcsim/internal/spec"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
 
 // counter is a crew or a stock: something that units queue for. Its places in
 // state.counts are: how many are free, then the head and tail of one queue for
@@ -58,6 +63,42 @@ func (m *Machine) give(c counter) int32 {
 	return none
 }
 
+// request asks for the part and the crew that a unit's repair needs. Where
+// priorities differ, that waits for the other requests of the same step.
+func (m *Machine) request(u int32) {
+	if m.ranked {
+		m.requests = append(m.requests, u)
+	} else {
+		m.grant(u)
+	}
+}
+
+func (m *Machine) grant(u int32) {
+	if m.wiring[u].Stock != spec.None {
+		m.askForPart(u)
+	} else {
+		m.askForCrew(u)
+	}
+}
+
+// grantRequests takes the requests of a step by priority, and then lets the
+// crews that it has freed choose.
+func (m *Machine) grantRequests() {
+	if len(m.requests) > 1 {
+		slices.SortStableFunc(m.requests, func(a, b int32) int { return cmp.Compare(m.wiring[b].Priority, m.wiring[a].Priority) })
+	}
+	for _, u := range m.requests {
+		// A diagram may have moved on since it asked.
+		if s, d := &m.units[u], m.wiring[u].diagram; d == nil || d.repairs[s.state] && s.phase == working && !s.queued {
+			m.grant(u)
+		}
+	}
+	for _, crew := range m.released {
+		m.passOn(crew)
+	}
+	m.requests, m.released = m.requests[:0], m.released[:0]
+}
+
 func (m *Machine) askForCrew(u int32) {
 	if w := &m.wiring[u]; w.Crew == spec.None || m.take(m.crews[w.Crew], w.crewLine, u) {
 		m.startWork(u)
@@ -75,6 +116,14 @@ func (m *Machine) leaveCrewQueue(u int32) {
 }
 
 func (m *Machine) releaseCrew(crew int) {
+	if m.ranked {
+		m.released = append(m.released, crew)
+	} else {
+		m.passOn(crew)
+	}
+}
+
+func (m *Machine) passOn(crew int) {
 	if u := m.give(m.crews[crew]); u != none {
 		m.units[u].queued = false
 		m.startWork(u)

@@ -84,7 +84,7 @@ func (m *Machine) move(u, to int32, repaired bool) {
 	case s.phase == repairing:
 		m.startRepairMoves(u)
 	default:
-		m.askForCrew(u)
+		m.request(u)
 	}
 }
 

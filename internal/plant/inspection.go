@@ -19,6 +19,7 @@ func ringInspection(m *Machine, o *owner) {
 	for u := c.First; u < c.First+c.Count; u++ {
 		m.uncover(int32(u))
 	}
+	m.settle()
 }
 
 // uncover starts the repair of a unit whose failure is hidden.

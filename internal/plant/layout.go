@@ -61,6 +61,7 @@ type Layout struct {
 	bornDown       []int32          // units whose diagram starts in a down state
 	exposed        []bool           // units that something other than their own life can fail
 	hasSequels     bool             // one event may take several steps
+	ranked         bool             // some queue has several priorities
 	eventfulStart  bool
 
 	leaves          int32 // of the agenda: the clocks, rounded up to a power of two
@@ -173,6 +174,7 @@ func (l *Layout) prepareStart() {
 	for _, w := range l.shocks {
 		m.start(w.clock, w.after, 1, other)
 	}
+	m.grantRequests()
 	m.applyRestrictions()
 
 	l.fresh = m.state
@@ -210,7 +212,7 @@ func (m *Machine) startUnit(u int32) {
 	if w.diagram != nil {
 		m.startOtherMoves(u)
 		if w.diagram.repairs[0] {
-			m.askForCrew(u)
+			m.request(u)
 		}
 		return
 	}

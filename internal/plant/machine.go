@@ -42,6 +42,8 @@ type Machine struct {
 	triggered  []int32 // dependencies whose trigger has gone down
 	doomed     []int32 // units that are about to fail, in order
 	served     []int32 // units whose preventive work is about to start
+	requests   []int32 // units that have asked for a repair in this step
+	released   []int   // crews that it has freed
 	supposed   overlay
 	_          apart.Pad
 }
@@ -128,6 +130,9 @@ func (m *Machine) settle() {
 		}
 		if m.down != m.nodes[m.System].down || m.planned {
 			m.judgeOutage()
+		}
+		if m.ranked {
+			m.grantRequests()
 		}
 		m.step++
 		m.renewing = false

@@ -37,6 +37,7 @@ func (m *Machine) pardon(u int32) {
 func (m *Machine) failPostponed() bool {
 	for _, u := range m.restricted {
 		if m.units[u].doomed && !m.nodes[u].down && !m.forbidden(u) {
+			m.cause = m.wiring[u].component
 			m.fail(u)
 			return true
 		}

@@ -14,9 +14,10 @@ func (m *Machine) speedOf(u int32) float64 {
 	case m.nodes[u].callers == 0:
 		return w.Dormancy
 	}
-	speed := 1.0
+	speed, counted := 1.0, int32(none)
 	for _, l := range w.loads {
-		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].down {
+		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].down && l.block != counted {
+			counted = l.block
 			speed *= w.Overload[min(int(lost), len(w.Overload))-1]
 		}
 	}

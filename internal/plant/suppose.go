@@ -25,6 +25,7 @@ func (m *Machine) suppose(down bool, units ...int32) (flipped []bool) {
 	if o.flipped == nil {
 		o.flipped, o.gain = make([]bool, len(m.nodes)), make([]int32, len(m.nodes))
 	}
+	o.todo = append(o.todo, m.unresolved...) // within a step, some blocks have yet to act
 	for _, u := range units {
 		if m.nodes[u].down != down {
 			m.flip(u)

@@ -120,12 +120,8 @@ func (m *Machine) fail(u int32) {
 
 // discover sets the repair of a failed unit in motion.
 func (m *Machine) discover(u int32) {
-	switch w := &m.wiring[u]; {
-	case w.repair == none:
-	case w.Stock != spec.None:
-		m.askForPart(u)
-	default:
-		m.askForCrew(u)
+	if m.wiring[u].repair != none {
+		m.request(u)
 	}
 }
 

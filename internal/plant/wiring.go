@@ -118,11 +118,13 @@ func (l *Layout) wireLoads() {
 		for _, member := range block.block.Members {
 			for _, u := range l.UnitsUnder(member) {
 				w := &l.wiring[u]
-				if n := len(w.loads); len(w.Overload) == 0 || n > 0 && w.loads[n-1].block == int32(id) {
+				if len(w.Overload) == 0 || !l.hasSay(int32(id), int32(u)) {
 					continue
 				}
+				if n := len(w.loads); n == 0 || w.loads[n-1].block != int32(id) {
+					block.carriers = append(block.carriers, int32(u))
+				}
 				w.loads = append(w.loads, load{int32(id), int32(member)})
-				block.carriers = append(block.carriers, int32(u))
 				block.steps = max(block.steps, int32(len(w.Overload)))
 			}
 		}
@@ -138,6 +140,7 @@ func (l *Layout) wireCounter(size int, users []*spec.Component, line func(*unitW
 	}
 	slices.Sort(priorities)
 	priorities = slices.Compact(priorities)
+	l.ranked = l.ranked || len(priorities) > 1
 	c := counter{free: l.count(int32(size)), queues: int32(len(priorities))}
 	l.count(slices.Repeat([]int32{none, none}, len(priorities))...)
 	for _, user := range users {

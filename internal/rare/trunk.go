@@ -11,23 +11,28 @@ import (
 	"github.com/mcsim/mcsim/internal/trial"
 )
 
-// maxSampleWork, in nanoseconds, is where a sample is given up.
-const maxSampleWork = 2e9
+// The work in nanoseconds at which a sample is given up. The pilot is less
+// patient, so that what passes it seldom fails later.
+const (
+	patience      = 10e9
+	pilotPatience = 0.2e9
+)
 
 // runner makes samples. Each is one trunk with the searches that leave it.
 type runner struct {
 	_ apart.Pad
 	*search
-	trunk   *plant.Machine
-	pools   *engine.Pools
-	columns [][]float64 // the scores of the batch, for each report time
-	_       apart.Pad
+	trunk    *plant.Machine
+	pools    *engine.Pools
+	patience float64
+	columns  [][]float64 // the scores of the batch, for each report time
+	_        apart.Pad
 }
 
-func (x *experiment) NewRunner() trial.Runner { return x.newRunner() }
+func (x *experiment) NewRunner() trial.Runner { return x.newRunner(patience) }
 
-func (x *experiment) newRunner() *runner {
-	r := &runner{search: newSearch(x), pools: engine.NewPools(x.Sources), columns: make([][]float64, len(x.times))}
+func (x *experiment) newRunner(patience float64) *runner {
+	r := &runner{patience: patience, search: newSearch(x), pools: engine.NewPools(x.Sources), columns: make([][]float64, len(x.times))}
 	r.trunk = plant.NewMachine(x.Layout, r.pools)
 	return r
 }
@@ -40,7 +45,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	var pairs estimators.Pairs
 	for range b.Size {
 		clear(r.scores)
-		r.length, r.limit, r.givenUp = 0, r.work+maxSampleWork, false
+		r.length, r.limit, r.givenUp = 0, r.work+r.patience, false
 		switch r.span {
 		case mission:
 			r.sampleMission()

@@ -92,6 +92,7 @@ func (p *plant) landStrike() bool {
 			p.endStep(s.cause, false)
 			return true
 		}
+		p.strikes[i].cause = p.units[s.unit].component
 	}
 	return false
 }

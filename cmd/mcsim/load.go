@@ -1,0 +1,151 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/scenarios"
+)
+
+var (
+	modelOperand = operand{usage: "(MODEL | --scenario NAME)", noun: "model file"}
+
+	scenarioFlag = flag{name: "scenario", value: "NAME", usage: "use a built-in model; \"mcsim scenarios\" lists them", choices: scenarios.Names()}
+	setFlag      = flag{name: "set", value: "NAME=VALUE", usage: "change params, as in a=2,b=0.5/day; may be repeated", repeats: true}
+	timeFlag     = flag{name: "time", value: "LIST", usage: "report at these times, as in 1,10 or \"1 year\" or 0:10:1"}
+	measureFlag  = flag{name: "measure", value: "LIST", usage: "report these measures, as in reliability,mttf", choices: measureIDs()}
+	levelFlag    = flag{name: "level", value: "LIST", usage: "the reliabilities at which reliable_life is taken, as in 0.9,0.5"}
+
+	// modelFlags are those that call.loadModel reads.
+	modelFlags = []flag{scenarioFlag, setFlag, timeFlag, measureFlag, levelFlag}
+)
+
+func measureIDs() []string {
+	var ids []string
+	for _, m := range spec.AllMeasures() {
+		ids = append(ids, m.String())
+	}
+	return ids
+}
+
+// specOf opens a model for the internal packages.
+func specOf(m *model.Model) *spec.Model { return spec.Open((*spec.Sealed)(m)) }
+
+// loadModel reads MODEL or --scenario, makes the changes that the command's
+// modelFlags ask for, and prints the model's warnings.
+func (c *call) loadModel() (*model.Model, error) {
+	m, err := c.readModel()
+	if err != nil {
+		return nil, err
+	}
+	return c.change(m)
+}
+
+func (c *call) readModel() (*model.Model, error) {
+	switch {
+	case len(c.operands) > 0 && c.has(scenarioFlag):
+		return nil, spec.Refuse("give a model file or --scenario, not both; got the file %s and the scenario %s",
+			text.Quote(c.operands[0]), text.Quote(c.text(scenarioFlag)))
+	case c.has(scenarioFlag):
+		return scenarios.Load(c.text(scenarioFlag))
+	case len(c.operands) == 0:
+		return nil, spec.Refuse("a model is needed: give a file, or --scenario NAME (\"mcsim scenarios\" lists them)")
+	}
+	path := c.operands[0]
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && slices.Contains(scenarios.Names(), path) {
+		return nil, spec.Refuse("%s: there is no such file; did you mean \"--scenario %[1]s\"?", path)
+	}
+	c.inputs = append(c.inputs, path)
+	return model.Load(path)
+}
+
+// change applies the modelFlags one at a time, so that a fault names its flag.
+func (c *call) change(m *model.Model) (*model.Model, error) {
+	for _, step := range []struct {
+		flag
+		read func(*model.Changes) error
+	}{
+		{setFlag, func(to *model.Changes) (err error) { to.Params, err = settings(m, c.texts(setFlag)); return }},
+		{measureFlag, func(to *model.Changes) error { to.Measures = words(c.text(measureFlag)); return nil }},
+		{timeFlag, func(to *model.Changes) (err error) { to.Times, err = m.Numbers(c.text(timeFlag)); return }},
+		{levelFlag, func(to *model.Changes) (err error) { to.Levels, err = m.Numbers(c.text(levelFlag)); return }},
+	} {
+		if !c.has(step.flag) {
+			continue
+		}
+		var changes model.Changes
+		err := step.read(&changes)
+		if err == nil {
+			m, err = m.With(changes)
+		}
+		if err != nil {
+			return nil, step.blame(err)
+		}
+	}
+	for _, warning := range m.Warnings() {
+		c.warn(warning)
+	}
+	return m, nil
+}
+
+// words cuts a list of names at its commas.
+func words(list string) []string {
+	names := strings.Split(list, ",")
+	for i := range names {
+		names[i] = strings.TrimSpace(names[i])
+	}
+	return names
+}
+
+// settings reads lists of NAME=VALUE from left to right: a value that names a
+// param sees the settings before it.
+func settings(m *model.Model, lists []string) (map[string]float64, error) {
+	set, params := map[string]float64{}, m.Params()
+	isParam := func(word string) bool { _, ok := params[word]; return ok }
+	apart := func(r rune) bool { return r != '_' && !unicode.In(r, unicode.L, unicode.M, unicode.N) }
+	for _, list := range lists {
+		items, err := expr.SplitList(list)
+		if err != nil {
+			return nil, err
+		}
+		for _, item := range items {
+			name, written, ok := strings.Cut(item, "=")
+			if name = strings.TrimSpace(name); !ok || name == "" {
+				return nil, spec.Refuse("%s is not NAME=VALUE; commas part the settings, and a decimal takes a point", text.Quote(item))
+			}
+			scope := m
+			if len(set) > 0 && slices.ContainsFunc(strings.FieldsFunc(written, apart), isParam) {
+				if scope, err = m.With(model.Changes{Params: set}); err != nil {
+					return nil, err
+				}
+			}
+			value, err := scope.Number(written)
+			if err != nil {
+				return nil, err
+			}
+			if earlier, twice := set[name]; twice && earlier != value {
+				return nil, spec.Refuse("%s is set twice, to %v and to %v", text.Quote(name), earlier, value)
+			}
+			set[name] = value
+		}
+	}
+	return set, nil
+}
+
+// warnOfIdleFlags points out a --time or --level that none of the model's measures looks at.
+func (c *call) warnOfIdleFlags(m *spec.Model) {
+	if c.has(timeFlag) && !slices.ContainsFunc(m.Asked(), func(x spec.Measure) bool { return x.Kind.Traits().Timed }) {
+		c.warn("--time changes nothing, as none of the measures is taken at a time")
+	}
+	if c.has(levelFlag) && !slices.ContainsFunc(m.Asked(), func(x spec.Measure) bool { return x.Kind == spec.ReliableLife }) {
+		c.warn("--level changes nothing without --measure reliable_life")
+	}
+}

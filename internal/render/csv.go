@@ -1,0 +1,73 @@
+package render
+
+import (
+	"encoding/csv"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/result"
+)
+
+var csvHeader = []string{
+	"measure", "time", "of", "level", "wrt", "estimate", "stderr", "low", "high", "exact", "elasticity",
+	"time_unit", "confidence", "engine", "method", "samples", "inconclusive", "partial",
+}
+
+// CSV writes a result with one line for each row. The columns are always the
+// same, followed by one for each param that differs between rows.
+func CSV(r *result.Result) string {
+	params, header := swept(r), slices.Clone(csvHeader)
+	for _, name := range params {
+		if slices.Contains(csvHeader, name) {
+			name = "params." + name
+		}
+		header = append(header, CSVText(name))
+	}
+	number := func(v *result.Value) string {
+		if v == nil {
+			return ""
+		}
+		return Full(float64(*v))
+	}
+	records := [][]string{header}
+	for i := range r.Results {
+		row := &r.Results[i]
+		confidence, samples := "", ""
+		if row.Low != nil {
+			confidence, samples = Full(r.Confidence), strconv.FormatInt(r.Runs, 10)
+		}
+		if row.Samples > 0 {
+			samples = strconv.FormatInt(row.Samples, 10)
+		}
+		record := []string{
+			CSVText(row.Measure), number(row.Time), CSVText(row.Of), number(row.Level), CSVText(row.Wrt),
+			number(row.Estimate), number(row.Stderr), number(row.Low), number(row.High), number(row.Exact), number(row.Elasticity),
+			CSVText(r.TimeUnit), confidence, CSVText(row.Engine), CSVText(row.Method), samples,
+			strconv.FormatBool(row.Inconclusive), strconv.FormatBool(r.Partial),
+		}
+		for _, name := range params {
+			record = append(record, number(param(r, row, name)))
+		}
+		records = append(records, record)
+	}
+	return Records(records)
+}
+
+// Records writes lines of CSV. Text in them must have been through CSVText.
+func Records(records [][]string) string {
+	var b strings.Builder
+	_ = csv.NewWriter(&b).WriteAll(records) // a Builder takes everything
+	return b.String()
+}
+
+// CSVText returns a user's text in a form that neither a spreadsheet nor a
+// terminal acts on. What could start a formula gets an apostrophe in front.
+// Numbers must not go through it, or negative ones would turn into text.
+func CSVText(s string) string {
+	if strings.IndexAny(strings.TrimLeft(s, " "), "=+-@\t\r") == 0 {
+		s = "'" + s
+	}
+	return text.Printable(s)
+}

@@ -1,0 +1,117 @@
+package render
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/result"
+)
+
+// assumptions says what the figures rest on that a reader might not expect.
+func assumptions(r *result.Result, m *spec.Model) string {
+	var sentences []string
+	if m != nil {
+		var set []string
+		for _, p := range m.Params {
+			if _, ok := m.Set[p.Name]; ok {
+				set = append(set, p.Name+" = "+Digits(p.Value, LabelDigits))
+			}
+		}
+		if len(set) > 0 {
+			sentences = append(sentences, "With "+strings.Join(set, ", ")+".")
+		}
+		sentences = append(sentences, "Assumes "+strings.Join(rules(m), "; ")+".")
+	}
+	if r.TimeUnit == "" {
+		sentences = append(sentences, "The model names no time unit.")
+	}
+	if slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Wrt != "" }) {
+		sentences = append(sentences, "A row with wrt is the change in the measure per unit of that param.")
+	}
+	if len(sentences) == 0 {
+		return ""
+	}
+	return Paragraph("", strings.Join(sentences, " "))
+}
+
+func rules(m *spec.Model) []string {
+	switch {
+	case m.IsDiagram:
+		return []string{"a start in state " + m.Components[0].Diagram.States[0].Name, "fresh times on entering a state"}
+	case !m.Repairable():
+		return []string{"no repairs", ageing(m)}
+	}
+	repairs := "repairs as new"
+	if slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.RepairKeepsAge > 0 }) {
+		repairs += " unless they keep age"
+	}
+	return []string{repairs, crews(m), ageing(m)}
+}
+
+func ageing(m *spec.Model) string {
+	if m.Pause {
+		return "nothing ages while the system is down"
+	}
+	return "units age while the system is down"
+}
+
+func crews(m *spec.Model) string {
+	const mostNamed = 3
+	switch n := len(m.Crews); {
+	case n == 0:
+		return "no wait for a crew"
+	case n > mostNamed:
+		return Counted(int64(n), "crew")
+	}
+	var named []string
+	for _, c := range m.Crews {
+		named = append(named, fmt.Sprintf("crew %s of %d", c.Name, c.Size))
+	}
+	return strings.Join(named, ", ")
+}
+
+// effort says how the figures were found.
+func effort(r *result.Result) string {
+	took := Digits(max(r.Timing.Seconds, 0.001), 2) + " s"
+	if r.Runs == 0 {
+		return Paragraph("", "Solved exactly in "+took+".")
+	}
+	parts := []string{Counted(r.Runs, "run")}
+	if r.Seed != nil {
+		parts = append(parts, fmt.Sprintf("seed %d", *r.Seed))
+	}
+	parts = append(parts, used(r, "engine", func(row *result.Row) string { return row.Engine })...)
+	parts = append(parts, used(r, "method", func(row *result.Row) string { return row.Method })...)
+	if r.Timing.Seconds > 0 {
+		took += ", " + Rough(float64(r.Runs)/r.Timing.Seconds) + " runs/s"
+	}
+	return Paragraph("", strings.Join(parts, ", ")+"; "+took+".")
+}
+
+// used names the values that a field takes, as in "chain and events engines".
+func used(r *result.Result, noun string, field func(*result.Row) string) []string {
+	var names []string
+	for i := range r.Results {
+		if name := field(&r.Results[i]); name != "" && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	switch len(names) {
+	case 0:
+		return nil
+	case 1:
+		return []string{names[0] + " " + noun}
+	}
+	return []string{List(names, "and") + " " + noun + "s"}
+}
+
+// List joins words as in "a, b and c".
+func List(words []string, conjunction string) string {
+	last := len(words) - 1
+	if last < 1 {
+		return strings.Join(words, "")
+	}
+	return strings.Join(words[:last], ", ") + " " + conjunction + " " + words[last]
+}

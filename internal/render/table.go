@@ -1,0 +1,196 @@
+// Package render writes results as tables for people, and as JSON and CSV for programs.
+package render
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/result"
+)
+
+// The significant digits of an exact value, and of a time or param that names a row.
+const (
+	ExactDigits = 10
+	LabelDigits = 12
+)
+
+// Table writes a result for people to read. The model, which may be nil, gives
+// the assumptions under the table.
+func Table(r *result.Result, m *spec.Model) string {
+	var notes Footnotes
+	table := Columns(slices.Concat(Labels(r), figures(r), []Column{
+		column(r, "notes", true, func(row *result.Row) string { return notes.Mark(row.Notes...) }),
+	})...)
+	remarks := notes.String()
+	for _, note := range r.Notes {
+		remarks += Paragraph("Note: ", note)
+	}
+	return Sections(Title(r.Model, r.Partial), table, remarks, assumptions(r, m)+effort(r))
+}
+
+// Title writes the line above a table.
+func Title(model string, partial bool) string {
+	if partial {
+		model += " (partial)"
+	}
+	return Paragraph("", model)
+}
+
+// Sections joins the pieces of a page that are not empty, with a blank line between them.
+func Sections(pieces ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(pieces), func(s string) bool { return s == "" }), "\n")
+}
+
+func column(r *result.Result, title string, folds bool, cell func(*result.Row) string) Column {
+	c := Column{Title: title, Folds: folds, Cells: make([]string, len(r.Results))}
+	for i := range r.Results {
+		c.Cells[i] = cell(&r.Results[i])
+	}
+	return c
+}
+
+func optional(v *result.Value, digits int) string {
+	if v == nil {
+		return ""
+	}
+	return Digits(float64(*v), digits)
+}
+
+// Labels returns the columns that say what each row of a result is about.
+func Labels(r *result.Result) []Column {
+	units := map[string]string{}
+	for _, m := range spec.AllMeasures() {
+		units[m.String()] = unit(m.Kind, r.TimeUnit)
+	}
+	columns := []Column{column(r, "measure", false, func(row *result.Row) string {
+		if row.Wrt != "" {
+			return row.Measure
+		}
+		return WithUnit(row.Measure, units[row.Measure])
+	})}
+	for _, name := range swept(r) {
+		columns = append(columns, column(r, name, false, func(row *result.Row) string {
+			return optional(param(r, row, name), LabelDigits)
+		}))
+	}
+	times := column(r, WithUnit("time", r.TimeUnit), false, func(row *result.Row) string { return optional(row.Time, LabelDigits) })
+	times.Right = true
+	return append(columns, times,
+		column(r, "of", true, func(row *result.Row) string { return row.Of }),
+		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }),
+		column(r, "wrt", true, func(row *result.Row) string { return row.Wrt }))
+}
+
+// WithUnit writes a title with its unit, if it has one, in brackets.
+func WithUnit(title, unit string) string {
+	if unit == "" {
+		return title
+	}
+	return title + " (" + unit + ")"
+}
+
+func unit(k spec.Kind, timeUnit string) string {
+	if timeUnit == "" {
+		timeUnit = "time"
+	}
+	switch k.Traits().Dimension {
+	case spec.Duration:
+		return timeUnit
+	case spec.Count:
+		return "count"
+	case spec.Money:
+		return "money"
+	case spec.MoneyPerTime:
+		return "money/" + timeUnit
+	default:
+		return ""
+	}
+}
+
+// swept lists the params that some row gives a value of its own.
+func swept(r *result.Result) []string {
+	all := map[string]float64{}
+	for i := range r.Results {
+		maps.Copy(all, r.Results[i].Params)
+	}
+	return slices.Sorted(maps.Keys(all))
+}
+
+func param(r *result.Result, row *result.Row, name string) *result.Value {
+	for _, params := range []map[string]float64{row.Params, r.Params} {
+		if v, ok := params[name]; ok {
+			return new(result.Value(v))
+		}
+	}
+	return nil
+}
+
+func figures(r *result.Result) []Column {
+	estimates, intervals := Column{Title: "estimate"}, Column{Title: Percent(r.Confidence) + " interval"}
+	for i := range r.Results {
+		estimate, interval := Estimate(&r.Results[i])
+		estimates.Cells, intervals.Cells = append(estimates.Cells, estimate), append(intervals.Cells, interval)
+	}
+	return []Column{
+		estimates, intervals,
+		column(r, "exact", false, func(row *result.Row) string { return optional(row.Exact, ExactDigits) }),
+		column(r, "elasticity", false, func(row *result.Row) string { return optional(row.Elasticity, 3) }),
+	}
+}
+
+// Estimate writes the estimate of a row and its interval. Either is empty if the row has none.
+func Estimate(row *result.Row) (estimate, interval string) {
+	const unsupported = 2 // the digits of an estimate that has no interval
+	switch {
+	case row.Inconclusive:
+		return optional(row.Estimate, unsupported), "inconclusive"
+	case row.Low == nil || row.High == nil:
+		return optional(row.Estimate, unsupported), ""
+	case row.Estimate == nil:
+		_, from, to := Interval(math.NaN(), float64(*row.Low), float64(*row.High))
+		return "", from + " to " + to
+	}
+	mid, from, to := Interval(float64(*row.Estimate), float64(*row.Low), float64(*row.High))
+	return mid, from + " to " + to
+}
+
+// Footnotes numbers notes, giving equal ones the same number. The zero value is ready for use.
+type Footnotes struct {
+	numbers map[string]int
+	notes   []string
+}
+
+// Mark records some notes and returns the mark that refers to them, such as "[1,3]".
+func (f *Footnotes) Mark(notes ...string) string {
+	if len(notes) == 0 {
+		return ""
+	}
+	if f.numbers == nil {
+		f.numbers = map[string]int{}
+	}
+	var marks []string
+	for _, note := range notes {
+		if f.numbers[note] == 0 {
+			f.notes = append(f.notes, note)
+			f.numbers[note] = len(f.notes)
+		}
+		if mark := strconv.Itoa(f.numbers[note]); !slices.Contains(marks, mark) {
+			marks = append(marks, mark)
+		}
+	}
+	return "[" + strings.Join(marks, ",") + "]"
+}
+
+// String lists the notes under their numbers.
+func (f *Footnotes) String() string {
+	var b strings.Builder
+	for i, note := range f.notes {
+		b.WriteString(Paragraph(fmt.Sprintf("[%d] ", i+1), note))
+	}
+	return b.String()
+}

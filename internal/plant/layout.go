@@ -12,7 +12,7 @@ import (
 // Options says what a Layout is for. The system going down or up, and each
 // system failure, is always news to Advance.
 type Options struct {
-	Costs    bool // each payment is news
+	Costs    bool // every payment is kept track of, and is news
 	Capacity bool // capacity is kept track of, and its changes are news
 	States   bool // each move in a diagram is news
 	// Separate gives every unit and purpose a source of its own, numbered the

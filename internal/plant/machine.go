@@ -211,5 +211,6 @@ func (m *Machine) pay(amount float64) {
 // Now returns the time of the latest event.
 func (m *Machine) Now() float64 { return m.now }
 
-// Cost returns what has been paid for work since time 0.
+// Cost returns what has been paid for work since time 0. With Shortcuts,
+// Options must watch costs.
 func (m *Machine) Cost() float64 { return m.cost }

@@ -1,0 +1,147 @@
+// Package fit fits distributions of lives to failures and survivors by maximum
+// likelihood, with intervals from the profile of the likelihood.
+package fit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcsim/mcsim/internal/lifedata"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Estimate is a value with its likelihood-ratio interval. A bound that the data
+// do not set is the end of the value's range, such as 0 or +Inf.
+type Estimate struct{ Value, Low, High float64 }
+
+// Param is a parameter, under the name that a model file gives it.
+type Param struct {
+	Name string
+	Estimate
+}
+
+// Fit is the most likely member of one family.
+type Fit struct {
+	Distribution string
+	// Dist is the life that a model draws from. The fitted normal is the
+	// ordinary one with the same Mu and Sigma, not cut off at 0.
+	Dist   rng.Dist
+	Params []Param
+	// B10 is the age by which a tenth of the units fail.
+	B10 Estimate
+	// LogLik is on the scale of time, with all constants. AICc is +Inf if there
+	// are too few units for its correction.
+	LogLik, AICc float64
+	Warnings     []string
+}
+
+// Life returns the line that gives a component of a model this life.
+func (f Fit) Life() string {
+	var params []string
+	for _, p := range f.Params {
+		// The rounding must be small beside the interval, however narrow.
+		digits := 6
+		if need := math.Log10(math.Abs(p.Value)/(p.High-p.Low)) + 3; need > 6 {
+			digits = int(min(need, 17))
+		}
+		params = append(params, p.Name+": "+strconv.FormatFloat(p.Value, 'g', digits, 64))
+	}
+	return fmt.Sprintf("life: {%s: {%s}}", f.Distribution, strings.Join(params, ", "))
+}
+
+// Omission is a family that could not be fitted.
+type Omission struct {
+	Distribution string `json:"distribution"`
+	Reason       string `json:"reason"`
+}
+
+// Hazard is the course of the failure rate with age.
+type Hazard struct {
+	// Trend is "falls", "flat", "rises" or, with no Weibull fit, "unknown".
+	Trend string `json:"trend"`
+	// Words is a sentence that gives the trend and its grounds.
+	Words string `json:"words"`
+}
+
+// Result is all that is learned from one set of data.
+type Result struct {
+	Confidence float64
+	// Fits is never empty, and has the least AICc first.
+	Fits     []Fit
+	LeftOut  []Omission
+	Hazard   Hazard
+	Plot     Plot
+	Warnings []string
+}
+
+// fewFailures is the number below which the intervals are noticeably too short.
+const fewFailures = 10
+
+// All fits every family to rows as [lifedata.Parse] gives them. Data that no
+// family can fit get a [spec.InputError].
+func All(ctx context.Context, rows []lifedata.Row, confidence float64) (*Result, error) {
+	if !(0 < confidence && confidence < 1) {
+		return nil, spec.Refuse("the confidence must lie between 0 and 1, not %v", confidence)
+	}
+	s, err := newSample(rows)
+	if err != nil {
+		return nil, err
+	}
+	z := -distuv.UnitNormal.Quantile((1 - confidence) / 2)
+	fits, reasons := make([]Fit, len(families)), make([]error, len(families))
+	var group sync.WaitGroup
+	for i, f := range families {
+		group.Go(func() { fits[i], reasons[i] = f.fit(ctx, s, z) })
+	}
+	group.Wait()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	r := &Result{Confidence: confidence}
+	for i, f := range families {
+		if reasons[i] != nil {
+			r.LeftOut = append(r.LeftOut, Omission{f.name, reasons[i].Error()})
+		} else {
+			r.Fits = append(r.Fits, fits[i])
+		}
+	}
+	if len(r.Fits) == 0 {
+		return nil, spec.Refuse("no distribution can be fitted: %s", r.LeftOut[0].Reason)
+	}
+	slices.SortStableFunc(r.Fits, func(a, b Fit) int {
+		return cmp.Or(cmp.Compare(a.AICc, b.AICc), cmp.Compare(float64(len(a.Params))-a.LogLik, float64(len(b.Params))-b.LogLik))
+	})
+	r.Hazard, r.Plot = hazardOf(r.Fits), s.plot(r.Fits[0].Dist)
+	if s.failures < fewFailures {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("with fewer than %d failures (here %v) the intervals tend to be too short, and the ranking says little", fewFailures, s.failures))
+	}
+	if last := s.last * s.unit; r.Fits[0].B10.Value > last {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the B10 life lies beyond the greatest age seen, %.6g, so it rests on the choice of distribution", last))
+	}
+	return r, nil
+}
+
+func hazardOf(fits []Fit) Hazard {
+	i := slices.IndexFunc(fits, func(f Fit) bool { return f.Dist.Family == rng.Weibull })
+	if i < 0 {
+		return Hazard{"unknown", "The course of the hazard is unknown, as no Weibull could be fitted."}
+	}
+	shape := fits[i].Params[0]
+	grounds := fmt.Sprintf("the interval of the Weibull shape, %.4g to %.4g,", shape.Low, shape.High)
+	switch {
+	case shape.Low > 1:
+		return Hazard{"rises", "The hazard rises with age (wear-out): " + grounds + " lies above 1."}
+	case shape.High < 1:
+		return Hazard{"falls", "The hazard falls with age (early failures): " + grounds + " lies below 1."}
+	}
+	return Hazard{"flat", "The hazard is flat as far as these data can tell: " + grounds + " includes 1."}
+}

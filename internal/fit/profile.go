@@ -1,0 +1,162 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/mcsim/mcsim/rng"
+)
+
+// The reasons for which a family is left out.
+var (
+	errOneTime  = errors.New("all failures are at one time and no unit is known to outlast it, so the spread cannot be estimated")
+	errNoSpread = errors.New("the times lie too close together for the spread to be estimated")
+	errNoPeak   = errors.New("the likelihood has no maximum: it keeps rising as the distribution grows wider")
+	errRange    = errors.New("its most likely parameters are beyond the range of numbers that a model takes")
+	errNegative = errors.New("its most likely mean is below 0")
+)
+
+// surface is the log-likelihood of one family, with its peak once that is found.
+type surface struct {
+	family
+	logLik            func(centre, lnWidth float64) float64
+	narrowest, widest float64 // the range of lnWidth
+	farthest          float64 // the range of the centre, either way
+
+	centre, lnWidth, peak float64
+	centreStep, widthStep float64 // standard errors; that of the centre is for a known width
+}
+
+// fit finds the most likely member of f, with intervals that reach as far as
+// the root of twice the fall in log-likelihood stays below z.
+func (f family) fit(ctx context.Context, s *sample, z float64) (Fit, error) {
+	if f.kind != rng.Exponential && len(s.failed) == 1 && s.failed[0].x == s.last {
+		return Fit{}, errOneTime
+	}
+	// The search runs on condensed data, in finer bins until all the data agree.
+	for bins := 128; ; bins *= 4 {
+		few := s.condensed(bins)
+		u := &surface{family: f, logLik: func(centre, lnWidth float64) float64 {
+			if ctx.Err() != nil {
+				return 0 // level ground ends every search
+			}
+			return few.logLik(f.curve(centre, lnWidth))
+		}}
+		if err := errors.Join(u.climb(s), ctx.Err()); err != nil {
+			return Fit{}, err
+		}
+		full := s.logLik(f.curve(u.centre, u.lnWidth))
+		if few.size() == s.size() || math.Abs(full-u.peak) < 1e-6+1e-8*s.failures {
+			return u.describe(s, full, z)
+		}
+	}
+}
+
+// climb finds the peak, as the best over widths of the best over centres. Two
+// searches in one dimension follow a long, bent ridge where Newton's method stalls.
+func (u *surface) climb(s *sample) error {
+	u.centre, u.narrowest, u.widest, u.farthest = math.Log(s.last), -25, 12, 1e12
+	switch u.kind {
+	case rng.Exponential:
+		u.centre, u.centreStep = math.Log(s.exposure/s.failures), 1/math.Sqrt(s.failures)
+		u.peak = u.logLik(u.centre, 0)
+		return nil
+	case rng.Normal:
+		u.centre, u.lnWidth = s.last, math.Log(s.last)
+		u.widest, u.farthest = u.lnWidth+12, min(1e12*s.last, 1e305)
+	case rng.Gamma:
+		u.narrowest, u.widest = -14, 7
+	}
+	start := u.centre
+	bestAt := func(lnWidth float64) (probe, float64) {
+		along := func(centre float64) float64 { return u.logLik(centre, lnWidth) }
+		width := math.Exp(lnWidth)
+		return sharpen(along, maximize(along, start, width, -u.farthest, u.farthest), width)
+	}
+	ridge := func(lnWidth float64) float64 { p, _ := bestAt(lnWidth); return p.y }
+	top := maximize(ridge, u.lnWidth, 0.5, u.narrowest, u.widest)
+	switch level := top.y - 1e-6 - 1e-13*math.Abs(top.y); {
+	case math.IsInf(top.y, 0):
+		return errRange
+	case top.x < u.narrowest+0.5:
+		return errNoSpread
+	case top.x > u.widest-0.5 || ridge(top.x+0.5) > level:
+		return errNoPeak
+	}
+	top, u.widthStep = sharpen(ridge, top, 1)
+	best, step := bestAt(top.x)
+	u.centre, u.lnWidth, u.peak, u.centreStep, u.widthStep = best.x, top.x, best.y, step, min(u.widthStep, 1)
+	return nil
+}
+
+// estimate finds the interval of q from its profile: the most that the
+// likelihood can be with q held at a value.
+func (u *surface) estimate(q quantity, z, unit float64) Estimate {
+	value, step, low, high := u.lnWidth, u.widthStep, u.narrowest, u.widest
+	if q.offset != nil {
+		value, step, low, high = u.centre+q.offset(u.lnWidth), u.centreStep, -1500, 1500
+		if u.kind == rng.Normal {
+			low, high = -u.farthest/1e8, u.farthest/1e8
+			low, high = min(low, value-1e4*step), max(high, value+1e4*step)
+		}
+	}
+	bound := func(step, limit float64) float64 {
+		// Each search starts from the last one that ended inside the interval.
+		centre, lnWidth := u.centre, u.lnWidth
+		return q.show(crossing(func(v float64) float64 {
+			var best probe
+			other := &lnWidth
+			switch {
+			case u.kind == rng.Exponential:
+				best.y = u.logLik(v-q.offset(0), 0)
+			case q.offset == nil:
+				other = &centre
+				best = maximize(func(c float64) float64 { return u.logLik(c, v) }, centre, u.centreStep*math.Exp(v-u.lnWidth), -u.farthest, u.farthest)
+			default:
+				best = maximize(func(w float64) float64 { return u.logLik(v-q.offset(w), w) }, lnWidth, u.widthStep, u.narrowest, u.widest)
+			}
+			root := math.Sqrt(2 * max(0, u.peak-best.y))
+			if root < z {
+				*other = best.x
+			}
+			return root
+		}, value, step, limit, z), unit)
+	}
+	a, b := bound(-z*step, low), bound(z*step, high)
+	return Estimate{q.show(value, unit), min(a, b), max(a, b)}
+}
+
+// cutMatters is the share of a normal below 0 that earns a warning. It moves
+// the chance of failing by the B10 life by one part in a hundred.
+const cutMatters = 0.001
+
+func (u *surface) describe(s *sample, logLik, z float64) (Fit, error) {
+	f := Fit{Distribution: u.name, LogLik: logLik - s.failures*math.Log(s.unit), AICc: math.Inf(1)}
+	for _, q := range u.params {
+		p := Param{q.name, u.estimate(q, z, s.unit)}
+		switch {
+		case p.Name == "mean" && p.Value < 0:
+			return Fit{}, errNegative
+		case p.Name == "mu" && math.Abs(p.Value) < 700:
+		case p.Name == "mu" || !(1e-299 < p.Value && p.Value < 1e299):
+			return Fit{}, errRange
+		}
+		f.Params = append(f.Params, p)
+	}
+	if math.IsInf(logLik, 0) {
+		return Fit{}, errRange
+	}
+	f.Dist, f.B10 = u.dist(f.Params), u.estimate(u.b10, z, s.unit)
+	if k := float64(len(f.Params)); s.units > k+1 {
+		f.AICc = 2*k*s.units/(s.units-k-1) - 2*f.LogLik
+	}
+	if u.kind == rng.Normal {
+		if below := math.Exp(lnNormalAbove(f.Dist.Mu / f.Dist.Sigma)); below > cutMatters {
+			f.Warnings = append(f.Warnings, fmt.Sprintf("the fitted normal puts %.2g%% of lives below 0; a model cuts it off there, and so has a B10 life of %.4g, not %.4g",
+				100*below, f.Dist.AtCumHazard(tenthHazard), f.B10.Value))
+		}
+	}
+	return f, nil
+}

@@ -1,0 +1,182 @@
+package lifedata
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// oneColumn is the separator of a file that has none.
+const oneColumn = '\n'
+
+var separatorLine = regexp.MustCompile(`(?i)^"?sep=([\t -/:-@|])"?[ ,;\t]*\n`)
+
+func (t *table) loadText(raw []byte) error {
+	s, err := text.Decode(raw)
+	if err != nil {
+		return t.refuse(0, "%v", err)
+	}
+	if text.Garbled(raw) {
+		t.warn(0, "the file is not UTF-8 and was read as Windows-1252, so its names may be garbled")
+	}
+	if m := separatorLine.FindStringSubmatch(s); m != nil {
+		t.separator, s = m[1][0], s[len(m[0])-1:]
+	} else {
+		t.separator = t.guessSeparator(s[:min(len(s), 1<<16)])
+	}
+	var badLine int
+	var cause string
+	if t.records, badLine, cause = split(s, t.separator); cause != "" {
+		return t.refuse(badLine, "%s", cause)
+	}
+	return nil
+}
+
+// guessSeparator picks the character that sets numbers apart on most lines.
+// Commas and spaces also stand inside numbers, so they must win clearly.
+func (t *table) guessSeparator(sample string) byte {
+	lines, _, _ := split(sample, oneColumn)
+	lines = slices.DeleteFunc(lines, isComment)
+	if t.isOneColumn(lines) {
+		return oneColumn
+	}
+	best, most := byte(oneColumn), 0
+	for _, separator := range []byte("\t;|, ") {
+		records, _, _ := split(sample, separator)
+		votes := 0
+		for _, r := range records {
+			if len(r.cells) > 1 && !isComment(r) && slices.ContainsFunc(r.cells, isFigure) {
+				votes++
+			}
+		}
+		if separator == ' ' && (most > 0 || 2*votes <= len(lines)) {
+			break
+		}
+		if votes > most && (separator != ',' || votes > 2*most) {
+			best, most = separator, votes
+		}
+	}
+	return best
+}
+
+var numberAndFlag = regexp.MustCompile(`^[\d.]+,[01]$`)
+
+// isOneColumn reports whether the lines are a heading and then one number each.
+// "12,5" may be two numbers; it is one if --decimal says so, or if it stands
+// under the name of a time and the 5 cannot be a status.
+func (t *table) isOneColumn(lines []record) bool {
+	first := slices.IndexFunc(lines, func(r record) bool { return isNumber(r.cells[0]) })
+	if first < 0 {
+		return false
+	}
+	commas, flags := 0, 0
+	for _, r := range lines[first:] {
+		if !isNumber(r.cells[0]) && strings.ContainsAny(r.cells[0], "\t;|,") {
+			return false
+		}
+		if strings.Contains(r.cells[0], ",") {
+			commas++
+		}
+		if numberAndFlag.MatchString(r.cells[0]) {
+			flags++
+		}
+	}
+	heading := ""
+	if first > 0 {
+		heading = brackets.ReplaceAllString(lines[first-1].cells[0], "")
+	}
+	switch {
+	case slices.ContainsFunc(lines[:first], func(r record) bool { return namesSeveral(r.cells[0]) }):
+		return false
+	case commas == 0:
+		return !slices.ContainsFunc(lines[first:], func(r record) bool { return strings.Contains(r.cells[0], " ") && !isNumber(r.cells[0]) })
+	case strings.Contains(heading, ","):
+		return false
+	}
+	return t.Decimal == "," || roleOf(heading) == timeRole && flags < len(lines)-first
+}
+
+// namesSeveral reports whether a line is the header of a table with a time and
+// some other column that matters.
+func namesSeveral(line string) bool {
+	return rolesNamed(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("\t;|,", r) })) > 1
+}
+
+// split cuts text into records. Unlike encoding/csv it takes a quote inside a
+// cell (6" pipe) for a letter, yet refuses one that is left open, which would
+// swallow the rows below. It returns what it has read up to a fault.
+func split(s string, separator byte) (records []record, line int, cause string) {
+	var cells []string // shared by the records, to save allocations
+	stops, total := string([]byte{separator, '\n'}), 0
+	padding := strings.ReplaceAll(" \t", stops[:1], "")
+	for line = 1; s != ""; line++ {
+		if cap(cells)-len(cells) < 16 {
+			cells = make([]string, 0, 4096)
+		}
+		start, r, comment := len(cells), record{line: line}, strings.HasPrefix(s, "# ")
+		for more := true; more; {
+			if s = strings.TrimLeft(s, padding); separator == ' ' {
+				s = strings.TrimLeft(s, " ")
+			}
+			quoted, rest, isQuoted := "", s, !comment && strings.HasPrefix(s, `"`)
+			if isQuoted {
+				var closed bool
+				if quoted, rest, closed = unquote(s); !closed {
+					return records, line, "a quote is opened and never closed"
+				}
+			}
+			end := 0
+			for end < len(rest) && rest[end] != separator && rest[end] != '\n' {
+				end++
+			}
+			cell := trim(rest[:end])
+			switch breaks := strings.Count(quoted, "\n"); {
+			case isQuoted && cell == "":
+				cell, line = trim(quoted), line+breaks
+			case breaks > 0:
+				return records, line, "a quote is opened and not closed at the end of a cell"
+			case isQuoted:
+				cell = trim(s[:len(s)-len(rest)+end])
+			}
+			if total++; total > maxCells {
+				return records, line, tooManyCells
+			}
+			cells = append(cells, cell)
+			more, s = end < len(rest) && rest[end] != '\n', rest[min(end+1, len(rest)):]
+		}
+		if r.cells = dropEmptyTail(cells[start:]); len(r.cells) > 0 {
+			records = append(records, r)
+		}
+	}
+	return records, 0, ""
+}
+
+const tooManyCells = "the file has more than 30 million cells"
+
+// unquote reads the quoted text at the start of s, in which "" is one quote.
+func unquote(s string) (quoted, rest string, closed bool) {
+	for i := 1; i < len(s); i++ {
+		if s[i] != '"' {
+			continue
+		}
+		if i++; i == len(s) || s[i] != '"' {
+			return strings.ReplaceAll(s[1:i-1], `""`, `"`), s[i:], true
+		}
+	}
+	return "", "", false
+}
+
+// trim removes spaces, and the invisible marks that come with pasted text.
+func trim(s string) string {
+	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r > 127 && unicode.Is(unicode.Cf, r) })
+}
+
+func dropEmptyTail(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return slices.Clip(cells)
+}

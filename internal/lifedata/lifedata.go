@@ -1,0 +1,187 @@
+// Package lifedata reads the ages of failed and surviving units from files as
+// people save them. Where a file can be read in two ways, it refuses the file
+// and names the flag that settles the matter.
+package lifedata
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+const (
+	maxBytes = 256 << 20
+	maxCells = 30_000_000
+	// Any two times have a finite ratio, and any sum of counts is exact.
+	minTime, maxTime = 1e-150, 1e150
+	maxUnits         = 1e15
+)
+
+// Row stands for Count units that were watched from the age Entry to the age
+// Time, when they either failed or were last seen working.
+type Row struct {
+	Time, Entry, Count float64
+	Failed             bool
+}
+
+// Columns names the column that plays each part, or is empty where none does.
+type Columns struct {
+	Time     string `json:"time"`
+	Status   string `json:"status,omitempty"`
+	Censored string `json:"censored,omitempty"`
+	Count    string `json:"count,omitempty"`
+	Entry    string `json:"entry,omitempty"`
+}
+
+// Options override the guesses of [Parse].
+type Options struct {
+	// Columns holds headers, numbers from 1, or "none".
+	Columns Columns
+	Sheet   string
+	// Decimal is "point" or "comma".
+	Decimal string
+	// Failed lists the values of the status that mean a failure. Any other
+	// value then means a survivor.
+	Failed []string
+}
+
+// Summary says how a file was read.
+type Summary struct {
+	File           string   `json:"file"`
+	Sheet          string   `json:"sheet,omitempty"`
+	Columns        Columns  `json:"columns"`
+	Ignored        []string `json:"ignored_columns,omitempty"`
+	FailedValues   []string `json:"failed_values,omitempty"`
+	SurvivorValues []string `json:"survivor_values,omitempty"`
+	// TimeUnit is the unit of time that the header names, as a model spells it.
+	TimeUnit    string `json:"time_unit,omitempty"`
+	Failures    int64  `json:"failures"`
+	Survivors   int64  `json:"survivors"`
+	LateEntries int64  `json:"late_entries"`
+}
+
+// Data is the content of a file.
+type Data struct {
+	Summary
+	Rows     []Row
+	Warnings []string
+}
+
+// Load reads the file at path.
+func Load(path string, o Options) (*Data, error) {
+	raw, err := readFile(path)
+	if err != nil {
+		var inPath *fs.PathError
+		if errors.As(err, &inPath) {
+			err = inPath.Err
+		}
+		return nil, spec.Refuse("%s: %v", text.Printable(path), err)
+	}
+	return Parse(path, raw, o)
+}
+
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = f.Close() }()
+	return io.ReadAll(io.LimitReader(f, maxBytes+1))
+}
+
+// Parse reads delimited text or an xlsx workbook. Every error is a
+// [spec.InputError] that starts with name.
+func Parse(name string, raw []byte, o Options) (*Data, error) {
+	t := &table{Options: o, data: Data{Summary: Summary{File: name}}}
+	for _, step := range []func() error{
+		t.checkOptions, func() error { return t.load(raw) }, t.findHeader, t.chooseColumns, t.readRows,
+	} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	data := t.data // a copy, so that the cells can be freed
+	return &data, nil
+}
+
+// record is a line of text or a row of a sheet that is not blank.
+type record struct {
+	line  int
+	cells []string
+}
+
+func (r record) cell(i int) string {
+	if i < 0 || i >= len(r.cells) {
+		return ""
+	}
+	return r.cells[i]
+}
+
+// table is a file on its way from cells to rows.
+type table struct {
+	Options
+	data      Data
+	separator byte // 0 in a workbook
+	header    record
+	records   []record
+	columns   []column
+	// These are nil where the file has no such column.
+	time, status, count, entry *column
+}
+
+func (t *table) checkOptions() error {
+	switch strings.ToLower(t.Decimal) {
+	case "":
+	case "point", "dot", ".":
+		t.Decimal = "."
+	case "comma", ",":
+		t.Decimal = ","
+	default:
+		return t.refuse(0, "--decimal must be point or comma, not %s", text.Quote(t.Decimal))
+	}
+	if t.Columns.Status != "" && t.Columns.Censored != "" {
+		return t.refuse(0, "give --status-column or --censored-column, not both")
+	}
+	return nil
+}
+
+func (t *table) load(raw []byte) error {
+	switch {
+	case len(raw) > maxBytes:
+		return t.refuse(0, "the file is larger than %d MiB", maxBytes>>20)
+	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
+		return t.loadWorkbook(raw)
+	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
+		return t.refuse(0, "this is an old xls workbook, or one with a password; save it as plain xlsx or CSV")
+	case t.Sheet != "":
+		return t.refuse(0, "--sheet is for xlsx workbooks, and this file is not one")
+	}
+	return t.loadText(raw)
+}
+
+// at puts the file, and the line unless it is 0, before a message.
+func (t *table) at(line int, format string, args ...any) string {
+	where := t.data.File
+	if t.data.Sheet != "" {
+		where += "[" + t.data.Sheet + "]"
+	}
+	if line > 0 {
+		where += fmt.Sprintf(":%d", line)
+	}
+	return text.Printable(where + ": " + fmt.Sprintf(format, args...))
+}
+
+func (t *table) refuse(line int, format string, args ...any) error {
+	return spec.Refuse("%s", t.at(line, format, args...))
+}
+
+func (t *table) warn(line int, format string, args ...any) {
+	t.data.Warnings = append(t.data.Warnings, t.at(line, format, args...))
+}

@@ -1,0 +1,84 @@
+package lifedata
+
+import (
+	"math"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+var summaryWords = vocabularyOf("total totals sum mean average median summe")
+
+func (t *table) readRows() error {
+	decimal, err := t.decimalMark()
+	if err != nil {
+		return err
+	}
+	failed, err := t.statuses()
+	if err != nil {
+		return err
+	}
+	d := &t.data
+	d.Rows = make([]Row, 0, len(t.records))
+	for _, r := range t.records {
+		row, err := t.readRow(r, decimal, failed)
+		if err != nil {
+			return err
+		}
+		if row.Count > maxUnits-float64(d.Failures+d.Survivors) {
+			return t.refuse(r.line, "the counts add up to more than %g units", maxUnits)
+		}
+		n := int64(row.Count)
+		if row.Failed {
+			d.Failures += n
+		} else {
+			d.Survivors += n
+		}
+		if row.Entry > 0 {
+			d.LateEntries += n
+		}
+		if n > 0 {
+			d.Rows = append(d.Rows, row)
+		}
+	}
+	if t.status == nil && d.Survivors == 0 && len(d.Ignored) > 0 && t.Columns.Status == "" {
+		t.warn(t.top(), "no status column was found, so every unit was taken to have failed; --status-column names one")
+	}
+	return nil
+}
+
+func (t *table) readRow(r record, decimal byte, failed map[string]bool) (row Row, err error) {
+	if first := r.cells[0]; first != "" && !isDigit(first[0]) && summaryWords[strings.TrimSuffix(strings.ToLower(first), ":")] {
+		return row, t.refuse(r.line, "the row %s sums up the others; remove it", text.Quote(first))
+	}
+	time, plus := cutPlus(r.cell(t.time.index))
+	if row.Time, err = t.number(r, t.time, time, decimal); err != nil {
+		return row, err
+	}
+	row.Failed, row.Count = !plus, 1
+	if t.status != nil {
+		row.Failed = failed[r.cell(t.status.index)]
+	}
+	if t.count != nil {
+		if row.Count, err = t.number(r, t.count, r.cell(t.count.index), decimal); err != nil {
+			return row, err
+		}
+	}
+	if t.entry != nil && r.cell(t.entry.index) != "" {
+		if row.Entry, err = t.number(r, t.entry, r.cell(t.entry.index), decimal); err != nil {
+			return row, err
+		}
+	}
+	switch {
+	case row.Count != math.Trunc(row.Count):
+		err = t.refuse(r.line, "%s in %s is not a whole number of units", text.Quote(r.cell(t.count.index)), t.count)
+	case row.Count == 0:
+	case plus && row.Failed:
+		err = t.refuse(r.line, "the + after the time marks a survivor, but the status is that of a failure")
+	case row.Failed && row.Time == 0:
+		err = t.refuse(r.line, "a failure at time 0 fits no distribution of lives; remove units that were dead on arrival, or give the time that they ran")
+	case row.Entry > row.Time || row.Failed && row.Entry == row.Time:
+		err = t.refuse(r.line, "the age at entry, %v, is not below the time, %v; both are ages since the unit was new", row.Entry, row.Time)
+	}
+	return row, err
+}

@@ -27,6 +27,10 @@ const (
 	pilotSamples = 500
 )
 
+// forgettable is the most often that an excursion may end in failure, if the
+// mean time between failures is to stand for the mean time to the first.
+const forgettable = 2e-3
+
 // New makes the experiment for one of the groups that Group returns. Its pilot
 // tunes how much to branch, and depends on no seed.
 func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error) {
@@ -59,6 +63,9 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error)
 	if x.span != mission {
 		made.Chance = seen.failed / seen.searches
 	}
+	if x.span == watch && x.aim == firstFailure && !(made.Chance < forgettable) {
+		return Made{WhyNot: "the system fails too soon to have forgotten that its units were new"}, nil
+	}
 	made.Made = engine.Made{Experiment: x, Engine: engine.Events, Work: seen.work / seen.samples, Sparse: true}
 	made.Effort = seen.variance * seen.work
 	return made, nil
@@ -83,9 +90,10 @@ func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 		b.Size = int(b.First/4) + 1
 	}
 	seen := round{gauges: r.gauges, samples: float64(sheet.Samples)}
-	if x.aim == downAtEnd || seen.searches == 0 {
+	if x.aim == downAtEnd {
 		seen.searches = seen.samples // only the last excursion of a sample counts
 	}
+	seen.givenUp = seen.searches == 0
 	in := sheet.Moments[len(x.times)-1].Interval(sheet.Samples, 0.5)
 	seen.variance = in.Stderr / in.Estimate * in.Stderr / in.Estimate
 	return seen, nil

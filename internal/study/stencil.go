@@ -1,0 +1,171 @@
+package study
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/trial"
+)
+
+// stencil turns the values of a measure at some multiples of a step into its
+// derivative. Rough is a formula of lower order, whose distance from slope
+// overstates the bias of slope. Level gives the measure itself.
+type stencil struct {
+	multiples, slope, rough, level []float64
+	order                          float64 // of rough
+}
+
+var (
+	central = stencil{
+		multiples: []float64{-3, -2, -1, 1, 2, 3},
+		slope:     []float64{-1. / 60, 3. / 20, -3. / 4, 3. / 4, -3. / 20, 1. / 60},
+		rough:     []float64{0, 1. / 12, -2. / 3, 2. / 3, -1. / 12, 0},
+		level:     []float64{1. / 20, -3. / 10, 3. / 4, 3. / 4, -3. / 10, 1. / 20},
+		order:     4,
+	}
+	oneSided = stencil{
+		multiples: []float64{0, 1, 2, 3},
+		slope:     []float64{-11. / 6, 3, -3. / 2, 1. / 3},
+		rough:     []float64{-3. / 2, 2, -1. / 2, 0},
+		level:     []float64{1, 0, 0, 0},
+		order:     2,
+	}
+)
+
+// layout is a stencil laid out around a param's value.
+type layout struct {
+	stencil
+	step     float64
+	variants []*spec.Model
+}
+
+// layOut finds the longest step, up to the one given, that the model allows.
+// A central stencil is worth a step four times shorter than a one-sided one.
+func (p *Param) layOut(step float64) (layout, bool) {
+	for range 60 {
+		for _, l := range []layout{{central, step, nil}, {central, step / 2, nil}, {central, step / 4, nil}, {oneSided, step, nil}, {oneSided, -step, nil}} {
+			if l.variants = p.movedBy(l.step, l.multiples...); l.variants != nil {
+				return l, true
+			}
+		}
+		step /= 2
+	}
+	return layout{}, false
+}
+
+// differences applies weights that add up to 0 to one answer for each variant.
+// Equal answers give exactly 0.
+func (l *layout) differences(weights []float64, answers []plan.Answer) (sum float64) {
+	for v, w := range weights {
+		sum += float64(w * (answers[v].Estimate.Estimate - answers[0].Estimate.Estimate))
+	}
+	return sum / l.step
+}
+
+// Estimate is a simulated derivative.
+type Estimate struct {
+	plan.Answer
+	Measure float64 // the estimate of the measure itself
+	Runs    int64   // of each variant
+	// half is the half-width of the interval, before the allowance for bias.
+	half, bias float64
+}
+
+// estimate judges one query from the answers of each variant: those of all the
+// runs, and those of each section.
+func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Answer, confidence float64) Estimate {
+	e := Estimate{Answer: all[0]}
+	var jump float64
+	for v, a := range all {
+		switch x := a.Estimate.Estimate; {
+		case math.IsInf(x, 0):
+			e.Estimate = trial.Unknown("%v", errInfinite)
+			return e
+		case a.Inconclusive || math.IsNaN(x):
+			e.Estimate = trial.Unknown("the measure itself could not be estimated")
+			e.Notes = append(e.Notes, a.Notes...)
+			return e
+		}
+		e.Measure += float64(l.level[v] * a.Estimate.Estimate)
+		// How much one run of another outcome would move the derivative.
+		jump = max(jump, math.Abs(l.slope[v]/l.step)*outcomeSize(q, a)/float64(a.Samples))
+	}
+	var slopes, gaps, weights []float64
+	for _, s := range sections {
+		if slope := l.differences(l.slope, s); !math.IsNaN(slope) && !math.IsInf(slope, 0) {
+			slopes, gaps = append(slopes, slope), append(gaps, slope-l.differences(l.rough, s))
+			weights = append(weights, float64(s[0].Samples))
+		}
+	}
+	if len(slopes) < len(sections)/2 {
+		e.Estimate = trial.Unknown("too few runs have a value; make more runs")
+		return e
+	}
+
+	slope, stderr := l.differences(l.slope, all), sectionError(slopes, weights)
+	t := -distuv.StudentsT{Sigma: 1, Nu: float64(len(slopes) - 1)}.Quantile((1 - confidence) / 2)
+	e.Estimate, e.half = trial.Estimate{}, t*stderr
+	if unusual(slopes, 1e-11*math.Abs(e.Measure/l.step)) < len(slopes)*3/4 {
+		// The score interval of a Poisson count of jumps, which is wide even for none.
+		room := t * t / 2 * jump
+		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
+		e.Notes = []string{"few or no runs differ from the rest, so the interval is only a bound"}
+	} else if slices.ContainsFunc(all, func(a plan.Answer) bool { return a.Shaky }) {
+		e.Estimate = e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
+	}
+	// Only the part of the gap that chance does not explain counts as bias.
+	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))
+	if e.bias > e.half/4 {
+		e.Notes = append(e.Notes, "the interval is widened to allow for the bias of a finite step")
+	}
+	e.Interval = estimators.Interval{Estimate: slope, Stderr: stderr, Low: slope - e.half - e.bias, High: slope + e.half + e.bias}
+	return e
+}
+
+// outcomeSize is how far the value of one run may lie from that of another: at
+// most 1 for a share, and otherwise taken to be its mean plus its spread.
+func outcomeSize(q spec.Query, a plan.Answer) float64 {
+	if q.Kind.Traits().Dimension == spec.Share {
+		return 1
+	}
+	size := math.Abs(a.Estimate.Estimate) + a.Stderr*math.Sqrt(float64(a.Samples))
+	if a.Unvaried {
+		size = max(size, a.Stderr*float64(a.Samples))
+	}
+	return size
+}
+
+// sectionError is the standard error of the mean of independent values whose
+// variances are in inverse proportion to their weights.
+func sectionError(values, weights []float64) float64 {
+	var total, mean, squares float64
+	for i, w := range weights {
+		total += w
+		mean += float64(w * values[i])
+	}
+	for i, w := range weights {
+		d := values[i] - mean/total
+		squares += float64(w * d * d)
+	}
+	return math.Sqrt(squares / float64(len(values)-1) / total)
+}
+
+// unusual counts the values that differ from the most common one by more than rounding.
+func unusual(values []float64, rounding float64) int {
+	fewest := len(values)
+	for _, common := range values {
+		n := 0
+		for _, v := range values {
+			if math.Abs(v-common) > rounding {
+				n++
+			}
+		}
+		fewest = min(fewest, n)
+	}
+	return fewest
+}

@@ -1,0 +1,214 @@
+package validate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact"
+	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/result"
+)
+
+const (
+	// claimShare is the work on a claim over that on a check.
+	claimShare = 3
+	// withinReach is the most runs that are worth suggesting.
+	withinReach = 1e13
+	// slopeRounding is how far two right values of a derivative may lie apart.
+	slopeRounding = 1e-7
+)
+
+// docket is some claims with the same params, and on derivatives by the same one or on none.
+type docket struct {
+	*session
+	model   *spec.Model
+	wrt     *study.Param
+	queries []spec.Query
+	claims  []*Claim
+}
+
+func (s *session) planClaims(ctx context.Context, m *model.Model, f *Findings) error {
+	stated := open(m).Claims
+	queries := make([]spec.Query, len(stated))
+	for i, c := range stated {
+		queries[i] = c.Query
+	}
+	f.Claims = make([]Claim, len(stated))
+	claims := make([]*Claim, len(stated))
+	for i, row := range open(m).Rows(queries) {
+		c := stated[i]
+		row.Wrt, row.Params, row.Notes = c.Derivative, c.Set, []string{notReached}
+		claims[i] = &f.Claims[i]
+		*claims[i] = Claim{
+			Row: row, Claimed: result.Value(c.Value), Tolerance: result.Value(c.Tolerance),
+			Text: c.Text, Line: c.Line, KnownWrong: c.KnownWrong, Verdict: Undecided,
+		}
+		if c.Stale {
+			claims[i].Verdict, claims[i].Notes = NotJudged, []string{"it was stated for other params"}
+		}
+	}
+	for _, group := range study.GroupBy(stated, func(c spec.Claim) string { return fmt.Sprint(c.Stale, c.Set, c.Derivative) }) {
+		first := stated[group[0]]
+		if first.Stale {
+			continue
+		}
+		d := &docket{session: s, queries: study.Pick(queries, group), claims: study.Pick(claims, group)}
+		if err := d.open(m, first); err != nil {
+			return fmt.Errorf("%s:%d: the claim cannot be judged: %w", open(m).File, first.Line, err)
+		}
+		if err := d.plan(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// open finds the model that the claims speak of.
+func (d *docket) open(m *model.Model, c spec.Claim) error {
+	m, err := m.With(model.Changes{Params: c.Set})
+	if err != nil {
+		return err
+	}
+	d.model = open(m)
+	for _, q := range d.queries {
+		if err := d.model.Applies(q.Measure); err != nil {
+			return err
+		}
+	}
+	if c.Derivative != "" {
+		d.wrt, err = study.NewParam(m, c.Derivative)
+	}
+	return err
+}
+
+// plan judges what the solver can, and leaves steps for the rest.
+func (d *docket) plan(ctx context.Context) error {
+	slopes, err := d.solve(ctx)
+	if err != nil {
+		return err
+	}
+	var unsolved []int
+	for i, s := range slopes {
+		if s.Reason != nil {
+			unsolved = append(unsolved, i)
+			continue
+		}
+		c := d.claims[i]
+		c.Exact, c.Notes = new(result.Value(s.Value)), nil
+		slack := rounding(d.model, d.queries[i], s.Value)
+		if d.wrt != nil {
+			slack = s.Error + slopeRounding*math.Abs(s.Value)
+		}
+		c.judge(s.Value, s.Value, slack)
+	}
+	d.report.Comparisons += len(unsolved)
+	for _, group := range study.ByExperiment(d.model, study.Pick(d.queries, unsolved)) {
+		group, seed := study.Pick(unsolved, group), d.nextSeed()
+		d.steps = append(d.steps, func(ctx context.Context) error { return d.simulateClaims(ctx, group, seed) })
+	}
+	return nil
+}
+
+// solve returns the exact values or derivatives.
+func (d *docket) solve(ctx context.Context) ([]study.Slope, error) {
+	if d.wrt != nil {
+		return d.wrt.Solve(ctx, d.queries, exact.Full)
+	}
+	values, reasons, err := exact.Solve(ctx, d.model, d.queries, exact.Full)
+	found := make([]study.Slope, len(values))
+	for i := range found {
+		found[i] = study.Slope{Value: values[i], Reason: reasons[i]}
+	}
+	return found, err
+}
+
+func (d *docket) simulateClaims(ctx context.Context, group []int, seed uint64) error {
+	// Several claims may state the same figure.
+	same := study.GroupBy(group, func(i int) spec.Query { return d.queries[i] })
+	queries := make([]spec.Query, len(same))
+	for k := range same {
+		queries[k] = d.queries[group[same[k][0]]]
+	}
+	estimates, err := d.estimate(ctx, queries, seed)
+	if err != nil {
+		return err
+	}
+	for k, e := range estimates {
+		for _, i := range study.Pick(group, same[k]) {
+			d.claims[i].weigh(e.Answer, e.Runs)
+		}
+	}
+	return nil
+}
+
+func (d *docket) estimate(ctx context.Context, queries []spec.Query, seed uint64) ([]study.Estimate, error) {
+	if d.wrt != nil {
+		o := job.Options{Runs: d.Runs, Seed: seed, Workers: d.Workers, Confidence: d.confidence()}
+		estimates, events, err := d.wrt.Simulate(ctx, queries, o, claimShare*d.work)
+		d.report.Timing.Events += events
+		return estimates, err
+	}
+	j, err := d.newJob(ctx, d.model, queries, plan.Settings{})
+	if err != nil {
+		return nil, err
+	}
+	j.Seed = seed
+	answers, err := d.simulate(ctx, j, claimShare*d.work)
+	estimates := make([]study.Estimate, len(answers))
+	for i, a := range answers {
+		estimates[i] = study.Estimate{Answer: a, Runs: j.Runs}
+	}
+	return estimates, err
+}
+
+// judge decides the claim if the right value is known to lie from low to high.
+// The slack is added to its tolerance.
+func (c *Claim) judge(low, high, slack float64) {
+	least, most := float64(c.Claimed), float64(c.Claimed)
+	if !math.IsInf(least, 0) {
+		least, most = least-float64(c.Tolerance)-slack, most+float64(c.Tolerance)+slack
+	}
+	switch {
+	case least <= low && high <= most:
+		c.Verdict = Confirmed
+	case high < least || low > most:
+		c.Verdict = Refuted
+	}
+}
+
+// weigh judges the claim by an estimate from so many runs.
+func (c *Claim) weigh(a plan.Answer, runs int64) {
+	job.FillRow(&c.Row, a, 0)
+	x := a.Estimate.Estimate
+	switch {
+	case a.Inconclusive:
+		return
+	case math.IsInf(float64(c.Claimed), 0) && !math.IsInf(x, 0):
+		c.Notes = slices.Insert(c.Notes, 0, "every run ended, but runs that never do can be too rare to see")
+		return
+	case !a.Shaky:
+		if c.judge(a.Low, a.High, 0); c.Verdict != Undecided {
+			return
+		}
+	}
+	// The margin is the half-width that would decide it. Unless the estimate
+	// speaks clearly, the truth is taken to lie halfway to the tolerance.
+	off, tolerance := math.Abs(x-float64(c.Claimed)), float64(c.Tolerance)
+	margin := tolerance / 2
+	if clear := math.Abs(off - tolerance); clear > 3*a.Stderr {
+		margin = clear
+	}
+	growth := max(a.High-x, x-a.Low) / margin
+	if needed := float64(runs) * max(1.5*growth*growth, 2); needed <= withinReach {
+		unit := math.Pow10(int(math.Log10(needed)))
+		c.RunsNeeded = int64(math.Ceil(needed/unit) * unit)
+	} else {
+		c.Notes = slices.Insert(c.Notes, 0, "the runs do not contradict it, but none could confirm so tight a tolerance")
+	}
+}

@@ -1,0 +1,102 @@
+package validate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// manyHits is the count from which a score interval holds far out in the tails.
+const manyHits = 1000
+
+// isCount reports whether plain runs answer a query with yes or no.
+func isCount(m *spec.Model, q spec.Query) bool {
+	switch q.Kind {
+	case spec.Reliability, spec.Unreliability, spec.Availability, spec.Unavailability:
+		return true
+	case spec.StateProbability:
+		return m.Components[m.States()[q.Of].Component].Count == 1
+	default:
+		return false
+	}
+}
+
+// farTails makes an interval fit for a confidence very near 1, where the normal
+// approximation fails first. A small count gets Clopper and Pearson's interval.
+// A mean that is built up by rare events is skewed away from its value without
+// them, so that side is widened: by twice what the score interval of a Poisson
+// count would add, which allows for events of unequal size.
+func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64, plain bool, confidence float64) estimators.Interval {
+	tail := (1 - confidence) / 2
+	if plain && isCount(m, q) {
+		n := float64(samples)
+		switch hits := math.Round(in.Estimate * n); {
+		case min(hits, n-hits) >= manyHits:
+		case 2*hits <= n:
+			in.Low, in.High = clopperPearson(hits, n, tail)
+		default:
+			low, high := clopperPearson(n-hits, n, tail)
+			in.Low, in.High = 1-high, 1-low
+		}
+		return in
+	}
+	if amount := in.Estimate - untroubled(m, q, in.Estimate); amount != 0 && !math.IsInf(amount, 0) && !math.IsNaN(amount) {
+		z := -distuv.UnitNormal.Quantile(tail)
+		skew := z * z * in.Stderr * min(1, in.Stderr/math.Abs(amount))
+		low, high := q.Kind.Range()
+		if amount > 0 {
+			in.High = min(in.High+skew, high)
+		} else {
+			in.Low = max(in.Low-skew, low)
+		}
+	}
+	return in
+}
+
+// clopperPearson is for few hits. With very many trials it takes the Poisson
+// limit, which is slightly wider and keeps its digits.
+func clopperPearson(hits, n, tail float64) (low, high float64) {
+	quantile := func(a, p float64) float64 {
+		if n > 1e6 {
+			return mathext.GammaIncRegInv(a, p) / n
+		}
+		return mathext.InvRegIncBeta(a, n-a+1, p)
+	}
+	if hits > 0 {
+		low = quantile(hits, tail)
+	}
+	return low, quantile(hits+1, 1-tail)
+}
+
+// untroubled is the part of a measure that owes nothing to chance. What lies
+// between it and the value is what a simulation has to get right: for an
+// availability of 0.999, the 0.001.
+func untroubled(m *spec.Model, q spec.Query, value float64) float64 {
+	money := m.Economics
+	switch {
+	case q.Kind.Traits().Dimension == spec.Share && value > 0.5:
+		return 1
+	case q.Kind == spec.Cost:
+		return money.PurchaseCost + money.ServiceCost*q.Time
+	case q.Kind == spec.Profit:
+		return (money.Revenue-money.ServiceCost)*q.Time - money.PurchaseCost
+	case q.Kind == spec.LifetimeProfit:
+		return -money.PurchaseCost
+	case q.Kind == spec.CostRate:
+		return money.ServiceCost
+	}
+	return 0
+}
+
+// rounding is how far two right values of a measure may lie apart.
+func rounding(m *spec.Model, q spec.Query, value float64) float64 {
+	if math.IsInf(value, 0) {
+		return 0
+	}
+	base := untroubled(m, q, value)
+	return 1e-8*math.Abs(value-base) + 1e-13*math.Abs(base)
+}

@@ -1,6 +1,10 @@
 package plant
 
-import "math"
+import (
+	"math"
+	"math/bits"
+	"unsafe"
+)
 
 // clock counts out a length of time at a speed.
 type clock struct {
@@ -19,10 +23,8 @@ type owner struct {
 	ring  func(*Machine, *owner)
 	id    int32 // the clock
 	index int32 // the unit, component, stock or common cause
-
-	// For a plain unit, which is up for one draw and down for the next:
-	parent int32
-	next   [2]int32 // the source to draw from on failing, and on being repaired
+	// shortcut, in a machine's own copy, is set for a unit that takes one.
+	shortcut *shortcut
 }
 
 const none = -1
@@ -39,20 +41,40 @@ func (c *clock) dueFrom(now float64) float64 {
 	if c.speed == 0 {
 		return never
 	}
-	return now + max(c.length-c.age, 0)/c.speed
+	if c.length > c.age {
+		return now + (c.length-c.age)/c.speed
+	}
+	return now
 }
 
 func (c *clock) ageAt(now float64) float64 { return c.age + float64(c.speed*(now-c.since)) }
 
+// packing says how a time and a clock's rank share a word.
+type packing struct {
+	idBits                uint
+	idMask                uint64
+	halfTick, instantMask uint64
+}
+
+// leastTagBits of a time are given up to its clock's rank even in a small
+// model, which is what makes nearly equal times one instant.
+const leastTagBits = 12
+
+func newPacking(clocks int) packing {
+	idBits := uint(bits.Len(uint(clocks - 1)))
+	tick := uint64(1) << max(idBits+1, leastTagBits)
+	return packing{idBits: idBits, idMask: 1<<idBits - 1, halfTick: tick / 2, instantMask: -tick}
+}
+
 // Instant rounds a time so that times which differ only by rounding errors
 // become equal. Instants compare as their times do.
-func (l *Layout) Instant(t float64) uint64 {
-	return (math.Float64bits(t) + l.tagMask>>1) &^ l.tagMask
+func (p *packing) Instant(t float64) uint64 {
+	return (math.Float64bits(t) + p.halfTick) & p.instantMask
 }
 
 // key packs a clock's instant and rank into a word, so that one comparison of
 // integers orders two events, ties included.
-func (l *Layout) key(c *clock) uint64 { return l.Instant(c.due) | uint64(c.tag) }
+func (p *packing) key(c *clock) uint64 { return p.Instant(c.due) | uint64(c.tag) }
 
 // start sets a clock going on a fresh draw.
 func (m *Machine) start(id, source int32, speed float64, class uint32) {
@@ -98,19 +120,25 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 	}
 }
 
-// enter puts a clock's key in the agenda, a tournament tree: each entry holds
-// the lesser of its two children, and entry 1 the next event.
+// enter puts a clock's key in the agenda.
 func (m *Machine) enter(id int32, key uint64) {
-	agenda, i := m.agenda, uint(m.leaves+id)
-	agenda[i] = key
 	if m.batch {
-		return
+		m.agenda[m.leaves+id] = key
+	} else {
+		m.replay(id, key)
 	}
-	for i > 1 {
-		key = min(key, agenda[i^1])
-		i >>= 1
-		agenda[i] = key
+}
+
+// replay carries a key up the agenda, a tournament tree: each entry holds the
+// lesser of its two children, and entry 1 the next event. It is most of the
+// cost of a simple event, so it steps by byte offsets, unchecked.
+func (m *Machine) replay(id int32, key uint64) {
+	agenda := unsafe.Pointer(unsafe.SliceData(m.agenda))
+	for at := uintptr(len(m.agenda))*4 + uintptr(id)*8; at > 8; at = at >> 1 &^ 7 {
+		*(*uint64)(unsafe.Add(agenda, at)) = key
+		key = min(key, *(*uint64)(unsafe.Add(agenda, at^8)))
 	}
+	*(*uint64)(unsafe.Add(agenda, 8)) = key
 }
 
 func (m *Machine) rebuildAgenda() {

@@ -2,7 +2,6 @@ package plant
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -64,20 +63,15 @@ type Layout struct {
 	ranked         bool             // some queue has several priorities
 	eventfulStart  bool
 
-	leaves          int32 // of the agenda: the clocks, rounded up to a power of two
-	idBits          uint
-	idMask, tagMask uint64
+	leaves int32 // of the agenda: the clocks, rounded up to a power of two
 
-	fresh       state   // at time 0, before anything is drawn
-	firstClocks []int32 // those that run in fresh
-	freeWords   int32
+	fresh         state   // at time 0, before anything is drawn
+	plain, simple []int32 // the units that take each of the shortcuts
+	firstClocks   []int32 // those that run in fresh
+	freeWords     int32
 
 	shared map[Source]int32
 }
-
-// leastTagBits of a time are given up to its clock's rank even in a small
-// model, which is what makes nearly equal times one instant.
-const leastTagBits = 12
 
 // NewLayout wires a model up.
 func NewLayout(model *spec.Model, options Options) *Layout {
@@ -90,11 +84,9 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireShocks()
 	l.wireStocks()
 	if options.Shortcuts {
-		l.wirePlainUnits()
+		l.wireShortcuts()
 	}
-	l.idBits = uint(bits.Len(uint(len(l.owners) - 1)))
-	l.leaves, l.idMask = 1<<l.idBits, 1<<l.idBits-1
-	l.tagMask = 1<<max(l.idBits+1, leastTagBits) - 1
+	l.leaves = 1 << newPacking(len(l.owners)).idBits
 	l.prepareStart()
 	return l
 }

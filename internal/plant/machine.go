@@ -25,6 +25,7 @@ type Machine struct {
 	_ apart.Pad
 	*Layout
 	state
+	packing
 
 	// Decide, if set, settles each chance in place of a draw.
 	Decide func(p float64) bool
@@ -33,6 +34,8 @@ type Machine struct {
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
 
+	rings  []owner    // the layout's owners, with any shortcuts in place
+	ahead  []shortcut // of the plain units
 	supply Supply
 	pools  []pool
 	news   bool // something that Options watches has changed
@@ -78,30 +81,36 @@ type scalars struct {
 
 // pool holds draws that are ready.
 type pool struct {
-	draws []float64
-	next  int
+	draws  []float64
+	next   int
+	source int32
 }
 
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
-	return &Machine{
-		Layout: l, state: l.newState(), supply: supply,
+	m := &Machine{
+		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), rings: l.owners, supply: supply,
 		pools: apart.Slice[pool](len(l.Sources)), unresolved: apart.Slice[int32](len(l.Blocks))[:0],
 	}
+	for i := range m.pools {
+		m.pools[i].source = int32(i)
+	}
+	m.takeShortcuts()
+	return m
 }
 
 // Advance rings the clocks that are due up to the time until, and stops early
 // after an event that brings news, or when Events reaches limit. It reports
 // whether it stopped early; if not, Now is still the time of the last event.
 func (m *Machine) Advance(until float64, limit int64) (early bool) {
-	last := m.Instant(min(until, math.MaxFloat64/2)) | m.tagMask
+	last := m.Instant(min(until, math.MaxFloat64/2)) | ^m.instantMask
 	for m.agenda[1] <= last {
-		id := int32(m.agenda[1] & m.idMask)
+		id := m.agenda[1] & m.idMask
 		if due := m.clocks[id].due; due > m.now {
 			m.now = due
 		}
 		m.Events++
-		owner := &m.owners[id]
+		owner := &m.rings[id]
 		owner.ring(m, owner)
 		if m.news || m.Events >= limit {
 			m.news = false
@@ -113,7 +122,7 @@ func (m *Machine) Advance(until float64, limit int64) (early bool) {
 
 // Ring makes a running clock ring now, whenever it was due.
 func (m *Machine) Ring(id int) {
-	owner := &m.owners[id]
+	owner := &m.rings[id]
 	m.Events++
 	owner.ring(m, owner)
 }
@@ -152,6 +161,7 @@ func (m *Machine) Reset() {
 		c.due = c.dueFrom(0)
 		leaves[id] = m.key(c)
 	}
+	m.drawAhead()
 	m.rebuildAgenda()
 	if m.eventfulStart {
 		m.startDiagramsDown()
@@ -183,11 +193,25 @@ func (m *Machine) DropDraws() {
 
 func (m *Machine) draw(source int32) float64 {
 	p := &m.pools[source]
-	if uint(p.next) >= uint(len(p.draws)) {
-		p.draws, p.next = m.supply.More(int(source)), 0
+	if x, ok := p.take(); ok {
+		return x
 	}
-	p.next++
-	return p.draws[p.next-1]
+	return m.refill(p)
+}
+
+// take is apart from draw so that it is small enough to be inlined.
+func (p *pool) take() (x float64, ok bool) {
+	draws, i := p.draws, p.next
+	if uint(i) >= uint(len(draws)) {
+		return 0, false
+	}
+	p.next = i + 1
+	return draws[i], true
+}
+
+func (m *Machine) refill(p *pool) float64 {
+	p.draws, p.next = m.supply.More(int(p.source)), 1
+	return p.draws[0]
 }
 
 // chance is true with probability p; source supplies uniforms.

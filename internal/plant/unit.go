@@ -64,34 +64,6 @@ func ringUnit(m *Machine, o *owner) {
 	m.settle()
 }
 
-// ringPlain does what ringUnit does, for a unit that no rule touches and that
-// is a member of one counting block. Whether it fails or is repaired is as
-// good as random, so nothing here branches on that.
-func ringPlain(m *Machine, o *owner) {
-	n := &m.nodes[o.index]
-	var repaired uint32
-	if n.down {
-		repaired = 1
-	}
-	n.down = !n.down
-	c := &m.clocks[o.id]
-	c.due = m.now + m.draw(o.next[repaired&1])
-	m.enter(o.id, m.Instant(c.due)|uint64(repaired<<(m.idBits&31)|uint32(o.id)))
-
-	block := &m.nodes[o.parent]
-	block.margin += 2*int32(repaired) - 1
-	if crossed := block.margin+1 == int32(repaired); crossed || m.away > 0 {
-		m.cause = m.wiring[o.index].component
-		if repaired == 0 {
-			m.failer = m.cause
-		}
-		if crossed {
-			m.setDown(o.parent, repaired == 0)
-		}
-		m.settle()
-	}
-}
-
 // fail takes a unit that is up out of work, for whatever reason.
 func (m *Machine) fail(u int32) {
 	w, s := &m.wiring[u], &m.units[u]

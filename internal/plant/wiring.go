@@ -224,28 +224,3 @@ func (l *Layout) wireChains() {
 	}
 	l.hasSequels = len(l.Dependencies) > 0 || len(l.restricted) > 0 || len(l.maintained) > 0
 }
-
-// wirePlainUnits hands the units that no rule touches to ringPlain.
-func (l *Layout) wirePlainUnits() {
-	if l.Pause || l.options.Capacity || len(l.restricted) > 0 {
-		return
-	}
-	spare := make([]bool, l.Nodes())
-	for id := l.Nodes() - 1; id >= len(l.Units); id-- {
-		b := l.graph[id].block
-		for _, member := range b.Members {
-			spare[member] = spare[member] || spare[id] || b.Kind == spec.Standby
-		}
-	}
-	for u := range l.wiring {
-		w, n := &l.wiring[u], &l.graph[u]
-		counted := len(n.parents) == 1 && n.parents[0].kind <= spec.Parallel && spec.Node(u) != l.System
-		steady := !spare[u] && len(w.loads) == 0 && !l.exposed[u] && w.FailedAtStart == 0 && len(n.triggers) == 0
-		untended := w.Crew == spec.None && w.Stock == spec.None && w.Preventive == nil && w.Inspection == nil &&
-			w.RepairSuccess == 1 && w.RepairKeepsAge == 0 && (w.Costs.Repair == 0 || !l.options.Costs)
-		if counted && steady && untended && w.diagram == nil && w.repair != none {
-			o := &l.owners[w.clock]
-			o.ring, o.parent, o.next = ringPlain, n.parents[0].block, [2]int32{w.repair, w.life}
-		}
-	}
-}

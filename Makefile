@@ -1,0 +1,56 @@
+VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+BUILD     := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+LINT      := $(CURDIR)/bin/golangci-lint
+LINT_FROM := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+
+.PHONY: build test lint generate bench bench-go bench-rare dist clean
+
+build:
+	$(BUILD) -o bin/mcsim ./cmd/mcsim
+
+test:
+	go test ./...
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin go install $(LINT_FROM)
+
+lint: $(LINT)
+	go vet ./...
+	$(LINT) run ./...
+	$(LINT) run --build-tags purego ./internal/kernel/...
+	cd tools/kernelgen && go vet ./... && $(LINT) run ./...
+
+generate:
+	go generate ./...
+
+bin/baseline: benchmarks/baseline/baseline.c
+	mkdir -p bin
+	$(CC) -O3 -march=native $< -lm -o $@
+
+# The ratios against the baselines. Let nothing else run meanwhile.
+bench: build bin/baseline
+	go run ./benchmarks/compare
+
+# Output for benchstat.
+bench-go:
+	go test ./benchmarks -run '^$$' -bench 'Model|Fleet|Scenario' -count 6
+
+bench-rare:
+	go test ./benchmarks -run '^$$' -bench Rare -benchtime 1x -timeout 1h
+
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; name=mcsim-$(VERSION)-$$os-$$arch; \
+		mkdir -p dist/$$name; \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -o dist/$$name/ ./cmd/mcsim; \
+		cp -R README.md docs dist/$$name; \
+		if [ $$os = windows ]; then (cd dist && zip -qr $$name.zip $$name); \
+		else tar -C dist -czf dist/$$name.tar.gz $$name; fi; \
+		rm -r dist/$$name; \
+	done
+	cd dist && sha256sum mcsim-* > SHA256SUMS
+
+clean:
+	rm -rf bin dist

@@ -31,7 +31,13 @@ func commands() []*command {
 	return []*command{
 		runCommand(),
 		solveCommand(),
+		validateCommand(),
+		sensitivityCommand(),
+		sweepCommand(),
+		optimizeCommand(),
 		traceCommand(),
+		fitCommand(),
+		convertCommand(),
 		scenariosCommand(),
 		benchCommand(),
 		schemaCommand(),

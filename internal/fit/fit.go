@@ -23,6 +23,15 @@ import (
 // do not set is the end of the value's range, such as 0 or +Inf.
 type Estimate struct{ Value, Low, High float64 }
 
+// Digits returns how many significant digits keep the rounding of e small
+// beside its interval. It is at least 4.
+func (e Estimate) Digits() int {
+	if need := math.Log10(math.Abs(e.Value)/(e.High-e.Low)) + 3; need > 4 {
+		return int(min(need, 17))
+	}
+	return 4
+}
+
 // Param is a parameter, under the name that a model file gives it.
 type Param struct {
 	Name string
@@ -48,12 +57,7 @@ type Fit struct {
 func (f Fit) Life() string {
 	var params []string
 	for _, p := range f.Params {
-		// The rounding must be small beside the interval, however narrow.
-		digits := 6
-		if need := math.Log10(math.Abs(p.Value)/(p.High-p.Low)) + 3; need > 6 {
-			digits = int(min(need, 17))
-		}
-		params = append(params, p.Name+": "+strconv.FormatFloat(p.Value, 'g', digits, 64))
+		params = append(params, p.Name+": "+strconv.FormatFloat(p.Value, 'g', max(6, p.Digits()), 64))
 	}
 	return fmt.Sprintf("life: {%s: {%s}}", f.Distribution, strings.Join(params, ", "))
 }
@@ -136,7 +140,7 @@ func hazardOf(fits []Fit) Hazard {
 		return Hazard{"unknown", "The course of the hazard is unknown, as no Weibull could be fitted."}
 	}
 	shape := fits[i].Params[0]
-	grounds := fmt.Sprintf("the interval of the Weibull shape, %.4g to %.4g,", shape.Low, shape.High)
+	grounds := fmt.Sprintf("the interval of the Weibull shape, %.[1]*[2]g to %.[1]*[3]g,", shape.Digits(), shape.Low, shape.High)
 	switch {
 	case shape.Low > 1:
 		return Hazard{"rises", "The hazard rises with age (wear-out): " + grounds + " lies above 1."}

@@ -130,7 +130,7 @@ func gaussPair(run []age) []age {
 // logLik is the sum of ln f over failures and ln S over survivors, less that of
 // ln S over the ages at entry. It is -Inf where it cannot be computed.
 func (a ages) logLik(c curve) float64 {
-	var sum estimatedSum
+	var sum tally
 	for _, f := range a.failed {
 		sum.add(f.n * c.lnDensity(f))
 	}
@@ -148,10 +148,10 @@ func (a ages) logLik(c curve) float64 {
 	return math.Inf(-1)
 }
 
-// estimatedSum is a compensated sum that knows the size of its terms.
-type estimatedSum struct{ total, lost, size float64 }
+// tally is a compensated sum that knows the size of its terms.
+type tally struct{ total, lost, size float64 }
 
-func (s *estimatedSum) add(x float64) {
+func (s *tally) add(x float64) {
 	next := s.total + x
 	part := next - s.total
 	s.lost += (s.total - (next - part)) + (x - part)

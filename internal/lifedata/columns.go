@@ -64,7 +64,7 @@ func (t *table) countsRows(c *column) bool {
 			return false
 		}
 	}
-	return len(t.records) > 2
+	return len(t.records) > 2 || first == 0
 }
 
 // list quotes the first few names for a message.
@@ -233,6 +233,9 @@ func (t *table) commaHint() string {
 func (t *table) checkChoice() error {
 	if t.count != nil && t.Columns.Count == "" && t.countsRows(t.count) {
 		return t.refuse(t.top(), "%s may number the rows or count units; give --count-column %d or --count-column none", t.count, t.count.index+1)
+	}
+	if i := slices.IndexFunc(t.title, func(r record) bool { return !isComment(r) && isNumber(r.cell(t.time.index)) }); i >= 0 {
+		t.warn(t.title[i].line, "this line holds a number, but stands above the header on line %d and was skipped", t.header.line)
 	}
 	noStatus := t.status == nil && t.Columns.Status == "" && t.Columns.Censored == ""
 	noCount, noEntry := t.count == nil && t.Columns.Count == "", t.entry == nil && t.Columns.Entry == ""

@@ -59,6 +59,12 @@ func (t *table) guessSeparator(sample string) byte {
 			best, most = separator, votes
 		}
 	}
+	// A separator may end every line, above an empty column.
+	for _, r := range lines {
+		if i := strings.IndexAny(r.cells[0], "\t;|,"); most == 0 && i >= 0 {
+			return r.cells[0][i]
+		}
+	}
 	return best
 }
 

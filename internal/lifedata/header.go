@@ -164,7 +164,7 @@ func (t *table) findHeader() error {
 		}
 	}
 	if best >= 0 {
-		t.header = t.records[best]
+		t.title, t.header = t.records[:best], t.records[best]
 	}
 	hidden, firstHidden := 0, 0
 	t.records = slices.DeleteFunc(t.records[best+1:], func(r record) bool {

@@ -128,7 +128,8 @@ func (r record) cell(i int) string {
 type table struct {
 	Options
 	data      Data
-	separator byte // 0 in a workbook
+	separator byte     // 0 in a workbook
+	title     []record // the lines above the header
 	header    record
 	records   []record
 	columns   []column

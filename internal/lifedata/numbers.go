@@ -26,11 +26,14 @@ func parseNumber(s string, decimal byte) (float64, bool) {
 		}
 	}
 	if !plain {
-		whole, fraction, _ := strings.Cut(groupMarks.Replace(s), string(decimal))
-		if whole, plain = ungroup(whole); !plain || strings.Trim(fraction, "0123456789") != "" {
+		whole, fraction, marked := strings.Cut(groupMarks.Replace(s), string(decimal))
+		if whole, plain = ungroup(whole); !plain || marked && fraction == "" || strings.Trim(fraction, "0123456789") != "" {
 			return 0, false
 		}
 		s = whole + "." + fraction
+	}
+	if strings.HasSuffix(s, ",") { // an empty cell after a number, not a decimal mark
+		return 0, false
 	}
 	v, err := strconv.ParseFloat(strings.Replace(s, ",", ".", 1), 64)
 	if v == 0 && err == nil && strings.ContainsAny(s[:strings.IndexAny(s+"e", "eE")], "123456789") {

@@ -10,6 +10,11 @@ import (
 var summaryWords = vocabularyOf("total totals sum mean average median summe")
 
 func (t *table) readRows() error {
+	for _, r := range t.records {
+		if first := r.cells[0]; first != "" && !isDigit(first[0]) && summaryWords[strings.TrimSuffix(strings.ToLower(first), ":")] {
+			return t.refuse(r.line, "the row %s sums up the others; remove it", text.Quote(first))
+		}
+	}
 	decimal, err := t.decimalMark()
 	if err != nil {
 		return err
@@ -48,9 +53,6 @@ func (t *table) readRows() error {
 }
 
 func (t *table) readRow(r record, decimal byte, failed map[string]bool) (row Row, err error) {
-	if first := r.cells[0]; first != "" && !isDigit(first[0]) && summaryWords[strings.TrimSuffix(strings.ToLower(first), ":")] {
-		return row, t.refuse(r.line, "the row %s sums up the others; remove it", text.Quote(first))
-	}
 	time, plus := cutPlus(r.cell(t.time.index))
 	if row.Time, err = t.number(r, t.time, time, decimal); err != nil {
 		return row, err

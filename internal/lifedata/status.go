@@ -74,7 +74,8 @@ func (t *table) statuses() (map[string]bool, error) {
 	var firsts []sighting
 	for _, r := range t.records {
 		cell := r.cell(t.status.index)
-		if _, seen := failed[cell]; !seen && len(firsts) <= maxStatuses {
+		// A row with no time is refused for that, which is the likelier cause.
+		if _, seen := failed[cell]; !seen && len(firsts) <= maxStatuses && isNumber(r.cell(t.time.index)) {
 			failed[cell], keys[statusKey(cell)], firsts = false, true, append(firsts, sighting{r.line, cell})
 		}
 	}

@@ -75,8 +75,8 @@ func (c *call) change(m *model.Model) (*model.Model, error) {
 	}{
 		{setFlag, func(to *model.Changes) (err error) { to.Params, err = settings(m, c.texts(setFlag)); return }},
 		{measureFlag, func(to *model.Changes) error { to.Measures = words(c.text(measureFlag)); return nil }},
-		{timeFlag, func(to *model.Changes) (err error) { to.Times, err = m.Numbers(c.text(timeFlag)); return }},
-		{levelFlag, func(to *model.Changes) (err error) { to.Levels, err = m.Numbers(c.text(levelFlag)); return }},
+		{timeFlag, func(to *model.Changes) (err error) { to.Times, err = numbers(m, c.text(timeFlag), 1); return }},
+		{levelFlag, func(to *model.Changes) (err error) { to.Levels, err = numbers(m, c.text(levelFlag), 0); return }},
 	} {
 		if !c.has(step.flag) {
 			continue
@@ -94,6 +94,18 @@ func (c *call) change(m *model.Model) (*model.Model, error) {
 		c.warn(warning)
 	}
 	return m, nil
+}
+
+// numbers reads a list, and refuses an item whose written unit is not the given
+// power of time. An item with a param in it has no sure unit, and passes.
+func numbers(m *model.Model, list string, power float64) ([]float64, error) {
+	items, _ := expr.SplitList(list) // Numbers reports the faults that are passed over here
+	for _, item := range items {
+		if q, err := expr.EvalRange(item, unitsOnly(specOf(m).TimeUnit)); err == nil && !q[0].Fits(power) {
+			return nil, spec.Refuse("%s is %s, not %s", text.Quote(item), expr.Dimension(q[0].Power), expr.Dimension(power))
+		}
+	}
+	return m.Numbers(list)
 }
 
 // words cuts a list of names at its commas.

@@ -63,7 +63,7 @@ func (c *call) duration(f flag) (time.Duration, error) {
 	}
 	d, err := time.ParseDuration(c.text(f))
 	if err != nil {
-		q, err := expr.Eval(c.text(f), inSeconds{})
+		q, err := expr.Eval(c.text(f), unitsOnly("s"))
 		if ns := q.Value * float64(time.Second); err == nil && q.Power == 1 && ns > 0 && ns < math.MaxInt64 {
 			d = time.Duration(ns)
 		}
@@ -74,14 +74,14 @@ func (c *call) duration(f flag) (time.Duration, error) {
 	return d, nil
 }
 
-// inSeconds is the expr.Scope of a time on the clock.
-type inSeconds struct{}
+// unitsOnly is an expr.Scope that has a unit of time and no params.
+type unitsOnly string
 
-func (inSeconds) Lookup(string) (expr.Quantity, bool) { return expr.Quantity{}, false }
-func (inSeconds) Names() []string                     { return nil }
-func (inSeconds) Shadows(string)                      {}
+func (unitsOnly) Lookup(string) (expr.Quantity, bool) { return expr.Quantity{}, false }
+func (unitsOnly) Names() []string                     { return nil }
+func (unitsOnly) Shadows(string)                      {}
 
-func (inSeconds) TimeUnit() expr.TimeUnit {
-	unit, _ := expr.ParseTimeUnit("s")
+func (u unitsOnly) TimeUnit() expr.TimeUnit {
+	unit, _ := expr.ParseTimeUnit(string(u)) // the zero unit stands for none
 	return unit
 }

@@ -98,15 +98,17 @@ func Counted(n int64, noun string) string {
 // Rough writes a speed or another figure of which three digits are plenty.
 func Rough(x float64) string {
 	switch {
-	case x >= 999.5e6:
-		return Digits(x/1e9, 3) + " billion"
-	case x >= 999.5e3:
-		return Digits(x/1e6, 3) + " million"
-	case x >= 1000:
+	case !finite(x):
+		return Full(x)
+	case x >= 999.5e6 && x < 1e12:
+		return Rough(x/1e9) + " billion"
+	case x >= 999.5e3 && x < 1e9:
+		return Rough(x/1e6) + " million"
+	case x >= 1000 && x < 1e6:
 		n, _ := strconv.ParseInt(Digits(x, 3), 10, 64)
 		return Count(n)
 	}
-	return Digits(x, 3)
+	return round(x, exponent(x)-2, nearest).trimmed().write(scientific(x))
 }
 
 // Percent writes a share such as 0.95 as 95%.

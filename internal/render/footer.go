@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -40,8 +41,10 @@ func rules(m *spec.Model) []string {
 	switch {
 	case m.IsDiagram:
 		return []string{"a start in state " + m.Components[0].Diagram.States[0].Name, "fresh times on entering a state"}
-	case !m.Repairable():
+	case !m.Repairable() && m.Pause:
 		return []string{"no repairs", ageing(m)}
+	case !m.Repairable():
+		return []string{"no repairs"}
 	}
 	repairs := "repairs as new"
 	if slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.RepairKeepsAge > 0 }) {
@@ -74,7 +77,7 @@ func crews(m *spec.Model) string {
 
 // effort says how the figures were found.
 func effort(r *result.Result) string {
-	took := Digits(max(r.Timing.Seconds, 0.001), 2) + " s"
+	took := Rough(math.Ceil(1000*r.Timing.Seconds)/1000) + " s"
 	if r.Runs == 0 {
 		return Paragraph("", "Solved exactly in "+took+".")
 	}

@@ -139,7 +139,12 @@ func figures(r *result.Result) []Column {
 	return []Column{
 		estimates, intervals,
 		column(r, "exact", false, func(row *result.Row) string { return optional(row.Exact, ExactDigits) }),
-		column(r, "elasticity", false, func(row *result.Row) string { return optional(row.Elasticity, 3) }),
+		column(r, "elasticity", false, func(row *result.Row) string {
+			if row.Elasticity == nil {
+				return ""
+			}
+			return Rough(float64(*row.Elasticity))
+		}),
 	}
 }
 

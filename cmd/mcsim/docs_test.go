@@ -1,0 +1,128 @@
+package main
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/mcsim/mcsim/result"
+)
+
+var (
+	fence     = regexp.MustCompile("(?ms)^( *)```(\\w*)[^\n]*\n(.*?)^ *```")
+	fileName  = regexp.MustCompile(`^(?:#|//) *([\w.-]+\.\w+) *\n`)
+	exitsWith = regexp.MustCompile(`# exits (\d+)$`)
+)
+
+// TestDocs runs the commands in the manual, each page in a folder of its own.
+// In a block marked sh, a line that starts with "mcsim " must exit with 0, or
+// with N if it ends in "# exits N". A yaml, csv or dft block whose first line
+// is a comment that names a file is saved under that name.
+func TestDocs(t *testing.T) {
+	readme, _ := filepath.Glob("../../README.md")
+	pages, _ := filepath.Glob("../../docs/*.md")
+	if len(pages) == 0 {
+		t.Fatal("no pages found")
+	}
+	for _, page := range append(readme, pages...) {
+		t.Run(filepath.Base(page), func(t *testing.T) {
+			folder := t.TempDir()
+			blocks := fence.FindAllStringSubmatch(strings.ReplaceAll(contents(t, page), "\r\n", "\n"), -1)
+			// A file may be shown after its first use. One that is shown again changes from there on.
+			for i := range blocks {
+				saveBlock(t, folder, blocks[len(blocks)-1-i])
+			}
+			for _, block := range blocks {
+				if saveBlock(t, folder, block); block[2] == "sh" {
+					runBlock(t, folder, body(block))
+				}
+			}
+		})
+	}
+}
+
+// body returns the text of a block without the indent of its fence.
+func body(block []string) string {
+	return strings.ReplaceAll("\n"+block[3], "\n"+block[1], "\n")[1:]
+}
+
+func saveBlock(t *testing.T, folder string, block []string) {
+	t.Helper()
+	language, text := block[2], body(block)
+	name := fileName.FindStringSubmatch(text)
+	if name == nil || language != "yaml" && language != "csv" && language != "dft" {
+		return
+	}
+	if language == "csv" {
+		text = strings.TrimPrefix(text, name[0])
+	}
+	save(t, filepath.Join(folder, name[1]), text)
+}
+
+func runBlock(t *testing.T, folder, script string) {
+	t.Helper()
+	for line := range strings.Lines(strings.ReplaceAll(script, "\\\n", "")) {
+		if line = strings.TrimSpace(line); !strings.HasPrefix(line, "mcsim ") {
+			continue
+		}
+		if strings.Contains(line, "--on slurm") && !strings.Contains(line, "--dry-run") {
+			if _, err := exec.LookPath("sbatch"); err != nil || os.Getenv("SLURM_CONF") == "" {
+				t.Log("skipped without Slurm:", line)
+				continue
+			}
+		}
+		want := exitDone
+		if exit := exitsWith.FindStringSubmatch(line); exit != nil {
+			want, _ = strconv.Atoi(exit[1])
+		}
+		if got := shell(t, folder, line); got.code != want {
+			t.Errorf("%s\nexits %d, not %d: %s", line, got.code, want, got.stderr)
+		}
+	}
+}
+
+func TestExamplesInTheHelp(t *testing.T) {
+	for _, cmd := range commands() {
+		if len(cmd.examples) == 0 {
+			t.Errorf("%s has no example", cmd.name)
+		}
+		folder := t.TempDir()
+		for _, example := range cmd.examples {
+			// An example that needs a file of the user's own can be checked only for its flags.
+			if cmd.operand.isFile() && !strings.Contains(example, "--scenario") {
+				if _, _, err := cmd.arrange(strings.Fields(example)[1:], commands()); err != nil {
+					t.Errorf("%s: %v", example, err)
+				}
+				continue
+			}
+			runBlock(t, folder, "mcsim "+example)
+		}
+	}
+}
+
+func TestReferenceIsComplete(t *testing.T) {
+	page := contents(t, "../../docs/commands.md")
+	wanted := []string{strings.SplitAfter(succeed(t, "solve --scenario series --format csv"), "\n")[0]}
+	for _, cmd := range commands() {
+		wanted = append(wanted, "`"+cmd.name+"`")
+		for _, f := range cmd.flags {
+			wanted = append(wanted, "`--"+f.name)
+		}
+	}
+	for _, of := range []reflect.Type{reflect.TypeFor[result.Result](), reflect.TypeFor[result.Row](), reflect.TypeFor[story]()} {
+		for _, field := range reflect.VisibleFields(of) {
+			name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+			wanted = append(wanted, "`"+name+"`")
+		}
+	}
+	for _, words := range wanted {
+		if !strings.Contains(page, words) {
+			t.Errorf("docs/commands.md lacks %s", words)
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/model"
+)
+
+var (
+	wrtFlag   = flag{name: "wrt", value: "LIST", usage: "differentiate by these params, as in a,b (default: all)"}
+	exactFlag = flag{name: "exact", usage: "use the exact solver alone, and simulate nothing"}
+)
+
+// runsFlagFor is --runs with the meaning that it has for one command.
+func runsFlagFor(usage string) flag {
+	return flag{name: runsFlag.name, value: runsFlag.value, usage: usage}
+}
+
+func sensitivityCommand() *command {
+	return &command{
+		name:    "sensitivity",
+		summary: "rank the params by their effect on each measure",
+		operand: modelOperand,
+		flags: slices.Concat(modelFlags, []flag{
+			wrtFlag, exactFlag, runsFlagFor("make this many runs of each variant (default: what a few seconds allow)"),
+			confidenceFlag, seedFlag, workersFlag,
+		}, outputFlags),
+		examples: []string{
+			"sensitivity --scenario feeding --measure mttf_no_repair --wrt pf,sr,sf,pc,sc --exact",
+			"sensitivity --scenario weibull --measure mttf --runs 1e5",
+		},
+		action: sensitivity,
+	}
+}
+
+func sensitivity(c *call) error {
+	m, options, out, err := c.study()
+	if err != nil {
+		return err
+	}
+	var wrt []string
+	if c.has(wrtFlag) {
+		wrt = words(c.text(wrtFlag))
+	}
+	c.warnOfIdleFlags(specOf(m))
+	bar := c.progress("param", 0)
+	options.Progress = bar.report
+	r, err := study.Sensitivity(c.ctx, m, wrt, options)
+	bar.clear()
+	return out.result(r, specOf(m), err)
+}
+
+// study reads what sensitivity, sweep and optimize have in common.
+func (c *call) study() (m *model.Model, o study.Options, out output, err error) {
+	if o.Options, err = c.options(); err != nil {
+		return nil, o, out, err
+	}
+	o.Exact = c.has(exactFlag)
+	for _, f := range simulationFlags {
+		if o.Exact && c.has(f) && f.name != workersFlag.name {
+			return nil, o, out, spec.Refuse("--%s has no effect with --exact, which simulates nothing", f.name)
+		}
+	}
+	if m, err = c.loadModel(); err == nil {
+		out, err = c.output(formatFlag)
+	}
+	return m, o, out, err
+}

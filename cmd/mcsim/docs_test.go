@@ -106,10 +106,14 @@ func TestExamplesInTheHelp(t *testing.T) {
 }
 
 func TestReferenceIsComplete(t *testing.T) {
-	page := contents(t, "../../docs/commands.md")
+	var manual strings.Builder
+	pages, _ := filepath.Glob("../../docs/*.md")
+	for _, page := range pages {
+		manual.WriteString(contents(t, page))
+	}
 	wanted := []string{strings.SplitAfter(succeed(t, "solve --scenario series --format csv"), "\n")[0]}
 	for _, cmd := range commands() {
-		wanted = append(wanted, "`"+cmd.name+"`")
+		wanted = append(wanted, "mcsim "+cmd.name)
 		for _, f := range cmd.flags {
 			wanted = append(wanted, "`--"+f.name)
 		}
@@ -121,8 +125,8 @@ func TestReferenceIsComplete(t *testing.T) {
 		}
 	}
 	for _, words := range wanted {
-		if !strings.Contains(page, words) {
-			t.Errorf("docs/commands.md lacks %s", words)
+		if !strings.Contains(manual.String(), words) {
+			t.Errorf("the manual lacks %s", words)
 		}
 	}
 }

@@ -14,7 +14,7 @@ func TestWrongInput(t *testing.T) {
 		"frobnicate":                       "choose from run, solve",
 		"unit.yaml":                        "mcsim run MODEL",
 		"version":                          `"--version"`,
-		"--versoin":                        `"--version"`,
+		"--vresion":                        `"--version"`,
 		"--version run":                    "takes nothing",
 		"--runs 5 run unit.yaml":           "the command comes before",
 		"help slove":                       `did you mean "solve"?`,

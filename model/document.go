@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"runtime"
 	"slices"
-	"sync"
-	"weak"
 
 	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/galileo"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/internal/yamltree"
@@ -42,18 +40,27 @@ type document struct {
 	warnings []string                 // those that no change affects
 }
 
-// toYAML returns the text of a model file, with any warnings about it. A front
-// end for another format belongs here, picked by the extension of file.
-func toYAML(file string, source []byte) (string, []string, error) {
-	yaml, err := text.Decode(source)
+// parseFile returns the YAML of a model file as a tree, with any warnings about
+// it. The extension of file picks the format.
+func parseFile(file string, source []byte) (*node, []string, error) {
+	decoded, err := text.Decode(source)
 	if err != nil {
-		return "", nil, &Error{File: file, Message: err.Error()}
+		return nil, nil, &Error{File: file, Message: err.Error()}
 	}
+	var warnings []string
 	if text.Garbled(source) {
 		doubt := Error{File: file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
-		return yaml, []string{doubt.Error()}, nil
+		warnings = append(warnings, doubt.Error())
 	}
-	return yaml, nil, nil
+	if galileo.IsTree(file) {
+		root, more, err := parseFaultTree(file, decoded)
+		return root, append(warnings, more...), err
+	}
+	root, fault := yamltree.Parse(decoded)
+	if fault != nil {
+		return nil, nil, &Error{file, fault.Line, fault.Column, fault.Message}
+	}
+	return root, warnings, nil
 }
 
 // readDocument parses a file and reads it as it stands.
@@ -62,13 +69,9 @@ func readDocument(file string, source []byte) (_ *document, _ *spec.Model, err e
 	if len(source) > maxFileSize {
 		return nil, nil, &Error{File: file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
 	}
-	yaml, warnings, err := toYAML(file, source)
+	root, warnings, err := parseFile(file, source)
 	if err != nil {
 		return nil, nil, err
-	}
-	root, fault := yamltree.Parse(yaml)
-	if fault != nil {
-		return nil, nil, &Error{file, fault.Line, fault.Column, fault.Message}
 	}
 	doc := &document{file: file, source: bytes.Clone(source), root: root, warnings: warnings}
 	r := doc.newReader(overrides{})
@@ -124,42 +127,16 @@ type origin struct {
 	overrides overrides
 }
 
-// origins maps a weak.Pointer[spec.Model] to its origin. It lets spec.Model
-// stay plain data that other packages copy, compare and seal.
-var origins sync.Map
-
+// seal notes in s where it came from. The params are left to s.Set, so that
+// models that differ only in their params have equal origins.
 func (o origin) seal(s *spec.Model) *Model {
-	o.remember(s)
+	o.overrides.params = nil
+	s.Origin = o
 	return (*Model)(spec.Seal(s))
 }
 
-func (o origin) remember(s *spec.Model) {
-	key := weak.Make(s)
-	origins.Store(key, o)
-	runtime.AddCleanup(s, func(key weak.Pointer[spec.Model]) { origins.Delete(key) }, key)
-}
-
-// originOf finds where a model came from. For one that another package has
-// copied and sealed, it parses the source once more and works out the changes.
-func originOf(s *spec.Model) (origin, error) {
-	if known, ok := origins.Load(weak.Make(s)); ok {
-		return known.(origin), nil
-	}
-	doc, _, err := readDocument(s.File, s.Source)
-	if err != nil {
-		return origin{}, err
-	}
-	o := origin{doc, overrides{params: s.Set}}
-	plain := doc.newReader(o.overrides).model()
-	if !slices.Equal(s.Times, plain.Times) {
-		o.overrides.times = s.Times
-	}
-	if !slices.Equal(s.Levels, plain.Levels) {
-		o.overrides.levels = s.Levels
-	}
-	if !slices.Equal(s.Measures, plain.Measures) {
-		o.overrides.measures = s.Measures
-	}
-	o.remember(s)
-	return o, nil
+func originOf(s *spec.Model) origin {
+	o := s.Origin.(origin)
+	o.overrides.params = s.Set
+	return o
 }

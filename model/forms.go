@@ -14,7 +14,7 @@ var modelForm = form{
 	{"name", "text", "The model's name; by default that of its file."},
 	{"description", "text", "What the model is about."},
 	{"time_unit", "time_unit", "What bare times and rates are counted in."},
-	{"times", "some number", "When to report; a range is written \"0:10:1\"."},
+	{"times", "times", "When to report; a range is written \"0:10:1\". With [] the measures at a time wait for --time."},
 	{"levels", "some number", "The reliabilities for reliable_life."},
 	{"measures", "some measure", "What to report."},
 	{"params", "named number", "Named numbers that expressions can use."},

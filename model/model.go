@@ -44,7 +44,8 @@ func readFile(path string) ([]byte, error) {
 }
 
 // Parse reads a model from the contents of a file. The name appears in errors,
-// and names the model if the file does not.
+// and names the model if the file does not. If it ends in .dft, the file is a
+// Galileo fault tree; see docs/fault-trees.md.
 func Parse(name string, source []byte) (*Model, error) {
 	doc, s, err := readDocument(name, source)
 	if err != nil {
@@ -64,10 +65,7 @@ type Changes struct {
 // Params that are defined from a changed param follow it.
 func (m *Model) With(c Changes) (_ *Model, err error) {
 	defer catch(&err)
-	o, err := originOf(m.data())
-	if err != nil {
-		return nil, err
-	}
+	o := originOf(m.data())
 	o.overrides = o.overrides.with(c, o.doc.newReader(overrides{}))
 	return o.seal(o.doc.newReader(o.overrides).model()), nil
 }

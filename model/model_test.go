@@ -82,8 +82,9 @@ economics: {revenue: 120/day, service_cost: 1, downtime_cost: 2, purchase_cost: 
 		c.Count, c.Crew, c.Stock, c.RepairSuccess = 1, spec.None, spec.None, 1
 		return c
 	}
-	equal(t, *parse(t, source).data(), spec.Model{
-		File: "dir/pumps.yaml", Source: []byte(source), Name: "pumps", TimeUnit: "h",
+	got := *parse(t, source).data()
+	equal(t, got, spec.Model{
+		File: "dir/pumps.yaml", Source: []byte(source), Origin: got.Origin, Name: "pumps", TimeUnit: "h",
 		Params: []spec.Param{{Name: "n", Value: 2}}, Times: []float64{0, 1, 2, 24}, Levels: []float64{0.9},
 		Measures: []spec.Measure{{Kind: spec.MTTF}, {Kind: spec.Cost}},
 		Components: []spec.Component{
@@ -225,6 +226,18 @@ func TestChangesAddUp(t *testing.T) {
 		equal(t, m.Warnings(), []string{`dir/pumps.yaml:4:48: param "idle" is never used`})
 	}
 	equal(t, base.data(), parse(t, swept).data())
+}
+
+func TestMeasuresWaitForTimes(t *testing.T) {
+	const plant = "components: {a: {life: {rate: 1}}}\nsystem: a\n"
+	both := []spec.Measure{{Kind: spec.Unreliability}, {Kind: spec.MTTF}}
+	waiting := parse(t, plant+"times: []\nmeasures: [unreliability, mttf]")
+	equal(t, waiting.data().Measures, both[1:])
+	equal(t, with(t, waiting, Changes{Times: []float64{1}}).data().Measures, both)
+	// These are asked for outright, and are refused later for want of a time.
+	equal(t, with(t, waiting, Changes{Measures: []string{"unreliability", "mttf"}}).data().Measures, both)
+	equal(t, parse(t, plant+"measures: [unreliability, mttf]").data().Measures, both)
+	equal(t, parse(t, plant+"times: []\nmeasures: unreliability").data().Measures, both[:1])
 }
 
 func TestBadChanges(t *testing.T) {

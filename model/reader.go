@@ -9,6 +9,7 @@ import (
 	"github.com/mcsim/mcsim/internal/expr"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 // reader turns a document into a model, once.
@@ -139,8 +140,10 @@ func (r *reader) readEconomics(top record) {
 // readQuestions reads what is to be reported, and when.
 func (r *reader) readQuestions(top record) {
 	m := r.m
-	if n := top.get("times"); n != nil {
-		m.Times = r.ascending(r.numbers(n, "times", aTime), "times", aTime)
+	times := top.get("times")
+	timesToCome := times != nil && times.Kind == yamltree.List && len(times.Items) == 0
+	if times != nil && !timesToCome {
+		m.Times = r.ascending(r.numbers(times, "times", aTime), "times", aTime)
 	}
 	r.levels = []float64{0.9} // the B10 life
 	if n := top.get("levels"); n != nil {
@@ -152,6 +155,12 @@ func (r *reader) readQuestions(top record) {
 	}
 	if r.overrides.times != nil {
 		m.Times = r.overrides.times
+	} else if timesToCome {
+		// With "times: []" the measures at a time wait for some, unless there are no others.
+		timed := func(x spec.Measure) bool { return x.Kind.Traits().Timed }
+		if rest := slices.DeleteFunc(slices.Clone(m.Measures), timed); len(rest) > 0 {
+			m.Measures = rest
+		}
 	}
 	if r.overrides.levels != nil {
 		m.Levels = r.overrides.levels

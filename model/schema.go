@@ -48,6 +48,7 @@ func Schema() []byte {
 		"time_unit":    object{"enum": expr.UnitSpellings()},
 		"measure":      object{"enum": measureIDs},
 		"member":       anyOf(valueSchema("text"), valueSchema("block")),
+		"times":        anyOf(valueSchema("some number"), object{"const": []any{}}),
 		"groups":       listOf(listOf(valueSchema("member"))),
 		"state":        anyOf(valueSchema("status"), valueSchema("full_state")),
 		"distribution": anyOf(object{"const": "never"}, valueSchema("family")),

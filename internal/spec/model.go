@@ -13,6 +13,7 @@ type Model struct {
 	File   string             // the name it was read under; its extension picks the reader
 	Source []byte             // the bytes that were read
 	Set    map[string]float64 // params that override the file's
+	Origin any                // what package model needs to read it again with changes
 
 	Name, Description string
 	TimeUnit          string  // empty if the file names none

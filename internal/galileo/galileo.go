@@ -1,0 +1,88 @@
+// Package galileo turns a dynamic fault tree in the Galileo format into a model
+// file. docs/fault-trees.md says what each part becomes.
+package galileo
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Remark is an error or a warning about a tree.
+type Remark struct {
+	Line    int // counted from 1; 0 for the file as a whole
+	Message string
+}
+
+func remark(line int, format string, args ...any) *Remark {
+	return &Remark{line, fmt.Sprintf(format, args...)}
+}
+
+// Conversion is a tree as a model file.
+type Conversion struct {
+	YAML     string
+	Warnings []Remark
+	lines    []int
+}
+
+// Line returns the line of the tree that a line of the YAML comes from, or 0.
+func (c *Conversion) Line(inYAML int) int {
+	if inYAML < 1 || inYAML > len(c.lines) {
+		return 0
+	}
+	return c.lines[inYAML-1]
+}
+
+// IsTree reports whether a file's name marks it as a fault tree.
+func IsTree(file string) bool { return strings.EqualFold(filepath.Ext(file), ".dft") }
+
+// Convert converts the text of a file, or says why it cannot. The limits on a
+// model are left to the reader of the YAML.
+func Convert(file, source string) (*Conversion, *Remark) {
+	t, fault := parse(source)
+	if fault == nil {
+		fault = t.link()
+	}
+	if fault == nil {
+		t.prune()
+		fault = t.settleSpares()
+	}
+	if fault != nil {
+		return nil, fault
+	}
+	t.warnOfOpenOrder()
+	t.warnOfOwnRules()
+	return t.write(file), nil
+}
+
+// maxAlike is how many warnings of one kind are spelled out.
+const maxAlike = 5
+
+// warnings keeps a large tree from giving thousands of the same kind.
+type warnings struct {
+	list         []Remark
+	count, final map[string]int // by format: how many there were, and the place of the last one kept
+}
+
+func (w *warnings) warn(line int, format string, args ...any) {
+	if w.count == nil {
+		w.count, w.final = map[string]int{}, map[string]int{}
+	}
+	if w.count[format]++; w.count[format] <= maxAlike {
+		w.final[format] = len(w.list)
+		w.list = append(w.list, *remark(line, format, args...))
+	}
+}
+
+func (w *warnings) byLine() []Remark {
+	list := slices.Clone(w.list)
+	for format, count := range w.count {
+		if count > maxAlike {
+			list[w.final[format]].Message += fmt.Sprintf(" (and %d more like this)", count-maxAlike)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b Remark) int { return cmp.Compare(a.Line, b.Line) })
+	return list
+}

@@ -64,9 +64,12 @@ func (e *lifeEvents) liveInDetail() float64 {
 			e.shares[i] = e.Share(state)
 		}
 		since, down := life, e.Down()
-		paid, life = e.Cost(), math.Inf(1)
-		if e.advance(math.MaxFloat64) {
+		paidSoFar := e.Cost()
+		if life = math.Inf(1); e.advance(math.MaxFloat64) {
 			life = e.Now()
+		}
+		if e.Instant(life) > e.Instant(since) {
+			paid = paidSoFar // what is paid at the instant of failure does not count
 		}
 		if down {
 			downtime += life - since

@@ -2,6 +2,8 @@ package job
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -115,7 +117,13 @@ func (sh *shift) claim() (batch Span, ok bool) {
 	return Span{}, false
 }
 
-func (sh *shift) work(stopping, running context.Context, w *worker) error {
+func (sh *shift) work(stopping, running context.Context, w *worker) (err error) {
+	defer func() {
+		// Nobody else can catch a panic on this goroutine.
+		if fault := recover(); fault != nil {
+			err = fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
+		}
+	}()
 	if w.Worker == nil {
 		w.Worker, w.tally = sh.Plan.NewWorker(), sh.Plan.NewTally()
 	}

@@ -14,26 +14,33 @@ func (m *Machine) failAtStart() {
 	}
 }
 
-// failNextDoomed fails one unit that a dependency has doomed, or that no
-// restriction holds back any longer. It reports whether there was one.
+// doom is a failure that a dependency has set off.
+type doom struct{ unit, cause int32 }
+
+// failNextDoomed fails one unit that no restriction holds back any longer, or
+// that a dependency has doomed. It reports whether there was one.
 func (m *Machine) failNextDoomed() bool {
 	slices.Sort(m.triggered)
 	for _, i := range m.triggered {
 		if d := &m.Dependencies[i]; m.chance(m.dependencyLuck[i], d.Probability) {
 			m.tell(Triggers, int32(d.Trigger))
 			for _, u := range d.Fails {
-				m.doomed = append(m.doomed, int32(u))
+				m.doomed = append(m.doomed, doom{int32(u), m.cause})
 			}
 		}
 	}
 	m.triggered = m.triggered[:0]
 
-	for len(m.doomed) > 0 {
-		u := m.doomed[0]
-		m.doomed = slices.Delete(m.doomed, 0, 1)
-		if !m.nodes[u].down && m.strike(u) {
+	if m.waiting > 0 && m.failPostponed() {
+		return true
+	}
+	for m.nextDoomed < len(m.doomed) {
+		d := m.doomed[m.nextDoomed]
+		m.nextDoomed++
+		if m.cause = d.cause; !m.nodes[d.unit].down && m.strike(d.unit) {
 			return true
 		}
 	}
-	return m.waiting > 0 && m.failPostponed()
+	m.doomed, m.nextDoomed = m.doomed[:0], 0
+	return false
 }

@@ -43,7 +43,8 @@ type Machine struct {
 
 	unresolved []int32 // blocks whose own rule must look at them, last first
 	triggered  []int32 // dependencies whose trigger has gone down
-	doomed     []int32 // units that are about to fail, in order
+	doomed     []doom  // in order; those before nextDoomed are dealt with
+	nextDoomed int
 	served     []int32 // units whose preventive work is about to start
 	requests   []int32 // units that have asked for a repair in this step
 	released   []int   // crews that it has freed

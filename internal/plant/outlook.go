@@ -8,11 +8,34 @@ import (
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
+	if m.frozen() {
+		return false
+	}
 	may := make([]bool, len(m.nodes))
 	for id := range m.nodes {
 		may[id] = m.nodes[id].down || m.mayGoDown(int32(id), may)
 	}
 	return may[m.System]
+}
+
+// frozen is true if shocks that find nothing to fail are all that is left to happen.
+func (m *Machine) frozen() bool {
+	for id := range m.clocks {
+		shock := len(m.shocks) > 0 && int32(id) >= m.shocks[0].clock && int32(id) <= m.shocks[len(m.shocks)-1].clock
+		if !shock && m.clocks[id].due < never {
+			return false
+		}
+	}
+	for _, cause := range m.CommonCauses {
+		for _, c := range cause.Components {
+			for u := m.Components[c].First; u < m.Components[c].First+m.Components[c].Count; u++ {
+				if !m.nodes[u].down && !m.units[u].doomed {
+					return false
+				}
+			}
+		}
+	}
+	return true
 }
 
 func (m *Machine) mayGoDown(id int32, may []bool) bool {

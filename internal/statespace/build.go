@@ -66,7 +66,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 		chain: &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
 		index: map[string]int32{}, twins: make([]int, l.Clocks()), hereIs: start, parentIs: start,
 		here: newPlayer(l, r.FirstLife), parent: newPlayer(l, r.FirstLife), trial: newPlayer(l, r.FirstLife),
-		stepWork: int64(200 + 8*(l.Clocks()+l.Nodes())),
+		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())),
 	}
 	b.MaxWork = cmp.Or(r.MaxWork, defaultWork)
 	b.Rewards = nil
@@ -131,7 +131,7 @@ func (b *builder) expand(ctx context.Context, s int32) error {
 		}
 		c.Rewards[reward] = append(c.Rewards[reward], values[i])
 	}
-	b.work += int64(len(b.Rewards)) * 100
+	b.work += int64(len(b.Rewards))*100 + 3*b.stepWork
 	return nil
 }
 

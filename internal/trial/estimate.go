@@ -54,9 +54,13 @@ func (e Estimate) Map(offset, factor float64) Estimate {
 		return e
 	}
 	at := func(x float64) float64 { return offset + float64(factor*x) }
+	wide := e.Low < e.High
 	e.Interval = estimators.Interval{
 		Estimate: at(e.Estimate), Stderr: math.Abs(factor) * e.Stderr,
 		Low: min(at(e.Low), at(e.High)), High: max(at(e.Low), at(e.High)),
+	}
+	if wide && offset != 0 { // rounding must not make the interval narrower
+		e.Low, e.High = math.Nextafter(e.Low, math.Inf(-1)), math.Nextafter(e.High, math.Inf(1))
 	}
 	return e
 }

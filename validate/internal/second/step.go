@@ -104,7 +104,7 @@ func (p *plant) shock(index int) {
 		switch {
 		case !p.up[n] || !slices.Contains(shock.Components, p.units[n].component) || !p.chance(shock.Probability):
 		case p.forbids(n):
-			p.strike(n, cause)
+			p.strike(n, p.units[n].component)
 		default:
 			p.fail(n)
 		}

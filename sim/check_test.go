@@ -14,14 +14,11 @@ import (
 // sigmas gives one false alarm in about 150,000 comparisons. The package makes a few hundred.
 const sigmas = 4.5
 
-func parse(t testing.TB, source string, changes ...model.Changes) *model.Model {
+func parse(t testing.TB, source string) *model.Model {
 	t.Helper()
 	m, err := model.Parse("test.yaml", []byte(source))
 	if err != nil {
 		t.Fatal(err)
-	}
-	for _, c := range changes {
-		m = with(t, m, c)
 	}
 	return m
 }
@@ -88,8 +85,9 @@ func check(t *testing.T, runs int64, cases []known) {
 	}
 }
 
-func integral(f func(float64) float64, from, to float64) float64 {
-	return quad.Fixed(f, from, to, 400, nil, 0)
+// integral is from 0.
+func integral(f func(float64) float64, to float64) float64 {
+	return quad.Fixed(f, 0, to, 400, nil, 0)
 }
 
 type weibull struct{ shape, scale float64 }

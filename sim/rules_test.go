@@ -14,11 +14,11 @@ func TestWeibullDependenceAgreesWithQuadrature(t *testing.T) {
 	standby := func(dormancy, success float64) float64 {
 		return w.survival(150) + success*integral(func(s float64) float64 {
 			return w.density(s) * w.survival(dormancy*s+150-s)
-		}, 0, 150)
+		}, 150)
 	}
 	shared := w.survival(80)*w.survival(80) + 2*integral(func(s float64) float64 {
 		return w.density(s) * w.survival(s+3*(80-s))
-	}, 0, 80)
+	}, 80)
 	first := w.mean() / math.Sqrt2
 	paused := 1 / (1 + 5/w.mean() + 2/20.)
 
@@ -79,7 +79,7 @@ system: {series: [a, b]}`, []float64{0.25, 0.75, 0.25, 0.75}},
 func TestUpkeepRulesAgreeWithClosedForms(t *testing.T) {
 	w := weibull{2.5, 100}
 	const wearing = "life: {weibull: {shape: 2.5, scale: 100}}"
-	used, kept := integral(w.survival, 0, 50), w.survival(50)
+	used, kept := integral(w.survival, 50), w.survival(50)
 	shock := func(t float64) float64 { return 2*math.Exp(-0.5*t) - math.Exp(-0.75*t) }
 
 	check(t, 100_000, []known{
@@ -123,8 +123,8 @@ measures: [mean_capacity]
 components: {a: {count: 3, life: {rate: 1}, capacity: 0.5}}
 system: {parallel: [a]}`, []float64{integral(func(t float64) float64 {
 			p := math.Exp(-t)
-			return 1 - math.Pow(1-p, 3) - 1.5*p*(1-p)*(1-p)
-		}, 0, 1)}},
+			return 1 - (1-p)*(1-p)*(1-p) - 1.5*p*(1-p)*(1-p)
+		}, 1)}},
 		{"money", `
 times: [10]
 measures: [cost, profit, lifetime_profit]

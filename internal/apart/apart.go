@@ -3,7 +3,7 @@ package apart
 
 import "reflect"
 
-// Pad, at both ends of a struct, keeps its fields away from its neighbours.
+// Pad goes at both ends of a struct, to keep its fields away from its neighbours.
 // It covers two lines because processors fetch them in pairs.
 type Pad [128]byte
 

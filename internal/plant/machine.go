@@ -154,7 +154,7 @@ func (m *Machine) settle() {
 
 // Reset starts a new history at time 0.
 func (m *Machine) Reset() {
-	m.state.copy(&m.fresh)
+	m.become(&m.fresh)
 	leaves := m.agenda[m.leaves:]
 	for _, id := range m.firstClocks {
 		c := &m.clocks[id]
@@ -172,9 +172,9 @@ func (m *Machine) Reset() {
 }
 
 // CopyFrom puts m in the same state as another machine of the same layout.
-func (m *Machine) CopyFrom(other *Machine) { m.state.copy(&other.state) }
+func (m *Machine) CopyFrom(other *Machine) { m.become(&other.state) }
 
-func (s *state) copy(from *state) {
+func (s *state) become(from *state) {
 	s.scalars = from.scalars
 	copy(s.clocks, from.clocks)
 	copy(s.agenda, from.agenda)

@@ -16,8 +16,8 @@ func TestConvertGivesTheSameModel(t *testing.T) {
 	if printed.stdout != contents(t, "other.yaml") || !strings.Contains(printed.stderr, `pumps.DFT:4: the spare "B" has no dorm`) {
 		t.Errorf("got %+v", printed)
 	}
-	for flags, rows := range map[string]int{"": 1, " --time 1,2": 3} {
-		a, b := resultOf(t, "run pumps.DFT --quiet --runs 1000"+flags), resultOf(t, "run other.yaml --runs 1000"+flags)
+	for flags, rows := range map[string]int{"--runs 1000": 1, "--runs 1000 --time 1,2": 3} {
+		a, b := resultOf(t, "run pumps.DFT --quiet "+flags), resultOf(t, "run other.yaml "+flags)
 		if b.Timing = a.Timing; len(a.Results) != rows || !reflect.DeepEqual(a, b) {
 			t.Errorf("%q:\nthe tree gives %+v\nits YAML gives %+v", flags, a, b)
 		}

@@ -37,12 +37,12 @@ const falseAlarm = 1e-3
 // The default effort. The work is in nanoseconds for one simulation: that of a
 // model by itself, and the least that it comes to when many models share it.
 const (
-	soleWork  = 4e8
-	leastWork = 1e8
+	soleWork  = 3e8
+	leastWork = 7e7
 	mostRuns  = 10_000_000
 	leastRuns = 1000
 	// overdraft is the most nanoseconds that leastRuns may take.
-	overdraft = 10e9
+	overdraft = 5e9
 )
 
 // session is one call of Run. It first plans all its steps, so that each knows

@@ -151,14 +151,14 @@ func claimVerdict(c *validate.Claim) string {
 	return string(c.Verdict)
 }
 
-// figureName names a row in one cell, as in "d mttf/d pf, pf = 0.09".
+// figureName names a row in one cell, as in "d mttf/d pf, pf=0.09".
 func figureName(row *result.Row) string {
 	name := row.Measure
 	if row.Of != "" {
 		name += " of " + row.Of
 	}
 	if at := cmp.Or(row.Time, row.Level); at != nil {
-		name += "(" + render.Digits(float64(*at), 6) + ")"
+		name += "(" + render.Digits(float64(*at), 9) + ")"
 	}
 	if row.Wrt != "" {
 		name = "d " + name + "/d " + row.Wrt
@@ -218,7 +218,7 @@ func claimsTable(f validate.Findings, verbose bool, notes *render.Footnotes) str
 		if c.Exact != nil {
 			digits := render.ExactDigits
 			if c.Wrt != "" {
-				digits = 8
+				digits = slopeDigits
 			}
 			right = render.Digits(float64(*c.Exact), digits)
 		}

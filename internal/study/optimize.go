@@ -23,7 +23,7 @@ const (
 	mostRanges  = 4
 	mostChoices = 200
 	// winnerWork is the nanoseconds that the fresh runs take by default.
-	winnerWork = 2e9
+	winnerWork = 3e8
 )
 
 // Aim says what is wanted of a measure.

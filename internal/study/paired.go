@@ -19,7 +19,10 @@ import (
 
 const (
 	// sections is the number of independent parts whose spread gives the interval.
-	sections = 40
+	// Where one sample takes very many runs there may be fewer, and a pilot has fewer still.
+	sections, leastSections, leastPilotSections = 40, 30, 8
+	// firstRun is past the runs in which a plan takes extra samples.
+	firstRun = 1024
 	// firstStep is a share of the param. Long steps let more runs differ.
 	firstStep = 0.2
 	// A pilot makes this share of the runs, to try a step.
@@ -28,7 +31,7 @@ const (
 	// leastRuns is the fewest that a budget may come to, and overdraft the most
 	// nanoseconds that so few may take.
 	leastRuns = 10 * sections
-	overdraft = 20e9
+	overdraft = 5e9
 )
 
 // Simulate differentiates some queries by paired runs of variants of the model.
@@ -54,12 +57,16 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 		group = Pick(affected, group)
 		x := &pairing{Options: o, layout: l, queries: Pick(queries, group)}
 		found, err := x.differentiate(ctx, p, work/float64(len(groups)))
-		if err != nil && !errors.Is(err, trial.ErrEventCap) && !errors.Is(err, errTooLong) {
+		tooLong := errTooLong
+		if errors.Is(err, trial.ErrEventCap) {
+			tooLong = trial.ErrEventCap
+		}
+		if err != nil && !errors.Is(err, tooLong) {
 			return nil, 0, err
 		}
 		for k, i := range group {
 			if err != nil {
-				estimates[i] = Estimate{Answer: plan.Answer{Estimate: trial.Unknown("%v", errTooLong)}, Measure: math.NaN()}
+				estimates[i] = Estimate{Answer: plan.Answer{Estimate: trial.Unknown("%v", tooLong)}, Measure: math.NaN()}
 			} else {
 				estimates[i] = found[k]
 			}
@@ -69,7 +76,7 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 	return estimates, events, nil
 }
 
-var errTooLong = errors.New("plain runs of this model are too long to pair")
+var errTooLong = errors.New("paired runs are too long for the default effort; give --runs to make them anyway")
 
 // pairing runs the variants of a layout on common random numbers, for the
 // queries of one experiment.
@@ -79,6 +86,7 @@ type pairing struct {
 	queries []spec.Query
 	plans   []*plan.Plan
 	work    float64 // of one run of every variant
+	stride  int64   // so many runs in a row hold at least one sample
 	events  int64
 }
 
@@ -89,29 +97,35 @@ func (x *pairing) differentiate(ctx context.Context, p *Param, work float64) ([]
 		if err := x.plan(ctx); err != nil {
 			return nil, err
 		}
+		if x.Runs == 0 && leastRuns*x.work > overdraft {
+			return nil, errTooLong
+		}
+		if err := x.findStride(ctx); err != nil {
+			return nil, err
+		}
 		runs := x.Runs
 		if runs == 0 {
-			if leastRuns*x.work > overdraft {
+			if float64(leastSections*x.stride)*x.work > overdraft {
 				return nil, errTooLong
 			}
 			runs = int64(min(max(work/x.work, leastRuns), job.DefaultRuns))
 		}
 		if pilots == mostPilots {
-			return x.run(ctx, x.Seed, runs)
+			return x.run(ctx, x.Seed, runs, leastSections)
 		}
-		tried, err := x.run(ctx, searchSeed(x.Seed), max(int64(float64(runs)*pilotShare), min(runs, leastRuns)))
+		tried, err := x.run(ctx, searchSeed(x.Seed), max(int64(float64(runs)*pilotShare), min(runs, leastRuns)), leastPilotSections)
 		if err != nil {
 			return nil, err
 		}
 		var excess float64
 		for _, e := range tried {
 			if e.bias > 0 {
-				expected := e.half * math.Sqrt(min(1, float64(e.Runs)/float64(runs)))
+				expected := e.half * math.Sqrt(min(1, float64(e.Runs)/float64(max(runs, leastSections*x.stride))))
 				excess = max(excess, e.bias/(expected/4))
 			}
 		}
 		if excess <= 1 {
-			return x.run(ctx, x.Seed, runs)
+			return x.run(ctx, x.Seed, runs, leastSections)
 		}
 		// Halving keeps the step free of the rounding of a power function.
 		step := math.Abs(x.step) / 2
@@ -144,33 +158,50 @@ func (x *pairing) plan(ctx context.Context) error {
 	return errors.New("the variants of the model cannot be paired")
 }
 
-// run makes about so many runs of each variant, or more where it takes many
-// runs to make one sample.
-func (x *pairing) run(ctx context.Context, seed uint64, runs int64) ([]Estimate, error) {
-	for size := (runs + sections - 1) / sections; ; size *= 2 {
-		t, err := x.tally(ctx, seed, size)
-		if err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(t.parts, func(part [][]plan.Answer) bool { return part[0][0].Samples == 0 }) {
-			continue
-		}
-		all := make([][]plan.Answer, len(x.plans))
-		for v, p := range x.plans {
-			all[v] = p.Answers(t.totals[v], job.DefaultConfidence)
-			x.events += t.totals[v].Events()
-		}
-		estimates := make([]Estimate, len(x.queries))
-		for i, q := range x.queries {
-			parts := make([][]plan.Answer, sections)
-			for s := range parts {
-				parts[s] = column(t.parts[s], i)
-			}
-			estimates[i] = x.estimate(q, column(all, i), parts, cmp.Or(x.Confidence, job.DefaultConfidence))
-			estimates[i].Runs = t.totals[0].Runs
-		}
-		return estimates, nil
+// findStride makes runs of one variant until they hold a sample. A plan thins
+// out long samples to one at each multiple of some number of runs.
+func (x *pairing) findStride(ctx context.Context) error {
+	p := *x.plans[0]
+	if x.stride = 1; engine.KindOf(p.Model, x.queries[0]) == engine.Life {
+		return nil
 	}
+	worker, t := p.NewWorker(), p.NewTally()
+	for p.Batch = 1; ; p.Batch *= 2 {
+		// Each batch goes on where the last one ended.
+		end := firstRun + 2*p.Batch - 1
+		if err := cmp.Or(ctx.Err(), worker.Run(ctx, searchSeed(x.Seed), end-p.Batch, end, t)); err != nil {
+			return err
+		}
+		if n := t.Sheets[0].Samples; n >= 2 {
+			x.stride = (t.Runs - 1) / (n - 1) // the n - 1 gaps between them lie within the runs
+			return nil
+		}
+	}
+}
+
+// run makes about so many runs of each variant, or more if that gives fewer
+// than the least number of sections a sample each.
+func (x *pairing) run(ctx context.Context, seed uint64, runs, least int64) ([]Estimate, error) {
+	count := min(max(runs/x.stride, least), sections)
+	t, err := x.tally(ctx, seed, count, max((runs+count-1)/count, x.stride))
+	if err != nil {
+		return nil, err
+	}
+	all := make([][]plan.Answer, len(x.plans))
+	for v, p := range x.plans {
+		all[v] = p.Answers(t.totals[v], job.DefaultConfidence)
+		x.events += t.totals[v].Events()
+	}
+	estimates := make([]Estimate, len(x.queries))
+	for i, q := range x.queries {
+		parts := make([][]plan.Answer, count)
+		for s := range parts {
+			parts[s] = column(t.parts[s], i)
+		}
+		estimates[i] = x.estimate(q, column(all, i), parts, cmp.Or(x.Confidence, job.DefaultConfidence))
+		estimates[i].Runs = t.totals[0].Runs
+	}
+	return estimates, nil
 }
 
 func column(answers [][]plan.Answer, query int) []plan.Answer {
@@ -188,11 +219,12 @@ type tallies struct {
 	parts  [][][]plan.Answer // by section, variant and query
 }
 
-// tally makes sections of at least size runs, side by side.
-func (x *pairing) tally(ctx context.Context, seed uint64, size int64) (*tallies, error) {
+// tally makes count sections of at least size runs, side by side.
+func (x *pairing) tally(ctx context.Context, seed uint64, count, size int64) (*tallies, error) {
 	batches := (size + x.plans[0].Batch - 1) / x.plans[0].Batch
 	batch := (size + batches - 1) / batches
-	t := &tallies{parts: make([][][]plan.Answer, sections)}
+	skipped := (firstRun + batch - 1) / batch
+	t := &tallies{parts: make([][][]plan.Answer, count)}
 	plans := make([]plan.Plan, len(x.plans))
 	for v, p := range x.plans {
 		plans[v] = *p
@@ -202,23 +234,22 @@ func (x *pairing) tally(ctx context.Context, seed uint64, size int64) (*tallies,
 	defer stop(nil)
 	var next atomic.Int64
 	var group sync.WaitGroup
-	for range min(sections, cmp.Or(x.Workers, runtime.GOMAXPROCS(0))) {
+	for range min(int(count), cmp.Or(x.Workers, runtime.GOMAXPROCS(0))) {
 		group.Go(func() {
 			workers := make([]*plan.Worker, len(plans))
 			for v := range plans {
 				workers[v] = plans[v].NewWorker()
 			}
-			// The runs of a section 0 are left out, as the first runs of a plan hold extra samples.
-			for s := next.Add(1); s <= sections && ctx.Err() == nil; s = next.Add(1) {
+			for s := next.Add(1) - 1; s < count && ctx.Err() == nil; s = next.Add(1) - 1 {
 				for v := range plans {
 					part := plans[v].NewTally()
-					for b := s * batches; b < (s+1)*batches; b++ {
+					for b := skipped + s*batches; b < skipped+(s+1)*batches; b++ {
 						if err := cmp.Or(ctx.Err(), workers[v].Run(ctx, seed, b*batch, (b+1)*batch, part)); err != nil {
 							stop(err)
 							return
 						}
 					}
-					t.parts[s-1] = append(t.parts[s-1], plans[v].Answers(part, job.DefaultConfidence))
+					t.parts[s] = append(t.parts[s], plans[v].Answers(part, job.DefaultConfidence))
 					t.lock.Lock()
 					_ = t.totals[v].Merge(part) // both are of one plan
 					t.lock.Unlock()

@@ -16,7 +16,7 @@ import (
 const (
 	// gridWork is the nanoseconds that a grid takes by default, and fitShare how
 	// many times more the last one takes, to which a surface is fitted.
-	gridWork = 6e8
+	gridWork = 1e8
 	fitShare = 5
 	// rivals lie within this many standard errors of the best point. A box that
 	// holds them all has a curvature that stands well clear of the noise.

@@ -121,6 +121,7 @@ func Gather(ctx context.Context, m *model.Model, points []Point, jobs []*job.Job
 	for _, s := range states {
 		r.Runs = max(r.Runs, s.Runs())
 	}
+	var byPoint [][]result.Row
 	for i, s := range states {
 		if s.Runs() == 0 {
 			continue
@@ -129,14 +130,29 @@ func Gather(ctx context.Context, m *model.Model, points []Point, jobs []*job.Job
 		if r.Timing.Events += one.Timing.Events; one.Method == plan.Rare {
 			r.Method = plan.Rare
 		}
-		for _, row := range one.Results {
+		for k := range one.Results {
+			row := &one.Results[k]
 			if row.Params = points[i].Params; one.Runs != r.Runs {
 				row.Samples = cmp.Or(row.Samples, one.Runs)
 			}
-			r.Results = append(r.Results, row)
+		}
+		byPoint = append(byPoint, one.Results)
+	}
+	r.Results = curves(byPoint)
+	return r
+}
+
+// curves lists the first row of every point, then the second, and so on.
+func curves(byPoint [][]result.Row) (rows []result.Row) {
+	for k, more := 0, true; more; k++ {
+		more = false
+		for _, own := range byPoint {
+			if k < len(own) {
+				rows, more = append(rows, own[k]), true
+			}
 		}
 	}
-	return r
+	return rows
 }
 
 // Sweep returns the model's rows at every point of one or two axes. If ctx ends
@@ -190,18 +206,20 @@ func simulatePoints(ctx context.Context, m *model.Model, points []Point, o Optio
 
 func solvePoints(ctx context.Context, m *model.Model, points []Point, o Options) (r *result.Result, done int, err error) {
 	r = open(m).NewResult()
-	for i, p := range points {
-		o.progress(int64(i), int64(len(points)))
-		rows, err := solvePoint(ctx, p)
-		if err != nil {
-			return r, i, err
+	var byPoint [][]result.Row
+	for _, p := range points {
+		o.progress(int64(len(byPoint)), int64(len(points)))
+		var rows []result.Row
+		if rows, err = solvePoint(ctx, p); err != nil {
+			break
 		}
-		for _, row := range rows {
-			row.Params = p.Params
-			r.Results = append(r.Results, row)
+		for k := range rows {
+			rows[k].Params = p.Params
 		}
+		byPoint = append(byPoint, rows)
 	}
-	return r, len(points), nil
+	r.Results = curves(byPoint)
+	return r, len(byPoint), err
 }
 
 func solvePoint(ctx context.Context, p Point) ([]result.Row, error) {

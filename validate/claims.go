@@ -201,8 +201,8 @@ func (c *Claim) weigh(a plan.Answer, runs int64) {
 	// speaks clearly, the truth is taken to lie halfway to the tolerance.
 	off, tolerance := math.Abs(x-float64(c.Claimed)), float64(c.Tolerance)
 	margin := tolerance / 2
-	if clear := math.Abs(off - tolerance); clear > 3*a.Stderr {
-		margin = clear
+	if gap := math.Abs(off - tolerance); gap > 3*a.Stderr {
+		margin = gap
 	}
 	growth := max(a.High-x, x-a.Low) / margin
 	if needed := float64(runs) * max(1.5*growth*growth, 2); needed <= withinReach {

@@ -190,7 +190,7 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 	var runs int64 // the same for the scans of all spaces, so that they share their luck
 	for _, s.space = range spaces {
 		var scan []reading
-		if scan, runs, err = s.read(unitCube(len(s.ranges)).grid(), runs, s.work*scanShare(goal)); err != nil {
+		if scan, runs, err = s.read(unitCube(len(s.ranges)).grid(), runs, s.work); err != nil {
 			return nil, nil, err
 		}
 		if goal.Aim == Hit {
@@ -214,14 +214,6 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 	return params, notes, nil
 }
 
-// scanShare is the work of the first grid. The runs that find a target are no more than those of its scan.
-func scanShare(goal Goal) float64 {
-	if goal.Aim == Hit {
-		return fitShare
-	}
-	return 1
-}
-
 func (s *search) hit(scan []reading, runs int64, goal Goal) (params map[string]float64, notes []string, err error) {
 	f, err := s.reach(scan, runs, goal.Target)
 	switch {
@@ -232,7 +224,11 @@ func (s *search) hit(scan []reading, runs int64, goal Goal) (params map[string]f
 	case len(s.ranges) > 1 || crossings(scan, goal.Target) > 1:
 		notes = []string{"other values reach the target too"}
 	}
-	if f.stderr > math.Abs(goal.Target)/4 && goal.Target != 0 {
+	size := math.Abs(goal.Target)
+	if size > 0.5 && size < 1 {
+		size = 1 - size // of an availability, the digits after the nines count
+	}
+	if f.stderr > size/4 && size > 0 {
 		notes = append(notes, "the runs of the search are too few to tell the target from values far off it; give more --runs")
 	}
 	return s.params(f.u, f.blur), notes, err

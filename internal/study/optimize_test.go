@@ -51,6 +51,10 @@ func TestOptimaMatchClosedForms(t *testing.T) {
 		"roots between scan points": {scenario("item-profit", none), Goal{Hit, "lifetime_profit", 299.9997}, []Range{{"mu", 1, 30}}, values{"mu": 10}, 1.01e-3, ""},
 		"noisy target": {scenario("weibull", model.Changes{Times: []float64{0.5}}), Goal{Hit, "reliability", 0.5},
 			[]Range{{"a", 0.1, 10}}, values{"a": 4 * math.Ln2}, 0.02, ""},
+		"break even": {scenario("item-profit", model.Changes{Params: values{"d": 7e4}}), Goal{Hit, "lifetime_profit", 0},
+			[]Range{{"mu", 1, 1e5}}, values{"mu": 7e4 / 3}, 1e-8, ""},
+		"nine nines": {scenario("exponential", model.Changes{Times: []float64{1}}), Goal{Hit, "reliability", 0.999999999},
+			[]Range{{"rate", 1e-12, 1}}, values{"rate": 1e-9}, 1e-15, ""},
 		"out of reach": {scenario("item-profit", none), Goal{Hit, "lifetime_profit", 301}, []Range{{"mu", 1, 30}}, values{"mu": 10}, 1e-5, "cannot be reached"},
 	} {
 		best := must(Optimize(t.Context(), c.model, c.goal, c.ranges, runs(200_000, 1)))
@@ -77,6 +81,14 @@ func TestReplacementAge(t *testing.T) {
 		if o.Workers = 7; measure == "cost" && !reflect.DeepEqual(best.Result.Results, must(Optimize(t.Context(), m, Goal{Measure: measure}, ages, o)).Result.Results) {
 			t.Error("7 workers give another answer")
 		}
+	}
+}
+
+func TestSimulatedTargetAtTheDefaultEffort(t *testing.T) {
+	m := scenario("weibull", model.Changes{Times: []float64{0.5}})
+	best := must(Optimize(t.Context(), m, Goal{Hit, "reliability", 0.5}, []Range{{"a", 0.1, 10}}, runs(0, 1)))
+	if a := best.Params["a"]; math.Abs(a/(4*math.Ln2)-1) > 0.005 {
+		t.Errorf("a = %v, want 4 ln 2", a)
 	}
 }
 

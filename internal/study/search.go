@@ -18,6 +18,8 @@ const (
 	// many times more the last one takes, to which a surface is fitted.
 	gridWork = 1e8
 	fitShare = 5
+	// bisectionShare is the runs of a bisection over those of the scan before it.
+	bisectionShare = 16
 	// rivals lie within this many standard errors of the best point. A box that
 	// holds them all has a curvature that stands well clear of the noise.
 	rivals    = 15
@@ -211,9 +213,23 @@ func (s *search) reach(scan []reading, runs int64, target float64) (found, error
 			return found{}, err
 		}
 		if below, above, ok = straddle(append(slices.Clip(scan), nearest.reading), target); !ok {
-			return nearest, nearest.missed(target)
+			return nearest, nearest.missed(target, 0)
 		}
 	}
+	if s.simulate && s.Runs == 0 {
+		// The few points that are left can afford more runs. Those may move the
+		// crossing, so the bracket reaches further on either side.
+		line := box{below.u, above.u}
+		again, _, err := s.read([][]float64{line.along(-0.5), line.along(0.5), line.along(1.5)}, bisectionShare*runs, 0)
+		if err != nil {
+			return found{}, err
+		}
+		if a, b, ok := straddle(again, target); ok {
+			below, above, runs = a, b, bisectionShare*runs
+		}
+	}
+	// A measure that jumps over the target stays further from it than this.
+	slack := 1e-7 * min(above.value-below.value, max(math.Abs(target), math.Abs(below.value)), math.MaxFloat64)
 	for {
 		nearer := slices.MinFunc([]reading{below, above}, func(a, b reading) int {
 			return cmp.Compare(math.Abs(a.value-target), math.Abs(b.value-target))
@@ -224,9 +240,9 @@ func (s *search) reach(scan []reading, runs int64, target float64) (found, error
 			if !s.simulate {
 				f.blur = 1e-11
 			}
-			return f, f.missed(target)
+			return f, f.missed(target, slack)
 		}
-		middle := box{below.u, above.u}.at(slices.Repeat([]float64{0.5}, len(below.u)))
+		middle := box{below.u, above.u}.along(0.5)
 		readings, _, err := s.read([][]float64{middle}, runs, 0)
 		if err != nil {
 			return found{}, err
@@ -240,8 +256,8 @@ func (s *search) reach(scan []reading, runs int64, target float64) (found, error
 }
 
 // missed returns errUnreachable if a reading is too far from the target for noise or rounding.
-func (r reading) missed(target float64) error {
-	if math.Abs(r.value-target) > 3*r.stderr+1e-8*cmp.Or(min(math.Abs(target), math.Abs(1-target)), 1e-4) {
+func (r reading) missed(target, slack float64) error {
+	if math.Abs(r.value-target) > 3*r.stderr+slack+1e-14*math.Abs(target) {
 		return errUnreachable
 	}
 	return nil

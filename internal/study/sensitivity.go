@@ -135,7 +135,7 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 		r.Timing.Events += events
 		for i, e := range estimates {
 			job.FillRow(&rows[i], e.Answer, 0)
-			rows[i].Elasticity, r.Runs = p.elasticity(e.Answer.Estimate.Estimate, e.Measure), max(r.Runs, e.Runs)
+			rows[i].Elasticity, r.Runs = p.elasticity(e.Estimate.Estimate, e.Measure), max(r.Runs, e.Runs)
 		}
 	}
 	for i, s := range slopes {

@@ -82,6 +82,15 @@ func (b box) at(v []float64) []float64 {
 	return u
 }
 
+// along returns a point on the line through the box's two corners, kept inside the unit cube.
+func (b box) along(share float64) []float64 {
+	u := b.at(slices.Repeat([]float64{share}, len(b.low)))
+	for i := range u {
+		u[i] = min(max(u[i], 0), 1)
+	}
+	return u
+}
+
 // grid returns evenly spread points of the box, its corners among them.
 func (b box) grid() [][]float64 {
 	n, points := levels[len(b.low)], [][]float64{{}}

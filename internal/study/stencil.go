@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcsim/mcsim/estimators"
@@ -110,6 +111,10 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 	slope, stderr := l.differences(l.slope, all), sectionError(slopes, weights)
 	t := -distuv.StudentsT{Sigma: 1, Nu: float64(len(slopes) - 1)}.Quantile((1 - confidence) / 2)
 	e.Estimate, e.half = trial.Estimate{}, t*stderr
+	if skew := math.Abs(stat.Skew(slopes, nil)); skew > 0 {
+		// Johnson's correction for skewness. Its sign is poorly known, so both sides get it.
+		e.half += stderr * skew * (2*t*t + 1) / (6 * math.Sqrt(float64(len(slopes))))
+	}
 	if unusual(slopes, 1e-11*math.Abs(e.Measure/l.step)) < len(slopes)*3/4 {
 		// The score interval of a Poisson count of jumps, which is wide even for none.
 		room := t * t / 2 * jump

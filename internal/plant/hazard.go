@@ -66,7 +66,8 @@ func (m *Machine) BackAt(u int, work float64) float64 {
 	w, s := &m.wiring[u], &m.units[u]
 	switch {
 	case s.queued || s.phase == needingPart:
-		return m.now + 2*work
+		_, turn := m.Next()
+		return turn + work
 	case w.diagram != nil:
 		back := never
 		for k := range w.diagram.out[s.state] {

@@ -32,10 +32,7 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 	if x.span == cycle {
 		e.Interval = s.Ratios[0].Interval(confidence)
 	}
-	// Weights that never vary are exact but for their rounding.
-	if least := 1e-12 * e.Estimate; e.Stderr < least {
-		e.Interval = estimators.Interval{Estimate: e.Estimate, Stderr: least, Low: e.Estimate - 2*least, High: e.Estimate + 2*least}
-	}
+	allowForUnseen(&e.Interval, s.Samples, confidence)
 	switch q.Kind {
 	case spec.MTTF:
 		e = x.invert(e)
@@ -49,6 +46,20 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 	default:
 	}
 	return checkHealth(e, scores, s)
+}
+
+// allowForUnseen widens an interval for ways to fail that no sample has found.
+// Where one way outweighs the rest, all samples may score nearly the same, and
+// their spread says nothing. Roulette lifts any branch that survives to about
+// the typical score, so the rest can add no more than a few such scores to the
+// total unseen. It returns the share of the variance that the samples showed.
+func allowForUnseen(in *estimators.Interval, samples int64, confidence float64) (seen float64) {
+	unseen := trial.Chance(0, samples, confidence)
+	stderr := math.Hypot(in.Stderr, unseen.High/2*in.Estimate)
+	half := math.Hypot(in.High-in.Estimate, unseen.High*in.Estimate)
+	seen = in.Stderr / stderr * in.Stderr / stderr
+	in.Stderr, in.Low, in.High = stderr, in.Estimate-half, in.Estimate+half
+	return seen
 }
 
 // invert turns a rate of failure into a mean time to it.
@@ -68,7 +79,8 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 	in, n := scores.Interval(s.Samples, 0.5), float64(s.Samples)
 	_, kurtosis := scores.Shape()
 	relative := in.Stderr / in.Estimate
-	switch effective, vov := 1/(relative*relative+1/n), kurtosis/n; {
+	seen := allowForUnseen(&in, s.Samples, 0.95)
+	switch effective, vov := 1/(relative*relative+1/n), kurtosis/n*seen*seen; {
 	case s.Counts[0] > 0:
 		return e.GiveUp("%d weighted runs branched too much to finish; try --method plain", s.Counts[0])
 	case in.Estimate == 0:
@@ -77,7 +89,6 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 		return e.GiveUp("the weights are too small to tally")
 	case effective < leastEffective:
 		return e.Withdraw("the weighted runs are worth only %.0f equal ones; make more runs", effective)
-	case relative < 1e-6:
 	case vov > hopelessVoV:
 		return e.Withdraw("a few weighted runs hold most of the weight; make more runs")
 	case vov > doubtfulVoV:

@@ -13,10 +13,10 @@ type guide struct {
 	parts  []part // for each component
 	mends  bool   // the plant can become whole again
 	common []spec.Node
-	// calm is the mean time for which a whole plant stays so, and quickest the
-	// shortest mean time for which a failed unit stays down.
-	calm, quickest float64
-	work           float64 // of judging one state
+	calm   float64 // the mean time for which a whole plant stays so
+	// The shortest and longest mean time that a unit takes to come back.
+	quickest, slowest float64
+	work              float64 // of judging one state
 }
 
 type part struct {
@@ -44,8 +44,8 @@ func newGuide(x *experiment) *guide {
 		g.parts = append(g.parts, p)
 		g.mends = g.mends || c.Repaired() || c.Preventive != nil || c.Diagram != nil
 		rate += float64(c.Count) / p.stay
-		if p.outage > 0 {
-			g.quickest = min(g.quickest, p.outage)
+		if p.outage > 0 && !math.IsInf(p.outage, 1) {
+			g.quickest, g.slowest = min(g.quickest, p.outage), max(g.slowest, p.outage)
 		}
 	}
 	g.calm = 1 / rate

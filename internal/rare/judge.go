@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/apart"
+	"github.com/mcsim/mcsim/internal/kernel"
 	"github.com/mcsim/mcsim/internal/plant"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
@@ -27,6 +28,7 @@ func (a risk) or(b risk) risk {
 type judge struct {
 	*guide
 	backAt []float64 // for each unit; 0 if it is sound
+	wait   float64   // until a crew may come free
 	own    []risk    // of each unit by itself
 	risks  []risk
 	lost   []risk // lost[k]: at least k+1 members of a block are down
@@ -53,10 +55,13 @@ func (j *judge) importance(m *plant.Machine) float64 {
 		_, first = m.Next()
 		last = first
 	}
+	if j.wait = first - now; math.IsInf(j.wait, 1) {
+		j.wait = 0
+	}
 	if j.aim == downAtEnd {
 		h := j.window(m, j.horizon).down
-		if last < j.horizon { // it takes a further failure to keep the excursion going
-			h *= min(1, (last-now)/j.calm)
+		if last < j.horizon { // further failures would have to keep the excursion going
+			h *= kernel.Exp((last - j.horizon) / (2 * j.slowest))
 		}
 		return h
 	}
@@ -111,6 +116,8 @@ func (j *judge) unitRisk(m *plant.Machine, u int, until float64) risk {
 	switch {
 	case m.IsDown(spec.Node(u)) && j.backAt[u] >= until:
 		return risk{down: 1}
+	case p.reach == nil && j.ComponentOf(spec.Node(u)).Crew != spec.None:
+		return wear(m, j.LifeClock(u), &p.life, span, p.outage+j.wait)
 	case p.reach == nil:
 		return wear(m, j.LifeClock(u), &p.life, span, p.outage)
 	case m.Sound(u) || m.IsDown(spec.Node(u)):

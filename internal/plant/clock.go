@@ -23,8 +23,6 @@ type owner struct {
 	ring  func(*Machine, *owner)
 	id    int32 // the clock
 	index int32 // the unit, component, stock or common cause
-	// shortcut, in a machine's own copy, is set for a unit that takes one.
-	shortcut *shortcut
 }
 
 const none = -1
@@ -139,6 +137,11 @@ func (m *Machine) replay(id int32, key uint64) {
 		key = min(key, *(*uint64)(unsafe.Add(agenda, at^8)))
 	}
 	*(*uint64)(unsafe.Add(agenda, 8)) = key
+}
+
+func (m *Machine) endBatch() {
+	m.batch = false
+	m.rebuildAgenda()
 }
 
 func (m *Machine) rebuildAgenda() {

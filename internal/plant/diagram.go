@@ -96,12 +96,17 @@ func (m *Machine) startOtherMoves(u int32) {
 	if w.Diagram.States[state].Up {
 		speed = m.speedOf(u)
 	}
+	// One pass over a small agenda is quicker than a climb for each of many clocks.
+	m.batch = 2*w.diagram.width >= m.leaves
 	for k := range w.diagram.width {
 		if int(k) < len(out) && !w.Diagram.Transitions[out[k]].Repair {
 			m.start(w.clock+k, w.moves[out[k]], speed, other)
 		} else {
 			m.stop(w.clock + k)
 		}
+	}
+	if m.batch {
+		m.endBatch()
 	}
 }
 

@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -66,6 +67,7 @@ type Layout struct {
 	leaves int32 // of the agenda: the clocks, rounded up to a power of two
 
 	fresh         state   // at time 0, before anything is drawn
+	longWays      []route // for each clock, the route that takes no shortcut
 	plain, simple []int32 // the units that take each of the shortcuts
 	firstClocks   []int32 // those that run in fresh
 	freeWords     int32
@@ -87,6 +89,7 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 		l.wireShortcuts()
 	}
 	l.leaves = 1 << newPacking(len(l.owners)).idBits
+	l.longWays = slices.Repeat([]route{{ring: ringOwner}}, len(l.owners))
 	l.prepareStart()
 	return l
 }

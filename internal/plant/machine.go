@@ -34,8 +34,7 @@ type Machine struct {
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
 
-	rings  []owner    // the layout's owners, with any shortcuts in place
-	ahead  []shortcut // of the plain units
+	routes []route // that Advance takes, for each clock
 	supply Supply
 	pools  []pool
 	news   bool // something that Options watches has changed
@@ -90,13 +89,13 @@ type pool struct {
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
 	m := &Machine{
-		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), rings: l.owners, supply: supply,
+		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply,
 		pools: apart.Slice[pool](len(l.Sources)), unresolved: apart.Slice[int32](len(l.Blocks))[:0],
 	}
 	for i := range m.pools {
 		m.pools[i].source = int32(i)
 	}
-	m.takeShortcuts()
+	m.makeRoutes()
 	return m
 }
 
@@ -106,13 +105,14 @@ func NewMachine(l *Layout, supply Supply) *Machine {
 func (m *Machine) Advance(until float64, limit int64) (early bool) {
 	last := m.Instant(min(until, math.MaxFloat64/2)) | ^m.instantMask
 	for m.agenda[1] <= last {
-		id := m.agenda[1] & m.idMask
+		key := m.agenda[1]
+		id := key & m.idMask
 		if due := m.clocks[id].due; due > m.now {
 			m.now = due
 		}
 		m.Events++
-		owner := &m.rings[id]
-		owner.ring(m, owner)
+		route := &m.routes[id]
+		route.ring(m, route, key)
 		if m.news || m.Events >= limit {
 			m.news = false
 			return true
@@ -123,7 +123,7 @@ func (m *Machine) Advance(until float64, limit int64) (early bool) {
 
 // Ring makes a running clock ring now, whenever it was due.
 func (m *Machine) Ring(id int) {
-	owner := &m.rings[id]
+	owner := &m.owners[id]
 	m.Events++
 	owner.ring(m, owner)
 }

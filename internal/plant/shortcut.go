@@ -7,139 +7,138 @@ import "math/bits"
 // and they leave all other events to it. They add no behaviour: a test plays
 // the same histories with and without them.
 
-// drawAhead gives each plain unit the time of its first repair.
+// drawAhead gives each plain unit the end of its first repair.
 func (m *Machine) drawAhead() {
-	for i := range m.ahead {
-		s := &m.ahead[i]
-		s.clock.length = m.draw(s.pools[0].source)
+	for _, u := range m.plain {
+		id := m.wiring[u].clock
+		r := &m.routes[id]
+		r.clock.length = r.clock.due + m.draw(r.pools[0].source)
+		r.next = m.Instant(r.clock.length) | uint64(id)
 	}
 }
 
 // ringPlain serves a unit that depends on nothing. Whether it fails or is
 // repaired is as good as random, so nothing here branches on that. Its clock's
-// length holds the time that comes next, drawn ahead so that finding the next
-// event need not wait for it.
-func ringPlain(m *Machine, o *owner) {
-	s := o.shortcut
-	c, failed := s.clock, !s.node.down
-	s.node.down = failed
-	c.due += c.length
-	c.tag ^= s.lifeTag ^ uint32(o.id)
-	m.replay(o.id, m.key(c))
+// length holds the time of the event after the coming one, so that the agenda
+// need not wait for a draw.
+func ringPlain(m *Machine, r *route, key uint64) {
+	m.replay(int32(key&m.idMask), r.next)
 
-	lost := int32(bit(failed))
-	pool := s.pools[lost&1]
-	if ahead, ok := pool.take(); ok {
-		c.length = ahead
-	} else {
-		c.length = m.refill(pool)
+	lost := key >> (m.idBits & 63) & 1 // the class of a failure is 1
+	pool := r.pools[lost]
+	ahead, ok := pool.take()
+	if !ok {
+		ahead = m.refill(pool)
 	}
-	s.block.margin += 1 - 2*lost
-	if s.block.margin+lost == 0 || m.away > 0 {
-		m.handOver(o)
+	c := r.clock
+	c.due, c.length = c.length, c.length+ahead
+	r.next = m.Instant(c.length) | key&^m.instantMask
+	r.node.down = lost == 1
+	r.block.margin += 1 - 2*int32(lost)
+	if r.block.margin+int32(lost) == 0 || m.away > 0 {
+		m.handOver(r, key)
 	}
 }
 
 // handOver lets the rules take over once a counting block has counted a change.
-func (m *Machine) handOver(o *owner) {
-	s := o.shortcut
-	if s.node.down {
-		m.cause = m.wiring[o.index].component
+func (m *Machine) handOver(r *route, key uint64) {
+	u := m.owners[key&m.idMask].index
+	if r.node.down {
+		m.cause = m.wiring[u].component
 		m.failer = m.cause
 	}
-	if short := s.block.margin < 0; short != s.block.down {
-		m.setDown(s.parent, short)
+	if short := r.block.margin < 0; short != r.block.down {
+		m.setDown(m.graph[u].parents[0].block, short)
 	}
 	m.settle()
 }
 
 // ringSimple serves a unit that may have a crew, and may be a member of a
 // standby block of such units.
-func ringSimple(m *Machine, o *owner) {
-	s := o.shortcut
-	switch standby := s.free != nil; {
-	case m.paused || m.away > 0 || standby && s.block.down:
-		ringUnit(m, o)
-	case s.node.down:
-		m.mendSimple(o)
-	case *s.idle == 0 || standby && !s.canReplace():
-		ringUnit(m, o)
-	default:
-		m.failSimple(o)
+func ringSimple(m *Machine, r *route, key uint64) {
+	if m.paused || m.away > 0 || r.free != nil && r.block.down {
+		ringOwner(m, r, key)
+		return
+	}
+	if key&(m.idMask+1) == 0 {
+		m.mendSimple(r, key)
+	} else if *r.idle > 0 && (r.free == nil || r.canReplace()) {
+		m.failSimple(r, key)
+	} else {
+		ringOwner(m, r, key)
 	}
 }
 
 // canReplace reports whether a standby block can do without the unit and no
 // call will fail. If so, it uses up the draw that decided the call.
-func (s *shortcut) canReplace() bool {
-	if s.block.margin == 0 || s.success == 1 || s.node.holder == none {
-		return s.block.margin > 0
+func (r *route) canReplace() bool {
+	if r.block.margin == 0 || r.success == 1 || r.node.holder == none {
+		return r.block.margin > 0
 	}
-	luck := s.luck
-	if luck.next >= len(luck.draws) || luck.draws[luck.next] >= s.success {
+	luck := r.luck
+	if luck.next >= len(luck.draws) || luck.draws[luck.next] >= r.success {
 		return false
 	}
 	luck.next++
 	return true
 }
 
-func (m *Machine) failSimple(o *owner) {
-	s := o.shortcut
-	*s.idle -= s.takes
-	s.node.down, s.unit.phase = true, repairing
-	m.pay(s.cost)
-	m.restart(s, s.pools[0], 1, uint32(s.id))
-	if s.block.margin--; s.block.margin == -1 {
-		m.handOver(o)
+func (m *Machine) failSimple(r *route, key uint64) {
+	id, c, now := int32(key&m.idMask), r.clock, m.now
+	length, ok := r.pools[0].take()
+	if !ok {
+		length = m.refill(r.pools[0])
 	}
-	if s.free == nil {
+	c.due, c.speed, c.tag = now+length, 1, uint32(id)
+	m.replay(id, m.Instant(now+length)|uint64(id))
+
+	*r.idle -= r.takes
+	r.node.down, r.unit.phase = true, repairing
+	m.pay(r.cost)
+	if r.block.margin--; r.block.margin == -1 {
+		m.handOver(r, key)
+	}
+	if r.free == nil {
 		return
 	}
-	if *s.free &^= s.bit; s.node.holder != none {
-		spare := s.members[bits.TrailingZeros64(*s.free)]
-		*s.free &^= spare.bit
-		s.node.holder, s.node.callers = none, 0
-		spare.node.holder, spare.node.callers = s.parent, 1
-
-		c := spare.clock
-		c.age, c.since, c.speed = c.ageAt(m.now), m.now, 1
-		if c.due = m.now; c.length > c.age {
-			c.due += c.length - c.age
-		}
-		m.replay(spare.id, m.key(c))
+	free := *r.free &^ r.bit
+	if *r.free = free; r.node.holder == none {
+		return
 	}
+	spare := r.members[bits.TrailingZeros64(free)]
+	*r.free = free & (free - 1)
+	r.node.holder, r.node.callers = none, 0
+	spare.node.holder, spare.node.callers = r.parent, 1
+
+	c = spare.clock
+	c.age, c.since, c.speed = c.ageAt(now), now, 1
+	if c.due = now; c.length > c.age {
+		c.due += c.length - c.age
+	}
+	m.replay(spare.id, m.key(c))
 }
 
-func (m *Machine) mendSimple(o *owner) {
-	s := o.shortcut
-	s.node.down, s.unit.phase = false, working
-	if s.block.margin++; s.free != nil {
-		*s.free |= s.bit
-	}
-	m.restart(s, s.pools[1], s.resting, s.lifeTag)
-	if *s.queue != none {
-		m.releaseCrew(m.wiring[o.index].Crew)
-		m.handOver(o)
-	} else if *s.idle += s.takes; s.block.margin == 0 {
-		m.handOver(o)
-	}
-}
-
-// restart is start, with its calls written out.
-func (m *Machine) restart(s *shortcut, p *pool, speed float64, tag uint32) {
-	length, ok := p.take()
+func (m *Machine) mendSimple(r *route, key uint64) {
+	id, c := int32(key&m.idMask), r.clock
+	length, ok := r.pools[1].take()
 	if !ok {
-		length = m.refill(p)
+		length = m.refill(r.pools[1])
 	}
-	c := s.clock
-	c.length, c.age, c.since, c.speed, c.tag, c.source = length, 0, m.now, speed, tag, p.source
-	switch speed {
-	case 1:
-		c.due = m.now + length
-	case 0:
-		c.due = never
-	default:
-		c.due = m.now + length/speed
+	due, tag := never, uint64(id)+m.idMask+1
+	if r.resting > 0 {
+		due = m.now + float64(length*r.stretch)
 	}
-	m.replay(s.id, m.key(c))
+	m.replay(id, m.Instant(due)|tag)
+	*c = clock{due: due, length: length, since: m.now, speed: r.resting, tag: uint32(tag), source: r.pools[1].source}
+
+	r.node.down, r.unit.phase = false, working
+	if r.block.margin++; r.free != nil {
+		*r.free |= r.bit
+	}
+	if *r.queue != none {
+		m.releaseCrew(m.wiring[m.owners[id].index].Crew)
+		m.handOver(r, key)
+	} else if *r.idle += r.takes; r.block.margin == 0 {
+		m.handOver(r, key)
+	}
 }

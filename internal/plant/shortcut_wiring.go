@@ -1,8 +1,6 @@
 package plant
 
 import (
-	"slices"
-
 	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -57,51 +55,60 @@ func (l *Layout) simpleStandby(id int32) bool {
 	return true
 }
 
-// shortcut points straight at all that an event of one unit touches, in one machine.
-type shortcut struct {
+// route is how Advance rings a clock. For a unit that takes a shortcut, it
+// points straight at all that an event touches in one machine.
+type route struct {
+	ring func(m *Machine, r *route, key uint64)
+	// next is, for a plain unit, its key after the coming event.
+	next        uint64
 	clock       *clock
 	node, block *node
 	pools       [2]*pool // of its repair and of its life
-	id, parent  int32
-	lifeTag     uint32 // its clock's tag while it works; while it is repaired, that is id
 	*simpleUnit
+}
+
+func ringOwner(m *Machine, _ *route, key uint64) {
+	o := &m.owners[key&m.idMask]
+	o.ring(m, o)
 }
 
 // simpleUnit is what ringSimple needs beyond that.
 type simpleUnit struct {
-	unit *unit
-	cost float64
+	unit       *unit
+	id, parent int32
+	cost       float64
 	// How many of its crew are idle, who is first in their queue, and how many it takes.
 	idle, queue *int32
 	takes       int32
 
-	free    *uint64     // of its standby block, or nil
-	bit     uint64      // its own, in free
-	members []*shortcut // of that block
-	luck    *pool       // that decides the block's calls
+	free    *uint64  // of its standby block, or nil
+	bit     uint64   // its own, in free
+	members []*route // of that block
+	luck    *pool    // that decides the block's calls
 	success float64
-	resting float64 // its speed when it comes back to a block that is up
+	// Its speed when it comes back to a block that is up, and the inverse of that.
+	resting, stretch float64
 }
 
-func (m *Machine) takeShortcuts() {
-	if len(m.plain)+len(m.simple) == 0 {
+func (m *Machine) makeRoutes() {
+	if m.routes = m.longWays; len(m.plain)+len(m.simple) == 0 {
 		return
 	}
-	m.rings = slices.Clone(m.owners)
-	m.ahead = make([]shortcut, len(m.plain))
-	for i, u := range m.plain {
-		m.cut(u, ringPlain, &m.ahead[i])
+	m.routes = apart.Slice[route](len(m.owners))
+	copy(m.routes, m.longWays)
+	for _, u := range m.plain {
+		m.cut(u).ring = ringPlain
 	}
 
 	// Stand-ins for counts: a crew that is always idle, a queue that is always
 	// empty, and one that never is, for crews that have several.
 	constants := apart.Slice[int32](3)
 	constants[0], constants[1] = 1, none
-	members := map[int32][]*shortcut{}
+	members := map[int32][]*route{}
 	for _, u := range m.simple {
-		w, up, s := &m.wiring[u], m.graph[u].parents[0], new(shortcut)
-		m.cut(u, ringSimple, s)
-		s.simpleUnit = &simpleUnit{unit: &m.units[u], cost: w.Costs.Repair, idle: &constants[0], queue: &constants[1], resting: 1}
+		w, up, s := &m.wiring[u], m.graph[u].parents[0], m.cut(u)
+		s.ring = ringSimple
+		s.simpleUnit = &simpleUnit{unit: &m.units[u], id: w.clock, parent: up.block, cost: w.Costs.Repair, idle: &constants[0], queue: &constants[1], resting: 1, stretch: 1}
 		if w.Crew != spec.None {
 			s.idle, s.queue, s.takes = &m.counts[m.crews[w.Crew].free], &m.counts[w.crewLine], 1
 			if m.crews[w.Crew].queues > 1 {
@@ -110,19 +117,20 @@ func (m *Machine) takeShortcuts() {
 		}
 		if b := &m.graph[up.block]; up.kind == spec.Standby {
 			if members[up.block] == nil {
-				members[up.block] = make([]*shortcut, len(b.block.Members))
+				members[up.block] = make([]*route, len(b.block.Members))
 			}
 			s.free, s.bit, s.members = &m.free[b.free], 1<<up.place, members[up.block]
 			s.members[up.place], s.luck, s.success, s.resting = s, &m.pools[b.luck], b.block.SwitchSuccess, w.Dormancy
+			s.stretch = 1 / s.resting
 		}
 	}
 }
 
-func (m *Machine) cut(u int32, ring func(*Machine, *owner), s *shortcut) {
-	w, parent := &m.wiring[u], m.graph[u].parents[0].block
-	*s = shortcut{
-		clock: &m.clocks[w.clock], node: &m.nodes[u], block: &m.nodes[parent], id: w.clock, parent: parent,
-		pools: [2]*pool{&m.pools[w.repair], &m.pools[w.life]}, lifeTag: other<<m.idBits | uint32(w.clock),
+func (m *Machine) cut(u int32) *route {
+	w := &m.wiring[u]
+	m.routes[w.clock] = route{
+		clock: &m.clocks[w.clock], node: &m.nodes[u], block: &m.nodes[m.graph[u].parents[0].block],
+		pools: [2]*pool{&m.pools[w.repair], &m.pools[w.life]},
 	}
-	m.rings[w.clock].ring, m.rings[w.clock].shortcut = ring, s
+	return &m.routes[w.clock]
 }

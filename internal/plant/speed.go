@@ -96,6 +96,5 @@ func (m *Machine) setPaused(paused bool) {
 	for i := range m.shocks {
 		m.setSpeed(m.shocks[i].clock, m.shockSpeed())
 	}
-	m.batch = false
-	m.rebuildAgenda()
+	m.endBatch()
 }

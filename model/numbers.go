@@ -75,6 +75,9 @@ func (s *scope) number(n *node, what string, want kind) expr.Quantity {
 	if err != nil {
 		s.r.failNumber(n, what, err)
 	}
+	if i, bare := s.r.params.index[n.Text]; bare && i < len(s.r.m.Params) && math.Abs(want.power) == 1 {
+		s.r.m.Params[i].Power = want.power
+	}
 	return s.r.check(n, what, q, want)
 }
 

@@ -39,7 +39,11 @@ func (r *reader) readParams(top record) {
 		}
 	}
 	for i := range r.params.entries {
-		r.m.Params = append(r.m.Params, spec.Param{Name: r.params.name(i), Value: r.scope.value(i).Value})
+		q := r.scope.value(i)
+		if q.Loose {
+			q.Power = 0
+		}
+		r.m.Params = append(r.m.Params, spec.Param{Name: r.params.name(i), Value: q.Value, Power: q.Power})
 	}
 }
 

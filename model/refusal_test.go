@@ -117,6 +117,7 @@ var refusals = [][2]string{
 	{plant("system: {series: [aa]}"), `did you mean "a"?`},
 	{plant("system: {series: a, need: 1}"), "no effect on series"},
 	{plant("system: {parallel: a, strict: true}"), "no effect on parallel"},
+	{"components: {a: {life: {rate: 1}}, b: {count: 2, life: {rate: 1}}}\nsystem: {standby: [a, {fails_in_order: b}], switch_success: 0.9}", "a failed call has no order"},
 	{plant("system: {parallel: a, switch_success: 1}"), "belongs to standby"},
 	{plant("system: {parallel: [a, c], need: 4}"), "from 1 to its 3 members"},
 	{plant("system: {series: [{standby: [a, b]}, {standby: [a, c]}]}"), `both start on "a"`},

@@ -46,6 +46,7 @@ func (l *layout) checkRoles() {
 		p.struck = p.struck || role.switched && component.Diagram != nil
 	}
 	l.checkStarts()
+	l.checkCalls(roles)
 	l.warnOfIdleSharing()
 }
 
@@ -87,6 +88,15 @@ func (l *layout) checkStarts() {
 					other.rec.where, d.rec.where, text.Quote(l.m.NodeName(n)))
 			}
 			runBy[n] = d
+		}
+	}
+}
+
+// checkCalls refuses a call that can fail on a spare that failing its units may not take down.
+func (l *layout) checkCalls(roles []role) {
+	for _, d := range l.sorted {
+		if roles[d.node].switched && (d.Kind == spec.FailsInOrder || d.Kind == spec.FailsFirst) {
+			l.fail(d.rec.node, "%s cannot be under a standby block with switch_success: a failed call has no order", d.rec.where)
 		}
 	}
 }

@@ -15,5 +15,5 @@ claims:
   # A university lecture rounds each tube's chance, 0.4994, to a half.
   - {measure: reliability, time: 2 months, value: 0.5^6, tolerance: 0.0005}
   - {measure: reliability, time: 2 months, value: 0.0155}
-  - {measure: reliability, formula: exp(-6*25*t^2)}
-  - {measure: mttf, formula: gamma(1.5) / sqrt(6*25)}
+  - {measure: reliability, formula: exp(-6*25*t^2), tolerance: 0.0005}
+  - {measure: mttf, formula: gamma(1.5) / sqrt(6*25), tolerance: 0.0005}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -96,16 +97,34 @@ func (c *call) change(m *model.Model) (*model.Model, error) {
 	return m, nil
 }
 
-// numbers reads a list, and refuses an item whose written unit is not the given
-// power of time. An item with a param in it has no sure unit, and passes.
+// numbers reads a list of the given power of time.
 func numbers(m *model.Model, list string, power float64) ([]float64, error) {
-	items, _ := expr.SplitList(list) // Numbers reports the faults that are passed over here
-	for _, item := range items {
-		if q, err := expr.EvalRange(item, unitsOnly(specOf(m).TimeUnit)); err == nil && !q[0].Fits(power) {
-			return nil, spec.Refuse("%s is %s, not %s", text.Quote(item), expr.Dimension(q[0].Power), expr.Dimension(power))
-		}
+	if err := checkUnits(m, list, power); err != nil {
+		return nil, err
 	}
 	return m.Numbers(list)
+}
+
+// checkUnits refuses an item whose written unit is not the given power of time.
+// An item with a param in it has no sure unit, and passes.
+func checkUnits(m *model.Model, list string, power float64) error {
+	items, _ := expr.SplitList(list) // reading the values reports the faults that are passed over here
+	for _, item := range items {
+		if q, err := expr.EvalRange(item, unitsOnly(specOf(m).TimeUnit)); err == nil && !q[0].Fits(power) {
+			return spec.Refuse("%s is %s, not %s", text.Quote(item), expr.Dimension(q[0].Power), expr.Dimension(power))
+		}
+	}
+	return nil
+}
+
+// checkParamUnits refuses a time for a param that is a rate, and the reverse.
+func checkParamUnits(m *model.Model, name, list string) error {
+	for _, p := range specOf(m).Params {
+		if p.Name == name && p.Power != 0 {
+			return checkUnits(m, list, p.Power)
+		}
+	}
+	return nil
 }
 
 // words cuts a list of names at its commas.
@@ -140,7 +159,7 @@ func settings(m *model.Model, lists []string) (map[string]float64, error) {
 				}
 			}
 			value, err := scope.Number(written)
-			if err != nil {
+			if err = cmp.Or(err, checkParamUnits(m, name, written)); err != nil {
 				return nil, err
 			}
 			if earlier, twice := set[name]; twice && earlier != value {

@@ -89,10 +89,4 @@ func (m *Machine) failSpare(spare int32) {
 			}
 		}
 	}
-	// Only an order gate stays up with all its units down. It is passed over.
-	for _, up := range m.graph[spare].parents {
-		if up.kind == spec.Standby {
-			m.setFree(up, false)
-		}
-	}
 }

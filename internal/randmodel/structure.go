@@ -51,6 +51,11 @@ func names(nodes []*node) string {
 	return list(items)
 }
 
+// ordered reports whether there is a priority gate in a node.
+func (n *node) ordered() bool {
+	return n.kind == "fails_in_order" || n.kind == "fails_first" || slices.ContainsFunc(n.members, (*node).ordered)
+}
+
 func (n *node) width() int {
 	width := 0
 	for _, member := range n.members {
@@ -231,7 +236,7 @@ func (d *draft) block(members, used []*node) *node {
 			b.keys.add("need", b.need)
 		}
 	}
-	if b.kind == "standby" && d.chance(0.5) {
+	if b.kind == "standby" && d.chance(0.5) && !b.ordered() {
 		b.keys.add("switch_success", d.between(0.6, 0.95))
 	}
 	d.blocks = append(d.blocks, b)

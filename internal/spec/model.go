@@ -47,6 +47,8 @@ type Model struct {
 type Param struct {
 	Name  string
 	Value float64
+	// Power is 1 if the file writes or uses it as a time, -1 as a rate, and 0 if it does not say.
+	Power float64
 }
 
 // Node is a unit or a block: the units are numbered first, then the blocks.

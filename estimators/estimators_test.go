@@ -82,11 +82,13 @@ func TestMeanCountsValuesNeverAddedAsZeros(t *testing.T) {
 	near(t, "upper bound", in.High, 2+3.182446305*in.Stderr, 1e-9)
 }
 
-func TestValuesTooLargeAreNotAveraged(t *testing.T) {
-	var m estimators.Moments
-	m.AddAll([]float64{1e200, 3e200})
-	if in := m.Interval(2, 0.95); !math.IsNaN(in.Estimate) || !math.IsInf(in.High, 1) {
-		t.Errorf("got %+v", in)
+func TestValuesThatCannotBeSquaredAreNotAveraged(t *testing.T) {
+	for _, scale := range []float64{1e200, 1e-200} {
+		var m estimators.Moments
+		m.AddAll([]float64{scale, 3 * scale})
+		if in := m.Interval(2, 0.95); !math.IsNaN(in.Estimate) || !math.IsInf(in.High, 1) {
+			t.Errorf("values near %g give %+v", scale, in)
+		}
 	}
 }
 

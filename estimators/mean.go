@@ -57,15 +57,21 @@ func (m *Mean) Merge(other *Mean) {
 func (m *Mean) Reset() { *m = Mean{Sum: m.Sum[:0], Squares: m.Squares[:0]} }
 
 // Interval returns Student's interval for the mean of n independent values,
-// of which those beyond N are zeros. The estimate is NaN if a value was lost.
+// of which those beyond N are zeros. The estimate is NaN if the values are
+// too large or too small to square.
 func (m *Mean) Interval(n int64, confidence float64) Interval {
-	if m.Lost {
+	if m.lost() {
 		return student(math.NaN(), math.NaN(), n, confidence)
 	}
 	count, s := whole(n), m.Sum.value()
 	variance := m.scatter(n).over(count.times(count, whole(n-1)))
 	return student(s.over(count), math.Sqrt(max(variance, 0)), n, confidence)
 }
+
+// lost reports whether the squares have overflowed or underflowed.
+func (m *Mean) lost() bool { return m.Lost || m.Sum.tiny(1e-140) }
+
+func (m *Moments) shapeLost() bool { return m.lost() || m.LostShape || m.Sum.tiny(1e-65) }
 
 // scatter is n times the sum of the squared distances from the mean.
 func (m *Mean) scatter(n int64) exact {
@@ -114,7 +120,7 @@ func (m *Moments) Reset() {
 // Shape returns the square of the skewness, and the kurtosis (3 for a normal).
 // They are NaN if the values do not vary.
 func (m *Moments) Shape() (skewSquared, kurtosis float64) {
-	if m.Lost || m.LostShape {
+	if m.shapeLost() {
 		return math.NaN(), math.NaN()
 	}
 	n, s1, s2, s3, s4 := whole(m.N), m.Sum.value(), m.Squares.value(), m.Cubes.value(), m.Fourths.value()
@@ -136,7 +142,7 @@ func (m *Moments) StdDev(confidence float64) Interval {
 	switch {
 	case m.N < 2:
 		return Interval{0, math.Inf(1), 0, math.Inf(1)}
-	case m.Lost || m.LostShape:
+	case m.shapeLost():
 		return student(math.NaN(), math.NaN(), m.N, confidence)
 	case s == 0:
 		return Interval{}

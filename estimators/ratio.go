@@ -59,7 +59,7 @@ func (r *Ratio) Reset() {
 // zeros need not have been added. The estimate is NaN if every y is 0.
 func (r *Ratio) Interval(confidence float64) Interval {
 	n := r.X.N
-	if r.X.Lost || r.Y.Lost {
+	if r.X.lost() || r.Y.lost() {
 		return student(math.NaN(), math.NaN(), n, confidence)
 	}
 	x, y := r.X.Sum.value(), r.Y.Sum.value()

@@ -44,6 +44,12 @@ func (s *sum) addProduct(x float64, factors ...float64) bool {
 	return s.addProduct(high, factors[1:]...) && s.addProduct(math.FMA(x, factors[0], -high), factors[1:]...)
 }
 
+// tiny reports whether the sum lies between 0 and a limit.
+func (s sum) tiny(limit float64) bool {
+	x, _ := s.value().Float64()
+	return x != 0 && math.Abs(x) < limit
+}
+
 func (s *sum) merge(other sum) {
 	for _, x := range other {
 		s.add(x)

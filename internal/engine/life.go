@@ -209,7 +209,7 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 		mean.Interval = estimators.Interval{Stderr: missed / 2, High: missed}
 		return mean
 	case math.IsNaN(e.Estimate):
-		return e.GiveUp("the lives are too large to tally")
+		return e.GiveUp("the lives are too large or too small to tally")
 	case m.N < 100 || 100*kurtosis > float64(m.N):
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
 	}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"math"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/apart"
@@ -58,7 +59,7 @@ func newWindow(ctx context.Context, b Brief) (Made, error) {
 	if err != nil {
 		return Made{}, err
 	}
-	if t := b.chain(ctx, Window); t != nil {
+	if t := b.chain(ctx, Window); t != nil && (!math.IsInf(events, 1) || b.Engine == Chain) {
 		t.watch(capacity, x.states > 0)
 		x.newEngine = func() windowEngine { return newWalk(t) }
 		return chainMade(x, events), nil

@@ -13,10 +13,15 @@ import (
 // The variance of the variance, kurtosis/n, is about the squared share of the
 // variance that the heaviest sample holds.
 const (
-	leastEffective = 25
-	doubtfulVoV    = 0.1
-	hopelessVoV    = 0.4
+	leastEffective  = 25
+	enoughEffective = 200
+	doubtfulVoV     = 0.1
+	hopelessVoV     = 0.4
 )
+
+// skewedBelow is how many standard errors above 0 an estimate must lie for its
+// interval to be symmetric.
+const skewedBelow = 100
 
 // startBias bounds, in warm-ups, how far the mean time to the first failure of
 // a new plant lies from the mean time between failures of an old one.
@@ -33,6 +38,9 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 		e.Interval = s.Ratios[0].Interval(confidence)
 	}
 	allowForUnseen(&e.Interval, s.Samples, confidence)
+	if e.Stderr > e.Estimate/skewedBelow {
+		e.Interval = e.Skewed(confidence)
+	}
 	switch q.Kind {
 	case spec.MTTF:
 		e = x.invert(e)
@@ -42,6 +50,9 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 	}
 	switch q.Kind {
 	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability:
+		if e.Estimate < 1e-12 {
+			e.Notes = append(e.Notes, "this is too near 1 to show its digits; ask for unreliability or unavailability")
+		}
 		e = e.Map(1, -1)
 	default:
 	}
@@ -85,13 +96,13 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 		return e.GiveUp("%d weighted runs branched too much to finish; try --method plain", s.Counts[0])
 	case in.Estimate == 0:
 		return trial.Unknown("no weighted run reached a failure; the system may be unable to fail")
-	case math.IsNaN(in.Estimate) || in.Estimate < 1e-140:
+	case math.IsNaN(in.Estimate):
 		return e.GiveUp("the weights are too small to tally")
 	case effective < leastEffective:
 		return e.Withdraw("the weighted runs are worth only %.0f equal ones; make more runs", effective)
 	case vov > hopelessVoV:
 		return e.Withdraw("a few weighted runs hold most of the weight; make more runs")
-	case vov > doubtfulVoV:
+	case vov > doubtfulVoV || effective < enoughEffective:
 		return e.Doubt("a few weighted runs weigh heavily, so the interval may be too narrow; make more runs")
 	}
 	return e

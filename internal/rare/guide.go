@@ -16,7 +16,7 @@ type guide struct {
 	calm   float64 // the mean time for which a whole plant stays so
 	// The shortest and longest mean time that a unit takes to come back.
 	quickest, slowest float64
-	work              float64 // of judging one state
+	work              float64 // of judging one window
 }
 
 type part struct {
@@ -54,7 +54,11 @@ func newGuide(x *experiment) *guide {
 			g.common = append(g.common, n)
 		}
 	}
-	g.work = 150 + 12*float64(x.Clocks()) + 25*float64(x.Nodes()*(1+len(g.common)+len(x.CommonCauses)))
+	climb := 10 * x.Nodes()
+	for _, b := range x.Blocks {
+		climb += 2 * len(b.Members) * (len(b.Members) - b.Need + 1)
+	}
+	g.work = float64(150 + 25*x.Clocks() + climb*(1+len(g.common)+len(x.CommonCauses)))
 	return g
 }
 

@@ -2,6 +2,7 @@ package rare
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/kernel"
@@ -28,33 +29,41 @@ func (a risk) or(b risk) risk {
 type judge struct {
 	*guide
 	backAt []float64 // for each unit; 0 if it is sound
-	wait   float64   // until a crew may come free
-	own    []risk    // of each unit by itself
+	spent  float64   // work, which the caller takes
+	backs  []float64
+	wait   float64 // until a crew may come free
+	own    []risk  // of each unit by itself
 	risks  []risk
 	lost   []risk // lost[k]: at least k+1 members of a block are down
 }
 
 func newJudge(g *guide) *judge {
 	return &judge{
-		guide: g, backAt: apart.Slice[float64](len(g.Units)), own: apart.Slice[risk](len(g.Units)),
+		guide: g, backs: apart.Slice[float64](len(g.Units)), backAt: apart.Slice[float64](len(g.Units)), own: apart.Slice[risk](len(g.Units)),
 		risks: apart.Slice[risk](g.Nodes()), lost: apart.Slice[risk](g.Nodes()),
 	}
 }
 
-// importance looks at two windows: until the first unit is back, and until the last is.
+// mostWindows is how many of the times at which units come back are looked at.
+const mostWindows = 5
+
+// importance looks at several windows, each until some unit is back, and
+// takes the most dangerous.
 func (j *judge) importance(m *plant.Machine) float64 {
-	now := m.Now()
-	first, last := math.Inf(1), now
+	now, backs := m.Now(), j.backs[:0]
 	for u := range j.backAt {
 		if j.backAt[u] = 0; !m.Sound(u) {
 			j.backAt[u] = m.BackAt(u, j.parts[j.Units[u].Component].outage)
-			first, last = min(first, j.backAt[u]), max(last, j.backAt[u])
+			backs = append(backs, j.backAt[u])
 		}
 	}
-	if first > last { // only a stock is short
-		_, first = m.Next()
-		last = first
+	if len(backs) == 0 { // only a stock is short
+		_, due := m.Next()
+		backs = append(backs, due)
 	}
+	slices.Sort(backs)
+	backs = slices.Compact(backs)
+	first, last := backs[0], backs[len(backs)-1]
 	if j.wait = first - now; math.IsInf(j.wait, 1) {
 		j.wait = 0
 	}
@@ -69,9 +78,17 @@ func (j *judge) importance(m *plant.Machine) float64 {
 	if j.span != mission {
 		end = now + 10*j.calm
 	}
-	h := j.score(m, min(first, end))
-	if last > first && first < end {
-		h += j.score(m, min(last, end))
+	h, windows := 0.0, min(len(backs), mostWindows)
+	for i := range windows {
+		until := backs[i*(len(backs)-1)/max(windows-1, 1)]
+		if h = max(h, j.score(m, min(until, end))); until >= end {
+			break
+		}
+	}
+	// In a busy plant a further failure may well come before the last unit is
+	// back, and the excursion then outlasts all that is known of it.
+	if goesOn := (last - now) / j.calm; last < end && j.slowest > j.calm/10 {
+		h = max(h, min(goesOn, 1)*j.score(m, min(last+2*j.slowest, end)))
 	}
 	return h
 }
@@ -92,6 +109,7 @@ func (j *judge) window(m *plant.Machine, until float64) risk {
 	for u := range j.own {
 		j.own[u] = j.unitRisk(m, u, until)
 	}
+	j.spent += j.work
 	system := j.system(m, none, none)
 	var common [mostCommon]risk
 	for i, n := range j.common {
@@ -147,7 +165,12 @@ func spread(failures, span, outage float64) risk {
 		return risk{}
 	}
 	failures = min(failures, 1e6)
-	lasting := failures * min(1, outage/span)
+	// The share that lasts is (1 - exp(-x))/x for exponential repairs, and this is close.
+	x := span / outage
+	lasting := failures / (1 + x*(1+x)/(2+x))
+	if !(lasting > 0) {
+		lasting = 0
+	}
 	return risk{lasting / (1 + lasting), (failures - lasting) / (1 + lasting)}
 }
 

@@ -38,26 +38,12 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error)
 	if whyNot != "" {
 		return Made{WhyNot: whyNot}, nil
 	}
-	// The first round never branches. It only learns what the guide expects.
-	x.typical = math.Inf(1)
-	var seen round
-	for i := range 4 {
-		var err error
-		if seen, err = x.pilot(ctx, uint64(i)); err != nil {
-			return Made{}, err
-		}
-		if seen.givenUp {
-			return Made{WhyNot: "the plant is seldom whole, or its weighted runs branch too much"}, nil
-		}
-		switch expected, found := seen.expected/seen.searches, seen.found/seen.searches; {
-		case i == 0:
-			x.typical = max(expected, found, 1e-200)
-		case i == 3:
-		case found > 0:
-			x.typical = max(found, x.typical/100)
-		default:
-			x.typical /= 10
-		}
+	seen, err := x.tune(ctx)
+	if err != nil {
+		return Made{}, err
+	}
+	if seen.givenUp {
+		return Made{WhyNot: "the plant is seldom whole, or its weighted runs branch too much"}, nil
 	}
 	made := Made{Chance: seen.failed / seen.samples}
 	if x.span != mission {
@@ -71,6 +57,34 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error)
 	return made, nil
 }
 
+// tune sets the typical values from one round to the next, and returns the
+// round that tried the last of them. The first round never branches.
+func (x *experiment) tune(ctx context.Context) (seen round, err error) {
+	const mostRounds, goodRounds = 7, 3
+	for level := range x.typical {
+		x.typical[level] = math.Inf(1)
+	}
+	most, good := math.Inf(1), 0
+	for i := range mostRounds {
+		if seen, err = x.pilot(ctx, uint64(i)); err != nil || i == 0 && seen.givenUp || seen.searches == 0 {
+			return seen, err
+		}
+		if i > 0 && seen.found > 0 && !seen.givenUp {
+			good++
+		}
+		if good == goodRounds || i == mostRounds-1 {
+			break
+		}
+		if expected := seen.flows[0] / seen.searches; i > 0 && seen.found > 0 {
+			most = max(seen.found/seen.searches, min(most, expected)/100)
+		} else if i > 0 && !seen.givenUp {
+			most = min(most, expected) / 10 // nothing got through, so the guide sees too much danger
+		}
+		x.typical = seen.flows.typical(seen.searches, max(most, 1e-200))
+	}
+	return seen, nil
+}
+
 // round is what one round of the pilot saw.
 type round struct {
 	gauges
@@ -82,18 +96,18 @@ type round struct {
 func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 	r, sheet := x.newRunner(pilotPatience), x.NewSheet()
 	b := trial.Batch{Seed: math.MaxUint64, Experiment: key, Size: 1}
-	for b.First < 2 || b.First < pilotSamples && r.work < pilotWork {
-		if err := r.Run(ctx, b, sheet); err != nil || sheet.Counts[0] > 0 {
-			return round{givenUp: true}, err
+	for (b.First < 2 || b.First < pilotSamples && r.work < pilotWork) && sheet.Counts[0] == 0 {
+		if err := r.Run(ctx, b, sheet); err != nil {
+			return round{}, err
 		}
 		b.First += int64(b.Size)
-		b.Size = int(b.First/4) + 1
+		b.Size = int(b.First/8) + 1
 	}
 	seen := round{gauges: r.gauges, samples: float64(sheet.Samples)}
 	if x.aim == downAtEnd {
 		seen.searches = seen.samples // only the last excursion of a sample counts
 	}
-	seen.givenUp = seen.searches == 0
+	seen.givenUp = sheet.Counts[0] > 0 || seen.searches == 0
 	in := sheet.Moments[len(x.times)-1].Interval(sheet.Samples, 0.5)
 	seen.variance = in.Stderr / in.Estimate * in.Stderr / in.Estimate
 	return seen, nil

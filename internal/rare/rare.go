@@ -103,8 +103,8 @@ type experiment struct {
 	horizon float64
 	warmUp  float64
 	guide   *guide
-	// typical is the weight times importance that a branch should have.
-	typical float64
+	// typical is the weight times importance that a branch should have at each level.
+	typical [levels]float64
 }
 
 func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot string) {

@@ -15,6 +15,7 @@ type branch struct {
 	weight float64
 	copies int
 	left   bool    // the plant has stopped being whole
+	level  int     // the highest that it has reached, or -1
 	worth  float64 // weight times importance, over the typical
 }
 
@@ -22,7 +23,7 @@ type branch struct {
 type gauges struct {
 	work     float64 // nanoseconds, roughly
 	searches float64
-	expected float64 // weight times importance as excursions begin
+	flows    flows
 	found    float64 // the score at the last report time
 	failed   float64 // the weight that met a system failure
 }
@@ -110,7 +111,7 @@ func (s *search) explore(from *plant.Machine) {
 		m := s.machine()
 		m.CopyFrom(from)
 		m.ForgetWear()
-		s.stack = append(s.stack, branch{Machine: m, weight: 1, copies: 1})
+		s.stack = append(s.stack, branch{Machine: m, weight: 1, copies: 1, level: -1})
 	}
 	for len(s.stack) > 0 {
 		top := &s.stack[len(s.stack)-1]
@@ -139,7 +140,7 @@ func (s *search) makeStarts() {
 		if s.span == cycle && !m.Whole() {
 			weight = 0 // the long run does not remember how the plant started
 		}
-		s.judgeOutcome(branch{Machine: m, weight: weight}, 0)
+		s.judgeOutcome(branch{Machine: m, weight: weight, level: -1}, 0)
 	}
 }
 
@@ -204,7 +205,7 @@ func (s *search) makeOutcomes(b branch, weight, at float64, clock int) {
 		if clock >= 0 {
 			m.Ring(clock)
 		}
-		s.judgeOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left}, b.Failures())
+		s.judgeOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
 	}
 }
 
@@ -215,6 +216,8 @@ func (s *search) judgeOutcome(o branch, failuresBefore int64) {
 		s.failed += o.weight
 	}
 	if failed && s.aim <= everyFailure {
+		s.flows.climb(o.level, levels-1, o.weight)
+		o.level = levels - 1
 		for j, t := range s.times {
 			if o.Instant(o.Now()) <= o.Instant(t) {
 				s.scores[j] += o.weight
@@ -230,12 +233,12 @@ func (s *search) judgeOutcome(o branch, failuresBefore int64) {
 		// Every excursion is still ahead of it, so it is neither split nor lightly dropped.
 		o.worth = min(1, 20*o.weight)
 	} else {
-		value := o.weight * s.judge.importance(o.Machine)
-		if !o.left {
-			s.expected += value
-		}
-		o.left, o.worth = true, value/s.typical+floor*o.weight
-		s.spend(s.guide.work)
+		importance := s.judge.importance(o.Machine)
+		value, level := o.weight*importance, levelOf(importance)
+		s.flows.climb(o.level, level, value)
+		o.left, o.level, o.worth = true, max(o.level, level), value/s.typical[level]+floor*o.weight
+		s.spend(s.judge.spent)
+		s.judge.spent = 0
 	}
 	s.outcomes = append(s.outcomes, o)
 }

@@ -1,0 +1,40 @@
+package rare
+
+import "math"
+
+// levels divides importance into bands, each four times the one below.
+const levels = 160
+
+func levelOf(importance float64) int {
+	if !(importance > 0) {
+		return 0
+	}
+	_, exponent := math.Frexp(importance)
+	return min(max(exponent/2+levels-30, 0), levels-1)
+}
+
+// flows has, for each level, how the weight times importance of the branches
+// that reach it for the first time differs from that of the level below. With
+// a perfect guide the flow would be the answer at every level.
+type flows [levels + 1]float64
+
+// climb notes a branch that has risen from one level to another.
+func (f *flows) climb(from, to int, value float64) {
+	if to > from {
+		f[from+1] += value
+		f[to+1] -= value
+	}
+}
+
+// typical returns the weight times importance that a branch should have at
+// each level, for about one branch a search to pass. A guide that sees too
+// little danger far from failure would otherwise starve the low levels.
+func (f *flows) typical(searches, most float64) (typical [levels]float64) {
+	flow, greatest := 0.0, 1e-200
+	for level := range typical {
+		flow += f[level]
+		greatest = max(greatest, flow/searches)
+		typical[level] = min(greatest, most)
+	}
+	return typical
+}

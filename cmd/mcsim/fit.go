@@ -10,6 +10,7 @@ import (
 	"github.com/mcsim/mcsim/internal/fit"
 	"github.com/mcsim/mcsim/internal/lifedata"
 	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/report"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"
@@ -33,7 +34,7 @@ func fitCommand() *command {
 		operand: operand{usage: "DATA", noun: "data file"},
 		flags: slices.Concat([]flag{
 			timeColumnFlag, statusColumnFlag, censoredColumnFlag, countColumnFlag, entryColumnFlag,
-			failedFlag, decimalFlag, sheetFlag, confidenceFlag,
+			failedFlag, decimalFlag, sheetFlag, confidenceFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{"fit pumps.csv", "fit returns.xlsx --time-column km --status-column cause --failed seal,bearing"},
 		action:   fitLives,
@@ -68,7 +69,8 @@ func fitLives(c *call) error {
 			c.warn(note)
 		}
 	}
-	return out.answer(fitDocumentOf(data, r), func() string { return fitTable(data.Summary, r) }, func() string { return fitCSV(data.Summary, r) })
+	written := out.answer(fitDocumentOf(data, r), func() string { return fitTable(data.Summary, r) }, func() string { return fitCSV(data.Summary, r) })
+	return cmp.Or(written, out.writeReport(func() *report.Page { return fitPage(data, r, c.origin(nil)) }))
 }
 
 func (c *call) loadLifeData() (*lifedata.Data, error) {
@@ -157,12 +159,11 @@ func fitCSV(data lifedata.Summary, r *fit.Result) string {
 	return render.Records(records)
 }
 
-func fitTable(data lifedata.Summary, r *fit.Result) string {
+func fitColumns(r *fit.Result, notes *render.Footnotes) []render.Column {
 	columns := []render.Column{
 		{Title: "distribution"}, {Title: "AICc", Right: true}, {Title: "log-likelihood", Right: true},
 		{Title: "parameter"}, {Title: "estimate", Right: true}, {Title: render.Percent(r.Confidence) + " interval"},
 	}
-	var notes render.Footnotes
 	twoPlaces := func(x float64) string { return strings.Replace(fmt.Sprintf("%.2f", x), "+Inf", "inf", 1) }
 	for _, f := range r.Fits {
 		lead := []string{strings.TrimSpace(f.Distribution + " " + notes.Mark(f.Warnings...)), twoPlaces(f.AICc), twoPlaces(f.LogLik)}
@@ -175,16 +176,39 @@ func fitTable(data lifedata.Summary, r *fit.Result) string {
 			lead = make([]string, len(lead))
 		}
 	}
+	return columns
+}
+
+func fitPage(data *lifedata.Data, r *fit.Result, origin report.Origin) *report.Page {
+	var notes render.Footnotes
+	tables := report.Tables(fitColumns(r, &notes))
+	page := &report.Page{
+		Title: dataSource(data.Summary), Kind: "Life data", Description: unitsSeen(data.Summary),
+		Verdict: "The " + r.Fits[0].Distribution + " fits best. " + r.Hazard.Words,
+	}
+	page.Add(report.Section{
+		Heading: "The fits, best first", Tables: tables, Footnotes: notes.Notes(), Remarks: slices.Concat(omissions(r), data.Warnings, r.Warnings),
+		Listings: []report.Listing{{Caption: bestFitCaption(data.Summary), Text: r.Fits[0].Life()}},
+	})
+	page.Add(report.Fits(r, data.Summary.TimeUnit))
+	page.Add(report.Repeat(origin, report.Fact{Name: "Columns", Value: columnsTaken(data.Summary)},
+		report.Fact{Name: "Assumptions", Value: "The units fail independently, and what ends the watch on a survivor says nothing about its life."}))
+	return page
+}
+
+func fitTable(data lifedata.Summary, r *fit.Result) string {
+	var notes render.Footnotes
+	columns := fitColumns(r, &notes)
 	remarks := notes.String()
 	for _, omission := range omissions(r) {
 		remarks += render.Paragraph("", omission)
 	}
-	unit := "the unit of the data"
-	if data.TimeUnit != "" {
-		unit = data.TimeUnit
-	}
 	return render.Sections(whatWasRead(data), render.Columns(columns...), remarks, render.Paragraph("", r.Hazard.Words),
-		fmt.Sprintf("The best fit, for a model whose time_unit is %s:\n", unit), "    "+r.Fits[0].Life()+"\n")
+		bestFitCaption(data)+"\n", "    "+r.Fits[0].Life()+"\n")
+}
+
+func bestFitCaption(data lifedata.Summary) string {
+	return "The best fit, for a model whose time_unit is " + cmp.Or(data.TimeUnit, "the unit of the data") + ":"
 }
 
 func omissions(r *fit.Result) []string {
@@ -195,16 +219,23 @@ func omissions(r *fit.Result) []string {
 	return lines
 }
 
-func whatWasRead(data lifedata.Summary) string {
-	source := data.File
+func dataSource(data lifedata.Summary) string {
 	if data.Sheet != "" {
-		source += "[" + data.Sheet + "]"
+		return data.File + "[" + data.Sheet + "]"
 	}
+	return data.File
+}
+
+func unitsSeen(data lifedata.Summary) string {
 	counts := render.Counted(data.Failures, "failure") + " and " + render.Counted(data.Survivors, "survivor")
 	if data.LateEntries > 0 {
 		counts += ", of which " + render.Count(data.LateEntries) + " entered late"
 	}
-	page := render.Paragraph("", source+": "+counts) + render.Paragraph("Columns: ", columnsTaken(data))
+	return counts
+}
+
+func whatWasRead(data lifedata.Summary) string {
+	page := render.Paragraph("", dataSource(data)+": "+unitsSeen(data)) + render.Paragraph("Columns: ", columnsTaken(data))
 	if len(data.Ignored) > 0 {
 		page += render.Paragraph("Ignored: ", quoteEach(data.Ignored))
 	}

@@ -12,6 +12,7 @@ import (
 	"syscall"
 
 	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/report"
 	"github.com/mcsim/mcsim/internal/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -66,12 +67,14 @@ type output struct {
 	console
 	path   string // empty for standard output
 	format string
+	report string // the path of --report, if any
+	call   *call
 }
 
 // destination reads --out and makes sure that it can be written. It is called
 // once the inputs are read, and before the work.
 func (c *call) destination() (output, error) {
-	out := output{console: c.console}
+	out := output{console: c.console, call: c}
 	if !c.has(outFlag) || c.text(outFlag) == "-" {
 		return out, nil
 	}
@@ -91,7 +94,8 @@ func (c *call) output(format flag) (output, error) {
 		}
 	}
 	out.format = cmp.Or(chosen, format.choices[0])
-	return out, cmp.Or(badFormat, badPath)
+	out.report = c.text(reportFlag)
+	return out, cmp.Or(badFormat, badPath, out.checkReport())
 }
 
 // write delivers a page. If the file fails, the work is not lost: the page goes to standard output.
@@ -124,11 +128,12 @@ func (out output) answer(value any, table, csv func() string) error {
 	return out.write(page)
 }
 
-// result writes a result, if there is one, and passes on the error that came
+// result writes a result and its report, if there is one, and passes on the error that came
 // with it: interrupted work gives both.
 func (out output) result(r *result.Result, m *spec.Model, ended error) error {
 	if r == nil {
 		return ended
 	}
-	return cmp.Or(out.answer(r, func() string { return render.Table(r, m) }, func() string { return render.CSV(r) }), ended)
+	written := out.answer(r, func() string { return render.Table(r, m) }, func() string { return render.CSV(r) })
+	return cmp.Or(written, out.writeReport(func() *report.Page { return out.resultPage(r, m) }), ended)
 }

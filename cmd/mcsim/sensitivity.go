@@ -2,21 +2,16 @@ package main
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/model"
-	"github.com/mcsim/mcsim/result"
 )
 
 var (
 	wrtFlag   = flag{name: "wrt", value: "LIST", usage: "differentiate by these params, as in a,b (default: all)"}
 	exactFlag = flag{name: "exact", usage: "use the exact solver alone, and simulate nothing"}
 )
-
-// slopeDigits is how many digits of an exact derivative a table shows.
-const slopeDigits = 7
 
 // runsFlagFor is --runs with the meaning that it has for one command.
 func runsFlagFor(usage string) flag {
@@ -30,7 +25,7 @@ func sensitivityCommand() *command {
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
 			wrtFlag, exactFlag, runsFlagFor("make this many runs of each variant (default: what a few seconds allow)"),
-			confidenceFlag, seedFlag, workersFlag,
+			confidenceFlag, seedFlag, workersFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{
 			"sensitivity --scenario feeding --measure mttf_no_repair --wrt pf,sr,sf,pc,sc --exact",
@@ -54,30 +49,7 @@ func sensitivity(c *call) error {
 	options.Progress = bar.report
 	r, err := study.Sensitivity(c.ctx, m, wrt, options)
 	bar.clear()
-	if r != nil && out.format == formatTable {
-		r = ranking(r)
-	}
 	return out.result(r, specOf(m), err)
-}
-
-// ranking rearranges derivatives to fit a page: each measure becomes a heading over its params.
-func ranking(r *result.Result) *result.Result {
-	page, last := *r, ""
-	page.Results = nil
-	page.Notes = append(slices.Clip(r.Notes), "a figure is the change in the measure per unit of the param; "+
-		"its elasticity is the change in percent when the param grows by 1%")
-	for _, row := range r.Results {
-		if heading := figureName(&result.Row{Measure: row.Measure, Time: row.Time, Of: row.Of, Level: row.Level}); heading != last {
-			page.Results, last = append(page.Results, result.Row{Measure: heading}), heading
-		}
-		row.Measure, row.Time, row.Of, row.Level, row.Wrt = "  by "+row.Wrt, nil, "", nil, ""
-		if row.Exact != nil {
-			x, _ := strconv.ParseFloat(strconv.FormatFloat(float64(*row.Exact), 'g', slopeDigits, 64), 64)
-			row.Exact = new(result.Value(x))
-		}
-		page.Results = append(page.Results, row)
-	}
-	return &page
 }
 
 // study reads what sensitivity, sweep and optimize have in common.

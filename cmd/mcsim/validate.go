@@ -9,7 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/job"
 	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/report"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
@@ -28,7 +30,7 @@ func validateCommand() *command {
 		summary: "hold the engines against exact values, and judge a model's claims",
 		operand: operand{usage: "(MODEL | --scenario NAME | --all)", noun: modelOperand.noun},
 		flags: slices.Concat(modelFlags, []flag{
-			allFlag, verboseFlag, runsFlagFor("make this many runs for each estimate (default: what a few seconds allow)"), seedFlag, workersFlag,
+			allFlag, verboseFlag, runsFlagFor("make this many runs for each estimate (default: what a few seconds allow)"), seedFlag, workersFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{"validate --scenario feeding", "validate --scenario series --verbose --runs 1e5"},
 		action:   validateModels,
@@ -49,17 +51,16 @@ func validateModels(c *call) error {
 		return err
 	}
 	bar := c.progress("simulation", 0)
-	report, err := validate.Run(c.ctx, validate.Options{Runs: options.Runs, Seed: options.Seed, Workers: options.Workers, Progress: bar.report}, models...)
+	r, err := validate.Run(c.ctx, validate.Options{Runs: options.Runs, Seed: options.Seed, Workers: options.Workers, Progress: bar.report}, models...)
 	bar.clear()
-	if report == nil {
+	if r == nil {
 		return err
 	}
-	if err == nil && !report.Passed {
+	if err == nil && !r.Passed {
 		err = errors.New("validation failed")
 	}
-	return cmp.Or(out.answer(report,
-		func() string { return validationTable(report, c.has(verboseFlag)) },
-		func() string { return validationCSV(report) }), err)
+	written := out.answer(r, func() string { return validationTable(r, c.has(verboseFlag)) }, func() string { return validationCSV(r) })
+	return cmp.Or(written, out.writeReport(func() *report.Page { return out.validationPage(r, models, options.Runs) }), err)
 }
 
 func (c *call) modelsToValidate() ([]*model.Model, error) {
@@ -91,13 +92,53 @@ func (c *call) modelsToValidate() ([]*model.Model, error) {
 // validationTable shows in full what needs attention, and then counts everything.
 func validationTable(r *validate.Report, verbose bool) string {
 	var pieces []string
+	for _, f := range r.Models {
+		var notes render.Footnotes
+		if tables := render.Sections(render.Columns(checkColumns(f, verbose, &notes)...), render.Columns(claimColumns(f, verbose, &notes)...)); tables != "" {
+			pieces = append(pieces, render.Title(f.Model, r.Partial), tables, notes.String())
+		}
+	}
+	summary, outcome := validationSummary(r)
+	return render.Sections(append(pieces, render.Columns(summary...), render.Paragraph("", outcome+". "+allowance(r)))...)
+}
+
+// validationPage starts with the outcome and what needs attention, and lists everything after the curves.
+func (out output) validationPage(r *validate.Report, models []*model.Model, runs int64) *report.Page {
+	summary, outcome := validationSummary(r)
+	page := &report.Page{Title: render.Counted(int64(len(models)), "model"), Kind: "Validation", Verdict: outcome + ".", Alarm: !r.Passed || r.Partial}
+	page.Add(report.Section{Heading: "Verdicts", Tables: report.Tables(summary), Remarks: []string{allowance(r)}})
+	findings := func(heading string, verbose bool) {
+		for _, f := range r.Models {
+			var notes render.Footnotes
+			if tables := report.Tables(checkColumns(f, verbose, &notes), claimColumns(f, verbose, &notes)); tables != nil {
+				page.Add(report.Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
+			}
+		}
+	}
+	findings("What stands out in ", false)
+	if len(models) == 1 {
+		m := specOf(models[0])
+		page.Title, page.Description = m.Name, m.Description
+		page.Add(report.Curves(out.call.ctx, m, job.Options{Runs: cmp.Or(runs, job.DefaultRuns), Seed: r.Seed, Workers: out.call.workers()}))
+	}
+	findings("All checks and claims of ", true)
+	page.Add(report.Repeat(out.call.origin(nil), report.Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
+	for _, m := range models {
+		page.Add(report.Model(specOf(m)))
+	}
+	return page
+}
+
+func allowance(r *validate.Report) string {
+	return fmt.Sprintf("The intervals allow for %s: the chance of any false alarm is at most %s. Seed %d; %s s.",
+		render.Counted(int64(r.Comparisons), "comparison"), render.Percent(r.FalseAlarm), r.Seed, render.Digits(r.Timing.Seconds, 2))
+}
+
+// validationSummary counts the verdicts of each model, and words the outcome.
+func validationSummary(r *validate.Report) ([]render.Column, string) {
 	summary := []render.Column{{Title: "model", Folds: true}, {Title: "checks", Folds: true}, {Title: "claims", Folds: true}}
 	undecided := 0
 	for _, f := range r.Models {
-		var notes render.Footnotes
-		if tables := render.Sections(checksTable(f, verbose, &notes), claimsTable(f, verbose, &notes)); tables != "" {
-			pieces = append(pieces, render.Title(f.Model, r.Partial), tables, notes.String())
-		}
 		checks, claims := map[string]int{}, map[string]int{}
 		for i := range f.Checks {
 			checks[string(f.Checks[i].Verdict)]++
@@ -118,9 +159,7 @@ func validationTable(r *validate.Report, verbose bool) string {
 	if undecided > 0 {
 		outcome += fmt.Sprintf(", with %d undecided", undecided)
 	}
-	return render.Sections(append(pieces, render.Columns(summary...), render.Paragraph("", fmt.Sprintf(
-		"%s. The intervals allow for %s: the chance of any false alarm is at most %s. Seed %d; %s s.",
-		outcome, render.Counted(int64(r.Comparisons), "comparison"), render.Percent(r.FalseAlarm), r.Seed, render.Digits(r.Timing.Seconds, 2))))...)
+	return summary, outcome
 }
 
 func addCells(columns []render.Column, cells ...string) {
@@ -151,33 +190,7 @@ func claimVerdict(c *validate.Claim) string {
 	return string(c.Verdict)
 }
 
-// figureName names a row in one cell, as in "d mttf/d pf, pf=0.09".
-func figureName(row *result.Row) string {
-	name := row.Measure
-	if row.Of != "" {
-		name += " of " + row.Of
-	}
-	if at := cmp.Or(row.Time, row.Level); at != nil {
-		name += "(" + render.Digits(float64(*at), 9) + ")"
-	}
-	if row.Wrt != "" {
-		name = "d " + name + "/d " + row.Wrt
-	}
-	const mostNamed = 2
-	if len(row.Params) > mostNamed {
-		return name + ", " + render.Counted(int64(len(row.Params)), "param") + " set"
-	}
-	return strings.Join(append([]string{name}, paramPairs(row.Params)...), ", ")
-}
-
-func paramPairs(params map[string]float64) (pairs []string) {
-	for _, name := range slices.Sorted(maps.Keys(params)) {
-		pairs = append(pairs, name+"="+render.Digits(params[name], render.LabelDigits))
-	}
-	return pairs
-}
-
-func checksTable(f validate.Findings, verbose bool, notes *render.Footnotes) string {
+func checkColumns(f validate.Findings, verbose bool, notes *render.Footnotes) []render.Column {
 	columns := []render.Column{
 		{Title: "check", Folds: true}, {Title: "engine"}, {Title: "simulated", Folds: true},
 		{Title: "exact"}, {Title: "second simulator", Folds: true}, {Title: "verdict", Folds: true},
@@ -196,12 +209,12 @@ func checksTable(f validate.Findings, verbose bool, notes *render.Footnotes) str
 		} else if s := c.Second; s != nil {
 			_, second = render.Estimate(&result.Row{Estimate: &s.Estimate, Low: &s.Low, High: &s.High})
 		}
-		addCells(columns, figureName(&c.Row), engine, interval, exact, second, string(c.Verdict)+" "+notes.Mark(c.Notes...))
+		addCells(columns, render.RowName(&c.Row), engine, interval, exact, second, string(c.Verdict)+" "+notes.Mark(c.Notes...))
 	}
-	return render.Columns(columns...)
+	return columns
 }
 
-func claimsTable(f validate.Findings, verbose bool, notes *render.Footnotes) string {
+func claimColumns(f validate.Findings, verbose bool, notes *render.Footnotes) []render.Column {
 	columns := []render.Column{
 		{Title: "line", Right: true}, {Title: "claim", Folds: true}, {Title: "claimed"},
 		{Title: "right value", Folds: true}, {Title: "verdict", Folds: true},
@@ -218,7 +231,7 @@ func claimsTable(f validate.Findings, verbose bool, notes *render.Footnotes) str
 		if c.Exact != nil {
 			digits := render.ExactDigits
 			if c.Wrt != "" {
-				digits = slopeDigits
+				digits = render.SlopeDigits
 			}
 			right = render.Digits(float64(*c.Exact), digits)
 		}
@@ -229,9 +242,9 @@ func claimsTable(f validate.Findings, verbose bool, notes *render.Footnotes) str
 		if c.KnownWrong != "" {
 			remarks = append([]string{"marked as wrong: " + c.KnownWrong}, remarks...)
 		}
-		addCells(columns, strconv.Itoa(c.Line), figureName(&c.Row), claimed, right, claimVerdict(&c)+" "+notes.Mark(remarks...))
+		addCells(columns, strconv.Itoa(c.Line), render.RowName(&c.Row), claimed, right, claimVerdict(&c)+" "+notes.Mark(remarks...))
 	}
-	return render.Columns(columns...)
+	return columns
 }
 
 // validationCSV has a line for each check and each claim.
@@ -248,7 +261,7 @@ func validationCSV(r *validate.Report) string {
 	add := func(model, kind string, verdict validate.Verdict, failed bool, row *result.Row, check [4]string, claim [5]string) {
 		records = append(records, slices.Concat([]string{
 			render.CSVText(model), kind, string(verdict), strconv.FormatBool(failed), row.Measure, number(row.Time), render.CSVText(row.Of),
-			number(row.Level), render.CSVText(row.Wrt), render.CSVText(strings.Join(paramPairs(row.Params), ",")), row.Engine, row.Method,
+			number(row.Level), render.CSVText(row.Wrt), render.CSVText(strings.Join(render.ParamPairs(row.Params), ",")), row.Engine, row.Method,
 			number(row.Estimate), number(row.Low), number(row.High), count(row.Samples), number(row.Exact),
 		}, check[:], claim[:], []string{strconv.FormatBool(r.Partial)}))
 	}

@@ -18,7 +18,7 @@ var csvHeader = []string{
 // CSV writes a result with one line for each row. The columns are always the
 // same, followed by one for each param that differs between rows.
 func CSV(r *result.Result) string {
-	params, header := swept(r), slices.Clone(csvHeader)
+	params, header := Swept(r), slices.Clone(csvHeader)
 	for _, name := range params {
 		if slices.Contains(csvHeader, name) {
 			name = "params." + name

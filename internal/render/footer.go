@@ -2,6 +2,7 @@ package render
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -10,8 +11,8 @@ import (
 	"github.com/mcsim/mcsim/result"
 )
 
-// assumptions says what the figures rest on that a reader might not expect.
-func assumptions(r *result.Result, m *spec.Model) string {
+// Assumptions says what the figures rest on that a reader might not expect.
+func Assumptions(r *result.Result, m *spec.Model) string {
 	var sentences []string
 	if m != nil {
 		var set []string
@@ -28,13 +29,7 @@ func assumptions(r *result.Result, m *spec.Model) string {
 	if r.TimeUnit == "" {
 		sentences = append(sentences, "The model names no time unit.")
 	}
-	if slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Wrt != "" }) {
-		sentences = append(sentences, "A row with wrt is the change in the measure per unit of that param.")
-	}
-	if len(sentences) == 0 {
-		return ""
-	}
-	return Paragraph("", strings.Join(sentences, " "))
+	return strings.Join(sentences, " ")
 }
 
 func rules(m *spec.Model) []string {
@@ -75,22 +70,53 @@ func crews(m *spec.Model) string {
 	return strings.Join(named, ", ")
 }
 
-// effort says how the figures were found.
-func effort(r *result.Result) string {
+// Effort says how the figures were found.
+func Effort(r *result.Result) string {
 	took := Rough(math.Ceil(1000*r.Timing.Seconds)/1000) + " s"
-	if r.Runs == 0 {
-		return Paragraph("", "Solved exactly in "+took+".")
+	switch {
+	case r.Runs == 0 && r.Seed != nil:
+		return "Nothing was simulated; " + took + "."
+	case r.Runs == 0:
+		return "Solved exactly in " + took + "."
 	}
-	parts := []string{Counted(r.Runs, "run")}
+	runs, speed := effortOfRuns(r)
+	parts := []string{runs}
 	if r.Seed != nil {
 		parts = append(parts, fmt.Sprintf("seed %d", *r.Seed))
 	}
 	parts = append(parts, used(r, "engine", func(row *result.Row) string { return row.Engine })...)
 	parts = append(parts, used(r, "method", func(row *result.Row) string { return row.Method })...)
-	if r.Timing.Seconds > 0 {
+	if speed && r.Timing.Seconds > 0 {
 		took += ", " + Rough(float64(r.Runs)/r.Timing.Seconds) + " runs/s"
 	}
-	return Paragraph("", strings.Join(parts, ", ")+"; "+took+".")
+	return strings.Join(parts, ", ") + "; " + took + "."
+}
+
+// effortOfRuns counts the runs, and says whether that count over the time taken
+// is a speed. It is not for a study, whose time covers all its variants, nor if
+// no row has a history for each run.
+func effortOfRuns(r *result.Result) (runs string, speed bool) {
+	whole := 0
+	for i := range r.Results {
+		if r.Results[i].Samples == 0 {
+			whole++
+		}
+	}
+	runs = Counted(r.Runs, "run")
+	study := len(Swept(r)) > 0
+	switch {
+	case Derivatives(r):
+		if whole < len(r.Results) {
+			runs = "Up to " + runs
+		}
+		return runs + " of each variant", false
+	case study && slices.ContainsFunc(r.Results, func(row result.Row) bool { return !maps.Equal(row.Params, r.Results[0].Params) }):
+		runs += " at each point"
+	}
+	if whole < len(r.Results) {
+		runs += " except where a row counts its own histories"
+	}
+	return runs, !study && whole > 0
 }
 
 // used names the values that a field takes, as in "chain and events engines".

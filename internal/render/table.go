@@ -2,6 +2,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,8 +14,10 @@ import (
 	"github.com/mcsim/mcsim/result"
 )
 
-// The significant digits of an exact value, and of a time or param that names a row.
+// The significant digits of an exact derivative, of another exact value, and of
+// a time or param that names a row.
 const (
+	SlopeDigits = 7
 	ExactDigits = 10
 	LabelDigits = 12
 )
@@ -23,14 +26,48 @@ const (
 // the assumptions under the table.
 func Table(r *result.Result, m *spec.Model) string {
 	var notes Footnotes
-	table := Columns(slices.Concat(Labels(r), figures(r), []Column{
-		column(r, "notes", true, func(row *result.Row) string { return notes.Mark(row.Notes...) }),
-	})...)
+	table := Columns(Figures(r, &notes)...)
 	remarks := notes.String()
-	for _, note := range r.Notes {
+	for _, note := range Remarks(r) {
 		remarks += Paragraph("Note: ", note)
 	}
-	return Sections(Title(r.Model, r.Partial), table, remarks, assumptions(r, m)+effort(r))
+	footer := Paragraph("", Effort(r))
+	if words := Assumptions(r, m); words != "" {
+		footer = Paragraph("", words) + footer
+	}
+	return Sections(Title(r.Model, r.Partial), table, remarks, footer)
+}
+
+// Figures returns the columns of a result's table, and records the notes of its rows.
+func Figures(r *result.Result, notes *Footnotes) []Column {
+	basis := column(r, "histories", false, func(row *result.Row) string { return histories(r, row) })
+	if Derivatives(r) {
+		r, basis = ranking(r), Column{}
+	}
+	return slices.Concat(Labels(r), figures(r), []Column{
+		basis, column(r, "notes", true, func(row *result.Row) string { return notes.Mark(row.Notes...) }),
+	})
+}
+
+// histories says what a row rests on, where that is not the result's plain runs.
+func histories(r *result.Result, row *result.Row) string {
+	switch {
+	case row.Method == "rare":
+		return Count(cmp.Or(row.Samples, r.Runs)) + " weighted"
+	case row.Samples > 0:
+		return Count(row.Samples)
+	}
+	return ""
+}
+
+// Remarks returns the notes on a whole result, and what its table needs explained.
+func Remarks(r *result.Result) []string {
+	remarks := slices.Clip(r.Notes)
+	if Derivatives(r) {
+		return append(remarks, "a figure is the change in the measure per unit of the param; "+
+			"its elasticity is the change in percent when the param grows by 1%")
+	}
+	return remarks
 }
 
 // Title writes the line above a table.
@@ -65,15 +102,12 @@ func optional(v *result.Value, digits int) string {
 func Labels(r *result.Result) []Column {
 	units := map[string]string{}
 	for _, m := range spec.AllMeasures() {
-		units[m.String()] = unit(m.Kind, r.TimeUnit)
+		units[m.String()] = Unit(m.Kind, r.TimeUnit)
 	}
 	columns := []Column{column(r, "measure", false, func(row *result.Row) string {
-		if row.Wrt != "" {
-			return row.Measure
-		}
 		return WithUnit(row.Measure, units[row.Measure])
 	})}
-	for _, name := range swept(r) {
+	for _, name := range Swept(r) {
 		columns = append(columns, column(r, name, false, func(row *result.Row) string {
 			return optional(param(r, row, name), LabelDigits)
 		}))
@@ -82,8 +116,7 @@ func Labels(r *result.Result) []Column {
 	times.Right = true
 	return append(columns, times,
 		column(r, "of", true, func(row *result.Row) string { return row.Of }),
-		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }),
-		column(r, "wrt", true, func(row *result.Row) string { return row.Wrt }))
+		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }))
 }
 
 // WithUnit writes a title with its unit, if it has one, in brackets.
@@ -94,7 +127,8 @@ func WithUnit(title, unit string) string {
 	return title + " (" + unit + ")"
 }
 
-func unit(k spec.Kind, timeUnit string) string {
+// Unit returns what a kind of measure is counted in. It is empty for a share.
+func Unit(k spec.Kind, timeUnit string) string {
 	if timeUnit == "" {
 		timeUnit = "time"
 	}
@@ -112,8 +146,8 @@ func unit(k spec.Kind, timeUnit string) string {
 	}
 }
 
-// swept lists the params that some row gives a value of its own.
-func swept(r *result.Result) []string {
+// Swept lists the params that some row gives a value of its own.
+func Swept(r *result.Result) []string {
 	all := map[string]float64{}
 	for i := range r.Results {
 		maps.Copy(all, r.Results[i].Params)
@@ -190,6 +224,9 @@ func (f *Footnotes) Mark(notes ...string) string {
 	}
 	return "[" + strings.Join(marks, ",") + "]"
 }
+
+// Notes returns the notes in the order of their numbers.
+func (f *Footnotes) Notes() []string { return f.notes }
 
 // String lists the notes under their numbers.
 func (f *Footnotes) String() string {

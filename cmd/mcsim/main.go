@@ -35,7 +35,6 @@ func commands() []*command {
 		sensitivityCommand(),
 		sweepCommand(),
 		optimizeCommand(),
-		mergeCommand(),
 		traceCommand(),
 		drawCommand(),
 		fitCommand(),

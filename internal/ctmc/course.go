@@ -30,8 +30,15 @@ type Course struct {
 // Course prepares to follow rewards, none of them negative. The horizon is the
 // last time that will be asked for, or 0 if that is not known. The number of
 // times only guides the choice of method.
-func (s *Solver) Course(b *Budget, rewards [][]float64, horizon float64, times int) *Course {
-	w := newWalk(s, rewards)
+//
+// A Point has the remainders after the rewards. Each is what some reward lacks
+// of a whole, and gets no more work than that reward needs: its error is small
+// beside the whole, but maybe not beside itself.
+func (s *Solver) Course(b *Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Course {
+	w := newWalk(s, slices.Concat(rewards, remainders))
+	for i := range remainders {
+		w.rewards[len(rewards)+i].peak = 0
+	}
 	return &Course{budget: b, walk: w, series: newSeries(w, horizon), horizon: horizon, times: times}
 }
 
@@ -120,7 +127,7 @@ func (c *Course) Crossing(gap func(Point) float64) (float64, error) {
 type reward struct {
 	first  int
 	values []float64
-	peak   float64
+	peak   float64 // bounds what a sum leaves out; 0 if that does not matter
 }
 
 func newReward(values []float64) reward {

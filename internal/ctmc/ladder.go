@@ -108,18 +108,20 @@ func (l *ladder) grow(b *Budget) error {
 	r, cells := make(rung, n), make([]float64, n*width)
 	for i := range r {
 		r[i] = cells[i*width:][:width]
-		var err error
-		if len(l.rungs) == 0 {
-			r[i][i] = 1
-			err = l.creep(b, r[i], l.unit)
-		} else {
-			top := l.rungs[len(l.rungs)-1]
-			top.apply(r[i], top[i])
-			err = b.spend(rowWork(n, width))
+	}
+	if len(l.rungs) == 0 {
+		for i, row := range r {
+			row[i] = 1
+			if err := l.creep(b, row, l.unit); err != nil {
+				return err
+			}
 		}
-		if err != nil {
+	} else {
+		if err := b.spend(float64(n) * rowWork(n, width)); err != nil {
 			return err
 		}
+		top := l.rungs[len(l.rungs)-1]
+		inParts(n, band, func(_, low, high int) { top.square(r, low, high) })
 	}
 	l.rungs = append(l.rungs, r)
 	return nil

@@ -91,22 +91,30 @@ func (w *walk) step(means, next, p []float64, n int) {
 	}
 	strips, width := (n+strip-1)/strip, len(means)+1
 	sums := make([]float64, strips*width)
-	var taken atomic.Int64
-	take := func() {
-		for k := int(taken.Add(1)) - 1; k < strips; k = int(taken.Add(1)) - 1 {
-			low, high := k*strip, min(n, (k+1)*strip)
-			sums[k*width] = w.move(next, p, low, high)
-			w.earn(sums[k*width+1:], next, low, high)
-		}
-	}
-	var helpers sync.WaitGroup
-	for range min(runtime.GOMAXPROCS(0), strips/2) - 1 {
-		helpers.Go(take)
-	}
-	take()
-	helpers.Wait()
+	inParts(n, strip, func(k, low, high int) {
+		sums[k*width] = w.move(next, p, low, high)
+		w.earn(sums[k*width+1:], next, low, high)
+	})
 	for k := 1; k < strips; k++ {
 		floats.Add(sums[:width], sums[k*width:][:width])
 	}
 	floats.ScaleTo(means, 1/sums[0], sums[1:width])
+}
+
+// inParts cuts the numbers below n into parts of a size, and does each part once,
+// on as many cores as get two parts or more.
+func inParts(n, size int, do func(part, low, high int)) {
+	parts := (n + size - 1) / size
+	var taken atomic.Int64
+	take := func() {
+		for k := int(taken.Add(1)) - 1; k < parts; k = int(taken.Add(1)) - 1 {
+			do(k, k*size, min(n, (k+1)*size))
+		}
+	}
+	var others sync.WaitGroup
+	for range min(runtime.GOMAXPROCS(0), parts/2) - 1 {
+		others.Go(take)
+	}
+	take()
+	others.Wait()
 }

@@ -132,3 +132,34 @@ func BenchmarkSmallChain(b *testing.B) {
 			figure{id: "mean_availability", at: 1000}, figure{id: "steady_availability"})
 	}
 }
+
+// Each of these is within 1e-20 of 1, and is a sum over thousands of states.
+func TestSharesNearOne(t *testing.T) {
+	for _, n := range []int{12, 14} {
+		m := unlikeUnits(t, n, inParallel(n, 1))
+		for _, f := range []figure{
+			{"steady_availability", 0, 0, 1}, {"availability", 30, 0, 1}, {"availability", 8760, 0, 1},
+			{"mean_availability", 8760, 0, 1}, {"mean_capacity", 8760, 0, 1}, {"reliability", 100, 0, 1},
+		} {
+			check(t, m, 0, f)
+		}
+	}
+}
+
+// stiffUnits has ten units with rates from 1e-6 to 1e3, and their unavailability.
+func stiffUnits(t testing.TB) (*spec.Model, float64) {
+	text, down := "components:\n", 1.0
+	for i := range 10 {
+		fail, mend := math.Pow10(i/2-6), math.Pow10(i-6)
+		text += fmt.Sprintf("  u%d: {life: {rate: %v}, repair: {rate: %v}}\n", i, fail, mend)
+		down *= fail / (fail + mend)
+	}
+	return parse(t, "%ssystem: %s", text, inParallel(10, 1).system), down
+}
+
+func BenchmarkStiffChain(b *testing.B) {
+	m, down := stiffUnits(b)
+	for b.Loop() {
+		check(b, m, 1e-12, figure{"unavailability", 1e9, 0, down}, figure{"mean_availability", 1e9, 0, 1})
+	}
+}

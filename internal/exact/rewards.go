@@ -1,6 +1,8 @@
 package exact
 
 import (
+	"slices"
+
 	"github.com/mcsim/mcsim/internal/ctmc"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/statespace"
@@ -74,4 +76,36 @@ func (p *problem) values(r reward) []float64 {
 		}
 	}
 	return p.up
+}
+
+// isShare reports whether a query asks for a part of a whole. Near 1, a share is
+// taken from its remainder, since the rounding in a long sum would otherwise pass
+// for a chance of failure.
+func isShare(q spec.Query) bool { return q.Kind.Traits().Dimension == spec.Share }
+
+// remainder returns what a share's own reward lacks of the whole in each state.
+func (p *problem) remainder(q spec.Query) []float64 {
+	rewards := needs(q)
+	switch rewards[0] {
+	case up:
+		return p.values(down)
+	case down:
+		return p.values(up)
+	}
+	rest := slices.Repeat([]float64{1}, p.chain.States())
+	if len(rewards) > 1 {
+		copy(rest, p.values(rewards[1]))
+	}
+	for s, own := range p.values(rewards[0]) {
+		rest[s] = max(0, rest[s]-own)
+	}
+	return rest
+}
+
+// share returns own/whole, given also the rest of the whole.
+func share(own, rest, whole float64) float64 {
+	if own > whole/2 {
+		return 1 - rest/whole
+	}
+	return own / whole
 }

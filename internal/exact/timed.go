@@ -33,7 +33,8 @@ func (p *problem) solveTimed(b *ctmc.Budget, queries []spec.Query, reply answer)
 	for i, r := range rewards {
 		values[i] = p.values(r)
 	}
-	course := p.solver.Course(b, values, times[len(times)-1], len(times))
+	remainders, rests := p.remaindersOf(timed, index)
+	course := p.solver.Course(b, values, times[len(times)-1], len(times), remainders...)
 	var err error
 	for _, t := range times {
 		var point ctmc.Point
@@ -43,21 +44,39 @@ func (p *problem) solveTimed(b *ctmc.Budget, queries []spec.Query, reply answer)
 		for ; len(order) > 0 && queries[order[0]].Time == t; order = order[1:] {
 			value, reason := 0.0, err
 			if err == nil {
-				value, reason = p.timedValue(queries[order[0]], point, index)
+				value, reason = p.timedValue(queries[order[0]], point, index, rests)
 			}
 			reply(order[0], value, reason)
 		}
 	}
 }
 
-func (p *problem) timedValue(q spec.Query, point ctmc.Point, index map[reward]int) (float64, error) {
+// remaindersOf lists the remainders that the shares need beside the rewards in
+// index, and says where in a Point the remainder of each share's reward is.
+func (p *problem) remaindersOf(queries []spec.Query, index map[reward]int) (remainders [][]float64, rests map[reward]int) {
+	rests = map[reward]int{}
+	if i, ok := index[up]; ok {
+		if j, ok := index[down]; ok {
+			rests[up], rests[down] = j, i
+		}
+	}
+	for _, q := range queries {
+		own := needs(q)[0]
+		if _, seen := rests[own]; !seen && isShare(q) {
+			rests[own], remainders = len(index)+len(remainders), append(remainders, p.remainder(q))
+		}
+	}
+	return remainders, rests
+}
+
+func (p *problem) timedValue(q spec.Query, point ctmc.Point, index, rests map[reward]int) (float64, error) {
 	amount := func(r reward) float64 { return p.chain.AtStart[r] + point.Integral[index[r]] }
 	rewards := needs(q)
 	own := rewards[0]
 	switch q.Kind {
 	case spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity:
 		if q.Time > 0 {
-			return amount(own) / q.Time, nil
+			return share(amount(own), point.Integral[rests[own]], q.Time), nil
 		}
 	case spec.Failures:
 		return inRange(amount(own))
@@ -73,10 +92,11 @@ func (p *problem) timedValue(q spec.Query, point ctmc.Point, index map[reward]in
 		if whole == 0 {
 			return 0, ErrNoOutage
 		}
-		return amount(own) / whole, nil
+		rest := p.chain.AtStart[rewards[1]] - p.chain.AtStart[own] + point.Integral[rests[own]]
+		return share(amount(own), rest, whole), nil
 	default:
 	}
-	return point.Value[index[own]], nil
+	return share(point.Value[index[own]], point.Value[rests[own]], 1), nil
 }
 
 // inRange keeps an overflow from passing for a value that is truly infinite.

@@ -62,7 +62,7 @@ func (p *problem) untimedValue(b *ctmc.Budget, q spec.Query, fate *ctmc.Fate) (f
 	case spec.CostRate:
 		return inRange(e.ServiceCost + e.DowntimeCost*fate.LongRun(p.values(down)) + fate.LongRun(own))
 	default:
-		return fate.LongRun(own), nil
+		return share(fate.LongRun(own), fate.LongRun(p.remainder(q)), 1), nil
 	}
 }
 

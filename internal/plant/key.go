@@ -5,21 +5,39 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // Namer gives each state of a plant whose clocks have no memory a name. States
 // that differ only in which of several identical units is which get the same.
 type Namer struct {
-	alike  []bool // for each component: its units may be exchanged
-	blame  bool
-	marks  []mark
-	sorted []mark
-	name   []byte
+	alike     []bool // for each component: its units may be exchanged
+	fleets    []int  // the components with several such units
+	staged    []int  // the components whose times have stages
+	blame     bool
+	relevance *relevance // nil if everything matters
+	marks     []mark
 }
+
+// Detail says which states a Namer must tell apart.
+type Detail uint8
+
+// The levels of detail.
+const (
+	FirstFailure      Detail = iota // those that differ in the first system failure to come, or in the costs up to it
+	EveryUnit                       // those that differ in any unit or block
+	EveryUnitAndBlame               // also those that differ in the cause of an outage
+)
 
 // mark is all that sets one unit apart from an identical one.
 type mark struct{ status, place, stages uint64 }
+
+// holderShift is where a status has the standby block that runs the unit.
+const holderShift = 32
+
+// gone is the mark of a unit that no longer matters. No unit has its phase.
+var gone = mark{status: 7}
 
 // stageBits of a mark go to each clock of the unit that is in a later stage.
 const stageBits = 8
@@ -32,8 +50,8 @@ const (
 )
 
 // NewNamer returns a Namer. The function staged reports whether a component
-// has times with several stages; blame makes the cause of an outage count.
-func NewNamer(l *Layout, staged func(*spec.Component) bool, blame bool) *Namer {
+// has times with several stages.
+func NewNamer(l *Layout, staged func(*spec.Component) bool, detail Detail) *Namer {
 	// A rule that picks the first of several units makes their order matter,
 	// unless the units that it picks from are all in the same state.
 	ranked, picked := make([]bool, l.Nodes()), make([]bool, l.Nodes())
@@ -49,38 +67,36 @@ func NewNamer(l *Layout, staged func(*spec.Component) bool, blame bool) *Namer {
 			ranked[u] = ranked[u] || picked[u]
 		}
 	}
-	n := &Namer{blame: blame, marks: make([]mark, len(l.Units))}
+	n := &Namer{blame: detail == EveryUnitAndBlame, marks: apart.Slice[mark](len(l.Units))}
+	if detail == FirstFailure {
+		n.relevance = newRelevance(l)
+	}
 	for i := range l.Components {
 		c := &l.Components[i]
 		u := c.First
 		varied := c.Diagram != nil || staged(c)
 		n.alike = append(n.alike, !ranked[u] && len(l.restrictionsOn[u]) == 0 && (!picked[u] || !varied))
+		if n.alike[i] && c.Count > 1 {
+			n.fleets = append(n.fleets, i)
+		}
+		if staged(c) {
+			n.staged = append(n.staged, i)
+		}
 	}
 	return n
 }
 
-// Name returns the name of the machine's state, which is good until the next call.
-func (n *Namer) Name(m *Machine) []byte {
+// AppendName appends the name of the machine's state.
+func (n *Namer) AppendName(name []byte, m *Machine) []byte {
 	n.markUnits(m)
-	name := n.name[:0]
-	for i := range m.Components {
+	for _, i := range n.fleets {
 		c := &m.Components[i]
-		marks := n.marks[c.First : c.First+c.Count]
-		if c.Count > 1 && n.alike[i] {
-			n.sorted = append(n.sorted[:0], marks...)
-			marks = n.sorted
-			slices.SortFunc(marks, compareMarks)
-		}
-		name = appendMarks(name, marks)
+		slices.SortFunc(n.marks[c.First:c.First+c.Count], compareMarks)
 	}
-	for id := len(m.units); id < len(m.nodes); id++ {
-		if s := &m.nodes[id]; s.holder != none || s.progress != 0 {
-			name = binary.AppendUvarint(name, uint64(id))
-			name = binary.AppendUvarint(name, uint64(s.holder+1))
-			name = binary.AppendUvarint(name, uint64(s.progress))
-		}
+	if n.relevance != nil {
+		n.relevance.gather(n.marks)
 	}
-	name = append(name, 0)
+	name = n.appendBlocks(appendMarks(name, n.marks), m)
 	for _, stock := range m.stocks {
 		name = binary.AppendUvarint(name, uint64(m.counts[stock.free]))
 	}
@@ -93,7 +109,6 @@ func (n *Namer) Name(m *Machine) []byte {
 	if n.blame && m.down {
 		name = binary.AppendUvarint(name, uint64(m.blame))
 	}
-	n.name = name
 	return name
 }
 
@@ -101,39 +116,70 @@ func compareMarks(a, b mark) int {
 	return cmp.Or(cmp.Compare(a.status, b.status), cmp.Compare(a.place, b.place), cmp.Compare(a.stages, b.stages))
 }
 
-// appendMarks writes each run of equal marks once, with a low bit that says
-// whether more than its status follows.
+// appendMarks writes a mark that is only a small status as one byte below 128.
+// Any other is spelled out after a 128, once for a run of equal marks, and so is
+// a long run.
 func appendMarks(name []byte, marks []mark) []byte {
-	for len(marks) > 0 {
-		k, run := marks[0], 1
-		for run < len(marks) && marks[run] == k {
-			run++
-		}
-		marks = marks[run:]
-		if run == 1 && k.place == 0 && k.stages == 0 {
-			name = binary.AppendUvarint(name, k.status<<1)
+	const longRun = 32
+	for i := 0; i < len(marks); {
+		k := &marks[i]
+		if k.status>>7|k.place|k.stages == 0 && (i+longRun >= len(marks) || marks[i+longRun] != *k) {
+			name = append(name, byte(k.status))
+			i++
 			continue
 		}
-		for _, part := range [...]uint64{k.status<<1 | 1, uint64(run), k.place, k.stages} {
+		run := 1
+		for i+run < len(marks) && marks[i+run] == *k {
+			run++
+		}
+		i += run
+		name = append(name, 128)
+		for _, part := range [...]uint64{uint64(run), k.status & (1<<holderShift - 1), k.status >> holderShift, k.place, k.stages} {
 			name = binary.AppendUvarint(name, part)
 		}
 	}
 	return name
 }
 
-func (n *Namer) markUnits(m *Machine) {
-	for u := range m.units {
-		s, w := &m.units[u], &m.wiring[u]
-		k := mark{
-			status: uint64(m.nodes[u].holder+1)<<32 | uint64(s.state)<<5 | bit(s.doomed)<<4 | bit(s.queued)<<3 | uint64(s.phase),
-			stages: uint64(m.clocks[w.clock].stage),
+// appendBlocks writes what the blocks remember, and which of them matter.
+func (n *Namer) appendBlocks(name []byte, m *Machine) []byte {
+	var codes byte // two bits for each block
+	for id := len(m.units); n.relevance != nil && id < len(m.nodes); id++ {
+		flags := n.relevance.flags[id]
+		codes = codes<<2 | byte(bit(flags.live())<<1|bit(flags&(read|safe) == read|safe))
+		if id%4 == 3 || id == len(m.nodes)-1 {
+			name, codes = append(name, codes), 0
 		}
-		if w.diagram != nil {
-			for i := int32(1); i < min(w.diagram.width, MaxStagedClocks); i++ {
-				k.stages |= uint64(m.clocks[w.clock+i].stage) << (stageBits * i)
+	}
+	for id := len(m.units); id < len(m.nodes); id++ {
+		holder, progress := uint64(m.nodes[id].holder+1), uint64(m.nodes[id].progress)
+		if holder|progress != 0 && n.relevance != nil {
+			holder *= bit(n.relevance.flags[id]&held != 0)
+			progress *= bit(n.relevance.flags[id].live())
+		}
+		if holder|progress != 0 {
+			for _, part := range [...]uint64{uint64(id), holder, progress} {
+				name = binary.AppendUvarint(name, part)
 			}
 		}
-		n.marks[u] = k
+	}
+	return append(name, 0)
+}
+
+func (n *Namer) markUnits(m *Machine) {
+	marks, nodes := n.marks[:len(m.units)], m.nodes[:len(m.units)]
+	for u := range m.units {
+		s := &m.units[u]
+		marks[u] = mark{status: uint64(nodes[u].holder+1)<<holderShift | uint64(s.state)<<5 | bit(s.doomed)<<4 | bit(s.queued)<<3 | uint64(s.phase)}
+	}
+	for _, i := range n.staged {
+		c := &m.Components[i]
+		for u := c.First; u < c.First+c.Count; u++ {
+			w := &m.wiring[u]
+			for k := range min(w.width(), MaxStagedClocks) {
+				marks[u].stages |= uint64(m.clocks[w.clock+k].stage) << (stageBits * k)
+			}
+		}
 	}
 	for _, crew := range m.crews {
 		n.markQueues(m, crew)
@@ -141,6 +187,18 @@ func (n *Namer) markUnits(m *Machine) {
 	for _, stock := range m.stocks {
 		n.markQueues(m, stock.counter)
 	}
+	if n.relevance != nil {
+		n.relevance.judge(m)
+		n.relevance.blur(marks)
+	}
+}
+
+// width returns the number of clocks that a unit's life or diagram runs on.
+func (w *unitWiring) width() int32 {
+	if w.diagram == nil {
+		return 1
+	}
+	return w.diagram.width
 }
 
 func (n *Namer) markQueues(m *Machine, c counter) {
@@ -159,7 +217,8 @@ func bit(set bool) uint64 {
 }
 
 // Twins returns, for each clock of the machine, how many clocks it stands for:
-// 0 if it is stopped, or if ringing an earlier one leads to the same state.
+// 0 if it is stopped or no longer matters, or if ringing an earlier one leads to
+// the same state.
 func (n *Namer) Twins(m *Machine, twins []int) {
 	for id := range m.clocks {
 		twins[id] = int(bit(m.clocks[id].speed > 0))
@@ -169,15 +228,13 @@ func (n *Namer) Twins(m *Machine, twins []int) {
 		twins[twin] = 0
 	}
 	n.markUnits(m)
-	for i := range m.Components {
+	for u, k := range n.marks {
+		if w := &m.wiring[u]; k == gone {
+			clear(twins[w.clock : w.clock+w.width()])
+		}
+	}
+	for _, i := range n.fleets {
 		c := &m.Components[i]
-		if c.Count == 1 || !n.alike[i] {
-			continue
-		}
-		width := int32(1)
-		if d := m.wiring[c.First].diagram; d != nil {
-			width = d.width
-		}
 		firsts := map[mark]int32{}
 		for u := c.First; u < c.First+c.Count; u++ {
 			clock := m.wiring[u].clock
@@ -186,7 +243,7 @@ func (n *Namer) Twins(m *Machine, twins []int) {
 				firsts[n.marks[u]] = clock
 				continue
 			}
-			for k := range width {
+			for k := range m.wiring[u].width() {
 				merge(first+k, clock+k)
 			}
 		}

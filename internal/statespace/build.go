@@ -3,39 +3,47 @@ package statespace
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"runtime"
 	"slices"
+	"sync"
+	"sync/atomic"
 
 	"github.com/mcsim/mcsim/internal/plant"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// defaultWork stops a build that no caller has limited, at about five minutes.
-const defaultWork = 300e9
+const (
+	// defaultWork stops a build that no caller has limited, at about five minutes.
+	defaultWork = 300e9
 
-// builder explores breadth first. It stores no machine for a state, only the
-// move that first led there, and replays the moves when the state's turn comes.
+	// In each round up to mostScouts take a stretch of states each. Neither number
+	// depends on the cores, and so neither does the work that is counted.
+	mostScouts = 32
+	stretch    = 256
+)
+
+// builder explores breadth first. Scouts play the moves side by side, and the
+// builder numbers the new states in the order in which one scout would meet them.
 type builder struct {
 	Request
-	chain  *Chain
-	namer  *plant.Namer
+	layout *plant.Layout
+	detail plant.Detail
 	states []spec.StateRef
 
-	index map[string]int32
-	moves []move // that first led to each state
+	index  *index
+	moves  []move // that first led to each state
+	scouts []*scout
 
-	here, parent, trial *player
-	hereIs, parentIs    int32
-	path                []move
-	twins               []int
-	exits               []exit
+	chain  *Chain
+	values [][]float64 // of each reward
+	// The chain's transitions are kept in pieces until their number is known,
+	// which spares copying them again and again.
+	toPieces   [][]int32
+	ratePieces [][]float64
 
 	work, stepWork int64
-}
-
-type exit struct {
-	to   int32
-	rate float64
 }
 
 // Build returns the chain of a model. Its error wraps ErrNotMarkov or
@@ -48,25 +56,33 @@ func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
 	if err := b.begin(ctx); err != nil {
 		return nil, err
 	}
-	for s := int32(0); int(s) < len(b.moves); s++ {
-		if err := b.expand(ctx, s); err != nil {
+	c := b.chain
+	for c.States() < len(b.moves) {
+		if err := b.round(ctx); err != nil {
 			return nil, err
 		}
 	}
-	return b.chain, nil
+	c.To, c.Rate = slices.Concat(append(b.toPieces, c.To)...), slices.Concat(append(b.ratePieces, c.Rate)...)
+	for i, reward := range b.Rewards {
+		c.Rewards[reward] = b.values[i]
+	}
+	return c, nil
 }
 
 func newBuilder(m *spec.Model, r Request) *builder {
-	wants := func(kind RewardKind) bool {
-		return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return r.Kind == kind })
+	wants := func(kinds ...RewardKind) bool {
+		return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return slices.Contains(kinds, r.Kind) })
 	}
 	l := plant.NewLayout(m, plant.Options{Capacity: wants(Capacity)})
 	b := &builder{
-		Request: r, namer: plant.NewNamer(l, staged, wants(DownOf)), states: m.States(),
-		chain: &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
-		index: map[string]int32{}, twins: make([]int, l.Clocks()), hereIs: start, parentIs: start,
-		here: newPlayer(l, r.FirstLife), parent: newPlayer(l, r.FirstLife), trial: newPlayer(l, r.FirstLife),
+		Request: r, layout: l, detail: plant.EveryUnit, states: m.States(), index: newIndex(),
+		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
 		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())),
+	}
+	if wants(DownOf) {
+		b.detail = plant.EveryUnitAndBlame
+	} else if r.FirstLife && !wants(Capacity, InState, Critical, FailureRateOf) {
+		b.detail = plant.FirstFailure
 	}
 	b.MaxWork = cmp.Or(r.MaxWork, defaultWork)
 	b.Rewards = nil
@@ -76,6 +92,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 			b.Rewards = append(b.Rewards, reward)
 		}
 	}
+	b.values, b.scouts = make([][]float64, len(b.Rewards)), []*scout{newScout(b)}
 	if r.FirstLife {
 		b.moves = append(b.moves, move{})
 	}
@@ -84,11 +101,13 @@ func newBuilder(m *spec.Model, r Request) *builder {
 
 // begin finds the states at time 0.
 func (b *builder) begin(ctx context.Context) error {
-	counted := make([]float64, len(b.Rewards))
-	if err := b.outcomes(ctx, start, start, 1, counted); err != nil {
+	s, counted := b.scouts[0], make([]float64, len(b.Rewards))
+	s.prepare(true)
+	s.err = s.outcomes(ctx, start, start, 1, counted)
+	if err := b.accept(&s.report); err != nil {
 		return err
 	}
-	for _, e := range b.takeExits() {
+	for _, e := range merge(s.exits) {
 		b.chain.Start = append(b.chain.Start, Entry{e.to, e.rate})
 	}
 	for i, reward := range b.Rewards {
@@ -97,138 +116,129 @@ func (b *builder) begin(ctx context.Context) error {
 	return nil
 }
 
-// expand finds the transitions and rewards of a state.
-func (b *builder) expand(ctx context.Context, s int32) error {
-	values := make([]float64, len(b.Rewards))
-	failed := b.FirstLife && s == Failed
-	if !failed {
-		b.goTo(s)
-		b.namer.Twins(b.here.Machine, b.twins)
-		for clock, n := range b.twins {
-			if n == 0 {
-				continue
+// round expands the next states that are waiting.
+func (b *builder) round(ctx context.Context) error {
+	first := b.chain.States()
+	// Scouts go out only as far as the work that is left is likely to take them.
+	affordable := (b.MaxWork - b.work) / (stretch * b.stepWork * int64(b.layout.Clocks()+3))
+	scouts := int(min(int64(len(b.moves)-first)/stretch, mostScouts, affordable))
+	if scouts < 2 {
+		return b.expandAlone(ctx, first+1)
+	}
+	for len(b.scouts) < scouts {
+		b.scouts = append(b.scouts, newScout(b))
+	}
+	var taken atomic.Int64
+	var group sync.WaitGroup
+	for range min(scouts, runtime.GOMAXPROCS(0)) {
+		group.Go(func() {
+			for k := int(taken.Add(1)) - 1; k < scouts; k = int(taken.Add(1)) - 1 {
+				b.scouts[k].explore(ctx, first+k*stretch, first+(k+1)*stretch, false)
 			}
-			source, speed := b.here.Running(clock)
-			if rate := float64(n) * speed * b.here.phases[source].rate; rate > 0 {
-				if err := b.outcomes(ctx, s, int32(clock), rate, values); err != nil {
-					return err
-				}
-			}
-		}
+		})
 	}
-	c := b.chain
-	for _, e := range b.takeExits() {
-		if e.to != s {
-			c.To, c.Rate = append(c.To, e.to), append(c.Rate, e.rate)
+	group.Wait()
+	for _, s := range b.scouts[:scouts] {
+		if errors.Is(s.err, errCrowded) {
+			return b.expandAlone(ctx, first+scouts*stretch)
 		}
-	}
-	c.Row = append(c.Row, len(c.To))
-	for i, reward := range b.Rewards {
-		if !failed {
-			values[i] += b.level(reward)
-		} else if reward.Kind == Down {
-			values[i] = 1
-		}
-		c.Rewards[reward] = append(c.Rewards[reward], values[i])
-	}
-	b.work += int64(len(b.Rewards))*100 + 3*b.stepWork
-	return nil
-}
-
-// outcomes plays every way in which a move can fall out, notes where each
-// leads, and adds what it counts to the rewards.
-func (b *builder) outcomes(ctx context.Context, from, clock int32, rate float64, counted []float64) error {
-	p := b.trial
-	for more := true; more; more = p.odds.Next() {
-		if err := b.spend(ctx); err != nil {
+		if err := b.accept(&s.report); err != nil {
 			return err
 		}
-		if clock != start {
-			p.CopyFrom(b.here.Machine)
+	}
+	return ctx.Err()
+}
+
+// expandAlone expands the states up to end, one at a time.
+func (b *builder) expandAlone(ctx context.Context, end int) error {
+	s := b.scouts[0]
+	for state := b.chain.States(); state < end; state++ {
+		before := b.work
+		s.explore(ctx, state, state+1, true)
+		if err := b.accept(&s.report); err != nil {
+			return err
 		}
-		wasDown := clock != start && p.Down()
-		if err := p.play(clock); err != nil {
-			return fmt.Errorf("%w: %w", ErrNotMarkov, err)
+		if before>>22 != b.work>>22 && ctx.Err() != nil {
+			return ctx.Err()
 		}
-		rate := rate * p.odds.Chance
-		if rate == 0 {
-			continue
-		}
-		if seen := !wasDown && p.Down(); len(p.failures) > 1 || len(p.failures) == 1 && !seen {
-			b.chain.Fleeting = true
-		}
-		if len(p.failures) > 0 || p.cost != 0 {
-			for i, reward := range b.Rewards {
-				counted[i] += rate * p.count(reward)
+	}
+	return nil
+}
+
+// accept adds the states of a report to the chain.
+func (b *builder) accept(r *report) error {
+	if r.err != nil {
+		return r.err
+	}
+	if err := b.number(r); err != nil {
+		return err
+	}
+	if b.work += r.work; b.work > b.MaxWork {
+		return b.tooMuchWork()
+	}
+	c, begin := b.chain, 0
+	c.Fleeting = c.Fleeting || r.fleeting
+	if piece := 1 << 18; len(c.To) >= piece {
+		b.toPieces, b.ratePieces = append(b.toPieces, slices.Clone(c.To)), append(b.ratePieces, slices.Clone(c.Rate))
+		c.To, c.Rate = c.To[:0], c.Rate[:0]
+	}
+	for k, end := range r.ends {
+		state, row := c.States(), c.Row[c.States()]
+		for _, e := range merge(r.exits[begin:end]) {
+			if int(e.to) != state {
+				c.To, c.Rate, row = append(c.To, e.to), append(c.Rate, e.rate), row+1
 			}
 		}
-		b.exits = append(b.exits, exit{b.find(from, clock), rate})
+		c.Row, begin = append(c.Row, row), end
+		for i := range b.values {
+			b.values[i] = append(b.values[i], r.values[k*len(b.values)+i])
+		}
 	}
 	return nil
 }
 
-func (b *builder) spend(ctx context.Context) error {
-	before := b.work
-	switch b.work += b.stepWork; {
-	case len(b.moves) > b.MaxStates:
-		return fmt.Errorf("%w: more than the limit of %d", ErrTooLarge, b.MaxStates)
-	case b.work > b.MaxWork:
-		return fmt.Errorf("%w: the limit on work was reached after %d of them", ErrTooLarge, len(b.moves))
-	case before>>22 != b.work>>22:
-		return ctx.Err()
+// number settles the leads of a report, and gives new states their numbers.
+func (b *builder) number(r *report) error {
+	for _, l := range r.leads {
+		name := r.text[l.name:l.luck]
+		to := b.index.find(name, l.hash)
+		if to == unknown {
+			if len(b.moves) >= b.MaxStates {
+				return fmt.Errorf("%w: more than the limit of %d", ErrTooLarge, b.MaxStates)
+			}
+			to = int32(len(b.moves))
+			b.index.add(name, l.hash, to)
+			b.moves = append(b.moves, move{l.from, l.clock, string(r.text[l.luck:l.end])})
+		}
+		r.exits[l.exit].to = to
 	}
+	r.leads, r.text = r.leads[:0], r.text[:0]
 	return nil
 }
 
-// find returns the number of the state that the trial has reached.
-func (b *builder) find(from, clock int32) int32 {
-	if b.trial.ended() {
-		return Failed
-	}
-	name := b.namer.Name(b.trial.Machine)
-	s, known := b.index[string(name)]
-	if !known {
-		s = int32(len(b.moves))
-		b.index[string(name)] = s
-		b.moves = append(b.moves, move{from, clock, string(b.trial.odds.Luck)})
-	}
-	return s
+func (b *builder) tooMuchWork() error {
+	return fmt.Errorf("%w: the limit on work was reached after %d of them", ErrTooLarge, len(b.moves))
 }
 
-// takeExits returns the exits that have been noted, one for each target.
-func (b *builder) takeExits() []exit {
-	slices.SortStableFunc(b.exits, func(x, y exit) int { return cmp.Compare(x.to, y.to) })
-	merged := b.exits[:0]
-	for _, e := range b.exits {
+// merge sorts exits in place, and leaves one for each target.
+func merge(exits []exit) []exit {
+	if len(exits) > 64 {
+		slices.SortStableFunc(exits, func(x, y exit) int { return cmp.Compare(x.to, y.to) })
+	}
+	// An insertion sort, with no call for each comparison, is far quicker on short rows.
+	for i, e := range exits {
+		for ; i > 0 && exits[i-1].to > e.to; i-- {
+			exits[i] = exits[i-1]
+		}
+		exits[i] = e
+	}
+	merged := exits[:0]
+	for _, e := range exits {
 		if n := len(merged); n > 0 && merged[n-1].to == e.to {
 			merged[n-1].rate += e.rate
 		} else {
 			merged = append(merged, e)
 		}
 	}
-	b.exits = b.exits[:0]
 	return merged
-}
-
-// goTo puts the machine here in a state. States with one parent are numbered
-// together, so the parent is usually still at hand.
-func (b *builder) goTo(s int32) {
-	if from := b.moves[s].from; from != start {
-		b.path = b.path[:0]
-		at := from
-		for ; at != start && at != b.parentIs && at != b.hereIs; at = b.moves[at].from {
-			b.path = append(b.path, b.moves[at])
-		}
-		if at != start && at != b.parentIs {
-			b.parent.CopyFrom(b.here.Machine)
-		}
-		for _, m := range slices.Backward(b.path) {
-			b.parent.replay(m)
-		}
-		b.work += 50 * int64(len(b.path))
-		b.parentIs = from
-		b.here.CopyFrom(b.parent.Machine)
-	}
-	b.here.replay(b.moves[s])
-	b.hereIs = s
 }

@@ -3,6 +3,7 @@ package statespace
 import (
 	"errors"
 
+	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/plant"
 )
 
@@ -18,6 +19,7 @@ const start = -1
 
 // player plays moves on a machine whose time stands still.
 type player struct {
+	_ apart.Pad
 	*plant.Machine
 	phases    []phases // of each source
 	firstLife bool
@@ -25,6 +27,7 @@ type player struct {
 	odds     plant.Odds
 	failures []int // the causes of the system failures in this move
 	cost     float64
+	_        apart.Pad
 }
 
 var errEndless = errors.New("events follow each other without end in no time")

@@ -1,8 +1,8 @@
 package statespace
 
 // level returns the part of a reward that can be read off the present state.
-func (b *builder) level(r Reward) float64 {
-	m := b.here
+func (s *scout) level(r Reward) float64 {
+	m := s.here
 	switch r.Kind {
 	case Down, DownOf:
 		if m.Down() && (r.Kind == Down || m.Blame() == r.Of) {
@@ -11,7 +11,7 @@ func (b *builder) level(r Reward) float64 {
 	case Capacity:
 		return m.Capacity()
 	case InState:
-		return m.Share(b.states[r.Of])
+		return m.Share(s.b.states[r.Of])
 	case Critical:
 		return m.Critical(r.Of)
 	default:

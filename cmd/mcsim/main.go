@@ -35,6 +35,7 @@ func commands() []*command {
 		sensitivityCommand(),
 		sweepCommand(),
 		optimizeCommand(),
+		mergeCommand(),
 		traceCommand(),
 		drawCommand(),
 		fitCommand(),

@@ -1,20 +1,17 @@
 package main
 
-import (
-	"slices"
-
-	"github.com/mcsim/mcsim/internal/job"
-)
+import "slices"
 
 func runCommand() *command {
 	return &command{
 		name:    "run",
 		summary: "estimate a model's measures by simulation",
 		operand: modelOperand,
-		flags:   slices.Concat(modelFlags, simulationFlags, outputFlags),
+		flags:   slices.Concat(modelFlags, simulationFlags, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{
 			"run --scenario feeding --runs 1e7",
 			"run --scenario parallel --set l1=0.005 --time 10,100 --precision 1% --out parallel.csv",
+			"run --scenario feeding --runs 1e11 --on slurm --tasks 100 --sbatch partition=short --dry-run",
 		},
 		action: run,
 	}
@@ -23,6 +20,9 @@ func runCommand() *command {
 func run(c *call) error {
 	options, err := c.options()
 	if err != nil {
+		return err
+	}
+	if err := c.checkSpreading(); err != nil {
 		return err
 	}
 	m, err := c.loadModel()
@@ -34,9 +34,5 @@ func run(c *call) error {
 	if err != nil {
 		return err
 	}
-	bar := c.progress("run", options.MaxTime)
-	options.Progress = bar.report
-	r, err := job.Simulate(c.ctx, specOf(m), options)
-	bar.clear()
-	return out.result(r, specOf(m), err)
+	return c.simulate(m, nil, options, out)
 }

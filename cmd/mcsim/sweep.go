@@ -21,7 +21,7 @@ func sweepCommand() *command {
 		flags: slices.Concat(modelFlags, []flag{
 			overValuesFlag, exactFlag, runsFlagFor("make this many runs at each point, or at most this many with --precision (default 1e5)"),
 			precisionFlag, confidenceFlag, seedFlag, workersFlag, methodFlag,
-		}, outputFlags),
+		}, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{
 			"sweep --scenario feeding --measure mttf_no_repair --over pc=0.01:0.09:0.01",
 			"sweep --scenario disk-array --over disks=4,8,16 --over \"rebuild_time=1 day,1 week\" --exact",
@@ -31,6 +31,9 @@ func sweepCommand() *command {
 }
 
 func sweep(c *call) error {
+	if err := c.checkSpreading(); err != nil {
+		return err
+	}
 	m, options, out, err := c.study()
 	if err != nil {
 		return err
@@ -45,6 +48,9 @@ func sweep(c *call) error {
 		return err
 	}
 	c.warnOfIdleFlags(specOf(m))
+	if !options.Exact {
+		return c.simulate(m, axes, options.Options, out)
+	}
 	bar := c.progress("point", 0)
 	options.Progress = bar.report
 	r, err := study.Sweep(c.ctx, m, axes, options)

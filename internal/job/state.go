@@ -37,6 +37,26 @@ func (s *State) Runs() int64 {
 	return s.Tally.Runs
 }
 
+// Reach returns the end of the last run that is done.
+func (s *State) Reach() (end int64) {
+	for _, span := range s.spans() {
+		end = max(end, span.End)
+	}
+	return end
+}
+
+func (s *State) spans() []Span {
+	if s.Tail == nil {
+		return s.Done
+	}
+	return append(slices.Clip(s.Done), Span{s.TailFirst, s.TailFirst + s.Tail.Runs})
+}
+
+// Overlaps reports whether two states have a run in common.
+func (s *State) Overlaps(other *State) bool {
+	return new(State).markDone(slices.Concat(s.spans(), other.spans())) != nil
+}
+
 // Missing returns the parts of a span that are not done.
 func (s *State) Missing(want Span) []Span {
 	done := s.Done

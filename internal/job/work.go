@@ -15,6 +15,7 @@ import (
 const (
 	handOverEvery = 200 * time.Millisecond
 	saveEvery     = time.Second
+	firstSave     = 25 * time.Millisecond
 	// grace is how long a batch under way may take once the work is to stop.
 	// Dropping it at once would favour short runs.
 	grace = time.Second
@@ -33,10 +34,11 @@ type worker struct {
 // shift is one spell of work on some spans.
 type shift struct {
 	*Job
-	todo []Span
-	_    apart.Pad
-	next atomic.Int64 // counts the batches that have been claimed
-	_    apart.Pad
+	todo  []Span
+	start time.Time
+	_     apart.Pad
+	next  atomic.Int64 // counts the batches that have been claimed
+	_     apart.Pad
 
 	lock  sync.Mutex
 	state *State
@@ -48,7 +50,7 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	if s.Tail != nil && s.TailFirst+s.Tail.Runs != want.End {
 		s.Tail, s.TailFirst = nil, 0
 	}
-	sh := &shift{Job: j, todo: s.Missing(want), state: s}
+	sh := &shift{Job: j, todo: s.Missing(want), start: time.Now(), state: s}
 
 	stopping, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -142,7 +144,7 @@ func (sh *shift) work(stopping, running context.Context, w *worker) (err error) 
 		if err := w.Run(running, sh.Seed, batch.First, batch.End, w.tally); err != nil {
 			return err
 		}
-		if w.done = append(w.done, batch); time.Since(handed) > handOverEvery {
+		if w.done = append(w.done, batch); time.Since(handed) > sh.pause(handed, handOverEvery)/2 {
 			if err := sh.handOver(w); err != nil {
 				return err
 			}
@@ -172,23 +174,31 @@ func (sh *shift) handOver(w *worker) error {
 	return err
 }
 
+// pause returns how long to wait from some moment. In work that is saved, the
+// pauses start short and double up to the usual one, so that a job gets ahead
+// even if it is never left alone for a whole second.
+func (sh *shift) pause(from time.Time, usual time.Duration) time.Duration {
+	if sh.Save == nil {
+		return usual
+	}
+	return min(usual, max(firstSave, from.Sub(sh.start)))
+}
+
 // oversee reports progress and saves the state until the workers have finished.
 func (sh *shift) oversee(finished <-chan struct{}, stop context.CancelCauseFunc, total int64) {
 	if total == MaxRuns {
 		total = 0
 	}
-	tick := time.NewTicker(handOverEvery)
-	defer tick.Stop()
-	for saved := time.Now(); ; {
+	for saved := sh.start; ; {
 		select {
 		case <-finished:
 			return
-		case <-tick.C:
+		case <-time.After(sh.pause(time.Now(), handOverEvery)):
 		}
 		var snapshot *State
 		sh.lock.Lock()
 		done := sh.state.Runs()
-		if sh.Save != nil && time.Since(saved) > saveEvery-handOverEvery/2 {
+		if sh.Save != nil && time.Since(saved) > sh.pause(saved, saveEvery)-sh.pause(saved, handOverEvery)/2 {
 			snapshot, saved = sh.NewState(), time.Now()
 			snapshot.Round = sh.state.Round
 			_ = snapshot.Merge(sh.state) // an empty state of the same plan takes anything

@@ -9,7 +9,6 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
@@ -23,8 +22,8 @@ const (
 
 // Axis is a param and the values that a sweep gives it.
 type Axis struct {
-	Param  string
-	Values []float64
+	Param  string    `json:"param"`
+	Values []float64 `json:"values"`
 }
 
 // Point is one variant of a model.
@@ -87,59 +86,10 @@ func Points(ctx context.Context, m *model.Model, axes []Axis) ([]Point, error) {
 	return points, nil
 }
 
-// Jobs plans a job for each point, on common random numbers. Each follows the
-// first one before it that is alike enough, so that their runs pair up.
+// Jobs plans a job for each point, on common random numbers.
 func Jobs(ctx context.Context, points []Point, o job.Options) ([]*job.Job, error) {
-	o.Paired, o.Progress = true, nil
-	if o.Runs == 0 && o.Precision == 0 {
-		o.Runs = SweepRuns
-	}
-	jobs := make([]*job.Job, len(points))
-	var leads []*plan.Plan
-planning:
-	for i, p := range points {
-		j, err := job.New(ctx, p.Model, p.Queries, o)
-		if err != nil {
-			return nil, fmt.Errorf("with %s: %w", describe(p.Params), err)
-		}
-		jobs[i] = j
-		for _, lead := range leads {
-			if j.Plan.Follow(lead) {
-				continue planning
-			}
-		}
-		leads = append(leads, j.Plan)
-	}
-	return jobs, nil
-}
-
-// Gather makes one result from the states of the first jobs of a sweep. It
-// passes over a point that has no runs.
-func Gather(ctx context.Context, m *model.Model, points []Point, jobs []*job.Job, states []*job.State) *result.Result {
-	r := open(m).NewResult()
-	r.Seed, r.Confidence, r.Method = new(jobs[0].Seed), jobs[0].Confidence, plan.Plain
-	for _, s := range states {
-		r.Runs = max(r.Runs, s.Runs())
-	}
-	var byPoint [][]result.Row
-	for i, s := range states {
-		if s.Runs() == 0 {
-			continue
-		}
-		one := jobs[i].Result(ctx, s)
-		if r.Timing.Events += one.Timing.Events; one.Method == plan.Rare {
-			r.Method = plan.Rare
-		}
-		for k := range one.Results {
-			row := &one.Results[k]
-			if row.Params = points[i].Params; one.Runs != r.Runs {
-				row.Samples = cmp.Or(row.Samples, one.Runs)
-			}
-		}
-		byPoint = append(byPoint, one.Results)
-	}
-	r.Results = curves(byPoint)
-	return r
+	s := pairedSeries(points, o)
+	return s.jobs, s.Plan(ctx)
 }
 
 // curves lists the first row of every point, then the second, and so on.
@@ -163,45 +113,17 @@ func Sweep(ctx context.Context, m *model.Model, axes []Axis, o Options) (*result
 	if err = cmp.Or(err, o.Check()); err != nil {
 		return nil, err
 	}
-	sweep := simulatePoints
-	if o.Exact {
-		sweep = solvePoints
+	if !o.Exact {
+		s := pairedSeries(points, o.Options)
+		s.Model, s.Axes, s.began = m, axes, began
+		return s.Run(ctx, s.NewStates())
 	}
-	r, done, err := sweep(ctx, m, points, o)
+	r, done, err := solvePoints(ctx, m, points, o)
 	r.Timing.Seconds = time.Since(began).Seconds()
 	if err != nil {
 		return cutShort(ctx, r, err, fmt.Sprintf("after %d of %d points", done, len(points)))
 	}
-	if o.Exact {
-		return r, needExact(open(m), r)
-	}
-	return r, nil
-}
-
-func simulatePoints(ctx context.Context, m *model.Model, points []Point, o Options) (r *result.Result, done int, err error) {
-	jobs, err := Jobs(ctx, points, o.Options)
-	if err != nil {
-		return open(m).NewResult(), 0, err
-	}
-	var states []*job.State
-	var notes []string
-	for ; done < len(jobs); done++ {
-		j, at := jobs[done], "with "+describe(points[done].Params)+": "
-		j.Progress = func(int64, int64) { o.progress(int64(done), int64(len(jobs))) }
-		o.progress(int64(done), int64(len(jobs)))
-		states = append(states, j.NewState())
-		var one *result.Result
-		if one, err = j.Run(ctx, states[done]); err != nil {
-			err = fmt.Errorf("%s%w", at, err)
-			break
-		}
-		for _, note := range one.Notes {
-			notes = append(notes, at+note)
-		}
-	}
-	r = Gather(ctx, m, points, jobs, states)
-	r.Notes = notes
-	return r, done, err
+	return r, needExact(open(m), r)
 }
 
 func solvePoints(ctx context.Context, m *model.Model, points []Point, o Options) (r *result.Result, done int, err error) {

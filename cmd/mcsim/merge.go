@@ -1,0 +1,45 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/saved"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+var partialFlag = flag{name: "partial", usage: "print what there is, even if parts are missing or of no use"}
+
+func mergeCommand() *command {
+	return &command{
+		name:    "merge",
+		summary: "print the result of the parts that shards wrote, or of a checkpoint",
+		operand: operand{usage: "PART...", noun: "part", many: true},
+		flags: slices.Concat([]flag{
+			partialFlag,
+			{name: confidenceFlag.name, value: confidenceFlag.value, usage: "the level of the intervals (default: as saved)"},
+			{name: checkpointFlag.name, value: checkpointFlag.value, usage: "also save all the runs as one checkpoint", file: true},
+		}, outputFlags, []flag{reportFlag}),
+		examples: []string{"merge 1.part 2.part 3.part", "merge long.ckpt --confidence 99% --out long.csv"},
+		action:   merge,
+	}
+}
+
+func merge(c *call) error {
+	if len(c.operands) == 0 {
+		return spec.Refuse("merge needs the parts of a job, or a checkpoint")
+	}
+	confidence, err := c.share(confidenceFlag, "0.95 or 95%")
+	if err != nil {
+		return err
+	}
+	c.inputs = append(c.inputs, c.operands...)
+	out, err := c.output(formatFlag)
+	if err != nil {
+		return err
+	}
+	if err := c.checkCheckpoint(); err != nil {
+		return err
+	}
+	merger := saved.Merger{Confidence: confidence, Partial: c.has(partialFlag), Checkpoint: c.text(checkpointFlag), Warn: c.warn}
+	return out.result(merger.Merge(c.ctx, c.operands))
+}

@@ -1,0 +1,158 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/safefile"
+	"github.com/mcsim/mcsim/internal/saved"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/model"
+)
+
+var (
+	checkpointFlag = flag{name: "checkpoint", value: "FILE", usage: "save the work here about once a second, and go on from what is there", file: true}
+	shardFlag      = flag{name: "shard", value: "I/N", usage: "make one of N shares of the runs, and save it in --out for \"mcsim merge\""}
+
+	savingFlags = []flag{checkpointFlag, shardFlag}
+)
+
+// checkSpreading refuses flags that have no meaning beside the savingFlags and slurmFlags.
+func (c *call) checkSpreading() error {
+	for _, clash := range []struct {
+		with  flag
+		flags []flag
+		why   string
+	}{
+		{exactFlag, []flag{checkpointFlag, shardFlag, onFlag}, "that makes no runs"},
+		{shardFlag, []flag{precisionFlag, maxTimeFlag}, "the shards share out a fixed number of --runs"},
+		{shardFlag, []flag{formatFlag, reportFlag}, "a part holds tallies; give it to \"mcsim merge\""},
+		{onFlag, []flag{precisionFlag, maxTimeFlag}, "the tasks share out a fixed number of --runs"},
+		{onFlag, []flag{shardFlag, checkpointFlag}, "each task is a shard, and saves its work in --dir"},
+		{dryRunFlag, []flag{formatFlag, outFlag, reportFlag, retriesFlag}, "that only prints the script"},
+	} {
+		for _, f := range clash.flags {
+			if c.has(clash.with) && c.has(f) {
+				return spec.Refuse("--%s cannot go with --%s: %s", f.name, clash.with.name, clash.why)
+			}
+		}
+	}
+	for _, f := range slurmFlags {
+		if c.has(f) && !c.has(onFlag) {
+			return spec.Refuse("--%s has no effect without --on slurm", f.name)
+		}
+	}
+	if c.has(shardFlag) && (!c.has(outFlag) || c.text(outFlag) == "-") {
+		return spec.Refuse("--shard needs --out PART, the file for its tallies")
+	}
+	return nil
+}
+
+// checkCheckpoint refuses a checkpoint that is also an input or an output.
+func (c *call) checkCheckpoint() error {
+	if !c.has(checkpointFlag) {
+		return nil
+	}
+	path := c.text(checkpointFlag)
+	for _, f := range []flag{outFlag, reportFlag} {
+		if c.has(f) && safefile.Same(path, c.text(f)) {
+			return spec.Refuse("--checkpoint and --%s name the same file", f.name)
+		}
+	}
+	for _, input := range c.inputs {
+		if safefile.Same(path, input) {
+			return checkpointFlag.blame(spec.Refuse("that would overwrite the input %s", text.Quote(input)))
+		}
+	}
+	return nil
+}
+
+func (c *call) shard() (shard saved.Shard, err error) {
+	if !c.has(shardFlag) {
+		return shard, nil
+	}
+	index, count, _ := strings.Cut(c.text(shardFlag), "/")
+	i, badIndex := strconv.Atoi(index)
+	n, badCount := strconv.Atoi(count)
+	if badIndex != nil || badCount != nil || i < 1 || i > n || n > saved.MaxShards {
+		return shard, spec.Refuse("--shard must be I/N, as in 2/8, with I from 1 to N and N at most %d, not %s", saved.MaxShards, text.Quote(c.text(shardFlag)))
+	}
+	return saved.Shard{Index: i, Count: n}, nil
+}
+
+// changes returns what the modelFlags have changed in a model.
+func (c *call) changes(m *spec.Model) model.Changes {
+	changes := model.Changes{Params: m.Set}
+	if c.has(timeFlag) {
+		changes.Times = m.Times
+	}
+	if c.has(levelFlag) {
+		changes.Levels = m.Levels
+	}
+	if c.has(measureFlag) {
+		for _, measure := range m.Measures {
+			changes.Measures = append(changes.Measures, measure.String())
+		}
+	}
+	return changes
+}
+
+// simulate makes a run, or with axes a sweep, here or on a cluster.
+func (c *call) simulate(m *model.Model, axes []study.Axis, options job.Options, out output) error {
+	shard, err := c.shard()
+	if err = cmp.Or(err, c.checkCheckpoint()); err != nil {
+		return err
+	}
+	series, err := study.NewSeries(c.ctx, m, axes, options)
+	if err != nil {
+		return err
+	}
+	if c.has(onFlag) {
+		return c.simulateOnSlurm(series, out)
+	}
+	noun := "run"
+	if len(axes) > 0 && c.has(shardFlag) {
+		noun = "piece"
+	} else if len(axes) > 0 {
+		noun = "point"
+	}
+	bar := c.progress(noun, options.MaxTime)
+	series.Progress = bar.report
+	if !c.has(checkpointFlag) && !c.has(shardFlag) {
+		r, err := series.Run(c.ctx, series.NewStates())
+		bar.clear()
+		return out.result(r, specOf(m), err)
+	}
+
+	file, path := saved.New(series, c.changes(specOf(m)), shard), c.text(checkpointFlag)
+	if path == "" && replaceable(out.path) {
+		path = out.path // a part is its own checkpoint
+	}
+	r, err := file.Work(c.ctx, series, path, func(warning string) { bar.clear(); c.warn(warning) })
+	bar.clear()
+	if !c.has(shardFlag) {
+		return out.result(r, specOf(m), err)
+	}
+	if r != nil && path != out.path {
+		err = cmp.Or(file.Deliver(func(part []byte) error { return safefile.Write(out.path, part) }), err)
+	}
+	if r == nil || err == nil {
+		return err
+	}
+	out.path = ""
+	return out.result(r, specOf(m), fmt.Errorf("%w; the result of this shard went to standard output", err))
+}
+
+// replaceable reports whether a path can be written again and again, as a pipe or a device cannot.
+func replaceable(path string) bool {
+	info, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && !strings.HasPrefix(path, "/dev/std") && !strings.HasPrefix(path, "/dev/fd/")
+}

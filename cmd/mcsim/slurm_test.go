@@ -1,0 +1,112 @@
+//go:build linux
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+func needSlurm(t *testing.T) {
+	t.Helper()
+	if _, err := exec.LookPath("sbatch"); err != nil || os.Getenv("SLURM_CONF") == "" {
+		t.Skip("needs SLURM_CONF and sbatch; see .ci/with-slurm")
+	}
+}
+
+func slurmSays(t *testing.T, program string, args ...string) []string {
+	t.Helper()
+	out, err := exec.CommandContext(t.Context(), program, args...).Output()
+	if err != nil {
+		t.Fatal(program, err)
+	}
+	return strings.Fields(string(out))
+}
+
+// tasksOf lists the tasks that carry a comment, by which a test knows its own.
+func tasksOf(t *testing.T, comment, states string) (ids []string) {
+	t.Helper()
+	for _, line := range slurmSays(t, "squeue", "--noheader", "--me", "--array", "--states="+states, "--format=%k|%i") {
+		if id, ok := strings.CutPrefix(line, comment+"|"); ok {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// runsFor returns about as many runs as a job makes in some time on one core.
+func runsFor(t *testing.T, line string, work time.Duration) string {
+	t.Helper()
+	const trial = 200_000
+	p := start(t, t.TempDir(), line, "--workers=1", "--runs="+strconv.Itoa(trial))
+	if p.end(0) != exitDone {
+		t.Fatal(&p.stderr)
+	}
+	return fmt.Sprint(" --runs ", int64(trial*work.Seconds()/(p.ProcessState.UserTime()+p.ProcessState.SystemTime()).Seconds())|1)
+}
+
+// TestSlurm kills a task in the midst of its work, and in one case the submitter too.
+func TestSlurm(t *testing.T) {
+	needSlurm(t)
+	for name, line := range longJobs {
+		t.Run(name, func(t *testing.T) {
+			folder, comment := t.TempDir(), fmt.Sprint(name, os.Getpid())
+			line += runsFor(t, line, 3*time.Second) + " --format json"
+			dir := filepath.Join(folder, `it's "100%j" $(a) b`)
+			submit := func() *process {
+				return start(t, folder, line+" --on slurm --tasks 3 --sbatch partition=main --sbatch time=5 --sbatch comment="+comment, "--dir", dir)
+			}
+			p := submit()
+			await(t, "the first task", func() bool { return held(t, filepath.Join(dir, "1.part")) > 0 })
+			first := strings.Split(tasksOf(t, comment, "all")[0], "_")[0] + "_1"
+			slurmSays(t, "scancel", "--signal=KILL", first)
+			if name == "sweep" {
+				await(t, "the resubmission", func() bool { return len(tasksOf(t, comment, "all")) > 3 })
+				p.end(syscall.SIGKILL)
+				p = submit()
+			}
+			if code := p.end(0); code != exitDone {
+				t.Fatalf("exit %d: %s", code, &p.stderr)
+			}
+			want := printedFigures(t, folder, "mcsim "+line)
+			if got := figures(t, p.stdout.String()); got != want {
+				t.Errorf("got\n%s\nwant\n%s", got, want)
+			}
+			if p = submit(); p.end(0) != exitDone || figures(t, p.stdout.String()) != want {
+				t.Errorf("once more: %s%s", &p.stdout, &p.stderr)
+			}
+			if ids := tasksOf(t, comment, "all"); len(ids) != 4 {
+				t.Errorf("submitted %v, want the three tasks and the first again", ids)
+			}
+		})
+	}
+}
+
+func TestSlurmIsCancelledByAnInterrupt(t *testing.T) {
+	needSlurm(t)
+	folder, comment := t.TempDir(), fmt.Sprint("interrupt", os.Getpid())
+	save(t, filepath.Join(folder, "a unit.yaml"), unitModel)
+	const line = "run --runs 1e15 --on slurm --format json --tasks "
+	p := start(t, folder, line+"20 --dir job --sbatch comment="+comment, "a unit.yaml")
+	await(t, "the first task", func() bool { return held(t, filepath.Join(folder, "job", "1.part")) > 0 })
+	if second := start(t, folder, line+"20 --dir job", "a unit.yaml"); second.end(0) != exitBadInput || !strings.Contains(second.stderr.String(), "in use") {
+		t.Errorf("a second submitter: %s", &second.stderr)
+	}
+	if code := p.end(syscall.SIGINT); code != exitInterrupted || !strings.Contains(figures(t, p.stdout.String()), "true[") {
+		t.Errorf("exit %d: %s%s", code, &p.stdout, &p.stderr)
+	}
+	await(t, "an empty queue", func() bool { return tasksOf(t, comment, "PENDING,RUNNING,COMPLETING") == nil })
+
+	for words, more := range map[string]string{"holds another job": "21 --dir job", "MaxArraySize": "1001"} {
+		if p := start(t, folder, line+more, "a unit.yaml"); p.end(0) != exitBadInput || !strings.Contains(p.stderr.String(), words) {
+			t.Errorf("--tasks %s: %s", more, &p.stderr)
+		}
+	}
+}

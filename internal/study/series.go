@@ -1,0 +1,218 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/result"
+)
+
+// Series is the jobs of a sweep, one for each point. A plain run is a series of
+// one point with no axes, so whatever saves or shares out the one serves both.
+type Series struct {
+	// Progress counts the runs of a plain run, and the points or pieces of a sweep.
+	job.Options
+	Model *model.Model
+	Axes  []Axis
+	// Save, if set, is handed the states about once a second and after each point.
+	Save func(States)
+
+	began  time.Time
+	points []Point
+	jobs   []*job.Job   // nil until a point is planned
+	leads  []*plan.Plan // the first plan of each kind
+	latest []pointResult
+}
+
+// States holds what is done at each point of a series, or nil where nothing is.
+type States []*job.State
+
+// pointResult spares the work of reporting a finished point at every save.
+type pointResult struct {
+	*result.Result
+	of *job.State
+}
+
+// NewSeries checks the model at every point, and plans nothing yet.
+func NewSeries(ctx context.Context, m *model.Model, axes []Axis, o job.Options) (*Series, error) {
+	var s *Series
+	var err error
+	if len(axes) == 0 {
+		only := Point{Model: open(m)}
+		only.Queries, err = only.Model.Queries()
+		s = newSeries([]Point{only}, o)
+	} else {
+		var points []Point
+		points, err = Points(ctx, m, axes)
+		s = pairedSeries(points, o)
+	}
+	s.Model, s.Axes = m, axes
+	return s, cmp.Or(err, o.Check())
+}
+
+func newSeries(points []Point, o job.Options) *Series {
+	o.Confidence = cmp.Or(o.Confidence, job.DefaultConfidence)
+	n := len(points)
+	return &Series{Options: o, began: time.Now(), points: points, jobs: make([]*job.Job, n), latest: make([]pointResult, n)}
+}
+
+func pairedSeries(points []Point, o job.Options) *Series {
+	if o.Paired = true; o.Runs == 0 && o.Precision == 0 {
+		o.Runs = SweepRuns
+	}
+	return newSeries(points, o)
+}
+
+// NewStates returns the states of a series that has not begun.
+func (s *Series) NewStates() States { return make(States, len(s.points)) }
+
+// Runs returns the number of runs that are done, at all points together.
+func (states States) Runs() (runs int64) {
+	for _, state := range states {
+		if state != nil {
+			runs += state.Runs()
+		}
+	}
+	return runs
+}
+
+// Plan plans every point.
+func (s *Series) Plan(ctx context.Context) error {
+	for i := range s.points {
+		if _, err := s.Job(ctx, i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Job returns the job of a point. Its plan follows that of the first point that
+// is alike enough, so that their runs pair up. The points before it are planned
+// only until that one is found, as a shard needs few of them.
+func (s *Series) Job(ctx context.Context, i int) (*job.Job, error) {
+	if s.jobs[i] != nil {
+		return s.jobs[i], nil
+	}
+	o, p := s.Options, s.points[i]
+	o.Progress = nil
+	j, err := job.New(ctx, p.Model, p.Queries, o)
+	if err != nil {
+		return nil, fmt.Errorf("%s%w", s.at(i), err)
+	}
+	for !slices.ContainsFunc(s.leads, j.Plan.Follow) {
+		first := slices.Index(s.jobs, nil)
+		if first == i {
+			s.leads = append(s.leads, j.Plan)
+			break
+		}
+		if _, err := s.Job(ctx, first); err != nil {
+			return nil, err
+		}
+	}
+	s.jobs[i] = j
+	return j, nil
+}
+
+// at names a point at the start of a message.
+func (s *Series) at(i int) string {
+	if s.points[i].Params == nil {
+		return ""
+	}
+	return "with " + describe(s.points[i].Params) + ": "
+}
+
+// begin readies the job and the state of a planned point for work.
+func (s *Series) begin(i int, states States) *job.Job {
+	j := s.jobs[i]
+	if states[i] == nil {
+		states[i] = j.NewState()
+	}
+	if s.Save != nil {
+		j.Save = func(now *job.State) error {
+			live := states[i]
+			states[i] = now
+			s.Save(states)
+			states[i] = live
+			return nil
+		}
+	}
+	return j
+}
+
+func (s *Series) progress(done, total int64) {
+	if s.Progress != nil {
+		s.Progress(done, total)
+	}
+}
+
+// Run goes on from the states until the options are met at every point. If ctx
+// ends first, it returns ctx's error, beside a partial result if there is one.
+func (s *Series) Run(ctx context.Context, states States) (*result.Result, error) {
+	if err := s.Plan(ctx); err != nil {
+		return nil, err
+	}
+	if len(s.Axes) == 0 {
+		j := s.begin(0, states)
+		j.Progress = s.Progress
+		return j.Run(ctx, states[0])
+	}
+	var notes []string
+	for i := range s.points {
+		j := s.begin(i, states)
+		j.Progress = func(int64, int64) { s.progress(int64(i), int64(len(s.points))) }
+		j.Progress(0, 0)
+		live := states[i]
+		one, err := j.Run(ctx, live)
+		if err != nil {
+			r := s.Result(ctx, states)
+			r.Notes = notes
+			return cutShort(ctx, r, fmt.Errorf("%s%w", s.at(i), err), fmt.Sprintf("after %d of %d points", i, len(s.points)))
+		}
+		s.latest[i] = pointResult{one, live}
+		for _, note := range one.Notes {
+			notes = append(notes, s.at(i)+note)
+		}
+	}
+	r := s.Result(ctx, states)
+	r.Notes = notes
+	return r, nil
+}
+
+// Result reports the states of planned points. It passes over a point that has no runs.
+func (s *Series) Result(ctx context.Context, states States) *result.Result {
+	r := open(s.Model).NewResult()
+	r.Seed, r.Confidence, r.Method = new(s.Seed), s.Confidence, plan.Plain
+	for _, state := range states {
+		if state != nil {
+			r.Runs = max(r.Runs, state.Runs())
+		}
+	}
+	var byPoint [][]result.Row
+	for i, state := range states {
+		if state == nil || state.Runs() == 0 {
+			continue
+		}
+		one := &s.latest[i]
+		if one.of != state || one.Runs != state.Runs() {
+			*one = pointResult{s.jobs[i].Result(ctx, state), state}
+		}
+		if r.Timing.Events += one.Timing.Events; one.Method == plan.Rare {
+			r.Method = plan.Rare
+		}
+		rows := slices.Clone(one.Results)
+		for k := range rows {
+			if rows[k].Params = s.points[i].Params; one.Runs != r.Runs {
+				rows[k].Samples = cmp.Or(rows[k].Samples, one.Runs)
+			}
+		}
+		byPoint = append(byPoint, rows)
+	}
+	r.Results, r.Timing.Seconds = curves(byPoint), time.Since(s.began).Seconds()
+	return r
+}

@@ -190,7 +190,7 @@ func fitPage(data *lifedata.Data, r *fit.Result, origin report.Origin) *report.P
 		Heading: "The fits, best first", Tables: tables, Footnotes: notes.Notes(), Remarks: slices.Concat(omissions(r), data.Warnings, r.Warnings),
 		Listings: []report.Listing{{Caption: bestFitCaption(data.Summary), Text: r.Fits[0].Life()}},
 	})
-	page.Add(report.Fits(r, data.Summary.TimeUnit))
+	page.Add(report.Fits(r, data.TimeUnit))
 	page.Add(report.Repeat(origin, report.Fact{Name: "Columns", Value: columnsTaken(data.Summary)},
 		report.Fact{Name: "Assumptions", Value: "The units fail independently, and what ends the watch on a survivor says nothing about its life."}))
 	return page

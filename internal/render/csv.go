@@ -36,7 +36,10 @@ func CSV(r *result.Result) string {
 		row := &r.Results[i]
 		confidence, samples := "", ""
 		if row.Low != nil {
-			confidence, samples = Full(r.Confidence), strconv.FormatInt(r.Runs, 10)
+			confidence = Full(r.Confidence)
+		}
+		if row.Low != nil && row.Engine != "" { // a derivative that is 0 by the model's structure has no runs
+			samples = strconv.FormatInt(r.Runs, 10)
 		}
 		if row.Samples > 0 {
 			samples = strconv.FormatInt(row.Samples, 10)

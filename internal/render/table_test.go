@@ -35,19 +35,48 @@ func TestTable(t *testing.T) {
 	}
 	const want = `pumps (partial)
 
-measure         time  time (h)  of        estimate  90% interval    exact  notes
-profit (money)  1           10            -5.25     -5.50 to -5.00  -5.2   [1]
-state_time (h)  -2              =A1,\x1b  1200      inconclusive           [2,1]
+measure         time  time (h)  of        estimate  90% interval    exact  histories  notes
+profit (money)  1           10            -5.25     -5.50 to -5.00  -5.2              [1]
+state_time (h)  -2              =A1,\x1b  1200      inconclusive           9          [2,1]
 
 [1] few
 [2] odd
 Note: cut short
 
 Assumes repairs as new; crew fitters of 2; nothing ages while the system is down.
-20,000 runs, seed 7, chain and events engines, plain method; 2 s, 10,000 runs/s.
+20,000 runs at each point except where a row counts its own histories, seed 7, chain and events
+engines, plain method; 2 s.
 `
 	if got := Table(sample(), m); got != want {
 		t.Errorf("got\n%s", got)
+	}
+}
+
+func TestEffortClaimsNoMoreThanWasDone(t *testing.T) {
+	const sparse = "1,000 runs except where a row counts its own histories, seed 7; 2 s"
+	for want, rows := range map[string][]result.Row{
+		"1,000 runs, seed 7; 2 s, 500 runs/s.":           {{}},
+		sparse + ", 500 runs/s.":                         {{}, {Samples: 9}},
+		sparse + ".":                                     {{Samples: 9}},
+		"1,000 runs of each variant, seed 7; 2 s.":       {{Wrt: "a"}},
+		"Up to 1,000 runs of each variant, seed 7; 2 s.": {{Wrt: "a"}, {Wrt: "b", Samples: 9}},
+		"1,000 runs at each point, seed 7; 2 s.":         {{Params: map[string]float64{"a": 1}}, {Params: map[string]float64{"a": 2}}},
+		"1,000 runs, seed 7; 2 s.":                       {{Params: map[string]float64{"a": 1}}},
+	} {
+		if got := Effort(&result.Result{Runs: 1000, Seed: new(uint64(7)), Timing: result.Timing{Seconds: 2}, Results: rows}); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+	unsimulated := &result.Result{Seed: new(uint64(7)), Results: []result.Row{{Wrt: "a", Estimate: v(0), Low: v(0), High: v(0)}}}
+	if got := Effort(unsimulated); !strings.HasPrefix(got, "Nothing was simulated") {
+		t.Error(got)
+	}
+	if unsimulated.Runs = 1234; strings.Contains(CSV(unsimulated), "1234") {
+		t.Error("a row that no engine made has samples")
+	}
+	weighted := &result.Result{Runs: 1000, Results: []result.Row{{Measure: "mttf", Method: "rare", Samples: 32}}}
+	if got := Table(weighted, nil); !strings.Contains(got, "32 weighted") {
+		t.Error(got)
 	}
 }
 

@@ -95,12 +95,15 @@ func (s scale) ticks(e extent) (values []float64) {
 		if span < 3 {
 			values = append(values, 0.02, 0.05, 0.2, 0.7)
 		}
-		return append(values, logarithmic.ticks(extent{e.low, max(e.low+3, -1.5), true})...)
+		for power := -2; float64(power) >= e.low; power -= int(math.Ceil(span / most)) {
+			values = append(values, math.Pow10(power))
+		}
+		return values
 	case s == logarithmic && span < 1:
 		return linear.ticks(extent{math.Pow(10, e.low), math.Pow(10, e.high), true})
 	case s == logarithmic:
 		stride := int(math.Ceil(span / most))
-		for power := int(math.Floor(e.low)); float64(power) <= e.high; power += stride {
+		for power := stride * int(math.Floor(e.low/float64(stride))); float64(power) <= e.high; power += stride {
 			if values = append(values, math.Pow10(power)); span < 2.2 {
 				values = append(values, 2*math.Pow10(power), 5*math.Pow10(power))
 			}

@@ -70,7 +70,8 @@ type chart struct {
 	title, caption string
 	xLabel, yLabel string
 	xScale, yScale scale
-	fromZero       bool
+	// xZero and yZero make an axis reach 0.
+	xZero, yZero bool
 	// decades, if not 0, is how far a logarithmic axis reaches below its top.
 	decades float64
 	// within, if not empty, is the range of places on the y axis.
@@ -113,7 +114,10 @@ func (c *chart) extents() (x, y extent) {
 	if c.within.any {
 		return x.roomy(room), c.within
 	}
-	if c.fromZero {
+	if c.xZero {
+		x.cover(0)
+	}
+	if c.yZero {
 		y.cover(0)
 	}
 	// One wide interval must not flatten the curves, so a band may run off the plot.
@@ -210,6 +214,8 @@ func (p painter) Plot(canvas draw.Canvas, plt *plot.Plot) {
 			line(solid(palette[i]), s.points, func(q point) float64 { return q.y })
 		}
 		line(exactStyle, s.exactPoints(), func(q point) float64 { return q.exact })
+	}
+	for i, s := range p.series {
 		for _, q := range s.points {
 			if s.dots && finite(p.yScale.place(q.y)) {
 				canvas.DrawGlyph(dot(palette[i]), at(q.x, q.y, p.y.roomy(1)))

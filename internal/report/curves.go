@@ -50,9 +50,7 @@ func Curves(ctx context.Context, m *spec.Model, o job.Options) Section {
 		section.Lead = fmt.Sprintf("These curves come from a further simulation of the model, so they may differ by chance from the figures above. "+
 			"Bands and whiskers are %s intervals, each for its own time.", render.Percent(o.Confidence))
 	}
-	for _, fault := range s.faults {
-		section.Remarks = append(section.Remarks, "Some curves were not simulated: "+fault+".")
-	}
+	section.Remarks = s.remarks
 	return section
 }
 
@@ -85,7 +83,7 @@ func (s *survey) charts() []chart {
 }
 
 func (s *survey) overTime(title, label string, runs int64) chart {
-	c := chart{title: title, xLabel: render.WithUnit("time", s.m.TimeUnit), yLabel: label, caption: "From the exact solver."}
+	c := chart{title: title, xZero: true, xLabel: render.WithUnit("time", s.m.TimeUnit), yLabel: label, caption: "From the exact solver."}
 	if runs > 0 {
 		c.caption = "From " + render.Counted(runs, "run") + "."
 	}
@@ -149,7 +147,7 @@ func (s *survey) weigh(c *chart, end float64, q spec.Query) {
 	if len(c.series) == 1 {
 		c.caption = ""
 	}
-	c.caption += " Each dot is from at least " + render.Counted(runs, "run") + " by the rare-event method."
+	c.caption += " Each dot is from at least " + render.Counted(runs, "run") + ", weighted where the rare method applies."
 }
 
 func (s *survey) states(end float64) []chart {

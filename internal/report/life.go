@@ -30,12 +30,13 @@ func (s *survey) life(end float64, failure spec.Query) []chart {
 		}
 		density.points, hazard.points = binnedRates(failed, width, runs, s.options.Confidence)
 	} else if runs = 0; !density.solved() || density.peak() == 0 {
+		s.remark("Too few failures were found to plot the density and hazard of the system's life.")
 		return nil
 	}
 
-	life := "the time to the first failure"
+	life := "the system's life"
 	if failure.NoRepair {
-		life += ", without repair"
+		life += " without repair"
 	}
 	per := "per " + cmp.Or(s.m.TimeUnit, "unit of time")
 	charts := []chart{
@@ -44,8 +45,8 @@ func (s *survey) life(end float64, failure spec.Query) []chart {
 	}
 	charts[0].series, charts[1].series = []series{density}, []series{hazard}
 	for i := range charts {
-		if charts[i].fromZero = true; runs > 0 {
-			charts[i].caption += fmt.Sprintf(" Each value is the mean over a bin of width %s.", render.Digits(failed[width].x, 4))
+		if charts[i].yZero = true; runs > 0 {
+			charts[i].caption += fmt.Sprintf(" A life ends at the first failure. Each value is the mean over a bin of width %s.", render.Digits(failed[width].x, 4))
 		}
 	}
 	return charts

@@ -35,7 +35,7 @@ type Section struct {
 }
 
 // Headline is a figure in large type.
-type Headline struct{ Name, Value, Detail string }
+type Headline struct{ Name, When, Value, Detail string }
 
 // Figure is a plot.
 type Figure struct {

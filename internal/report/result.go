@@ -129,7 +129,10 @@ func headlines(r *result.Result) (lines []Headline) {
 			continue
 		}
 		estimate, interval := render.Estimate(&row)
-		h := Headline{render.WithUnit(name(row, r.TimeUnit), unitOf(row.Measure, r.TimeUnit)), estimate, render.Percent(r.Confidence) + ": " + interval}
+		h := Headline{
+			Name: render.WithUnit(row.Measure, unitOf(row.Measure, r.TimeUnit)), When: strings.TrimPrefix(name(row, r.TimeUnit), row.Measure),
+			Value: estimate, Detail: render.Percent(r.Confidence) + ": " + interval,
+		}
 		if row.Inconclusive || estimate == "" {
 			h.Value, h.Detail = "inconclusive", ""
 		}

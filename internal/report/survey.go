@@ -31,7 +31,13 @@ type survey struct {
 	ctx     context.Context
 	m       *spec.Model
 	options job.Options
-	faults  []string // why something is missing
+	remarks []string // why something is missing
+}
+
+func (s *survey) remark(words string) {
+	if !slices.Contains(s.remarks, words) {
+		s.remarks = append(s.remarks, words)
+	}
 }
 
 // simulate returns a point for each query, and the fewest histories behind any of them.
@@ -42,7 +48,7 @@ func (s *survey) simulate(queries []spec.Query, method string, most int64) ([]po
 	if err != nil {
 		return nil, 0, err
 	}
-	if min(o.Runs, fewestRuns)*int64(j.Plan.Work) > 10*curveWork {
+	if float64(min(o.Runs, fewestRuns))*j.Plan.Work > 10*curveWork {
 		return nil, 0, errTooLong
 	}
 	j.Runs = min(o.Runs, most, int64(max(curveWork/(j.Plan.Work+1), fewestRuns)))
@@ -72,8 +78,8 @@ func (s *survey) trace(times []float64, measures ...spec.Query) (curves [][]poin
 	var points []point
 	if s.options.Runs > 0 {
 		var err error
-		if points, runs, err = s.simulate(queries, plan.Plain, mostRuns); err != nil && !slices.Contains(s.faults, err.Error()) {
-			s.faults = append(s.faults, err.Error())
+		if points, runs, err = s.simulate(queries, plan.Plain, mostRuns); err != nil {
+			s.remark("Some curves were not simulated: " + err.Error() + ".")
 		}
 	}
 	for i, x := range s.solve(queries) {

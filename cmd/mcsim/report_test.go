@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"encoding/csv"
+	"fmt"
+	"html"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"reflect"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+)
+
+func TestReportLeavesTheResultAlone(t *testing.T) {
+	withUnit(t)
+	for _, line := range []string{"run unit.yaml --runs 2000", "sensitivity unit.yaml --runs 2000", "sweep unit.yaml --over a=0.01,0.02 --runs 2000"} {
+		if with, without := resultOf(t, line+" --report r.html"), resultOf(t, line); !reflect.DeepEqual(with.Results, without.Results) {
+			t.Errorf("%s: the results differ", line)
+		}
+		if page := contents(t, "r.html"); !strings.Contains(page, "Reliability R(t)") || !strings.Contains(page, unitModel) {
+			t.Errorf("%s: no curve or no model in the report", line)
+		}
+	}
+}
+
+func TestReportsOfValidateAndFit(t *testing.T) {
+	withUnit(t)
+	save(t, "wrong.yaml", unitModel+"claims: [{measure: mttf, value: 90}]\n")
+	save(t, "lives.csv", "hours\n95\n100\n104\n110\n91\n99\n107\n")
+	if got := mcsim("validate wrong.yaml --runs 1e4 --report v.html"); got.code != exitFailed {
+		t.Errorf("%+v", got)
+	}
+	succeed(t, "fit lives.csv --report f.html")
+	for file, words := range map[string][]string{"v.html": {`alarm">FAILED`, "refuted", "<svg"}, "f.html": {"The hazard rises", "Weibull paper", "<svg"}} {
+		for _, want := range words {
+			if !strings.Contains(contents(t, file), want) {
+				t.Errorf("%s lacks %s", file, want)
+			}
+		}
+	}
+}
+
+func TestReportFileIsCheckedFirst(t *testing.T) {
+	withUnit(t)
+	save(t, "model.html", unitModel)
+	for _, flags := range []string{"--report model.html", "--report unit.yaml", "--report -", "--report no/r.html", "--report r.html --out ./r.html"} {
+		if got := mcsim("run model.html --runs 1e15 " + flags); got.code != exitBadInput || got.stdout != "" || !strings.Contains(got.stderr, "--report") {
+			t.Errorf("%s: %+v", flags, got)
+		}
+	}
+}
+
+func TestFailedReportKeepsTheResult(t *testing.T) {
+	withUnit(t)
+	if _, err := os.Stat("/dev/full"); err != nil || os.Symlink("/dev/full", "r.html") != nil {
+		t.Skip("there is no full device")
+	}
+	got := mcsim("run unit.yaml --runs 100 --report r.html")
+	if got.code != exitFailed || !strings.Contains(got.stdout, "mttf") || !strings.Contains(got.stderr, "the report was not written") {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestCommandInTheReportRepeatsIt(t *testing.T) {
+	withUnit(t)
+	save(t, "it's $HOME.yaml", unitModel)
+	want := succeed(t, "sweep it's~$HOME.yaml --over a=0.01,0.02 --over b=1,2*3 --time 1~day --seed 5 --runs 500 --format csv --report r.html")
+	line := regexp.MustCompile(`<pre>\n(mcsim .*)</pre>`).FindStringSubmatch(contents(t, "r.html"))
+	if got := shell(t, ".", html.UnescapeString(line[1])+" --format csv"); got.stdout != want {
+		t.Errorf("%s: %+v", line[1], got)
+	}
+}
+
+var hostileNames = []string{`<script>`, `=1+1`, `"]; x`, `</svg>`, `%%`, `<img src=x>`}
+
+// saveHostile writes a model in which every kind of name is markup. That of a param cannot be.
+func saveHostile(t *testing.T) {
+	t.Helper()
+	t.Chdir(t.TempDir())
+	source := fmt.Sprintf("name: %q\ndescription: %q\ntimes: [1]\nparams: {a: 1}\nmeasures: [birnbaum, state_probability]\ncomponents:\n",
+		hostileNames[0], strings.Join(hostileNames, " "))
+	var members []string
+	for _, name := range hostileNames {
+		source += fmt.Sprintf("  %q: {states: {%[1]q: up, b: down}, transitions: [{from: %[1]q, to: b, rate: a}]}\n", name)
+		members = append(members, fmt.Sprintf("%q", name))
+	}
+	save(t, "hostile.yaml", source+"system: {parallel: ["+strings.Join(members, ", ")+"]}\n")
+}
+
+var (
+	tagName = regexp.MustCompile(`<(\w+)`)
+	ownTag  = regexp.MustCompile(`^(html|head|meta|title|style|body|header|section|h[123]|p|div|span|b|wbr|figure|figcaption|table|thead|tbody|tr|th|td|ol|li|dl|dt|dd|pre|svg|g|path|text)$`)
+)
+
+func onlyOwnMarkup(t *testing.T, page string) {
+	t.Helper()
+	// A browser may write < bare inside an attribute, where it is harmless.
+	page = regexp.MustCompile(`aria-label="[^"]*"`).ReplaceAllString(page, "")
+	for _, tag := range tagName.FindAllStringSubmatch(page, -1) {
+		if !ownTag.MatchString(tag[1]) {
+			t.Fatalf("the page has the element %s", tag[1])
+		}
+	}
+	if opened := strings.Count(page, "<svg"); opened == 0 || opened != strings.Count(page, "</svg>") {
+		t.Errorf("%d plots, and %d ends of one", opened, strings.Count(page, "</svg>"))
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	saveHostile(t)
+	for _, line := range []string{"run", "sensitivity", "sweep --over a=1,2", "validate"} {
+		records, err := csv.NewReader(strings.NewReader(mcsim(line + " hostile.yaml --runs 500 --format csv --report r.html").stdout)).ReadAll()
+		if cells := fmt.Sprintf("%q", records); err != nil || strings.Contains(cells, `"=1+1`) || !strings.Contains(cells, `"'=1+1`) {
+			t.Errorf("%s: %v in %s", line, err, cells)
+		}
+		onlyOwnMarkup(t, contents(t, "r.html"))
+	}
+	save(t, "param.yaml", strings.Replace(unitModel, "b: 1", `b: 1, "<script>": 1`, 1))
+	if got := mcsim("run param.yaml --report p.html"); got.code != exitBadInput {
+		t.Errorf("%+v", got)
+	}
+}
+
+func TestReportInABrowser(t *testing.T) {
+	chromium, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("CI") == "true" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip("chromium is not installed")
+	}
+	saveHostile(t)
+	succeed(t, "run hostile.yaml --runs 2000 --report r.html")
+	// The report allows no script, so a page around it does the measuring, in a frame as wide as a phone.
+	save(t, "phone.html", `<iframe src="r.html" width="360" onload="const d = this.contentDocument, root = d.documentElement;
+		const sizes = [...d.querySelectorAll('svg')].map(s => s.getBBox().width > 100 && s.getBoundingClientRect().width > 250);
+		document.body.textContent = ['fits:' + (root.scrollWidth <= root.clientWidth), 'drawn:' + sizes.every(Boolean), 'title:' + d.querySelector('h1').textContent,
+			...[...d.querySelectorAll('svg text')].map(e => 'label:' + e.textContent.trim()), ''].join('\n')"></iframe>`)
+	dump := func(file string) string {
+		path, _ := filepath.Abs(file)
+		args := []string{
+			"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
+			"--disable-sync", "--allow-file-access-from-files", "--user-data-dir=" + filepath.Join(binFolder, "browser"), "--dump-dom",
+		}
+		if os.Geteuid() == 0 {
+			args = append(args, "--no-sandbox")
+		}
+		ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+		defer cancel()
+		dom, err := exec.CommandContext(ctx, chromium, append(args, (&url.URL{Scheme: "file", Path: path}).String())...).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(dom)
+	}
+	onlyOwnMarkup(t, dump("r.html"))
+	wanted := []string{"fits:true", "drawn:true", "title:<script>", "label:reliability"}
+	for _, name := range hostileNames {
+		wanted = append(wanted, "label:"+name)
+	}
+	seen := html.UnescapeString(dump("phone.html"))
+	for _, want := range wanted {
+		if !strings.Contains(seen, want+"\n") {
+			t.Errorf("%s is not in\n%s", want, seen)
+		}
+	}
+}

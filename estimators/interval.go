@@ -12,6 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcsim/mcsim/internal/kernel"
 )
 
 // Interval is an estimate with its standard error and confidence bounds.
@@ -39,22 +41,40 @@ func Proportion(hits, n int64, confidence float64) Interval {
 		return in
 	}
 	tail := (1 - confidence) / 2
-	in.High = betaQuantile(k+1, trials-k, 1-tail)
+	in.High = bisect(p, 1, func(p float64) bool { return binomialMass(trials, p, 0, k) < tail })
 	if hits > 0 {
-		in.Low = betaQuantile(k, trials-k+1, tail)
+		in.Low = bisect(0, p, func(p float64) bool { return binomialMass(trials, p, k, min(k+60, trials)) > tail })
 	} else {
 		in.Stderr = in.High / (2 * z)
 	}
 	return in
 }
 
-// betaQuantile is for a small a. Where b is huge the Poisson limit is as good,
-// and keeps its digits.
-func betaQuantile(a, b, p float64) float64 {
-	if b > 1e6 {
-		return -math.Expm1(-mathext.GammaIncRegInv(a, p) / (b + (a-1)/2))
+// binomialMass returns the chance of a count from first to last, which is small.
+// gonum's inverse of the beta function would do without it, but goes wrong far
+// out in the upper tail.
+func binomialMass(n, p, first, last float64) (mass float64) {
+	term := kernel.Exp(n * math.Log1p(-p))
+	for i := 0.0; i <= last; i++ {
+		if i >= first {
+			mass += term
+		}
+		term *= (n - i) / (i + 1) * p / (1 - p)
 	}
-	return mathext.InvRegIncBeta(a, b, p)
+	return mass
+}
+
+// bisect returns the least float between two that is past the answer.
+func bisect(low, high float64, past func(float64) bool) float64 {
+	from, to := math.Float64bits(low), math.Float64bits(high)
+	for from+1 < to {
+		if middle := from + (to-from)/2; past(math.Float64frombits(middle)) {
+			to = middle
+		} else {
+			from = middle
+		}
+	}
+	return math.Float64frombits(to)
 }
 
 func normalCritical(confidence float64) float64 {

@@ -34,12 +34,12 @@ func newLadder(w *walk) *ladder {
 func ladderWork(w *walk, horizon float64, times int) float64 {
 	n := w.in.states()
 	rungs := max(1, 3+math.Log2(w.rate)+math.Log2(horizon))
-	size := float64(n * (n + len(w.rewards)))
-	if rungs*size > mostLadder {
+	width := n + len(w.rewards)
+	if rungs*float64(n*width) > mostLadder {
 		return math.Inf(1)
 	}
 	creep := 25 * (w.in.work(n) + w.earnWork(n))
-	return float64(n+times)*creep + (float64(n)+float64(times)/2)*rungs*rowWork(n, n+len(w.rewards))
+	return float64(n+times)*creep + rungs*(squareWork(n, width)+float64(times)/2*rowWork(n, width))
 }
 
 func rowWork(states, width int) float64 { return float64(states) * (5 + float64(width)/3) }
@@ -117,11 +117,10 @@ func (l *ladder) grow(b *Budget) error {
 			}
 		}
 	} else {
-		if err := b.spend(float64(n) * rowWork(n, width)); err != nil {
+		if err := b.spend(squareWork(n, width)); err != nil {
 			return err
 		}
-		top := l.rungs[len(l.rungs)-1]
-		inParts(n, band, func(_, low, high int) { top.square(r, low, high) })
+		l.rungs[len(l.rungs)-1].square(r)
 	}
 	l.rungs = append(l.rungs, r)
 	return nil

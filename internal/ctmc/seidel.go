@@ -23,11 +23,12 @@ const (
 // comes back through the source. Closing the class in this way makes the speed
 // of convergence independent of how rare the leak is.
 type seidel struct {
-	in      *inflow
-	source  []float64 // adds up to 1
-	x, last []float64
-	basins  *basins // or nil
-	shifted float64 // how much the last sweep moved between basins
+	in        *inflow
+	diagonals *diagonals // or nil
+	source    []float64  // adds up to 1
+	x, last   []float64
+	basins    *basins // or nil
+	shifted   float64 // how much the last sweep moved between basins
 }
 
 // iterate solves the balance equations, or says that it cannot.
@@ -37,7 +38,7 @@ type seidel struct {
 // disturbed at random, which shifts any such split, and has to come back.
 func iterate(b *Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
 	n := in.states()
-	g := &seidel{in: in, last: make([]float64, n), basins: findBasins(in)}
+	g := &seidel{in: in, diagonals: findDiagonals(in), last: make([]float64, n), basins: findBasins(in)}
 	scale := widen(1)
 	if source != nil {
 		g.source, scale = shares(source)
@@ -110,15 +111,34 @@ func (g *seidel) until(b *Budget, sweeps int, done func() bool) error {
 }
 
 func (g *seidel) sweep(back, keep float64) {
-	copy(g.last, g.x)
-	sum := 0.0
-	for j, old := range g.last {
-		x := keep*old + (1-keep)*(back*g.source[j]+g.in.into(j, g.x))/g.in.exit[j]
-		if x < tiny {
-			x = 0
+	var flows [lanes]float64
+	d, sum := g.diagonals, 0.0
+	for first := 0; first < len(g.x); first += lanes {
+		// What comes from other groups is summed for a whole group at once.
+		pieces := d.group(first)
+		far := len(pieces)
+		for far > 0 && pieces[far-1].overlaps(first) {
+			far--
 		}
-		g.x[j] = x
-		sum += x
+		if len(pieces) > 0 {
+			d.sum(&flows, pieces[:far], g.x)
+		}
+		for k, old := range g.x[first:min(len(g.x), first+lanes)] {
+			j := first + k
+			flow := back*g.source[j] + flows[k]
+			if len(pieces) == 0 {
+				flow = back*g.source[j] + g.in.into(j, g.x)
+			}
+			for _, p := range pieces[far:] {
+				flow += g.x[int(p.source)+k] * d.rates[p.rates][k]
+			}
+			x := keep*old + flow*((1-keep)/g.in.exit[j])
+			if x < tiny {
+				x = 0
+			}
+			g.x[j], g.last[j] = x, old
+			sum += x
+		}
 	}
 	if sum < 0.5 || sum > 2 {
 		floats.Scale(1/sum, g.x)

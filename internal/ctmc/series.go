@@ -71,14 +71,19 @@ func (s *series) extend(b *Budget, goal float64) error {
 		s.p, s.last = s.last, s.p
 		s.walk.step(s.means, s.p, s.last, s.active)
 	}
+	if s.record(); s.tail == nil && s.steps%watchEvery == 0 {
+		s.tail = s.settled(b, goal)
+	}
+	return nil
+}
+
+// record takes the means for the next term.
+func (s *series) record() {
 	for i := s.steps * len(s.means); i < len(s.terms); i++ {
 		s.before = append(s.before, s.before[i]+s.terms[i])
 	}
 	s.terms = append(s.terms, s.means...)
-	if s.steps++; s.tail == nil && s.steps%64 == 0 {
-		s.tail = s.settled(b, goal)
-	}
-	return nil
+	s.steps++
 }
 
 func (s *series) at(b *Budget, t float64) (Point, error) {

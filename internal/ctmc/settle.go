@@ -6,10 +6,14 @@ import (
 	"slices"
 )
 
+// watchEvery is the number of steps between two looks at the walk.
+const watchEvery = 64
+
 // watch looks for the step from which the walk follows a closed form.
 type watch struct {
-	retry  int // the step before which the regime is not sought again
-	regime *regime
+	retry   int // the step before which the regime is not sought again
+	regime  *regime
+	history history // of a large walk, once it has a regime
 }
 
 // regime is a distribution that keeps its shape: the steady state, or the
@@ -97,10 +101,13 @@ func (s *series) settled(b *Budget, goal float64) *tail {
 	default:
 		weight, fade, ok = r.fit(s.p, s.last, 1-r.drain/w.rate, tolerance)
 	}
-	if !ok || !s.strayIsNegligible(r, tolerance) {
-		return nil
+	switch {
+	case ok && s.strayIsNegligible(r, tolerance):
+		return s.newTail(r, weight, fade)
+	case len(s.p) > strip && s.watch.history.note(s.p, s.steps):
+		return s.leap(r, tolerance)
 	}
-	return s.newTail(r, weight, fade)
+	return nil
 }
 
 // shortfall returns the largest share by which a reward stays below its peak in

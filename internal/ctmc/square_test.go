@@ -17,7 +17,7 @@ func TestSquareHasTheBitsOfApply(t *testing.T) {
 		for i := range r {
 			r[i], next[i] = cells[i*width:][:width], make([]float64, width)
 		}
-		inParts(n, band, func(_, low, high int) { r.square(next, low, high) })
+		r.square(next)
 		want := make([]float64, width)
 		for i := range r {
 			if r.apply(want, r[i]); !slices.Equal(next[i], want) {

@@ -16,16 +16,18 @@ const strip = 1 << 13
 // walk is the uniformised chain: at the events of one Poisson process it makes
 // a transition or stays where it is.
 type walk struct {
-	solver  *Solver
-	in      *inflow
-	rate    float64
-	stay    []float64 // the chance of staying in each state
-	rewards []reward
+	solver    *Solver
+	in        *inflow
+	diagonals *diagonals // or nil
+	rate      float64
+	stay      []float64 // the chance of staying in each state
+	rewards   []reward
 }
 
 func newWalk(s *Solver, rewards [][]float64) *walk {
 	all := allStates(s.chain.States())
 	w := &walk{solver: s, in: newInflow(s.chain, all, all), stay: make([]float64, len(all))}
+	w.diagonals = findDiagonals(w.in)
 	// The margin keeps the walk from being periodic, and its chance of staying
 	// from cancellation.
 	if w.rate = 1.02 * slices.Max(w.in.exit); w.rate == 0 {
@@ -41,16 +43,28 @@ func newWalk(s *Solver, rewards [][]float64) *walk {
 }
 
 // move takes one step from p, for the states of next from low to high, and
-// returns their sum.
+// returns their sum. Low is a multiple of lanes.
 func (w *walk) move(next, p []float64, low, high int) (sum float64) {
 	pace := 1 / w.rate
-	for j := low; j < high; j++ {
-		x := p[j]*w.stay[j] + w.in.into(j, p)*pace
-		if x < tiny {
-			x = 0
+	var flows [lanes]float64
+	for first := low; first < high; first += lanes {
+		group := next[first:min(high, first+lanes)]
+		if pieces := w.diagonals.group(first); len(pieces) > 0 {
+			w.diagonals.sum(&flows, pieces, p)
+		} else {
+			for k := range group {
+				flows[k] = w.in.into(first+k, p)
+			}
 		}
-		next[j] = x
-		sum += x
+		was, stay := p[first:][:len(group)], w.stay[first:][:len(group)]
+		for k, flow := range flows[:len(group)] {
+			x := was[k]*stay[k] + flow*pace
+			if x < tiny {
+				x = 0
+			}
+			group[k] = x
+			sum += x
+		}
 	}
 	return sum
 }

@@ -163,3 +163,18 @@ func BenchmarkStiffChain(b *testing.B) {
 		check(b, m, 1e-12, figure{"unavailability", 1e9, 0, down}, figure{"mean_availability", 1e9, 0, 1})
 	}
 }
+
+// Seventeen units are enough for the states to be sorted by name, and for the
+// walk to leap.
+func TestLargeRegularChain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes seconds")
+	}
+	const n = 17
+	l := inParallel(n, 1)
+	figures := []figure{{"steady_unavailability", 0, 0, l.at(n, math.Inf(1))}}
+	for _, at := range []float64{10, 100, 150, 300, 8760} {
+		figures = append(figures, figure{"unavailability", at, 0, l.at(n, at)})
+	}
+	check(t, unlikeUnits(t, n, l), 1e-10, figures...)
+}

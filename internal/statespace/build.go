@@ -56,17 +56,12 @@ func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
 	if err := b.begin(ctx); err != nil {
 		return nil, err
 	}
-	c := b.chain
-	for c.States() < len(b.moves) {
+	for b.chain.States() < len(b.moves) {
 		if err := b.round(ctx); err != nil {
 			return nil, err
 		}
 	}
-	c.To, c.Rate = slices.Concat(append(b.toPieces, c.To)...), slices.Concat(append(b.ratePieces, c.Rate)...)
-	for i, reward := range b.Rewards {
-		c.Rewards[reward] = b.values[i]
-	}
-	return c, nil
+	return b.finish(), nil
 }
 
 func newBuilder(m *spec.Model, r Request) *builder {

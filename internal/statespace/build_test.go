@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"reflect"
 	"runtime"
 	"strings"
@@ -130,6 +131,38 @@ func TestEventsWithManyOutcomes(t *testing.T) {
 		k := float64(e.State)
 		if want := math.Gamma(17) / math.Gamma(k+1) / math.Gamma(17-k) / 65536; math.Abs(e.Chance/want-1) > 1e-12 {
 			t.Errorf("state %d starts with chance %g, want %g", e.State, e.Chance, want)
+		}
+	}
+}
+
+func TestSortedChainKeepsItsTransitions(t *testing.T) {
+	const n = 17
+	c, err := Build(t.Context(), parse(t, unlike(n)), Request{FirstLife: true, MaxStates: 1 << n, Rewards: []Reward{{Kind: FailureRate}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if c.Start[0] != (Entry{1, 1}) || c.Row[1] != 0 {
+		t.Fatal("the chain starts with", c.Start, c.Row[:2])
+	}
+	// State s has the units down that are the bits of s-1, the first unit highest.
+	for s := 1; s < c.States(); s++ {
+		failing := 0.0
+		for e := c.Row[s]; e < c.Row[s+1]; e++ {
+			to := (int(c.To[e]) - 1) & (1<<n - 1)
+			changed := uint(to ^ (s - 1))
+			want := float64(n - bits.TrailingZeros(changed))
+			if to < s {
+				want = 50
+			}
+			if bits.OnesCount(changed) != 1 || c.Rate[e] != want {
+				t.Fatalf("%d leads to %d at %g", s, c.To[e], c.Rate[e])
+			}
+			if c.To[e] == Failed {
+				failing = want
+			}
+		}
+		if c.Row[s+1]-c.Row[s] != n || c.Rewards[Reward{Kind: FailureRate}][s] != failing {
+			t.Fatalf("state %d has the wrong row or reward", s)
 		}
 	}
 }

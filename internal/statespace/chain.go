@@ -15,7 +15,7 @@ var (
 const Failed = 0
 
 // Chain is a sparse continuous-time Markov chain. States are numbered in
-// breadth-first order from the start.
+// breadth-first order from the start, unless there are more than 65,536.
 type Chain struct {
 	Start []Entry // where the chain is at time 0; the chances add up to 1
 

@@ -51,3 +51,32 @@ next:
 	VMOVUPD Y7, 224(DI)
 	VZEROUPPER
 	RET
+
+// func vectorFlows(flows *[8]float64, pieces []piece, x []float64, rates [][8]float64)
+TEXT ·vectorFlows(SB), NOSPLIT, $0-80
+	MOVQ   flows+0(FP), DI
+	MOVQ   pieces_base+8(FP), SI
+	MOVQ   pieces_len+16(FP), CX
+	MOVQ   x_base+32(FP), R8
+	MOVQ   rates_base+56(FP), R9
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+
+piece:
+	MOVL    0(SI), AX
+	MOVL    4(SI), BX
+	SHLQ    $6, BX
+	VMOVUPD 0(R8)(AX*8), Y2
+	VMOVUPD 32(R8)(AX*8), Y3
+	VMULPD  0(R9)(BX*1), Y2, Y2
+	VMULPD  32(R9)(BX*1), Y3, Y3
+	VADDPD  Y2, Y0, Y0
+	VADDPD  Y3, Y1, Y1
+	ADDQ    $8, SI
+	DECQ    CX
+	JNZ     piece
+
+	VMOVUPD Y0, 0(DI)
+	VMOVUPD Y1, 32(DI)
+	VZEROUPPER
+	RET

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/saved"
@@ -41,5 +43,9 @@ func merge(c *call) error {
 		return err
 	}
 	merger := saved.Merger{Confidence: confidence, Partial: c.has(partialFlag), Checkpoint: c.text(checkpointFlag), Warn: c.warn}
-	return out.result(merger.Merge(c.ctx, c.operands))
+	r, m, err := merger.Merge(c.ctx, c.operands)
+	if r != nil && m == nil && out.report != "" {
+		out.report, err = "", cmp.Or(err, errors.New("the report was not written: this release cannot read the saved model"))
+	}
+	return out.result(r, m, err)
 }

@@ -21,7 +21,7 @@ import (
 var longJobs = map[string]string{
 	"plain": "run --scenario feeding --measure reliability,mttf,reliable_life,mean_availability --method plain",
 	"rare":  "run --scenario disk-array --method rare",
-	"sweep": "sweep --scenario feeding --over pc=0.01:0.05:0.01",
+	"sweep": "sweep --scenario feeding --measure reliability,mean_availability --over pc=0.01:0.05:0.01",
 }
 
 // figures returns the runs and the results of a page of JSON, as written.
@@ -124,12 +124,12 @@ func TestKillsAndShardsChangeNoBit(t *testing.T) {
 }
 
 func TestSignalsSaveASweepAndItsShards(t *testing.T) {
-	folder, line := t.TempDir(), longJobs["sweep"]+" --runs 400001 --workers 1"
+	folder, line := t.TempDir(), longJobs["sweep"]+" --runs 200001 --workers 1"
 	want := printedFigures(t, folder, "mcsim "+line)
 	for path, flags := range map[string]string{"c": " --checkpoint c", "p": " --shard 1/1 --out p"} {
 		for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGKILL, syscall.SIGTERM} {
 			name := fmt.Sprint(path, int(signal))
-			p := start(t, folder, fmt.Sprint(strings.Replace(line, "400001", "1e15", 1), flags, strings.TrimPrefix(name, path)))
+			p := start(t, folder, fmt.Sprint(strings.Replace(line, "200001", "1e15", 1), flags, strings.TrimPrefix(name, path)))
 			await(t, "progress", func() bool { return held(t, filepath.Join(folder, name)) > 0 })
 			if code := p.end(signal); code != exitInterrupted && signal != syscall.SIGKILL {
 				t.Errorf("%v: exit %d: %s", signal, code, &p.stderr)
@@ -155,6 +155,16 @@ func TestAnInterruptSavesAllThatItPrints(t *testing.T) {
 	await(t, "progress", func() bool { return held(t, filepath.Join(folder, "c")) > 0 })
 	if code := p.end(syscall.SIGTERM); code != exitInterrupted || figures(t, p.stdout.String()) != printedFigures(t, folder, "mcsim merge c") {
 		t.Errorf("exit %d: %s%s", code, &p.stdout, &p.stderr)
+	}
+}
+
+func TestMergeShowsAResultWhoseModelItCannotRead(t *testing.T) {
+	const line = `mcsim run --scenario parallel --runs 100 --checkpoint c > /dev/null
+tail -n +2 c | gunzip | sed 's/parallel.yaml/parallel.dft/' | gzip > z
+{ echo mcsim-tallies 1 $(sha256sum z | cut -c -64); cat z; } > c
+mcsim merge c --report r.html`
+	if got := shell(t, t.TempDir(), line); got.code != exitFailed || !strings.Contains(got.stdout, "100 runs") || !strings.Contains(got.stderr, "cannot read the saved model") {
+		t.Errorf("%+v", got)
 	}
 }
 

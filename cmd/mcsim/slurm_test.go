@@ -44,12 +44,15 @@ func tasksOf(t *testing.T, comment, states string) (ids []string) {
 // runsFor returns about as many runs as a job makes in some time on one core.
 func runsFor(t *testing.T, line string, work time.Duration) string {
 	t.Helper()
-	const trial = 200_000
-	p := start(t, t.TempDir(), line, "--workers=1", "--runs="+strconv.Itoa(trial))
-	if p.end(0) != exitDone {
-		t.Fatal(&p.stderr)
+	for runs := 20_000; ; runs *= 3 {
+		p := start(t, t.TempDir(), line, "--workers=1", "--runs="+strconv.Itoa(runs))
+		if p.end(0) != exitDone {
+			t.Fatal(&p.stderr)
+		}
+		if used := p.ProcessState.UserTime(); used > work/10 {
+			return fmt.Sprint(" --runs ", int64(float64(runs)*work.Seconds()/used.Seconds())|1)
+		}
 	}
-	return fmt.Sprint(" --runs ", int64(trial*work.Seconds()/(p.ProcessState.UserTime()+p.ProcessState.SystemTime()).Seconds())|1)
 }
 
 // TestSlurm kills a task in the midst of its work, and in one case the submitter too.

@@ -323,14 +323,35 @@ func FuzzRead(f *testing.F) {
 		if !bytes.HasPrefix(data, []byte(magic)) {
 			data = pack(data)
 		}
-		write(path, data)
-		r, m, err := (&Merger{Partial: true, Warn: func(string) {}}).Merge(t.Context(), []string{path})
-		if err != nil {
-			wantRefusal(t, err, "")
-			return
-		}
-		if page := render.Table(r, m) + render.CSV(r) + must(render.JSON(r)); strings.Contains(page, "\x1b") {
-			t.Errorf("a control character in %q", page)
-		}
+		wantShownOrRefused(t, path, data)
 	})
+}
+
+// TestAnyNumberMayBeWrong gives the numbers of a file, one at a time, values that no job gives them.
+func TestAnyNumberMayBeWrong(t *testing.T) {
+	odd := []string{"0", "-1", "1", "9223372036854775807", "9e299", "-9e299", "5e-324", "null", `"inf"`}
+	random := rand.New(rand.NewPCG(3, 4))
+	for _, k := range []task{plainRun, lifeRun} {
+		path := filepath.Join(t.TempDir(), "saved")
+		k.options.Runs, k.options.Method = 20, plan.Plain
+		must(k.work(t, path, Shard{}))
+		for _, version := range []int{stream, stream + 1} {
+			edit(path, func(f *File) { f.Stream = version })
+			sound := string(body(path))
+			for _, at := range regexp.MustCompile(`[:,\[]-?\d[\d.e+-]*`).FindAllStringIndex(sound, -1) {
+				wantShownOrRefused(t, path+".odd", pack([]byte(sound[:at[0]+1]+odd[random.IntN(len(odd))]+sound[at[1]:])))
+			}
+		}
+	}
+}
+
+func wantShownOrRefused(t *testing.T, path string, data []byte) {
+	t.Helper()
+	write(path, data)
+	r, m, err := (&Merger{Partial: true, Warn: func(string) {}}).Merge(t.Context(), []string{path})
+	if err != nil {
+		wantRefusal(t, err, "")
+	} else if page := render.Table(r, m) + render.CSV(r) + must(render.JSON(r)); strings.Contains(page, "\x1b") {
+		t.Errorf("a control character in %q", page)
+	}
 }

@@ -64,7 +64,7 @@ func (s *Store) tryLock() error {
 	} else if err != nil {
 		_ = f.Close()
 		_ = os.Remove(f.Name())
-		return nil
+		return nil //nolint:nilerr // some cluster file systems have no locks, and Write does without
 	}
 	// The last holder may have removed the file since it was opened here.
 	held, errHeld := f.Stat()

@@ -57,7 +57,9 @@ func (w *watch) look(ctx context.Context, began time.Time) (done bool, err error
 	w.open = slices.DeleteFunc(w.open, func(task int) bool { return queue[task] != "PENDING" && w.Finished(task) })
 	w.Progress()
 	switch {
-	case len(w.open) == 0 || ctx.Err() != nil:
+	case ctx.Err() != nil:
+		return true, ctx.Err()
+	case len(w.open) == 0:
 		return true, nil
 	case err != nil:
 		return false, w.endure(err, began)

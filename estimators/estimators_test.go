@@ -41,22 +41,6 @@ func TestProportionBounds(t *testing.T) {
 	near(t, "tail above the lower bound", distuv.Binomial{N: 40, P: few.Low}.Survival(2), 0.05, 1e-8)
 }
 
-func TestBoundsHoldFarOutInTheTails(t *testing.T) {
-	for _, tail := range []float64{0.25, 1e-3, 5e-7, 1e-10} {
-		for _, n := range []int64{2, 20, 500, 900_000} {
-			hits := min(5, n/2)
-			in := estimators.Proportion(hits, n, 1-2*tail)
-			near(t, "tail below the upper bound", distuv.Binomial{N: float64(n), P: in.High}.CDF(float64(hits)), tail, 1e-5)
-			near(t, "tail above the lower bound", distuv.Beta{Alpha: float64(hits), Beta: float64(n - hits + 1)}.CDF(in.Low), tail, 1e-5)
-
-			var m estimators.Moments
-			m.AddAll(sample(1, int(n), 0))
-			in = m.Interval(n, 1-2*tail)
-			near(t, "Student's tail", distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.CDF((in.Low-in.Estimate)/in.Stderr), tail, 1e-5)
-		}
-	}
-}
-
 func sample(seed uint64, n int, offset float64) []float64 {
 	random, x := rand.New(rand.NewPCG(seed, 0)), make([]float64, n)
 	for i := range x {

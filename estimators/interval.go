@@ -11,9 +11,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/tails"
 )
 
 // Interval is an estimate with its standard error and confidence bounds.
@@ -32,7 +31,7 @@ func Proportion(hits, n int64, confidence float64) Interval {
 		other := Proportion(n-hits, n, confidence)
 		return Interval{float64(hits) / float64(n), other.Stderr, 1 - other.High, 1 - other.Low}
 	}
-	k, trials, z := float64(hits), float64(n), normalCritical(confidence)
+	k, trials, z := float64(hits), float64(n), tails.Normal(confidence)
 	p := k / trials
 	in := Interval{Estimate: p, Stderr: math.Sqrt(p * (1 - p) / trials)}
 	if hits >= exactBelow {
@@ -40,65 +39,17 @@ func Proportion(hits, n int64, confidence float64) Interval {
 		in.Low, in.High = (centre-half)/(trials+z*z), (centre+half)/(trials+z*z)
 		return in
 	}
-	tail := (1 - confidence) / 2
-	in.High = bisect(p, 1, func(p float64) bool { return binomialMass(trials, p, 0, k) < tail })
-	if hits > 0 {
-		in.Low = bisect(0, p, func(p float64) bool { return binomialMass(trials, p, k, min(k+60, trials)) > tail })
-	} else {
+	if in.Low, in.High = tails.Binomial(k, trials, confidence); hits == 0 {
 		in.Stderr = in.High / (2 * z)
 	}
 	return in
-}
-
-// binomialMass returns the chance of a count from first to last, which is small.
-// gonum's inverse of the beta function would do without it, but goes wrong far
-// out in the upper tail.
-func binomialMass(n, p, first, last float64) (mass float64) {
-	term := kernel.Exp(n * math.Log1p(-p))
-	for i := 0.0; i <= last; i++ {
-		if i >= first {
-			mass += term
-		}
-		term *= (n - i) / (i + 1) * p / (1 - p)
-	}
-	return mass
-}
-
-// bisect returns the least float between two that is past the answer.
-func bisect(low, high float64, past func(float64) bool) float64 {
-	from, to := math.Float64bits(low), math.Float64bits(high)
-	for from+1 < to {
-		if middle := from + (to-from)/2; past(math.Float64frombits(middle)) {
-			to = middle
-		} else {
-			from = middle
-		}
-	}
-	return math.Float64frombits(to)
-}
-
-func normalCritical(confidence float64) float64 {
-	return -distuv.UnitNormal.Quantile((1 - confidence) / 2)
-}
-
-// studentCritical returns the half-width, in standard errors, of an interval from n values.
-func studentCritical(n int64, confidence float64) float64 {
-	nu := float64(n - 1)
-	if nu < 1 {
-		return math.Inf(1)
-	}
-	if z := normalCritical(confidence); nu > 1000 {
-		// Fisher's expansion in 1/nu.
-		return z + z*(z*z+1)/(4*nu) + z*(5*z*z*z*z+16*z*z+3)/(96*nu*nu)
-	}
-	return -distuv.StudentsT{Sigma: 1, Nu: nu}.Quantile((1 - confidence) / 2)
 }
 
 func student(estimate, stderr float64, n int64, confidence float64) Interval {
 	if n < 2 || math.IsNaN(stderr) {
 		return Interval{estimate, math.Inf(1), math.Inf(-1), math.Inf(1)}
 	}
-	half := studentCritical(n, confidence) * stderr
+	half := tails.Student(n, confidence) * stderr
 	return Interval{estimate, stderr, estimate - half, estimate + half}
 }
 

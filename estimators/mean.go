@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/tails"
 )
 
 // Batch gathers values quickly, one at a time, on their way into a [Mean]. It
@@ -148,6 +149,6 @@ func (m *Moments) StdDev(confidence float64) Interval {
 		return Interval{}
 	}
 	relative := math.Sqrt(max(kurtosis-(n-3)/(n-1), 2/(n-1))/n) / 2
-	factor := kernel.Exp(studentCritical(m.N, confidence) * relative)
+	factor := kernel.Exp(tails.Student(m.N, confidence) * relative)
 	return Interval{s, s * relative, s / factor, s * factor}
 }

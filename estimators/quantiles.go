@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/mcsim/mcsim/internal/tails"
 )
 
 // A value's bin is its exponent and the first binBits of its fraction, so bins
@@ -93,7 +95,7 @@ func (q *Quantiles) Interval(p, confidence float64) Interval {
 	_, in.Low, _ = q.ranked(int64(lowRank))
 	_, _, in.High = q.ranked(int64(highRank))
 	if in.Low != in.High {
-		in.Stderr = (in.High - in.Low) / (2 * normalCritical(confidence))
+		in.Stderr = (in.High - in.Low) / (2 * tails.Normal(confidence))
 	}
 	return in
 }

@@ -7,8 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/engine"
 	"github.com/mcsim/mcsim/internal/exact"
@@ -16,6 +14,7 @@ import (
 	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/tails"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/validate/internal/second"
 )
@@ -150,7 +149,7 @@ func secondReference(m *spec.Model, q spec.Query, e second.Estimate, confidence 
 	case isCount(m, q):
 		ref.Interval = estimators.Proportion(int64(math.Round(e.Value*float64(e.Samples))), e.Samples, confidence)
 	default:
-		half := -distuv.StudentsT{Sigma: 1, Nu: float64(min(e.Samples-1, 1e5))}.Quantile((1-confidence)/2) * e.Stderr
+		half := tails.Student(e.Samples, confidence) * e.Stderr
 		ref.Low, ref.High = e.Value-half, e.Value+half
 		if e.Hits < fewHits {
 			ref.doubt = fmt.Sprintf("fewer than %d of the second simulator's runs differ from the rest", fewHits)

@@ -3,11 +3,9 @@ package validate
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/tails"
 )
 
 // manyHits is the count from which a score interval holds far out in the tails.
@@ -31,21 +29,20 @@ func isCount(m *spec.Model, q spec.Query) bool {
 // them, so that side is widened: by twice what the score interval of a Poisson
 // count would add, which allows for events of unequal size.
 func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64, plain bool, confidence float64) estimators.Interval {
-	tail := (1 - confidence) / 2
 	if plain && isCount(m, q) {
 		n := float64(samples)
 		switch hits := math.Round(in.Estimate * n); {
 		case min(hits, n-hits) >= manyHits:
 		case 2*hits <= n:
-			in.Low, in.High = clopperPearson(hits, n, tail)
+			in.Low, in.High = tails.Binomial(hits, n, confidence)
 		default:
-			low, high := clopperPearson(n-hits, n, tail)
+			low, high := tails.Binomial(n-hits, n, confidence)
 			in.Low, in.High = 1-high, 1-low
 		}
 		return in
 	}
 	if amount := in.Estimate - untroubled(m, q, in.Estimate); amount != 0 && !math.IsInf(amount, 0) && !math.IsNaN(amount) {
-		z := -distuv.UnitNormal.Quantile(tail)
+		z := tails.Normal(confidence)
 		skew := z * z * in.Stderr * min(1, in.Stderr/math.Abs(amount))
 		low, high := q.Kind.Range()
 		if amount > 0 {
@@ -55,21 +52,6 @@ func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64
 		}
 	}
 	return in
-}
-
-// clopperPearson is for few hits. With very many trials it takes the Poisson
-// limit, which is slightly wider and keeps its digits.
-func clopperPearson(hits, n, tail float64) (low, high float64) {
-	quantile := func(a, p float64) float64 {
-		if n > 1e6 {
-			return mathext.GammaIncRegInv(a, p) / n
-		}
-		return mathext.InvRegIncBeta(a, n-a+1, p)
-	}
-	if hits > 0 {
-		low = quantile(hits, tail)
-	}
-	return low, quantile(hits+1, 1-tail)
 }
 
 // untroubled is the part of a measure that owes nothing to chance. What lies

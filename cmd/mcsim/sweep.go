@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -71,7 +72,7 @@ func (c *call) eachOver(m *model.Model, over flag, read func(name, written strin
 		if _, set := specOf(m).Set[name]; set {
 			return over.blame(spec.Refuse("%s is also fixed by --set", text.Quote(name)))
 		}
-		if err := read(name, written); err != nil {
+		if err := cmp.Or(checkParamUnits(m, name, written), read(name, written)); err != nil {
 			return over.blame(err)
 		}
 	}

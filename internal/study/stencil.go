@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/tails"
 	"github.com/mcsim/mcsim/internal/trial"
 )
 
@@ -109,7 +109,7 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 	}
 
 	slope, stderr := l.differences(l.slope, all), sectionError(slopes, weights)
-	t := -distuv.StudentsT{Sigma: 1, Nu: float64(len(slopes) - 1)}.Quantile((1 - confidence) / 2)
+	t := tails.Student(int64(len(slopes)), confidence)
 	e.Estimate, e.half = trial.Estimate{}, t*stderr
 	if skew := math.Abs(stat.Skew(slopes, nil)); skew > 0 {
 		// Johnson's correction for skewness. Its sign is poorly known, so both sides get it.

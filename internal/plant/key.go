@@ -117,8 +117,8 @@ func compareMarks(a, b mark) int {
 }
 
 // appendMarks writes a mark that is only a small status as one byte below 128.
-// Any other is spelled out after a 128, once for a run of equal marks, and so is
-// a long run.
+// With a holder, two bytes go before it, the first above 128. Any other mark is
+// spelled out after a 128, once for a run of equal marks, and so is a long run.
 func appendMarks(name []byte, marks []mark) []byte {
 	const longRun = 32
 	for i := 0; i < len(marks); {
@@ -133,6 +133,10 @@ func appendMarks(name []byte, marks []mark) []byte {
 			run++
 		}
 		i += run
+		if holder := k.status >> holderShift; run == 1 && holder < 1<<14 && uint32(k.status)>>7 == 0 && k.place|k.stages == 0 {
+			name = append(name, 129+byte(holder>>8), byte(holder), byte(k.status))
+			continue
+		}
 		name = append(name, 128)
 		for _, part := range [...]uint64{uint64(run), k.status & (1<<holderShift - 1), k.status >> holderShift, k.place, k.stages} {
 			name = binary.AppendUvarint(name, part)

@@ -18,6 +18,10 @@ const (
 	// defaultWork stops a build that no caller has limited, at about five minutes.
 	defaultWork = 300e9
 
+	// mostNames bounds the bytes that tell the states apart. A model of many parts
+	// meets it before the limit on states, which would take gigabytes to reach.
+	mostNames = 256 << 20
+
 	// In each round up to mostScouts take a stretch of states each. Neither number
 	// depends on the cores, and so neither does the work that is counted.
 	mostScouts = 32
@@ -200,6 +204,9 @@ func (b *builder) number(r *report) error {
 		if to == unknown {
 			if len(b.moves) >= b.MaxStates {
 				return fmt.Errorf("%w: more than the limit of %d", ErrTooLarge, b.MaxStates)
+			}
+			if len(b.index.arena) > mostNames {
+				return fmt.Errorf("%w: the limit on memory was reached after %d of them", ErrTooLarge, len(b.moves))
 			}
 			to = int32(len(b.moves))
 			b.index.add(name, l.hash, to)

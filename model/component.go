@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -29,9 +30,11 @@ func (r *reader) readResources(top record) {
 	r.stocks = newDirectory("stock", top.named("stocks"))
 	for i, p := range r.stocks.entries {
 		rec := r.record(p.Value, stockForm, r.stocks.title(i))
-		r.m.Stocks = append(r.m.Stocks, spec.Stock{
-			Name: p.Key.Text, Size: int(rec.number("size", aStockSize)), LeadTime: rec.duration("lead_time"),
-		})
+		stock := spec.Stock{Name: p.Key.Text, Size: int(rec.number("size", aStockSize)), LeadTime: exponential(0)}
+		if !strings.EqualFold(rec.need("lead_time").Text, "never") {
+			stock.LeadTime = rec.duration("lead_time")
+		}
+		r.m.Stocks = append(r.m.Stocks, stock)
 	}
 }
 

@@ -83,12 +83,13 @@ func (l *layout) finishGroups(groups []group) [][]spec.Node {
 	return all
 }
 
-func (r *reader) readCommonCauses(top record) {
+func (l *layout) readCommonCauses(top record) {
+	r := l.reader
 	shares := map[int]float64{} // by component
 	names := map[string]bool{}
 	for i, n := range top.list("common_cause") {
 		rec := r.record(n, commonCauseForm, fmt.Sprintf("common cause %d", i+1))
-		cause := spec.CommonCause{Name: rec.where, Components: r.readStruck(rec), Probability: 1}
+		cause := spec.CommonCause{Name: rec.where, Components: l.readStruck(rec), Probability: 1}
 		if rec.has("name") {
 			cause.Name = r.name(rec.get("name"), rec.what("name"))
 		}
@@ -108,18 +109,34 @@ func (r *reader) readCommonCauses(top record) {
 	}
 }
 
-// readStruck reads the members of a common cause.
-func (r *reader) readStruck(rec record) []int {
+// readStruck reads the members of a common cause. A block's name stands for the components under it.
+func (l *layout) readStruck(rec record) []int {
 	var components []int
-	seen := map[int]bool{}
-	for _, n := range r.list(rec.need("members"), rec.what("members")) {
-		c := r.find(r.components, n, rec.where)
-		if seen[c] {
-			r.fail(n, "%s is listed twice in %s", r.components.title(c), rec.where)
+	seen, listed := map[member]bool{}, map[string]bool{}
+	var strike func(m member, at *node)
+	strike = func(m member, at *node) {
+		l.tie(at, 1)
+		if m.at = nil; seen[m] {
+			return
 		}
-		seen[c], r.parts[c].struck = true, true
-		r.tie(n, r.m.Components[c].Count)
-		components = append(components, c)
+		seen[m] = true
+		if m.block != nil {
+			for _, under := range m.block.members {
+				strike(under, at)
+			}
+			return
+		}
+		l.parts[m.component].struck = true
+		l.tie(at, l.m.Components[m.component].Count-1)
+		components = append(components, m.component)
+	}
+	for _, n := range l.list(rec.need("members"), rec.what("members")) {
+		name := l.name(n, "a member of "+rec.where)
+		if listed[name] {
+			l.fail(n, "%s is listed twice in %s", text.Quote(name), rec.where)
+		}
+		listed[name] = true
+		strike(l.readMember(n, rec.where), n)
 	}
 	return components
 }

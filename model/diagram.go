@@ -72,15 +72,18 @@ func (r *reader) readState(p pair, where string, capacity float64) spec.State {
 		s.Up = r.word(p.Value, where, "up", "down") == "up"
 	} else {
 		rec := r.record(p.Value, stateForm, where)
-		if rec.oneOf("status", "up") == "up" {
+		capacity = rec.numberOr("capacity", aFactor, capacity)
+		switch {
+		case len(p.Value.Pairs) == 1 && rec.has("capacity") && capacity > 0:
+			s.Up = true // only an up state delivers anything
+		case rec.oneOf("status", "up") == "up":
 			s.Up = rec.flag("up")
-		} else {
+		default:
 			s.Up = r.word(rec.get("status"), rec.what("status"), "up", "down") == "up"
 		}
-		if !s.Up {
+		if !s.Up && capacity > 0 {
 			rec.forbid("has no effect: a down state delivers nothing", "capacity")
 		}
-		capacity = rec.numberOr("capacity", aFactor, capacity)
 	}
 	if s.Up {
 		s.Capacity = capacity

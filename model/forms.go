@@ -73,7 +73,7 @@ var costsForm = form{
 
 var stockForm = form{
 	{"size", "number", "The parts on the shelf at the start."},
-	{"lead_time", "duration", "The time from an order to its delivery."},
+	{"lead_time", "duration", "The time from an order to its delivery, or never."},
 }
 
 // blockForm starts with the kinds of block, in the order of spec.BlockKind.
@@ -105,7 +105,7 @@ var transitionForm = form{
 
 var commonCauseForm = form{
 	{"name", "text", "Its name in results."},
-	{"members", "some text", "The components that it strikes."},
+	{"members", "some text", "The components that it strikes, or blocks of them."},
 	{"beta", "number", "The share of the members' rate that fails them all together."},
 	{"after", "distribution", "The time between shocks."},
 	{"probability", "number", "The chance that a shock fails each unit; by default 1."},

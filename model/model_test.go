@@ -253,7 +253,7 @@ func TestBadChanges(t *testing.T) {
 		"not NaN":                {Times: []float64{math.NaN()}},
 		"limit of 10000":         {Times: many},
 		"levels must be above 0": {Levels: []float64{1}},
-		`did you mean "mttf"?`:   {Measures: []string{"mtbf"}},
+		`did you mean "mttf"?`:   {Measures: []string{"mtff"}},
 	} {
 		_, err := parse(t, swept).With(c)
 		refused(t, err, want)
@@ -359,5 +359,21 @@ func BenchmarkWith(b *testing.B) {
 	}
 	for b.Loop() {
 		with(b, m, set("pf", 0.002))
+	}
+}
+
+func TestSpellingsOfOneModel(t *testing.T) {
+	const (
+		ways   = "\ntransitions: [{from: x, to: y, rate: 1}, {from: y, to: z, rate: 1}]"
+		stock  = "components: {a: {life: {rate: 1}, repair: {rate: 1}, stock: s}}\nsystem: a\nstocks: {s: {size: 1, lead_time: "
+		shocks = "blocks: {x: {series: [a, {parallel: [c]}]}}\nsystem: {parallel: [x, b]}\ncommon_cause: {after: {rate: 1}, members: "
+	)
+	for _, pair := range [][2]string{
+		{"states: {x: up, y: {capacity: 0.5}, z: {status: down, capacity: 0}}" + ways, "states: {x: up, y: {status: up, capacity: 0.5}, z: down}" + ways},
+		{stock + "never}}", stock + "{rate: 0}}}"},
+		{plant(shocks + "[x, a]}"), plant(shocks + "[a, c]}")},
+	} {
+		got, want := spec.Open((*spec.Sealed)(parse(t, pair[0]))), spec.Open((*spec.Sealed)(parse(t, pair[1])))
+		equal(t, []any{got.Components, got.Stocks, got.CommonCauses}, []any{want.Components, want.Stocks, want.CommonCauses})
 	}
 }

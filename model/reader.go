@@ -114,7 +114,7 @@ func (r *reader) readPlant(top record) {
 	r.readComponents(top)
 	top.need("system")
 	l := r.readLayout(top)
-	r.readCommonCauses(top)
+	l.readCommonCauses(top)
 	l.checkRoles()
 	for c := range r.parts {
 		r.checkCanFail(c)
@@ -203,7 +203,14 @@ func (r *reader) measureByID(at *node, id string) spec.Measure {
 	measure, ok := spec.MeasureByID(strings.ToLower(strings.TrimSpace(id)))
 	if !ok {
 		hint := text.DidYouMean(id, measureIDs)
-		if hint == "" {
+		switch word := strings.ToLower(id); {
+		case word == "mtbf":
+			hint = "; mttf is the mean time to the first failure, and a long time divided by its failures is the mean time between them"
+		case word == "b10":
+			hint = "; reliable_life is the B10 life"
+		case word == "pfd" || word == "pfdavg" || word == "pfd_avg":
+			hint = "; mean_unavailability is the average probability of failure on demand"
+		case hint == "":
 			hint = "; choose from " + strings.Join(measureIDs, ", ")
 		}
 		r.fail(at, "unknown measure %s%s", text.Quote(id), hint)

@@ -55,6 +55,9 @@ func keyHint(word string, f form) string {
 	if before, _, found := strings.Cut(word, ":"); found && f.index(strings.ToLower(before)) >= 0 {
 		return "; put a space after the colon"
 	}
+	if hint := habitHint(word, f); hint != "" {
+		return hint
+	}
 	if hint := text.DidYouMean(word, f.names()); hint != "" {
 		return hint
 	}

@@ -1,0 +1,40 @@
+package model
+
+import (
+	"regexp"
+	"strings"
+)
+
+// habits are the words of datasheets and of other tools, with what to write in
+// their place. Each applies in the forms that have its key.
+var habits = []struct {
+	words       *regexp.Regexp
+	key, advice string
+}{
+	{whole(`mt[tb]f`), "life", "life: {mean: M}"},
+	{whole(`mttr|mdt`), "life", "repair: {mean: M}"},
+	{whole(`rate|failure_rate|lambda|λ`), "life", "life: {rate: R}"},
+	{whole(`repair_rate|mu|μ`), "life", "repair: {rate: R}"},
+	{whole(`n|quantity|qty|copies`), "life", "count: N"},
+	{whole(`mt[tb]f|mttr|mdt`), "mean", "mean"},
+	{whole(`failure_rate|repair_rate|lambda|λ`), "rate", "rate"},
+	{whole(`sd|std|sigma|σ`), "stddev", "stddev"},
+	{whole(`constant|deterministic`), "fixed", "{fixed: T}"},
+	{whole(`erlang`), "gamma", "{gamma: {shape: K, scale: S}}"},
+	{whole(`type|dist|distribution|shape|scale`), "weibull", "the family as the key, as in {weibull: {shape: K, scale: S}}"},
+	{whole(`k|voting|vote|(k|m|\d+)[_-]?(oo|of|out[_-]?of)[_-]?(n|\d+)`), "need", "{parallel: [...], need: K} for K out of N"},
+	{whole(`rate`), "beta", "after: {rate: R}"},
+	{whole(`mission_time|horizon|duration`), "times", "times"},
+}
+
+func whole(pattern string) *regexp.Regexp { return regexp.MustCompile(`^(?:` + pattern + `)$`) }
+
+// habitHint ends the message about an unknown key that is one of the habits. It is "" for others.
+func habitHint(word string, f form) string {
+	for _, h := range habits {
+		if f.index(h.key) >= 0 && h.words.MatchString(strings.ToLower(word)) {
+			return "; write " + h.advice
+		}
+	}
+	return ""
+}

@@ -51,7 +51,13 @@ type call struct {
 }
 
 // text returns the value of a flag, which is empty only if it was not given.
-func (c *call) text(f flag) string { return c.parsed.String(f.name) }
+// The values of one that repeats make one list.
+func (c *call) text(f flag) string {
+	if values := c.texts(f); values != nil {
+		return strings.Join(values, ",")
+	}
+	return c.parsed.String(f.name)
+}
 
 // texts returns the values of a flag that repeats.
 func (c *call) texts(f flag) []string { return c.parsed.StringSlice(f.name) }

@@ -21,9 +21,9 @@ var (
 
 	scenarioFlag = flag{name: "scenario", value: "NAME", usage: "use a built-in model; \"mcsim scenarios\" lists them", choices: scenarios.Names()}
 	setFlag      = flag{name: "set", value: "NAME=VALUE", usage: "change params, as in a=2,b=0.5/day; may be repeated", repeats: true}
-	timeFlag     = flag{name: "time", value: "LIST", usage: "report at these times, as in 1,10 or \"1 year\" or 0:10:1"}
-	measureFlag  = flag{name: "measure", value: "LIST", usage: "report these measures, as in reliability,mttf", choices: measureIDs()}
-	levelFlag    = flag{name: "level", value: "LIST", usage: "the reliabilities at which reliable_life is taken, as in 0.9,0.5"}
+	timeFlag     = flag{name: "time", value: "LIST", usage: "report at these times, as in 1,10 or \"1 year\" or 0:10:1", repeats: true}
+	measureFlag  = flag{name: "measure", value: "LIST", usage: "report these measures, as in reliability,mttf", choices: measureIDs(), repeats: true}
+	levelFlag    = flag{name: "level", value: "LIST", usage: "the reliabilities at which reliable_life is taken, as in 0.9,0.5", repeats: true}
 
 	// modelFlags are those that call.loadModel reads.
 	modelFlags = []flag{scenarioFlag, setFlag, timeFlag, measureFlag, levelFlag}
@@ -61,11 +61,27 @@ func (c *call) readModel() (*model.Model, error) {
 		return nil, spec.Refuse("a model is needed: give a file, or --scenario NAME (\"mcsim scenarios\" lists them)")
 	}
 	path := c.operands[0]
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && slices.Contains(scenarios.Names(), path) {
-		return nil, spec.Refuse("%s: there is no such file; did you mean \"--scenario %[1]s\"?", path)
+	if meant := meantByMissing(path); meant != "" {
+		return nil, spec.Refuse("%s: there is no such file; did you mean %s?", path, text.Quote(meant))
 	}
 	c.inputs = append(c.inputs, path)
 	return model.Load(path)
+}
+
+// meantByMissing returns what a path that leads to no file is likely a slip for, or "".
+func meantByMissing(path string) string {
+	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
+		return ""
+	}
+	for _, extension := range []string{".yaml", ".yml", ".json", ".dft", ".txt"} {
+		if _, err := os.Stat(path + extension); err == nil {
+			return path + extension
+		}
+	}
+	if slices.Contains(scenarios.Names(), path) {
+		return "--scenario " + path
+	}
+	return ""
 }
 
 // change applies the modelFlags one at a time, so that a fault names its flag.

@@ -7,6 +7,14 @@ import (
 	"github.com/mcsim/mcsim/scenarios"
 )
 
+func TestListsMayBeRepeated(t *testing.T) {
+	withUnit(t)
+	got := succeed(t, "solve unit.yaml --measure mttf --measure reliability --time 1 --time 2,3 --format csv")
+	if want := succeed(t, "solve unit.yaml --measure mttf,reliability --time 1,2,3 --format csv"); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
 func TestSetKnowsARateFromATime(t *testing.T) {
 	m, err := scenarios.Load("feeding")
 	if err != nil {

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	_ "github.com/mcsim/mcsim/cmd/mcsim/internal/addressspace"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"

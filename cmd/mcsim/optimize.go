@@ -27,7 +27,7 @@ func optimizeCommand() *command {
 		flags: slices.Concat([]flag{
 			scenarioFlag, setFlag, timeFlag, levelFlag, maximizeFlag, minimizeFlag, targetFlag, overRangeFlag, exactFlag,
 			runsFlagFor("make this many runs at each point that is simulated (default: what a few seconds allow)"),
-			confidenceFlag, seedFlag, workersFlag, methodFlag,
+			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags),
 		examples: []string{
 			"optimize --scenario item-profit --maximize lifetime_profit --over mu=1:30",
@@ -42,6 +42,7 @@ func optimize(c *call) error {
 	if err != nil {
 		return err
 	}
+	defer c.setDeadline(&options.MaxTime)()
 	goal, err := c.goal(m)
 	if err != nil {
 		return err
@@ -65,7 +66,7 @@ func optimize(c *call) error {
 	best, err := study.Optimize(c.ctx, m, goal, ranges, options)
 	bar.clear()
 	if best == nil {
-		return err
+		return outOfTime(err)
 	}
 	c.warnOfIdleFlags(best.Model)
 	if best.Missed {

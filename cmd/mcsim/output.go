@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -131,8 +132,11 @@ func (out output) answer(value any, table, csv func() string) error {
 // result writes a result and its report, if there is one, and passes on the error that came
 // with it: interrupted work gives both.
 func (out output) result(r *result.Result, m *spec.Model, ended error) error {
-	if r == nil {
-		return ended
+	if r == nil || len(r.Results) == 0 && errors.Is(ended, context.DeadlineExceeded) {
+		return outOfTime(ended)
+	}
+	if errors.Is(ended, context.DeadlineExceeded) {
+		ended = nil // the user asked for what that time gives
 	}
 	written := out.answer(r, func() string { return render.Table(r, m) }, func() string { return render.CSV(r) })
 	return cmp.Or(written, out.writeReport(func() *report.Page { return out.resultPage(r, m) }), ended)

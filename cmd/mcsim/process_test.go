@@ -4,6 +4,7 @@ package main
 
 import (
 	"bufio"
+	"fmt"
 	"os"
 	"os/exec"
 	"strconv"
@@ -110,6 +111,28 @@ func TestStreams(t *testing.T) {
 	} {
 		if got := shell(t, t.TempDir(), line); got != want {
 			t.Errorf("%s:\n got %+v\nwant %+v", line, got, want)
+		}
+	}
+}
+
+func TestWorkUnderACapOnTheAddressSpace(t *testing.T) {
+	const n = 100_000
+	var large strings.Builder
+	for _, part := range [][2]string{
+		{"params:\n", "  p%[1]d: 1\n"},
+		{"components:\n", "  a%[1]d: {life: {rate: p%[1]d}, repair: {rate: 100}}\n"},
+		{"system:\n  series:\n", "  - a%[1]d\n"},
+	} {
+		large.WriteString(part[0])
+		for i := range n {
+			fmt.Fprintf(&large, part[1], i)
+		}
+	}
+	folder := t.TempDir()
+	save(t, folder+"/large.yaml", large.String())
+	for _, line := range []string{"GOMAXPROCS=128 mcsim run --scenario feeding", "mcsim draw large.yaml --out large.dot"} {
+		if got := shell(t, folder, "ulimit -v 2097152; "+line); got.code != exitDone {
+			t.Errorf("%s exits %d: %.200s", line, got.code, got.stderr)
 		}
 	}
 }

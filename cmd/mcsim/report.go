@@ -2,6 +2,8 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"regexp"
@@ -48,7 +50,10 @@ func (out output) writeReport(page func() *report.Page) error {
 	if err != nil {
 		return fmt.Errorf("the report was not written: %w", err)
 	}
-	return out.call.ctx.Err()
+	if err := out.call.ctx.Err(); errors.Is(err, context.Canceled) {
+		return err
+	}
+	return nil
 }
 
 func (out output) resultPage(r *result.Result, m *spec.Model) *report.Page {
@@ -80,7 +85,7 @@ func (c *call) origin(r *result.Result) report.Origin {
 		line = append(line, pasteable(operand))
 	}
 	dropped := []string{outFlag.name, formatFlag.name, quietFlag.name, workersFlag.name}
-	if r != nil && c.has(maxTimeFlag) {
+	if r != nil && c.has(maxTimeFlag) && c.parsed.Command.Name == "run" {
 		dropped = append(dropped, maxTimeFlag.name, precisionFlag.name, runsFlag.name)
 		line = append(line, "--"+runsFlag.name, fmt.Sprint(r.Runs))
 	}

@@ -3,14 +3,17 @@ package main
 import (
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/model"
 )
 
 var (
-	wrtFlag   = flag{name: "wrt", value: "LIST", usage: "differentiate by these params, as in a,b (default: all)"}
+	wrtFlag   = flag{name: "wrt", value: "LIST", usage: "differentiate by these params, as in a,b (default: all)", repeats: true}
 	exactFlag = flag{name: "exact", usage: "use the exact solver alone, and simulate nothing"}
+
+	plainMethodFlag = flag{name: methodFlag.name, value: methodFlag.value, usage: "auto or plain, which are the same here", choices: []string{plan.Auto, plan.Plain}}
 )
 
 // runsFlagFor is --runs with the meaning that it has for one command.
@@ -25,7 +28,7 @@ func sensitivityCommand() *command {
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
 			wrtFlag, exactFlag, runsFlagFor("make this many runs of each variant (default: what a few seconds allow)"),
-			confidenceFlag, seedFlag, workersFlag, reportFlag,
+			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, plainMethodFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{
 			"sensitivity --scenario feeding --measure mttf_no_repair --wrt pf,sr,sf,pc,sc --exact",
@@ -40,6 +43,10 @@ func sensitivity(c *call) error {
 	if err != nil {
 		return err
 	}
+	if options.Method == plan.Rare {
+		return methodFlag.blame(spec.Refuse("weighted runs cannot be paired, so sensitivity makes plain ones; for rare failures try --exact"))
+	}
+	defer c.setDeadline(&options.MaxTime)()
 	var wrt []string
 	if c.has(wrtFlag) {
 		wrt = words(c.text(wrtFlag))
@@ -59,7 +66,7 @@ func (c *call) study() (m *model.Model, o study.Options, out output, err error) 
 	}
 	o.Exact = c.has(exactFlag)
 	for _, f := range simulationFlags {
-		if o.Exact && c.has(f) && f.name != workersFlag.name {
+		if o.Exact && c.has(f) && f.name != workersFlag.name && f.name != maxTimeFlag.name {
 			return nil, o, out, spec.Refuse("--%s has no effect with --exact, which simulates nothing", f.name)
 		}
 	}

@@ -11,7 +11,7 @@ func solveCommand() *command {
 		name:     "solve",
 		summary:  "compute the measures of a model with constant rates exactly",
 		operand:  modelOperand,
-		flags:    slices.Concat(modelFlags, outputFlags),
+		flags:    slices.Concat(modelFlags, []flag{deadlineFlag, reportFlag}, outputFlags),
 		examples: []string{"solve --scenario feeding", "solve --scenario repairable-pair --measure mttf,steady_unavailability"},
 		action:   solve,
 	}
@@ -27,6 +27,11 @@ func solve(c *call) error {
 	if err != nil {
 		return err
 	}
+	limit, err := c.duration(deadlineFlag)
+	if err != nil {
+		return err
+	}
+	defer c.setDeadline(&limit)()
 	r, err := markov.Solve(c.ctx, m)
 	return out.result(r, specOf(m), err)
 }

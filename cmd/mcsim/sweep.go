@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -21,7 +22,7 @@ func sweepCommand() *command {
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
 			overValuesFlag, exactFlag, runsFlagFor("make this many runs at each point, or at most this many with --precision (default 1e5)"),
-			precisionFlag, confidenceFlag, seedFlag, workersFlag, methodFlag,
+			precisionFlag, deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{
 			"sweep --scenario feeding --measure mttf_no_repair --over pc=0.01:0.09:0.01",
@@ -39,6 +40,7 @@ func sweep(c *call) error {
 	if err != nil {
 		return err
 	}
+	defer c.setDeadline(&options.MaxTime)()
 	var axes []study.Axis
 	err = c.eachOver(m, overValuesFlag, func(name, written string) error {
 		values, err := m.Numbers(written)
@@ -59,15 +61,18 @@ func sweep(c *call) error {
 	return out.result(r, specOf(m), err)
 }
 
-// eachOver hands the param and the text of each --over to read.
+// nextParam finds the comma between two params in a=1,2,b=3,4.
+var nextParam = regexp.MustCompile(`,([^,=]*=)`)
+
+// eachOver hands each param of --over, with the text of its values, to read.
 func (c *call) eachOver(m *model.Model, over flag, read func(name, written string) error) error {
 	if !c.has(over) {
 		return spec.Refuse("--over %s is needed, to say which param varies", over.value)
 	}
-	for _, item := range c.texts(over) {
+	for _, item := range strings.Split(nextParam.ReplaceAllString(c.text(over), "\x00$1"), "\x00") {
 		name, written, ok := strings.Cut(item, "=")
 		if name = strings.TrimSpace(name); !ok || name == "" || strings.Contains(written, "=") {
-			return over.blame(spec.Refuse("%s is not %s; each param takes an --over of its own", text.Quote(item), over.value))
+			return over.blame(spec.Refuse("%s is not %s", text.Quote(item), over.value))
 		}
 		if _, set := specOf(m).Set[name]; set {
 			return over.blame(spec.Refuse("%s is also fixed by --set", text.Quote(name)))

@@ -30,7 +30,8 @@ func validateCommand() *command {
 		summary: "hold the engines against exact values, and judge a model's claims",
 		operand: operand{usage: "(MODEL | --scenario NAME | --all)", noun: modelOperand.noun},
 		flags: slices.Concat(modelFlags, []flag{
-			allFlag, verboseFlag, runsFlagFor("make this many runs for each estimate (default: what a few seconds allow)"), seedFlag, workersFlag, reportFlag,
+			allFlag, verboseFlag, runsFlagFor("make this many runs for each estimate (default: what a few seconds allow)"),
+			deadlineFlag, seedFlag, workersFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{"validate --scenario feeding", "validate --scenario series --verbose --runs 1e5"},
 		action:   validateModels,
@@ -50,10 +51,11 @@ func validateModels(c *call) error {
 	if err != nil {
 		return err
 	}
+	defer c.setDeadline(&options.MaxTime)()
 	bar := c.progress("simulation", 0)
 	r, err := validate.Run(c.ctx, validate.Options{Runs: options.Runs, Seed: options.Seed, Workers: options.Workers, Progress: bar.report}, models...)
 	bar.clear()
-	if r == nil {
+	if err = outOfTime(err); r == nil {
 		return err
 	}
 	if err == nil && !r.Passed {

@@ -210,6 +210,8 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 		return mean
 	case math.IsNaN(e.Estimate):
 		return e.GiveUp("the lives are too large or too small to tally")
+	case m.N < 2:
+		return e.Doubt("one run has no spread; make more runs")
 	case m.N < 100 || 100*kurtosis > float64(m.N):
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
 	}

@@ -102,7 +102,7 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		i, scale = 1, x.model.Economics.DowntimeCost
 	}
 	r := &s.Ratios[i]
-	e := trial.Amount(r.Interval(confidence), r.NonZero, s.Samples, scale, confidence)
+	e := trial.Burden(r.Interval(confidence), r.NonZero, s.Samples, scale, confidence)
 	if drift := s.Means[i].Interval(s.Samples, driftLimit); s.Means[i].N > 0 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > e.Stderr {
 		e = e.GiveUp("the plant was still drifting after its warm-up; ask for the mean over a stated time")
 	}

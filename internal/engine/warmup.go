@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/reach"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
 )
@@ -11,7 +13,7 @@ import (
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {
 	var longest, queued float64
-	turns := TakesTurns(m)
+	turns, reserves, rhythms := TakesTurns(m), hasReserves(m), countRhythms(m)
 	for i := range m.Components {
 		c := &m.Components[i]
 		if c.Diagram != nil {
@@ -28,11 +30,15 @@ func WarmUp(m *spec.Model) float64 {
 		}
 		// A constant rate has no age to forget, but spares take turns once a life.
 		if c.Repaired() && (life.Family != rng.Exponential || turns) {
-			memory += forget(life) / slowest(c) / max(1-c.RepairKeepsAge, 0.05)
+			memory += lifeMemory(c, reserves)
 		}
 		if p := c.Preventive; p != nil && p.AtAge > 0 && c.Repaired() {
 			// Only a failure shifts the rhythm of the renewals.
-			memory += min(10/life.CumHazard(p.AtAge), 200) * min(p.AtAge, mean(life))
+			renewals := 10 / life.CumHazard(p.AtAge)
+			if rhythms < 2 || math.IsInf(renewals, 1) {
+				renewals = min(renewals, 200)
+			}
+			memory += renewals * min(p.AtAge, mean(life))
 		}
 		longest = max(longest, memory)
 	}
@@ -43,6 +49,38 @@ func WarmUp(m *spec.Model) float64 {
 		return min(warmUp, 1e290)
 	}
 	return 1
+}
+
+// lifeMemory is how long the age of a repaired unit takes to settle. It never
+// does if repairs keep all of it and nothing renews the unit.
+func lifeMemory(c *spec.Component, reserves bool) float64 {
+	memory := forget(c.Life) / slowest(c)
+	if c.Life.Family == rng.Exponential || memory == 0 {
+		return memory
+	}
+	if reserves && c.Dormancy > 0 {
+		memory = max(memory, forget(c.Life)/c.Dormancy)
+	}
+	if c.Preventive != nil {
+		return memory / max(1-c.RepairKeepsAge, 0.05)
+	}
+	return memory / (1 - c.RepairKeepsAge)
+}
+
+// hasReserves reports whether a standby block has a second spare, which is
+// seldom called and so spends its whole life waiting.
+func hasReserves(m *spec.Model) bool {
+	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool { return b.Kind == spec.Standby && len(b.Members) > b.Need+1 })
+}
+
+// countRhythms counts the units that go down for preventive work. They all start in step.
+func countRhythms(m *spec.Model) (units int) {
+	for i := range m.Components {
+		if c := &m.Components[i]; c.Preventive != nil && mean(c.Preventive.Takes) > 0 {
+			units += c.Count
+		}
+	}
+	return units
 }
 
 func mean(d rng.Dist) float64 {
@@ -60,7 +98,21 @@ func forget(d rng.Dist) float64 {
 		return 0
 	}
 	cv := d.StdDev() / d.Mean()
-	return d.Mean() * min(max(8+4*cv*cv, 0.6/(cv*cv)), 200)
+	memory := d.Mean() * min(max(8+4*cv*cv, 0.6/(cv*cv)), 200)
+	if cv > 2 {
+		memory = max(memory, tailEnd(d))
+	}
+	return memory
+}
+
+// tailEnd returns the time x beyond which x R(x) stays under a thousandth of
+// the mean. Longer draws than that add next to nothing to the long run.
+func tailEnd(d rng.Dist) float64 {
+	h := 100.0
+	for h > 1 && d.AtCumHazard(h)*kernel.Exp(-h) < d.Mean()/1000 {
+		h -= 0.5
+	}
+	return d.AtCumHazard(h)
 }
 
 func calendar(c *spec.Component) (span float64) {
@@ -109,5 +161,26 @@ func diagramMemory(c *spec.Component) float64 {
 	for _, stay := range stays {
 		sum += stay
 	}
-	return max(sum, min(slowestMove, 100*sum)) / slowest(c)
+	memory := max(sum, min(slowestMove, 100*sum))
+	for memory > 0 && memory < slowestMove && splits(c.Diagram, memory) {
+		memory = min(4*memory, slowestMove)
+	}
+	return memory / slowest(c)
+}
+
+// splits reports whether the transitions that are too slow for a span of time
+// are all that joins some of the states in which a diagram ends up.
+func splits(d *spec.Diagram, span float64) bool {
+	classes := func(takes func(*spec.Transition) bool) (passing []bool, closed int) {
+		next := make([][]int32, len(d.States))
+		for i := range d.Transitions {
+			if t := &d.Transitions[i]; !math.IsInf(t.After.Mean(), 1) && takes(t) {
+				next[t.From] = append(next[t.From], int32(t.To))
+			}
+		}
+		return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Passing()
+	}
+	passing, all := classes(func(*spec.Transition) bool { return true })
+	_, quick := classes(func(t *spec.Transition) bool { return passing[t.From] || forget(t.After) <= span })
+	return quick > all
 }

@@ -132,7 +132,7 @@ func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tria
 		span = 1
 	}
 	scale := (blend.downtime+blend.shortfall)*span + blend.failures + blend.paid*dearestWork(x.model)
-	e := trial.Amount(all.Interval(n, confidence), all.N, n, scale, confidence)
+	e := trial.Burden(all.Interval(n, confidence), all.N, n, scale, confidence)
 	switch q.Kind {
 	case spec.MeanUnavailability:
 		return e.Map(0, 1/span)

@@ -78,7 +78,7 @@ func (p *Plan) add(ctx context.Context, b engine.Brief, method string, key uint6
 func pays(weighted rare.Made, plain engine.Made, q spec.Query) bool {
 	limit, plainWork := rareRun, plain.Work
 	if !q.Kind.Traits().Timed {
-		plainWork = 50 // an excursion
+		plainWork = weighted.Excursion
 	}
 	if q.Kind == spec.MTTF {
 		limit = rareExcursion

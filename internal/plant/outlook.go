@@ -1,6 +1,8 @@
 package plant
 
 import (
+	"slices"
+
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
 )
@@ -78,7 +80,49 @@ func (m *Machine) Passing() bool {
 			return true
 		}
 	}
+	for _, cause := range m.CommonCauses {
+		for _, c := range cause.Components {
+			for u := range m.Components[c].Count {
+				if cause.Probability > 0 && !neverComes(cause.After) && m.irreplaceable(spec.Node(m.Components[c].First+u)) {
+					return true
+				}
+			}
+		}
+	}
+	for _, d := range m.Dependencies {
+		if d.Probability > 0 && m.graph[d.Trigger].mendable && slices.ContainsFunc(d.Fails, m.irreplaceable) {
+			return true
+		}
+	}
 	return false
+}
+
+// irreplaceable reports whether a unit has yet to fail, and would then stay failed.
+func (m *Machine) irreplaceable(u spec.Node) bool {
+	w, s := &m.wiring[u], &m.units[u]
+	return w.diagram == nil && w.repair == none && s.phase != failed && !s.blocked
+}
+
+// MayTurnSafe reports whether diagrams that end in up states, or order gates
+// that are spoilt for good, could leave the system unable to fail.
+func (l *Layout) MayTurnSafe() bool {
+	safe := make([]bool, l.Nodes())
+	for u := range l.wiring {
+		d := l.wiring[u].diagram
+		safe[u] = d != nil && !l.exposed[u] && slices.Contains(d.mayFail, false)
+	}
+	for id := len(l.wiring); id < len(safe); id++ {
+		b, sure := l.graph[id].block, 0
+		for _, member := range b.Members {
+			sure += int(bit(safe[member]))
+		}
+		safe[id] = sure >= b.Need
+		if b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst {
+			safe[id] = safe[b.Members[0]] || b.Kind == spec.FailsInOrder && sure > 0 ||
+				slices.ContainsFunc(b.Members[1:], func(n spec.Node) bool { return !l.graph[n].mendable })
+		}
+	}
+	return safe[l.System]
 }
 
 func neverComes(d rng.Dist) bool {

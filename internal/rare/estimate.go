@@ -28,6 +28,10 @@ const skewedBelow = 100
 const startBias = 0.25
 
 func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+	if q.Kind == spec.MTTF && x.MayTurnSafe() {
+		return trial.Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.
+			GiveUp("the system may become unable to fail, which would make this infinite; use --method plain")
+	}
 	j := 0
 	if x.span == mission {
 		j, _ = slices.BinarySearch(x.times, q.Time)

@@ -2,6 +2,7 @@ package rare
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/apart"
 	"github.com/mcsim/mcsim/internal/engine"
@@ -14,12 +15,12 @@ import (
 // luck is all that is random in a search. It is the Supply of its machines,
 // and hands out one draw at a time, so that none of them holds any back.
 type luck struct {
-	_        apart.Pad
-	sources  []plant.Source // the layout's, and then one of uniforms
-	pools    *engine.Pools
-	ready    [][]float64
-	longTail []bool
-	one      [1]float64
+	_       apart.Pad
+	sources []plant.Source // the layout's, and then one of uniforms
+	pools   *engine.Pools
+	ready   [][]float64
+	stretch []float64 // of each source; 0 for none
+	one     [1]float64
 
 	tilt   float64 // the likelihood ratio of the event under way
 	tilted float64 // how many of its chances have been drawn
@@ -27,19 +28,44 @@ type luck struct {
 }
 
 // Failures come during the longest repairs, which a long tail makes rare. So a
-// share of such repairs has its cumulative hazard stretched by a factor.
+// share of such repairs has its cumulative hazard stretched by a factor. The
+// factor is greater where a repair may have to overrun a delay.
 const (
 	stretchedShare = 0.3
-	stretch        = 4
+	tailStretch    = 4
+	delayStretch   = 10
 )
 
 func newLuck(sources []plant.Source) *luck {
 	l := &luck{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
 	l.pools, l.ready = engine.NewPools(l.sources), apart.Slice[[]float64](len(l.sources))
+	delays := delaysOf(sources)
 	for _, s := range sources {
-		l.longTail = append(l.longTail, s.Role == plant.Upkeep && s.Dist.StdDev() > 1.05*s.Dist.Mean())
+		factor := 0.0
+		switch {
+		case s.Role != plant.Upkeep:
+		case slices.ContainsFunc(delays, func(t float64) bool { return t > s.Dist.Mean() && t < s.Dist.AtCumHazard(60) }):
+			factor = delayStretch
+		case s.Dist.StdDev() > 1.05*s.Dist.Mean():
+			factor = tailStretch
+		}
+		l.stretch = append(l.stretch, factor)
 	}
 	return l
+}
+
+// delaysOf returns the times before which some wear hardly ever ends, and after
+// which it sets in steeply, as with a battery or a buffer tank.
+func delaysOf(sources []plant.Source) (delays []float64) {
+	for _, s := range sources {
+		if s.Role == plant.Wear && s.Dist.Family > rng.Exponential {
+			if onset := s.Dist.AtCumHazard(1e-9); onset > s.Dist.AtCumHazard(1e-3)/10 {
+				delays = append(delays, onset)
+			}
+		}
+	}
+	slices.Sort(delays)
+	return slices.Compact(delays)
 }
 
 func (l *luck) open(b trial.Batch) {
@@ -67,8 +93,8 @@ func (l *luck) More(source int) []float64 {
 	switch s := &l.sources[source]; {
 	case s.Hazardous():
 		l.one[0] = math.Inf(1)
-	case l.longTail[source]:
-		h := l.exponential()
+	case l.stretch[source] > 0:
+		h, stretch := l.exponential(), l.stretch[source]
 		if l.uniform() < stretchedShare {
 			h *= stretch
 		}

@@ -19,6 +19,8 @@ type Made struct {
 	Chance float64
 	// Effort is about how many nanoseconds would bring the relative error to 1.
 	Effort float64
+	// Excursion is about how many nanoseconds plain runs take from one excursion to the next.
+	Excursion float64
 }
 
 // A round of the pilot stops at this much work or this many samples.
@@ -52,6 +54,11 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error)
 	if x.span == watch && x.aim == firstFailure && !(made.Chance < forgettable) {
 		return Made{WhyNot: "the system fails too soon to have forgotten that its units were new"}, nil
 	}
+	if x.span == watch && x.aim == downtime {
+		// A plain watch may be too short to hold even one excursion.
+		made.Chance = min(made.Chance, seen.failed/seen.samples*engine.WatchLength*x.warmUp/x.watched)
+	}
+	made.Excursion = max(50, 25*seen.trunkEvents/seen.searches)
 	made.Made = engine.Made{Experiment: x, Engine: engine.Events, Work: seen.work / seen.samples, Sparse: true}
 	made.Effort = seen.variance * seen.work
 	return made, nil
@@ -88,9 +95,10 @@ func (x *experiment) tune(ctx context.Context) (seen round, err error) {
 // round is what one round of the pilot saw.
 type round struct {
 	gauges
-	samples  float64
-	variance float64 // of the estimate, relative
-	givenUp  bool
+	samples     float64
+	trunkEvents float64
+	variance    float64 // of the estimate, relative
+	givenUp     bool
 }
 
 func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
@@ -103,7 +111,7 @@ func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 		b.First += int64(b.Size)
 		b.Size = int(b.First/8) + 1
 	}
-	seen := round{gauges: r.gauges, samples: float64(sheet.Samples)}
+	seen := round{gauges: r.gauges, samples: float64(sheet.Samples), trunkEvents: float64(r.trunk.Events)}
 	if x.aim == downAtEnd {
 		seen.searches = seen.samples // only the last excursion of a sample counts
 	}

@@ -102,6 +102,7 @@ type experiment struct {
 	times   []float64 // ascending; +Inf alone for the long run
 	horizon float64
 	warmUp  float64
+	watched float64 // the length of a watch
 	guide   *guide
 	// typical is the weight times importance that a branch should have at each level.
 	typical [levels]float64
@@ -123,7 +124,22 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 	}
 	x.horizon = x.times[len(x.times)-1]
 	x.guide = newGuide(x)
+	x.watched = x.watchLength()
 	return x, ""
+}
+
+// watchLength makes a watch long enough to hold an excursion, since a search
+// only starts where one has ended.
+func (x *experiment) watchLength() float64 {
+	rate := 1 / x.guide.calm
+	for _, cause := range x.CommonCauses {
+		rate += 1 / cause.After.Mean()
+	}
+	length := engine.WatchLength * x.warmUp
+	if !(rate > 0) || slices.ContainsFunc(x.Components, func(c spec.Component) bool { return c.Preventive != nil && c.Preventive.Takes.Mean() > 0 }) {
+		return length
+	}
+	return max(length, 1/rate)
 }
 
 func (x *experiment) chooseLongRun() (whyNot string) {

@@ -86,10 +86,9 @@ func (r *runner) sampleMission() {
 // sampleWatch scores per time. Its start is random for the same reason as that of a plain watch.
 func (r *runner) sampleWatch() {
 	start := r.warmUp * (1 + (r.uniform()+r.uniform())/2)
-	length := engine.WatchLength * r.warmUp
 	r.trunk.Reset()
-	r.follow(start, start+length)
-	r.scores[0] /= length
+	r.follow(start, start+r.watched)
+	r.scores[0] /= r.watched
 }
 
 // follow runs the trunk up to a time, and searches from each moment after

@@ -113,3 +113,16 @@ func Mean(m *estimators.Moments, confidence float64) Estimate {
 	}
 	return e
 }
+
+// Burden is [Amount] for values that are never negative and whose skewness is
+// not tallied. They are worth (sum x)^2 / sum x^2 equal ones; where that is few,
+// and far fewer than there are, a long tail is at work.
+func Burden(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
+	e := Amount(in, hits, n, scale, confidence)
+	relative := in.Stderr / in.Estimate
+	if equal := 1 / (relative*relative + 1/float64(n)); !e.Shaky && !e.Unvaried && equal < min(2*manyHits, float64(hits)/3) {
+		e.Interval = in.Skewed(confidence)
+		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
+	}
+	return e
+}

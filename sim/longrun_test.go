@@ -1,0 +1,142 @@
+package sim_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/mcsim/mcsim/sim"
+)
+
+// These plants settle too slowly to be simulated, or never.
+func TestWhatCannotBeReachedIsInconclusive(t *testing.T) {
+	for name, source := range map[string]string{
+		"two modes with slow moves between them": `
+measures: steady_unavailability
+states: {run: up, trip: down, worn: up, halt: down}
+transitions:
+  - {from: run, to: trip, rate: 0.1}
+  - {from: trip, to: run, after: {lognormal: {mean: 0.1, stddev: 0.1}}}
+  - {from: run, to: worn, rate: 1e-7}
+  - {from: worn, to: halt, rate: 0.1}
+  - {from: halt, to: worn, rate: 1}
+  - {from: worn, to: run, rate: 1e-7}`,
+		"preventive work in step": `
+measures: steady_unavailability
+components: {a: {count: 2, life: {weibull: {shape: 4, scale: 1e5}}, repair: {mean: 24}, preventive: {at_age: 1000, takes: 8}}}
+system: {parallel: [a]}`,
+		"wear without end": `
+measures: steady_unavailability
+components: {a: {life: {weibull: {shape: 1.05, scale: 1e4}}, repair: {fixed: 1}, repair_keeps_age: 1}}
+system: a`,
+		"a seldom way to safety": `
+measures: mttf
+states: {ok: up, one: up, retired: up, failed: down}
+transitions:
+  - {from: ok, to: one, rate: 1e-3}
+  - {from: one, to: ok, after: {fixed: 1}, repair: true}
+  - {from: one, to: failed, rate: 1e-6}
+  - {from: ok, to: retired, rate: 1e-10}`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			if row := run(t, parse(t, source), sim.Options{Runs: 1000, Seed: 1}).Results[0]; !row.Inconclusive {
+				t.Errorf("got %g without a doubt", *row.Estimate)
+			}
+		})
+	}
+}
+
+func TestAUnitWithoutRepairIsStruckInTheEnd(t *testing.T) {
+	const plant = `
+measures: steady_availability
+components:
+  board: {life: never}
+  pump: {life: {mean: 1000}, repair: {fixed: 10}}
+system: {series: [board, pump]}
+`
+	for _, rule := range []string{
+		"common_cause: [{members: board, after: {mean: 100}, probability: 1e-4}]",
+		"dependencies: [{trigger: pump, fails: [board], probability: 1e-4}]",
+	} {
+		if row := run(t, parse(t, plant+rule), sim.Options{Runs: 50, Seed: 1}).Results[0]; *row.Estimate != 0 {
+			t.Errorf("%s: got %g, want 0", rule, *row.Estimate)
+		}
+	}
+}
+
+func TestALongTailCountsInFull(t *testing.T) {
+	m := parse(t, "measures: steady_unavailability\ncomponents: {a: {life: {lognormal: {mu: 5, sigma: 2.6}}, repair: {mean: 10}}}\nsystem: a")
+	meets(t, run(t, m, sim.Options{Runs: 1000, Seed: 1}).Results[0], 10/(10+math.Exp(5+2.6*2.6/2)), 0)
+}
+
+// Two of three units take turns and the third is hardly ever called, so its age
+// in the long run is that of a renewal process. The plant is down for
+// (repair - s - r) when the first spare fails s after its call and the second r after that.
+func TestASecondSpareAgesWhileItWaits(t *testing.T) {
+	const repair, dormancy = 10, 0.01
+	life := weibull{3, 1000}
+	// The first spare has waited since its own repair, for all but 10 of its partner's time in service.
+	overlap := func(weight func(left float64) float64) float64 {
+		return integral(func(x float64) float64 {
+			age := dormancy * max(x-repair, 0)
+			return life.density(x) * integral(func(s float64) float64 { return life.density(age+s) * weight(repair-s) }, repair)
+		}, 3000)
+	}
+	// The second is either under repair, or fails at the rate 1/mean.
+	away := repair * dormancy / life.mean()
+	chance := overlap(func(left float64) float64 { return left/life.mean() + away })
+	m := parse(t, `
+measures: mttf
+components: {a: {count: 3, life: {weibull: {shape: 3, scale: 1000}}, repair: {fixed: 10}, dormancy: 0.01}}
+system: {standby: [a]}`)
+	want := life.mean() / chance
+	// The formula leaves out terms of a few percent.
+	if row := run(t, m, sim.Options{Runs: 100_000, Seed: 1}).Results[0]; math.Abs(float64(*row.Estimate)-want) > sigmas*float64(*row.Stderr)+0.05*want || float64(*row.Stderr) > 0.1*want {
+		t.Errorf("got %g with standard error %g, want %g", *row.Estimate, *row.Stderr, want)
+	}
+}
+
+func TestProofTestsGetWeightedRuns(t *testing.T) {
+	const rate, every = 1e-6, 720
+	m := parse(t, `
+measures: [mttf, steady_unavailability]
+components: {a: {count: 2, life: {rate: 1e-6}, repair: {fixed: 0}, inspection: {every: 720}}}
+system: {parallel: [a]}`)
+	rows := run(t, m, sim.Options{Runs: 500_000, Seed: 1}).Results
+	q := func(t float64) float64 { return math.Pow(math.Expm1(-rate*t), 2) }
+	for i, want := range []float64{(every - integral(q, every)) / q(every), integral(q, every) / every} {
+		got, stderr := float64(*rows[i].Estimate), float64(*rows[i].Stderr)
+		if rows[i].Method != "rare" || !(math.Abs(got-want) < sigmas*stderr) || stderr > 0.15*want {
+			t.Errorf("%s by the %s method is %g with standard error %g, want %g", rows[i].Measure, rows[i].Method, got, stderr, want)
+		}
+	}
+}
+
+// The battery is new at each loss of the grid, near enough, and lasts 16 mean repairs.
+func TestARepairThatOverrunsADelayIsFound(t *testing.T) {
+	m := parse(t, `
+times: 1000
+measures: unreliability
+states: {grid: up, battery: up, dark: down}
+transitions:
+  - {from: grid, to: battery, rate: 1e-2}
+  - {from: battery, to: grid, after: {mean: 1}, repair: true}
+  - {from: battery, to: dark, after: {fixed: 16}}
+  - {from: grid, to: dark, rate: 1e-11}`)
+	want := (1e-2*math.Exp(-16)*(1000-16) + 1e-11*1000) / 1.01
+	row := run(t, m, sim.Options{Runs: 300_000, Seed: 1}).Results[0]
+	if got, stderr := float64(*row.Estimate), float64(*row.Stderr); !(math.Abs(got-want) < sigmas*stderr) || stderr > 0.2*want {
+		t.Errorf("got %g with standard error %g, want %g", got, stderr, want)
+	}
+}
+
+func TestALongTailInAWindowIsDoubted(t *testing.T) {
+	m := parse(t, `
+times: 1000
+measures: mean_unavailability
+components: {a: {life: {mean: 500}, repair: {lognormal: {mu: -4, sigma: 2.5}}}}
+system: a`)
+	if row := run(t, m, sim.Options{Runs: 1000, Seed: 1}).Results[0]; len(row.Notes) == 0 {
+		t.Error("1000 runs are worth some dozens of equal ones, and no note says so")
+	}
+}

@@ -59,7 +59,7 @@ func TestMomentsKeepASmallSpreadBesideALargeMean(t *testing.T) {
 		x[i] -= 1e9 // exact
 	}
 	mean, sd := stat.MeanStdDev(x, nil)
-	in := m.Interval(m.N, 0.95)
+	in := m.Mean(0.95)
 	near(t, "mean", in.Estimate, 1e9+mean, 1e-15)
 	near(t, "standard error", in.Stderr, sd/math.Sqrt(5000), 1e-12)
 	near(t, "half-width", in.High-in.Estimate, distuv.StudentsT{Sigma: 1, Nu: 4999}.Quantile(0.975)*in.Stderr, 1e-5)
@@ -86,7 +86,7 @@ func TestValuesThatCannotBeSquaredAreNotAveraged(t *testing.T) {
 	for _, scale := range []float64{1e200, 1e-200} {
 		var m estimators.Moments
 		m.AddAll([]float64{scale, 3 * scale})
-		if in := m.Interval(2, 0.95); !math.IsNaN(in.Estimate) || !math.IsInf(in.High, 1) {
+		if in := m.Mean(0.95); !math.IsNaN(in.Estimate) || !math.IsInf(in.High, 1) {
 			t.Errorf("values near %g give %+v", scale, in)
 		}
 	}
@@ -152,7 +152,7 @@ func TestAnyOrderOfMergingAndSavingGivesTheSameBits(t *testing.T) {
 			all.Ratio.Merge(&part.Ratio)
 			all.Quantiles.Merge(&part.Quantiles)
 		}
-		got := [4]estimators.Interval{all.Moments.Interval(1000, 0.95), all.Moments.StdDev(0.95), all.Ratio.Interval(0.95), all.Quantiles.Interval(0.3, 0.95)}
+		got := [4]estimators.Interval{all.Moments.Mean(0.95), all.Moments.StdDev(0.95), all.Ratio.Interval(0.95), all.Quantiles.Interval(0.3, 0.95)}
 		if round == 0 {
 			first = got
 		} else if got != first {

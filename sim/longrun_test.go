@@ -24,6 +24,13 @@ transitions:
 measures: steady_unavailability
 components: {a: {count: 2, life: {weibull: {shape: 4, scale: 1e5}}, repair: {mean: 24}, preventive: {at_age: 1000, takes: 8}}}
 system: {parallel: [a]}`,
+		"a repair that a busy crew never gets to": `
+measures: steady_unavailability
+components:
+  urgent: {count: 20, life: {mean: 100}, repair: {lognormal: {mean: 15, stddev: 10}}, crew: c, priority: 1}
+  minor: {life: {mean: 1e8}, repair: {mean: 1}, crew: c}
+crews: {c: 1}
+system: {series: [minor, {parallel: [urgent]}]}`,
 		"wear without end": `
 measures: steady_unavailability
 components: {a: {life: {weibull: {shape: 1.05, scale: 1e4}}, repair: {fixed: 1}, repair_keeps_age: 1}}

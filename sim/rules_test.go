@@ -199,6 +199,10 @@ components:
   a: {life: {weibull: {shape: 2, scale: 1}}, repair: {mean: 1}}
   b: {life: {rate: 0}}
 system: {parallel: [a, b]}`, []float64{inf}},
+		{"a unit that is always renewed in time", `
+measures: [mttf]
+components: {a: {life: {uniform: {min: 2, max: 3}}, preventive: {every: 1}}}
+system: a`, []float64{inf}},
 		{"a diagram that may never fail", `
 measures: [mttf]
 states: {new: up, left: up, right: up, dead: down}

@@ -86,6 +86,13 @@ system: {parallel: [a, b, d]}`)
 	}
 }
 
+func TestEventsThatTakeNextToNoTimeAreRefused(t *testing.T) {
+	m := parse(t, "times: 1\ncomponents: {a: {life: {rate: 1e30}, repair: {rate: 1e30}}}\nsystem: a")
+	if _, err := sim.Run(t.Context(), m, sim.Options{}); err == nil || !strings.Contains(err.Error(), "far too short") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestWrongOptionsAreRefused(t *testing.T) {
 	for want, o := range map[string]sim.Options{
 		"runs": {Runs: -1}, "workers": {Workers: -1}, "confidence": {Confidence: 95}, "precision": {Precision: -1},

@@ -42,7 +42,9 @@ func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (
 		request.MaxStates, request.MaxWork = mostStates, 5e9
 	}
 	down, capacity := statespace.Reward{Kind: statespace.Down}, statespace.Reward{Kind: statespace.Capacity}
-	request.Rewards = []statespace.Reward{down, capacity}
+	if request.Rewards = []statespace.Reward{down}; kind == Window {
+		request.Rewards = append(request.Rewards, capacity)
+	}
 	var states []statespace.Reward
 	for of := 0; m.IsDiagram && kind == Window && of < len(m.Components[0].Diagram.States); of++ {
 		states = append(states, statespace.Reward{Kind: statespace.InState, Of: of})
@@ -58,7 +60,10 @@ func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (
 
 	t := &chainTable{chain: c, levels: make([]level, c.States())}
 	for s := range t.levels {
-		t.levels[s] = level{down: c.Rewards[down][s], short: 1 - c.Rewards[capacity][s]}
+		t.levels[s].down = c.Rewards[down][s]
+	}
+	for s, delivered := range c.Rewards[capacity] {
+		t.levels[s].short = 1 - delivered
 	}
 	for of, reward := range states {
 		for s, share := range c.Rewards[reward] {

@@ -35,7 +35,7 @@ type history struct {
 }
 
 func (b Brief) layout(options plant.Options) *plant.Layout {
-	options.Separate, options.Shortcuts = b.Paired, true
+	options.Separate, options.Shortcuts, options.SkipIdle = b.Paired, true, true
 	return plant.NewLayout(b.Model, options)
 }
 

@@ -165,7 +165,7 @@ func (x *life) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.
 			return forever()
 		}
 		cell := &s.Means[q.Of]
-		return trial.Amount(cell.Interval(n, confidence), cell.N, n, x.longestStay(s), confidence)
+		return trial.Amount(cell.Interval(n, confidence), cell.Len(), n, x.longestStay(s), confidence)
 	case spec.LifetimeProfit:
 		if money := x.model.Economics; !x.profits || s.Counts[x.endless()] > 0 {
 			q.Kind = spec.MTTF
@@ -210,9 +210,9 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 		return mean
 	case math.IsNaN(e.Estimate):
 		return e.GiveUp("the lives are too large or too small to tally")
-	case m.N < 2:
+	case m.Len() < 2:
 		return e.Doubt("one run has no spread; make more runs")
-	case m.N < 100 || 100*kurtosis > float64(m.N):
+	case m.Len() < 100 || 100*kurtosis > float64(m.Len()):
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
 	}
 	return e

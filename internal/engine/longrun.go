@@ -89,9 +89,6 @@ func (r *longRunner) add(downtime, paid, length float64) {
 	}
 }
 
-// driftLimit is the confidence of the warm-up check. It gives a false alarm once in 100,000 results.
-const driftLimit = 1 - 1e-5
-
 func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if x.hopeless {
 		return trial.Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.
@@ -102,10 +99,9 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		i, scale = 1, x.model.Economics.DowntimeCost
 	}
 	r := &s.Ratios[i]
-	e := trial.Burden(r.Interval(confidence), r.NonZero, s.Samples, scale, confidence)
-	if drift := s.Means[i].Interval(s.Samples, driftLimit); s.Means[i].N > 0 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > e.Stderr {
-		e = e.GiveUp("the plant was still drifting after its warm-up; ask for the mean over a stated time")
-	}
+	_, hits := r.Len()
+	e := trial.Burden(r.Interval(confidence), hits, s.Samples, scale, confidence)
+	e = e.CheckDrift(&s.Means[i], e.Stderr)
 	switch q.Kind {
 	case spec.SteadyAvailability:
 		return e.Map(1, -1)

@@ -21,7 +21,11 @@ components:
   e: {life: {mean: 30}, repair: {mean: 1}, crew: c, preventive: {every: 8, takes: 1}}
 crews: {c: 2}
 common_cause: [{members: [a], after: {mean: 40}, probability: 0.3}]
-system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, {parallel: [d, e], need: 2}]}`}
+system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, {parallel: [d, e], need: 2}]}`, `
+components:
+  a: {count: 2, life: {fixed: 0.9}, repair: {fixed: 0}, inspection: {every: 0.3, first: 0}, failed_at_start: 0.5}
+  b: {life: {mean: 3}, repair: {fixed: 0.1}, inspection: {every: 0.7, first: 5}}
+system: {series: [a, b]}`}
 	for seed := range uint64(600) {
 		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 == 0, Gates: seed%7 == 0}))
 	}
@@ -32,7 +36,7 @@ system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, 
 		}
 		var both [2]*history
 		for i := range both {
-			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1}), true)
+			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1, SkipIdle: i == 1}), true)
 			both[i].open(t.Context(), trial.Batch{Seed: 1})
 		}
 		slow, fast := both[0], both[1]
@@ -40,8 +44,8 @@ system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, 
 			slow.begin()
 			fast.begin()
 			for more := true; more; {
-				more = slow.advance(150)
-				if fast.advance(150) != more || slow.Events != fast.Events || math.Abs(slow.Now()-fast.Now()) > 1e-9 || slow.Down() != fast.Down() ||
+				more = slow.Advance(150, math.MaxInt64)
+				if fast.Advance(150, math.MaxInt64) != more || more && math.Abs(slow.Now()-fast.Now()) > 1e-9 || slow.Down() != fast.Down() ||
 					slow.Failures() != fast.Failures() || slow.Cost() != fast.Cost() || slow.Down() && slow.Blame() != fast.Blame() {
 					t.Fatalf("the histories part at %g and %g in\n%s", slow.Now(), fast.Now(), source)
 				}

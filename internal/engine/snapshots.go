@@ -143,13 +143,14 @@ func (r *snapshotRunner) look(cells []cell) {
 func (x *snapshots) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if !isOutageShare(q.Kind) {
 		m := &s.Means[x.index[q]]
-		return share(m.Interval(s.Samples, confidence), m.N, s.Samples, confidence)
+		return share(m.Interval(s.Samples, confidence), m.Len(), s.Samples, confidence)
 	}
 	r := &s.Ratios[x.index[q]]
-	if r.Y.N == 0 {
+	outages, blamed := r.Len()
+	if outages == 0 {
 		return trial.Unknown("no run had an outage by this time")
 	}
-	return share(r.Interval(confidence), r.NonZero, r.Y.N, confidence)
+	return share(r.Interval(confidence), blamed, outages, confidence)
 }
 
 // share judges the interval of a mean of values from 0 to 1. Near 1, it is the

@@ -13,7 +13,7 @@ import (
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {
 	var longest, queued float64
-	turns, reserves, rhythms := TakesTurns(m), hasReserves(m), countRhythms(m)
+	turns, reserves, rhythms := TakesTurns(m) || mayStarve(m), hasReserves(m), countRhythms(m)
 	for i := range m.Components {
 		c := &m.Components[i]
 		if c.Diagram != nil {
@@ -71,6 +71,19 @@ func lifeMemory(c *spec.Component, reserves bool) float64 {
 // seldom called and so spends its whole life waiting.
 func hasReserves(m *spec.Model) bool {
 	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool { return b.Kind == spec.Standby && len(b.Members) > b.Need+1 })
+}
+
+// mayStarve reports whether a busy crew with priorities could leave some
+// repair waiting for good, which shows only once that unit has failed.
+func mayStarve(m *spec.Model) bool {
+	load, ranked := make([]float64, len(m.Crews)), false
+	for i := range m.Components {
+		if c := &m.Components[i]; c.Crew != spec.None && c.Diagram == nil {
+			load[c.Crew] += float64(c.Count) * mean(c.Repair) / c.Life.Mean() / float64(m.Crews[c.Crew].Size)
+			ranked = ranked || c.Priority != 0
+		}
+	}
+	return ranked && slices.Max(load) > 0.8
 }
 
 // countRhythms counts the units that go down for preventive work. They all start in step.

@@ -68,9 +68,15 @@ func newWindow(ctx context.Context, b Brief) (Made, error) {
 	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
 }
 
+// gaugeWindow refuses a plant whose events come so thick that no run could reach the horizon.
 func gaugeWindow(ctx context.Context, l *plant.Layout, horizon float64) (events float64, err error) {
 	h := newHistory(l, false)
-	return gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
+	events, err = gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
+	if math.IsInf(events, 1) && h.Now() < horizon*1e-6 {
+		return 0, spec.Refuse("%s: a million events take only %.2g of the %.6g to be simulated, so a run would pass the limit of %d events; "+
+			"look with mcsim trace for times that are far too short", l.File, h.Now(), horizon, trial.MaxEvents)
+	}
+	return events, err
 }
 
 // skipTo plays up to a time, whatever the news.
@@ -132,7 +138,7 @@ func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tria
 		span = 1
 	}
 	scale := (blend.downtime+blend.shortfall)*span + blend.failures + blend.paid*dearestWork(x.model)
-	e := trial.Burden(all.Interval(n, confidence), all.N, n, scale, confidence)
+	e := trial.Burden(all.Interval(n, confidence), all.Len(), n, scale, confidence)
 	switch q.Kind {
 	case spec.MeanUnavailability:
 		return e.Map(0, 1/span)

@@ -31,7 +31,7 @@ var refused = map[string]string{
 // unsolved are the trees that are not Markov, or have too many states for a test.
 var unsolved = []string{
 	"storm/be_lognormal.dft", "storm/be_weibull.dft",
-	"storm/hecs_3_2_2_np.dft", "qvbs/hecs.false-3-2.dft", "dftcalc/ftpp_complex.dft",
+	"storm/hecs_3_2_2_np.dft", "dftcalc/ftpp_complex.dft",
 }
 
 // figure is a published value, as the interval that its digits allow.

@@ -6,16 +6,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
-	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/trial"
 )
 
 var (
-	errShape = errors.New("a tally has the wrong shape")
+	errShape = errors.New("a tally has the wrong shape, or a number out of range")
 	errRange = errors.New("a tally holds a number out of range")
 	errSpans = errors.New("its runs are not whole batches of the job")
 )
@@ -104,24 +101,5 @@ func sheetInRange(s *trial.Sheet) bool {
 		running += n
 		ok = ok && running >= 0 && -s.Samples <= n && n <= s.Samples
 	}
-	for _, m := range s.Means {
-		ok = ok && meanInRange(m)
-	}
-	for _, m := range s.Moments {
-		ok = ok && meanInRange(m.Mean) && sumInRange(m.Cubes) && sumInRange(m.Fourths)
-	}
-	for _, r := range s.Ratios {
-		ok = ok && meanInRange(r.X) && meanInRange(r.Y) && sumInRange(r.Cross) && r.NonZero >= 0 && r.NonZero <= r.X.N
-	}
 	return ok
-}
-
-func meanInRange(m estimators.Mean) bool {
-	return m.N >= 0 && sumInRange(m.Sum) && sumInRange(m.Squares)
-}
-
-// sumInRange checks an exact sum, whose terms do not overlap: it has at most one for each binary place.
-func sumInRange(terms []float64) bool {
-	const places = 2098
-	return len(terms) <= places && !slices.ContainsFunc(terms, func(x float64) bool { return !(math.Abs(x) < 1e300) })
 }

@@ -77,9 +77,7 @@ func (m *Machine) BackAt(u int, work float64) float64 {
 	case s.phase == repairing || s.phase == maintaining:
 		return m.clocks[w.clock].due
 	case w.Inspection != nil:
-		// Its clock comes after those of the component's last unit.
-		last := &m.wiring[w.First+w.Count-1]
-		return m.clocks[max(last.clock, last.renewal)+1].due + w.Repair.Mean()
+		return m.clocks[m.inspections[w.inspection].clock].due + w.Repair.Mean()
 	}
 	return math.Inf(1)
 }

@@ -1,12 +1,54 @@
 package plant
 
-import "github.com/mcsim/mcsim/rng"
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
 
 // inspectionWiring is the fixed part of a component's inspection.
 type inspectionWiring struct {
 	component    int32
 	clock        int32
 	first, every int32 // sources
+	// onCall says that its clock runs only while a failure is hidden. Between the
+	// failures of a safety function lie thousands of inspections that find nothing.
+	onCall bool
+}
+
+func byCalendar(in *spec.Inspection) bool {
+	return in.First.Family == rng.Fixed && in.Every.Family == rng.Fixed
+}
+
+// wireIdleInspections picks the inspections that nobody would miss. It leaves
+// those that might fall due just before a failure of the same instant, so it
+// must see which units are exposed before shocks are counted.
+func (l *Layout) wireIdleInspections() {
+	timedShocks := slices.ContainsFunc(l.CommonCauses, func(c spec.CommonCause) bool { return c.After.Family == rng.Fixed })
+	if !l.options.SkipIdle || timedShocks || len(l.restricted) > 0 {
+		return
+	}
+	for i := range l.inspections {
+		w := &l.inspections[i]
+		c := &l.Components[w.component]
+		w.onCall = byCalendar(c.Inspection) && !l.exposed[c.First] && (c.Costs.Inspection == 0 || !l.options.Costs)
+	}
+}
+
+// awaitInspection makes sure that the inspection which will find a failure is on the agenda.
+func (m *Machine) awaitInspection(u int32) {
+	w := &m.inspections[m.wiring[u].inspection]
+	if m.clocks[w.clock].source != none {
+		return
+	}
+	first, every := m.wiring[u].Inspection.First.Location, m.wiring[u].Inspection.Every.Location
+	due := first + float64(max(math.Round((m.now-first)/every), 0)*every)
+	if m.Instant(due) < m.Instant(m.now) {
+		due += every
+	}
+	m.startAt(w.clock, w.every, due-m.now, 0, 1, other)
 }
 
 func ringInspection(m *Machine, o *owner) {
@@ -14,8 +56,11 @@ func ringInspection(m *Machine, o *owner) {
 	c := &m.Components[w.component]
 	m.tell(Inspected, w.component)
 	m.pay(c.Costs.Inspection * float64(c.Count))
-	first, every := &c.Inspection.First, &c.Inspection.Every
-	m.repeat(o.id, w.every, first.Location, first.Family == rng.Fixed && every.Family == rng.Fixed)
+	if w.onCall {
+		m.stop(o.id)
+	} else {
+		m.repeat(o.id, w.every, c.Inspection.First.Location, byCalendar(c.Inspection))
+	}
 	for u := c.First; u < c.First+c.Count; u++ {
 		m.uncover(int32(u))
 	}

@@ -21,6 +21,8 @@ type Options struct {
 	// Shortcuts lets plain units skip the books that only a listener, Ring, Age
 	// and Key need.
 	Shortcuts bool
+	// SkipIdle leaves out inspections that would find nothing.
+	SkipIdle bool
 }
 
 // Source is where one kind of time comes from.
@@ -83,6 +85,7 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireLoads()
 	l.wireCrews()
 	l.wireChains()
+	l.wireIdleInspections()
 	l.wireShocks()
 	l.wireStocks()
 	if options.Shortcuts {
@@ -164,7 +167,9 @@ func (l *Layout) prepareStart() {
 		m.startUnit(u)
 	}
 	for _, w := range l.inspections {
-		m.start(w.clock, w.first, 1, other)
+		if !w.onCall {
+			m.start(w.clock, w.first, 1, other)
+		}
 	}
 	for _, w := range l.shocks {
 		m.start(w.clock, w.after, 1, other)

@@ -47,7 +47,7 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 		if w.diagram != nil {
 			return m.exposed[id] || w.diagram.mayFail[m.units[id].state]
 		}
-		return m.exposed[id] || !neverComes(w.Life)
+		return m.exposed[id] || !neverComes(w.Life) && !renewedInTime(w.Component)
 	}
 	safe := 0
 	for place, member := range b.Members {
@@ -64,6 +64,16 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 		return may[b.Members[0]]
 	}
 	return safe < b.Need
+}
+
+// renewedInTime reports whether preventive work always comes before a unit's shortest life ends.
+func renewedInTime(c *spec.Component) bool {
+	p := c.Preventive
+	if p == nil || c.Crew != spec.None || c.FailedAtStart > 0 {
+		return false
+	}
+	fastest := max(1, c.Dormancy)
+	return len(c.Overload) == 0 && c.Life.CumHazard((p.AtAge+float64(fastest*p.Every))*(1+1e-9)) == 0
 }
 
 // Passing reports whether some unit has yet to take a step that cannot be

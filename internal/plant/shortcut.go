@@ -60,11 +60,12 @@ func ringSimple(m *Machine, r *route, key uint64) {
 		ringOwner(m, r, key)
 		return
 	}
-	if key&(m.idMask+1) == 0 {
+	switch {
+	case key&(m.idMask+1) == 0:
 		m.mendSimple(r, key)
-	} else if *r.idle > 0 && (r.free == nil || r.canReplace()) {
+	case *r.idle > 0 && (r.free == nil || r.canReplace()):
 		m.failSimple(r, key)
-	} else {
+	default:
 		ringOwner(m, r, key)
 	}
 }

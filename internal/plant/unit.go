@@ -33,14 +33,15 @@ const (
 // unitWiring is the fixed part of a unit.
 type unitWiring struct {
 	*spec.Component
-	component int32
-	clock     int32 // for its life and for the work on it; a diagram has several from here on
-	renewal   int32 // the clock of its preventive work, or none
-	crewLine  int32 // where its queues are in counts
-	stockLine int32
-	loads     []load
-	diagram   *diagramWiring
-	moves     []int32 // the source of each transition
+	component  int32
+	clock      int32 // for its life and for the work on it; a diagram has several from here on
+	renewal    int32 // the clock of its preventive work, or none
+	inspection int32 // its place among the layout's, if it has one
+	crewLine   int32 // where its queues are in counts
+	stockLine  int32
+	loads      []load
+	diagram    *diagramWiring
+	moves      []int32 // the source of each transition
 
 	life, hazard, repair, botch, renew, takes, luck int32 // sources
 }
@@ -84,6 +85,8 @@ func (m *Machine) fail(u int32) {
 	m.setDown(u, true)
 	if w.Inspection == nil {
 		m.discover(u)
+	} else {
+		m.awaitInspection(u)
 	}
 	if s.phase != repairing {
 		m.stop(w.clock)

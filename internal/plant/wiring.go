@@ -53,7 +53,7 @@ func (l *Layout) wireUnits() {
 		}
 		for u := c.First; u < c.First+c.Count; u++ {
 			w := &l.wiring[u]
-			*w = unitWiring{Component: c, component: int32(i), diagram: diagram, renewal: none, repair: none}
+			*w = unitWiring{Component: c, component: int32(i), diagram: diagram, renewal: none, repair: none, inspection: int32(len(l.inspections))}
 			if diagram != nil {
 				l.wireDiagram(u)
 			} else {

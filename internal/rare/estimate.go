@@ -37,11 +37,12 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 		j, _ = slices.BinarySearch(x.times, q.Time)
 	}
 	scores := &s.Moments[j]
-	e := trial.Estimate{Interval: scores.Interval(s.Samples, confidence)}
+	e := trial.Estimate{Interval: scores.Mean(confidence)}
 	if x.span == cycle {
 		e.Interval = s.Ratios[0].Interval(confidence)
 	}
 	allowForUnseen(&e.Interval, s.Samples, confidence)
+	stderr := e.Stderr
 	if e.Stderr > e.Estimate/skewedBelow {
 		e.Interval = e.Skewed(confidence)
 	}
@@ -60,7 +61,7 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 		e = e.Map(1, -1)
 	default:
 	}
-	return checkHealth(e, scores, s)
+	return checkHealth(e, scores, s).CheckDrift(&s.Means[0], stderr)
 }
 
 // allowForUnseen widens an interval for ways to fail that no sample has found.
@@ -91,7 +92,7 @@ func (x *experiment) invert(e trial.Estimate) trial.Estimate {
 }
 
 func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) trial.Estimate {
-	in, n := scores.Interval(s.Samples, 0.5), float64(s.Samples)
+	in, n := scores.Mean(0.5), float64(s.Samples)
 	_, kurtosis := scores.Shape()
 	relative := in.Stderr / in.Estimate
 	seen := allowForUnseen(&in, s.Samples, 0.95)

@@ -116,7 +116,7 @@ func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 		seen.searches = seen.samples // only the last excursion of a sample counts
 	}
 	seen.givenUp = sheet.Counts[0] > 0 || seen.searches == 0
-	in := sheet.Moments[len(x.times)-1].Interval(sheet.Samples, 0.5)
+	in := sheet.Moments[len(x.times)-1].Mean(0.5)
 	seen.variance = in.Stderr / in.Estimate * in.Stderr / in.Estimate
 	return seen, nil
 }

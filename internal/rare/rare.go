@@ -93,8 +93,9 @@ const (
 )
 
 // experiment has, in its sheet, the scores for each report time in Moments,
-// the scores against the length of a sample in Ratios, and in Counts the
-// samples that were given up.
+// the scores against the length of a sample in Ratios, in Means how much more
+// the first half of a watch scored than the second, and in Counts the samples
+// that were given up.
 type experiment struct {
 	*plant.Layout
 	aim     aim
@@ -109,7 +110,7 @@ type experiment struct {
 }
 
 func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot string) {
-	x = &experiment{Layout: plant.NewLayout(m, plant.Options{})}
+	x = &experiment{Layout: plant.NewLayout(m, plant.Options{SkipIdle: true})}
 	x.aim, _ = aimOf(queries[0].Kind)
 	if queries[0].Kind.Traits().Timed {
 		for _, q := range queries {
@@ -150,7 +151,9 @@ func (x *experiment) chooseLongRun() (whyNot string) {
 	if !m.Whole() || unsure && x.aim == firstFailure {
 		return "the plant may start with something failed"
 	}
-	forgetful := !engine.TakesTurns(x.Model)
+	forgetful := !engine.TakesTurns(x.Model) && !slices.ContainsFunc(x.Components, func(c spec.Component) bool {
+		return c.Inspection != nil && c.Inspection.Every.Family != rng.Exponential
+	})
 	for id := range x.Clocks() {
 		if source, _ := m.Running(id); source >= 0 && x.Sources[source].Dist.Family > rng.Exponential {
 			forgetful = false
@@ -170,6 +173,7 @@ func (x *experiment) NewSheet() *trial.Sheet {
 	return &trial.Sheet{
 		Counts:  make([]int64, 1),
 		Moments: make([]estimators.Moments, len(x.times)),
+		Means:   make([]estimators.Mean, 1),
 		Ratios:  make([]estimators.Ratio, 1),
 	}
 }

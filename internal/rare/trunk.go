@@ -43,6 +43,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	r.open(ctx, b)
 	events := r.trunk.Events + r.steps
 	var pairs estimators.Pairs
+	var drifts estimators.Batch
 	for range b.Size {
 		clear(r.scores)
 		r.length, r.limit, r.givenUp = 0, r.work+r.patience, false
@@ -53,7 +54,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 			r.explore(nil)
 			pairs.Add(r.scores[0], r.length)
 		default:
-			r.sampleWatch()
+			drifts.Add(r.sampleWatch())
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -70,6 +71,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 		r.columns[j] = column[:0]
 	}
 	s.Ratios[0].Take(&pairs)
+	s.Means[0].Take(&drifts)
 	s.Samples += int64(b.Size)
 	s.Events += r.trunk.Events + r.steps - events
 	return nil
@@ -84,11 +86,14 @@ func (r *runner) sampleMission() {
 }
 
 // sampleWatch scores per time. Its start is random for the same reason as that of a plain watch.
-func (r *runner) sampleWatch() {
+func (r *runner) sampleWatch() (drift float64) {
 	start := r.warmUp * (1 + (r.uniform()+r.uniform())/2)
 	r.trunk.Reset()
+	r.follow(start, start+r.watched/2)
+	early := r.scores[0] / r.watched
 	r.follow(start, start+r.watched)
 	r.scores[0] /= r.watched
+	return 2 * (early - (r.scores[0] - early))
 }
 
 // follow runs the trunk up to a time, and searches from each moment after

@@ -56,6 +56,9 @@ func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
 	if err := Check(m); err != nil {
 		return nil, err
 	}
+	if least := leastStates(m, r.FirstLife); least > float64(r.MaxStates) {
+		return nil, fmt.Errorf("%w: at least %.2g, more than the limit of %d", ErrTooLarge, least, r.MaxStates)
+	}
 	b := newBuilder(m, r)
 	if err := b.begin(ctx); err != nil {
 		return nil, err

@@ -107,8 +107,8 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 // Mean is the estimate of the mean of a column of values. It doubts the
 // interval by Cochran's rule, which asks for 25 samples per squared skewness.
 func Mean(m *estimators.Moments, confidence float64) Estimate {
-	e := Amount(m.Interval(m.N, confidence), m.N, m.N, 0, confidence)
-	if skew, _ := m.Shape(); !e.Shaky && !e.Unvaried && 25*skew > float64(m.N) {
+	e := Amount(m.Mean(confidence), m.Len(), m.Len(), 0, confidence)
+	if skew, _ := m.Shape(); !e.Shaky && !e.Unvaried && 25*skew > float64(m.Len()) {
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 100*skew)
 	}
 	return e
@@ -123,6 +123,20 @@ func Burden(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 	if equal := 1 / (relative*relative + 1/float64(n)); !e.Shaky && !e.Unvaried && equal < min(2*manyHits, float64(hits)/3) {
 		e.Interval = in.Skewed(confidence)
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
+	}
+	return e
+}
+
+// driftLimit is the confidence of the check on a warm-up. It gives a false
+// alarm once in 100,000 results.
+const driftLimit = 1 - 1e-5
+
+// CheckDrift gives up on an estimate of the long run if the first halves of its
+// watches differ from the second, beyond doubt and by more than a standard error.
+func (e Estimate) CheckDrift(differences *estimators.Mean, stderr float64) Estimate {
+	n := differences.Len()
+	if drift := differences.Interval(n, driftLimit); n > 1 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > stderr {
+		return e.GiveUp("the plant was still drifting after its warm-up; ask for a measure at a stated time")
 	}
 	return e
 }

@@ -36,7 +36,7 @@ func newLongRun(ctx context.Context, b Brief) (Made, error) {
 		x.newEngine = func() stretchEngine { return newWalk(t) }
 		return chainMade(x, t.cycleEvents), nil
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts()})
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Ahead: true})
 	warmUp := WarmUp(b.Model)
 	x.newEngine = func() stretchEngine { return &watch{history: newHistory(l, b.Paired), warmUp: warmUp} }
 

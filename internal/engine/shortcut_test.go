@@ -25,18 +25,27 @@ system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, 
 components:
   a: {count: 2, life: {fixed: 0.9}, repair: {fixed: 0}, inspection: {every: 0.3, first: 0}, failed_at_start: 0.5}
   b: {life: {mean: 3}, repair: {fixed: 0.1}, inspection: {every: 0.7, first: 5}}
-system: {series: [a, b]}`}
+system: {series: [a, b]}`, `
+components:
+  a: {count: 4, life: {weibull: {shape: 2, scale: 5}}, repair: {mean: 2}}
+  b: {life: {mean: 3}, repair: {mean: 1}}
+  c: {life: {mean: 4}, repair: {uniform: {min: 1, max: 2}}}
+  d: {life: {rate: 0}, repair: {mean: 1}}
+  e: {life: {mean: 2}, repair: {rate: 0}}
+  f: {life: {mean: 2}, repair: {rate: 0}}
+  g: {life: {mean: 2}, repair: {mean: 1}}
+system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {parallel: [e, f, g], need: 2}], need: 2}`}
 	for seed := range uint64(600) {
 		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 == 0, Gates: seed%7 == 0}))
 	}
-	for _, source := range sources {
+	for n, source := range sources {
 		public, err := model.Parse("test.yaml", []byte(source))
 		if err != nil {
 			t.Fatal(err)
 		}
 		var both [2]*history
 		for i := range both {
-			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1, SkipIdle: i == 1}), true)
+			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1, SkipIdle: i == 1, Ahead: i == 1 && n%2 == 0}), true)
 			both[i].open(t.Context(), trial.Batch{Seed: 1})
 		}
 		slow, fast := both[0], both[1]

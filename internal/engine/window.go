@@ -54,7 +54,7 @@ func newWindow(ctx context.Context, b Brief) (Made, error) {
 		x.newEngine = func() windowEngine { return newColumns(p) }
 		return Made{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0})
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, Ahead: true, States: x.states > 0})
 	events, err := gaugeWindow(ctx, l, x.times.horizon())
 	if err != nil {
 		return Made{}, err

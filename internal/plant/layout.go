@@ -21,6 +21,9 @@ type Options struct {
 	// Shortcuts lets plain units skip the books that only a listener, Ring, Age
 	// and Key need.
 	Shortcuts bool
+	// Ahead, with Shortcuts, lets small blocks run ahead to the time that Advance
+	// is given. Their units can then not be looked at.
+	Ahead bool
 	// SkipIdle leaves out inspections that would find nothing.
 	SkipIdle bool
 }
@@ -70,6 +73,7 @@ type Layout struct {
 
 	fresh         state   // at time 0, before anything is drawn
 	longWays      []route // for each clock, the route that takes no shortcut
+	ahead         []int32 // the blocks that run ahead
 	plain, simple []int32 // the units that take each of the shortcuts
 	firstClocks   []int32 // those that run in fresh
 	freeWords     int32
@@ -90,6 +94,9 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireStocks()
 	if options.Shortcuts {
 		l.wireShortcuts()
+	}
+	if options.Ahead {
+		l.wireAhead()
 	}
 	l.leaves = 1 << newPacking(len(l.owners)).idBits
 	l.longWays = slices.Repeat([]route{{ring: ringOwner}}, len(l.owners))

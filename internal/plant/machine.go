@@ -34,11 +34,13 @@ type Machine struct {
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
 
-	routes []route // that Advance takes, for each clock
-	supply Supply
-	pools  []pool
-	news   bool // something that Options watches has changed
-	batch  bool // many clocks are changing; the agenda is rebuilt afterwards
+	routes  []route // that Advance takes, for each clock
+	runners []runner
+	until   float64 // of the Advance under way
+	supply  Supply
+	pools   []pool
+	news    bool // something that Options watches has changed
+	batch   bool // many clocks are changing; the agenda is rebuilt afterwards
 
 	unresolved []int32 // blocks whose own rule must look at them, last first
 	triggered  []int32 // dependencies whose trigger has gone down
@@ -103,7 +105,8 @@ func NewMachine(l *Layout, supply Supply) *Machine {
 // after an event that brings news, or when Events reaches limit. It reports
 // whether it stopped early; if not, Now is still the time of the last event.
 func (m *Machine) Advance(until float64, limit int64) (early bool) {
-	last := m.Instant(min(until, math.MaxFloat64/2)) | ^m.instantMask
+	m.until = min(until, math.MaxFloat64/2)
+	last := m.Instant(m.until) | ^m.instantMask
 	for m.agenda[1] <= last {
 		key := m.agenda[1]
 		id := key & m.idMask
@@ -163,6 +166,7 @@ func (m *Machine) Reset() {
 		leaves[id] = m.key(c)
 	}
 	m.drawAhead()
+	m.startRunners()
 	m.rebuildAgenda()
 	if m.eventfulStart {
 		m.startDiagramsDown()

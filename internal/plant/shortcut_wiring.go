@@ -91,11 +91,12 @@ type simpleUnit struct {
 }
 
 func (m *Machine) makeRoutes() {
-	if m.routes = m.longWays; len(m.plain)+len(m.simple) == 0 {
+	if m.routes = m.longWays; len(m.plain)+len(m.simple)+len(m.ahead) == 0 {
 		return
 	}
 	m.routes = apart.Slice[route](len(m.owners))
 	copy(m.routes, m.longWays)
+	m.makeRunners()
 	for _, u := range m.plain {
 		m.cut(u).ring = ringPlain
 	}

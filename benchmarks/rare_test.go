@@ -5,10 +5,12 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/job"
 	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // rareCases calls f with a job, under the automatic method, for each model in
@@ -54,7 +56,10 @@ func coverage(tb testing.TB, j *job.Job, truth []float64, seeds uint64) (covered
 			if a.Method != plan.Rare {
 				tb.Fatalf("%v is left to plain runs", j.Plan.Queries[i].Measure)
 			}
-			if !a.Inconclusive && a.Low <= truth[i] && truth[i] <= a.High {
+			if a.Inconclusive {
+				continue
+			}
+			if a.Low <= truth[i] && truth[i] <= a.High {
 				covered[i]++
 			}
 			width[i] += (a.High - a.Low) / 2 / truth[i] / float64(seeds)
@@ -99,6 +104,38 @@ func BenchmarkRarePrecision(b *testing.B) {
 			if _, err := job.Simulate(b.Context(), planned.Plan.Model, planned.Options); err != nil {
 				b.Fatal(err)
 			}
+		}
+	})
+}
+
+// BenchmarkRareGain compares the time that weighted runs take to bring an
+// unreliability within 5%, planning included, with the time that the
+// (1.96/0.05)^2/p plain runs for the same precision would take.
+func BenchmarkRareGain(b *testing.B) {
+	rareCases(b, job.Options{}, func(b *testing.B, planned *job.Job, truth []float64) {
+		queries := planned.Plan.Queries[:1]
+		if queries[0].Kind != spec.Unreliability {
+			b.Skip("it has no unreliability")
+		}
+		seconds := func(o job.Options) (all, each float64) {
+			o.SkipExact = true
+			j, err := job.New(b.Context(), planned.Plan.Model, queries, o)
+			if err != nil {
+				b.Fatal(err)
+			}
+			r, err := j.Run(b.Context(), j.NewState())
+			if err != nil {
+				b.Fatal(err)
+			}
+			return r.Timing.Seconds, r.Timing.Seconds / float64(r.Runs)
+		}
+		for b.Loop() {
+			weighted, _ := seconds(job.Options{Precision: 0.05})
+			_, run := seconds(job.Options{Settings: plan.Settings{Method: plan.Plain}, MaxTime: time.Second / 2})
+			plain := run * (1.96 / 0.05) * (1.96 / 0.05) / truth[0]
+			b.ReportMetric(weighted, "weighted-s")
+			b.ReportMetric(plain, "plain-s")
+			b.ReportMetric(plain/weighted, "gain")
 		}
 	})
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // walkers is how many runs the chain engine moves side by side.
-const walkers = 256
+const walkers = 1024
 
 // walk is the chain engine. All its walkers jump at once; those that stop are
 // dealt with one by one, and new runs take their places.

@@ -215,7 +215,7 @@ func (t *chainTable) findHome() error {
 func chainMade(x trial.Experiment, events float64) Made {
 	made := Made{Experiment: x, Engine: Chain, Work: 5 + 3*events, Events: events}
 	if !math.IsInf(events, 1) {
-		made.LeastBatch = walkers / 2
+		made.LeastBatch = walkers / 8
 	}
 	return made
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/mcsim/mcsim/internal/engine"
 	"github.com/mcsim/mcsim/internal/kernel"
 	"github.com/mcsim/mcsim/internal/plant"
+	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/trial"
 	"github.com/mcsim/mcsim/rng"
 )
@@ -36,7 +37,13 @@ const (
 	delayStretch   = 10
 )
 
-func newLuck(sources []plant.Source) *luck {
+func newLuck(layout *plant.Layout) *luck {
+	sources, longTail := layout.Sources, 1.05
+	// While others queue behind one repair, the danger grows as a high power of
+	// its length, so that even an exponential tail counts as long.
+	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 }) {
+		longTail = 0.7
+	}
 	l := &luck{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
 	l.pools, l.ready = engine.NewPools(l.sources), apart.Slice[[]float64](len(l.sources))
 	delays := delaysOf(sources)
@@ -46,7 +53,7 @@ func newLuck(sources []plant.Source) *luck {
 		case s.Role != plant.Upkeep:
 		case slices.ContainsFunc(delays, func(t float64) bool { return t > s.Dist.Mean() && t < s.Dist.AtCumHazard(60) }):
 			factor = delayStretch
-		case s.Dist.StdDev() > 1.05*s.Dist.Mean():
+		case s.Dist.StdDev() > longTail*s.Dist.Mean():
 			factor = tailStretch
 		}
 		l.stretch = append(l.stretch, factor)

@@ -61,7 +61,7 @@ const (
 )
 
 func newSearch(x *experiment) *search {
-	return &search{experiment: x, luck: newLuck(x.Sources), scores: apart.Slice[float64](len(x.times)), judge: newJudge(x.guide)}
+	return &search{experiment: x, luck: newLuck(x.Layout), scores: apart.Slice[float64](len(x.times)), judge: newJudge(x.guide)}
 }
 
 func (s *search) open(ctx context.Context, b trial.Batch) {

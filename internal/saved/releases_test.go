@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/job"
@@ -24,6 +25,9 @@ var present = fmt.Sprintf("testdata/format%d-stream%d", format, stream)
 // TestStreamIsRaised holds seeded tallies of every engine and method, and the
 // dealing of a sweep, against their digest for this stream version.
 func TestStreamIsRaised(t *testing.T) {
+	if runtime.GOARCH != "amd64" {
+		t.Skip("the digest is that of amd64; elsewhere the last bits of the weights differ")
+	}
 	sum := sha256.New()
 	for _, name := range []string{"parallel", "weibull", "standby", "feeding", "feeding-weibull", "degraded", "load-sharing",
 		"disk-array", "safety-function", "age-replacement", "coal-plant", "item-profit"} {

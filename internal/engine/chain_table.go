@@ -192,7 +192,7 @@ func (t *chainTable) findHome() error {
 		return errors.New("its long run has no state to which it always returns")
 	}
 	var stream rng.Stream
-	trial.Batch{Seed: pilotSeed}.Start(&stream, 0, 0)
+	trial.Batch{Seed: trial.PilotSeed}.Start(&stream, 0, 0)
 	luck, visits := make([]uint64, 1024+16*len(t.steps)), make([]int, len(t.steps))
 	stream.Bits(luck)
 	at := t.home

@@ -105,14 +105,11 @@ const (
 	clockWork = 5
 )
 
-// pilotSeed keys the trial runs, so that a plan is the same for every seed.
-const pilotSeed = math.MaxUint64
-
 // gauge makes a few runs of at most limit events, and returns their mean
 // number of events. If one does not end, that is +Inf.
 func gauge(ctx context.Context, h *history, limit int64, play func()) (events float64, err error) {
 	h.limit = limit
-	h.open(ctx, trial.Batch{Seed: pilotSeed, Experiment: pilotSeed})
+	h.open(ctx, trial.Batch{Seed: trial.PilotSeed, Experiment: trial.PilotSeed})
 	runs := 0
 	for ; runs < 32 && h.Events+int64(runs*h.Clocks()) < 20_000 && h.begin(); runs++ {
 		play()

@@ -165,7 +165,11 @@ func (x *life) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.
 			return forever()
 		}
 		cell := &s.Means[q.Of]
-		return trial.Amount(cell.Interval(n, confidence), cell.Len(), n, x.longestStay(s), confidence)
+		in := cell.Interval(n, confidence)
+		if e := trial.Amount(in, cell.Len(), n, 0, confidence); !e.Unvaried {
+			return e // the scale, which takes a pass over all the states, is not needed
+		}
+		return trial.Amount(in, cell.Len(), n, x.longestStay(s), confidence)
 	case spec.LifetimeProfit:
 		if money := x.model.Economics; !x.profits || s.Counts[x.endless()] > 0 {
 			q.Kind = spec.MTTF

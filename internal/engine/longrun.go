@@ -41,7 +41,7 @@ func newLongRun(ctx context.Context, b Brief) (Made, error) {
 	x.newEngine = func() stretchEngine { return &watch{history: newHistory(l, b.Paired), warmUp: warmUp} }
 
 	pilot := &watch{history: newHistory(l, false), warmUp: warmUp}
-	sink := x.NewRunner().(*longRunner)
+	sink := &longRunner{longRun: x}
 	events, err := gauge(ctx, pilot.history, 8*gaugeLimit+500*int64(len(l.Units)), func() { pilot.watch(0.5, sink) })
 	if x.hopeless = math.IsInf(events, 1); x.hopeless {
 		events = 0
@@ -91,8 +91,7 @@ func (r *longRunner) add(downtime, paid, length float64) {
 
 func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if x.hopeless {
-		return trial.Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.
-			GiveUp("the plant takes too many events to reach its long run; ask for the mean over a stated time")
+		return trial.Unknowable("the plant takes too many events to reach its long run; ask for the mean over a stated time")
 	}
 	i, scale := 0, 1.0
 	if q.Kind == spec.CostRate {

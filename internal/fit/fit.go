@@ -12,10 +12,9 @@ import (
 	"strings"
 	"sync"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mcsim/mcsim/internal/lifedata"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/tails"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -100,7 +99,7 @@ func All(ctx context.Context, rows []lifedata.Row, confidence float64) (*Result,
 	if err != nil {
 		return nil, err
 	}
-	z := -distuv.UnitNormal.Quantile((1 - confidence) / 2)
+	z := tails.Normal(confidence)
 	fits, reasons := make([]Fit, len(families)), make([]error, len(families))
 	var group sync.WaitGroup
 	for i, f := range families {

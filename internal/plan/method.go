@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/engine"
@@ -26,9 +25,9 @@ const (
 	pilotWork    = 40e6
 )
 
-// mostEarlyTimes is how many early report times get weighted runs of their own
-// when plain runs serve the last one.
-const mostEarlyTimes = 8
+// mostWatched is the most rows that the plain pilot judges one by one. Beyond
+// it, the last report time decides for the early ones.
+const mostWatched = 32
 
 // add plans queries that one plain experiment could answer.
 func (p *Plan) add(ctx context.Context, b engine.Brief, method string, key uint64) error {
@@ -109,7 +108,7 @@ func unseen(ctx context.Context, b engine.Brief, plain engine.Made, candidates [
 	// Of a long list of times, only the last decides.
 	lastTime := slices.MaxFunc(candidates, func(a, b spec.Query) int { return cmp.Compare(a.Time, b.Time) }).Time
 	watched := slices.DeleteFunc(slices.Clone(candidates), func(q spec.Query) bool { return q.Time < lastTime && !countsTrouble(q.Kind) })
-	if len(watched) > 4*mostEarlyTimes {
+	if len(watched) > mostWatched {
 		watched = slices.DeleteFunc(watched, func(q spec.Query) bool { return q.Time < lastTime })
 	}
 	watched, err := pilot(ctx, plain, watched)
@@ -135,7 +134,7 @@ func pilot(ctx context.Context, plain engine.Made, queries []spec.Query) ([]spec
 	if budget < 8 {
 		return queries, nil
 	}
-	b := trial.Batch{Seed: math.MaxUint64, Size: int(min(budget, 64))}
+	b := trial.Batch{Seed: trial.PilotSeed, Size: int(min(budget, 64))}
 	for len(queries) > 0 && b.Size > 0 {
 		if err := runner.Run(ctx, b, sheet); errors.Is(err, trial.ErrEventCap) {
 			break

@@ -72,7 +72,7 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		}
 		groups[key] = append(groups[key], q)
 	}
-	var forced *engine.Brief
+	var first *engine.Brief
 	for key, group := range groups {
 		if group == nil {
 			continue
@@ -84,12 +84,12 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		if err := p.add(ctx, b, s.Method, uint64(key)); err != nil {
 			return nil, err
 		}
-		if forced == nil {
-			forced = &b
+		if first == nil {
+			first = &b
 		}
 	}
-	if s.Engine != "" && forced != nil && !slices.ContainsFunc(p.parts, func(p *part) bool { return p.Engine == s.Engine }) {
-		return nil, refuseEngine(ctx, *forced)
+	if s.Engine != "" && first != nil && !slices.ContainsFunc(p.parts, func(p *part) bool { return p.Engine == s.Engine }) {
+		return nil, refuseEngine(ctx, *first)
 	}
 	p.size()
 	return p, ctx.Err()

@@ -29,8 +29,7 @@ const startBias = 0.25
 
 func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if q.Kind == spec.MTTF && x.MayTurnSafe() {
-		return trial.Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.
-			GiveUp("the system may become unable to fail, which would make this infinite; use --method plain")
+		return trial.Unknowable("the system may become unable to fail, which would make this infinite; use --method plain")
 	}
 	j := 0
 	if x.span == mission {
@@ -94,9 +93,9 @@ func (x *experiment) invert(e trial.Estimate) trial.Estimate {
 func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) trial.Estimate {
 	in, n := scores.Mean(0.5), float64(s.Samples)
 	_, kurtosis := scores.Shape()
-	relative := in.Stderr / in.Estimate
+	effective := trial.Effective(in, s.Samples)
 	seen := allowForUnseen(&in, s.Samples, 0.95)
-	switch effective, vov := 1/(relative*relative+1/n), kurtosis/n*seen*seen; {
+	switch vov := kurtosis / n * seen * seen; {
 	case s.Counts[0] > 0:
 		return e.GiveUp("%d weighted runs branched too much to finish; try --method plain", s.Counts[0])
 	case in.Estimate == 0:

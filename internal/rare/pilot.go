@@ -103,7 +103,7 @@ type round struct {
 
 func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 	r, sheet := x.newRunner(pilotPatience), x.NewSheet()
-	b := trial.Batch{Seed: math.MaxUint64, Experiment: key, Size: 1}
+	b := trial.Batch{Seed: trial.PilotSeed, Experiment: key, Size: 1}
 	for (b.First < 2 || b.First < pilotSamples && r.work < pilotWork) && sheet.Counts[0] == 0 {
 		if err := r.Run(ctx, b, sheet); err != nil {
 			return round{}, err

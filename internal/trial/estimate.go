@@ -47,6 +47,13 @@ func Unknown(format string, args ...any) Estimate {
 	return Estimate{Interval: estimators.Interval{Estimate: math.NaN()}}.Withdraw(format, args...)
 }
 
+// Unknowable is [Unknown] where more runs would say nothing either.
+func Unknowable(format string, args ...any) Estimate {
+	e := Unknown(format, args...)
+	e.Final = true
+	return e
+}
+
 // Map turns an estimate of x into one of offset + factor*x.
 func (e Estimate) Map(offset, factor float64) Estimate {
 	if factor == 0 {
@@ -114,13 +121,19 @@ func Mean(m *estimators.Moments, confidence float64) Estimate {
 	return e
 }
 
+// Effective returns how many equal values the n behind an interval of their
+// mean are worth: (sum x)^2 / sum x^2.
+func Effective(in estimators.Interval, n int64) float64 {
+	relative := in.Stderr / in.Estimate
+	return 1 / (relative*relative + 1/float64(n))
+}
+
 // Burden is [Amount] for values that are never negative and whose skewness is
-// not tallied. They are worth (sum x)^2 / sum x^2 equal ones; where that is few,
-// and far fewer than there are, a long tail is at work.
+// not tallied. Where they are worth few equal ones, and far fewer than there
+// are, a long tail is at work.
 func Burden(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
 	e := Amount(in, hits, n, scale, confidence)
-	relative := in.Stderr / in.Estimate
-	if equal := 1 / (relative*relative + 1/float64(n)); !e.Shaky && !e.Unvaried && equal < min(2*manyHits, float64(hits)/3) {
+	if !e.Shaky && !e.Unvaried && Effective(in, n) < min(2*manyHits, float64(hits)/3) {
 		e.Interval = in.Skewed(confidence)
 		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
 	}

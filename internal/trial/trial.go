@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -15,6 +16,9 @@ import (
 
 // MaxEvents is the most events that one run may have.
 const MaxEvents = 100_000_000
+
+// PilotSeed keys the trial runs, so that a plan is the same for every seed.
+const PilotSeed = math.MaxUint64
 
 // ErrEventCap says that a run reached MaxEvents. Such a run is never averaged in.
 var ErrEventCap = fmt.Errorf("a run reached the limit of %d events without ending", MaxEvents)

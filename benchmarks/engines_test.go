@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/scenarios"

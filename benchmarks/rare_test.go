@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

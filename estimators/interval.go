@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/mcsim/mcsim/internal/tails"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 )
 
 // Interval is an estimate with its standard error and confidence bounds.

@@ -3,8 +3,8 @@ package estimators
 import (
 	"math"
 
-	"github.com/mcsim/mcsim/internal/kernel"
-	"github.com/mcsim/mcsim/internal/tails"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 )
 
 // Batch gathers values quickly, one at a time, on their way into a [Mean]. It

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcsim/mcsim/internal/tails"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 )
 
 // A value's bin is its exponent and the first binBits of its fraction, so bins

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 	"github.com/mcsim/mcsim/rng"
 )
 

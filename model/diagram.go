@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 // readWholeDiagram reads a model that is one state diagram.

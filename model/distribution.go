@@ -4,9 +4,9 @@ import (
 	"math"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/expr"
-	"github.com/mcsim/mcsim/internal/kernel"
-	"github.com/mcsim/mcsim/internal/yamltree"
+	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/yamltree"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 	"github.com/mcsim/mcsim/rng"
 )
 

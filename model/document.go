@@ -7,11 +7,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/expr"
-	"github.com/mcsim/mcsim/internal/galileo"
+	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/galileo"
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 // The limits on a model.

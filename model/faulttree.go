@@ -3,8 +3,8 @@ package model
 import (
 	"fmt"
 
-	"github.com/mcsim/mcsim/internal/galileo"
-	"github.com/mcsim/mcsim/internal/yamltree"
+	"github.com/mcsim/mcsim/internal/input/galileo"
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 )
 
 // parseFaultTree converts a fault tree to YAML and parses that. Each node gets

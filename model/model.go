@@ -10,7 +10,7 @@ import (
 	"os"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 )

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 // kind says which numbers a key takes.

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/expr"
+	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 // reader turns a document into a model, once.

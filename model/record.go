@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/yamltree"
 )
 
 type (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // Mean returns the mean of the draws, so for a normal the mean after the cut at

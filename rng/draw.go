@@ -4,7 +4,7 @@ import (
 	"math"
 	"unsafe"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // block is how many draws go through all passes together, so that they stay in

@@ -3,7 +3,7 @@ package rng
 import (
 	"math"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // The functions here are for a gamma distribution of shape a and scale 1. They

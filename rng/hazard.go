@@ -3,7 +3,7 @@ package rng
 import (
 	"math"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // CumHazard returns the cumulative hazard -ln S(t), where S(t) is the chance

@@ -7,7 +7,7 @@
 // releases. They are not fit for cryptography.
 package rng
 
-import "github.com/mcsim/mcsim/internal/kernel"
+import "github.com/mcsim/mcsim/internal/numeric/kernel"
 
 // Stream is a source of random words: eight xoshiro256++ generators that take
 // turns. It must be seeded before use, and is not safe for concurrent use. A

@@ -8,13 +8,13 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/estimators"
-	"github.com/mcsim/mcsim/internal/engine"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
-	"github.com/mcsim/mcsim/internal/tails"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/validate/internal/second"
 )

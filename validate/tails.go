@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/tails"
 )
 
 // manyHits is the count from which a score interval holds far out in the tails.

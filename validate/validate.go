@@ -10,10 +10,10 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/trial"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
 )

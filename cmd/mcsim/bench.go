@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/mcsim/mcsim/internal/render"
-	"github.com/mcsim/mcsim/internal/scaling"
+	"github.com/mcsim/mcsim/internal/des/scaling"
+	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/scenarios"
 )

@@ -3,7 +3,7 @@ package main
 import (
 	"errors"
 
-	"github.com/mcsim/mcsim/internal/galileo"
+	"github.com/mcsim/mcsim/internal/input/galileo"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 )

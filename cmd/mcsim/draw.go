@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/draw"
+	"github.com/mcsim/mcsim/internal/output/draw"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/fit"
-	"github.com/mcsim/mcsim/internal/lifedata"
-	"github.com/mcsim/mcsim/internal/render"
-	"github.com/mcsim/mcsim/internal/report"
+	"github.com/mcsim/mcsim/internal/input/lifedata"
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/output/report"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/saved"
+	"github.com/mcsim/mcsim/internal/cluster/saved"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

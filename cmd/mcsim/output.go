@@ -12,9 +12,9 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/mcsim/mcsim/internal/render"
-	"github.com/mcsim/mcsim/internal/report"
-	"github.com/mcsim/mcsim/internal/safefile"
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/output/report"
+	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"

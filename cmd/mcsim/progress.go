@@ -8,7 +8,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/output/render"
 )
 
 const (

@@ -12,10 +12,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
-	"github.com/mcsim/mcsim/internal/report"
-	"github.com/mcsim/mcsim/internal/safefile"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/output/report"
+	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 )

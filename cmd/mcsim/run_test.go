@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/scenarios"
 )

@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/safefile"
-	"github.com/mcsim/mcsim/internal/saved"
+	"github.com/mcsim/mcsim/internal/cluster/saved"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"

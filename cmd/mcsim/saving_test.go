@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/saved"
+	"github.com/mcsim/mcsim/internal/cluster/saved"
 )
 
 // longJobs cover both methods, and a sweep.

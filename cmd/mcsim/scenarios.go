@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/scenarios"

@@ -3,7 +3,7 @@ package main
 import (
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/model"

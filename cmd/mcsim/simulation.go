@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"math"
 
-	"github.com/mcsim/mcsim/internal/engine"
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 )
 
 var (

@@ -13,9 +13,9 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/mcsim/mcsim/internal/safefile"
-	"github.com/mcsim/mcsim/internal/saved"
-	"github.com/mcsim/mcsim/internal/slurm"
+	"github.com/mcsim/mcsim/internal/cluster/saved"
+	"github.com/mcsim/mcsim/internal/cluster/slurm"
+	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"

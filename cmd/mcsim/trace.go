@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/engine"
-	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 )

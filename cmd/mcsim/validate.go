@@ -9,9 +9,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/render"
-	"github.com/mcsim/mcsim/internal/report"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/output/report"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/render"
+	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/scenarios"
 	"github.com/mcsim/mcsim/validate"
 )

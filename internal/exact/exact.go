@@ -6,9 +6,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/statespace"
 )
 
 // Effort says how much work an answer is worth. Work is counted in steps and

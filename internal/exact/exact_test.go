@@ -7,9 +7,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/statespace"
 	"github.com/mcsim/mcsim/model"
 )
 

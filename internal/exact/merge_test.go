@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
-	"github.com/mcsim/mcsim/internal/randmodel"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/statespace"
+	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"
 )
 

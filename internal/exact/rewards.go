@@ -3,9 +3,9 @@ package exact
 import (
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/statespace"
 )
 
 type reward = statespace.Reward

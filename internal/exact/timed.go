@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

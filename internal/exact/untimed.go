@@ -3,7 +3,7 @@ package exact
 import (
 	"math"
 
-	"github.com/mcsim/mcsim/internal/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

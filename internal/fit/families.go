@@ -3,7 +3,7 @@ package fit
 import (
 	"math"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 	"github.com/mcsim/mcsim/rng"
 )
 

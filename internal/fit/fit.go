@@ -12,9 +12,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/mcsim/mcsim/internal/lifedata"
+	"github.com/mcsim/mcsim/internal/input/lifedata"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/tails"
 	"github.com/mcsim/mcsim/rng"
 )
 

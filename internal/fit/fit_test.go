@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcsim/mcsim/internal/lifedata"
+	"github.com/mcsim/mcsim/internal/input/lifedata"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
 )

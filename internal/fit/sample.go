@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/lifedata"
+	"github.com/mcsim/mcsim/internal/input/lifedata"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 

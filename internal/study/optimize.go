@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"

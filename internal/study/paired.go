@@ -10,11 +10,11 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/mcsim/mcsim/internal/engine"
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/trial"
 )
 
 const (

@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
 	"github.com/mcsim/mcsim/model"
 )
 

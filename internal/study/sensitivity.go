@@ -8,8 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"

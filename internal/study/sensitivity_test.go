@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"

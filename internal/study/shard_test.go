@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/job"
+	"github.com/mcsim/mcsim/internal/des/job"
 )
 
 func TestDealGivesEachPieceOnceAndEvenLoads(t *testing.T) {

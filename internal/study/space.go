@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/mcsim/mcsim/internal/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // Range is a param and the bounds within which it is searched.

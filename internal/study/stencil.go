@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/mcsim/mcsim/estimators"
-	"github.com/mcsim/mcsim/internal/plan"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/tails"
-	"github.com/mcsim/mcsim/internal/trial"
 )
 
 // stencil turns the values of a measure at some multiples of a step into its

@@ -7,8 +7,8 @@ import (
 	"maps"
 	"time"
 
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/engine"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"

@@ -1,4 +1,4 @@
-"""Fits the coefficients in internal/kernel/coefficients.go and prints that file.
+"""Fits the coefficients in internal/numeric/kernel/coefficients.go and prints that file.
 
 Each fit minimises the squared relative error at 160 Chebyshev nodes, in
 60-digit arithmetic. A rational fit is made linear by weighting with the

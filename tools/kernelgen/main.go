@@ -1,5 +1,5 @@
-// Kernelgen writes the assembly of internal/kernel, and the Go that chooses
-// between it and the twins. Run it with "go generate ./internal/kernel".
+// Kernelgen writes the assembly of internal/numeric/kernel, and the Go that chooses
+// between it and the twins. Run it with "go generate ./internal/numeric/kernel".
 //
 // Each kernel is stated once, over vectors of either width, and does the same
 // arithmetic in the same order as its twin.

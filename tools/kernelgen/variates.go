@@ -7,7 +7,7 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 )
 
-// These are explained beside their twins, in internal/kernel/scalar.go.
+// These are explained beside their twins, in internal/numeric/kernel/scalar.go.
 const (
 	oneBits      = 0x3ff0000000000000
 	rootHalfBits = 0x3fe6a09e667f3bcd

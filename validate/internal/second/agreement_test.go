@@ -7,12 +7,12 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/mcsim/mcsim/internal/engine"
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
-	"github.com/mcsim/mcsim/internal/job"
-	"github.com/mcsim/mcsim/internal/plan"
-	"github.com/mcsim/mcsim/internal/randmodel"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/validate/internal/second"
 )

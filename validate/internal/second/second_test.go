@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcsim/mcsim/internal/randmodel"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/rng"
 )

@@ -1,0 +1,221 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
+	"github.com/mcsim/mcsim/internal/numeric/reach"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// The chain engine is picked for up to fewStates, and can be forced for up to
+// mostStates. Beyond the first, its table no longer fits the cache and takes
+// longer to build than it saves.
+const (
+	fewStates  = 2048
+	mostStates = kernel.StateMask + 1
+	mostCells  = 1 << 22
+)
+
+// chainTable is a Markov chain laid out for kernel.Jump.
+type chainTable struct {
+	kernel.Table
+	chain  *statespace.Chain
+	steps  []uint64 // for each state, the word that a walker in it holds
+	levels []level
+
+	mayNeverFail bool
+	home         int     // the state at which a long run regenerates
+	cycleEvents  float64 // between two visits to it
+}
+
+func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (*chainTable, error) {
+	request := statespace.Request{FirstLife: kind == Life, MaxStates: fewStates, MaxWork: 20e6}
+	if forced {
+		request.MaxStates, request.MaxWork = mostStates, 5e9
+	}
+	down, capacity := statespace.Reward{Kind: statespace.Down}, statespace.Reward{Kind: statespace.Capacity}
+	if request.Rewards = []statespace.Reward{down}; kind == Window {
+		request.Rewards = append(request.Rewards, capacity)
+	}
+	var states []statespace.Reward
+	for of := 0; m.IsDiagram && kind == Window && of < len(m.Components[0].Diagram.States); of++ {
+		states = append(states, statespace.Reward{Kind: statespace.InState, Of: of})
+	}
+	request.Rewards = append(request.Rewards, states...)
+	c, err := statespace.Build(ctx, m, request)
+	if err != nil {
+		return nil, err
+	}
+	if kind == Window && c.Fleeting {
+		return nil, errors.New("the system can fail and be mended in one instant")
+	}
+
+	t := &chainTable{chain: c, levels: make([]level, c.States())}
+	for s := range t.levels {
+		t.levels[s].down = c.Rewards[down][s]
+	}
+	for s, delivered := range c.Rewards[capacity] {
+		t.levels[s].short = 1 - delivered
+	}
+	for of, reward := range states {
+		for s, share := range c.Rewards[reward] {
+			if share == 1 {
+				t.levels[s].state = of
+			}
+		}
+	}
+	if err := t.layOut(kind); err != nil {
+		return nil, err
+	}
+	switch kind {
+	case Life:
+		t.stopAt(func(_, to int) bool { return to == statespace.Failed })
+	case LongRun:
+		err = t.findHome()
+	default:
+	}
+	return t, err
+}
+
+func (t *chainTable) graph() reach.Graph {
+	c := t.chain
+	return reach.Graph{Size: c.States(), Next: func(s int) []int32 { return c.To[c.Row[s]:c.Row[s+1]] }}
+}
+
+func (t *chainTable) layOut(kind Kind) error {
+	c, widest := t.chain, 2
+	var mayFail []bool
+	if kind == Life {
+		mayFail = t.graph().LeadsTo(func(s int) bool { return s == statespace.Failed })
+	}
+	for s := range c.States() {
+		widest = max(widest, c.Row[s+1]-c.Row[s])
+		stay := 1 / sum(c.Rate[c.Row[s]:c.Row[s+1]])
+		if mayFail != nil && !mayFail[s] {
+			stay, t.mayNeverFail = math.Inf(1), true
+		}
+		t.steps = append(t.steps, (math.Float64bits(stay)+0x8000)&^0xffff|uint64(s))
+	}
+	t.Shift = uint(bits.Len(uint(widest - 1)))
+	if c.States()<<t.Shift > mostCells {
+		return fmt.Errorf("its table would pass the limit of %d cells", mostCells)
+	}
+	t.Cut, t.Next = make([]uint64, c.States()<<t.Shift), make([]uint64, 2*c.States()<<t.Shift)
+	for s := range c.States() {
+		t.fillAliases(s)
+	}
+	return nil
+}
+
+func sum(x []float64) (sum float64) {
+	for _, v := range x {
+		sum += v
+	}
+	return sum
+}
+
+// fillAliases spreads the transitions of a state over equally likely columns of
+// at most two targets each, by Walker's alias method.
+func (t *chainTable) fillAliases(s int) {
+	to, rates := t.chain.To[t.chain.Row[s]:t.chain.Row[s+1]], t.chain.Rate[t.chain.Row[s]:t.chain.Row[s+1]]
+	columns := 1 << t.Shift
+	step := func(column int) uint64 {
+		if len(to) == 0 {
+			return t.steps[s]
+		}
+		return t.steps[to[min(column, len(to)-1)]]
+	}
+	mass, all := make([]float64, columns), sum(rates)
+	var light, heavy []int
+	for i := range mass {
+		if i < len(rates) {
+			mass[i] = rates[i] / all * float64(columns)
+		}
+		cell := s*columns + i
+		t.Next[2*cell], t.Next[2*cell+1] = step(i), step(i)
+		if mass[i] < 1 {
+			light = append(light, i)
+		} else {
+			heavy = append(heavy, i)
+		}
+	}
+	for len(light) > 0 && len(heavy) > 0 {
+		i, donor := light[len(light)-1], heavy[len(heavy)-1]
+		cell := s*columns + i
+		t.Cut[cell], t.Next[2*cell+1] = uint64(mass[i]*0x1p63)<<1, step(donor)
+		light = light[:len(light)-1]
+		if mass[donor] = max(mass[donor]-(1-mass[i]), 0); mass[donor] < 1 {
+			light, heavy = append(light, donor), heavy[:len(heavy)-1]
+		}
+	}
+}
+
+// stopAt flags the transitions at which a walker is handed back.
+func (t *chainTable) stopAt(stops func(from, to int) bool) {
+	for i, step := range t.Next {
+		if stops(i>>(t.Shift+1), int(step&kernel.StateMask)) {
+			t.Next[i] |= kernel.StopFlag
+		}
+	}
+}
+
+// watch stops walkers wherever something that a window records changes.
+func (t *chainTable) watch(capacity, states bool) {
+	for s := range t.levels {
+		if !capacity {
+			t.levels[s].short = 0
+		}
+		if !states {
+			t.levels[s].state = 0
+		}
+	}
+	t.stopAt(func(from, to int) bool { return t.levels[from] != t.levels[to] })
+}
+
+// findHome picks the state that a trial walk visits most often. The chain must
+// end up in one closed class whatever happens, for cycles there to stand for
+// its long run.
+func (t *chainTable) findHome() error {
+	passing, closed := t.graph().Passing()
+	for passing[t.home] {
+		t.home++
+	}
+	if closed > 1 || len(t.graph().Next(t.home)) == 0 {
+		return errors.New("its long run has no state to which it always returns")
+	}
+	var stream rng.Stream
+	trial.Batch{Seed: trial.PilotSeed}.Start(&stream, 0, 0)
+	luck, visits := make([]uint64, 1024+16*len(t.steps)), make([]int, len(t.steps))
+	stream.Bits(luck)
+	at := t.home
+	for _, word := range luck {
+		cell := at<<t.Shift | int(word>>(64-t.Shift))
+		pick := 2 * cell
+		if word<<t.Shift >= t.Cut[cell] {
+			pick++
+		}
+		at = int(t.Next[pick] & kernel.StateMask)
+		if visits[at]++; visits[at] > visits[t.home] {
+			t.home = at
+		}
+	}
+	t.cycleEvents = float64(len(luck)) / float64(visits[t.home])
+	t.stopAt(func(from, to int) bool { return to == t.home || t.levels[from].down != t.levels[to].down })
+	return nil
+}
+
+func chainMade(x trial.Experiment, events float64) Made {
+	made := Made{Experiment: x, Engine: Chain, Work: 5 + 3*events, Events: events}
+	if !math.IsInf(events, 1) {
+		made.LeastBatch = walkers / 8
+	}
+	return made
+}

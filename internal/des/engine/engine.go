@@ -1,0 +1,138 @@
+// Package engine has the three engines and the plain experiments that they
+// run: a first life, a window of time, snapshots, and the long run.
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// The names of the engines.
+const (
+	Events    = "events"
+	Chain     = "chain"
+	Lifetimes = "lifetimes"
+)
+
+// Names lists the engines.
+func Names() []string { return []string{Events, Chain, Lifetimes} }
+
+// Kind is a kind of experiment.
+type Kind uint8
+
+// The kinds of experiment.
+const (
+	Life      Kind = iota // runs to the first system failure
+	Window                // follows the system up to the last report time
+	Snapshots             // looks at the units at each report time
+	LongRun
+)
+
+// KindOf returns the kind of experiment that answers a query.
+func KindOf(m *spec.Model, q spec.Query) Kind {
+	switch {
+	case q.Kind.Traits().Span == spec.FirstLife:
+		return Life
+	case q.Kind.Traits().Span == spec.LongRun:
+		return LongRun
+	case q.Kind >= spec.Birnbaum || q.Kind == spec.StateProbability && !m.IsDiagram:
+		return Snapshots
+	}
+	return Window
+}
+
+// Brief says what an experiment is for.
+type Brief struct {
+	Model   *spec.Model  // with repairs off, if the queries say so
+	Queries []spec.Query // all of one Kind
+	Engine  string       // the one to use where it can do the work; empty for the fastest
+	// Paired gives each unit of each run its own luck, which a change of
+	// params does not shift: common random numbers.
+	Paired bool
+}
+
+// Made is an experiment and what a plan needs to know about it.
+type Made struct {
+	trial.Experiment
+	Engine string
+	Work   float64 // about how many nanoseconds a sample takes
+	Events float64 // in a sample, as far as trial runs showed
+	// LeastBatch is the number of samples that the engine wants to see together.
+	LeastBatch int64
+	// Sparse says that one sample is worth many runs.
+	Sparse bool
+}
+
+// New makes the experiment for a brief. It may make some trial runs, which
+// depend on nothing but the brief.
+func New(ctx context.Context, b Brief) (Made, error) {
+	switch KindOf(b.Model, b.Queries[0]) {
+	case Life:
+		return newLife(ctx, b)
+	case Window:
+		return newWindow(ctx, b)
+	case Snapshots:
+		return newSnapshots(ctx, b)
+	default:
+		return newLongRun(ctx, b)
+	}
+}
+
+// Fits says why an engine cannot take a model, or returns nil.
+func Fits(ctx context.Context, engine string, m *spec.Model, kind Kind) (err error) {
+	switch engine {
+	case Chain:
+		_, err = newChainTable(ctx, m, kind, true)
+	case Lifetimes:
+		_, err = newColumnPlan(m)
+	}
+	return err
+}
+
+func (b Brief) asks(kinds ...spec.Kind) bool {
+	return slices.ContainsFunc(b.Queries, func(q spec.Query) bool { return slices.Contains(kinds, q.Kind) })
+}
+
+// asksWorkCosts reports whether the answer depends on what work is paid for.
+func (b Brief) asksWorkCosts() bool {
+	return b.asks(spec.LifetimeProfit, spec.Profit, spec.Cost, spec.CostRate) && b.Model.HasWorkCosts()
+}
+
+// times returns the report times of the queries.
+func (b Brief) times() reportTimes {
+	var times []float64
+	for _, q := range b.Queries {
+		if q.Kind.Traits().Timed {
+			times = append(times, q.Time)
+		}
+	}
+	return newReportTimes(times)
+}
+
+// columns returns the lifetimes engine's plan if that engine is to be used.
+func (b Brief) columns() *columnPlan {
+	if b.Engine != "" && b.Engine != Lifetimes {
+		return nil
+	}
+	p, err := newColumnPlan(b.Model)
+	if err != nil || b.Engine == "" && p.work > 40*float64(len(b.Model.Units)) {
+		return nil
+	}
+	return p
+}
+
+// chain returns the chain engine's table if that engine is to be used. Walkers
+// share their luck, so it cannot pair runs.
+func (b Brief) chain(ctx context.Context, kind Kind) *chainTable {
+	if b.Engine != Chain && (b.Engine != "" || b.Paired) || b.asksWorkCosts() {
+		return nil
+	}
+	t, err := newChainTable(ctx, b.Model, kind, b.Engine == Chain)
+	if err != nil {
+		return nil
+	}
+	return t
+}

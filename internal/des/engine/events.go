@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// A long run is looked at after firstCheck events, and at growing gaps after that.
+const (
+	firstCheck = 1 << 12
+	longestGap = 1 << 20
+)
+
+// history is the events engine: a machine that plays one run after another,
+// under a watch for runs that do not end.
+type history struct {
+	_ cacheline.Pad
+	*plant.Machine
+	pools  *Pools
+	paired *pairedSupply
+
+	ctx       context.Context // of the batch under way
+	err       error
+	limit     int64 // of events in a run
+	toFailure bool  // a run that can no longer fail is over
+	opened    int64 // Events when the batch began
+	began     int64 // Events when the run began
+	check     int64 // Events at the next look
+	_         cacheline.Pad
+}
+
+func (b Brief) layout(options plant.Options) *plant.Layout {
+	options.Separate, options.Shortcuts, options.SkipIdle = b.Paired, true, true
+	return plant.NewLayout(b.Model, options)
+}
+
+func newHistory(l *plant.Layout, paired bool) *history {
+	h := &history{limit: trial.MaxEvents}
+	if paired {
+		h.paired = newPairedSupply(l.Sources)
+		h.Machine = plant.NewMachine(l, h.paired)
+	} else {
+		h.pools = NewPools(l.Sources)
+		h.Machine = plant.NewMachine(l, h.pools)
+	}
+	return h
+}
+
+func (h *history) open(ctx context.Context, b trial.Batch) {
+	h.ctx, h.err, h.opened = ctx, nil, h.Events
+	if h.paired != nil {
+		h.paired.open(b)
+	} else {
+		b.Start(&h.pools.Stream, 0, 0)
+		h.DropDraws()
+	}
+}
+
+// close returns the events of the batch, and the error that spoiled it, if any.
+func (h *history) close() (events int64, err error) { return h.Events - h.opened, h.err }
+
+// begin starts the next run, unless the batch is spoiled.
+func (h *history) begin() bool {
+	if h.paired != nil {
+		h.paired.nextRun()
+		h.DropDraws()
+	}
+	h.Reset()
+	h.began, h.check = h.Events, h.Events+firstCheck
+	return h.err == nil
+}
+
+// advance plays up to the next news, and is false if there is none before until.
+func (h *history) advance(until float64) bool {
+	if h.Events >= h.check && !h.mayGoOn() {
+		return false
+	}
+	return h.Advance(until, h.check)
+}
+
+func (h *history) mayGoOn() bool {
+	events := h.Events - h.began
+	switch {
+	case h.toFailure && !h.MayFail():
+		return false
+	case events >= h.limit:
+		h.err = trial.ErrEventCap
+	default:
+		h.err = h.ctx.Err()
+	}
+	if h.err == nil {
+		h.check = h.Events + min(events, longestGap)
+	}
+	return h.err == nil
+}
+
+// The cost of the events engine in nanoseconds, roughly. It only sizes batches.
+const (
+	eventWork = 25
+	clockWork = 5
+)
+
+// gauge makes a few runs of at most limit events, and returns their mean
+// number of events. If one does not end, that is +Inf.
+func gauge(ctx context.Context, h *history, limit int64, play func()) (events float64, err error) {
+	h.limit = limit
+	h.open(ctx, trial.Batch{Seed: trial.PilotSeed, Experiment: trial.PilotSeed})
+	runs := 0
+	for ; runs < 32 && h.Events+int64(runs*h.Clocks()) < 20_000 && h.begin(); runs++ {
+		play()
+	}
+	if errors.Is(h.err, trial.ErrEventCap) {
+		return math.Inf(1), nil
+	}
+	return float64(h.Events) / float64(runs), h.err
+}
+
+// gaugeLimit is the length of a run that gauge does not wait for.
+const gaugeLimit = 1 << 20
+
+func eventsWork(l *plant.Layout, events float64) float64 {
+	return 20 + clockWork*float64(l.Clocks()) + eventWork*events
+}

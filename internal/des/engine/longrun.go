@@ -1,0 +1,172 @@
+package engine
+
+import (
+	"context"
+	"math"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// longRun is the experiment for the steady state. A sample is a stretch of
+// time: a cycle from one regeneration to the next on the chain engine, or a
+// long watch after a warm-up on the events engine.
+//
+// Its sheet: Ratios has the time down and the cost against the length of the
+// stretch. Means has, for each of the two, how much more fell in the first
+// half of a watch than in the second.
+type longRun struct {
+	model     *spec.Model
+	costs     bool // the cost is asked for
+	hopeless  bool // the warm-up does not end
+	newEngine func() stretchEngine
+}
+
+type stretchEngine interface {
+	stretches(ctx context.Context, b trial.Batch, r *longRunner) (events int64, err error)
+}
+
+func newLongRun(ctx context.Context, b Brief) (Made, error) {
+	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate)}
+	if t := b.chain(ctx, LongRun); t != nil {
+		x.newEngine = func() stretchEngine { return newWalk(t) }
+		return chainMade(x, t.cycleEvents), nil
+	}
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Ahead: true})
+	warmUp := WarmUp(b.Model)
+	x.newEngine = func() stretchEngine { return &watch{history: newHistory(l, b.Paired), warmUp: warmUp} }
+
+	pilot := &watch{history: newHistory(l, false), warmUp: warmUp}
+	sink := &longRunner{longRun: x}
+	events, err := gauge(ctx, pilot.history, 8*gaugeLimit+500*int64(len(l.Units)), func() { pilot.watch(0.5, sink) })
+	if x.hopeless = math.IsInf(events, 1); x.hopeless {
+		events = 0
+	}
+	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events), Sparse: true}, err
+}
+
+func (x *longRun) NewSheet() *trial.Sheet {
+	return &trial.Sheet{Ratios: make([]estimators.Ratio, 2), Means: make([]estimators.Mean, 2)}
+}
+
+func (x *longRun) NewRunner() trial.Runner { return &longRunner{longRun: x, engine: x.newEngine()} }
+
+type longRunner struct {
+	_ cacheline.Pad
+	*longRun
+	engine stretchEngine
+	pairs  [2]estimators.Pairs
+	drifts [2]estimators.Batch
+	_      cacheline.Pad
+}
+
+func (r *longRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
+	s.Samples += int64(b.Size)
+	if r.hopeless {
+		return nil
+	}
+	events, err := r.engine.stretches(ctx, b, r)
+	s.Events += events
+	for i := range r.pairs {
+		s.Ratios[i].Take(&r.pairs[i])
+		s.Means[i].Take(&r.drifts[i])
+	}
+	return err
+}
+
+func (r *longRunner) cost(downtime, paid float64) float64 {
+	return paid + float64(r.model.Economics.DowntimeCost*downtime)
+}
+
+func (r *longRunner) add(downtime, paid, length float64) {
+	r.pairs[0].Add(downtime, length)
+	if r.costs {
+		r.pairs[1].Add(r.cost(downtime, paid), length)
+	}
+}
+
+func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+	if x.hopeless {
+		return trial.Unknowable("the plant takes too many events to reach its long run; ask for the mean over a stated time")
+	}
+	i, scale := 0, 1.0
+	if q.Kind == spec.CostRate {
+		i, scale = 1, x.model.Economics.DowntimeCost
+	}
+	r := &s.Ratios[i]
+	_, hits := r.Len()
+	e := trial.Burden(r.Interval(confidence), hits, s.Samples, scale, confidence)
+	e = e.CheckDrift(&s.Means[i], e.Stderr)
+	switch q.Kind {
+	case spec.SteadyAvailability:
+		return e.Map(1, -1)
+	case spec.CostRate:
+		return e.Map(x.model.Economics.ServiceCost, 1)
+	default:
+		return e
+	}
+}
+
+// watch makes stretches on the events engine.
+type watch struct {
+	*history
+	warmUp  float64
+	offsets []float64
+	stream  rng.Stream
+}
+
+// WatchLength is how many warm-ups long a watch is.
+const WatchLength = 4
+
+func (w *watch) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
+	w.open(ctx, b)
+	// A random start keeps a calendar from lining up with the watch.
+	offsets := resize(&w.offsets, b.Size)
+	b.Start(&w.stream, 1, 0)
+	rng.Dist{Family: rng.Triangular, Mode: 0.5, Max: 1}.Fill(offsets, &w.stream)
+	for i := 0; i < b.Size && w.begin(); i++ {
+		w.watch(offsets[i], r)
+	}
+	return w.close()
+}
+
+func (w *watch) watch(offset float64, r *longRunner) {
+	start := 0.0
+	for w.err == nil && w.Passing() {
+		_, due := w.Next()
+		if math.IsInf(due, 1) {
+			break
+		}
+		start = max(due, start*1.25)
+		w.skipTo(start)
+	}
+	start += float64(w.warmUp * (1 + offset))
+	w.skipTo(start)
+
+	half := max(WatchLength*w.warmUp, start/8) / 2
+	down1, paid1 := w.measure(start, start+half)
+	down2, paid2 := w.measure(start+half, start+half+half)
+	r.add((down1+down2)/2, (paid1+paid2)/2, 1)
+	r.drifts[0].Add(down1 - down2)
+	r.drifts[1].Add(r.cost(down1-down2, paid1-paid2))
+}
+
+// measure returns the share of a stretch that the system is down, and what is paid per time.
+func (w *watch) measure(from, to float64) (down, paid float64) {
+	paid = -w.Cost()
+	for since, more := from, true; more; {
+		wasDown, until := w.Down(), to
+		if more = w.advance(to); more {
+			until = min(max(w.Now(), from), to)
+		}
+		if wasDown {
+			down += until - since
+		}
+		since = until
+	}
+	return down / (to - from), (paid + w.Cost()) / (to - from)
+}

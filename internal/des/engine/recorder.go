@@ -1,0 +1,110 @@
+package engine
+
+import (
+	"context"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// level is how the system stands between two changes.
+type level struct {
+	down  float64 // 1 or 0
+	short float64 // of its full capacity
+	state int
+}
+
+// course is how far one run has come.
+type course struct {
+	level
+	since                               float64
+	next                                int // the first report time that has not been recorded
+	downtime, failures, paid, shortfall float64
+}
+
+// recorder turns the courses of runs into a window's tallies. Its work goes
+// with the number of changes in a run, not with the number of report times.
+type recorder struct {
+	_ cacheline.Pad
+	*window
+	engine   windowEngine
+	gathered []estimators.Batch
+	sheet    *trial.Sheet
+	_        cacheline.Pad
+}
+
+func (r *recorder) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
+	r.sheet = s
+	events, err := r.engine.courses(ctx, b, r)
+	s.Samples += int64(b.Size)
+	s.Events += events
+	for i := range r.gathered {
+		s.Means[i].Take(&r.gathered[i])
+	}
+	return err
+}
+
+// reach brings a course up to a time at which the system changes.
+func (r *recorder) reach(c *course, t float64) {
+	if t > r.times.edges[c.next] {
+		r.record(c, r.times.after(t))
+	}
+	c.downtime += float64(c.down * (t - c.since))
+	c.shortfall += float64(c.short * (t - c.since))
+	c.since = t
+}
+
+// finish ends a course in which nothing more changes.
+func (r *recorder) finish(c *course) {
+	if untouched := c.down+c.short+c.downtime+c.failures+c.shortfall == 0 && c.paid == 0; !untouched || r.states > 0 {
+		r.record(c, len(r.times.at))
+	}
+}
+
+// record notes the course at the report times from its next up to end.
+func (r *recorder) record(c *course, end int) {
+	from := c.next
+	c.next = end
+	if c.down != 0 {
+		r.count(0, from, end)
+	}
+	if r.states > 0 {
+		r.count(1+c.state, from, end)
+	}
+	n := len(r.times.at)
+	for i := range r.series {
+		s, cells := &r.series[i], r.gathered[i*2*n:][:2*n]
+		value := float64(s.downtime*c.downtime) + float64(s.failures*c.failures) + float64(s.paid*c.paid) + float64(s.shortfall*c.shortfall)
+		slope := float64(s.downtime*c.down) + float64(s.shortfall*c.short)
+		if slope == 0 {
+			cover(cells, n+from, n+end, value)
+			continue
+		}
+		for j := from; j < end; j++ {
+			if t := r.times.at[j]; t == 0 && s.averaged {
+				cells[n+j].Add(slope) // the mean over no time is the level
+			} else if v := value + float64(slope*max(t-c.since, 0)); v != 0 {
+				cells[n+j].Add(v)
+			}
+		}
+	}
+}
+
+func (r *recorder) count(row, from, end int) {
+	changes := r.changes(r.sheet, row)
+	changes[from]++
+	changes[end]--
+}
+
+// cover adds a value to the cells of a tree that cover the leaves from low up to high.
+func cover(cells []estimators.Batch, low, high int, value float64) {
+	for ; low < high && value != 0; low, high = (low+1)/2, high/2 {
+		if low&1 == 1 {
+			cells[low].Add(value)
+		}
+		if high&1 == 1 {
+			cells[high-1].Add(value)
+		}
+	}
+}

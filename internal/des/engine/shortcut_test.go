@@ -1,0 +1,64 @@
+package engine
+
+import (
+	"math"
+	"testing"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/spec/randmodel"
+	"github.com/mcsim/mcsim/model"
+)
+
+// On paired luck, a machine with shortcuts must play the very history that the rules do.
+func TestShortcutsChangeNothing(t *testing.T) {
+	sources := []string{`
+components:
+  a: {count: 4, life: {weibull: {shape: 2, scale: 9}}, repair: {mean: 1}, dormancy: 0.3, crew: c, costs: {repair: 2}}
+  b: {count: 3, life: {mean: 7}, repair: {fixed: 1}, crew: c, priority: 1}
+  d: {count: 3, life: {fixed: 5}, repair: {fixed: 1}}
+  e: {life: {mean: 30}, repair: {mean: 1}, crew: c, preventive: {every: 8, takes: 1}}
+crews: {c: 2}
+common_cause: [{members: [a], after: {mean: 40}, probability: 0.3}]
+system: {series: [{standby: [a], need: 2, switch_success: 0.8}, {standby: [b]}, {parallel: [d, e], need: 2}]}`, `
+components:
+  a: {count: 2, life: {fixed: 0.9}, repair: {fixed: 0}, inspection: {every: 0.3, first: 0}, failed_at_start: 0.5}
+  b: {life: {mean: 3}, repair: {fixed: 0.1}, inspection: {every: 0.7, first: 5}}
+system: {series: [a, b]}`, `
+components:
+  a: {count: 4, life: {weibull: {shape: 2, scale: 5}}, repair: {mean: 2}}
+  b: {life: {mean: 3}, repair: {mean: 1}}
+  c: {life: {mean: 4}, repair: {uniform: {min: 1, max: 2}}}
+  d: {life: {rate: 0}, repair: {mean: 1}}
+  e: {life: {mean: 2}, repair: {rate: 0}}
+  f: {life: {mean: 2}, repair: {rate: 0}}
+  g: {life: {mean: 2}, repair: {mean: 1}}
+system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {parallel: [e, f, g], need: 2}], need: 2}`}
+	for seed := range uint64(600) {
+		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 == 0, Gates: seed%7 == 0}))
+	}
+	for n, source := range sources {
+		public, err := model.Parse("test.yaml", []byte(source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var both [2]*history
+		for i := range both {
+			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1, SkipIdle: i == 1, Ahead: i == 1 && n%2 == 0}), true)
+			both[i].open(t.Context(), trial.Batch{Seed: 1})
+		}
+		slow, fast := both[0], both[1]
+		for range 10 {
+			slow.begin()
+			fast.begin()
+			for more := true; more; {
+				more = slow.Advance(150, math.MaxInt64)
+				if fast.Advance(150, math.MaxInt64) != more || more && math.Abs(slow.Now()-fast.Now()) > 1e-9 || slow.Down() != fast.Down() ||
+					slow.Failures() != fast.Failures() || slow.Cost() != fast.Cost() || slow.Down() && slow.Blame() != fast.Blame() {
+					t.Fatalf("the histories part at %g and %g in\n%s", slow.Now(), fast.Now(), source)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,191 @@
+package engine
+
+import (
+	"context"
+	"math"
+
+	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// window is the experiment that follows the system up to the last report time.
+//
+// Its sheet: Counts has, for being down and then for each state, how the
+// number of such runs changes at each report time. Means has a tree of cells
+// for each series.
+type window struct {
+	model     *spec.Model
+	times     reportTimes
+	series    []series
+	seriesOf  map[spec.Kind]int
+	states    int // of the system's diagram, if they are asked for
+	newEngine func() windowEngine
+}
+
+// series is an amount that grows along a run, as a blend of four. Each is 0 in
+// a run in which nothing goes wrong, so that such runs cost nothing to record.
+type series struct {
+	downtime, failures, paid, shortfall float64
+	averaged                            bool // it is reported per time
+}
+
+// windowEngine reports the course of each run of a batch.
+type windowEngine interface {
+	courses(ctx context.Context, b trial.Batch, r *recorder) (events int64, err error)
+}
+
+func newWindow(ctx context.Context, b Brief) (Made, error) {
+	x := &window{model: b.Model, times: b.times(), seriesOf: map[spec.Kind]int{}}
+	money := b.Model.Economics
+	x.track(b, series{downtime: 1, averaged: true}, spec.MeanAvailability, spec.MeanUnavailability)
+	x.track(b, series{failures: 1}, spec.Failures)
+	x.track(b, series{paid: 1, downtime: money.DowntimeCost}, spec.Cost)
+	x.track(b, series{paid: 1, downtime: money.DowntimeCost + money.Revenue}, spec.Profit)
+	x.track(b, series{shortfall: 1, averaged: true}, spec.MeanCapacity)
+	if b.asks(spec.StateProbability) {
+		x.states = len(b.Model.States())
+	}
+
+	capacity := b.asks(spec.MeanCapacity)
+	if p := b.columns(); p != nil && !capacity {
+		x.newEngine = func() windowEngine { return newColumns(p) }
+		return Made{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
+	}
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, Ahead: true, States: x.states > 0})
+	events, err := gaugeWindow(ctx, l, x.times.horizon())
+	if err != nil {
+		return Made{}, err
+	}
+	if t := b.chain(ctx, Window); t != nil && (!math.IsInf(events, 1) || b.Engine == Chain) {
+		t.watch(capacity, x.states > 0)
+		x.newEngine = func() windowEngine { return newWalk(t) }
+		return chainMade(x, events), nil
+	}
+	x.newEngine = func() windowEngine { return windowEvents{newHistory(l, b.Paired), capacity, x.states > 0} }
+	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
+}
+
+// gaugeWindow refuses a plant whose events come so thick that no run could reach the horizon.
+func gaugeWindow(ctx context.Context, l *plant.Layout, horizon float64) (events float64, err error) {
+	h := newHistory(l, false)
+	events, err = gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
+	if math.IsInf(events, 1) && h.Now() < horizon*1e-6 {
+		return 0, spec.Refuse("%s: a million events take only %.2g of the %.6g to be simulated, so a run would pass the limit of %d events; "+
+			"look with mcsim trace for times that are far too short", l.File, h.Now(), horizon, trial.MaxEvents)
+	}
+	return events, err
+}
+
+// skipTo plays up to a time, whatever the news.
+func (h *history) skipTo(t float64) {
+	for more := true; more; {
+		more = h.advance(t)
+	}
+}
+
+func (x *window) track(b Brief, s series, kinds ...spec.Kind) {
+	if b.asks(kinds...) {
+		for _, k := range kinds {
+			x.seriesOf[k] = len(x.series)
+		}
+		x.series = append(x.series, s)
+	}
+}
+
+// cells is the size of one series' tree. Report time j is cell n+j, and the
+// parent of cell i is i/2. A value that holds at many report times in a row
+// goes into the few cells that cover them.
+func (x *window) cells() int { return 2 * len(x.times.at) }
+
+func (x *window) changes(s *trial.Sheet, row int) []int64 {
+	width := len(x.times.at) + 1
+	return s.Counts[row*width:][:width]
+}
+
+func (x *window) NewSheet() *trial.Sheet {
+	return &trial.Sheet{
+		Counts: cacheline.Slice[int64]((1 + x.states) * (len(x.times.at) + 1)),
+		Means:  make([]estimators.Mean, len(x.series)*x.cells()),
+	}
+}
+
+func (x *window) NewRunner() trial.Runner {
+	return &recorder{window: x, engine: x.newEngine(), gathered: cacheline.Slice[estimators.Batch](len(x.series) * x.cells())}
+}
+
+func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+	j, n, money := x.times.index(q.Time), s.Samples, x.model.Economics
+	switch q.Kind {
+	case spec.Unavailability:
+		return trial.Chance(total(x.changes(s, 0), j), n, confidence)
+	case spec.Availability:
+		return trial.Chance(n-total(x.changes(s, 0), j), n, confidence)
+	case spec.StateProbability:
+		return trial.Chance(total(x.changes(s, 1+q.Of), j), n, confidence)
+	default:
+	}
+
+	i := x.seriesOf[q.Kind]
+	var all estimators.Mean
+	for cell := len(x.times.at) + j; cell > 0; cell /= 2 {
+		all.Merge(&s.Means[i*x.cells()+cell])
+	}
+	blend, span := x.series[i], q.Time
+	if blend.averaged && span == 0 {
+		span = 1
+	}
+	scale := (blend.downtime+blend.shortfall)*span + blend.failures + blend.paid*dearestWork(x.model)
+	e := trial.Burden(all.Interval(n, confidence), all.Len(), n, scale, confidence)
+	switch q.Kind {
+	case spec.MeanUnavailability:
+		return e.Map(0, 1/span)
+	case spec.MeanAvailability, spec.MeanCapacity:
+		return e.Map(1, -1/span)
+	case spec.Cost:
+		return e.Map(money.PurchaseCost+float64(money.ServiceCost*span), 1)
+	case spec.Profit:
+		return e.Map(float64((money.Revenue-money.ServiceCost)*span)-money.PurchaseCost, -1)
+	default:
+		return e
+	}
+}
+
+func dearestWork(m *spec.Model) (dearest float64) {
+	for i := range m.Components {
+		costs := &m.Components[i].Costs
+		dearest = max(dearest, costs.Repair, costs.Preventive, costs.Inspection)
+	}
+	return dearest
+}
+
+// windowEvents reports courses from the events engine.
+type windowEvents struct {
+	*history
+	capacity, states bool
+}
+
+func (e windowEvents) courses(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
+	e.open(ctx, b)
+	horizon := r.times.horizon()
+	for i := 0; i < b.Size && e.begin(); i++ {
+		var c course
+		for more := true; more; more = e.advance(horizon) {
+			r.reach(&c, e.Now())
+			c.failures, c.paid, c.level = float64(e.Failures()), e.Cost(), level{}
+			if e.Down() {
+				c.down = 1
+			}
+			if e.capacity {
+				c.short = 1 - e.Capacity()
+			}
+			if e.states {
+				c.state = e.StateOf(e.System)
+			}
+		}
+		r.finish(&c)
+	}
+	return e.close()
+}

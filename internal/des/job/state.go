@@ -1,0 +1,126 @@
+package job
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/plan"
+)
+
+// Span is the runs from First up to End.
+type Span struct {
+	First int64 `json:"first"`
+	End   int64 `json:"end"`
+}
+
+// State is all that a job has done. It marshals to JSON without loss.
+type State struct {
+	Done  []Span      `json:"done"` // whole batches; ascending and apart
+	Tally *plan.Tally `json:"tally"`
+	// Tail is a last batch that the number of runs cut short. It is kept by
+	// itself, so that a longer job can drop it and make that batch in full.
+	Tail      *plan.Tally `json:"tail,omitempty"`
+	TailFirst int64       `json:"tail_first,omitempty"`
+	// Round is the number of runs at which the precision is next looked at.
+	Round int64 `json:"round,omitempty"`
+}
+
+// NewState returns the state of a job that has not begun.
+func (j *Job) NewState() *State { return &State{Tally: j.Plan.NewTally()} }
+
+// Runs returns the number of runs that are done.
+func (s *State) Runs() int64 {
+	if s.Tail != nil {
+		return s.Tally.Runs + s.Tail.Runs
+	}
+	return s.Tally.Runs
+}
+
+// Reach returns the end of the last run that is done.
+func (s *State) Reach() (end int64) {
+	for _, span := range s.spans() {
+		end = max(end, span.End)
+	}
+	return end
+}
+
+func (s *State) spans() []Span {
+	if s.Tail == nil {
+		return s.Done
+	}
+	return append(slices.Clip(s.Done), Span{s.TailFirst, s.TailFirst + s.Tail.Runs})
+}
+
+// Overlaps reports whether two states have a run in common.
+func (s *State) Overlaps(other *State) bool {
+	return new(State).markDone(slices.Concat(s.spans(), other.spans())) != nil
+}
+
+// Missing returns the parts of a span that are not done.
+func (s *State) Missing(want Span) []Span {
+	done := s.Done
+	if s.Tail != nil && s.TailFirst+s.Tail.Runs == want.End {
+		done = append(slices.Clip(done), Span{s.TailFirst, want.End})
+	}
+	var missing []Span
+	for _, d := range done {
+		if end := min(d.First, want.End); want.First < end {
+			missing = append(missing, Span{want.First, end})
+		}
+		want.First = max(want.First, d.End)
+	}
+	if want.First < want.End {
+		missing = append(missing, want)
+	}
+	return missing
+}
+
+var errTwice = errors.New("some runs would be counted twice")
+
+// Merge adds the state of another part of the same job. After an error s is spoiled.
+func (s *State) Merge(other *State) error {
+	if other.Tail != nil {
+		if s.Tail != nil {
+			return errTwice
+		}
+		s.Tail, s.TailFirst = other.Tail, other.TailFirst
+	}
+	return cmp.Or(s.markDone(other.Done), s.Tally.Merge(other.Tally))
+}
+
+func (s *State) markDone(spans []Span) error {
+	all := append(s.Done, spans...) //nolint:gocritic // it is assigned back below
+	slices.SortFunc(all, func(a, b Span) int { return cmp.Compare(a.First, b.First) })
+	s.Done = all[:0]
+	for _, span := range all {
+		switch n := len(s.Done); {
+		case n == 0 || s.Done[n-1].End < span.First:
+			s.Done = append(s.Done, span)
+		case s.Done[n-1].End == span.First:
+			s.Done[n-1].End = span.End
+		default:
+			return errTwice
+		}
+	}
+	return nil
+}
+
+// total returns the tally of all the runs of a state.
+func (j *Job) total(s *State) *plan.Tally {
+	if s.Tail == nil {
+		return s.Tally
+	}
+	all := j.Plan.NewTally()
+	// Both were made by this plan, or have been merged into a tally that was.
+	_, _ = all.Merge(s.Tally), all.Merge(s.Tail)
+	return all
+}
+
+// Shard returns the i-th of n spans, counted from 0, that together hold the job's runs.
+func (j *Job) Shard(i, n int64) Span {
+	runs, size := j.Limit(), j.Plan.Batch
+	batches := (runs + size - 1) / size
+	edge := func(i int64) int64 { return min((batches/n*i+min(i, batches%n))*size, runs) }
+	return Span{edge(i), edge(i + 1)}
+}

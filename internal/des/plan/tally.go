@@ -1,0 +1,153 @@
+package plan
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// Tally is what some runs of a plan have found. Tallies merge in any order to
+// the same bits, and marshal to JSON without loss.
+type Tally struct {
+	Runs   int64          `json:"runs"`
+	Sheets []*trial.Sheet `json:"sheets"`
+}
+
+// NewTally returns an empty tally.
+func (p *Plan) NewTally() *Tally {
+	t := &Tally{}
+	for _, part := range p.parts {
+		t.Sheets = append(t.Sheets, part.NewSheet())
+	}
+	return t
+}
+
+// Merge adds another tally of the same plan.
+func (t *Tally) Merge(other *Tally) error {
+	if len(t.Sheets) != len(other.Sheets) {
+		return errors.New("the tallies are of different plans")
+	}
+	t.Runs += other.Runs
+	for i, s := range t.Sheets {
+		if err := s.Merge(other.Sheets[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Reset empties the tally and keeps its memory.
+func (t *Tally) Reset() {
+	t.Runs = 0
+	for _, s := range t.Sheets {
+		s.Reset()
+	}
+}
+
+// Events returns the number of events that the runs had.
+func (t *Tally) Events() (events int64) {
+	for _, s := range t.Sheets {
+		events += s.Events
+	}
+	return events
+}
+
+// Worker makes batches. It belongs to one goroutine.
+type Worker struct {
+	plan    *Plan
+	runners []trial.Runner
+}
+
+// NewWorker returns the working memory for one goroutine.
+func (p *Plan) NewWorker() *Worker {
+	w := &Worker{plan: p}
+	for _, part := range p.parts {
+		w.runners = append(w.runners, part.NewRunner())
+	}
+	return w
+}
+
+// Run makes the runs from first, a multiple of the plan's Batch, up to end, at
+// most one Batch later. After an error the worker and the tally are spoiled.
+func (w *Worker) Run(ctx context.Context, seed uint64, first, end int64, into *Tally) error {
+	for i, part := range w.plan.parts {
+		b := trial.Batch{Seed: seed, Experiment: part.key, First: part.samples(first)}
+		if b.Size = int(part.samples(end) - b.First); b.Size == 0 {
+			continue
+		}
+		if err := w.runners[i].Run(ctx, b, into.Sheets[i]); err != nil {
+			return explain(err, part)
+		}
+	}
+	into.Runs += end - first
+	return nil
+}
+
+func explain(err error, p *part) error {
+	if !errors.Is(err, trial.ErrEventCap) {
+		return err
+	}
+	for _, q := range p.queries {
+		if !q.Kind.Traits().Timed {
+			return fmt.Errorf("%s: %w, so failure is very rare or impossible; "+
+				"ask only for mttf with --method rare, or for measures at stated times", q.Measure, err)
+		}
+	}
+	return fmt.Errorf("%s: %w; ask for earlier times, or look with mcsim trace for events that take no time", p.queries[0].Measure, err)
+}
+
+// Answer is the estimate for a query, and how it was made.
+type Answer struct {
+	trial.Estimate
+	Engine, Method string
+	Samples        int64
+}
+
+// Answers returns the answer to each of the plan's queries, within the range of its measure.
+func (p *Plan) Answers(t *Tally, confidence float64) []Answer {
+	sheetOf := map[*part]*trial.Sheet{}
+	for i, part := range p.parts {
+		sheetOf[part] = t.Sheets[i]
+	}
+	answers := make([]Answer, len(p.Queries))
+	for i, q := range p.Queries {
+		part := p.partOf[q]
+		sheet := sheetOf[part]
+		e := trial.Unknown("no sample was finished")
+		if sheet.Samples > 0 {
+			e = part.Estimate(q, sheet, confidence)
+		}
+		if note := p.notes[q]; note != "" {
+			e.Notes = append(e.Notes, note)
+		}
+		answers[i] = Answer{confine(e, q.Kind), part.Engine, part.method, sheet.Samples}
+	}
+	return answers
+}
+
+func confine(e trial.Estimate, k spec.Kind) trial.Estimate {
+	low, high := k.Range()
+	e.Estimate = min(max(e.Estimate, low), high)
+	if math.IsNaN(e.Low) || math.IsNaN(e.High) || math.IsNaN(e.Stderr) {
+		e = e.GiveUp("the values are too large or too small to tally")
+	}
+	e.Low, e.High = min(max(e.Low, low), high), max(min(e.High, high), low)
+	return e
+}
+
+// Signature describes everything about a plan that its tallies depend on,
+// beyond the model and the queries. Saved tallies carry it, so that they are
+// never merged into a plan that was made differently.
+func (p *Plan) Signature() string {
+	var s strings.Builder
+	fmt.Fprintf(&s, "batch %d", p.Batch)
+	for _, part := range p.parts {
+		fmt.Fprintf(&s, "; %d %s %s %d+1/%d", part.key, part.Engine, part.method, part.head, part.stride)
+	}
+	return s.String()
+}

@@ -1,0 +1,151 @@
+package plant
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/numeric/reach"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// diagramWiring is the fixed part of a component's diagram. The k-th
+// transition out of the present state runs on the unit's k-th clock.
+type diagramWiring struct {
+	out       [][]int32 // the transitions out of each state
+	repairs   []bool    // whether one of them is a repair
+	mayFail   []bool    // whether a down state can be reached
+	passing   []bool    // whether the unit will one day leave the state for good
+	width     int32     // the most transitions out of one state
+	firstDown int32
+	census    int32 // where counts has the number of units in each state
+}
+
+func newDiagramWiring(d *spec.Diagram) *diagramWiring {
+	n := len(d.States)
+	w := &diagramWiring{out: make([][]int32, n), repairs: make([]bool, n), width: 1}
+	next := make([][]int32, n)
+	for i, t := range d.Transitions {
+		w.out[t.From] = append(w.out[t.From], int32(i))
+		w.repairs[t.From] = w.repairs[t.From] || t.Repair
+		w.width = max(w.width, int32(len(w.out[t.From])))
+		if !neverComes(t.After) {
+			next[t.From] = append(next[t.From], int32(t.To))
+		}
+	}
+	w.firstDown = int32(slices.IndexFunc(d.States, func(s spec.State) bool { return !s.Up }))
+	graph := reach.Graph{Size: n, Next: func(s int) []int32 { return next[s] }}
+	w.mayFail = graph.LeadsTo(func(s int) bool { return !d.States[s].Up })
+	w.passing, _ = graph.Passing()
+	return w
+}
+
+// isWear reports whether a transition runs at the unit's speed.
+func isWear(d *spec.Diagram, t *spec.Transition) bool { return !t.Repair && d.States[t.From].Up }
+
+func ringTransition(m *Machine, o *owner) {
+	u := o.index
+	w := &m.wiring[u]
+	t := &w.Diagram.Transitions[w.diagram.out[m.units[u].state][o.id-w.clock]]
+	m.cause = w.component
+	if fails := !m.nodes[u].down && !w.Diagram.States[t.To].Up; fails {
+		m.failer = m.cause
+		m.pardon(u)
+	}
+	m.move(u, int32(t.To), t.Repair)
+	m.settle()
+}
+
+// move takes a unit to a state, whose transitions draw fresh times.
+func (m *Machine) move(u, to int32, repaired bool) {
+	w, s := &m.wiring[u], &m.units[u]
+	d := w.diagram
+	m.counts[d.census+s.state]--
+	m.counts[d.census+to]++
+	s.state = to
+	m.news = m.news || m.options.States
+	m.tell(Moves, u)
+
+	if down := !w.Diagram.States[to].Up; down != m.nodes[u].down {
+		m.setDown(u, down)
+	} else if len(m.flows) > 0 {
+		m.deliver(u)
+	}
+	m.startOtherMoves(u)
+
+	if repaired || !d.repairs[to] {
+		m.leaveCrewQueue(u)
+		if s.phase == repairing {
+			if s.phase = working; w.Crew != spec.None {
+				m.releaseCrew(w.Crew)
+			}
+		}
+	}
+	switch {
+	case !d.repairs[to] || s.queued:
+	case s.phase == repairing:
+		m.startRepairMoves(u)
+	default:
+		m.request(u)
+	}
+}
+
+// startOtherMoves starts the transitions that wait for no crew, and stops the rest.
+func (m *Machine) startOtherMoves(u int32) {
+	w := &m.wiring[u]
+	state := m.units[u].state
+	out, speed := w.diagram.out[state], 1.0
+	if w.Diagram.States[state].Up {
+		speed = m.speedOf(u)
+	}
+	// One pass over a small agenda is quicker than a climb for each of many clocks.
+	m.batch = 2*w.diagram.width >= m.leaves
+	for k := range w.diagram.width {
+		if int(k) < len(out) && !w.Diagram.Transitions[out[k]].Repair {
+			m.start(w.clock+k, w.moves[out[k]], speed, other)
+		} else {
+			m.stop(w.clock + k)
+		}
+	}
+	if m.batch {
+		m.endBatch()
+	}
+}
+
+func (m *Machine) startRepairMoves(u int32) {
+	w := &m.wiring[u]
+	m.tell(RepairStarts, u)
+	m.units[u].phase = repairing
+	m.pay(w.Costs.Repair)
+	for k, t := range w.diagram.out[m.units[u].state] {
+		if w.Diagram.Transitions[t].Repair {
+			m.start(w.clock+int32(k), w.moves[t], 1, mending)
+		}
+	}
+}
+
+func (m *Machine) respeedMoves(u int32) {
+	w, speed := &m.wiring[u], m.speedOf(u)
+	for k, t := range w.diagram.out[m.units[u].state] {
+		if isWear(w.Diagram, &w.Diagram.Transitions[t]) {
+			m.setSpeed(w.clock+int32(k), speed)
+		}
+	}
+}
+
+// startDiagramsDown takes down the units whose first state is a down state.
+func (m *Machine) startDiagramsDown() {
+	for _, u := range m.bornDown {
+		m.cause = m.wiring[u].component
+		m.failer = m.cause
+		m.setDown(u, true)
+	}
+	m.settle()
+}
+
+// Share returns the share of a component's units that are in a state.
+func (m *Machine) Share(s spec.StateRef) float64 {
+	c := &m.Components[s.Component]
+	return float64(m.counts[int(m.wiring[c.First].diagram.census)+s.State]) / float64(c.Count)
+}
+
+// StateOf returns the state of a unit's diagram.
+func (m *Machine) StateOf(u spec.Node) int { return int(m.units[u].state) }

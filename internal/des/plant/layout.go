@@ -1,0 +1,230 @@
+package plant
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Options says what a Layout is for. The system going down or up, and each
+// system failure, is always news to Advance.
+type Options struct {
+	Costs    bool // every payment is kept track of, and is news
+	Capacity bool // capacity is kept track of, and its changes are news
+	States   bool // each move in a diagram is news
+	// Separate gives every unit and purpose a source of its own, numbered the
+	// same way whatever the params. Otherwise equal distributions share one.
+	Separate bool
+	// Shortcuts lets plain units skip the books that only a listener, Ring, Age
+	// and Key need.
+	Shortcuts bool
+	// Ahead, with Shortcuts, lets small blocks run ahead to the time that Advance
+	// is given. Their units can then not be looked at.
+	Ahead bool
+	// SkipIdle leaves out inspections that would find nothing.
+	SkipIdle bool
+}
+
+// Source is where one kind of time comes from.
+type Source struct {
+	Dist rng.Dist
+	Role Role
+}
+
+// Role says what a source's times lead to.
+type Role uint8
+
+// The roles.
+const (
+	Wear   Role = iota // something going wrong: a life, wear in a diagram, a shock
+	Upkeep             // repairs, deliveries, inspections and preventive work
+	Luck               // uniforms that decide chances
+)
+
+// Layout is the fixed part of a plant, which machines share.
+type Layout struct {
+	*spec.Model
+	Sources []Source
+
+	options     Options
+	owners      []owner // of the clocks, in the order that breaks ties
+	wiring      []unitWiring
+	graph       []nodeWiring
+	crews       []counter
+	stocks      []stockWiring
+	inspections []inspectionWiring
+	shocks      []shockWiring
+
+	dependencyLuck []int32
+	restrictionsOn [][]*restriction // for each unit
+	restricted     []int32          // the units that have any
+	maintained     []int32          // units with preventive work
+	unsure         []int32          // units that may be failed at the start
+	bornDown       []int32          // units whose diagram starts in a down state
+	exposed        []bool           // units that something other than their own life can fail
+	hasSequels     bool             // one event may take several steps
+	ranked         bool             // some queue has several priorities
+	eventfulStart  bool
+
+	leaves int32 // of the agenda: the clocks, rounded up to a power of two
+
+	fresh         state   // at time 0, before anything is drawn
+	longWays      []route // for each clock, the route that takes no shortcut
+	ahead         []int32 // the blocks that run ahead
+	plain, simple []int32 // the units that take each of the shortcuts
+	firstClocks   []int32 // those that run in fresh
+	freeWords     int32
+
+	shared map[Source]int32
+}
+
+// NewLayout wires a model up.
+func NewLayout(model *spec.Model, options Options) *Layout {
+	l := &Layout{Model: model, options: options, shared: map[Source]int32{}}
+	l.wireBlocks()
+	l.wireUnits()
+	l.wireLoads()
+	l.wireCrews()
+	l.wireChains()
+	l.wireIdleInspections()
+	l.wireShocks()
+	l.wireStocks()
+	if options.Shortcuts {
+		l.wireShortcuts()
+	}
+	if options.Ahead {
+		l.wireAhead()
+	}
+	l.leaves = 1 << newPacking(len(l.owners)).idBits
+	l.longWays = slices.Repeat([]route{{ring: ringOwner}}, len(l.owners))
+	l.prepareStart()
+	return l
+}
+
+func (l *Layout) source(d rng.Dist, role Role) int32 {
+	s := Source{d, role}
+	id, ok := l.shared[s]
+	if !ok || l.options.Separate {
+		id = int32(len(l.Sources))
+		l.Sources, l.shared[s] = append(l.Sources, s), id
+	}
+	return id
+}
+
+func (l *Layout) luck() int32 { return l.source(rng.Dist{Family: rng.Uniform, Max: 1}, Luck) }
+
+func (l *Layout) clock(ring func(*Machine, *owner), index int) int32 {
+	id := int32(len(l.owners))
+	l.owners = append(l.owners, owner{ring: ring, id: id, index: int32(index)})
+	return id
+}
+
+// count makes room in state.counts for some counters, and returns the place of the first.
+func (l *Layout) count(start ...int32) int32 {
+	l.fresh.counts = append(l.fresh.counts, start...)
+	return int32(len(l.fresh.counts) - len(start))
+}
+
+func (l *Layout) newState() state {
+	s := state{
+		clocks: cacheline.Slice[clock](len(l.owners)),
+		agenda: cacheline.Slice[uint64](2 * int(l.leaves)),
+		units:  cacheline.Slice[unit](len(l.wiring)),
+		nodes:  cacheline.Slice[node](len(l.graph)),
+		counts: cacheline.Slice[int32](len(l.fresh.counts)),
+		free:   cacheline.Slice[uint64](int(l.freeWords)),
+	}
+	if l.options.Capacity {
+		s.flows = cacheline.Slice[flow](len(l.graph))
+	}
+	return s
+}
+
+// blanks stands in for a Supply while the start is prepared.
+type blanks struct{}
+
+func (blanks) More(int) []float64 { return []float64{1} }
+
+// prepareStart plays the part of time 0 that is the same in every history.
+func (l *Layout) prepareStart() {
+	m := NewMachine(l, blanks{})
+	copy(m.counts, l.fresh.counts)
+	m.step = 1
+	for i := range m.agenda {
+		m.agenda[i] = math.MaxUint64
+	}
+	for i := range m.clocks {
+		m.clocks[i] = clock{due: never, source: none}
+	}
+	for id := range m.nodes {
+		m.nodes[id].holder = none
+	}
+	for id := range int32(len(m.nodes)) {
+		m.startNode(id)
+	}
+	for id := range int32(len(m.nodes)) {
+		if id == int32(l.System) || len(l.graph[id].parents) == 0 {
+			m.addCaller(id, 1)
+		}
+	}
+	for u := range int32(len(m.units)) {
+		m.startUnit(u)
+	}
+	for _, w := range l.inspections {
+		if !w.onCall {
+			m.start(w.clock, w.first, 1, other)
+		}
+	}
+	for _, w := range l.shocks {
+		m.start(w.clock, w.after, 1, other)
+	}
+	m.grantRequests()
+	m.applyRestrictions()
+
+	l.fresh = m.state
+	for id := range m.clocks {
+		if m.clocks[id].source != none {
+			l.firstClocks = append(l.firstClocks, int32(id))
+		}
+	}
+	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0
+}
+
+// startNode puts a node whose members are ready in its first state.
+func (m *Machine) startNode(id int32) {
+	w := &m.graph[id]
+	if b := w.block; b != nil {
+		m.nodes[id].margin = int32(len(b.Members) - b.Need)
+		if b.Kind == spec.Standby {
+			for _, member := range b.Members[:b.Need] {
+				m.run(id, int32(member))
+			}
+		}
+	}
+	for _, up := range w.parents {
+		if up.kind == spec.Standby {
+			m.setFree(up, true)
+		}
+	}
+	if len(m.flows) > 0 {
+		m.deliver(id)
+	}
+}
+
+func (m *Machine) startUnit(u int32) {
+	w := &m.wiring[u]
+	if w.diagram != nil {
+		m.startOtherMoves(u)
+		if w.diagram.repairs[0] {
+			m.request(u)
+		}
+		return
+	}
+	m.startLife(u, 0)
+	if w.renewal != none && w.Preventive.Every > 0 {
+		m.start(w.renewal, w.renew, 1, other)
+	}
+}

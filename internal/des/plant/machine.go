@@ -1,0 +1,245 @@
+// Package plant plays the rules of docs/rules.md. It is the one place that
+// states them: the events engine, the rare-event method, the state-space
+// builder and trace all drive the same Machine, and differ only in the times
+// that they supply and in how they decide chances.
+//
+// A Machine is a set of clocks. When one rings, the rule that owns it changes
+// some units, and settle lets the change run through the blocks.
+package plant
+
+import (
+	"math"
+
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// Supply hands a Machine the times that it draws.
+type Supply interface {
+	// More returns at least one further draw from a source. The Machine has
+	// used up the slice that it was last given for that source.
+	More(source int) []float64
+}
+
+// Machine is a plant at one moment of one history. It belongs to one goroutine.
+type Machine struct {
+	_ cacheline.Pad
+	*Layout
+	state
+	packing
+
+	// Decide, if set, settles each chance in place of a draw.
+	Decide func(p float64) bool
+	// Listen, if set, hears of everything that happens.
+	Listen func(Happening)
+	// Events counts the clocks that have rung, over all histories.
+	Events int64
+
+	routes  []route // that Advance takes, for each clock
+	runners []runner
+	until   float64 // of the Advance under way
+	supply  Supply
+	pools   []pool
+	news    bool // something that Options watches has changed
+	batch   bool // many clocks are changing; the agenda is rebuilt afterwards
+
+	unresolved []int32 // blocks whose own rule must look at them, last first
+	triggered  []int32 // dependencies whose trigger has gone down
+	doomed     []doom  // in order; those before nextDoomed are dealt with
+	nextDoomed int
+	served     []int32 // units whose preventive work is about to start
+	requests   []int32 // units that have asked for a repair in this step
+	released   []int   // crews that it has freed
+	supposed   overlay
+	_          cacheline.Pad
+}
+
+// state is all that differs between two moments.
+type state struct {
+	scalars
+	clocks []clock
+	agenda []uint64
+	units  []unit
+	nodes  []node
+	counts []int32  // small counters, at places that the Layout hands out
+	free   []uint64 // for each standby block, a bit for each member that it could call
+	flows  []flow   // empty unless capacity is watched
+}
+
+type scalars struct {
+	now      float64
+	cost     float64
+	failures int64
+	step     uint32 // tells members that went down together from those that did not
+	cause    int32  // what the event under way is due to
+	failer   int32  // the cause of the latest failure
+	blame    int32  // what the present outage is due to
+	away     int32  // units that are down for preventive work
+	waiting  int32  // units that a restriction keeps from failing
+	down     bool
+	planned  bool // the outage is for preventive work alone
+	paused   bool
+	renewing bool // the step under way starts preventive work
+}
+
+// pool holds draws that are ready.
+type pool struct {
+	draws  []float64
+	next   int
+	source int32
+}
+
+// NewMachine returns a machine for the layout. Call Reset to start a history.
+func NewMachine(l *Layout, supply Supply) *Machine {
+	m := &Machine{
+		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply,
+		pools: cacheline.Slice[pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
+	}
+	for i := range m.pools {
+		m.pools[i].source = int32(i)
+	}
+	m.makeRoutes()
+	return m
+}
+
+// Advance rings the clocks that are due up to the time until, and stops early
+// after an event that brings news, or when Events reaches limit. It reports
+// whether it stopped early; if not, Now is still the time of the last event.
+func (m *Machine) Advance(until float64, limit int64) (early bool) {
+	m.until = min(until, math.MaxFloat64/2)
+	last := m.Instant(m.until) | ^m.instantMask
+	for m.agenda[1] <= last {
+		key := m.agenda[1]
+		id := key & m.idMask
+		if due := m.clocks[id].due; due > m.now {
+			m.now = due
+		}
+		m.Events++
+		route := &m.routes[id]
+		route.ring(m, route, key)
+		if m.news || m.Events >= limit {
+			m.news = false
+			return true
+		}
+	}
+	return false
+}
+
+// Ring makes a running clock ring now, whenever it was due.
+func (m *Machine) Ring(id int) {
+	owner := &m.owners[id]
+	m.Events++
+	owner.ring(m, owner)
+}
+
+// MoveTo lets time pass. No clock may be due before t.
+func (m *Machine) MoveTo(t float64) { m.now = max(m.now, t) }
+
+// settle ends an event: the blocks follow their members, the system is
+// judged, and the failures and work that were set off follow, one step each.
+func (m *Machine) settle() {
+	for more := true; more; more = m.hasSequels && (m.failNextDoomed() || m.startNextPreventive()) {
+		if len(m.unresolved) > 0 {
+			m.resolveBlocks()
+		}
+		if m.down != m.nodes[m.System].down || m.planned {
+			m.judgeOutage()
+		}
+		if m.ranked {
+			m.grantRequests()
+		}
+		m.step++
+		m.renewing = false
+	}
+	if len(m.restricted) > 0 {
+		m.applyRestrictions()
+	}
+}
+
+// Reset starts a new history at time 0.
+func (m *Machine) Reset() {
+	m.become(&m.fresh)
+	leaves := m.agenda[m.leaves:]
+	for _, id := range m.firstClocks {
+		c := &m.clocks[id]
+		c.length = m.draw(c.source)
+		c.due = c.dueFrom(0)
+		leaves[id] = m.key(c)
+	}
+	m.drawAhead()
+	m.startRunners()
+	m.rebuildAgenda()
+	if m.eventfulStart {
+		m.startDiagramsDown()
+		m.failAtStart()
+	}
+	m.news = false
+}
+
+// CopyFrom puts m in the same state as another machine of the same layout.
+func (m *Machine) CopyFrom(other *Machine) { m.become(&other.state) }
+
+func (s *state) become(from *state) {
+	s.scalars = from.scalars
+	copy(s.clocks, from.clocks)
+	copy(s.agenda, from.agenda)
+	copy(s.units, from.units)
+	copy(s.nodes, from.nodes)
+	copy(s.counts, from.counts)
+	copy(s.free, from.free)
+	copy(s.flows, from.flows)
+}
+
+// DropDraws forgets the draws that are ready, so that the next come from the Supply.
+func (m *Machine) DropDraws() {
+	for i := range m.pools {
+		m.pools[i].next = len(m.pools[i].draws)
+	}
+}
+
+func (m *Machine) draw(source int32) float64 {
+	p := &m.pools[source]
+	if x, ok := p.take(); ok {
+		return x
+	}
+	return m.refill(p)
+}
+
+// take is apart from draw so that it is small enough to be inlined.
+func (p *pool) take() (x float64, ok bool) {
+	draws, i := p.draws, p.next
+	if uint(i) >= uint(len(draws)) {
+		return 0, false
+	}
+	p.next = i + 1
+	return draws[i], true
+}
+
+func (m *Machine) refill(p *pool) float64 {
+	p.draws, p.next = m.supply.More(int(p.source)), 1
+	return p.draws[0]
+}
+
+// chance is true with probability p; source supplies uniforms.
+func (m *Machine) chance(source int32, p float64) bool {
+	switch {
+	case p >= 1 || p <= 0:
+		return p >= 1
+	case m.Decide != nil:
+		return m.Decide(p)
+	}
+	return m.draw(source) < p
+}
+
+func (m *Machine) pay(amount float64) {
+	if amount != 0 {
+		m.cost += amount
+		m.news = m.news || m.options.Costs
+	}
+}
+
+// Now returns the time of the latest event.
+func (m *Machine) Now() float64 { return m.now }
+
+// Cost returns what has been paid for work since time 0. With Shortcuts,
+// Options must watch costs.
+func (m *Machine) Cost() float64 { return m.cost }

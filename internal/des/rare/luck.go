@@ -1,0 +1,128 @@
+package rare
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// luck is all that is random in a search. It is the Supply of its machines,
+// and hands out one draw at a time, so that none of them holds any back.
+type luck struct {
+	_       cacheline.Pad
+	sources []plant.Source // the layout's, and then one of uniforms
+	pools   *engine.Pools
+	ready   [][]float64
+	stretch []float64 // of each source; 0 for none
+	one     [1]float64
+
+	tilt   float64 // the likelihood ratio of the event under way
+	tilted float64 // how many of its chances have been drawn
+	_      cacheline.Pad
+}
+
+// Failures come during the longest repairs, which a long tail makes rare. So a
+// share of such repairs has its cumulative hazard stretched by a factor. The
+// factor is greater where a repair may have to overrun a delay.
+const (
+	stretchedShare = 0.3
+	tailStretch    = 4
+	delayStretch   = 10
+)
+
+func newLuck(layout *plant.Layout) *luck {
+	sources, longTail := layout.Sources, 1.05
+	// While others queue behind one repair, the danger grows as a high power of
+	// its length, so that even an exponential tail counts as long.
+	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 }) {
+		longTail = 0.7
+	}
+	l := &luck{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
+	l.pools, l.ready = engine.NewPools(l.sources), cacheline.Slice[[]float64](len(l.sources))
+	delays := delaysOf(sources)
+	for _, s := range sources {
+		factor := 0.0
+		switch {
+		case s.Role != plant.Upkeep:
+		case slices.ContainsFunc(delays, func(t float64) bool { return t > s.Dist.Mean() && t < s.Dist.AtCumHazard(60) }):
+			factor = delayStretch
+		case s.Dist.StdDev() > longTail*s.Dist.Mean():
+			factor = tailStretch
+		}
+		l.stretch = append(l.stretch, factor)
+	}
+	return l
+}
+
+// delaysOf returns the times before which some wear hardly ever ends, and after
+// which it sets in steeply, as with a battery or a buffer tank.
+func delaysOf(sources []plant.Source) (delays []float64) {
+	for _, s := range sources {
+		if s.Role == plant.Wear && s.Dist.Family > rng.Exponential {
+			if onset := s.Dist.AtCumHazard(1e-9); onset > s.Dist.AtCumHazard(1e-3)/10 {
+				delays = append(delays, onset)
+			}
+		}
+	}
+	slices.Sort(delays)
+	return slices.Compact(delays)
+}
+
+func (l *luck) open(b trial.Batch) {
+	b.Start(&l.pools.Stream, 1, 0)
+	clear(l.ready)
+}
+
+func (l *luck) beginEvent() { l.tilt, l.tilted = 1, 0 }
+
+func (l *luck) next(source int) float64 {
+	if len(l.ready[source]) == 0 {
+		l.ready[source] = l.pools.More(source)
+	}
+	x := l.ready[source][0]
+	l.ready[source] = l.ready[source][1:]
+	return x
+}
+
+func (l *luck) uniform() float64 { return l.next(len(l.sources) - 1) }
+
+func (l *luck) exponential() float64 { return -kernel.Log(l.uniform()) }
+
+// More implements [plant.Supply].
+func (l *luck) More(source int) []float64 {
+	switch s := &l.sources[source]; {
+	case s.Hazardous():
+		l.one[0] = math.Inf(1)
+	case l.stretch[source] > 0:
+		h, stretch := l.exponential(), l.stretch[source]
+		if l.uniform() < stretchedShare {
+			h *= stretch
+		}
+		l.tilt /= 1 - stretchedShare + float64(stretchedShare/stretch*kernel.Exp(h*(1-1.0/stretch)))
+		l.one[0] = s.Dist.AtCumHazard(h)
+	default:
+		l.one[0] = l.next(source)
+	}
+	return l.one[:]
+}
+
+// tiltedChance draws a chance with its unlikely side made likelier, less so for
+// each further chance of one event, which keeps their product of weights bounded.
+func (l *luck) tiltedChance(p float64) bool {
+	l.tilted++
+	least := 1 / (2 + l.tilted)
+	q := min(max(p, least), 1-least)
+	if l.uniform() < q {
+		l.tilt *= p / q
+		return true
+	}
+	l.tilt *= (1 - p) / (1 - q)
+	return false
+}

@@ -1,0 +1,272 @@
+package rare
+
+import (
+	"context"
+	"math"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// branch is some equal copies of a plant, each with a weight.
+type branch struct {
+	*plant.Machine
+	weight float64
+	copies int
+	left   bool    // the plant has stopped being whole
+	level  int     // the highest that it has reached, or -1
+	worth  float64 // weight times importance, over the typical
+}
+
+// gauges are sums that the pilot reads.
+type gauges struct {
+	work     float64 // nanoseconds, roughly
+	searches float64
+	flows    flows
+	found    float64 // the score at the last report time
+	failed   float64 // the weight that met a system failure
+}
+
+// search follows one excursion down all the branches that are worth it.
+type search struct {
+	*experiment
+	gauges
+	*luck
+	ctx context.Context // of the batch under way
+
+	scores  []float64 // of this sample, for each report time
+	length  float64   // weighted time, for a cycle
+	steps   int64
+	limit   float64 // of work
+	givenUp bool
+
+	stack    []branch
+	outcomes []branch
+	spare    []*plant.Machine
+	odds     plant.Odds
+	race     race
+	judge    *judge
+}
+
+// A branch is worth at least this share of its weight, so that a guide which
+// overlooks a path costs little more than plain runs would.
+const floor = 0.25
+
+const (
+	keepFrom    = 0.4 // the worth from which the best outcome is kept as it is
+	mostCopies  = 64
+	mostPending = 20_000
+	exactOdds   = 3 // the chances of one event whose outcomes are all made
+)
+
+func newSearch(x *experiment) *search {
+	return &search{experiment: x, luck: newLuck(x.Layout), scores: cacheline.Slice[float64](len(x.times)), judge: newJudge(x.guide)}
+}
+
+func (s *search) open(ctx context.Context, b trial.Batch) {
+	s.ctx = ctx
+	s.luck.open(b)
+}
+
+// spend books some work, and reports whether the sample may go on.
+func (s *search) spend(work float64) bool {
+	before := int64(s.work) >> 24
+	s.work += work
+	if s.work > s.limit || len(s.stack) > mostPending || int64(s.work)>>24 != before && s.ctx.Err() != nil {
+		s.givenUp = true
+	}
+	return !s.givenUp
+}
+
+func (s *search) machine() *plant.Machine {
+	if n := len(s.spare); n > 0 {
+		m := s.spare[n-1]
+		s.spare = s.spare[:n-1]
+		return m
+	}
+	m := plant.NewMachine(s.Layout, s.luck)
+	m.Decide = s.decide
+	return m
+}
+
+// decide makes the first few chances of an event fall each way in turn. Later
+// ones are drawn, with unlikely sides made likelier and weighted down.
+func (s *search) decide(p float64) bool {
+	if s.odds.Used() < exactOdds {
+		return s.odds.Decide(p)
+	}
+	return s.tiltedChance(p)
+}
+
+// explore scores the excursion that follows a whole plant, or time 0 if that is nil.
+func (s *search) explore(from *plant.Machine) {
+	s.searches++
+	last := len(s.scores) - 1
+	s.found -= s.scores[last]
+	if from == nil {
+		s.makeStarts()
+		s.choose()
+	} else {
+		m := s.machine()
+		m.CopyFrom(from)
+		m.ForgetWear()
+		s.stack = append(s.stack, branch{Machine: m, weight: 1, copies: 1, level: -1})
+	}
+	for len(s.stack) > 0 {
+		top := &s.stack[len(s.stack)-1]
+		b := *top
+		if top.copies--; top.copies == 0 {
+			s.stack = s.stack[:len(s.stack)-1]
+		}
+		if !s.givenUp {
+			s.step(b)
+			s.choose()
+		}
+		if b.copies == 1 {
+			s.spare = append(s.spare, b.Machine)
+		}
+	}
+	s.found += s.scores[last]
+}
+
+func (s *search) makeStarts() {
+	for more := true; more; more = s.odds.Next() {
+		m := s.machine()
+		s.odds.Begin()
+		s.beginEvent()
+		m.Reset()
+		weight := s.odds.Chance * s.tilt
+		if s.span == cycle && !m.Whole() {
+			weight = 0 // the long run does not remember how the plant started
+		}
+		s.judgeOutcome(branch{Machine: m, weight: weight, level: -1}, 0)
+	}
+}
+
+// step makes the outcomes of a branch: nothing wears out before the next thing
+// that is due, or one of the causes does.
+func (s *search) step(b branch) {
+	s.steps++
+	now, end := b.Now(), s.guide.nextStop(b.Now())
+	id, due := b.Next()
+	rings := !math.IsInf(due, 1) && b.Instant(due) <= b.Instant(end)
+	if rings {
+		end = max(due, now)
+	}
+	calm, struck, wait := s.race.run(b.Machine, end-now, s.luck)
+	s.spend(s.race.work)
+
+	if struck > 0 {
+		at := min(now+wait, end)
+		s.pass(b, b.weight*struck, at)
+		for _, c := range s.race.winners {
+			s.makeOutcomes(b, b.weight*struck*c.share, at, c.clock)
+		}
+	}
+	if calm == 0 {
+		return
+	}
+	s.pass(b, b.weight*calm, end)
+	switch {
+	case rings:
+		s.makeOutcomes(b, b.weight*calm, end, id)
+	case end < s.horizon:
+		s.makeOutcomes(b, b.weight*calm, end, -1)
+	case s.aim == downAtEnd && b.Down():
+		s.scores[0] += b.weight * calm
+		s.failed += b.weight * calm
+	}
+}
+
+// pass scores the time for which a branch stays as it is.
+func (s *search) pass(b branch, weight, until float64) {
+	if math.IsInf(until, 1) {
+		s.givenUp = true // a long run in which nothing more happens has no cycles
+		return
+	}
+	s.length += float64(weight * (until - b.Now()))
+	if s.aim == downtime && b.Down() {
+		for j, t := range s.times {
+			s.scores[j] += float64(weight * max(min(until, t)-b.Now(), 0))
+		}
+	}
+}
+
+// makeOutcomes rings a clock, if any, on copies of a branch: one for each way
+// in which its chances can fall.
+func (s *search) makeOutcomes(b branch, weight, at float64, clock int) {
+	for more := true; more; more = s.odds.Next() {
+		m := s.machine()
+		m.CopyFrom(b.Machine)
+		m.MoveTo(at)
+		s.odds.Begin()
+		s.beginEvent()
+		if clock >= 0 {
+			m.Ring(clock)
+		}
+		s.judgeOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
+	}
+}
+
+// judgeOutcome scores a failure, and keeps the outcome unless its excursion is over.
+func (s *search) judgeOutcome(o branch, failuresBefore int64) {
+	failed := o.Failures() > failuresBefore
+	if failed && s.aim != downAtEnd {
+		s.failed += o.weight
+	}
+	if failed && s.aim <= everyFailure {
+		s.flows.climb(o.level, levels-1, o.weight)
+		o.level = levels - 1
+		for j, t := range s.times {
+			if o.Instant(o.Now()) <= o.Instant(t) {
+				s.scores[j] += o.weight
+			}
+		}
+	}
+	whole := o.Whole()
+	if failed && s.aim == firstFailure || o.left && whole || o.weight == 0 {
+		s.spare = append(s.spare, o.Machine)
+		return
+	}
+	if whole {
+		// Every excursion is still ahead of it, so it is neither split nor lightly dropped.
+		o.worth = min(1, 20*o.weight)
+	} else {
+		importance := s.judge.importance(o.Machine)
+		value, level := o.weight*importance, levelOf(importance)
+		s.flows.climb(o.level, level, value)
+		o.left, o.level, o.worth = true, max(o.level, level), value/s.typical[level]+floor*o.weight
+		s.spend(s.judge.spent)
+		s.judge.spent = 0
+	}
+	s.outcomes = append(s.outcomes, o)
+}
+
+// choose splits the outcomes that are worth more than one branch, and plays
+// roulette with those worth less, on one draw. Either way the expected weight
+// stays the same.
+func (s *search) choose() {
+	best := 0
+	for i := range s.outcomes {
+		if s.outcomes[i].worth > s.outcomes[best].worth {
+			best = i
+		}
+	}
+	wheel := s.uniform()
+	for i, o := range s.outcomes {
+		if o.worth >= 1 || i == best && o.worth >= keepFrom {
+			o.copies = max(1, int(min(o.worth, mostCopies)))
+			o.weight /= float64(o.copies)
+		} else if wheel += o.worth; wheel >= 1 {
+			wheel--
+			o.copies, o.weight = 1, o.weight/o.worth
+		}
+		if o.copies > 0 {
+			s.stack = append(s.stack, o)
+		} else {
+			s.spare = append(s.spare, o.Machine)
+		}
+	}
+	s.outcomes = s.outcomes[:0]
+}

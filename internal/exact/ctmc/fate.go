@@ -1,0 +1,198 @@
+package ctmc
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact/statespace"
+)
+
+// Solver answers questions about one chain. Only one goroutine may use it.
+type Solver struct {
+	chain   *statespace.Chain
+	classes []class // found when first needed
+	fate    *Fate   // likewise
+}
+
+// New returns a solver for c, which must not change afterwards.
+func New(c *statespace.Chain) *Solver { return &Solver{chain: c} }
+
+func (s *Solver) start() []float64 {
+	p := make([]float64, s.chain.States())
+	for _, entry := range s.chain.Start {
+		p[entry.State] += entry.Chance
+	}
+	return p
+}
+
+func (s *Solver) allClasses() []class {
+	if s.classes == nil {
+		s.classes = classesOf(s.chain)
+	}
+	return s.classes
+}
+
+// Fate says where a chain ends up, and where it spends its time on the way.
+type Fate struct {
+	solver *Solver
+	stay   []wide // the mean time in each state that is left for good; else 0
+	limit  []wide // the chance of each state in the long run
+}
+
+// Fate follows the chain from its start for ever.
+func (s *Solver) Fate(b *Budget) (_ *Fate, err error) {
+	if s.fate == nil {
+		s.fate, err = s.fateFrom(b, s.start())
+	}
+	return s.fate, err
+}
+
+// fateFrom passes the probability from class to class. A chain without cycles
+// has classes of one state, for which this is plain substitution.
+func (s *Solver) fateFrom(b *Budget, start []float64) (*Fate, error) {
+	c, n := s.chain, s.chain.States()
+	if err := b.spend(float64(20*len(c.To) + 50*n)); err != nil {
+		return nil, err
+	}
+	f := &Fate{solver: s, stay: make([]wide, n), limit: make([]wide, n)}
+	entries, place := widenAll(start), slices.Repeat([]int32{-1}, n)
+	var source []wide
+	for _, cl := range s.allClasses() {
+		source = source[:0]
+		for _, state := range cl.members {
+			source = append(source, entries[state])
+		}
+		reached := total(source)
+		if reached.m == 0 {
+			continue
+		}
+		x, err := s.balance(b, cl, source, place)
+		if err != nil {
+			return nil, err
+		}
+		if cl.closed {
+			scale := reached.over(total(x))
+			for i, state := range cl.members {
+				f.limit[state] = x[i].times(scale)
+			}
+			continue
+		}
+		for i, state := range cl.members {
+			f.stay[state] = x[i]
+			for e := c.Row[state]; e < c.Row[state+1]; e++ {
+				entries[c.To[e]] = entries[c.To[e]].plus(x[i].times(widen(c.Rate[e])))
+			}
+		}
+	}
+	return f, nil
+}
+
+// balance solves x[j]·exit[j] = source[j] + Σ x[i]·rate[i→j] within a class. In
+// a closed class the source is left out and x has no particular scale.
+func (s *Solver) balance(b *Budget, cl class, source []wide, place []int32) ([]wide, error) {
+	if len(cl.members) == 1 {
+		if !cl.closed {
+			source[0] = source[0].over(widen(exitRate(s.chain, int(cl.members[0]))))
+		}
+		return source, nil
+	}
+	for i, state := range cl.members {
+		place[state] = int32(i)
+	}
+	in := newInflow(s.chain, cl.members, place)
+	for _, state := range cl.members {
+		place[state] = -1
+	}
+	if cl.closed {
+		source = nil
+	}
+	// Elimination is exact but may fill in, and iteration is lean but may stall.
+	// Each gets a short try before either gets a long one.
+	n, sweep := in.states(), in.work(in.states())
+	if n <= 200 || len(in.from) <= 3*n {
+		if x, err := eliminate(b.part(2e7+300*sweep), in, source); err == nil {
+			return x, nil
+		}
+	}
+	if x, err := iterate(b.part(b.left/2), in, source, 1000); err == nil {
+		return x, nil
+	}
+	if x, err := eliminate(b.part(b.left/2), in, source); err == nil {
+		return x, nil
+	}
+	return iterate(b, in, source, mostSweeps)
+}
+
+func exitRate(c *statespace.Chain, state int) (sum float64) {
+	for _, rate := range c.Rate[c.Row[state]:c.Row[state+1]] {
+		sum += rate
+	}
+	return sum
+}
+
+// weigh returns Σ x·reward, for a reward of either sign.
+func weigh(x []wide, reward []float64) float64 {
+	var gain, loss wide
+	for i, r := range reward {
+		if r > 0 {
+			gain = gain.plus(x[i].times(widen(r)))
+		} else if r < 0 {
+			loss = loss.plus(x[i].times(widen(-r)))
+		}
+	}
+	return gain.float() - loss.float()
+}
+
+// LongRun returns the mean of a reward in the long run.
+func (f *Fate) LongRun(reward []float64) float64 { return weigh(f.limit, reward) }
+
+// Total returns the mean of a reward's integral over all time. It is infinite
+// if the chain can end up in a class where the reward's mean is not 0.
+func (f *Fate) Total(reward []float64) (float64, error) {
+	var gains, loses bool
+	for _, cl := range f.solver.classes {
+		if !cl.closed {
+			continue
+		}
+		var gain, loss wide
+		for _, state := range cl.members {
+			gain = gain.plus(f.limit[state].times(widen(max(0, reward[state]))))
+			loss = loss.plus(f.limit[state].times(widen(max(0, -reward[state]))))
+		}
+		ratio := gain.over(loss).float() // NaN if both are 0
+		gains, loses = gains || ratio > 1, loses || ratio < 1
+	}
+	switch {
+	case gains && loses:
+		return 0, ErrUndefined
+	case gains:
+		return math.Inf(1), nil
+	case loses:
+		return math.Inf(-1), nil
+	}
+	return finite(weigh(f.stay, reward))
+}
+
+func finite(x float64) (float64, error) {
+	if math.IsInf(x, 0) || math.IsNaN(x) {
+		return 0, ErrRange
+	}
+	return x, nil
+}
+
+// StdDev returns the standard deviation of the time until a closed class is
+// reached. With m its mean, and m' the mean when the chain starts in each state
+// in proportion to the time spent there, the second moment is 2mm'. The variance
+// is at least m²/states, which bounds what the subtraction can lose.
+func (f *Fate) StdDev(b *Budget) (float64, error) {
+	start, mean := shares(f.stay)
+	if mean.m == 0 {
+		return 0, nil
+	}
+	again, err := f.solver.fateFrom(b, start)
+	if err != nil {
+		return 0, err
+	}
+	ratio := total(again.stay).over(mean).float()
+	return finite(mean.float() * math.Sqrt(2*ratio-1))
+}

@@ -1,0 +1,249 @@
+package statespace
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+const (
+	// defaultWork stops a build that no caller has limited, at about five minutes.
+	defaultWork = 300e9
+
+	// mostNames bounds the bytes that tell the states apart. A model of many parts
+	// meets it before the limit on states, which would take gigabytes to reach.
+	mostNames = 256 << 20
+
+	// In each round up to mostScouts take a stretch of states each. Neither number
+	// depends on the cores, and so neither does the work that is counted.
+	mostScouts = 32
+	stretch    = 256
+)
+
+// builder explores breadth first. Scouts play the moves side by side, and the
+// builder numbers the new states in the order in which one scout would meet them.
+type builder struct {
+	Request
+	layout *plant.Layout
+	detail plant.Detail
+	states []spec.StateRef
+
+	index  *index
+	moves  []move // that first led to each state
+	scouts []*scout
+
+	chain  *Chain
+	values [][]float64 // of each reward
+	// The chain's transitions are kept in pieces until their number is known,
+	// which spares copying them again and again.
+	toPieces   [][]int32
+	ratePieces [][]float64
+
+	work, stepWork int64
+}
+
+// Build returns the chain of a model. Its error wraps ErrNotMarkov or
+// ErrTooLarge if there is none to be had.
+func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
+	if err := Check(m); err != nil {
+		return nil, err
+	}
+	if least := leastStates(m, r.FirstLife); least > float64(r.MaxStates) {
+		return nil, fmt.Errorf("%w: at least %.2g, more than the limit of %d", ErrTooLarge, least, r.MaxStates)
+	}
+	b := newBuilder(m, r)
+	if err := b.begin(ctx); err != nil {
+		return nil, err
+	}
+	for b.chain.States() < len(b.moves) {
+		if err := b.round(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return b.finish(), nil
+}
+
+func newBuilder(m *spec.Model, r Request) *builder {
+	wants := func(kinds ...RewardKind) bool {
+		return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return slices.Contains(kinds, r.Kind) })
+	}
+	l := plant.NewLayout(m, plant.Options{Capacity: wants(Capacity)})
+	b := &builder{
+		Request: r, layout: l, detail: plant.EveryUnit, states: m.States(), index: newIndex(),
+		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
+		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())),
+	}
+	if wants(DownOf) {
+		b.detail = plant.EveryUnitAndBlame
+	} else if r.FirstLife && !wants(Capacity, InState, Critical, FailureRateOf) {
+		b.detail = plant.FirstFailure
+	}
+	b.MaxWork = cmp.Or(r.MaxWork, defaultWork)
+	b.Rewards = nil
+	for _, reward := range r.Rewards {
+		if _, seen := b.chain.Rewards[reward]; !seen {
+			b.chain.Rewards[reward] = nil
+			b.Rewards = append(b.Rewards, reward)
+		}
+	}
+	b.values, b.scouts = make([][]float64, len(b.Rewards)), []*scout{newScout(b)}
+	if r.FirstLife {
+		b.moves = append(b.moves, move{})
+	}
+	return b
+}
+
+// begin finds the states at time 0.
+func (b *builder) begin(ctx context.Context) error {
+	s, counted := b.scouts[0], make([]float64, len(b.Rewards))
+	s.prepare(true)
+	s.err = s.outcomes(ctx, start, start, 1, counted)
+	if err := b.accept(&s.report); err != nil {
+		return err
+	}
+	for _, e := range merge(s.exits) {
+		b.chain.Start = append(b.chain.Start, Entry{e.to, e.rate})
+	}
+	for i, reward := range b.Rewards {
+		b.chain.AtStart[reward] = counted[i]
+	}
+	return nil
+}
+
+// round expands the next states that are waiting.
+func (b *builder) round(ctx context.Context) error {
+	first := b.chain.States()
+	// Scouts go out only as far as the work that is left is likely to take them.
+	affordable := (b.MaxWork - b.work) / (stretch * b.stepWork * int64(b.layout.Clocks()+3))
+	scouts := int(min(int64(len(b.moves)-first)/stretch, mostScouts, affordable))
+	if scouts < 2 {
+		return b.expandAlone(ctx, first+1)
+	}
+	for len(b.scouts) < scouts {
+		b.scouts = append(b.scouts, newScout(b))
+	}
+	var taken atomic.Int64
+	var group sync.WaitGroup
+	for range min(scouts, runtime.GOMAXPROCS(0)) {
+		group.Go(func() {
+			for k := int(taken.Add(1)) - 1; k < scouts; k = int(taken.Add(1)) - 1 {
+				b.scouts[k].explore(ctx, first+k*stretch, first+(k+1)*stretch, false)
+			}
+		})
+	}
+	group.Wait()
+	for _, s := range b.scouts[:scouts] {
+		if errors.Is(s.err, errCrowded) {
+			return b.expandAlone(ctx, first+scouts*stretch)
+		}
+		if err := b.accept(&s.report); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// expandAlone expands the states up to end, one at a time.
+func (b *builder) expandAlone(ctx context.Context, end int) error {
+	s := b.scouts[0]
+	for state := b.chain.States(); state < end; state++ {
+		before := b.work
+		s.explore(ctx, state, state+1, true)
+		if err := b.accept(&s.report); err != nil {
+			return err
+		}
+		if before>>22 != b.work>>22 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+	return nil
+}
+
+// accept adds the states of a report to the chain.
+func (b *builder) accept(r *report) error {
+	if r.err != nil {
+		return r.err
+	}
+	if err := b.number(r); err != nil {
+		return err
+	}
+	if b.work += r.work; b.work > b.MaxWork {
+		return b.tooMuchWork()
+	}
+	c, begin := b.chain, 0
+	c.Fleeting = c.Fleeting || r.fleeting
+	if piece := 1 << 18; len(c.To) >= piece {
+		b.toPieces, b.ratePieces = append(b.toPieces, slices.Clone(c.To)), append(b.ratePieces, slices.Clone(c.Rate))
+		c.To, c.Rate = c.To[:0], c.Rate[:0]
+	}
+	for k, end := range r.ends {
+		state, row := c.States(), c.Row[c.States()]
+		for _, e := range merge(r.exits[begin:end]) {
+			if int(e.to) != state {
+				c.To, c.Rate, row = append(c.To, e.to), append(c.Rate, e.rate), row+1
+			}
+		}
+		c.Row, begin = append(c.Row, row), end
+		for i := range b.values {
+			b.values[i] = append(b.values[i], r.values[k*len(b.values)+i])
+		}
+	}
+	return nil
+}
+
+// number settles the leads of a report, and gives new states their numbers.
+func (b *builder) number(r *report) error {
+	for _, l := range r.leads {
+		name := r.text[l.name:l.luck]
+		to := b.index.find(name, l.hash)
+		if to == unknown {
+			if len(b.moves) >= b.MaxStates {
+				return fmt.Errorf("%w: more than the limit of %d", ErrTooLarge, b.MaxStates)
+			}
+			if len(b.index.arena) > mostNames {
+				return fmt.Errorf("%w: the limit on memory was reached after %d of them", ErrTooLarge, len(b.moves))
+			}
+			to = int32(len(b.moves))
+			b.index.add(name, l.hash, to)
+			b.moves = append(b.moves, move{l.from, l.clock, string(r.text[l.luck:l.end])})
+		}
+		r.exits[l.exit].to = to
+	}
+	r.leads, r.text = r.leads[:0], r.text[:0]
+	return nil
+}
+
+func (b *builder) tooMuchWork() error {
+	return fmt.Errorf("%w: the limit on work was reached after %d of them", ErrTooLarge, len(b.moves))
+}
+
+// merge sorts exits in place, and leaves one for each target.
+func merge(exits []exit) []exit {
+	if len(exits) > 64 {
+		slices.SortStableFunc(exits, func(x, y exit) int { return cmp.Compare(x.to, y.to) })
+	}
+	// An insertion sort, with no call for each comparison, is far quicker on short rows.
+	for i, e := range exits {
+		for ; i > 0 && exits[i-1].to > e.to; i-- {
+			exits[i] = exits[i-1]
+		}
+		exits[i] = e
+	}
+	merged := exits[:0]
+	for _, e := range exits {
+		if n := len(merged); n > 0 && merged[n-1].to == e.to {
+			merged[n-1].rate += e.rate
+		} else {
+			merged = append(merged, e)
+		}
+	}
+	return merged
+}

@@ -1,0 +1,107 @@
+package statespace
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// phases describes a time as some exponential stages in a row, each at the
+// same rate. A time of zero has no stages.
+type phases struct {
+	stages int
+	rate   float64
+}
+
+func phasesOf(d rng.Dist) (p phases, ok bool) {
+	switch {
+	case d.Family == rng.Never || d.Family == rng.Exponential:
+		return phases{1, d.Rate}, true
+	case d.Family == rng.Weibull && d.Shape == 1 && d.Location == 0:
+		return phases{1, 1 / d.Scale}, true
+	case d.Family == rng.Gamma && d.Shape == math.Trunc(d.Shape) && d.Shape <= plant.MaxStages:
+		return phases{int(d.Shape), 1 / d.Scale}, true
+	}
+	return phases{}, d == rng.Dist{Family: rng.Fixed}
+}
+
+// times lists the distributions of a component, with what each is for.
+func times(c *spec.Component) (dists []rng.Dist, names []string) {
+	if d := c.Diagram; d != nil {
+		for _, t := range d.Transitions {
+			dists = append(dists, t.After)
+			names = append(names, fmt.Sprintf("time from %q to %q", d.States[t.From].Name, d.States[t.To].Name))
+		}
+		return dists, names
+	}
+	dists, names = []rng.Dist{c.Life, c.Repair}, []string{"life", "repair"}
+	if in := c.Inspection; in != nil {
+		dists, names = append(dists, in.Every, in.First), append(names, "time between inspections", "first inspection")
+	}
+	return dists, names
+}
+
+func staged(c *spec.Component) bool {
+	dists, _ := times(c)
+	for _, d := range dists {
+		if p, _ := phasesOf(d); p.stages > 1 {
+			return true
+		}
+	}
+	return false
+}
+
+// Check returns nil if the model is Markov, or else says which part is not.
+func Check(m *spec.Model) error {
+	for i := range m.Components {
+		if why := checkComponent(&m.Components[i]); why != "" {
+			return fmt.Errorf("%w: in %q, %s", ErrNotMarkov, m.Components[i].Name, why)
+		}
+	}
+	for _, stock := range m.Stocks {
+		if p, ok := phasesOf(stock.LeadTime); !ok || p.stages > 1 {
+			return fmt.Errorf("%w: the lead time of stock %q is %v", ErrNotMarkov, stock.Name, stock.LeadTime)
+		}
+	}
+	for _, cause := range m.CommonCauses {
+		if _, ok := phasesOf(cause.After); !ok {
+			return fmt.Errorf("%w: the time between shocks of %q is %v", ErrNotMarkov, cause.Name, cause.After)
+		}
+	}
+	return nil
+}
+
+func checkComponent(c *spec.Component) (why string) {
+	dists, names := times(c)
+	for i, d := range dists {
+		if _, ok := phasesOf(d); !ok {
+			return fmt.Sprintf("the %s is %v", names[i], d)
+		}
+	}
+	life, _ := phasesOf(c.Life)
+	repair, _ := phasesOf(c.Repair)
+	switch {
+	case c.Preventive != nil:
+		return "preventive work comes at fixed times"
+	case c.RepairKeepsAge > 0 && life.stages > 1:
+		return "a repaired unit keeps part of its age"
+	case c.RepairSuccess < 1 && repair.stages == 0:
+		return "a repair that takes no time may be botched without end"
+	case c.Diagram != nil && staged(c):
+		out := make([]int, len(c.Diagram.States))
+		for _, t := range c.Diagram.Transitions {
+			if out[t.From]++; out[t.From] > plant.MaxStagedClocks {
+				return fmt.Sprintf("Erlang times are mixed with more than %d transitions out of one state", plant.MaxStagedClocks)
+			}
+		}
+	}
+	return ""
+}
+
+// tokens supplies times that only tell "at once" from "some time later".
+type tokens [][]float64
+
+func (t tokens) More(source int) []float64 { return t[source] }

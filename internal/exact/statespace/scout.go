@@ -1,0 +1,215 @@
+package statespace
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// mostLeads bounds what a scout holds. One event with many chances in it can
+// have millions of outcomes.
+const mostLeads = 1 << 15
+
+var errCrowded = errors.New("a scout has more leads than it may hold")
+
+// scout plays every move from a stretch of states. It stores no machine for a
+// state, and instead replays the moves that first led there. Unless it is alone,
+// it only reads its builder.
+type scout struct {
+	_     cacheline.Pad
+	b     *builder
+	namer *plant.Namer
+	alone bool
+
+	here, parent, trial *player
+	hereIs, parentIs    int32
+	path                []move
+	twins               []int
+
+	report
+	_ cacheline.Pad
+}
+
+// report is what a scout has found in its stretch.
+type report struct {
+	exits    []exit
+	ends     []int     // where the exits of each state end
+	values   []float64 // the rewards of each state in turn
+	leads    []lead
+	text     []byte // the names and luck of the leads
+	fleeting bool
+	work     int64
+	err      error
+}
+
+type exit struct {
+	to   int32
+	rate float64
+}
+
+// lead is an exit whose target is known only by name.
+type lead struct {
+	hash            uint64
+	exit            int
+	name, luck, end int // in text
+	from, clock     int32
+}
+
+func newScout(b *builder) *scout {
+	l := b.layout
+	return &scout{
+		b: b, namer: plant.NewNamer(l, staged, b.detail), twins: cacheline.Slice[int](l.Clocks()), hereIs: start, parentIs: start,
+		here: newPlayer(l, b.FirstLife), parent: newPlayer(l, b.FirstLife), trial: newPlayer(l, b.FirstLife),
+	}
+}
+
+func (s *scout) prepare(alone bool) {
+	s.alone = alone
+	s.report = report{exits: s.exits[:0], ends: s.ends[:0], values: s.values[:0], leads: s.leads[:0], text: s.text[:0]}
+}
+
+// explore reports on the states from first up to end.
+func (s *scout) explore(ctx context.Context, first, end int, alone bool) {
+	s.prepare(alone)
+	for state := first; state < end && s.err == nil; state++ {
+		s.err = s.expand(ctx, int32(state))
+	}
+	if !alone {
+		s.recognise()
+	}
+}
+
+// expand finds the exits and rewards of a state.
+func (s *scout) expand(ctx context.Context, state int32) error {
+	rewards := s.b.Rewards
+	s.values = append(s.values, make([]float64, len(rewards))...)
+	values := s.values[len(s.values)-len(rewards):]
+	failed := s.b.FirstLife && state == Failed
+	if !failed {
+		s.goTo(state)
+		s.namer.Twins(s.here.Machine, s.twins)
+		for clock, n := range s.twins {
+			if n == 0 {
+				continue
+			}
+			source, speed := s.here.Running(clock)
+			if rate := float64(n) * speed * s.here.phases[source].rate; rate > 0 {
+				if err := s.outcomes(ctx, state, int32(clock), rate, values); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	s.ends = append(s.ends, len(s.exits))
+	for i, reward := range rewards {
+		if !failed {
+			values[i] += s.level(reward)
+		} else if reward.Kind == Down {
+			values[i] = 1
+		}
+	}
+	s.work += int64(len(rewards))*100 + 3*s.b.stepWork
+	return nil
+}
+
+// outcomes plays every way in which a move can fall out, notes where each
+// leads, and adds what it counts to the rewards.
+func (s *scout) outcomes(ctx context.Context, from, clock int32, rate float64, counted []float64) error {
+	p := s.trial
+	p.odds.Luck = p.odds.Luck[:0]
+	for more := true; more; more = p.odds.Next() {
+		if err := s.spend(ctx); err != nil {
+			return err
+		}
+		if clock != start {
+			p.CopyFrom(s.here.Machine)
+		}
+		wasDown := clock != start && p.Down()
+		if err := p.play(clock); err != nil {
+			return fmt.Errorf("%w: %w", ErrNotMarkov, err)
+		}
+		rate := rate * p.odds.Chance
+		if rate == 0 {
+			continue
+		}
+		if seen := !wasDown && p.Down(); len(p.failures) > 1 || len(p.failures) == 1 && !seen {
+			s.fleeting = true
+		}
+		if len(p.failures) > 0 || p.cost != 0 {
+			for i, reward := range s.b.Rewards {
+				counted[i] += rate * p.count(reward)
+			}
+		}
+		if !p.ended() {
+			s.noteLead(from, clock)
+		}
+		s.exits = append(s.exits, exit{Failed, rate})
+	}
+	return nil
+}
+
+// noteLead notes the state that the trial has reached, for the next exit.
+func (s *scout) noteLead(from, clock int32) {
+	name := len(s.text)
+	s.text = s.namer.AppendName(s.text, s.trial.Machine)
+	luck := len(s.text)
+	s.text = append(s.text, s.trial.odds.Luck...)
+	s.leads = append(s.leads, lead{s.b.index.hash(s.text[name:luck]), len(s.exits), name, luck, len(s.text), from, clock})
+}
+
+func (s *scout) spend(ctx context.Context) error {
+	before := s.work
+	switch s.work += s.b.stepWork; {
+	case s.b.work+s.work > s.b.MaxWork:
+		return s.b.tooMuchWork()
+	case len(s.leads) >= mostLeads && s.alone:
+		return s.b.number(&s.report)
+	case len(s.leads) >= mostLeads:
+		return errCrowded
+	case before>>22 != s.work>>22:
+		return ctx.Err()
+	}
+	return nil
+}
+
+// recognise settles the leads to states that have a number already. Looking
+// them up together lets their cache misses overlap.
+func (s *scout) recognise() {
+	left := s.leads[:0]
+	for _, l := range s.leads {
+		if to := s.b.index.find(s.text[l.name:l.luck], l.hash); to != unknown {
+			s.exits[l.exit].to = to
+		} else {
+			left = append(left, l)
+		}
+	}
+	s.leads = left
+}
+
+// goTo puts the machine here in a state. States with one parent are numbered
+// together, so the parent is usually still at hand.
+func (s *scout) goTo(state int32) {
+	moves := s.b.moves
+	if from := moves[state].from; from != start {
+		s.path = s.path[:0]
+		at := from
+		for ; at != start && at != s.parentIs && at != s.hereIs; at = moves[at].from {
+			s.path = append(s.path, moves[at])
+		}
+		if at != start && at != s.parentIs {
+			s.parent.CopyFrom(s.here.Machine)
+		}
+		for _, m := range slices.Backward(s.path) {
+			s.parent.replay(m)
+		}
+		s.work += 50 * int64(len(s.path))
+		s.parentIs = from
+		s.here.CopyFrom(s.parent.Machine)
+	}
+	s.here.replay(moves[state])
+	s.hereIs = state
+}

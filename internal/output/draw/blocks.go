@@ -1,0 +1,268 @@
+package draw
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// mostApart is the greatest count whose units each get a box.
+const mostApart = 4
+
+var tints = []string{"#fde9b8", "#d5e8f7", "#e6d9f2", "#d6efdf", "#f9dcd2", "#e8e8c8"}
+
+// layout draws a reliability block diagram. Each block is drawn in full once,
+// so the diagram grows only as the model's text does.
+type layout struct {
+	*graph
+	m     *spec.Model
+	uses  []int // of each node, as a member
+	ruled map[spec.Node]bool
+	drawn map[spec.Node]int // the first vertex of a node
+	tints map[spec.Node]string
+}
+
+// ends are the vertices at which a part of the diagram is entered and left.
+type ends struct{ in, out int }
+
+func newLayout(g *graph, m *spec.Model) *layout {
+	l := &layout{graph: g, m: m, uses: make([]int, m.Nodes()), ruled: map[spec.Node]bool{}, drawn: map[spec.Node]int{}, tints: map[spec.Node]string{}}
+	for _, b := range m.Blocks {
+		for _, member := range b.Members {
+			l.uses[member]++
+		}
+	}
+	for _, d := range m.Dependencies {
+		l.ruled[d.Trigger] = true
+	}
+	for _, n := range slices.Concat(slices.Concat(m.Sequences...), slices.Concat(m.Exclusions...)) {
+		l.ruled[n] = true
+	}
+	return l
+}
+
+func (l *layout) system() {
+	in := l.add(&l.frame, vertex{shape: junction})
+	whole := l.place(&l.frame, l.m.System)
+	l.link(in, whole.in, wire, "")
+	l.link(whole.out, l.add(&l.frame, vertex{shape: junction}), wire, "")
+
+	// What only triggers or restricts something is no part of a path. Blocks come after their members.
+	var apart *frame
+	for n := spec.Node(l.m.Nodes() - 1); n >= 0; n-- {
+		if l.drawn[n] != 0 {
+			continue
+		}
+		if apart == nil {
+			apart = l.open(&l.frame, "", "outside the system")
+		}
+		if l.m.Block(n) == nil && l.m.ComponentOf(n).Count > mostApart {
+			c := l.m.ComponentOf(n)
+			l.units(apart, spec.Node(c.First), c.Count)
+		} else {
+			l.place(apart, n)
+		}
+	}
+	l.rules()
+}
+
+// tint gives a colour to a node that is a member of several blocks.
+func (l *layout) tint(n spec.Node) string {
+	if l.uses[n] > 1 && l.tints[n] == "" {
+		l.tints[n] = tints[len(l.tints)%len(tints)]
+	}
+	return l.tints[n]
+}
+
+func (l *layout) place(in *frame, n spec.Node) ends {
+	b := l.m.Block(n)
+	switch {
+	case b == nil:
+		return l.units(in, n, 1)
+	case l.drawn[n] != 0:
+		v := l.add(in, vertex{shape: repeat, lines: []string{l.m.NodeName(n), "shared block"}, tint: l.tint(n)})
+		return ends{v, v}
+	}
+	var title []string
+	if b.Name != "" || l.uses[n] > 1 || l.ruled[n] {
+		title = []string{l.m.NodeName(n)}
+	}
+	if l.uses[n] > 1 {
+		title[0] += " (shared)"
+	}
+	if title = append(title, behaviour(b)...); title != nil {
+		in = l.open(in, l.tint(n), title...)
+	}
+	var whole ends
+	if b.Kind == spec.Series {
+		whole = l.series(in, b)
+	} else {
+		whole = l.branches(in, b)
+	}
+	l.drawn[n] = whole.in
+	return whole
+}
+
+// behaviour says what the wiring of a block does not show.
+func behaviour(b *spec.Block) []string {
+	var lines []string
+	switch b.Kind {
+	case spec.Standby:
+		if lines = []string{"standby"}; b.SwitchSuccess < 1 {
+			lines[0] += ", switch success " + number(b.SwitchSuccess)
+		}
+	case spec.LoadShare:
+		lines = []string{"load sharing"}
+	case spec.FailsInOrder:
+		lines = []string{"down if all fail in order"}
+	case spec.FailsFirst:
+		lines = []string{"down if 1 fails first"}
+	default:
+	}
+	if b.Strict {
+		lines[0] += ", strictly"
+	}
+	return lines
+}
+
+// members draws the members of a block, and hands each to join with its place in the list.
+func (l *layout) members(in *frame, b *spec.Block, join func(part ends, first, count int)) {
+	for i := 0; i < len(b.Members); {
+		count := l.alike(b.Members[i:])
+		if count > mostApart {
+			join(l.units(in, b.Members[i], count), i, count)
+		} else {
+			count = 1
+			join(l.place(in, b.Members[i]), i, count)
+		}
+		i += count
+	}
+}
+
+// alike counts the members at the head of a list that are successive units of one component.
+func (l *layout) alike(members []spec.Node) int {
+	first, count := members[0], 1
+	for count < len(members) && members[count] == first+spec.Node(count) && l.m.Block(members[count]) == nil &&
+		l.m.ComponentOf(members[count]) == l.m.ComponentOf(first) && l.uses[members[count]] == l.uses[first] {
+		count++
+	}
+	return count
+}
+
+func (l *layout) series(in *frame, b *spec.Block) (whole ends) {
+	l.members(in, b, func(part ends, first, _ int) {
+		if first == 0 {
+			whole.in = part.in
+		} else {
+			l.link(whole.out, part.in, wire, "")
+		}
+		whole.out = part.out
+	})
+	return whole
+}
+
+func (l *layout) branches(in *frame, b *spec.Block) ends {
+	ordered := b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
+	whole, last := ends{in: l.add(in, vertex{shape: junction})}, vertex{shape: junction}
+	if !ordered && (b.Need > 1 || len(b.Members) > mostApart) {
+		last = vertex{shape: gate, lines: []string{fmt.Sprintf("%d of %d", b.Need, len(b.Members))}}
+	}
+	whole.out = l.add(in, last)
+	l.members(in, b, func(part ends, first, count int) {
+		mark := ""
+		switch {
+		case ordered && count > 1:
+			mark = fmt.Sprintf("%d to %d", first+1, first+count)
+		case ordered:
+			mark = strconv.Itoa(first + 1)
+		case b.Kind == spec.Standby && first >= b.Need:
+			if mark = "spare"; count == 1 && len(b.Members) > b.Need+1 {
+				mark += " " + strconv.Itoa(first-b.Need+1)
+			}
+		}
+		l.link(whole.in, part.in, wire, mark)
+		l.link(part.out, whole.out, wire, "")
+	})
+	return whole
+}
+
+// units draws one box for some successive units of a component.
+func (l *layout) units(in *frame, first spec.Node, count int) ends {
+	c := l.m.ComponentOf(first)
+	v := vertex{shape: box, lines: []string{l.m.NodeName(first)}, tint: l.tint(first)}
+	if count > 1 {
+		v.shape, v.lines[0] = stack, render.Count(int64(count))+" × "+c.Name
+	}
+	if v.tint != "" {
+		v.lines[0] += " (shared)"
+	}
+	if c.Diagram != nil {
+		v.lines = append(v.lines, render.Counted(int64(len(c.Diagram.States)), "state"))
+	} else {
+		v.lines = append(v.lines, law(c.Life))
+	}
+	id := l.add(in, v)
+	for n := first; n < first+spec.Node(count); n++ {
+		if l.drawn[n] == 0 {
+			l.drawn[n] = id
+		}
+	}
+	return ends{id, id}
+}
+
+func (l *layout) rules() {
+	for _, c := range l.m.CommonCauses {
+		lines := []string{c.Name, "beta " + number(c.Beta)}
+		if c.Beta == 0 {
+			lines = append([]string{c.Name, "shock: " + law(c.After)}, chance(c.Probability)...)
+		}
+		var struck []spec.Node
+		for _, i := range c.Components {
+			for k := range l.m.Components[i].Count {
+				struck = append(struck, spec.Node(l.m.Components[i].First+k))
+			}
+		}
+		l.rule(lines, struck, false)
+	}
+	for _, d := range l.m.Dependencies {
+		v := l.rule(append([]string{"failed by " + l.m.NodeName(d.Trigger)}, chance(d.Probability)...), d.Fails, false)
+		if l.m.Block(d.Trigger) == nil {
+			l.link(l.drawn[d.Trigger], v, cause, "")
+		}
+	}
+	for _, nodes := range l.m.Sequences {
+		l.rule([]string{"fail only in this order"}, nodes, true)
+	}
+	for _, nodes := range l.m.Exclusions {
+		l.rule([]string{"at most one is down"}, nodes, false)
+	}
+}
+
+func chance(p float64) []string {
+	if p == 1 {
+		return nil
+	}
+	return []string{"probability " + number(p)}
+}
+
+// rule draws a vertex with an arrow to each node that it bears on.
+func (l *layout) rule(lines []string, nodes []spec.Node, numbered bool) int {
+	v, reached := l.add(&l.frame, vertex{shape: rule, lines: lines}), map[int]bool{}
+	for i, n := range nodes {
+		mark := ""
+		if numbered {
+			mark = strconv.Itoa(i + 1)
+		}
+		if l.m.Block(n) != nil { // the arrow can only end at its first vertex
+			mark += " (" + l.m.NodeName(n) + ")"
+		} else if reached[l.drawn[n]] {
+			continue
+		}
+		reached[l.drawn[n]] = true
+		l.link(v, l.drawn[n], effect, mark)
+	}
+	return v
+}

@@ -1,0 +1,198 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+const (
+	steps = 200
+	// rareChance is the chance of trouble below which it gets a logarithmic scale.
+	rareChance = 0.005
+	// fewHits is the number of runs in trouble below which weighted runs are tried, at rareSteps times.
+	fewHits   = 100
+	rareSteps = 5
+	// mostStates is how many states are followed in search of the likeliest.
+	mostStates = 100
+	// patience ends curves whose work was badly foreseen. They are then left out, never cut short.
+	patience = 30 * time.Second
+)
+
+// Curves plots a model over time, from further runs and from the exact solver.
+// It makes at most o.Runs runs for each curve, and with none it only solves.
+// What cannot be found is left out with a remark.
+func Curves(ctx context.Context, m *spec.Model, o job.Options) Section {
+	section := Section{Heading: "The system over time"}
+	o.Confidence = cmp.Or(o.Confidence, job.DefaultConfidence)
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	s := &survey{ctx: limited, m: m, options: o}
+	if ctx.Err() == nil {
+		section.Figures = figures(s.charts()...)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return Section{Heading: section.Heading, Lead: "There are no curves, as the work was interrupted."}
+	case limited.Err() != nil:
+		return Section{Heading: section.Heading, Lead: fmt.Sprintf("There are no curves, as they took more than %v.", patience)}
+	case section.Figures == nil:
+		section.Lead = "No curve could be found with the effort that a report allows."
+	case o.Runs > 0:
+		section.Lead = fmt.Sprintf("These curves come from a further simulation of the model, so they may differ by chance from the figures above. "+
+			"Bands and whiskers are %s intervals, each for its own time.", render.Percent(o.Confidence))
+	}
+	section.Remarks = s.remarks
+	return section
+}
+
+func (s *survey) charts() []chart {
+	// The plots of the life follow the model's measures in leaving out repairs.
+	asked := s.m.Asked()
+	without := s.m.Repairable() && slices.ContainsFunc(asked, func(m spec.Measure) bool { return m.NoRepair })
+	only := without && !slices.ContainsFunc(asked, func(m spec.Measure) bool { return !m.NoRepair && m.Kind.Traits().Span == spec.FirstLife })
+
+	life, whole := s.lifeSpan(only)
+	end := life
+	if n := len(s.m.Times); n > 0 && s.m.Times[n-1] > 0 {
+		if end = s.m.Times[n-1]; !whole {
+			life = end
+		}
+	}
+	failure := []spec.Query{{Measure: spec.Measure{Kind: spec.Unreliability, NoRepair: only}}}
+	if without && !only {
+		failure = append(failure, spec.Query{Measure: spec.Measure{Kind: spec.Unreliability, NoRepair: true}})
+	}
+	reliable := end
+	if end > 3*life { // or the plot would be a wall and a floor
+		reliable = life
+	}
+	charts := []chart{s.trouble("Reliability R(t)", "reliability", reliable, failure...)}
+	if s.m.Repairable() || slices.ContainsFunc(s.m.Components, func(c spec.Component) bool { return c.Preventive != nil }) {
+		charts = append(charts, s.trouble("Availability A(t)", "availability", end, ask(spec.Unavailability)))
+	}
+	return slices.Concat(charts, s.life(life, failure[0]), s.states(end), s.money(end))
+}
+
+func (s *survey) overTime(title, label string, runs int64) chart {
+	c := chart{title: title, xZero: true, xLabel: render.WithUnit("time", s.m.TimeUnit), yLabel: label, caption: "From the exact solver."}
+	if runs > 0 {
+		c.caption = "From " + render.Counted(runs, "run") + "."
+	}
+	return c
+}
+
+// trouble plots one minus a chance of trouble, or the chance itself on a logarithmic scale if it is small.
+func (s *survey) trouble(title, measure string, end float64, queries ...spec.Query) chart {
+	curves, runs := s.trace(grid(end, steps), queries...)
+	c := s.overTime(title, measure, runs)
+	for i, q := range queries {
+		c.series = append(c.series, series{points: curves[i]})
+		if q.NoRepair {
+			c.series[i].name = "without repair"
+		} else if len(queries) > 1 {
+			c.series[i].name = "with repair"
+		}
+	}
+	first := &c.series[0]
+	if peak := first.peak(); peak < rareChance {
+		if peak*float64(runs) < fewHits && runs > 0 {
+			s.weigh(&c, end, queries[0])
+		}
+		if first.peak() > 0 {
+			c.title, c.yLabel, c.yScale, c.decades = "Un"+measure+" 1 − "+title[len(title)-4:], "un"+measure, logarithmic, 4
+			for i := range c.series {
+				c.decades = max(c.decades, 3+math.Log10(c.series[i].peak()/first.peak()))
+				c.series[i].points = slices.DeleteFunc(slices.Clone(c.series[i].points), func(p point) bool { return p.x == 0 })
+			}
+			c.caption += " Failures are rare, so the scale is logarithmic."
+			return c
+		}
+		if runs > 0 {
+			c.caption += " No run failed, so the band is only a bound."
+		}
+	}
+	for _, curve := range c.series {
+		for i, p := range curve.points {
+			curve.points[i] = point{p.x, 1 - p.y, 1 - p.high, 1 - p.low, 1 - p.exact}
+		}
+	}
+	return c
+}
+
+// weigh replaces the first series of a chart by a few points from weighted runs.
+func (s *survey) weigh(c *chart, end float64, q spec.Query) {
+	if s.options.Method == plan.Plain {
+		return
+	}
+	points, runs, err := s.simulate(over(grid(end, rareSteps)[1:], q), plan.Rare, mostRuns)
+	if err != nil || !slices.ContainsFunc(points, func(p point) bool { return p.y > 0 }) {
+		return
+	}
+	first := &c.series[0]
+	for _, p := range first.points {
+		exact := blank(p.x)
+		exact.exact = p.exact
+		first.exact = append(first.exact, exact)
+	}
+	first.points, first.dots = points, true
+	if len(c.series) == 1 {
+		c.caption = ""
+	}
+	c.caption += " Each dot is from at least " + render.Counted(runs, "run") + ", weighted where the rare method applies."
+}
+
+func (s *survey) states(end float64) []chart {
+	names := s.m.Subjects(spec.StateProbability)
+	if len(names) == 0 {
+		return nil
+	}
+	queries := make([]spec.Query, min(len(names), mostStates))
+	for i := range queries {
+		queries[i] = ask(spec.StateProbability)
+		queries[i].Of = i
+	}
+	curves, runs := s.trace(grid(end, steps/2), queries...)
+	c := s.overTime("State probabilities", "probability", runs)
+	for i, curve := range curves {
+		c.series = append(c.series, series{name: names[i], points: curve})
+	}
+	if len(names) > len(palette) {
+		slices.SortStableFunc(c.series, func(a, b series) int { return cmp.Compare(b.peak(), a.peak()) })
+		c.series = c.series[:len(palette)]
+		among := fmt.Sprint(len(names))
+		if len(names) > mostStates {
+			among = fmt.Sprint("the first ", mostStates)
+		}
+		c.caption += fmt.Sprintf(" The likeliest %d of %s states.", len(palette), among)
+	}
+	if slices.ContainsFunc(c.series, func(s series) bool { return s.peak() > 0 && s.peak() < 0.02 }) {
+		c.yScale, c.decades = logarithmic, 9
+		for i := range c.series {
+			c.series[i].points = c.series[i].points[1:]
+		}
+	}
+	return []chart{c}
+}
+
+func (s *survey) money(end float64) []chart {
+	kind, title := spec.Profit, "Expected profit up to each time"
+	if s.m.Economics.Revenue == 0 {
+		kind, title = spec.Cost, "Expected cost up to each time"
+	}
+	if s.m.Economics == (spec.Economics{}) && !s.m.HasWorkCosts() {
+		return nil
+	}
+	curves, runs := s.trace(grid(end, steps/2), ask(kind))
+	c := s.overTime(title, render.WithUnit(kind.Traits().ID, render.Unit(kind, s.m.TimeUnit)), runs)
+	c.series = []series{{points: curves[0]}}
+	return []chart{c}
+}

@@ -1,0 +1,122 @@
+// Package report writes a result as one HTML file with its plots, which needs
+// no script and no other file.
+package report
+
+import (
+	"bytes"
+	_ "embed"
+	"fmt"
+	"html/template"
+	"slices"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+// Page is a report. All the text in it is plain, and is escaped when it is written.
+type Page struct {
+	Title, Kind, Description string
+	Verdict                  string // the answer in words
+	Alarm                    bool   // the verdict is bad news
+	Sections                 []Section
+}
+
+// Section is a part of a page. Its fields are shown in this order.
+type Section struct {
+	Heading, Lead string
+	Headlines     []Headline
+	Figures       []Figure
+	Tables        []Table
+	Footnotes     []string
+	Remarks       []string
+	Facts         []Fact
+	Listings      []Listing
+}
+
+// Headline is a figure in large type.
+type Headline struct{ Name, When, Value, Detail string }
+
+// Figure is a plot.
+type Figure struct {
+	Title, Caption string
+	SVG            template.HTML
+}
+
+// Fact is a named piece of text.
+type Fact struct{ Name, Value string }
+
+// Listing is text whose lines and spaces matter.
+type Listing struct{ Caption, Text string }
+
+// Table holds the columns of a table that have anything in them.
+type Table struct {
+	Columns []render.Column
+	Rows    [][]string
+	Cut     string // says that rows were left out
+}
+
+// mostRows keeps a table within what a browser shows at once.
+const mostRows = 2000
+
+// Tables makes a table of each list of columns that is not empty.
+func Tables(lists ...[]render.Column) (tables []Table) {
+	for _, columns := range lists {
+		t := Table{Columns: slices.DeleteFunc(slices.Clone(columns), func(c render.Column) bool {
+			return !slices.ContainsFunc(c.Cells, func(s string) bool { return s != "" })
+		})}
+		if len(t.Columns) == 0 {
+			continue
+		}
+		rows := len(t.Columns[0].Cells)
+		if rows > mostRows {
+			t.Cut = fmt.Sprintf("These are the first %s of %s rows; --format csv gives them all.", render.Count(mostRows), render.Count(int64(rows)))
+		}
+		t.Rows = make([][]string, min(rows, mostRows))
+		for i := range t.Rows {
+			for _, c := range t.Columns {
+				t.Rows[i] = append(t.Rows[i], c.Cells[i])
+			}
+		}
+		tables = append(tables, t)
+	}
+	return tables
+}
+
+// Add appends a section.
+func (p *Page) Add(s Section) { p.Sections = append(p.Sections, s) }
+
+//go:embed page.html
+var layout string
+
+// HTML writes the page.
+func (p *Page) HTML() ([]byte, error) {
+	t, err := template.New("page").Funcs(template.FuncMap{
+		"plain": text.Printable,
+		"lines": printableLines,
+		// A narrow window may break a line after an underscore, but not inside a number.
+		"words":    func(s string) []string { return strings.Split(text.Printable(s), " ") },
+		"pieces":   func(s string) []string { return strings.SplitAfter(text.Printable(s), "_") },
+		"indented": func(s string) bool { return strings.HasPrefix(s, "  ") },
+	}).Parse(layout)
+	if err != nil {
+		return nil, err
+	}
+	var b bytes.Buffer
+	err = t.Execute(&b, p)
+	return b.Bytes(), err
+}
+
+// printableLines is text.Printable, but for line feeds and tabs.
+func printableLines(s string) string {
+	var b strings.Builder
+	for s != "" {
+		end := strings.IndexAny(s, "\n\t")
+		if end < 0 {
+			return b.String() + text.Printable(s)
+		}
+		b.WriteString(text.Printable(s[:end]) + s[end:end+1])
+		s = s[end+1:]
+	}
+	return b.String()
+}

@@ -1,0 +1,202 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/result"
+)
+
+const (
+	// shortTable is the most rows of a table that stands before the curves.
+	shortTable    = 30
+	mostHeadlines = 12
+	mostFigures   = 24
+)
+
+// Result lays out the report of a run, a sensitivity study or a sweep.
+func Result(r *result.Result, m *spec.Model, curves Section, origin Origin) *Page {
+	page := &Page{Title: r.Model, Kind: "Simulation", Description: m.Description}
+	if r.Partial {
+		page.Verdict, page.Alarm = "This result is partial: the work was cut short.", true
+	}
+	answer := Section{Heading: "Results"}
+	switch swept := render.Swept(r); {
+	case render.Derivatives(r):
+		page.Kind, answer = "Sensitivity", sensitivity(r)
+	case len(swept) > 0:
+		page.Kind, answer = "Sweep", sweep(r, swept)
+		own := map[string]float64{}
+		for _, name := range swept {
+			own[name] = r.Params[name]
+		}
+		curves.Heading += ", with the model's own " + strings.Join(render.ParamPairs(own), ", ")
+	default:
+		answer.Headlines, answer.Figures = headlines(r), importance(r)
+	}
+	for _, remark := range render.Remarks(r) {
+		answer.Remarks = append(answer.Remarks, "Note: "+remark+".")
+	}
+
+	var notes render.Footnotes
+	tables := Tables(render.Figures(r, &notes))
+	if len(r.Results) <= shortTable {
+		answer.Tables, answer.Footnotes = tables, notes.Notes()
+		page.Sections = []Section{answer, curves}
+	} else {
+		if len(notes.Notes()) > 0 {
+			answer.Remarks = append(answer.Remarks, `Some figures have notes, under "All the figures".`)
+		}
+		page.Sections = []Section{answer, curves, {Heading: "All the figures", Tables: tables, Footnotes: notes.Notes()}}
+	}
+	facts := []Fact{{"Effort", render.Effort(r)}}
+	if r.Seed != nil {
+		facts = append(facts, Fact{"Seed", fmt.Sprint(*r.Seed)})
+	}
+	page.Add(Repeat(origin, facts...))
+	page.Add(Model(m))
+	return page
+}
+
+// Origin says what made a report.
+type Origin struct{ Version, Command string }
+
+// Repeat is the section that says how to make a report again.
+func Repeat(o Origin, facts ...Fact) Section {
+	return Section{
+		Heading: "How to repeat this", Facts: append(facts, Fact{"Version", "mcsim " + o.Version}),
+		Listings: []Listing{{"The command:", o.Command}},
+	}
+}
+
+// Model is the section with a model's assumptions, params and text.
+func Model(m *spec.Model) Section {
+	r := m.NewResult()
+	s := Section{Heading: "The model " + m.Name, Facts: []Fact{{"Assumptions", render.Assumptions(r, m)}}}
+	if len(r.Params) > 0 {
+		s.Facts = append(s.Facts, Fact{"Params", strings.Join(render.ParamPairs(r.Params), ", ")})
+	}
+	for _, warning := range m.Warnings {
+		s.Facts = append(s.Facts, Fact{"Warning", warning})
+	}
+	source, _ := text.Decode(m.Source) // as it was when the model was read
+	s.Listings = []Listing{{"The text of " + m.File + ":", source}}
+	return s
+}
+
+// latest groups the rows that have the last time of their measure, or no time, by some key.
+func latest(r *result.Result, key func(result.Row) string) [][]result.Row {
+	last := map[string]float64{}
+	for _, row := range r.Results {
+		if row.Time != nil {
+			last[row.Measure] = max(last[row.Measure], value(row.Time))
+		}
+	}
+	rows := slices.DeleteFunc(slices.Clone(r.Results), func(row result.Row) bool { return value(row.Time) < last[row.Measure] })
+	return split(rows, key)
+}
+
+// name words what a row measures, as in "reliability at 10 day".
+func name(row result.Row, timeUnit string) string {
+	words := row.Measure
+	if row.Of != "" {
+		words += " of " + row.Of
+	}
+	if row.Level != nil {
+		words += " at level " + render.Digits(value(row.Level), 9)
+	}
+	if row.Time != nil {
+		words += " at t = " + strings.TrimSpace(render.Digits(value(row.Time), 9)+" "+timeUnit)
+	}
+	return words
+}
+
+func unitOf(measure, timeUnit string) string {
+	m, _ := spec.MeasureByID(measure)
+	return render.Unit(m.Kind, timeUnit)
+}
+
+func headlines(r *result.Result) (lines []Headline) {
+	for _, group := range latest(r, func(row result.Row) string { return name(row, "") }) {
+		row := group[0]
+		if row.Of != "" || len(lines) == mostHeadlines {
+			continue
+		}
+		estimate, interval := render.Estimate(&row)
+		h := Headline{
+			Name: render.WithUnit(row.Measure, unitOf(row.Measure, r.TimeUnit)), When: strings.TrimPrefix(name(row, r.TimeUnit), row.Measure),
+			Value: estimate, Detail: render.Percent(r.Confidence) + ": " + interval,
+		}
+		if row.Inconclusive || estimate == "" {
+			h.Value, h.Detail = "inconclusive", ""
+		}
+		h.Detail = strings.TrimPrefix(strings.Join(append([]string{h.Detail}, row.Notes...), "; "), "; ")
+		lines = append(lines, h)
+	}
+	return lines
+}
+
+// importance ranks the components or states of each measure that has a value for each.
+func importance(r *result.Result) (drawn []Figure) {
+	for _, group := range latest(r, func(row result.Row) string { return row.Measure }) {
+		var b bars
+		for _, row := range group {
+			if p := pointOf(0, &row); row.Of != "" && finite(p.y) {
+				b = append(b, bar{row.Of, p.y, p.low, p.high})
+			}
+		}
+		if row := group[0]; b != nil {
+			slices.SortStableFunc(b, func(x, y bar) int { return cmp.Compare(y.length, x.length) })
+			row.Of = ""
+			drawn = append(drawn, b.figure(name(row, r.TimeUnit), render.WithUnit(row.Measure, unitOf(row.Measure, r.TimeUnit))))
+		}
+	}
+	return drawn
+}
+
+func sensitivity(r *result.Result) Section {
+	s := Section{
+		Heading: "Which param matters",
+		Lead: "A bar is the change in percent of the measure when the param grows by 1%. " +
+			"It is exact unless it has a whisker, which carries over the interval of the derivative.",
+	}
+	groups := latest(r, func(row result.Row) string { return name(row, "") })
+	for _, group := range groups[:min(len(groups), mostFigures)] {
+		var b bars
+		for _, row := range group {
+			one := bar{row.Wrt, value(row.Elasticity), math.NaN(), math.NaN()}
+			if row.Exact == nil {
+				p := pointOf(0, &row)
+				one.low, one.high = p.low*one.length/p.y, p.high*one.length/p.y
+				if p.low < p.high && p.y == 0 || math.IsNaN(p.y) { // a bar of no length would pass for a sure one
+					continue
+				}
+			}
+			if finite(one.length) {
+				b = append(b, one)
+			}
+		}
+		if b == nil {
+			continue
+		}
+		f := b.figure(name(group[0], r.TimeUnit), "elasticity")
+		if len(b) < len(group) {
+			f.Caption += " No elasticity is known for " + render.Counted(int64(len(group)-len(b)), "param") + "; see the table."
+		}
+		s.Figures = append(s.Figures, f)
+	}
+	if len(groups) > mostFigures {
+		s.Remarks = []string{leftOut(len(groups))}
+	}
+	return s
+}
+
+func leftOut(all int) string {
+	return fmt.Sprintf("These are the first %d of %d plots; --measure and --time pick others.", mostFigures, all)
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/exact"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// The effort of one simulation is counted in the plan's nanoseconds and not by
+// a clock, so that a seed gives the same curves on any machine.
+const (
+	curveWork  = 3e8
+	mostRuns   = 1_000_000
+	scoutRuns  = 2000
+	fewestRuns = 30 // which may take up to ten times the work
+	// mostLives bounds a range of time that the report picks, in the shortest mean life of a part.
+	mostLives = 1000
+)
+
+var errTooLong = errors.New("a run takes too long")
+
+// survey simulates and solves a model for the curves. With no runs it only solves.
+type survey struct {
+	ctx     context.Context
+	m       *spec.Model
+	options job.Options
+	remarks []string // why something is missing
+}
+
+func (s *survey) remark(words string) {
+	if !slices.Contains(s.remarks, words) {
+		s.remarks = append(s.remarks, words)
+	}
+}
+
+// simulate returns a point for each query, and the fewest histories behind any of them.
+func (s *survey) simulate(queries []spec.Query, method string, most int64) ([]point, int64, error) {
+	o := s.options
+	o.Method, o.SkipExact = cmp.Or(o.Method, method), true
+	j, err := job.New(s.ctx, s.m, queries, o)
+	if err != nil {
+		return nil, 0, err
+	}
+	if float64(min(o.Runs, fewestRuns))*j.Plan.Work > 10*curveWork {
+		return nil, 0, errTooLong
+	}
+	j.Runs = min(o.Runs, most, int64(max(curveWork/(j.Plan.Work+1), fewestRuns)))
+	r, err := j.Run(s.ctx, j.NewState())
+	if err != nil {
+		return nil, 0, err
+	}
+	points, histories := make([]point, len(queries)), r.Runs
+	for i := range r.Results {
+		points[i], histories = pointOf(queries[i].Time, &r.Results[i]), min(histories, cmp.Or(r.Results[i].Samples, r.Runs))
+	}
+	return points, histories, nil
+}
+
+// solve has NaN where the solver has no cheap answer.
+func (s *survey) solve(queries []spec.Query) []float64 {
+	values, _, err := exact.Solve(s.ctx, s.m, queries, exact.Cheap)
+	if err != nil {
+		return slices.Repeat([]float64{math.NaN()}, len(queries))
+	}
+	return values
+}
+
+// trace follows some measures over a grid of times, on the same plain runs.
+func (s *survey) trace(times []float64, measures ...spec.Query) (curves [][]point, runs int64) {
+	queries := over(times, measures...)
+	var points []point
+	if s.options.Runs > 0 {
+		var err error
+		if points, runs, err = s.simulate(queries, plan.Plain, mostRuns); err != nil {
+			s.remark("Some curves were not simulated: " + err.Error() + ".")
+		}
+	}
+	for i, x := range s.solve(queries) {
+		if i == len(points) {
+			points = append(points, blank(queries[i].Time))
+		}
+		points[i].exact = x
+	}
+	return slices.Collect(slices.Chunk(points, len(times))), runs
+}
+
+func over(times []float64, measures ...spec.Query) (queries []spec.Query) {
+	for _, q := range measures {
+		for _, q.Time = range times {
+			queries = append(queries, q)
+		}
+	}
+	return queries
+}
+
+// grid returns the ends of some equal steps from 0.
+func grid(end float64, steps int) []float64 {
+	times := make([]float64, steps+1)
+	for i := range times {
+		times[i] = end * (float64(i) / float64(steps))
+	}
+	return times
+}
+
+func ask(k spec.Kind) spec.Query { return spec.Query{Measure: spec.Measure{Kind: k}} }
+
+// rough returns the exact value of a query, a quick estimate, or NaN.
+func (s *survey) rough(q spec.Query) float64 {
+	x := s.solve([]spec.Query{q})[0]
+	if math.IsNaN(x) && s.options.Runs > 0 {
+		if points, _, err := s.simulate([]spec.Query{q}, plan.Auto, scoutRuns); err == nil {
+			x = points[0].y
+		}
+	}
+	return x
+}
+
+// lifeSpan returns a round time by which 98% of the systems have failed, and
+// true. If that is out of reach, it returns a few lives of the parts.
+func (s *survey) lifeSpan(noRepair bool) (float64, bool) {
+	var lives extent
+	cover := func(mean float64) {
+		if mean > 0 {
+			lives.cover(mean)
+		}
+	}
+	for _, c := range s.m.Components {
+		if cover(c.Life.Mean()); c.Diagram != nil {
+			for _, t := range c.Diagram.Transitions {
+				if !t.Repair && c.Diagram.States[t.From].Up {
+					cover(t.After.Mean())
+				}
+			}
+		}
+	}
+	for _, cause := range s.m.CommonCauses {
+		cover(cause.After.Mean())
+	}
+	if !lives.any {
+		return 1, false
+	}
+	round := func(t float64) float64 { return niceAbove(t, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8) }
+	reach := mostLives * lives.low
+	if s.rough(spec.Query{Measure: spec.Measure{Kind: spec.MTTF, NoRepair: noRepair}}) <= reach {
+		if t := s.rough(spec.Query{Measure: spec.Measure{Kind: spec.ReliableLife, NoRepair: noRepair}, Level: 0.02}); t > 0 && finite(t) {
+			return round(t), true
+		}
+	}
+	return round(min(3*lives.high, reach)), false
+}

@@ -121,7 +121,7 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
 		e.Notes = []string{"few or no runs differ from the rest, so the interval is only a bound"}
 	} else if slices.ContainsFunc(all, func(a plan.Answer) bool { return a.Shaky }) {
-		e.Estimate = e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
+		e.Estimate = e.Warn("a few runs weigh heavily, so the interval may be too narrow; make more runs")
 	}
 	// Only the part of the gap that chance does not explain counts as bias.
 	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))

@@ -25,8 +25,8 @@ type walk struct {
 	luck           []uint64
 	waits          []float64
 
-	slots []course // Run is an index into it
-	idle  []uint64 // slots that are free
+	slots []trajectory // Run is an index into it
+	idle  []uint64     // slots that are free
 
 	events, jumps int64
 	_             cacheline.Pad
@@ -40,7 +40,7 @@ func newWalk(t *chainTable) *walk {
 	return &walk{
 		chainTable: t, going: columns(), stopped: columns(),
 		luck: cacheline.Slice[uint64](walkers), waits: cacheline.Slice[float64](walkers),
-		slots: cacheline.Slice[course](walkers), idle: cacheline.Slice[uint64](walkers),
+		slots: cacheline.Slice[trajectory](walkers), idle: cacheline.Slice[uint64](walkers),
 	}
 }
 
@@ -126,13 +126,13 @@ func (w *walk) launch(lives []float64) []float64 {
 	return lives
 }
 
-func (w *walk) courses(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
+func (w *walk) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
 	w.open(b)
 	horizon := r.times.horizon()
 	for waiting := b.Size; waiting > 0 || w.n > 0; {
 		for ; waiting > 0 && len(w.idle) > 0; waiting-- {
 			slot, state := w.takeSlot(), w.firstState()
-			w.slots[slot] = course{level: w.levels[state], failures: w.levels[state].down}
+			w.slots[slot] = trajectory{level: w.levels[state], failures: w.levels[state].down}
 			w.send(0, state, slot)
 		}
 		stopped, err := w.jump(ctx, horizon)

@@ -184,8 +184,8 @@ func (t *chainTable) watch(capacity, states bool) {
 // end up in one closed class whatever happens, for cycles there to stand for
 // its long run.
 func (t *chainTable) findHome() error {
-	passing, closed := t.graph().Passing()
-	for passing[t.home] {
+	transient, closed := t.graph().Transient()
+	for transient[t.home] {
 		t.home++
 	}
 	if closed > 1 || len(t.graph().Next(t.home)) == 0 {
@@ -212,8 +212,8 @@ func (t *chainTable) findHome() error {
 	return nil
 }
 
-func chainMade(x trial.Experiment, events float64) Made {
-	made := Made{Experiment: x, Engine: Chain, Work: 5 + 3*events, Events: events}
+func chainPlan(x trial.Experiment, events float64) Plan {
+	made := Plan{Experiment: x, Engine: Chain, Work: 5 + 3*events, Events: events}
 	if !math.IsInf(events, 1) {
 		made.LeastBatch = walkers / 8
 	}

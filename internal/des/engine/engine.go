@@ -44,8 +44,8 @@ func KindOf(m *spec.Model, q spec.Query) Kind {
 	return Window
 }
 
-// Brief says what an experiment is for.
-type Brief struct {
+// Request says what an experiment is for.
+type Request struct {
 	Model   *spec.Model  // with repairs off, if the queries say so
 	Queries []spec.Query // all of one Kind
 	Engine  string       // the one to use where it can do the work; empty for the fastest
@@ -54,8 +54,8 @@ type Brief struct {
 	Paired bool
 }
 
-// Made is an experiment and what a plan needs to know about it.
-type Made struct {
+// Plan is an experiment and what a plan needs to know about it.
+type Plan struct {
 	trial.Experiment
 	Engine string
 	Work   float64 // about how many nanoseconds a sample takes
@@ -66,9 +66,9 @@ type Made struct {
 	Sparse bool
 }
 
-// New makes the experiment for a brief. It may make some trial runs, which
-// depend on nothing but the brief.
-func New(ctx context.Context, b Brief) (Made, error) {
+// New makes the experiment for a request. It may make some trial runs, which
+// depend on nothing but the request.
+func New(ctx context.Context, b Request) (Plan, error) {
 	switch KindOf(b.Model, b.Queries[0]) {
 	case Life:
 		return newLife(ctx, b)
@@ -92,17 +92,17 @@ func Fits(ctx context.Context, engine string, m *spec.Model, kind Kind) (err err
 	return err
 }
 
-func (b Brief) asks(kinds ...spec.Kind) bool {
+func (b Request) asks(kinds ...spec.Kind) bool {
 	return slices.ContainsFunc(b.Queries, func(q spec.Query) bool { return slices.Contains(kinds, q.Kind) })
 }
 
 // asksWorkCosts reports whether the answer depends on what work is paid for.
-func (b Brief) asksWorkCosts() bool {
+func (b Request) asksWorkCosts() bool {
 	return b.asks(spec.LifetimeProfit, spec.Profit, spec.Cost, spec.CostRate) && b.Model.HasWorkCosts()
 }
 
 // times returns the report times of the queries.
-func (b Brief) times() reportTimes {
+func (b Request) times() reportTimes {
 	var times []float64
 	for _, q := range b.Queries {
 		if q.Kind.Traits().Timed {
@@ -113,7 +113,7 @@ func (b Brief) times() reportTimes {
 }
 
 // columns returns the lifetimes engine's plan if that engine is to be used.
-func (b Brief) columns() *columnPlan {
+func (b Request) columns() *columnPlan {
 	if b.Engine != "" && b.Engine != Lifetimes {
 		return nil
 	}
@@ -126,7 +126,7 @@ func (b Brief) columns() *columnPlan {
 
 // chain returns the chain engine's table if that engine is to be used. Walkers
 // share their luck, so it cannot pair runs.
-func (b Brief) chain(ctx context.Context, kind Kind) *chainTable {
+func (b Request) chain(ctx context.Context, kind Kind) *chainTable {
 	if b.Engine != Chain && (b.Engine != "" || b.Paired) || b.asksWorkCosts() {
 		return nil
 	}

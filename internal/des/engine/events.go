@@ -34,7 +34,7 @@ type history struct {
 	_         cacheline.Pad
 }
 
-func (b Brief) layout(options plant.Options) *plant.Layout {
+func (b Request) layout(options plant.Options) *plant.Layout {
 	options.Separate, options.Shortcuts, options.SkipIdle = b.Paired, true, true
 	return plant.NewLayout(b.Model, options)
 }

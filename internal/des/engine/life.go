@@ -35,7 +35,7 @@ type lifeEngine interface {
 	lives(ctx context.Context, b trial.Batch, horizon float64, lives []float64) (events int64, err error)
 }
 
-func newLife(ctx context.Context, b Brief) (Made, error) {
+func newLife(ctx context.Context, b Request) (Plan, error) {
 	x := &life{model: b.Model, times: b.times(), quantiles: b.asks(spec.ReliableLife)}
 	x.moments = b.asks(spec.MTTF, spec.LifeStdDev, spec.LifetimeProfit)
 	x.profits = b.asksWorkCosts() || b.asks(spec.LifetimeProfit) && hasPreventive(b.Model)
@@ -47,23 +47,23 @@ func newLife(ctx context.Context, b Brief) (Made, error) {
 	}
 	if p := b.columns(); p != nil {
 		x.newEngine = func() lifeEngine { return newColumns(p) }
-		return Made{Experiment: x, Engine: Lifetimes, Work: p.work, LeastBatch: int64(p.width)}, nil
+		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work, LeastBatch: int64(p.width)}, nil
 	}
 
 	l := b.layout(plant.Options{Costs: x.profits, States: x.states != nil})
 	pilot := x.newEvents(l, false)
 	events, err := gauge(ctx, pilot.history, gaugeLimit, func() { pilot.live(x.horizon) })
 	if err != nil {
-		return Made{}, err
+		return Plan{}, err
 	}
 	if ends := !math.IsInf(events, 1); x.states == nil && !x.profits {
 		if t := b.chain(ctx, Life); t != nil && (ends || t.mayNeverFail || b.Engine == Chain) {
 			x.newEngine = func() lifeEngine { return newWalk(t) }
-			return chainMade(x, events), nil
+			return chainPlan(x, events), nil
 		}
 	}
 	x.newEngine = func() lifeEngine { return x.newEvents(l, b.Paired) }
-	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events), Events: events}, nil
+	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events), Events: events}, nil
 }
 
 func hasPreventive(m *spec.Model) bool {
@@ -157,7 +157,7 @@ func (x *life) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.
 	case spec.ReliableLife:
 		e := trial.Estimate{Interval: s.Lives.Interval(1-q.Level, confidence)}
 		if rarer := min(q.Level, 1-q.Level); rarer*float64(n) < 10 {
-			return e.Doubt("too few runs lie beyond this level; make at least %.0e", 30/rarer)
+			return e.Warn("too few runs lie beyond this level; make at least %.0e", 30/rarer)
 		}
 		return e
 	case spec.StateTime:
@@ -215,9 +215,9 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 	case math.IsNaN(e.Estimate):
 		return e.GiveUp("the lives are too large or too small to tally")
 	case m.Len() < 2:
-		return e.Doubt("one run has no spread; make more runs")
+		return e.Warn("one run has no spread; make more runs")
 	case m.Len() < 100 || 100*kurtosis > float64(m.Len()):
-		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
+		return e.Warn("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 300*max(kurtosis, 3))
 	}
 	return e
 }

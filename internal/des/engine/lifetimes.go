@@ -48,12 +48,12 @@ func (c *columns) lives(ctx context.Context, b trial.Batch, _ float64, lives []f
 	return int64(b.Size) * int64(len(c.Units)), ctx.Err()
 }
 
-func (c *columns) courses(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
+func (c *columns) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
 	lives := resize(&c.ends, b.Size)
 	events, err := c.lives(ctx, b, 0, lives)
 	for _, life := range lives {
 		if life <= r.times.horizon() {
-			r.finish(&course{level: level{down: 1}, since: life, next: r.times.after(life), failures: 1})
+			r.finish(&trajectory{level: level{down: 1}, since: life, next: r.times.after(life), failures: 1})
 		}
 	}
 	return events, err

@@ -14,11 +14,11 @@ import (
 
 // longRun is the experiment for the steady state. A sample is a stretch of
 // time: a cycle from one regeneration to the next on the chain engine, or a
-// long watch after a warm-up on the events engine.
+// long observation window after a warm-up on the events engine.
 //
 // Its sheet: Ratios has the time down and the cost against the length of the
 // stretch. Means has, for each of the two, how much more fell in the first
-// half of a watch than in the second.
+// half of a window than in the second.
 type longRun struct {
 	model     *spec.Model
 	costs     bool // the cost is asked for
@@ -30,23 +30,23 @@ type stretchEngine interface {
 	stretches(ctx context.Context, b trial.Batch, r *longRunner) (events int64, err error)
 }
 
-func newLongRun(ctx context.Context, b Brief) (Made, error) {
+func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate)}
 	if t := b.chain(ctx, LongRun); t != nil {
 		x.newEngine = func() stretchEngine { return newWalk(t) }
-		return chainMade(x, t.cycleEvents), nil
+		return chainPlan(x, t.cycleEvents), nil
 	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Ahead: true})
 	warmUp := WarmUp(b.Model)
-	x.newEngine = func() stretchEngine { return &watch{history: newHistory(l, b.Paired), warmUp: warmUp} }
+	x.newEngine = func() stretchEngine { return &observation{history: newHistory(l, b.Paired), warmUp: warmUp} }
 
-	pilot := &watch{history: newHistory(l, false), warmUp: warmUp}
+	pilot := &observation{history: newHistory(l, false), warmUp: warmUp}
 	sink := &longRunner{longRun: x}
-	events, err := gauge(ctx, pilot.history, 8*gaugeLimit+500*int64(len(l.Units)), func() { pilot.watch(0.5, sink) })
+	events, err := gauge(ctx, pilot.history, 8*gaugeLimit+500*int64(len(l.Units)), func() { pilot.observe(0.5, sink) })
 	if x.hopeless = math.IsInf(events, 1); x.hopeless {
 		events = 0
 	}
-	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events), Sparse: true}, err
+	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events), Sparse: true}, err
 }
 
 func (x *longRun) NewSheet() *trial.Sheet {
@@ -99,7 +99,7 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	}
 	r := &s.Ratios[i]
 	_, hits := r.Len()
-	e := trial.Burden(r.Interval(confidence), hits, s.Samples, scale, confidence)
+	e := trial.NonNegativeMean(r.Interval(confidence), hits, s.Samples, scale, confidence)
 	e = e.CheckDrift(&s.Means[i], e.Stderr)
 	switch q.Kind {
 	case spec.SteadyAvailability:
@@ -111,32 +111,32 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	}
 }
 
-// watch makes stretches on the events engine.
-type watch struct {
+// observation makes stretches on the events engine.
+type observation struct {
 	*history
 	warmUp  float64
 	offsets []float64
 	stream  rng.Stream
 }
 
-// WatchLength is how many warm-ups long a watch is.
-const WatchLength = 4
+// ObservationLength is how many warm-ups long an observation window is.
+const ObservationLength = 4
 
-func (w *watch) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
+func (w *observation) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
 	w.open(ctx, b)
-	// A random start keeps a calendar from lining up with the watch.
+	// A random start keeps a calendar from lining up with the window.
 	offsets := resize(&w.offsets, b.Size)
 	b.Start(&w.stream, 1, 0)
 	rng.Dist{Family: rng.Triangular, Mode: 0.5, Max: 1}.Fill(offsets, &w.stream)
 	for i := 0; i < b.Size && w.begin(); i++ {
-		w.watch(offsets[i], r)
+		w.observe(offsets[i], r)
 	}
 	return w.close()
 }
 
-func (w *watch) watch(offset float64, r *longRunner) {
+func (w *observation) observe(offset float64, r *longRunner) {
 	start := 0.0
-	for w.err == nil && w.Passing() {
+	for w.err == nil && w.Transient() {
 		_, due := w.Next()
 		if math.IsInf(due, 1) {
 			break
@@ -147,7 +147,7 @@ func (w *watch) watch(offset float64, r *longRunner) {
 	start += float64(w.warmUp * (1 + offset))
 	w.skipTo(start)
 
-	half := max(WatchLength*w.warmUp, start/8) / 2
+	half := max(ObservationLength*w.warmUp, start/8) / 2
 	down1, paid1 := w.measure(start, start+half)
 	down2, paid2 := w.measure(start+half, start+half+half)
 	r.add((down1+down2)/2, (paid1+paid2)/2, 1)
@@ -156,7 +156,7 @@ func (w *watch) watch(offset float64, r *longRunner) {
 }
 
 // measure returns the share of a stretch that the system is down, and what is paid per time.
-func (w *watch) measure(from, to float64) (down, paid float64) {
+func (w *observation) measure(from, to float64) (down, paid float64) {
 	paid = -w.Cost()
 	for since, more := from, true; more; {
 		wasDown, until := w.Down(), to

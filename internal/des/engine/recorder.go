@@ -15,15 +15,15 @@ type level struct {
 	state int
 }
 
-// course is how far one run has come.
-type course struct {
+// trajectory is how far one run has come.
+type trajectory struct {
 	level
 	since                               float64
 	next                                int // the first report time that has not been recorded
 	downtime, failures, paid, shortfall float64
 }
 
-// recorder turns the courses of runs into a window's tallies. Its work goes
+// recorder turns the trajectories of runs into a window's tallies. Its work goes
 // with the number of changes in a run, not with the number of report times.
 type recorder struct {
 	_ cacheline.Pad
@@ -36,7 +36,7 @@ type recorder struct {
 
 func (r *recorder) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	r.sheet = s
-	events, err := r.engine.courses(ctx, b, r)
+	events, err := r.engine.trajectories(ctx, b, r)
 	s.Samples += int64(b.Size)
 	s.Events += events
 	for i := range r.gathered {
@@ -45,8 +45,8 @@ func (r *recorder) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error
 	return err
 }
 
-// reach brings a course up to a time at which the system changes.
-func (r *recorder) reach(c *course, t float64) {
+// reach brings a trajectory up to a time at which the system changes.
+func (r *recorder) reach(c *trajectory, t float64) {
 	if t > r.times.edges[c.next] {
 		r.record(c, r.times.after(t))
 	}
@@ -55,15 +55,15 @@ func (r *recorder) reach(c *course, t float64) {
 	c.since = t
 }
 
-// finish ends a course in which nothing more changes.
-func (r *recorder) finish(c *course) {
+// finish ends a trajectory in which nothing more changes.
+func (r *recorder) finish(c *trajectory) {
 	if untouched := c.down+c.short+c.downtime+c.failures+c.shortfall == 0 && c.paid == 0; !untouched || r.states > 0 {
 		r.record(c, len(r.times.at))
 	}
 }
 
-// record notes the course at the report times from its next up to end.
-func (r *recorder) record(c *course, end int) {
+// record notes the trajectory at the report times from its next up to end.
+func (r *recorder) record(c *trajectory, end int) {
 	from := c.next
 	c.next = end
 	if c.down != 0 {

@@ -29,7 +29,7 @@ type cell struct {
 	index int
 }
 
-func newSnapshots(ctx context.Context, b Brief) (Made, error) {
+func newSnapshots(ctx context.Context, b Request) (Plan, error) {
 	x := &snapshots{
 		layout: b.layout(plant.Options{}), paired: b.Paired, times: b.times(),
 		states: b.Model.States(), index: map[spec.Query]int{},
@@ -52,7 +52,7 @@ func newSnapshots(ctx context.Context, b Brief) (Made, error) {
 	if b.asks(spec.Birnbaum) {
 		work += 30 * float64(len(x.at)*len(b.Model.Units))
 	}
-	return Made{Experiment: x, Engine: Events, Work: work}, err
+	return Plan{Experiment: x, Engine: Events, Work: work}, err
 }
 
 func isOutageShare(k spec.Kind) bool { return k == spec.FailureShare || k == spec.DowntimeShare }

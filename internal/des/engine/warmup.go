@@ -21,9 +21,9 @@ func WarmUp(m *spec.Model) float64 {
 			continue
 		}
 		life, work := c.Life, mean(c.Repair)/c.RepairSuccess
-		memory := forget(c.Repair)/c.RepairSuccess + calendar(c)
+		memory := relaxationTime(c.Repair)/c.RepairSuccess + calendar(c)
 		if c.Stock != spec.None {
-			memory += forget(m.Stocks[c.Stock].LeadTime)
+			memory += relaxationTime(m.Stocks[c.Stock].LeadTime)
 		}
 		if c.Crew != spec.None {
 			queued += work * float64(c.Count) / float64(m.Crews[c.Crew].Size)
@@ -43,7 +43,7 @@ func WarmUp(m *spec.Model) float64 {
 		longest = max(longest, memory)
 	}
 	for _, cause := range m.CommonCauses {
-		longest = max(longest, forget(cause.After))
+		longest = max(longest, relaxationTime(cause.After))
 	}
 	if warmUp := longest + 10*queued; warmUp > 0 {
 		return min(warmUp, 1e290)
@@ -54,12 +54,12 @@ func WarmUp(m *spec.Model) float64 {
 // lifeMemory is how long the age of a repaired unit takes to settle. It never
 // does if repairs keep all of it and nothing renews the unit.
 func lifeMemory(c *spec.Component, reserves bool) float64 {
-	memory := forget(c.Life) / slowest(c)
+	memory := relaxationTime(c.Life) / slowest(c)
 	if c.Life.Family == rng.Exponential || memory == 0 {
 		return memory
 	}
 	if reserves && c.Dormancy > 0 {
-		memory = max(memory, forget(c.Life)/c.Dormancy)
+		memory = max(memory, relaxationTime(c.Life)/c.Dormancy)
 	}
 	if c.Preventive != nil {
 		return memory / max(1-c.RepairKeepsAge, 0.05)
@@ -103,10 +103,10 @@ func mean(d rng.Dist) float64 {
 	return 0
 }
 
-// forget is how long renewals with this distribution take to lose their phase.
+// relaxationTime is how long renewals with this distribution take to lose their phase.
 // That is longer for a long tail, and also for a narrow peak, whose ripple
 // dies away as exp(-2 (pi cv)^2 t/mean), cv the coefficient of variation.
-func forget(d rng.Dist) float64 {
+func relaxationTime(d rng.Dist) float64 {
 	if mean(d) == 0 {
 		return 0
 	}
@@ -165,7 +165,7 @@ func diagramMemory(c *spec.Component) float64 {
 	stays := make([]float64, len(c.Diagram.States))
 	var slowestMove, sum float64
 	for _, t := range c.Diagram.Transitions {
-		memory := forget(t.After)
+		memory := relaxationTime(t.After)
 		slowestMove = max(slowestMove, memory)
 		if stays[t.From] == 0 || memory > 0 && memory < stays[t.From] {
 			stays[t.From] = memory
@@ -184,16 +184,16 @@ func diagramMemory(c *spec.Component) float64 {
 // splits reports whether the transitions that are too slow for a span of time
 // are all that joins some of the states in which a diagram ends up.
 func splits(d *spec.Diagram, span float64) bool {
-	classes := func(takes func(*spec.Transition) bool) (passing []bool, closed int) {
+	classes := func(takes func(*spec.Transition) bool) (transient []bool, closed int) {
 		next := make([][]int32, len(d.States))
 		for i := range d.Transitions {
 			if t := &d.Transitions[i]; !math.IsInf(t.After.Mean(), 1) && takes(t) {
 				next[t.From] = append(next[t.From], int32(t.To))
 			}
 		}
-		return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Passing()
+		return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Transient()
 	}
-	passing, all := classes(func(*spec.Transition) bool { return true })
-	_, quick := classes(func(t *spec.Transition) bool { return passing[t.From] || forget(t.After) <= span })
+	transient, all := classes(func(*spec.Transition) bool { return true })
+	_, quick := classes(func(t *spec.Transition) bool { return transient[t.From] || relaxationTime(t.After) <= span })
 	return quick > all
 }

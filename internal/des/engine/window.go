@@ -32,12 +32,12 @@ type series struct {
 	averaged                            bool // it is reported per time
 }
 
-// windowEngine reports the course of each run of a batch.
+// windowEngine reports the trajectory of each run of a batch.
 type windowEngine interface {
-	courses(ctx context.Context, b trial.Batch, r *recorder) (events int64, err error)
+	trajectories(ctx context.Context, b trial.Batch, r *recorder) (events int64, err error)
 }
 
-func newWindow(ctx context.Context, b Brief) (Made, error) {
+func newWindow(ctx context.Context, b Request) (Plan, error) {
 	x := &window{model: b.Model, times: b.times(), seriesOf: map[spec.Kind]int{}}
 	money := b.Model.Economics
 	x.track(b, series{downtime: 1, averaged: true}, spec.MeanAvailability, spec.MeanUnavailability)
@@ -52,20 +52,20 @@ func newWindow(ctx context.Context, b Brief) (Made, error) {
 	capacity := b.asks(spec.MeanCapacity)
 	if p := b.columns(); p != nil && !capacity {
 		x.newEngine = func() windowEngine { return newColumns(p) }
-		return Made{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
+		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
 	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, Ahead: true, States: x.states > 0})
 	events, err := gaugeWindow(ctx, l, x.times.horizon())
 	if err != nil {
-		return Made{}, err
+		return Plan{}, err
 	}
 	if t := b.chain(ctx, Window); t != nil && (!math.IsInf(events, 1) || b.Engine == Chain) {
 		t.watch(capacity, x.states > 0)
 		x.newEngine = func() windowEngine { return newWalk(t) }
-		return chainMade(x, events), nil
+		return chainPlan(x, events), nil
 	}
 	x.newEngine = func() windowEngine { return windowEvents{newHistory(l, b.Paired), capacity, x.states > 0} }
-	return Made{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
+	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
 }
 
 // gaugeWindow refuses a plant whose events come so thick that no run could reach the horizon.
@@ -86,7 +86,7 @@ func (h *history) skipTo(t float64) {
 	}
 }
 
-func (x *window) track(b Brief, s series, kinds ...spec.Kind) {
+func (x *window) track(b Request, s series, kinds ...spec.Kind) {
 	if b.asks(kinds...) {
 		for _, k := range kinds {
 			x.seriesOf[k] = len(x.series)
@@ -138,7 +138,7 @@ func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tria
 		span = 1
 	}
 	scale := (blend.downtime+blend.shortfall)*span + blend.failures + blend.paid*dearestWork(x.model)
-	e := trial.Burden(all.Interval(n, confidence), all.Len(), n, scale, confidence)
+	e := trial.NonNegativeMean(all.Interval(n, confidence), all.Len(), n, scale, confidence)
 	switch q.Kind {
 	case spec.MeanUnavailability:
 		return e.Map(0, 1/span)
@@ -161,17 +161,17 @@ func dearestWork(m *spec.Model) (dearest float64) {
 	return dearest
 }
 
-// windowEvents reports courses from the events engine.
+// windowEvents reports trajectories from the events engine.
 type windowEvents struct {
 	*history
 	capacity, states bool
 }
 
-func (e windowEvents) courses(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
+func (e windowEvents) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
 	e.open(ctx, b)
 	horizon := r.times.horizon()
 	for i := 0; i < b.Size && e.begin(); i++ {
-		var c course
+		var c trajectory
 		for more := true; more; more = e.advance(horizon) {
 			r.reach(&c, e.Now())
 			c.failures, c.paid, c.level = float64(e.Failures()), e.Cost(), level{}

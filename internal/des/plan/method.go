@@ -30,8 +30,8 @@ const (
 const mostWatched = 32
 
 // add plans queries that one plain experiment could answer.
-func (p *Plan) add(ctx context.Context, b engine.Brief, method string, key uint64) error {
-	var plain engine.Made
+func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
+	var plain engine.Plan
 	var err error
 	candidates := slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return !rare.Takes(q) })
 	if method != Rare {
@@ -51,7 +51,7 @@ func (p *Plan) add(ctx context.Context, b engine.Brief, method string, key uint6
 		case err != nil:
 			return err
 		case made.WhyNot == "" && (method == Rare || pays(made, plain, group[0])):
-			p.addPart(made.Made, group, Rare, uint64(i+1)<<8|key)
+			p.addPart(made.Plan, group, Rare, uint64(i+1)<<8|key)
 		case method == Rare:
 			for _, q := range group {
 				p.notes[q] = "plain runs were used: " + made.WhyNot
@@ -74,7 +74,7 @@ func (p *Plan) add(ctx context.Context, b engine.Brief, method string, key uint6
 }
 
 // pays reports whether weighted runs are needed, and beat plain ones.
-func pays(weighted rare.Made, plain engine.Made, q spec.Query) bool {
+func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
 	limit, plainWork := rareRun, plain.Work
 	if !q.Kind.Traits().Timed {
 		plainWork = weighted.Excursion
@@ -86,7 +86,7 @@ func pays(weighted rare.Made, plain engine.Made, q spec.Query) bool {
 }
 
 // unseen returns the candidates that a short plain pilot cannot pin down.
-func unseen(ctx context.Context, b engine.Brief, plain engine.Made, candidates []spec.Query) ([]spec.Query, error) {
+func unseen(ctx context.Context, b engine.Request, plain engine.Plan, candidates []spec.Query) ([]spec.Query, error) {
 	var long []spec.Query
 	if engine.KindOf(b.Model, b.Queries[0]) == engine.Life && plain.Events > 1/rareExcursion {
 		long = slices.DeleteFunc(slices.Clone(candidates), func(q spec.Query) bool { return q.Kind != spec.MTTF })
@@ -128,7 +128,7 @@ func countsTrouble(k spec.Kind) bool {
 
 // pilot makes plain runs until it has seen a handful of failures for each
 // query, and returns those for which it has not.
-func pilot(ctx context.Context, plain engine.Made, queries []spec.Query) ([]spec.Query, error) {
+func pilot(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
 	runner, sheet := plain.NewRunner(), plain.NewSheet()
 	budget := min(pilotSamples, int64(pilotWork/plain.Work))
 	if budget < 8 {

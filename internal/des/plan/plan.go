@@ -48,7 +48,7 @@ type Plan struct {
 
 // part is one experiment of a plan.
 type part struct {
-	engine.Made
+	engine.Plan
 	queries []spec.Query
 	method  string
 	key     uint64 // sets its streams apart
@@ -72,12 +72,12 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		}
 		groups[key] = append(groups[key], q)
 	}
-	var first *engine.Brief
+	var first *engine.Request
 	for key, group := range groups {
 		if group == nil {
 			continue
 		}
-		b := engine.Brief{Model: m, Queries: group, Engine: s.Engine, Paired: s.Paired}
+		b := engine.Request{Model: m, Queries: group, Engine: s.Engine, Paired: s.Paired}
 		if group[0].NoRepair {
 			b.Model = m.WithoutRepair()
 		}
@@ -119,7 +119,7 @@ func (s *Settings) check() error {
 	return nil
 }
 
-func refuseEngine(ctx context.Context, b engine.Brief) error {
+func refuseEngine(ctx context.Context, b engine.Request) error {
 	if err := engine.Fits(ctx, b.Engine, b.Model, engine.KindOf(b.Model, b.Queries[0])); err != nil {
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -129,8 +129,8 @@ func refuseEngine(ctx context.Context, b engine.Brief) error {
 	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out --engine", b.Model.File, b.Engine)
 }
 
-func (p *Plan) addPart(made engine.Made, queries []spec.Query, method string, key uint64) {
-	added := &part{Made: made, queries: queries, method: method, key: key, stride: 1}
+func (p *Plan) addPart(made engine.Plan, queries []spec.Query, method string, key uint64) {
+	added := &part{Plan: made, queries: queries, method: method, key: key, stride: 1}
 	p.parts = append(p.parts, added)
 	for _, q := range queries {
 		p.partOf[q] = added

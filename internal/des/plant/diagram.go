@@ -13,7 +13,7 @@ type diagramWiring struct {
 	out       [][]int32 // the transitions out of each state
 	repairs   []bool    // whether one of them is a repair
 	mayFail   []bool    // whether a down state can be reached
-	passing   []bool    // whether the unit will one day leave the state for good
+	transient []bool    // whether the unit will one day leave the state for good
 	width     int32     // the most transitions out of one state
 	firstDown int32
 	census    int32 // where counts has the number of units in each state
@@ -34,7 +34,7 @@ func newDiagramWiring(d *spec.Diagram) *diagramWiring {
 	w.firstDown = int32(slices.IndexFunc(d.States, func(s spec.State) bool { return !s.Up }))
 	graph := reach.Graph{Size: n, Next: func(s int) []int32 { return next[s] }}
 	w.mayFail = graph.LeadsTo(func(s int) bool { return !d.States[s].Up })
-	w.passing, _ = graph.Passing()
+	w.transient, _ = graph.Transient()
 	return w
 }
 

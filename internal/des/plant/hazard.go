@@ -45,8 +45,8 @@ func (m *Machine) Sound(u int) bool {
 	return !m.nodes[u].down && s.state == 0 && !s.doomed
 }
 
-// Whole reports whether every unit is sound and every stock full.
-func (m *Machine) Whole() bool {
+// AllUp reports whether every unit is sound and every stock full.
+func (m *Machine) AllUp() bool {
 	for u := range m.units {
 		if !m.Sound(u) {
 			return false

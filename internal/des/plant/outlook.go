@@ -76,14 +76,14 @@ func renewedInTime(c *spec.Component) bool {
 	return len(c.Overload) == 0 && c.Life.CumHazard((p.AtAge+float64(fastest*p.Every))*(1+1e-9)) == 0
 }
 
-// Passing reports whether some unit has yet to take a step that cannot be
+// Transient reports whether some unit has yet to take a step that cannot be
 // undone, so that the plant has not reached its long run.
-func (m *Machine) Passing() bool {
+func (m *Machine) Transient() bool {
 	for u := range m.wiring {
 		switch w, s := &m.wiring[u], &m.units[u]; {
 		case s.blocked:
 		case w.diagram != nil:
-			if w.diagram.passing[s.state] {
+			if w.diagram.transient[s.state] {
 				return true
 			}
 		case w.repair == none && s.phase != failed && !neverComes(w.Life):

@@ -81,7 +81,7 @@ func allowForUnseen(in *estimators.Interval, samples int64, confidence float64) 
 func (x *experiment) invert(e trial.Estimate) trial.Estimate {
 	mttf := 1 / e.Estimate
 	e.Interval = estimators.Interval{Estimate: mttf, Stderr: e.Stderr * mttf * mttf, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
-	if x.span == watch {
+	if x.span == observation {
 		bias := startBias * x.warmUp
 		if e.Low, e.High = e.Low-bias, e.High+bias; bias > mttf/20 {
 			return e.GiveUp("the system fails before its units have forgotten being new; use --method plain")
@@ -107,7 +107,7 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 	case vov > hopelessVoV:
 		return e.Withdraw("a few weighted runs hold most of the weight; make more runs")
 	case vov > doubtfulVoV || effective < enoughEffective:
-		return e.Doubt("a few weighted runs weigh heavily, so the interval may be too narrow; make more runs")
+		return e.Warn("a few weighted runs weigh heavily, so the interval may be too narrow; make more runs")
 	}
 	return e
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// Made is a rare-event experiment, and what its pilot found.
-type Made struct {
-	engine.Made
+// Plan is a rare-event experiment, and what its pilot found.
+type Plan struct {
+	engine.Plan
 	// WhyNot, if not empty, says why the method cannot be used; nothing else is set.
 	WhyNot string
 	// Chance is about how often a plain run sees a failure; for a long-run
@@ -35,41 +35,41 @@ const forgettable = 2e-3
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
 // tunes how much to branch, and depends on no seed.
-func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Made, error) {
+func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error) {
 	x, whyNot := newExperiment(m, queries)
 	if whyNot != "" {
-		return Made{WhyNot: whyNot}, nil
+		return Plan{WhyNot: whyNot}, nil
 	}
 	seen, err := x.tune(ctx)
 	if err != nil {
-		return Made{}, err
+		return Plan{}, err
 	}
 	if seen.givenUp {
-		return Made{WhyNot: "the plant is seldom whole, or its weighted runs branch too much"}, nil
+		return Plan{WhyNot: "the plant is seldom all up, or its weighted runs branch too much"}, nil
 	}
-	made := Made{Chance: seen.failed / seen.samples}
+	made := Plan{Chance: seen.failed / seen.samples}
 	if x.span != mission {
 		made.Chance = seen.failed / seen.searches
 	}
-	if x.span == watch && x.aim == firstFailure && !(made.Chance < forgettable) {
-		return Made{WhyNot: "the system fails too soon to have forgotten that its units were new"}, nil
+	if x.span == observation && x.aim == firstFailure && !(made.Chance < forgettable) {
+		return Plan{WhyNot: "the system fails too soon to have forgotten that its units were new"}, nil
 	}
-	if x.span == watch && x.aim == downtime {
-		// A plain watch may be too short to hold even one excursion.
-		made.Chance = min(made.Chance, seen.failed/seen.samples*engine.WatchLength*x.warmUp/x.watched)
+	if x.span == observation && x.aim == downtime {
+		// A plain observation window may be too short to hold even one excursion.
+		made.Chance = min(made.Chance, seen.failed/seen.samples*engine.ObservationLength*x.warmUp/x.observed)
 	}
-	made.Excursion = max(50, 25*seen.trunkEvents/seen.searches)
-	made.Made = engine.Made{Experiment: x, Engine: engine.Events, Work: seen.work / seen.samples, Sparse: true}
+	made.Excursion = max(50, 25*seen.nominalEvents/seen.searches)
+	made.Plan = engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / seen.samples, Sparse: true}
 	made.Effort = seen.variance * seen.work
 	return made, nil
 }
 
-// tune sets the typical values from one round to the next, and returns the
+// tune sets the weight window from one round to the next, and returns the
 // round that tried the last of them. The first round never branches.
 func (x *experiment) tune(ctx context.Context) (seen round, err error) {
 	const mostRounds, goodRounds = 7, 3
-	for level := range x.typical {
-		x.typical[level] = math.Inf(1)
+	for level := range x.weightWindow {
+		x.weightWindow[level] = math.Inf(1)
 	}
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
@@ -85,9 +85,9 @@ func (x *experiment) tune(ctx context.Context) (seen round, err error) {
 		if expected := seen.flows[0] / seen.searches; i > 0 && seen.found > 0 {
 			most = max(seen.found/seen.searches, min(most, expected)/100)
 		} else if i > 0 && !seen.givenUp {
-			most = min(most, expected) / 10 // nothing got through, so the guide sees too much danger
+			most = min(most, expected) / 10 // nothing got through, so the outline sees too much danger
 		}
-		x.typical = seen.flows.typical(seen.searches, max(most, 1e-200))
+		x.weightWindow = seen.flows.weightWindow(seen.searches, max(most, 1e-200))
 	}
 	return seen, nil
 }
@@ -95,10 +95,10 @@ func (x *experiment) tune(ctx context.Context) (seen round, err error) {
 // round is what one round of the pilot saw.
 type round struct {
 	gauges
-	samples     float64
-	trunkEvents float64
-	variance    float64 // of the estimate, relative
-	givenUp     bool
+	samples       float64
+	nominalEvents float64
+	variance      float64 // of the estimate, relative
+	givenUp       bool
 }
 
 func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
@@ -111,7 +111,7 @@ func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
 		b.First += int64(b.Size)
 		b.Size = int(b.First/8) + 1
 	}
-	seen := round{gauges: r.gauges, samples: float64(sheet.Samples), trunkEvents: float64(r.trunk.Events)}
+	seen := round{gauges: r.gauges, samples: float64(sheet.Samples), nominalEvents: float64(r.nominal.Events)}
 	if x.aim == downAtEnd {
 		seen.searches = seen.samples // only the last excursion of a sample counts
 	}

@@ -32,7 +32,7 @@ type winner struct {
 
 // run returns the chances that no clock rings in the window and that one does,
 // and draws how long the first then takes.
-func (r *race) run(m *plant.Machine, window float64, l *luck) (calm, struck, wait float64) {
+func (r *race) run(m *plant.Machine, window float64, l *biasedSampler) (calm, struck, wait float64) {
 	gain := r.enter(m, window)
 	if !(gain > 0) {
 		return 1, 0, 0
@@ -91,7 +91,7 @@ func (c *racer) timeTo(gain float64) float64 {
 // share divides the win by the hazards at that moment. Among the units of one
 // component it draws one, as they are alike. It is false if the hazards are
 // beyond what floats can tell.
-func (r *race) share(m *plant.Machine, wait float64, l *luck) bool {
+func (r *race) share(m *plant.Machine, wait float64, l *biasedSampler) bool {
 	r.winners = r.winners[:0]
 	all := 0.0
 	for i := range r.runners {

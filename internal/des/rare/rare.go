@@ -1,9 +1,9 @@
 // Package rare estimates measures that plain runs would hardly ever see, by
 // weighted runs that branch. docs/methods.md explains the method.
 //
-// A system can only fail during an excursion: a stretch from a whole plant
-// until it is whole again. A trunk runs under the true law, and each time that
-// it is whole a weighted search follows the next excursion. At each step the
+// A system can only fail during an excursion: a stretch from an all-up plant
+// until it is all up again. A nominal path runs under the true law, and each time that
+// it is all up a weighted search follows the next excursion. At each step the
 // search makes every outcome, with its true probability as its weight, and
 // then splits or drops the outcomes by weight times importance. The importance
 // only steers the effort: the estimate is unbiased whatever it is.
@@ -87,26 +87,26 @@ func Group(queries []spec.Query) [][]spec.Query {
 type span uint8
 
 const (
-	mission span = iota // from 0 to the last report time
-	cycle               // one excursion of a plant that is as new whenever it is whole
-	watch               // the excursions of a stretch of the long run
+	mission     span = iota // from 0 to the last report time
+	cycle                   // one excursion of a plant that is as new whenever it is all up
+	observation             // the excursions of a stretch of the long run
 )
 
 // experiment has, in its sheet, the scores for each report time in Moments,
 // the scores against the length of a sample in Ratios, in Means how much more
-// the first half of a watch scored than the second, and in Counts the samples
+// the first half of an observation window scored than the second, and in Counts the samples
 // that were given up.
 type experiment struct {
 	*plant.Layout
-	aim     aim
-	span    span
-	times   []float64 // ascending; +Inf alone for the long run
-	horizon float64
-	warmUp  float64
-	watched float64 // the length of a watch
-	guide   *guide
-	// typical is the weight times importance that a branch should have at each level.
-	typical [levels]float64
+	aim      aim
+	span     span
+	times    []float64 // ascending; +Inf alone for the long run
+	horizon  float64
+	warmUp   float64
+	observed float64 // the length of a observation
+	outline  *outline
+	// weightWindow is the weight times importance that a branch should have at each level.
+	weightWindow [levels]float64
 }
 
 func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot string) {
@@ -124,19 +124,19 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 		return nil, whyNot
 	}
 	x.horizon = x.times[len(x.times)-1]
-	x.guide = newGuide(x)
-	x.watched = x.watchLength()
+	x.outline = newOutline(x)
+	x.observed = x.observationLength()
 	return x, ""
 }
 
-// watchLength makes a watch long enough to hold an excursion, since a search
+// observationLength makes an observation window long enough to hold an excursion, since a search
 // only starts where one has ended.
-func (x *experiment) watchLength() float64 {
-	rate := 1 / x.guide.calm
+func (x *experiment) observationLength() float64 {
+	rate := 1 / x.outline.calm
 	for _, cause := range x.CommonCauses {
 		rate += 1 / cause.After.Mean()
 	}
-	length := engine.WatchLength * x.warmUp
+	length := engine.ObservationLength * x.warmUp
 	if !(rate > 0) || slices.ContainsFunc(x.Components, func(c spec.Component) bool { return c.Preventive != nil && c.Preventive.Takes.Mean() > 0 }) {
 		return length
 	}
@@ -148,7 +148,7 @@ func (x *experiment) chooseLongRun() (whyNot string) {
 	m.Decide = func(float64) bool { return false }
 	m.Reset()
 	unsure := slices.ContainsFunc(x.Components, func(c spec.Component) bool { return c.FailedAtStart > 0 })
-	if !m.Whole() || unsure && x.aim == firstFailure {
+	if !m.AllUp() || unsure && x.aim == firstFailure {
 		return "the plant may start with something failed"
 	}
 	forgetful := !engine.TakesTurns(x.Model) && !slices.ContainsFunc(x.Components, func(c spec.Component) bool {
@@ -161,9 +161,9 @@ func (x *experiment) chooseLongRun() (whyNot string) {
 	}
 	x.span = cycle
 	if !forgetful && !x.IsDiagram {
-		x.span, x.warmUp = watch, engine.WarmUp(x.Model)
+		x.span, x.warmUp = observation, engine.WarmUp(x.Model)
 	}
-	if (x.span == watch || x.aim == downtime) && m.Passing() {
+	if (x.span == observation || x.aim == downtime) && m.Transient() {
 		return "some failures are never repaired"
 	}
 	return ""

@@ -12,11 +12,11 @@ import (
 // branch is some equal copies of a plant, each with a weight.
 type branch struct {
 	*plant.Machine
-	weight float64
-	copies int
-	left   bool    // the plant has stopped being whole
-	level  int     // the highest that it has reached, or -1
-	worth  float64 // weight times importance, over the typical
+	weight         float64
+	copies         int
+	left           bool    // the plant has stopped being all up
+	level          int     // the highest that it has reached, or -1
+	relativeWeight float64 // weight times importance, over the weightWindow
 }
 
 // gauges are sums that the pilot reads.
@@ -32,7 +32,7 @@ type gauges struct {
 type search struct {
 	*experiment
 	gauges
-	*luck
+	*biasedSampler
 	ctx context.Context // of the batch under way
 
 	scores  []float64 // of this sample, for each report time
@@ -41,32 +41,32 @@ type search struct {
 	limit   float64 // of work
 	givenUp bool
 
-	stack    []branch
-	outcomes []branch
-	spare    []*plant.Machine
-	odds     plant.Odds
-	race     race
-	judge    *judge
+	stack      []branch
+	outcomes   []branch
+	spare      []*plant.Machine
+	odds       plant.Odds
+	race       race
+	importance *importanceFunction
 }
 
-// A branch is worth at least this share of its weight, so that a guide which
+// A branch is worth at least this share of its weight, so that an importance function which
 // overlooks a path costs little more than plain runs would.
 const floor = 0.25
 
 const (
-	keepFrom    = 0.4 // the worth from which the best outcome is kept as it is
+	keepFrom    = 0.4 // the relative weight from which the best outcome is kept as it is
 	mostCopies  = 64
 	mostPending = 20_000
 	exactOdds   = 3 // the chances of one event whose outcomes are all made
 )
 
 func newSearch(x *experiment) *search {
-	return &search{experiment: x, luck: newLuck(x.Layout), scores: cacheline.Slice[float64](len(x.times)), judge: newJudge(x.guide)}
+	return &search{experiment: x, biasedSampler: newBiasedSampler(x.Layout), scores: cacheline.Slice[float64](len(x.times)), importance: newImportanceFunction(x.outline)}
 }
 
 func (s *search) open(ctx context.Context, b trial.Batch) {
 	s.ctx = ctx
-	s.luck.open(b)
+	s.biasedSampler.open(b)
 }
 
 // spend books some work, and reports whether the sample may go on.
@@ -85,7 +85,7 @@ func (s *search) machine() *plant.Machine {
 		s.spare = s.spare[:n-1]
 		return m
 	}
-	m := plant.NewMachine(s.Layout, s.luck)
+	m := plant.NewMachine(s.Layout, s.biasedSampler)
 	m.Decide = s.decide
 	return m
 }
@@ -99,7 +99,7 @@ func (s *search) decide(p float64) bool {
 	return s.tiltedChance(p)
 }
 
-// explore scores the excursion that follows a whole plant, or time 0 if that is nil.
+// explore scores the excursion that follows an all-up plant, or time 0 if that is nil.
 func (s *search) explore(from *plant.Machine) {
 	s.searches++
 	last := len(s.scores) - 1
@@ -137,10 +137,10 @@ func (s *search) makeStarts() {
 		s.beginEvent()
 		m.Reset()
 		weight := s.odds.Chance * s.tilt
-		if s.span == cycle && !m.Whole() {
+		if s.span == cycle && !m.AllUp() {
 			weight = 0 // the long run does not remember how the plant started
 		}
-		s.judgeOutcome(branch{Machine: m, weight: weight, level: -1}, 0)
+		s.scoreOutcome(branch{Machine: m, weight: weight, level: -1}, 0)
 	}
 }
 
@@ -148,13 +148,13 @@ func (s *search) makeStarts() {
 // that is due, or one of the causes does.
 func (s *search) step(b branch) {
 	s.steps++
-	now, end := b.Now(), s.guide.nextStop(b.Now())
+	now, end := b.Now(), s.outline.nextStop(b.Now())
 	id, due := b.Next()
 	rings := !math.IsInf(due, 1) && b.Instant(due) <= b.Instant(end)
 	if rings {
 		end = max(due, now)
 	}
-	calm, struck, wait := s.race.run(b.Machine, end-now, s.luck)
+	calm, struck, wait := s.race.run(b.Machine, end-now, s.biasedSampler)
 	s.spend(s.race.work)
 
 	if struck > 0 {
@@ -205,12 +205,12 @@ func (s *search) makeOutcomes(b branch, weight, at float64, clock int) {
 		if clock >= 0 {
 			m.Ring(clock)
 		}
-		s.judgeOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
+		s.scoreOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
 	}
 }
 
-// judgeOutcome scores a failure, and keeps the outcome unless its excursion is over.
-func (s *search) judgeOutcome(o branch, failuresBefore int64) {
+// scoreOutcome scores a failure, and keeps the outcome unless its excursion is over.
+func (s *search) scoreOutcome(o branch, failuresBefore int64) {
 	failed := o.Failures() > failuresBefore
 	if failed && s.aim != downAtEnd {
 		s.failed += o.weight
@@ -224,21 +224,21 @@ func (s *search) judgeOutcome(o branch, failuresBefore int64) {
 			}
 		}
 	}
-	whole := o.Whole()
-	if failed && s.aim == firstFailure || o.left && whole || o.weight == 0 {
+	allUp := o.AllUp()
+	if failed && s.aim == firstFailure || o.left && allUp || o.weight == 0 {
 		s.spare = append(s.spare, o.Machine)
 		return
 	}
-	if whole {
+	if allUp {
 		// Every excursion is still ahead of it, so it is neither split nor lightly dropped.
-		o.worth = min(1, 20*o.weight)
+		o.relativeWeight = min(1, 20*o.weight)
 	} else {
-		importance := s.judge.importance(o.Machine)
+		importance := s.importance.of(o.Machine)
 		value, level := o.weight*importance, levelOf(importance)
 		s.flows.climb(o.level, level, value)
-		o.left, o.level, o.worth = true, max(o.level, level), value/s.typical[level]+floor*o.weight
-		s.spend(s.judge.spent)
-		s.judge.spent = 0
+		o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight
+		s.spend(s.importance.spent)
+		s.importance.spent = 0
 	}
 	s.outcomes = append(s.outcomes, o)
 }
@@ -249,18 +249,18 @@ func (s *search) judgeOutcome(o branch, failuresBefore int64) {
 func (s *search) choose() {
 	best := 0
 	for i := range s.outcomes {
-		if s.outcomes[i].worth > s.outcomes[best].worth {
+		if s.outcomes[i].relativeWeight > s.outcomes[best].relativeWeight {
 			best = i
 		}
 	}
 	wheel := s.uniform()
 	for i, o := range s.outcomes {
-		if o.worth >= 1 || i == best && o.worth >= keepFrom {
-			o.copies = max(1, int(min(o.worth, mostCopies)))
+		if o.relativeWeight >= 1 || i == best && o.relativeWeight >= keepFrom {
+			o.copies = max(1, int(min(o.relativeWeight, mostCopies)))
 			o.weight /= float64(o.copies)
-		} else if wheel += o.worth; wheel >= 1 {
+		} else if wheel += o.relativeWeight; wheel >= 1 {
 			wheel--
-			o.copies, o.weight = 1, o.weight/o.worth
+			o.copies, o.weight = 1, o.weight/o.relativeWeight
 		}
 		if o.copies > 0 {
 			s.stack = append(s.stack, o)

@@ -23,8 +23,8 @@ type Estimate struct {
 	Final bool
 }
 
-// Doubt marks an estimate as shaky, and says why.
-func (e Estimate) Doubt(format string, args ...any) Estimate {
+// Warn marks an estimate as shaky, and says why.
+func (e Estimate) Warn(format string, args ...any) Estimate {
 	e.Shaky, e.Notes = true, append(e.Notes, fmt.Sprintf(format, args...))
 	return e
 }
@@ -33,7 +33,7 @@ func (e Estimate) Doubt(format string, args ...any) Estimate {
 func (e Estimate) Withdraw(format string, args ...any) Estimate {
 	e.Stderr, e.Low, e.High = math.Inf(1), math.Inf(-1), math.Inf(1)
 	e.Inconclusive, e.Notes = true, nil
-	return e.Doubt("inconclusive: "+format, args...)
+	return e.Warn("inconclusive: "+format, args...)
 }
 
 // GiveUp marks an estimate as inconclusive however many runs are made.
@@ -106,7 +106,7 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 		e.Interval = in.Skewed(confidence)
 	}
 	if hits < fewSamples {
-		return e.Doubt("the interval rests on fewer than %d runs in which anything happened; make more runs", fewSamples)
+		return e.Warn("the interval rests on fewer than %d runs in which anything happened; make more runs", fewSamples)
 	}
 	return e
 }
@@ -116,7 +116,7 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 func Mean(m *estimators.Moments, confidence float64) Estimate {
 	e := Amount(m.Mean(confidence), m.Len(), m.Len(), 0, confidence)
 	if skew, _ := m.Shape(); !e.Shaky && !e.Unvaried && 25*skew > float64(m.Len()) {
-		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 100*skew)
+		return e.Warn("a few runs weigh heavily, so the interval may be too narrow; make at least %.0e runs", 100*skew)
 	}
 	return e
 }
@@ -128,14 +128,14 @@ func Effective(in estimators.Interval, n int64) float64 {
 	return 1 / (relative*relative + 1/float64(n))
 }
 
-// Burden is [Amount] for values that are never negative and whose skewness is
+// NonNegativeMean is [Amount] for values that are never negative and whose skewness is
 // not tallied. Where they are worth few equal ones, and far fewer than there
 // are, a long tail is at work.
-func Burden(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
+func NonNegativeMean(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
 	e := Amount(in, hits, n, scale, confidence)
 	if !e.Shaky && !e.Unvaried && Effective(in, n) < min(2*manyHits, float64(hits)/3) {
 		e.Interval = in.Skewed(confidence)
-		return e.Doubt("a few runs weigh heavily, so the interval may be too narrow; make more runs")
+		return e.Warn("a few runs weigh heavily, so the interval may be too narrow; make more runs")
 	}
 	return e
 }

@@ -35,9 +35,9 @@ func (g Graph) LeadsTo(goal func(state int) bool) []bool {
 	return marked
 }
 
-// Passing marks the states that are one day left for good, and counts the
+// Transient marks the states that are one day left for good, and counts the
 // closed classes that the others form.
-func (g Graph) Passing() (passing []bool, closed int) {
+func (g Graph) Transient() (transient []bool, closed int) {
 	directed := simple.NewDirectedGraph()
 	for s := range g.Size {
 		directed.AddNode(simple.Node(s))
@@ -63,9 +63,9 @@ func (g Graph) Passing() (passing []bool, closed int) {
 			}
 		}
 	}
-	passing = make([]bool, g.Size)
-	for s := range passing {
-		passing[s] = open[classOf[s]]
+	transient = make([]bool, g.Size)
+	for s := range transient {
+		transient[s] = open[classOf[s]]
 	}
-	return passing, len(classes) - len(open)
+	return transient, len(classes) - len(open)
 }

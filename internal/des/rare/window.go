@@ -15,7 +15,7 @@ func levelOf(importance float64) int {
 
 // flows has, for each level, how the weight times importance of the branches
 // that reach it for the first time differs from that of the level below. With
-// a perfect guide the flow would be the answer at every level.
+// a perfect importance function the flow would be the answer at every level.
 type flows [levels + 1]float64
 
 // climb notes a branch that has risen from one level to another.
@@ -26,15 +26,15 @@ func (f *flows) climb(from, to int, value float64) {
 	}
 }
 
-// typical returns the weight times importance that a branch should have at
-// each level, for about one branch a search to pass. A guide that sees too
+// weightWindow returns the weight times importance that a branch should have at
+// each level, for about one branch a search to pass. An importance function that sees too
 // little danger far from failure would otherwise starve the low levels.
-func (f *flows) typical(searches, most float64) (typical [levels]float64) {
+func (f *flows) weightWindow(searches, most float64) (centres [levels]float64) {
 	flow, greatest := 0.0, 1e-200
-	for level := range typical {
+	for level := range centres {
 		flow += f[level]
 		greatest = max(greatest, flow/searches)
-		typical[level] = min(greatest, most)
+		centres[level] = min(greatest, most)
 	}
-	return typical
+	return centres
 }

@@ -24,10 +24,10 @@ func (a risk) or(b risk) risk {
 	return risk{a.down + float64(b.down*(1-a.down)), float64(a.passing*(1-b.down)) + float64(b.passing*(1-a.down))}
 }
 
-// judge estimates from the block structure what a state will go on to score.
-// Members count as independent, apart from the few that the guide knows to be shared.
-type judge struct {
-	*guide
+// importanceFunction estimates from the block structure what a state will go on to score.
+// Members count as independent, apart from the few that are known to be shared.
+type importanceFunction struct {
+	*outline
 	backAt []float64 // for each unit; 0 if it is sound
 	spent  float64   // work, which the caller takes
 	backs  []float64
@@ -37,9 +37,9 @@ type judge struct {
 	lost   []risk // lost[k]: at least k+1 members of a block are down
 }
 
-func newJudge(g *guide) *judge {
-	return &judge{
-		guide: g, backs: cacheline.Slice[float64](len(g.Units)), backAt: cacheline.Slice[float64](len(g.Units)), own: cacheline.Slice[risk](len(g.Units)),
+func newImportanceFunction(g *outline) *importanceFunction {
+	return &importanceFunction{
+		outline: g, backs: cacheline.Slice[float64](len(g.Units)), backAt: cacheline.Slice[float64](len(g.Units)), own: cacheline.Slice[risk](len(g.Units)),
 		risks: cacheline.Slice[risk](g.Nodes()), lost: cacheline.Slice[risk](g.Nodes()),
 	}
 }
@@ -47,9 +47,9 @@ func newJudge(g *guide) *judge {
 // mostWindows is how many of the times at which units come back are looked at.
 const mostWindows = 5
 
-// importance looks at several windows, each until some unit is back, and
+// of looks at several windows, each until some unit is back, and
 // takes the most dangerous.
-func (j *judge) importance(m *plant.Machine) float64 {
+func (j *importanceFunction) of(m *plant.Machine) float64 {
 	now, backs := m.Now(), j.backs[:0]
 	for u := range j.backAt {
 		if j.backAt[u] = 0; !m.Sound(u) {
@@ -93,7 +93,7 @@ func (j *judge) importance(m *plant.Machine) float64 {
 	return h
 }
 
-func (j *judge) score(m *plant.Machine, until float64) float64 {
+func (j *importanceFunction) score(m *plant.Machine, until float64) float64 {
 	r := j.window(m, until)
 	if j.aim != downtime {
 		return min(r.down+r.passing, 1)
@@ -105,7 +105,7 @@ func (j *judge) score(m *plant.Machine, until float64) float64 {
 }
 
 // window returns the system's risk up to a time.
-func (j *judge) window(m *plant.Machine, until float64) risk {
+func (j *importanceFunction) window(m *plant.Machine, until float64) risk {
 	for u := range j.own {
 		j.own[u] = j.unitRisk(m, u, until)
 	}
@@ -129,7 +129,7 @@ func (j *judge) window(m *plant.Machine, until float64) risk {
 
 const none = -1
 
-func (j *judge) unitRisk(m *plant.Machine, u int, until float64) risk {
+func (j *importanceFunction) unitRisk(m *plant.Machine, u int, until float64) risk {
 	p, span := &j.parts[j.Units[u].Component], until-m.Now()
 	switch {
 	case m.IsDown(spec.Node(u)) && j.backAt[u] >= until:
@@ -175,7 +175,7 @@ func spread(failures, span, outage float64) risk {
 }
 
 // system works the risks up the blocks, with one node down or one shock come for certain.
-func (j *judge) system(m *plant.Machine, certain spec.Node, shock int) risk {
+func (j *importanceFunction) system(m *plant.Machine, certain spec.Node, shock int) risk {
 	copy(j.risks, j.own)
 	if shock != none {
 		cause := &j.CommonCauses[shock]
@@ -200,7 +200,7 @@ func (j *judge) system(m *plant.Machine, certain spec.Node, shock int) risk {
 	return j.risks[j.System]
 }
 
-func (j *judge) climb(m *plant.Machine, certain spec.Node) {
+func (j *importanceFunction) climb(m *plant.Machine, certain spec.Node) {
 	if certain != none {
 		j.risks[certain] = risk{down: 1}
 	}
@@ -211,7 +211,7 @@ func (j *judge) climb(m *plant.Machine, certain spec.Node) {
 	}
 }
 
-func (j *judge) block(m *plant.Machine, b *spec.Block) risk {
+func (j *importanceFunction) block(m *plant.Machine, b *spec.Block) risk {
 	if b.Kind == spec.FailsFirst {
 		return j.risks[b.Members[0]]
 	}

@@ -7,13 +7,13 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// guide is what can be known in advance about how near a state is to failure.
-type guide struct {
+// outline is what can be known in advance about how near a state is to failure.
+type outline struct {
 	*experiment
 	parts  []part // for each component
-	mends  bool   // the plant can become whole again
+	mends  bool   // the plant can become all up again
 	common []spec.Node
-	calm   float64 // the mean time for which a whole plant stays so
+	calm   float64 // the mean time for which an all-up plant stays so
 	// The shortest and longest mean time that a unit takes to come back.
 	quickest, slowest float64
 	work              float64 // of judging one window
@@ -26,11 +26,11 @@ type part struct {
 	stay   float64   // mean time in the first state
 }
 
-// mostCommon is how many shared units the guide looks at one by one.
+// mostCommon is how many shared units the importance function looks at one by one.
 const mostCommon = 12
 
-func newGuide(x *experiment) *guide {
-	g := &guide{experiment: x, quickest: math.Inf(1)}
+func newOutline(x *experiment) *outline {
+	g := &outline{experiment: x, quickest: math.Inf(1)}
 	rate := 0.0
 	for i, life := range x.OwnLives() {
 		c := &x.Components[i]
@@ -99,7 +99,7 @@ func diagramPart(d *spec.Diagram, horizon float64) part {
 // nextStop returns where a step must end at the latest. To be down at the
 // horizon the system has to fail shortly before it, so the steps there halve
 // until they are shorter than a repair.
-func (g *guide) nextStop(now float64) float64 {
+func (g *outline) nextStop(now float64) float64 {
 	if g.aim != downAtEnd {
 		return g.horizon
 	}

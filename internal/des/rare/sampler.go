@@ -13,9 +13,9 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// luck is all that is random in a search. It is the Supply of its machines,
+// biasedSampler is all that is random in a search. It is the Supply of its machines,
 // and hands out one draw at a time, so that none of them holds any back.
-type luck struct {
+type biasedSampler struct {
 	_       cacheline.Pad
 	sources []plant.Source // the layout's, and then one of uniforms
 	pools   *engine.Pools
@@ -37,14 +37,14 @@ const (
 	delayStretch   = 10
 )
 
-func newLuck(layout *plant.Layout) *luck {
+func newBiasedSampler(layout *plant.Layout) *biasedSampler {
 	sources, longTail := layout.Sources, 1.05
 	// While others queue behind one repair, the danger grows as a high power of
 	// its length, so that even an exponential tail counts as long.
 	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 }) {
 		longTail = 0.7
 	}
-	l := &luck{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
+	l := &biasedSampler{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
 	l.pools, l.ready = engine.NewPools(l.sources), cacheline.Slice[[]float64](len(l.sources))
 	delays := delaysOf(sources)
 	for _, s := range sources {
@@ -75,14 +75,14 @@ func delaysOf(sources []plant.Source) (delays []float64) {
 	return slices.Compact(delays)
 }
 
-func (l *luck) open(b trial.Batch) {
+func (l *biasedSampler) open(b trial.Batch) {
 	b.Start(&l.pools.Stream, 1, 0)
 	clear(l.ready)
 }
 
-func (l *luck) beginEvent() { l.tilt, l.tilted = 1, 0 }
+func (l *biasedSampler) beginEvent() { l.tilt, l.tilted = 1, 0 }
 
-func (l *luck) next(source int) float64 {
+func (l *biasedSampler) next(source int) float64 {
 	if len(l.ready[source]) == 0 {
 		l.ready[source] = l.pools.More(source)
 	}
@@ -91,12 +91,12 @@ func (l *luck) next(source int) float64 {
 	return x
 }
 
-func (l *luck) uniform() float64 { return l.next(len(l.sources) - 1) }
+func (l *biasedSampler) uniform() float64 { return l.next(len(l.sources) - 1) }
 
-func (l *luck) exponential() float64 { return -kernel.Log(l.uniform()) }
+func (l *biasedSampler) exponential() float64 { return -kernel.Log(l.uniform()) }
 
 // More implements [plant.Supply].
-func (l *luck) More(source int) []float64 {
+func (l *biasedSampler) More(source int) []float64 {
 	switch s := &l.sources[source]; {
 	case s.Hazardous():
 		l.one[0] = math.Inf(1)
@@ -115,7 +115,7 @@ func (l *luck) More(source int) []float64 {
 
 // tiltedChance draws a chance with its unlikely side made likelier, less so for
 // each further chance of one event, which keeps their product of weights bounded.
-func (l *luck) tiltedChance(p float64) bool {
+func (l *biasedSampler) tiltedChance(p float64) bool {
 	l.tilted++
 	least := 1 / (2 + l.tilted)
 	q := min(max(p, least), 1-least)

@@ -18,11 +18,11 @@ const (
 	pilotPatience = 0.2e9
 )
 
-// runner makes samples. Each is one trunk with the searches that leave it.
+// runner makes samples. Each is one nominal path with the searches that leave it.
 type runner struct {
 	_ cacheline.Pad
 	*search
-	trunk    *plant.Machine
+	nominal  *plant.Machine
 	pools    *engine.Pools
 	patience float64
 	columns  [][]float64 // the scores of the batch, for each report time
@@ -33,15 +33,15 @@ func (x *experiment) NewRunner() trial.Runner { return x.newRunner(patience) }
 
 func (x *experiment) newRunner(patience float64) *runner {
 	r := &runner{patience: patience, search: newSearch(x), pools: engine.NewPools(x.Sources), columns: make([][]float64, len(x.times))}
-	r.trunk = plant.NewMachine(x.Layout, r.pools)
+	r.nominal = plant.NewMachine(x.Layout, r.pools)
 	return r
 }
 
 func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	b.Start(&r.pools.Stream, 0, 0)
-	r.trunk.DropDraws()
+	r.nominal.DropDraws()
 	r.open(ctx, b)
-	events := r.trunk.Events + r.steps
+	events := r.nominal.Events + r.steps
 	var pairs estimators.Pairs
 	var drifts estimators.Batch
 	for range b.Size {
@@ -54,7 +54,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 			r.explore(nil)
 			pairs.Add(r.scores[0], r.length)
 		default:
-			drifts.Add(r.sampleWatch())
+			drifts.Add(r.sampleObservation())
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -73,43 +73,43 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	s.Ratios[0].Take(&pairs)
 	s.Means[0].Take(&drifts)
 	s.Samples += int64(b.Size)
-	s.Events += r.trunk.Events + r.steps - events
+	s.Events += r.nominal.Events + r.steps - events
 	return nil
 }
 
 func (r *runner) sampleMission() {
 	r.explore(nil)
-	if r.guide.mends {
-		r.trunk.Reset()
+	if r.outline.mends {
+		r.nominal.Reset()
 		r.follow(0, r.horizon)
 	}
 }
 
-// sampleWatch scores per time. Its start is random for the same reason as that of a plain watch.
-func (r *runner) sampleWatch() (drift float64) {
+// sampleObservation scores per time. Its start is random for the same reason as that of a plain observation window.
+func (r *runner) sampleObservation() (drift float64) {
 	start := r.warmUp * (1 + (r.uniform()+r.uniform())/2)
-	r.trunk.Reset()
-	r.follow(start, start+r.watched/2)
-	early := r.scores[0] / r.watched
-	r.follow(start, start+r.watched)
-	r.scores[0] /= r.watched
+	r.nominal.Reset()
+	r.follow(start, start+r.observed/2)
+	early := r.scores[0] / r.observed
+	r.follow(start, start+r.observed)
+	r.scores[0] /= r.observed
 	return 2 * (early - (r.scores[0] - early))
 }
 
-// follow runs the trunk up to a time, and searches from each moment after
-// start at which it becomes whole.
+// follow runs the nominal path up to a time, and searches from each moment after
+// start at which it becomes all up.
 func (r *runner) follow(start, end float64) {
-	m := r.trunk
+	m := r.nominal
 	stopAtFailure := r.aim == firstFailure && r.span == mission
-	for whole := m.Whole(); r.spend(float64(30+len(r.Units))) && (!stopAtFailure || m.Failures() == 0); {
+	for allUp := m.AllUp(); r.spend(float64(30+len(r.Units))) && (!stopAtFailure || m.Failures() == 0); {
 		id, due := m.Next()
 		if math.IsInf(due, 1) || m.Instant(due) > m.Instant(end) {
 			return
 		}
 		m.MoveTo(due)
 		m.Ring(id)
-		was := whole
-		if whole = m.Whole(); whole && !was && due >= start {
+		was := allUp
+		if allUp = m.AllUp(); allUp && !was && due >= start {
 			r.explore(m)
 		}
 	}

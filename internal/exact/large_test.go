@@ -165,7 +165,7 @@ func BenchmarkStiffChain(b *testing.B) {
 }
 
 // Seventeen units are enough for the states to be sorted by name, and for the
-// walk to leap.
+// walk to be extrapolated.
 func TestLargeRegularChain(t *testing.T) {
 	if testing.Short() {
 		t.Skip("takes seconds")

@@ -79,9 +79,9 @@ func firstLife(t *testing.T, m *spec.Model, rewards ...reward) (states int, valu
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	course := ctmc.New(c).Course(ctmc.NewBudget(t.Context(), 1e10), [][]float64{c.Rewards[down], c.Rewards[workCost]}, 20, 2)
+	transient := ctmc.New(c).Transient(ctmc.NewBudget(t.Context(), 1e10), [][]float64{c.Rewards[down], c.Rewards[workCost]}, 20, 2)
 	for _, at := range []float64{2, 20} {
-		p, err := course.At(at)
+		p, err := transient.At(at)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -34,12 +34,12 @@ func (p *problem) solveTimed(b *ctmc.Budget, queries []spec.Query, reply answer)
 		values[i] = p.values(r)
 	}
 	remainders, rests := p.remaindersOf(timed, index)
-	course := p.solver.Course(b, values, times[len(times)-1], len(times), remainders...)
+	transient := p.solver.Transient(b, values, times[len(times)-1], len(times), remainders...)
 	var err error
 	for _, t := range times {
 		var point ctmc.Point
 		if err == nil {
-			point, err = course.At(t)
+			point, err = transient.At(t)
 		}
 		for ; len(order) > 0 && queries[order[0]].Time == t; order = order[1:] {
 			value, reason := 0.0, err

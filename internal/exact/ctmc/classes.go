@@ -6,14 +6,15 @@ import (
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 )
 
-// class is a largest set of states that all lead to each other.
+// class is a communicating class: a largest set of states that all lead to each other.
 type class struct {
 	members []int32 // ascending
 	closed  bool    // nothing leads out of it
 }
 
 // classesOf returns the classes, each before those that it leads to. This is
-// Tarjan's algorithm, with a stack of its own for chains a million states deep.
+// Tarjan's algorithm ("Depth-first search and linear graph algorithms", 1972),
+// with a stack of its own for chains a million states deep.
 func classesOf(c *statespace.Chain) []class {
 	type call struct {
 		state, found int32

@@ -11,7 +11,8 @@ const lanes = 8
 // diagonals holds the transitions of a chain that is regular, as one made of
 // nearly independent units is: neighbouring states get their inflows from
 // neighbouring states, at rates that recur. A product then reads whole vectors,
-// and a fraction of the memory.
+// and a fraction of the memory. This is diagonal storage (Saad, "Iterative Methods
+// for Sparse Linear Systems", 2003, section 3.4), applied to a few rows at a time.
 type diagonals struct {
 	row    []int // where the pieces of each group of states start
 	pieces []piece
@@ -119,6 +120,8 @@ func (d *diagonals) sum(flows *[lanes]float64, pieces []piece, x []float64) {
 	}
 }
 
+// plainFlows casts each product to float64. The cast rounds it, which forbids the
+// compiler to fuse it with the addition, so the bits are those of vectorFlows.
 func plainFlows(flows *[lanes]float64, pieces []piece, x []float64, rates [][lanes]float64) {
 	var a, b, c, d, e, f, g, h float64
 	for _, p := range pieces {

@@ -23,8 +23,10 @@ type reduction struct {
 }
 
 // eliminate solves the balance equations by the method of Grassmann, Taksar and
-// Heyman: an exit rate is always the sum of its parts, never a difference. The
-// state with the fewest paths through it goes first (Markowitz).
+// Heyman ("Regenerative analysis and steady state distributions for Markov chains",
+// 1985): an exit rate is always the sum of its parts, never a difference. The
+// state with the fewest paths through it goes first (Markowitz, "The elimination
+// form of the inverse and its application to linear programming", 1957).
 func eliminate(b *Budget, in *inflow, source []wide) ([]wide, error) {
 	n := in.states()
 	if len(in.from) > mostFill {

@@ -97,7 +97,8 @@ func rateTable(c *statespace.Chain, members []int32) *[rateSlots]float64 {
 	return table
 }
 
-// slot finds where a rate is or belongs, by Fibonacci hashing.
+// slot finds where a rate is or belongs, by Fibonacci hashing (Knuth, "The Art of
+// Computer Programming", volume 3, section 6.4).
 func slot(table *[rateSlots]float64, rate float64) uint32 {
 	at := uint32(math.Float64bits(rate) * 0x9e3779b97f4a7c15 >> (32 + stateBits))
 	for table[at] != 0 && table[at] != rate {

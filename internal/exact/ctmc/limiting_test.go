@@ -14,7 +14,7 @@ func TestLifeOfARepairablePair(t *testing.T) {
 	for _, l := range []float64{0.5, 1e-6, 1e-15, 1e-100} {
 		const r = 2
 		c := drawn(3, arrow{0, 1, 2 * l}, arrow{1, 0, r}, arrow{1, 2, l})
-		f := must(New(c).Fate(ample()))
+		f := must(New(c).Limiting(ample()))
 		mean := (3*l + r) / (2 * l * l)
 		near(t, "mean", must(f.Total(except(c, 2))), mean, 1e-14)
 		near(t, "time degraded", must(f.Total(only(c, 1))), 1/l, 1e-14)
@@ -30,7 +30,7 @@ func TestErlangLife(t *testing.T) {
 			add(s+1, 4)
 		}
 	})
-	f := must(New(c).Fate(ample()))
+	f := must(New(c).Limiting(ample()))
 	near(t, "mean", must(f.Total(except(c, stages))), stages/4, 1e-13)
 	near(t, "deviation", must(f.StdDev(ample())), 25, 1e-8)
 }
@@ -38,7 +38,7 @@ func TestErlangLife(t *testing.T) {
 func TestSeveralClosedClasses(t *testing.T) {
 	c := drawn(6, arrow{0, 1, 1}, arrow{0, 3, 3}, arrow{1, 2, 1e-20}, arrow{2, 1, 1}, arrow{4, 5, 1})
 	c.Start = []statespace.Entry{{State: 0, Chance: 0.5}, {State: 2, Chance: 0.5}}
-	f := must(New(c).Fate(ample()))
+	f := must(New(c).Limiting(ample()))
 	for s, want := range []float64{0, 0.625, 0.625e-20, 0.375, 0, 0} {
 		near(t, "limit", f.LongRun(only(c, s)), want, 1e-15)
 	}
@@ -69,7 +69,7 @@ func TestLongBirthAndDeathChain(t *testing.T) {
 	for s := range count {
 		count[s] = float64(s)
 	}
-	near(t, "mean down", must(New(c).Fate(ample())).LongRun(count), n/11.0, 1e-11)
+	near(t, "mean down", must(New(c).Limiting(ample())).LongRun(count), n/11.0, 1e-11)
 
 	var mean, climb float64
 	for s := range stopAt {
@@ -77,12 +77,12 @@ func TestLongBirthAndDeathChain(t *testing.T) {
 		mean += climb
 	}
 	c = fleet(n, u, stopAt)
-	f := must(New(c).Fate(ample()))
+	f := must(New(c).Limiting(ample()))
 	near(t, "mean life", must(f.Total(except(c, stopAt))), mean, 1e-11)
 	near(t, "deviation", must(f.StdDev(ample())), mean, 1e-11)
 
 	c = fleet(n, u, n)
-	if _, err := must(New(c).Fate(ample())).Total(except(c, n)); !errors.Is(err, ErrRange) {
+	if _, err := must(New(c).Limiting(ample())).Total(except(c, n)); !errors.Is(err, ErrRange) {
 		t.Errorf("a finite life beyond 1e308 gave %v", err)
 	}
 }
@@ -101,7 +101,7 @@ func TestSteadyStateOfIndependentUnits(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			c := cube(units, 99)
-			f := must(New(c).Fate(ample()))
+			f := must(New(c).Limiting(ample()))
 			near(t, "all down", f.LongRun(only(c, c.States()-1)), allDown(units, math.Inf(1)), 1e-11)
 		})
 	}
@@ -150,10 +150,10 @@ func TestLimitsStopTheWork(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
 	for want, b := range map[error]*Budget{ErrWork: NewBudget(context.Background(), 2e6), context.Canceled: NewBudget(ctx, 1e12)} {
-		if _, err := New(c).Fate(b); !errors.Is(err, want) {
-			t.Errorf("Fate gave %v, want %v", err, want)
+		if _, err := New(c).Limiting(b); !errors.Is(err, want) {
+			t.Errorf("Limiting gave %v, want %v", err, want)
 		}
-		if _, err := New(c).Course(b, [][]float64{only(c, 0)}, 1e6, 1).At(1e6); !errors.Is(err, want) {
+		if _, err := New(c).Transient(b, [][]float64{only(c, 0)}, 1e6, 1).At(1e6); !errors.Is(err, want) {
 			t.Errorf("At gave %v, want %v", err, want)
 		}
 	}

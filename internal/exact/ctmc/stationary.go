@@ -6,18 +6,21 @@ import (
 	"slices"
 )
 
-// watchEvery is the number of steps between two looks at the walk.
-const watchEvery = 64
+// detectEvery is the number of steps between two looks at the walk.
+const detectEvery = 64
 
-// watch looks for the step from which the walk follows a closed form.
-type watch struct {
+// detector does steady-state detection: it looks for the step from which the walk
+// follows a closed form.
+type detector struct {
 	retry   int // the step before which the regime is not sought again
 	regime  *regime
 	history history // of a large walk, once it has a regime
 }
 
 // regime is a distribution that keeps its shape: the steady state, or the
-// quasi-stationary one from which probability drains into absorbing states.
+// quasi-stationary one from which probability drains into absorbing states
+// (Darroch and Seneta, "On quasi-stationary distributions in absorbing
+// continuous-time finite Markov chains", 1967).
 type regime struct {
 	shape []float64
 	drain float64 // the share that is lost per time
@@ -30,7 +33,7 @@ type regime struct {
 func (w *walk) findRegime(b *Budget) *regime {
 	r := &regime{dead: make([]bool, w.in.states())}
 	if slices.ContainsFunc(w.solver.allClasses(), func(cl class) bool { return cl.closed && len(cl.members) > 1 }) {
-		f, err := w.solver.Fate(b)
+		f, err := w.solver.Limiting(b)
 		if err != nil {
 			return nil
 		}
@@ -42,9 +45,9 @@ func (w *walk) findRegime(b *Budget) *regime {
 	}
 	// Inverse iteration: the time spent in each state becomes the next start.
 	r.shape = w.solver.start()
-	f, err := w.solver.Fate(b)
+	f, err := w.solver.Limiting(b)
 	for k := 0; k < 40 && err == nil; k++ {
-		shape, life := shares(f.stay)
+		shape, life := shares(f.sojourn)
 		if life.m == 0 {
 			r.shape = shape
 			return r
@@ -54,7 +57,7 @@ func (w *walk) findRegime(b *Budget) *regime {
 		if change <= 1e-13 {
 			return r
 		}
-		f, err = w.solver.fateFrom(b, shape)
+		f, err = w.solver.limitingFrom(b, shape)
 	}
 	return nil
 }
@@ -69,13 +72,13 @@ func (w *walk) findRegime(b *Budget) *regime {
 func (s *series) settled(b *Budget, goal float64) *tail {
 	w, steps := s.walk, float64(s.steps)
 	done := steps * w.in.work(s.active)
-	if s.watch.regime == nil && s.steps >= max(256, s.watch.retry) && goal > 1.5*steps {
-		s.watch.retry = 4 * s.steps
+	if s.detector.regime == nil && s.steps >= max(256, s.detector.retry) && goal > 1.5*steps {
+		s.detector.retry = 4 * s.steps
 		if r := w.findRegime(b.part(min(4*done, b.left/2))); r != nil {
-			r.shortfall, s.watch.regime = s.shortfall(r), r
+			r.shortfall, s.detector.regime = s.shortfall(r), r
 		}
 	}
-	r := s.watch.regime
+	r := s.detector.regime
 	if r == nil {
 		if s.stopped() {
 			return s.newTail(&regime{shape: s.p, dead: make([]bool, len(s.p))}, 1, 0)
@@ -104,8 +107,8 @@ func (s *series) settled(b *Budget, goal float64) *tail {
 	switch {
 	case ok && s.strayIsNegligible(r, tolerance):
 		return s.newTail(r, weight, fade)
-	case len(s.p) > strip && s.watch.history.note(s.p, s.steps):
-		return s.leap(r, tolerance)
+	case len(s.p) > strip && s.detector.history.note(s.p, s.steps):
+		return s.extrapolate(r, tolerance)
 	}
 	return nil
 }

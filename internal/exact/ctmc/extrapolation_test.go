@@ -8,7 +8,7 @@ import (
 )
 
 // Nine units are few enough for squaring to give the answers by another way.
-func TestLeapAgreesWithSquaring(t *testing.T) {
+func TestExtrapolationAgreesWithSquaring(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, stopAt := range []int{99, 3, 5, 9} {
 		units := make([]unit, 9)
@@ -20,13 +20,13 @@ func TestLeapAgreesWithSquaring(t *testing.T) {
 		w := newWalk(New(c), [][]float64{
 			where(c, dead), where(c, func(s int) bool { return !dead(s) && s%2 == 1 }), where(c, func(s int) bool { return !dead(s) }),
 		})
-		s, l, r := newSeries(w, 0), newLadder(w), w.findRegime(ample())
+		s, l, r := newSeries(w, 0), newSquaring(w), w.findRegime(ample())
 		for s.tail == nil {
 			if err := s.extend(ample(), 0); err != nil || s.steps > 3000 {
-				t.Fatal("no leap by step", s.steps, err)
+				t.Fatal("no extrapolation by step", s.steps, err)
 			}
-			if s.watch.history.note(s.p, s.steps) {
-				s.tail = s.leap(r, 1e-10)
+			if s.detector.history.note(s.p, s.steps) {
+				s.tail = s.extrapolate(r, 1e-10)
 			}
 		}
 		for time := 10.0; time < 1e6; time *= 1.5 {

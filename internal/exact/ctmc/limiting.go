@@ -9,9 +9,9 @@ import (
 
 // Solver answers questions about one chain. Only one goroutine may use it.
 type Solver struct {
-	chain   *statespace.Chain
-	classes []class // found when first needed
-	fate    *Fate   // likewise
+	chain    *statespace.Chain
+	classes  []class   // found when first needed
+	limiting *Limiting // likewise
 }
 
 // New returns a solver for c, which must not change afterwards.
@@ -32,29 +32,30 @@ func (s *Solver) allClasses() []class {
 	return s.classes
 }
 
-// Fate says where a chain ends up, and where it spends its time on the way.
-type Fate struct {
-	solver *Solver
-	stay   []wide // the mean time in each state that is left for good; else 0
-	limit  []wide // the chance of each state in the long run
+// Limiting is the limiting distribution of a chain, with the mean time that the
+// chain spends in each transient state on the way there.
+type Limiting struct {
+	solver  *Solver
+	sojourn []wide // the mean time in each state that is left for good; else 0
+	limit   []wide // the chance of each state in the long run
 }
 
-// Fate follows the chain from its start for ever.
-func (s *Solver) Fate(b *Budget) (_ *Fate, err error) {
-	if s.fate == nil {
-		s.fate, err = s.fateFrom(b, s.start())
+// Limiting returns the limiting distribution that the chain reaches from its start.
+func (s *Solver) Limiting(b *Budget) (_ *Limiting, err error) {
+	if s.limiting == nil {
+		s.limiting, err = s.limitingFrom(b, s.start())
 	}
-	return s.fate, err
+	return s.limiting, err
 }
 
-// fateFrom passes the probability from class to class. A chain without cycles
+// limitingFrom passes the probability from class to class. A chain without cycles
 // has classes of one state, for which this is plain substitution.
-func (s *Solver) fateFrom(b *Budget, start []float64) (*Fate, error) {
+func (s *Solver) limitingFrom(b *Budget, start []float64) (*Limiting, error) {
 	c, n := s.chain, s.chain.States()
 	if err := b.spend(float64(20*len(c.To) + 50*n)); err != nil {
 		return nil, err
 	}
-	f := &Fate{solver: s, stay: make([]wide, n), limit: make([]wide, n)}
+	l := &Limiting{solver: s, sojourn: make([]wide, n), limit: make([]wide, n)}
 	entries, place := widenAll(start), slices.Repeat([]int32{-1}, n)
 	var source []wide
 	for _, cl := range s.allClasses() {
@@ -73,18 +74,18 @@ func (s *Solver) fateFrom(b *Budget, start []float64) (*Fate, error) {
 		if cl.closed {
 			scale := reached.over(total(x))
 			for i, state := range cl.members {
-				f.limit[state] = x[i].times(scale)
+				l.limit[state] = x[i].times(scale)
 			}
 			continue
 		}
 		for i, state := range cl.members {
-			f.stay[state] = x[i]
+			l.sojourn[state] = x[i]
 			for e := c.Row[state]; e < c.Row[state+1]; e++ {
 				entries[c.To[e]] = entries[c.To[e]].plus(x[i].times(widen(c.Rate[e])))
 			}
 		}
 	}
-	return f, nil
+	return l, nil
 }
 
 // balance solves x[j]·exit[j] = source[j] + Σ x[i]·rate[i→j] within a class. In
@@ -144,20 +145,20 @@ func weigh(x []wide, reward []float64) float64 {
 }
 
 // LongRun returns the mean of a reward in the long run.
-func (f *Fate) LongRun(reward []float64) float64 { return weigh(f.limit, reward) }
+func (l *Limiting) LongRun(reward []float64) float64 { return weigh(l.limit, reward) }
 
 // Total returns the mean of a reward's integral over all time. It is infinite
 // if the chain can end up in a class where the reward's mean is not 0.
-func (f *Fate) Total(reward []float64) (float64, error) {
+func (l *Limiting) Total(reward []float64) (float64, error) {
 	var gains, loses bool
-	for _, cl := range f.solver.classes {
+	for _, cl := range l.solver.classes {
 		if !cl.closed {
 			continue
 		}
 		var gain, loss wide
 		for _, state := range cl.members {
-			gain = gain.plus(f.limit[state].times(widen(max(0, reward[state]))))
-			loss = loss.plus(f.limit[state].times(widen(max(0, -reward[state]))))
+			gain = gain.plus(l.limit[state].times(widen(max(0, reward[state]))))
+			loss = loss.plus(l.limit[state].times(widen(max(0, -reward[state]))))
 		}
 		ratio := gain.over(loss).float() // NaN if both are 0
 		gains, loses = gains || ratio > 1, loses || ratio < 1
@@ -170,7 +171,7 @@ func (f *Fate) Total(reward []float64) (float64, error) {
 	case loses:
 		return math.Inf(-1), nil
 	}
-	return finite(weigh(f.stay, reward))
+	return finite(weigh(l.sojourn, reward))
 }
 
 func finite(x float64) (float64, error) {
@@ -183,16 +184,17 @@ func finite(x float64) (float64, error) {
 // StdDev returns the standard deviation of the time until a closed class is
 // reached. With m its mean, and m' the mean when the chain starts in each state
 // in proportion to the time spent there, the second moment is 2mm'. The variance
-// is at least m²/states, which bounds what the subtraction can lose.
-func (f *Fate) StdDev(b *Budget) (float64, error) {
-	start, mean := shares(f.stay)
+// is at least m²/states, which bounds what the subtraction can lose (Aldous and
+// Shepp, "The least variable phase type distribution is Erlang", 1987).
+func (l *Limiting) StdDev(b *Budget) (float64, error) {
+	start, mean := shares(l.sojourn)
 	if mean.m == 0 {
 		return 0, nil
 	}
-	again, err := f.solver.fateFrom(b, start)
+	again, err := l.solver.limitingFrom(b, start)
 	if err != nil {
 		return 0, err
 	}
-	ratio := total(again.stay).over(mean).float()
+	ratio := total(again.sojourn).over(mean).float()
 	return finite(mean.float() * math.Sqrt(2*ratio-1))
 }

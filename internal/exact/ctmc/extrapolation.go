@@ -11,8 +11,8 @@ import (
 const (
 	// mostOrder is the number of earlier snapshots that a recurrence may use.
 	mostOrder = 9
-	// mostLeap is the number of strides within which a recurrence must fade.
-	mostLeap = 1000
+	// mostStrides is the number of strides within which a recurrence must fade.
+	mostStrides = 1000
 )
 
 // history holds snapshots of a walk, the latest first and stride steps apart.
@@ -24,7 +24,7 @@ type history struct {
 // note takes a snapshot if one is due. The stride grows with the walk, so that the
 // snapshots span about half of it.
 func (h *history) note(p []float64, steps int) (taken bool) {
-	if h.stride = max(h.stride, watchEvery); steps%h.stride != 0 {
+	if h.stride = max(h.stride, detectEvery); steps%h.stride != 0 {
 		return false
 	}
 	var room []float64
@@ -48,6 +48,10 @@ func (h *history) note(p []float64, steps int) (taken bool) {
 // It stands for as many fading modes as it has factors, and so holds long before
 // all but one of them are gone. What it fails to explain now is within some
 // multiple of the shape, and a step keeps it so, as it only adds up such components.
+//
+// The factors are fitted by least squares, as in minimal polynomial extrapolation
+// (Cabay and Jackson, "A polynomial extrapolation method for finding limits and
+// antilimits of vector sequences", 1976).
 type recurrence struct {
 	factors []float64
 	offset  float64
@@ -97,7 +101,7 @@ func (c *recurrence) follow(keep float64) (gain float64) {
 	}
 	c.weight = c.offset / (1 - floats.Sum(scaled))
 	echo := append(make([]float64, order-1), 1)
-	for k := 1; k <= mostLeap; k++ {
+	for k := 1; k <= mostStrides; k++ {
 		if floats.Norm(echo[k-1:], 1) < negligible {
 			c.strides = k
 			break
@@ -127,10 +131,10 @@ func (h *history) obeys(c *recurrence, r *regime, tolerance float64) bool {
 	return true
 }
 
-// leap finds the terms by a recurrence until only the regime is left, and returns
+// extrapolate finds the terms by a recurrence until only the regime is left, and returns
 // the tail from there on. It returns nil if no recurrence holds yet.
-func (s *series) leap(r *regime, tolerance float64) *tail {
-	w, h, width := s.walk, &s.watch.history, len(s.means)
+func (s *series) extrapolate(r *regime, tolerance float64) *tail {
+	w, h, width := s.walk, &s.detector.history, len(s.means)
 	absorbing, ok := s.absorbingRewards(r)
 	if !ok {
 		return nil
@@ -171,7 +175,7 @@ func (s *series) leap(r *regime, tolerance float64) *tail {
 	return t
 }
 
-// absorbingRewards says which rewards are earned in absorbing states. A leap needs
+// absorbingRewards says which rewards are earned in absorbing states. Extrapolation needs
 // each to be earned only there or only elsewhere, and the regime to cover the rest.
 func (s *series) absorbingRewards(r *regime) (absorbing []bool, ok bool) {
 	for i, shape := range r.shape {

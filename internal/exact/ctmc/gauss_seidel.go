@@ -19,16 +19,19 @@ const (
 	mostSweeps = 100_000
 )
 
-// seidel is Gauss-Seidel iteration on a class in which all that leaks out
+// gaussSeidel is Gauss-Seidel iteration on a class in which all that leaks out
 // comes back through the source. Closing the class in this way makes the speed
-// of convergence independent of how rare the leak is.
-type seidel struct {
-	in        *inflow
-	diagonals *diagonals // or nil
-	source    []float64  // adds up to 1
-	x, last   []float64
-	basins    *basins // or nil
-	shifted   float64 // how much the last sweep moved between basins
+// of convergence independent of how rare the leak is. See Stewart, "Introduction
+// to the Numerical Solution of Markov Chains", 1994, chapter 3, and for the closing,
+// Heidelberger, Muppala and Trivedi, "Accelerating mean time to failure
+// computations", 1996.
+type gaussSeidel struct {
+	in          *inflow
+	diagonals   *diagonals // or nil
+	source      []float64  // adds up to 1
+	x, last     []float64
+	aggregation *aggregation // or nil
+	shifted     float64      // how much the last sweep moved between aggregates
 }
 
 // iterate solves the balance equations, or says that it cannot.
@@ -38,7 +41,7 @@ type seidel struct {
 // disturbed at random, which shifts any such split, and has to come back.
 func iterate(b *Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
 	n := in.states()
-	g := &seidel{in: in, diagonals: findDiagonals(in), last: make([]float64, n), basins: findBasins(in)}
+	g := &gaussSeidel{in: in, diagonals: findDiagonals(in), last: make([]float64, n), aggregation: newAggregation(in)}
 	scale := widen(1)
 	if source != nil {
 		g.source, scale = shares(source)
@@ -83,14 +86,14 @@ func iterate(b *Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
 	return x, nil
 }
 
-func (g *seidel) until(b *Budget, sweeps int, done func() bool) error {
+func (g *gaussSeidel) until(b *Budget, sweeps int, done func() bool) error {
 	for k := range sweeps {
 		if err := b.spend(1.5 * g.in.work(len(g.x))); err != nil {
 			return err
 		}
-		if g.basins != nil {
+		if g.aggregation != nil {
 			var err error
-			if g.shifted, err = g.basins.share(b, g); err != nil {
+			if g.shifted, err = g.aggregation.rebalance(b, g); err != nil {
 				return err
 			}
 		}
@@ -110,7 +113,7 @@ func (g *seidel) until(b *Budget, sweeps int, done func() bool) error {
 	return ErrNoConvergence
 }
 
-func (g *seidel) sweep(back, keep float64) {
+func (g *gaussSeidel) sweep(back, keep float64) {
 	var flows [lanes]float64
 	d, sum := g.diagonals, 0.0
 	for first := 0; first < len(g.x); first += lanes {

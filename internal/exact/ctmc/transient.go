@@ -16,34 +16,35 @@ func newPoint(rewards int) Point {
 	return Point{both[:rewards], both[rewards:]}
 }
 
-// Course follows rewards through time. It starts with uniformisation and goes
-// over to squaring where that is cheaper.
-type Course struct {
-	budget  *Budget
-	walk    *walk
-	series  *series
-	ladder  *ladder
-	horizon float64
-	times   int
+// Transient gives the means of rewards under the transient distribution, that of
+// the state at a finite time. It starts with uniformisation and goes over to
+// scaling and squaring where that is cheaper.
+type Transient struct {
+	budget   *Budget
+	walk     *walk
+	series   *series
+	squaring *squaring
+	horizon  float64
+	times    int
 }
 
-// Course prepares to follow rewards, none of them negative. The horizon is the
+// Transient prepares to follow rewards, none of them negative. The horizon is the
 // last time that will be asked for, or 0 if that is not known. The number of
 // times only guides the choice of method.
 //
 // A Point has the remainders after the rewards. Each is what some reward lacks
 // of a whole, and gets no more work than that reward needs: its error is small
 // beside the whole, but maybe not beside itself.
-func (s *Solver) Course(b *Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Course {
+func (s *Solver) Transient(b *Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Transient {
 	w := newWalk(s, slices.Concat(rewards, remainders))
 	for i := range remainders {
 		w.rewards[len(rewards)+i].peak = 0
 	}
-	return &Course{budget: b, walk: w, series: newSeries(w, horizon), horizon: horizon, times: times}
+	return &Transient{budget: b, walk: w, series: newSeries(w, horizon), horizon: horizon, times: times}
 }
 
 // At returns the rewards at time t.
-func (c *Course) At(t float64) (Point, error) {
+func (c *Transient) At(t float64) (Point, error) {
 	if math.IsInf(c.walk.rate, 0) {
 		return Point{}, ErrRange
 	}
@@ -55,34 +56,34 @@ func (c *Course) At(t float64) (Point, error) {
 	return p, err
 }
 
-func (c *Course) at(t, horizon float64) (Point, error) {
-	if c.ladder != nil {
-		return c.ladder.at(c.budget, t)
+func (c *Transient) at(t, horizon float64) (Point, error) {
+	if c.squaring != nil {
+		return c.squaring.at(c.budget, t)
 	}
-	squaring := ladderWork(c.walk, horizon, c.times)
-	if squaring > c.budget.left {
+	squaringCost := squaringWork(c.walk, horizon, c.times)
+	if squaringCost > c.budget.left {
 		return c.series.at(c.budget, t)
 	}
 	step, jumps := c.walk.in.work(c.walk.in.states()), c.walk.rate*horizon
-	allowance := squaring
-	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) > squaring {
+	allowance := squaringCost
+	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) > squaringCost {
 		// Stepping wins only if the chain settles early. That is worth a try,
 		// unless squaring takes next to no time.
-		allowance = squaring/4 - 1e6
+		allowance = squaringCost/4 - 1e6
 	}
 	if allowance > 0 {
-		allowance = min(allowance-step*float64(c.series.steps), c.budget.left-squaring)
+		allowance = min(allowance-step*float64(c.series.steps), c.budget.left-squaringCost)
 		if p, err := c.series.at(c.budget.part(allowance), t); err == nil {
 			return p, nil
 		}
 	}
-	c.series, c.ladder = nil, newLadder(c.walk)
-	return c.ladder.at(c.budget, t)
+	c.series, c.squaring = nil, newSquaring(c.walk)
+	return c.squaring.at(c.budget, t)
 }
 
 // Crossing returns the time at which gap, which must rise with time and pass 0,
 // does so. It returns 0 if gap starts at or above 0.
-func (c *Course) Crossing(gap func(Point) float64) (float64, error) {
+func (c *Transient) Crossing(gap func(Point) float64) (float64, error) {
 	var low, below, high, above float64
 	for {
 		p, err := c.At(high)
@@ -97,7 +98,9 @@ func (c *Course) Crossing(gap func(Point) float64) (float64, error) {
 			return 0, ErrRange
 		}
 	}
-	// False position, in the Illinois form, with every fourth step a bisection.
+	// False position, in the Illinois form (Dowell and Jarratt, "A modified regula
+	// falsi method for computing the root of an equation", 1971), with every fourth
+	// step a bisection.
 	side := 0
 	for k := 1; above > 0 && high-low > 1e-15*high+tiny; k++ {
 		t := low + (high-low)*(below/(below-above))

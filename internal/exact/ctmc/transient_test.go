@@ -15,10 +15,10 @@ import (
 // methods returns each way of finding the rewards at a time.
 func methods(c *statespace.Chain, rewards ...[]float64) map[string]func(t float64) Point {
 	w := newWalk(New(c), rewards)
-	s, l := newSeries(w, 0), newLadder(w)
+	s, l := newSeries(w, 0), newSquaring(w)
 	return map[string]func(float64) Point{
-		"series": func(t float64) Point { return must(s.at(ample(), t)) },
-		"ladder": func(t float64) Point { return must(l.at(ample(), t)) },
+		"series":   func(t float64) Point { return must(s.at(ample(), t)) },
+		"squaring": func(t float64) Point { return must(l.at(ample(), t)) },
 	}
 }
 
@@ -83,16 +83,16 @@ func TestEqualRatesFarIntoTheTails(t *testing.T) {
 	}
 }
 
-func TestSeriesAgreesWithLadder(t *testing.T) {
+func TestUniformisationAgreesWithSquaring(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
 	for trial := range 60 {
 		c := randomChain(random, 3+random.IntN(12), float64(trial%3))
 		last := c.States() - 1
 		c.Start = []statespace.Entry{{State: 0, Chance: 0.25}, {State: 1, Chance: 0.75}}
 		by := methods(c, only(c, 1), except(c, last), only(c, last))
-		life := must(must(New(c).Fate(ample())).Total(except(c, last)))
+		life := must(must(New(c).Limiting(ample())).Total(except(c, last)))
 		for _, time := range []float64{20 * life, life, 900, 1} {
-			got, want := by["series"](min(time, 100*life)), by["ladder"](min(time, 100*life))
+			got, want := by["series"](min(time, 100*life)), by["squaring"](min(time, 100*life))
 			for i := range got.Value {
 				near(t, fmt.Sprint(trial, " value"), got.Value[i], want.Value[i], 1e-10)
 				near(t, fmt.Sprint(trial, " integral"), got.Integral[i], want.Integral[i], 1e-10)
@@ -105,9 +105,9 @@ func TestLargeChainSettles(t *testing.T) {
 	units := unlike(13)
 	c := cube(units, 99)
 	first := where(c, func(s int) bool { return s&1 == 1 })
-	course := New(c).Course(ample(), [][]float64{only(c, c.States()-1), first}, 1e12, 7)
+	transient := New(c).Transient(ample(), [][]float64{only(c, c.States()-1), first}, 1e12, 7)
 	for _, time := range []float64{0.1, 10, 250, 400, 1000, 8760, 1e12} {
-		p, u := must(course.At(time)), units[0]
+		p, u := must(transient.At(time)), units[0]
 		_, gone := decayed((u.fail + u.mend) * time)
 		near(t, fmt.Sprint("all down at ", time), p.Value[0], allDown(units, time), 1e-10)
 		near(t, fmt.Sprint("time down by ", time), p.Integral[1], time*gone*u.down(math.Inf(1)), 1e-10)
@@ -122,12 +122,12 @@ func TestLargeChainDrains(t *testing.T) {
 		c, small := cube(slices.Repeat([]unit{u}, n), stopAt), fleet(n, u, stopAt)
 		up := where(c, func(s int) bool { return bits.OnesCount(uint(s)) < stopAt })
 		down := where(c, func(s int) bool { return up[s] == 0 })
-		life := must(must(New(small).Fate(ample())).Total(except(small, stopAt)))
-		near(t, "life", must(must(New(c).Fate(ample())).Total(up)), life, 1e-11)
-		course := New(c).Course(ample(), [][]float64{up, down}, 70*life, 4)
-		lumped := methods(small, except(small, stopAt), only(small, stopAt))["ladder"]
+		life := must(must(New(small).Limiting(ample())).Total(except(small, stopAt)))
+		near(t, "life", must(must(New(c).Limiting(ample())).Total(up)), life, 1e-11)
+		transient := New(c).Transient(ample(), [][]float64{up, down}, 70*life, 4)
+		lumped := methods(small, except(small, stopAt), only(small, stopAt))["squaring"]
 		for _, time := range []float64{1, 200, 8760, life, 70 * life} {
-			got, want := must(course.At(time)), lumped(time)
+			got, want := must(transient.At(time)), lumped(time)
 			for i := range got.Value {
 				near(t, "value", got.Value[i], want.Value[i], 1e-10)
 				near(t, "integral", got.Integral[i], want.Integral[i], 1e-10)
@@ -140,11 +140,11 @@ func TestNearlyPerfectAvailabilityEndsTheWalkEarly(t *testing.T) {
 	units := unlike(13)
 	for _, stopAt := range []int{13, 99} {
 		c := cube(units, stopAt)
-		course := New(c).Course(ample(), [][]float64{except(c, c.States()-1)}, 8760, 1)
-		p := must(course.At(8760))
+		transient := New(c).Transient(ample(), [][]float64{except(c, c.States()-1)}, 8760, 1)
+		p := must(transient.At(8760))
 		near(t, "up", p.Value[0], 1, 1e-13)
 		near(t, "time up", p.Integral[0], 8760, 1e-13)
-		if walked := 400e9 - course.budget.left; walked > 1000*course.walk.in.work(c.States()) {
+		if walked := 400e9 - transient.budget.left; walked > 1000*transient.walk.in.work(c.States()) {
 			t.Errorf("the work was %g", walked)
 		}
 	}
@@ -152,9 +152,9 @@ func TestNearlyPerfectAvailabilityEndsTheWalkEarly(t *testing.T) {
 
 func TestCrossing(t *testing.T) {
 	c := drawn(3, arrow{0, 1, 1e6}, arrow{1, 0, 1e6}, arrow{0, 2, 1e-9}, arrow{1, 2, 1e-9})
-	course := New(c).Course(ample(), [][]float64{except(c, 2)}, 0, 30)
+	transient := New(c).Transient(ample(), [][]float64{except(c, 2)}, 0, 30)
 	for _, level := range []float64{0.9, 1e-30, 1} {
-		got := must(course.Crossing(func(p Point) float64 { return 1 - p.Value[0]/level }))
+		got := must(transient.Crossing(func(p Point) float64 { return 1 - p.Value[0]/level }))
 		near(t, "crossing", got, -math.Log(level)/1e-9, 1e-12)
 	}
 }
@@ -165,7 +165,7 @@ func TestSameBitsOnAnyNumberOfCores(t *testing.T) {
 	var got [][]float64
 	for _, cores := range []int{1, 3} {
 		runtime.GOMAXPROCS(cores)
-		p := must(New(c).Course(ample(), [][]float64{except(c, 0)}, 2, 1).At(2))
+		p := must(New(c).Transient(ample(), [][]float64{except(c, 0)}, 2, 1).At(2))
 		got = append(got, append(p.Value, p.Integral...))
 	}
 	if !slices.Equal(got[0], got[1]) {

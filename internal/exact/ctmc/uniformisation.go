@@ -11,8 +11,11 @@ const (
 	negligible = 1e-17
 )
 
-// series is uniformisation. It records the rewards after each step of the walk
-// once; the value at any time is then their mean over a Poisson number of steps.
+// series is the uniformisation series (Jensen, "Markoff chains as an aid in the
+// study of Markoff processes", 1953). It records the rewards after each step of the
+// walk once; the value at any time is then their mean over a Poisson number of steps.
+// The integrals follow Reibman and Trivedi, "Transient analysis of cumulative
+// measures of Markov model behavior", 1989.
 type series struct {
 	walk    *walk
 	horizon float64 // no later time is asked for, unless this is 0
@@ -27,8 +30,8 @@ type series struct {
 	active int
 	reach  []int32
 
-	watch watch
-	tail  *tail // once the walk has settled
+	detector detector
+	tail     *tail // once the walk has settled
 }
 
 func newSeries(w *walk, horizon float64) *series {
@@ -71,7 +74,7 @@ func (s *series) extend(b *Budget, goal float64) error {
 		s.p, s.last = s.last, s.p
 		s.walk.step(s.means, s.p, s.last, s.active)
 	}
-	if s.record(); s.tail == nil && s.steps%watchEvery == 0 {
+	if s.record(); s.tail == nil && s.steps%detectEvery == 0 {
 		s.tail = s.settled(b, goal)
 	}
 	return nil
@@ -108,7 +111,9 @@ func (s *series) at(b *Budget, t float64) (Point, error) {
 
 // poissonMean sums outward from the likeliest number of steps. Each side ends
 // when the most that the rest could add is negligible beside every sum so far,
-// so a reward of 1e-30 gets as many terms as it needs.
+// so a reward of 1e-30 gets as many terms as it needs. The weights start from 1
+// and are normalised at the end, so that they do not underflow (Fox and Glynn,
+// "Computing Poisson probabilities", 1988).
 func (s *series) poissonMean(b *Budget, jumps, goal float64) (Point, error) {
 	width := len(s.means)
 	p, mode, weights, count := newPoint(width), int(jumps), 0.0, 0

@@ -10,7 +10,7 @@ func TestSquareHasTheBitsOfApply(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, size := range [][2]int{{3, 1}, {64, 0}, {67, 2}, {133, 19}} {
 		n, width := size[0], size[0]+size[1]
-		r, next, cells := make(rung, n), make(rung, n), make([]float64, n*width)
+		r, next, cells := make(power, n), make(power, n), make([]float64, n*width)
 		for i := range cells {
 			cells[i] = max(0, random.NormFloat64()+1)
 		}

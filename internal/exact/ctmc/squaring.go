@@ -1,0 +1,157 @@
+package ctmc
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// mostCells bounds the numbers that the powers hold, at 1 GiB.
+const mostCells = 1 << 27
+
+// squaring finds the matrix exponential by scaling and squaring (Moler and Van
+// Loan, "Nineteen dubious ways to compute the exponential of a matrix", 1978),
+// whose cost grows only with the logarithm of the time. Power k covers a span of
+// unit·2^k; any time is a sum of such spans and a rest below unit.
+type squaring struct {
+	walk       *walk
+	unit       float64 // a power of two, so that times split without rounding
+	powers     []power
+	term, next []float64
+}
+
+// power has a row for each state at the start of its span: the chance of each
+// state at the end, followed by the integral of each reward (Van Loan, "Computing
+// integrals involving the matrix exponential", 1978).
+type power [][]float64
+
+func newSquaring(w *walk) *squaring {
+	n := w.in.states()
+	_, exponent := math.Frexp(w.rate)
+	return &squaring{walk: w, unit: math.Ldexp(1, -exponent-1), term: make([]float64, n), next: make([]float64, n)}
+}
+
+// squaringWork estimates the cost of some times up to the horizon, which is
+// infinite if the powers would not fit in memory.
+func squaringWork(w *walk, horizon float64, times int) float64 {
+	n := w.in.states()
+	powers := max(1, 3+math.Log2(w.rate)+math.Log2(horizon))
+	width := n + len(w.rewards)
+	if powers*float64(n*width) > mostCells {
+		return math.Inf(1)
+	}
+	uniformising := 25 * (w.in.work(n) + w.earnWork(n))
+	return float64(n+times)*uniformising + powers*(productWork(n, width)+float64(times)/2*rowWork(n, width))
+}
+
+func rowWork(states, width int) float64 { return float64(states) * (5 + float64(width)/3) }
+
+func (s *squaring) at(b *Budget, t float64) (Point, error) {
+	n, width := len(s.term), len(s.term)+len(s.walk.rewards)
+	row, next := make([]float64, width), make([]float64, width)
+	copy(row, s.walk.solver.start())
+	rest := math.Mod(t, s.unit)
+	if err := s.uniformise(b, row, rest); err != nil {
+		return Point{}, err
+	}
+	t -= rest
+	for k, span := 0, s.unit; t > 0; k, span = k+1, 2*span {
+		if k == len(s.powers) {
+			if err := s.grow(b); err != nil {
+				return Point{}, err
+			}
+		}
+		if math.Mod(t, 2*span) != 0 {
+			if err := b.spend(rowWork(n, width)); err != nil {
+				return Point{}, err
+			}
+			s.powers[k].apply(next, row)
+			row, next, t = next, row, t-span
+		}
+	}
+	return Point{s.walk.earned(row[:n]), row[n:]}, nil
+}
+
+// uniformise moves a row on from time 0 to a time t below unit, by uniformisation.
+// It stops only when no state has anything more to gain, however unlikely.
+func (s *squaring) uniformise(b *Budget, row []float64, t float64) error {
+	w, n := s.walk, len(s.term)
+	jumps := w.rate * t
+	copy(s.term, row)
+	before, means := make([]float64, len(w.rewards)), make([]float64, len(w.rewards))
+	k, weight := 0.0, 1.0
+	for done := t == 0; !done; {
+		w.earn(means, s.term, 0, n)
+		w.move(s.next, s.term, 0, n)
+		s.term, s.next = s.next, s.term
+		k++
+		weight *= jumps / k
+		done = true
+		for j, p := range s.term {
+			row[j] += weight * p
+			done = done && weight*p <= negligible*row[j]
+		}
+		for i := range before {
+			before[i] += means[i]
+			row[n+i] += weight * before[i]
+			done = done && weight*before[i] <= negligible*row[n+i]
+		}
+	}
+	floats.Scale(math.Exp(-jumps)/w.rate, row[n:])
+	normalise(row[:n])
+	return b.spend(k * (w.in.work(n) + w.earnWork(n)))
+}
+
+func (s *squaring) grow(b *Budget) error {
+	n, width := len(s.term), len(s.term)+len(s.walk.rewards)
+	if (len(s.powers)+1)*n*width > mostCells {
+		return ErrWork
+	}
+	r, cells := make(power, n), make([]float64, n*width)
+	for i := range r {
+		r[i] = cells[i*width:][:width]
+	}
+	if len(s.powers) == 0 {
+		for i, row := range r {
+			row[i] = 1
+			if err := s.uniformise(b, row, s.unit); err != nil {
+				return err
+			}
+		}
+	} else {
+		if err := b.spend(productWork(n, width)); err != nil {
+			return err
+		}
+		s.powers[len(s.powers)-1].square(r)
+	}
+	s.powers = append(s.powers, r)
+	return nil
+}
+
+// apply sets next to row moved on by the power's span.
+func (m power) apply(next, row []float64) {
+	n := len(m)
+	clear(next[:n])
+	copy(next[n:], row[n:])
+	for i, p := range row[:n] {
+		if p > 0 {
+			floats.AddScaled(next, p, m[i])
+		}
+	}
+	normalise(next[:n])
+}
+
+// normalise makes chances add up to 1. A chance of 1-1e-20 cannot be stored, and
+// its error would double with each squaring; the small chances beside it are
+// accurate, and this rebuilds it from them.
+func normalise(chances []float64) {
+	sum := 0.0
+	for _, p := range chances {
+		sum += p
+	}
+	for i, p := range chances {
+		if chances[i] = p / sum; p < tiny {
+			chances[i] = 0
+		}
+	}
+}

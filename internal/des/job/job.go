@@ -141,6 +141,11 @@ func (j *Job) Run(ctx context.Context, s *State) (*result.Result, error) {
 
 // pursue works in rounds whose sizes follow from the tallies alone, so that
 // the point at which it stops is the same on any number of workers.
+//
+// This is sequential stopping on the relative half-width (Law, "Simulation Modeling
+// and Analysis", chapter 9). Its coverage tends to the stated confidence as the
+// precision asked for goes to 0 (Glynn and Whitt, "The asymptotic validity of
+// sequential stopping rules for stochastic simulations", 1992).
 func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
 	if j.Precision == 0 {
 		return true, j.Work(ctx, s, Span{0, j.Limit()})
@@ -161,7 +166,8 @@ func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
 	}
 }
 
-// shortfall returns by what factor the runs must grow to reach the precision.
+// shortfall returns by what factor the runs must grow to reach the precision,
+// given that a half-width falls with the square root of the runs.
 // An interval that cannot be trusted yet has not converged, however narrow it
 // is. One that only bounds what was never seen has not either, unless it is
 // known that there is nothing to see.

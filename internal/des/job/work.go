@@ -17,7 +17,9 @@ const (
 	saveEvery     = time.Second
 	firstSave     = 25 * time.Millisecond
 	// grace is how long a batch under way may take once the work is to stop.
-	// Dropping it at once would favour short runs.
+	// Dropping it at once would favour short runs (Glynn and Heidelberger,
+	// "Analysis of parallel replicated simulations under a completion time
+	// constraint", 1991).
 	grace = time.Second
 )
 

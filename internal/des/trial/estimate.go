@@ -60,6 +60,8 @@ func (e Estimate) Map(offset, factor float64) Estimate {
 		e.Interval = estimators.Interval{Estimate: offset, Low: offset, High: offset}
 		return e
 	}
+	// The cast rounds the product. Without it, the compiler would fuse the product
+	// with the sum on some processors, and the last bit would depend on the machine.
 	at := func(x float64) float64 { return offset + float64(factor*x) }
 	wide := e.Low < e.High
 	e.Interval = estimators.Interval{
@@ -112,7 +114,8 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 }
 
 // Mean is the estimate of the mean of a column of values. It doubts the
-// interval by Cochran's rule, which asks for 25 samples per squared skewness.
+// interval by Cochran's rule, which asks for 25 samples per squared skewness
+// (Cochran, "Sampling Techniques", 1977, chapter 2).
 func Mean(m *estimators.Moments, confidence float64) Estimate {
 	e := Amount(m.Mean(confidence), m.Len(), m.Len(), 0, confidence)
 	if skew, _ := m.Shape(); !e.Shaky && !e.Unvaried && 25*skew > float64(m.Len()) {
@@ -121,16 +124,16 @@ func Mean(m *estimators.Moments, confidence float64) Estimate {
 	return e
 }
 
-// Effective returns how many equal values the n behind an interval of their
-// mean are worth: (sum x)^2 / sum x^2.
+// Effective returns the effective sample size, (sum x)^2 / sum x^2, of the n values
+// behind an interval of their mean (Kish, "Survey Sampling", 1965).
 func Effective(in estimators.Interval, n int64) float64 {
 	relative := in.Stderr / in.Estimate
 	return 1 / (relative*relative + 1/float64(n))
 }
 
 // NonNegativeMean is [Amount] for values that are never negative and whose skewness is
-// not tallied. Where they are worth few equal ones, and far fewer than there
-// are, a long tail is at work.
+// not tallied. An effective sample size that is small, and far below the number
+// of hits, is the sign of a long tail.
 func NonNegativeMean(in estimators.Interval, hits, n int64, scale, confidence float64) Estimate {
 	e := Amount(in, hits, n, scale, confidence)
 	if !e.Shaky && !e.Unvaried && Effective(in, n) < min(2*manyHits, float64(hits)/3) {
@@ -145,7 +148,9 @@ func NonNegativeMean(in estimators.Interval, hits, n int64, scale, confidence fl
 const driftLimit = 1 - 1e-5
 
 // CheckDrift gives up on an estimate of the long run if the first halves of its
-// watches differ from the second, beyond doubt and by more than a standard error.
+// observation windows differ from the second, beyond doubt and by more than a
+// standard error. This is a paired test for initialisation bias, on independent
+// replications.
 func (e Estimate) CheckDrift(differences *estimators.Mean, stderr float64) Estimate {
 	n := differences.Len()
 	if drift := differences.Interval(n, driftLimit); n > 1 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > stderr {

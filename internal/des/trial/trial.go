@@ -48,7 +48,9 @@ type Batch struct {
 	Size       int
 }
 
-// Start seeds a stream for the batch. Further keys give further streams.
+// Start seeds a stream for the batch. Further keys give further streams. A stream
+// follows from the number of the history and never from the worker, so a result is
+// the same on any number of workers.
 func (b Batch) Start(s *rng.Stream, key, subkey uint64) {
 	s.Seed(b.Seed, b.Experiment, uint64(b.First), key, subkey)
 }

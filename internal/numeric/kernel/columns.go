@@ -66,6 +66,9 @@ func countGo(x []float64, limit float64) (n int) {
 // Moments returns the mean of x and the sums of (x-mean)^k for k = 1 to 4; s1
 // is what rounding left out of the mean. An empty x gives zeros. If x holds
 // +Inf the mean is +Inf and the sums are NaN.
+//
+// This is the corrected two-pass algorithm (Chan, Golub and LeVeque, "Algorithms
+// for computing the sample variance", 1983); the caller corrects by s1.
 func Moments(x []float64) (mean, s1, s2, s3, s4 float64) {
 	if len(x) == 0 {
 		return 0, 0, 0, 0, 0
@@ -94,7 +97,7 @@ func sumGo(total *[Lanes]float64, x []float64) {
 func powersGo(sums *[4][Lanes]float64, x []float64, mean float64) {
 	for i, v := range x {
 		lane, d := i%Lanes, v-mean
-		square := float64(d * d)
+		square := float64(d * d) // rounded, so that it is not fused with the sum
 		sums[0][lane] += d
 		sums[1][lane] += square
 		sums[2][lane] = math.FMA(square, d, sums[2][lane])

@@ -18,7 +18,8 @@ type Walkers struct {
 
 // Table holds an alias table for each state, of 1<<Shift columns, Shift >= 1.
 // Column c leads to the step word Next[2c] with probability Cut[c]/2^64, and
-// otherwise to Next[2c+1].
+// otherwise to Next[2c+1] (Walker, "An efficient method for generating discrete
+// random variables with general distributions", 1977).
 type Table struct {
 	Shift uint
 	Cut   []uint64

@@ -2,13 +2,17 @@ package kernel
 
 import "math"
 
+// Here float64(a*b) is not a needless cast. It rounds the product, which forbids
+// the compiler to fuse it with an addition on some processors and not on others.
+
 const (
 	oneBits      = 0x3ff0000000000000
 	rootHalfBits = 0x3fe6a09e667f3bcd // sqrt(1/2)
 	fractionMask = 1<<52 - 1
 
 	// ln 2 in two parts, the first so short that its product with any binary
-	// exponent is exact.
+	// exponent is exact (Cody and Waite, "Software Manual for the Elementary
+	// Functions", 1980).
 	ln2High = 0x1.62e42fefp-1
 	ln2Low  = math.Ln2 - ln2High
 
@@ -64,7 +68,8 @@ func logParts(x float64, shift int) (high, low float64) {
 	return float64(k * ln2High), math.FMA(k, ln2Low, lnM)
 }
 
-// Exp returns e to the power x, within 2 ulp.
+// Exp returns e to the power x, within 2 ulp. With x = k ln 2 + r and k whole,
+// it is 2^k times a polynomial in r.
 func Exp(x float64) float64 {
 	if x < expFloor {
 		x = expFloor
@@ -118,7 +123,8 @@ func NormalDeviate(radius float64) float64 {
 	return float64(w*horner(quantileTop[:], w)) / horner(quantileBottom[:], w)
 }
 
-// Mills returns the standard normal's tail beyond z >= 0 over its density at z.
+// Mills returns the Mills ratio: the standard normal's tail beyond z >= 0 over
+// its density at z.
 func Mills(z float64) float64 {
 	if z > 1e9 {
 		return 1 / z
@@ -126,7 +132,7 @@ func Mills(z float64) float64 {
 	return horner(millsTop[:], z) / horner(millsBottom[:], z)
 }
 
-// horner evaluates a polynomial whose highest power comes first.
+// horner evaluates a polynomial by Horner's rule. The highest power comes first.
 func horner(coefficients []float64, x float64) float64 {
 	sum := coefficients[0]
 	for _, c := range coefficients[1:] {

@@ -5,8 +5,8 @@ import (
 	"math/bits"
 )
 
-// Xoshiro is the state of eight xoshiro256++ generators (Blackman and Vigna),
-// indexed by word and then by lane.
+// Xoshiro is the state of eight xoshiro256++ generators (Blackman and Vigna,
+// "Scrambled linear pseudorandom number generators", 2021), indexed by word and then by lane.
 type Xoshiro [4][Lanes]uint64
 
 // Bits fills dst with one word from each lane in turn. What is left of the last
@@ -50,7 +50,9 @@ func uniformsGo(dst []float64, words []uint64, slope, offset float64) {
 	}
 }
 
-// Exponentials sets dst[i] = -mean * ln Uniform(words[i]), and never to 0.
+// Exponentials sets dst[i] = -mean * ln Uniform(words[i]), and never to 0. This
+// and [Normals] sample by inversion (Devroye, "Non-Uniform Random Variate
+// Generation", 1986, chapter 2), which takes exactly one word for a variate.
 func Exponentials(dst []float64, words []uint64, mean float64) {
 	exponentials(dst, words[:len(dst)], -mean)
 }
@@ -71,6 +73,7 @@ func Normals(dst []float64, words []uint64, cut float64) {
 func normalsGo(dst []float64, words []uint64, cut, kept float64) {
 	for i, word := range words {
 		u := Uniform(word)
+		// The cast rounds the product, so that it is not fused with below-above.
 		above, below := float64(u*kept), math.FMA(1-u, kept, cut)
 		z := NormalDeviate(math.Sqrt(-2 * logNormalized(min(above, below))))
 		dst[i] = math.Float64frombits(math.Float64bits(z) ^ math.Float64bits(below-above)&(1<<63))

@@ -36,7 +36,8 @@ func (g Graph) LeadsTo(goal func(state int) bool) []bool {
 }
 
 // Transient marks the states that are one day left for good, and counts the
-// closed classes that the others form.
+// closed classes that the others form. The classes are the strongly connected
+// components (Tarjan, "Depth-first search and linear graph algorithms", 1972).
 func (g Graph) Transient() (transient []bool, closed int) {
 	directed := simple.NewDirectedGraph()
 	for s := range g.Size {

@@ -21,7 +21,7 @@ func Student(n int64, confidence float64) float64 {
 	switch y := z * z; {
 	case nu < 1:
 		return math.Inf(1)
-	case nu > 200: // Fisher's expansion in 1/nu
+	case nu > 200: // Fisher's expansion in 1/nu (Abramowitz and Stegun, formula 26.7.5)
 		g1, g2 := (y+1)/4, ((5*y+16)*y+3)/96
 		g3, g4 := (((3*y+19)*y+17)*y-15)/384, ((((79*y+776)*y+1482)*y-1920)*y-945)/92160
 		return z * (1 + (g1+(g2+(g3+g4/nu)/nu)/nu)/nu)
@@ -29,8 +29,10 @@ func Student(n int64, confidence float64) float64 {
 	return bisect(z, 1e17, func(t float64) bool { return mathext.RegIncBeta(nu/2, 0.5, nu/(nu+t*t)) < 1-confidence })
 }
 
-// Binomial returns Clopper and Pearson's bounds on a chance that came up hits
-// times in n trials, fewer than all. Its cost grows with hits.
+// Binomial returns the exact bounds on a chance that came up hits
+// times in n trials, fewer than all. Its cost grows with hits. See Clopper and
+// Pearson, "The use of confidence or fiducial limits illustrated in the case of the
+// binomial", 1934.
 func Binomial(hits, n, confidence float64) (low, high float64) {
 	var logWays float64
 	for i := 0.0; i < hits; i++ {

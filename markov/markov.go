@@ -17,6 +17,9 @@ import (
 // error that names the cause. If ctx ends first, it returns the error of ctx.
 func Solve(ctx context.Context, m *model.Model) (*result.Result, error) {
 	began := time.Now()
+	if err := (*spec.Sealed)(m).Check(); err != nil {
+		return nil, err
+	}
 	plant := spec.Open((*spec.Sealed)(m))
 	queries, err := plant.Queries()
 	if err != nil {

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"bytes"
 	"fmt"
 	"maps"
 	"math"
@@ -31,56 +30,63 @@ const (
 )
 
 // document is a file that has been parsed once, and can be read into a model
-// any number of times. It never changes after readDocument.
+// any number of times. It never changes after read.
 type document struct {
 	file     string
 	source   []byte
+	places   places // nil unless New wrote the source
+	yaml     string // the source as text, or what it converts to
 	root     *node
 	params   map[string]expr.Quantity // as the file gives them; nil during the first reading
 	warnings []string                 // those that no change affects
 }
 
-// parseFile returns the YAML of a model file as a tree, with any warnings about
-// it. The extension of file picks the format.
-func parseFile(file string, source []byte) (*node, []string, error) {
-	decoded, err := text.Decode(source)
+// fault places a message in the document.
+func (doc *document) fault(at yamltree.Position, message string) *Error {
+	if doc.places != nil {
+		return doc.places.fault(at.Line, message)
+	}
+	return &Error{doc.file, at.Line, at.Column, message}
+}
+
+// parse turns the source into YAML and a tree, and notes any warnings about it.
+// The extension of the file picks the format.
+func (doc *document) parse() error {
+	if len(doc.source) > maxFileSize {
+		return &Error{File: doc.file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
+	}
+	decoded, err := text.Decode(doc.source)
 	if err != nil {
-		return nil, nil, &Error{File: file, Message: err.Error()}
+		return &Error{File: doc.file, Message: err.Error()}
 	}
-	var warnings []string
-	if text.Garbled(source) {
-		doubt := Error{File: file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
-		warnings = append(warnings, doubt.Error())
+	if text.Garbled(doc.source) {
+		doubt := Error{File: doc.file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
+		doc.warnings = append(doc.warnings, doubt.Error())
 	}
-	if galileo.IsTree(file) {
-		root, more, err := parseFaultTree(file, decoded)
-		return root, append(warnings, more...), err
+	if galileo.IsTree(doc.file) {
+		return doc.parseFaultTree(decoded)
 	}
 	root, fault := yamltree.Parse(decoded)
 	if fault != nil {
-		return nil, nil, &Error{file, fault.Line, fault.Column, fault.Message}
+		return doc.fault(fault.Position, fault.Message)
 	}
-	return root, warnings, nil
+	doc.yaml, doc.root = decoded, root
+	return nil
 }
 
-// readDocument parses a file and reads it as it stands.
-func readDocument(file string, source []byte) (_ *document, _ *spec.Model, err error) {
+// read parses a document that has its file and source, and reads it as it stands.
+func read(doc *document) (_ *Model, err error) {
 	defer catch(&err)
-	if len(source) > maxFileSize {
-		return nil, nil, &Error{File: file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
+	if err := doc.parse(); err != nil {
+		return nil, err
 	}
-	root, warnings, err := parseFile(file, source)
-	if err != nil {
-		return nil, nil, err
-	}
-	doc := &document{file: file, source: bytes.Clone(source), root: root, warnings: warnings}
 	r := doc.newReader(overrides{})
 	s := r.model()
 	unused := r.unusedParams()
-	s.Warnings = slices.Insert(s.Warnings, len(warnings), unused...)
-	doc.warnings = slices.Concat(warnings, unused)
+	s.Warnings = slices.Insert(s.Warnings, len(doc.warnings), unused...)
+	doc.warnings = slices.Concat(doc.warnings, unused)
 	doc.params = r.scope.quantities()
-	return doc, s, nil
+	return origin{doc: doc}.seal(s), nil
 }
 
 // overrides are the Changes made so far, checked.

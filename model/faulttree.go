@@ -9,24 +9,25 @@ import (
 
 // parseFaultTree converts a fault tree to YAML and parses that. Each node gets
 // the line of the tree that it comes from, so that all later messages name it.
-func parseFaultTree(file, source string) (*node, []string, error) {
+func (doc *document) parseFaultTree(source string) error {
+	file := doc.file
 	converted, refusal := galileo.Convert(file, source)
 	if refusal != nil {
-		return nil, nil, &Error{File: file, Line: refusal.Line, Message: refusal.Message}
+		return &Error{File: file, Line: refusal.Line, Message: refusal.Message}
 	}
 	if len(converted.YAML) > maxFileSize {
-		return nil, nil, &Error{File: file, Message: fmt.Sprintf("as a model file, the tree passes the limit of %d MiB", maxFileSize>>20)}
+		return &Error{File: file, Message: fmt.Sprintf("as a model file, the tree passes the limit of %d MiB", maxFileSize>>20)}
 	}
 	root, fault := yamltree.Parse(converted.YAML)
 	if fault != nil {
-		return nil, nil, &Error{File: file, Line: converted.Line(fault.Line), Message: fault.Message}
+		return &Error{File: file, Line: converted.Line(fault.Line), Message: fault.Message}
 	}
 	relocate(root, converted)
-	var warnings []string
+	doc.yaml, doc.root = converted.YAML, root
 	for _, w := range converted.Warnings {
-		warnings = append(warnings, (&Error{File: file, Line: w.Line, Message: w.Message}).Error())
+		doc.warnings = append(doc.warnings, (&Error{File: file, Line: w.Line, Message: w.Message}).Error())
 	}
-	return root, warnings, nil
+	return nil
 }
 
 // relocate meets each node once, as converted YAML has no aliases.

@@ -1,8 +1,9 @@
-// Package model reads and checks model files. docs/model-file.md describes the
-// format.
+// Package model reads model files, or builds a model from Go values, and checks
+// it. docs/model-file.md describes the format.
 package model
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -19,7 +20,13 @@ import (
 // goroutines may share it.
 type Model spec.Sealed
 
-func (m *Model) data() *spec.Model { return spec.Open((*spec.Sealed)(m)) }
+// data is empty for a nil or zero Model.
+func (m *Model) data() *spec.Model {
+	if (*spec.Sealed)(m).Check() != nil {
+		return &spec.Model{}
+	}
+	return spec.Open((*spec.Sealed)(m))
+}
 
 // Load reads the model in a file.
 func Load(path string) (*Model, error) {
@@ -47,11 +54,7 @@ func readFile(path string) ([]byte, error) {
 // and names the model if the file does not. If it ends in .dft, the file is a
 // Galileo fault tree; see docs/fault-trees.md.
 func Parse(name string, source []byte) (*Model, error) {
-	doc, s, err := readDocument(name, source)
-	if err != nil {
-		return nil, err
-	}
-	return origin{doc: doc}.seal(s), nil
+	return read(&document{file: name, source: bytes.Clone(source)})
 }
 
 // Changes override parts of a model file. What is left empty stays as it is.
@@ -65,6 +68,9 @@ type Changes struct {
 // Params that are defined from a changed param follow it.
 func (m *Model) With(c Changes) (_ *Model, err error) {
 	defer catch(&err)
+	if err := (*spec.Sealed)(m).Check(); err != nil {
+		return nil, &Error{Message: err.Error()}
+	}
 	o := originOf(m.data())
 	o.overrides = o.overrides.with(c, o.doc.newReader(overrides{}))
 	return o.seal(o.doc.newReader(o.overrides).model()), nil
@@ -113,6 +119,15 @@ func (m *Model) Name() string { return m.data().Name }
 
 // Description returns the description in the model's file, if it has one.
 func (m *Model) Description() string { return m.data().Description }
+
+// YAML returns the text of a model file: the one that was read, the conversion
+// of a fault tree, or the values that [New] was given. It holds no [Changes].
+func (m *Model) YAML() string {
+	if o, ok := m.data().Origin.(origin); ok {
+		return o.doc.yaml
+	}
+	return ""
+}
 
 // Params returns the values of the params, in a map that the caller may keep.
 func (m *Model) Params() map[string]float64 {

@@ -42,11 +42,11 @@ func (doc *document) newReader(o overrides) *reader {
 }
 
 func (r *reader) fault(at *node, format string, args ...any) *Error {
-	e := &Error{File: r.doc.file, Message: fmt.Sprintf(format, args...)}
+	var place yamltree.Position
 	if at != nil {
-		e.Line, e.Column = at.Line, at.Column
+		place = at.Position
 	}
-	return e
+	return r.doc.fault(place, fmt.Sprintf(format, args...))
 }
 
 // fail stops the reading; see catch. at is nil for a fault outside the file.

@@ -1,5 +1,6 @@
-// Package result holds what a simulation, an exact solution or a study found.
-// Its types marshal to the JSON that the command line prints, and back.
+// Package result holds what a simulation, an exact solution or a study found. A
+// [Result] marshals to the JSON that the command line prints, and back. Work that
+// is refused gives an [InputError] in its place.
 package result
 
 import (

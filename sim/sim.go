@@ -47,6 +47,9 @@ type Options struct {
 // If ctx ends first, Run returns its error, and also the result so far, marked
 // as partial, if any run was finished. It may be called from several goroutines at once.
 func Run(ctx context.Context, m *model.Model, o Options) (*result.Result, error) {
+	if err := (*spec.Sealed)(m).Check(); err != nil {
+		return nil, err
+	}
 	return job.Simulate(ctx, spec.Open((*spec.Sealed)(m)), job.Options{
 		Settings: plan.Settings{Engine: o.Engine, Method: o.Method},
 		Runs:     o.Runs, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence,

@@ -77,6 +77,9 @@ func (s *session) run(ctx context.Context, models []*model.Model) (*Report, erro
 	r := &Report{Format: result.Format, Seed: s.Seed, FalseAlarm: falseAlarm, Models: make([]Findings, len(models))}
 	s.report = r
 	for i, m := range models {
+		if err := (*spec.Sealed)(m).Check(); err != nil {
+			return nil, err
+		}
 		r.Models[i] = Findings{Model: m.Name(), TimeUnit: open(m).TimeUnit, Params: m.Params()}
 		if err := s.planChecks(ctx, open(m), &r.Models[i]); err != nil {
 			return nil, err

@@ -1,11 +1,8 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/mcsim/mcsim/internal/input/galileo"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/text"
 )
 
 func convertCommand() *command {
@@ -37,13 +34,5 @@ func convert(c *call) error {
 	if err != nil {
 		return err
 	}
-	source, err := text.Decode(specOf(m).Source)
-	if err != nil {
-		return err
-	}
-	converted, fault := galileo.Convert(c.operands[0], source)
-	if fault != nil {
-		return errors.New(fault.Message)
-	}
-	return out.write(converted.YAML)
+	return out.write(m.YAML())
 }

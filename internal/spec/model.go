@@ -205,3 +205,12 @@ func Seal(m *Model) *Sealed { return &Sealed{m} }
 
 // Open unwraps a public model: spec.Open((*spec.Sealed)(m)).
 func Open(s *Sealed) *Model { return s.m }
+
+// Check refuses a public model that is nil or zero. Each public function that
+// takes a model calls it before Open.
+func (s *Sealed) Check() error {
+	if s == nil || s.m == nil {
+		return Refuse("there is no model; make one with model.Load, model.Parse or model.New")
+	}
+	return nil
+}

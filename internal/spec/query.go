@@ -17,15 +17,14 @@ type Query struct {
 	Of    int // an index into Subjects
 }
 
-// InputError is a fault in what the user asked for, as opposed to a failure
-// of the work. The command line exits with 2 on one.
-type InputError struct{ Message string }
+// InputError is a fault in what the user asked for, as opposed to a failure of the work.
+type InputError = result.InputError
 
-func (e *InputError) Error() string { return e.Message }
-
-// Refuse returns an InputError.
+// Refuse returns an InputError. Here as in notes and warnings, advice names what
+// a Go program would set, such as Options.Runs or Changes.Times, and never a
+// flag: the command line puts its own flags in their place.
 func Refuse(format string, args ...any) error {
-	return &InputError{fmt.Sprintf(format, args...)}
+	return &InputError{Message: fmt.Sprintf(format, args...)}
 }
 
 // StateRef is a state of the diagram of a component.

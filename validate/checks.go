@@ -14,7 +14,7 @@ import (
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/validate/internal/second"
 )
@@ -67,7 +67,7 @@ func (s *session) planChecks(ctx context.Context, m *spec.Model, f *Findings) er
 		seed := s.nextSeed()
 		s.steps = append(s.steps, func(ctx context.Context) error { return c.askSecond(ctx, unsolved, seed) })
 	}
-	for _, group := range study.ByExperiment(m, queries) {
+	for _, group := range variants.ByExperiment(m, queries) {
 		for _, name := range engine.Names() {
 			if err := c.planEngine(ctx, group, plan.Settings{Engine: name, Method: plan.Plain}); err != nil {
 				return err
@@ -83,12 +83,12 @@ func (s *session) planChecks(ctx context.Context, m *spec.Model, f *Findings) er
 // planEngine adds the checks of those queries that the engine really answers,
 // or with the automatic method, that weighted runs answer.
 func (c *checker) planEngine(ctx context.Context, group []int, settings plan.Settings) error {
-	j, err := c.newJob(ctx, c.simulated(c.model), study.Pick(c.queries, group), settings)
+	j, err := c.newJob(ctx, c.simulated(c.model), variants.Pick(c.queries, group), settings)
 	if _, refused := errors.AsType[*spec.InputError](err); refused {
 		// One measure may be all that keeps the engine from the others.
-		kinds := study.GroupBy(group, func(i int) spec.Kind { return c.queries[i].Kind })
+		kinds := variants.GroupBy(group, func(i int) spec.Kind { return c.queries[i].Kind })
 		for k := 0; k < len(kinds) && len(kinds) > 1; k++ {
-			if err := c.planEngine(ctx, study.Pick(group, kinds[k]), settings); err != nil {
+			if err := c.planEngine(ctx, variants.Pick(group, kinds[k]), settings); err != nil {
 				return err
 			}
 		}
@@ -129,7 +129,7 @@ func (c *checker) askSecond(ctx context.Context, unsolved []int, seed uint64) er
 		o.Runs = min(c.Runs, mostRuns)
 		o.Work = max(o.Work, 1000*o.Runs)
 	}
-	estimates, err := second.Run(ctx, c.model, study.Pick(c.queries, unsolved), o)
+	estimates, err := second.Run(ctx, c.model, variants.Pick(c.queries, unsolved), o)
 	if err != nil {
 		return err
 	}

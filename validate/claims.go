@@ -10,7 +10,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
 )
@@ -28,7 +28,7 @@ const (
 type docket struct {
 	*session
 	model   *spec.Model
-	wrt     *study.Param
+	wrt     *variants.Param
 	queries []spec.Query
 	claims  []*Claim
 }
@@ -53,12 +53,12 @@ func (s *session) planClaims(ctx context.Context, m *model.Model, f *Findings) e
 			claims[i].Verdict, claims[i].Notes = NotJudged, []string{"it was stated for other params"}
 		}
 	}
-	for _, group := range study.GroupBy(stated, func(c spec.Claim) string { return fmt.Sprint(c.Stale, c.Set, c.Derivative) }) {
+	for _, group := range variants.GroupBy(stated, func(c spec.Claim) string { return fmt.Sprint(c.Stale, c.Set, c.Derivative) }) {
 		first := stated[group[0]]
 		if first.Stale {
 			continue
 		}
-		d := &docket{session: s, queries: study.Pick(queries, group), claims: study.Pick(claims, group)}
+		d := &docket{session: s, queries: variants.Pick(queries, group), claims: variants.Pick(claims, group)}
 		if err := d.open(m, first); err != nil {
 			return fmt.Errorf("%s:%d: the claim cannot be judged: %w", open(m).File, first.Line, err)
 		}
@@ -82,7 +82,7 @@ func (d *docket) open(m *model.Model, c spec.Claim) error {
 		}
 	}
 	if c.Derivative != "" {
-		d.wrt, err = study.NewParam(m, c.Derivative)
+		d.wrt, err = variants.NewParam(m, c.Derivative)
 	}
 	return err
 }
@@ -108,29 +108,29 @@ func (d *docket) plan(ctx context.Context) error {
 		c.judge(s.Value, s.Value, slack)
 	}
 	d.report.Comparisons += len(unsolved)
-	for _, group := range study.ByExperiment(d.model, study.Pick(d.queries, unsolved)) {
-		group, seed := study.Pick(unsolved, group), d.nextSeed()
+	for _, group := range variants.ByExperiment(d.model, variants.Pick(d.queries, unsolved)) {
+		group, seed := variants.Pick(unsolved, group), d.nextSeed()
 		d.steps = append(d.steps, func(ctx context.Context) error { return d.simulateClaims(ctx, group, seed) })
 	}
 	return nil
 }
 
 // solve returns the exact values or derivatives.
-func (d *docket) solve(ctx context.Context) ([]study.Slope, error) {
+func (d *docket) solve(ctx context.Context) ([]variants.Slope, error) {
 	if d.wrt != nil {
 		return d.wrt.Solve(ctx, d.queries, exact.Full)
 	}
 	values, reasons, err := exact.Solve(ctx, d.model, d.queries, exact.Full)
-	found := make([]study.Slope, len(values))
+	found := make([]variants.Slope, len(values))
 	for i := range found {
-		found[i] = study.Slope{Value: values[i], Reason: reasons[i]}
+		found[i] = variants.Slope{Value: values[i], Reason: reasons[i]}
 	}
 	return found, err
 }
 
 func (d *docket) simulateClaims(ctx context.Context, group []int, seed uint64) error {
 	// Several claims may state the same figure.
-	same := study.GroupBy(group, func(i int) spec.Query { return d.queries[i] })
+	same := variants.GroupBy(group, func(i int) spec.Query { return d.queries[i] })
 	queries := make([]spec.Query, len(same))
 	for k := range same {
 		queries[k] = d.queries[group[same[k][0]]]
@@ -140,14 +140,14 @@ func (d *docket) simulateClaims(ctx context.Context, group []int, seed uint64) e
 		return err
 	}
 	for k, e := range estimates {
-		for _, i := range study.Pick(group, same[k]) {
+		for _, i := range variants.Pick(group, same[k]) {
 			d.claims[i].weigh(e.Answer, e.Runs)
 		}
 	}
 	return nil
 }
 
-func (d *docket) estimate(ctx context.Context, queries []spec.Query, seed uint64) ([]study.Estimate, error) {
+func (d *docket) estimate(ctx context.Context, queries []spec.Query, seed uint64) ([]variants.Estimate, error) {
 	if d.wrt != nil {
 		o := job.Options{Runs: d.Runs, Seed: seed, Workers: d.Workers, Confidence: d.confidence()}
 		estimates, events, err := d.wrt.Simulate(ctx, queries, o, claimShare*d.work)
@@ -160,9 +160,9 @@ func (d *docket) estimate(ctx context.Context, queries []spec.Query, seed uint64
 	}
 	j.Seed = seed
 	answers, err := d.simulate(ctx, j, claimShare*d.work)
-	estimates := make([]study.Estimate, len(answers))
+	estimates := make([]variants.Estimate, len(answers))
 	for i, a := range answers {
-		estimates[i] = study.Estimate{Answer: a, Runs: j.Runs}
+		estimates[i] = variants.Estimate{Answer: a, Runs: j.Runs}
 	}
 	return estimates, err
 }

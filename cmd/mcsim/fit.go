@@ -7,10 +7,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/fit"
+	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/internal/input/lifedata"
 	"github.com/mcsim/mcsim/internal/output/render"
-	"github.com/mcsim/mcsim/internal/output/report"
+	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"
@@ -70,7 +70,7 @@ func fitLives(c *call) error {
 		}
 	}
 	written := out.answer(fitDocumentOf(data, r), func() string { return fitTable(data.Summary, r) }, func() string { return fitCSV(data.Summary, r) })
-	return cmp.Or(written, out.writeReport(func() *report.Page { return fitPage(data, r, c.origin(nil)) }))
+	return cmp.Or(written, out.writeReport(func() *webpage.Page { return fitPage(data, r, c.origin(nil)) }))
 }
 
 func (c *call) loadLifeData() (*lifedata.Data, error) {
@@ -179,20 +179,20 @@ func fitColumns(r *fit.Result, notes *render.Footnotes) []render.Column {
 	return columns
 }
 
-func fitPage(data *lifedata.Data, r *fit.Result, origin report.Origin) *report.Page {
+func fitPage(data *lifedata.Data, r *fit.Result, origin webpage.Origin) *webpage.Page {
 	var notes render.Footnotes
-	tables := report.Tables(fitColumns(r, &notes))
-	page := &report.Page{
+	tables := webpage.Tables(fitColumns(r, &notes))
+	page := &webpage.Page{
 		Title: dataSource(data.Summary), Kind: "Life data", Description: unitsSeen(data.Summary),
 		Verdict: "The " + r.Fits[0].Distribution + " fits best. " + r.Hazard.Words,
 	}
-	page.Add(report.Section{
+	page.Add(webpage.Section{
 		Heading: "The fits, best first", Tables: tables, Footnotes: notes.Notes(), Remarks: slices.Concat(omissions(r), data.Warnings, r.Warnings),
-		Listings: []report.Listing{{Caption: bestFitCaption(data.Summary), Text: r.Fits[0].Life()}},
+		Listings: []webpage.Listing{{Caption: bestFitCaption(data.Summary), Text: r.Fits[0].Life()}},
 	})
-	page.Add(report.Fits(r, data.TimeUnit))
-	page.Add(report.Repeat(origin, report.Fact{Name: "Columns", Value: columnsTaken(data.Summary)},
-		report.Fact{Name: "Assumptions", Value: "The units fail independently, and what ends the watch on a survivor says nothing about its life."}))
+	page.Add(webpage.Fits(r, data.TimeUnit))
+	page.Add(webpage.Repeat(origin, webpage.Fact{Name: "Columns", Value: columnsTaken(data.Summary)},
+		webpage.Fact{Name: "Assumptions", Value: "The units fail independently, and what ends the watch on a survivor says nothing about its life."}))
 	return page
 }
 

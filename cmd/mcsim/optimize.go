@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -47,7 +47,7 @@ func optimize(c *call) error {
 	if err != nil {
 		return err
 	}
-	var ranges []study.Range
+	var ranges []variants.Range
 	err = c.eachOver(m, overRangeFlag, func(name, written string) error {
 		bounds := strings.Split(written, ":")
 		if len(bounds) != 2 {
@@ -55,7 +55,7 @@ func optimize(c *call) error {
 		}
 		low, badLow := m.Number(bounds[0])
 		high, badHigh := m.Number(bounds[1])
-		ranges = append(ranges, study.Range{Param: name, Low: low, High: high})
+		ranges = append(ranges, variants.Range{Param: name, Low: low, High: high})
 		return cmp.Or(badLow, badHigh)
 	})
 	if err != nil {
@@ -63,7 +63,7 @@ func optimize(c *call) error {
 	}
 	bar := c.progress("point", 0)
 	options.Progress = bar.report
-	best, err := study.Optimize(c.ctx, m, goal, ranges, options)
+	best, err := variants.Optimize(c.ctx, m, goal, ranges, options)
 	bar.clear()
 	if best == nil {
 		return outOfTime(err)
@@ -79,14 +79,14 @@ func optimize(c *call) error {
 	return out.result(best.Result, best.Model, err)
 }
 
-func (c *call) goal(m *model.Model) (goal study.Goal, err error) {
-	aims := []flag{study.Minimize: minimizeFlag, study.Maximize: maximizeFlag, study.Hit: targetFlag}
+func (c *call) goal(m *model.Model) (goal variants.Goal, err error) {
+	aims := []flag{variants.Minimize: minimizeFlag, variants.Maximize: maximizeFlag, variants.Hit: targetFlag}
 	aim := slices.IndexFunc(aims, c.has)
 	if aim < 0 || slices.ContainsFunc(aims[aim+1:], c.has) {
 		return goal, spec.Refuse("optimize needs exactly one of --maximize, --minimize and --target")
 	}
-	goal = study.Goal{Aim: study.Aim(aim), Measure: c.text(aims[aim])}
-	if goal.Aim == study.Hit {
+	goal = variants.Goal{Aim: variants.Aim(aim), Measure: c.text(aims[aim])}
+	if goal.Aim == variants.Hit {
 		measure, written, ok := strings.Cut(goal.Measure, "=")
 		if !ok {
 			return goal, targetFlag.blame(spec.Refuse("%s is not MEASURE=VALUE", text.Quote(goal.Measure)))

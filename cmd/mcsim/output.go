@@ -13,8 +13,8 @@ import (
 	"syscall"
 
 	"github.com/mcsim/mcsim/internal/output/render"
-	"github.com/mcsim/mcsim/internal/output/report"
 	"github.com/mcsim/mcsim/internal/output/safefile"
+	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"
@@ -139,5 +139,5 @@ func (out output) result(r *result.Result, m *spec.Model, ended error) error {
 		ended = nil // the user asked for what that time gives
 	}
 	written := out.answer(r, func() string { return render.Table(r, m) }, func() string { return render.CSV(r) })
-	return cmp.Or(written, out.writeReport(func() *report.Page { return out.resultPage(r, m) }), ended)
+	return cmp.Or(written, out.writeReport(func() *webpage.Page { return out.resultPage(r, m) }), ended)
 }

@@ -14,8 +14,8 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
-	"github.com/mcsim/mcsim/internal/output/report"
 	"github.com/mcsim/mcsim/internal/output/safefile"
+	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 )
@@ -39,7 +39,7 @@ func (out output) checkReport() error {
 
 // writeReport makes and writes the page if --report asks for it. It is called
 // once the result is out, so that nothing here can change or lose that.
-func (out output) writeReport(page func() *report.Page) error {
+func (out output) writeReport(page func() *webpage.Page) error {
 	if out.report == "" {
 		return nil
 	}
@@ -56,7 +56,7 @@ func (out output) writeReport(page func() *report.Page) error {
 	return nil
 }
 
-func (out output) resultPage(r *result.Result, m *spec.Model) *report.Page {
+func (out output) resultPage(r *result.Result, m *spec.Model) *webpage.Page {
 	c := out.call
 	effort := job.Options{Runs: r.Runs, Confidence: r.Confidence, Workers: c.workers()}
 	if r.Seed != nil {
@@ -65,7 +65,7 @@ func (out output) resultPage(r *result.Result, m *spec.Model) *report.Page {
 	if method, _ := c.choice(methodFlag); method == plan.Plain {
 		effort.Method = method
 	}
-	return report.Result(r, m, report.Curves(c.ctx, m, effort), c.origin(r))
+	return webpage.Result(r, m, webpage.Curves(c.ctx, m, effort), c.origin(r))
 }
 
 // workers returns --workers, which the command has already checked.
@@ -76,7 +76,7 @@ func (c *call) workers() int {
 
 // origin writes the command line anew. The result, if there is one, tells how
 // many runs a limit on time allowed, since another machine would make more or fewer.
-func (c *call) origin(r *result.Result) report.Origin {
+func (c *call) origin(r *result.Result) webpage.Origin {
 	line := []string{"mcsim", c.parsed.Command.Name}
 	for _, operand := range c.operands {
 		if strings.HasPrefix(operand, "-") {
@@ -109,7 +109,7 @@ func (c *call) origin(r *result.Result) report.Origin {
 			}
 		}
 	}
-	return report.Origin{Version: release(), Command: strings.Join(line, " ")}
+	return webpage.Origin{Version: release(), Command: strings.Join(line, " ")}
 }
 
 var bareWord = regexp.MustCompile(`^[\w./-][\w./,:=%+-]*$`)

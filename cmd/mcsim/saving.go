@@ -13,8 +13,8 @@ import (
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -106,12 +106,12 @@ func (c *call) changes(m *spec.Model) model.Changes {
 }
 
 // simulate makes a run, or with axes a sweep, here or on a cluster.
-func (c *call) simulate(m *model.Model, axes []study.Axis, options job.Options, out output) error {
+func (c *call) simulate(m *model.Model, axes []variants.Axis, options job.Options, out output) error {
 	shard, err := c.shard()
 	if err = cmp.Or(err, c.checkCheckpoint()); err != nil {
 		return err
 	}
-	series, err := study.NewSeries(c.ctx, m, axes, options)
+	series, err := variants.NewSeries(c.ctx, m, axes, options)
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -54,13 +54,13 @@ func sensitivity(c *call) error {
 	c.warnOfIdleFlags(specOf(m))
 	bar := c.progress("param", 0)
 	options.Progress = bar.report
-	r, err := study.Sensitivity(c.ctx, m, wrt, options)
+	r, err := variants.Sensitivity(c.ctx, m, wrt, options)
 	bar.clear()
 	return out.result(r, specOf(m), err)
 }
 
 // study reads what sensitivity, sweep and optimize have in common.
-func (c *call) study() (m *model.Model, o study.Options, out output, err error) {
+func (c *call) study() (m *model.Model, o variants.Options, out output, err error) {
 	if o.Options, err = c.options(); err != nil {
 		return nil, o, out, err
 	}

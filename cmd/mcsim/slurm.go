@@ -17,8 +17,8 @@ import (
 	"github.com/mcsim/mcsim/internal/cluster/slurm"
 	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/variants"
 )
 
 var (
@@ -39,7 +39,7 @@ const (
 	mergedFile  = "merged.ckpt"
 )
 
-func (c *call) simulateOnSlurm(series *study.Series, out output) error {
+func (c *call) simulateOnSlurm(series *variants.Series, out output) error {
 	m := specOf(series.Model)
 	array, file, err := c.array(series)
 	if err != nil {
@@ -89,7 +89,7 @@ func (c *call) simulateOnSlurm(series *study.Series, out output) error {
 }
 
 // array reads the slurmFlags. The file describes the parts that the tasks are to write.
-func (c *call) array(series *study.Series) (*slurm.Array, *saved.File, error) {
+func (c *call) array(series *variants.Series) (*slurm.Array, *saved.File, error) {
 	_, badOn := c.choice(onFlag)
 	tasks, badTasks := c.whole(tasksFlag, 1, saved.MaxShards, 0)
 	retries, badRetries := c.whole(retriesFlag, 0, 1000, 3)
@@ -126,7 +126,7 @@ func followLinks(path string) string {
 }
 
 // taskCommand is this command line, with only the flags that define the job.
-func (c *call) taskCommand(series *study.Series, modelPath string) ([]string, error) {
+func (c *call) taskCommand(series *variants.Series, modelPath string) ([]string, error) {
 	program, err := os.Executable()
 	words := []string{program, "run"}
 	if len(series.Axes) > 0 {
@@ -181,7 +181,7 @@ func claimFolder(array *slurm.Array, modelPath string, source []byte) (*saved.St
 }
 
 // follow runs the array under a progress bar, and returns the parts that exist.
-func (c *call) follow(array *slurm.Array, file *saved.File, series *study.Series) (parts []string, err error) {
+func (c *call) follow(array *slurm.Array, file *saved.File, series *variants.Series) (parts []string, err error) {
 	held := map[int]int64{}
 	read := func(task int) (finished bool, err error) {
 		if _, err := os.Stat(array.Part(task)); errors.Is(err, fs.ErrNotExist) {

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -41,10 +41,10 @@ func sweep(c *call) error {
 		return err
 	}
 	defer c.setDeadline(&options.MaxTime)()
-	var axes []study.Axis
+	var axes []variants.Axis
 	err = c.eachOver(m, overValuesFlag, func(name, written string) error {
 		values, err := m.Numbers(written)
-		axes = append(axes, study.Axis{Param: name, Values: values})
+		axes = append(axes, variants.Axis{Param: name, Values: values})
 		return err
 	})
 	if err != nil {
@@ -56,7 +56,7 @@ func sweep(c *call) error {
 	}
 	bar := c.progress("point", 0)
 	options.Progress = bar.report
-	r, err := study.Sweep(c.ctx, m, axes, options)
+	r, err := variants.Sweep(c.ctx, m, axes, options)
 	bar.clear()
 	return out.result(r, specOf(m), err)
 }

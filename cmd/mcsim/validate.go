@@ -11,7 +11,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/output/render"
-	"github.com/mcsim/mcsim/internal/output/report"
+	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
@@ -62,7 +62,7 @@ func validateModels(c *call) error {
 		err = errors.New("validation failed")
 	}
 	written := out.answer(r, func() string { return validationTable(r, c.has(verboseFlag)) }, func() string { return validationCSV(r) })
-	return cmp.Or(written, out.writeReport(func() *report.Page { return out.validationPage(r, models, options.Runs) }), err)
+	return cmp.Or(written, out.writeReport(func() *webpage.Page { return out.validationPage(r, models, options.Runs) }), err)
 }
 
 func (c *call) modelsToValidate() ([]*model.Model, error) {
@@ -105,15 +105,15 @@ func validationTable(r *validate.Report, verbose bool) string {
 }
 
 // validationPage starts with the outcome and what needs attention, and lists everything after the curves.
-func (out output) validationPage(r *validate.Report, models []*model.Model, runs int64) *report.Page {
+func (out output) validationPage(r *validate.Report, models []*model.Model, runs int64) *webpage.Page {
 	summary, outcome := validationSummary(r)
-	page := &report.Page{Title: render.Counted(int64(len(models)), "model"), Kind: "Validation", Verdict: outcome + ".", Alarm: !r.Passed || r.Partial}
-	page.Add(report.Section{Heading: "Verdicts", Tables: report.Tables(summary), Remarks: []string{allowance(r)}})
+	page := &webpage.Page{Title: render.Counted(int64(len(models)), "model"), Kind: "Validation", Verdict: outcome + ".", Alarm: !r.Passed || r.Partial}
+	page.Add(webpage.Section{Heading: "Verdicts", Tables: webpage.Tables(summary), Remarks: []string{allowance(r)}})
 	findings := func(heading string, verbose bool) {
 		for _, f := range r.Models {
 			var notes render.Footnotes
-			if tables := report.Tables(checkColumns(f, verbose, &notes), claimColumns(f, verbose, &notes)); tables != nil {
-				page.Add(report.Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
+			if tables := webpage.Tables(checkColumns(f, verbose, &notes), claimColumns(f, verbose, &notes)); tables != nil {
+				page.Add(webpage.Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
 			}
 		}
 	}
@@ -121,12 +121,12 @@ func (out output) validationPage(r *validate.Report, models []*model.Model, runs
 	if len(models) == 1 {
 		m := specOf(models[0])
 		page.Title, page.Description = m.Name, m.Description
-		page.Add(report.Curves(out.call.ctx, m, job.Options{Runs: cmp.Or(runs, job.DefaultRuns), Seed: r.Seed, Workers: out.call.workers()}))
+		page.Add(webpage.Curves(out.call.ctx, m, job.Options{Runs: cmp.Or(runs, job.DefaultRuns), Seed: r.Seed, Workers: out.call.workers()}))
 	}
 	findings("All checks and claims of ", true)
-	page.Add(report.Repeat(out.call.origin(nil), report.Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
+	page.Add(webpage.Repeat(out.call.origin(nil), webpage.Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
 	for _, m := range models {
-		page.Add(report.Model(specOf(m)))
+		page.Add(webpage.Model(specOf(m)))
 	}
 	return page
 }

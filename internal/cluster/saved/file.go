@@ -20,8 +20,8 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -188,7 +188,7 @@ func decode(body []byte) (*File, error) {
 	switch s := f.Shard; {
 	case digest(source) != f.Job.ModelHash:
 		return nil, damaged("its model does not match its hash")
-	case f.Stream < 1 || f.Runs < 1 || f.Runs > job.MaxRuns || f.Held < 0 || len(f.Points) > study.MaxPoints,
+	case f.Stream < 1 || f.Runs < 1 || f.Runs > job.MaxRuns || f.Held < 0 || len(f.Points) > variants.MaxPoints,
 		s != Shard{} && (s.Index < 1 || s.Index > s.Count || s.Count > MaxShards || f.Job.Precision != 0):
 		return nil, damaged("it describes no possible job")
 	case !wellFormed(f.Result):

@@ -13,7 +13,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -38,7 +38,7 @@ type Job struct {
 	Times    []float64          `json:"times,omitempty"`
 	Levels   []float64          `json:"levels,omitempty"`
 	Measures []string           `json:"measures,omitempty"`
-	Axes     []study.Axis       `json:"over,omitempty"`
+	Axes     []variants.Axis    `json:"over,omitempty"`
 
 	Seed      uint64  `json:"seed"`
 	Engine    string  `json:"engine"`
@@ -49,7 +49,7 @@ type Job struct {
 // New returns the file of a series that has not begun. The changes are those
 // made to its model. The model itself cannot tell them, and times that the file
 // states may differ from point to point where changed ones do not.
-func New(s *study.Series, changes model.Changes, shard Shard) *File {
+func New(s *variants.Series, changes model.Changes, shard Shard) *File {
 	m := spec.Open((*spec.Sealed)(s.Model))
 	return &File{Stream: stream, Runs: s.Limit(), Shard: shard, Job: Job{
 		ModelFile: filepath.Base(m.File), ModelHash: digest(m.Source), source: m.Source,
@@ -60,7 +60,7 @@ func New(s *study.Series, changes model.Changes, shard Shard) *File {
 
 // difference names the first thing in which two jobs differ, or is empty.
 func (j *Job) difference(other *Job) string {
-	sameAxis := func(a, b study.Axis) bool { return a.Param == b.Param && slices.Equal(a.Values, b.Values) }
+	sameAxis := func(a, b variants.Axis) bool { return a.Param == b.Param && slices.Equal(a.Values, b.Values) }
 	for _, c := range []struct {
 		what string
 		same bool
@@ -123,7 +123,7 @@ func (f *File) ID() string {
 }
 
 // series reads the model again and sets up its series.
-func (f *File) series(ctx context.Context, confidence float64) (*study.Series, error) {
+func (f *File) series(ctx context.Context, confidence float64) (*variants.Series, error) {
 	j := &f.Job
 	m, err := model.Parse(j.ModelFile, j.source)
 	if err == nil {
@@ -132,7 +132,7 @@ func (f *File) series(ctx context.Context, confidence float64) (*study.Series, e
 	if err != nil {
 		return nil, err
 	}
-	return study.NewSeries(ctx, m, j.Axes, job.Options{
+	return variants.NewSeries(ctx, m, j.Axes, job.Options{
 		Settings: plan.Settings{Engine: j.Engine, Method: j.Method},
 		Runs:     f.Runs, Seed: j.Seed, Precision: j.Precision, Confidence: confidence,
 	})
@@ -142,7 +142,7 @@ var errOtherRelease = errors.New("is from a release of mcsim that makes other ru
 
 // states reads the tallies, and plans the points that they are of. An error is
 // ctx's, errOtherRelease, or else says how the file is damaged.
-func (f *File) states(ctx context.Context, s *study.Series) (study.States, error) {
+func (f *File) states(ctx context.Context, s *variants.Series) (variants.States, error) {
 	states := s.NewStates()
 	for _, p := range f.Points {
 		if p.Index < 0 || p.Index >= len(states) || states[p.Index] != nil {
@@ -163,7 +163,7 @@ func (f *File) states(ctx context.Context, s *study.Series) (study.States, error
 }
 
 // hold puts the tallies of planned points into the file.
-func (f *File) hold(ctx context.Context, s *study.Series, states study.States) error {
+func (f *File) hold(ctx context.Context, s *variants.Series, states variants.States) error {
 	f.Points, f.Held = nil, states.Runs()
 	for i, state := range states {
 		if state == nil || state.Runs() == 0 {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -39,7 +39,7 @@ func (m *Merger) Merge(ctx context.Context, paths []string) (*result.Result, *sp
 	}
 	first := files[0]
 	var plant *spec.Model
-	var states study.States
+	var states variants.States
 	s, err := first.series(ctx, cmp.Or(m.Confidence, first.Result.Confidence))
 	if err == nil {
 		plant = spec.Open((*spec.Sealed)(s.Model))
@@ -161,7 +161,7 @@ func (m *Merger) distinct(files []*File) (kept []*File) {
 
 // add merges the tallies, and returns them with the files that were sound. It
 // returns no tallies if this release does not read them as their own did.
-func (m *Merger) add(ctx context.Context, s *study.Series, files []*File) (total study.States, sound []*File) {
+func (m *Merger) add(ctx context.Context, s *variants.Series, files []*File) (total variants.States, sound []*File) {
 	total, before := s.NewStates(), m.faults
 	for _, f := range files {
 		states, err := f.states(ctx, s)
@@ -193,7 +193,7 @@ func (m *Merger) add(ctx context.Context, s *study.Series, files []*File) (total
 // bearsOut reports whether the tallies still give the estimates that were saved
 // with them. If they do, their cells have kept their meaning, whatever has
 // become of the draws.
-func (f *File) bearsOut(ctx context.Context, s *study.Series, states study.States) bool {
+func (f *File) bearsOut(ctx context.Context, s *variants.Series, states variants.States) bool {
 	near := func(a, b *result.Value) bool {
 		if a == nil || b == nil {
 			return a == b
@@ -248,7 +248,7 @@ func Ranges(numbers []int) string {
 }
 
 // recount makes the result from merged tallies.
-func recount(ctx context.Context, s *study.Series, states study.States, files []*File, complete bool) (*result.Result, error) {
+func recount(ctx context.Context, s *variants.Series, states variants.States, files []*File, complete bool) (*result.Result, error) {
 	first := files[0]
 	for i, state := range states {
 		if complete && first.Shard.Count > 0 && (state == nil || len(state.Missing(job.Span{End: first.Runs})) > 0) {

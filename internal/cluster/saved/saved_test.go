@@ -17,7 +17,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/scenarios"
@@ -42,7 +42,7 @@ func must[T any](value T, err error) T {
 type task struct {
 	source  string
 	changes model.Changes
-	axes    []study.Axis
+	axes    []variants.Axis
 	options job.Options
 }
 
@@ -52,13 +52,13 @@ var (
 		options: job.Options{Runs: 9001, Seed: 2, Settings: plan.Settings{Method: plan.Rare}}}
 	lifeRun = task{source: pair, changes: model.Changes{Measures: []string{"reliable_life_no_repair", "life_stddev_no_repair"}},
 		options: job.Options{Runs: 70, Seed: 3}}
-	sweep = task{source: pair, axes: []study.Axis{{Param: "horizon", Values: []float64{50, 100}}, {Param: "l", Values: []float64{0.01, 0.02}}},
+	sweep = task{source: pair, axes: []variants.Axis{{Param: "horizon", Values: []float64{50, 100}}, {Param: "l", Values: []float64{0.01, 0.02}}},
 		options: job.Options{Runs: 5003, Seed: 4}}
 )
 
-func (k task) series(t testing.TB) *study.Series {
+func (k task) series(t testing.TB) *variants.Series {
 	m := must(must(model.Parse("pair.yaml", []byte(k.source))).With(k.changes))
-	return must(study.NewSeries(t.Context(), m, k.axes, k.options))
+	return must(variants.NewSeries(t.Context(), m, k.axes, k.options))
 }
 
 func (k task) plain(t testing.TB) *result.Result {
@@ -113,7 +113,7 @@ func edit(path string, change func(*File)) {
 
 func TestPartsMergeInAnyOrder(t *testing.T) {
 	wide := sweep
-	wide.axes, wide.options.Runs = []study.Axis{{Param: "l", Values: must(sweep.series(t).Model.Numbers("0.01:0.05:0.001"))}}, 1500
+	wide.axes, wide.options.Runs = []variants.Axis{{Param: "l", Values: must(sweep.series(t).Model.Numbers("0.01:0.05:0.001"))}}, 1500
 	wide.changes.Measures = []string{"unreliability"}
 	for name, k := range map[string]task{"plain": plainRun, "rare": rareRun, "lives": lifeRun, "sweep": sweep, "wide sweep": wide} {
 		folder, want := t.TempDir(), k.plain(t)

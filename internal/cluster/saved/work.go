@@ -6,14 +6,14 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
 // keeper writes a file while its series works.
 type keeper struct {
 	*File
-	series *study.Series
+	series *variants.Series
 	store  *Store
 	warn   func(string)
 
@@ -26,7 +26,7 @@ type keeper struct {
 // on from the file there and keeps that up to date. A write that fails on the
 // way is a warning, and the work goes on; if the last one fails, its error is
 // returned beside the result. So is ctx's error, if any run was finished.
-func (f *File) Work(ctx context.Context, s *study.Series, path string, warn func(string)) (*result.Result, error) {
+func (f *File) Work(ctx context.Context, s *variants.Series, path string, warn func(string)) (*result.Result, error) {
 	k := &keeper{File: f, series: s, warn: warn, began: time.Now()}
 	states := s.NewStates()
 	if f.Shard.Count == 0 {
@@ -52,7 +52,7 @@ func (f *File) Work(ctx context.Context, s *study.Series, path string, warn func
 		if err != nil {
 			return nil, err
 		}
-		s.Save = func(now study.States) { k.saveIfDue(ctx, now) }
+		s.Save = func(now variants.States) { k.saveIfDue(ctx, now) }
 	}
 
 	r, err := k.work(ctx, states)
@@ -69,7 +69,7 @@ func (f *File) Work(ctx context.Context, s *study.Series, path string, warn func
 	return r, cmp.Or(k.save(ctx, states, r), err)
 }
 
-func (k *keeper) resume(ctx context.Context, old *File) (study.States, error) {
+func (k *keeper) resume(ctx context.Context, old *File) (variants.States, error) {
 	states, err := old.states(ctx, k.series)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), blame(old.path, err))
@@ -88,7 +88,7 @@ func (k *keeper) resume(ctx context.Context, old *File) (study.States, error) {
 	return states, nil
 }
 
-func (k *keeper) work(ctx context.Context, states study.States) (*result.Result, error) {
+func (k *keeper) work(ctx context.Context, states variants.States) (*result.Result, error) {
 	if k.Shard.Count == 0 {
 		return k.series.Run(ctx, states)
 	}
@@ -102,7 +102,7 @@ func (k *keeper) work(ctx context.Context, states study.States) (*result.Result,
 
 // saveIfDue spaces the writes of a sweep with short points as a job spaces its
 // own, and further if they would take more than a tenth of the time.
-func (k *keeper) saveIfDue(ctx context.Context, states study.States) {
+func (k *keeper) saveIfDue(ctx context.Context, states variants.States) {
 	start := time.Now()
 	if start.Before(k.next) || states.Runs() == k.Held && !k.failing {
 		return
@@ -116,7 +116,7 @@ func (k *keeper) saveIfDue(ctx context.Context, states study.States) {
 }
 
 // save brings the file up to date. With no result, it makes one from the states.
-func (k *keeper) save(ctx context.Context, states study.States, r *result.Result) error {
+func (k *keeper) save(ctx context.Context, states variants.States, r *result.Result) error {
 	if k.Result = r; r == nil {
 		k.Result = k.series.Result(ctx, states)
 		k.Result.Timing.Seconds += k.earlier

@@ -1,6 +1,6 @@
-// Package report writes a result as one HTML file with its plots, which needs
+// Package webpage writes a result as one HTML file with its plots, which needs
 // no script and no other file.
-package report
+package webpage
 
 import (
 	"bytes"

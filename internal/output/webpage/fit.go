@@ -1,11 +1,11 @@
-package report
+package webpage
 
 import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/mcsim/mcsim/internal/fit"
+	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/rng"
 )

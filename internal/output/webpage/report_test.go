@@ -1,4 +1,4 @@
-package report
+package webpage
 
 import (
 	"context"
@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/internal/des/job"
-	"github.com/mcsim/mcsim/internal/fit"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"

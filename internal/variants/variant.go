@@ -1,7 +1,7 @@
-// Package study asks what a model's params do to its measures: derivatives,
+// Package variants asks what a model's params do to its measures: derivatives,
 // sweeps, and the search for the best values. All its efforts are budgets of
 // work and never of time, so a result is the same on any machine.
-package study
+package variants
 
 import (
 	"cmp"

@@ -1,4 +1,4 @@
-package report
+package webpage
 
 import (
 	"cmp"
@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/output/render"
-	"github.com/mcsim/mcsim/internal/study"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -28,8 +28,8 @@ func (d dimension) label(row result.Row) string {
 func (d dimension) split(rows []result.Row) [][]result.Row { return split(rows, d.label) }
 
 func split(rows []result.Row, key func(result.Row) string) (groups [][]result.Row) {
-	for _, group := range study.GroupBy(rows, key) {
-		groups = append(groups, study.Pick(rows, group))
+	for _, group := range variants.GroupBy(rows, key) {
+		groups = append(groups, variants.Pick(rows, group))
 	}
 	return groups
 }

@@ -1,10 +1,13 @@
-VERSION   ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
-PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
-BUILD     := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
-LINT      := $(CURDIR)/bin/golangci-lint
-LINT_FROM := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+VERSION      ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PLATFORMS    := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+BUILD        := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)'
+LINT         := $(CURDIR)/bin/golangci-lint
+LINT_FROM    := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+APIDIFF      := $(CURDIR)/bin/apidiff
+APIDIFF_FROM := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
+RELEASED     := 48e334d25b5e1dd868d8f6a2e7dd44b3c534f313
 
-.PHONY: build test lint generate bench bench-go bench-rare dist clean
+.PHONY: build test lint api generate bench bench-go bench-rare dist clean
 
 build:
 	$(BUILD) -o bin/mcsim ./cmd/mcsim
@@ -20,6 +23,13 @@ lint: $(LINT)
 	$(LINT) run ./...
 	$(LINT) run --build-tags purego ./internal/numeric/kernel/...
 	cd tools/kernelgen && go vet ./... && $(LINT) run ./...
+
+$(APIDIFF):
+	GOBIN=$(CURDIR)/bin go install $(APIDIFF_FROM)
+
+# Fails if a Go program written against the release could stop compiling.
+api: $(APIDIFF)
+	.ci/same-api $(APIDIFF) $(RELEASED)
 
 generate:
 	go generate ./...

@@ -5,7 +5,7 @@ import "math"
 // Kind is a measure, apart from whether repairs are on.
 type Kind uint8
 
-// The kinds of measure. Those up to StateTime have a _no_repair twin.
+// The kinds of measure.
 const (
 	Reliability Kind = iota
 	Unreliability
@@ -115,12 +115,12 @@ func (m Measure) String() string {
 	return traits[m.Kind].ID
 }
 
-// AllMeasures lists every measure.
+// AllMeasures lists every measure. Those of a first life, other than money, have a _no_repair twin.
 func AllMeasures() []Measure {
 	var all []Measure
 	for k := range Kind(len(traits)) {
 		all = append(all, Measure{Kind: k})
-		if k <= StateTime {
+		if traits[k].Span == FirstLife && traits[k].Dimension != Money {
 			all = append(all, Measure{Kind: k, NoRepair: true})
 		}
 	}

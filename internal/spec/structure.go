@@ -62,6 +62,25 @@ func (m *Model) UnitsUnder(n Node) []Node {
 	return units
 }
 
+// UnitsOf returns the units of some components.
+func (m *Model) UnitsOf(components ...int) []Node {
+	var units []Node
+	for _, i := range components {
+		for u := range m.Components[i].Count {
+			units = append(units, Node(m.Components[i].First+u))
+		}
+	}
+	return units
+}
+
+// ByCalendar reports whether the inspections come at fixed times.
+func (in *Inspection) ByCalendar() bool {
+	return in.First.Family == rng.Fixed && in.Every.Family == rng.Fixed
+}
+
+// Memoryless reports whether a time has a constant hazard, which may be 0.
+func Memoryless(d rng.Dist) bool { return d.Family == rng.Exponential || d.Family == rng.Never }
+
 // OwnLives returns, for each component, the life that is left to its units
 // once the common causes written with beta have taken their shares of the rate.
 func (m *Model) OwnLives() []rng.Dist {

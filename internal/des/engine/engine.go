@@ -38,7 +38,7 @@ func KindOf(m *spec.Model, q spec.Query) Kind {
 		return Life
 	case q.Kind.Traits().Span == spec.LongRun:
 		return LongRun
-	case q.Kind >= spec.Birnbaum || q.Kind == spec.StateProbability && !m.IsDiagram:
+	case q.Kind == spec.Birnbaum || isOutageShare(q.Kind) || q.Kind == spec.StateProbability && !m.IsDiagram:
 		return Snapshots
 	}
 	return Window

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
@@ -34,19 +35,20 @@ type history struct {
 	_         cacheline.Pad
 }
 
-func (b Request) layout(options plant.Options) *plant.Layout {
-	options.Separate, options.Shortcuts, options.SkipIdle = b.Paired, true, true
-	return plant.NewLayout(b.Model, options)
+// layout takes every fast path; see [fastpath.NewLayout] for ahead.
+func (b Request) layout(options plant.Options, ahead bool) *fastpath.Layout {
+	options.Separate, options.SkipIdle = b.Paired, true
+	return fastpath.NewLayout(plant.NewLayout(b.Model, options), ahead)
 }
 
-func newHistory(l *plant.Layout, paired bool) *history {
+func newHistory(l *fastpath.Layout, paired bool) *history {
 	h := &history{limit: trial.MaxEvents}
 	if paired {
 		h.paired = newPairedSupply(l.Sources)
-		h.Machine = plant.NewMachine(l, h.paired)
+		h.Machine = l.NewMachine(h.paired)
 	} else {
 		h.pools = NewPools(l.Sources)
-		h.Machine = plant.NewMachine(l, h.pools)
+		h.Machine = l.NewMachine(h.pools)
 	}
 	return h
 }
@@ -123,6 +125,6 @@ func gauge(ctx context.Context, h *history, limit int64, play func()) (events fl
 // gaugeLimit is the length of a run that gauge does not wait for.
 const gaugeLimit = 1 << 20
 
-func eventsWork(l *plant.Layout, events float64) float64 {
+func eventsWork(l *fastpath.Layout, events float64) float64 {
 	return 20 + clockWork*float64(l.Clocks()) + eventWork*events
 }

@@ -50,7 +50,7 @@ func newLife(ctx context.Context, b Request) (Plan, error) {
 		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work, LeastBatch: int64(p.width)}, nil
 	}
 
-	l := b.layout(plant.Options{Costs: x.profits, States: x.states != nil})
+	l := b.layout(plant.Options{Costs: x.profits, States: x.states != nil}, false)
 	pilot := x.newEvents(l, false)
 	events, err := gauge(ctx, pilot.history, gaugeLimit, func() { pilot.live(x.horizon) })
 	if err != nil {

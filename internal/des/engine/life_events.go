@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/estimators"
-	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
@@ -23,7 +23,7 @@ type lifeEvents struct {
 	endless []int64
 }
 
-func (x *life) newEvents(l *plant.Layout, paired bool) *lifeEvents {
+func (x *life) newEvents(l *fastpath.Layout, paired bool) *lifeEvents {
 	n := len(x.states)
 	e := &lifeEvents{
 		history: newHistory(l, paired), x: x,

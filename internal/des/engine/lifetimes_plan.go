@@ -1,11 +1,11 @@
 package engine
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // columnPlan is a model that the lifetimes engine can take: a tree without
@@ -29,30 +29,22 @@ type pace struct {
 	columns                                      int  // that working out its life takes
 }
 
+// columnFeatures are those that the lifetimes engine supports.
+const columnFeatures = structure.FixedLife | structure.FailedAtStart | structure.Dormancy | structure.Overload |
+	structure.Capacity | structure.Crew | structure.Priority | structure.Costs | structure.Pause |
+	structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure | structure.LoadShare
+
 func newColumnPlan(m *spec.Model) (*columnPlan, error) {
-	if len(m.CommonCauses)+len(m.Dependencies)+len(m.Sequences)+len(m.Exclusions) > 0 {
-		return nil, errors.New("it has common causes, dependencies or restrictions")
+	if err := structure.Analyze(m).Check(columnFeatures); err != nil {
+		return nil, err
 	}
 	p := &columnPlan{Model: m, paces: make([]pace, m.Nodes())}
 	for u := range m.Units {
 		c := m.ComponentOf(spec.Node(u))
-		switch {
-		case c.Diagram != nil:
-			return nil, fmt.Errorf("%q is a state diagram", c.Name)
-		case c.Repaired() || c.Preventive != nil:
-			return nil, fmt.Errorf("%q is repaired or renewed", c.Name)
-		}
 		p.paces[u] = pace{dormancy: c.Dormancy, overload: c.Overload, warm: c.Dormancy > 0, columns: 2}
 		p.work += 3
 	}
-	used := make([]bool, m.Nodes())
 	for n := spec.Node(len(m.Units)); int(n) < m.Nodes(); n++ {
-		for _, member := range m.Block(n).Members {
-			if used[member] {
-				return nil, fmt.Errorf("%q is a member of two blocks", m.NodeName(member))
-			}
-			used[member] = true
-		}
 		if err := p.addBlock(n); err != nil {
 			return nil, fmt.Errorf("in %q, %w", m.NodeName(n), err)
 		}
@@ -65,9 +57,6 @@ func newColumnPlan(m *spec.Model) (*columnPlan, error) {
 
 func (p *columnPlan) addBlock(n spec.Node) error {
 	b := p.Block(n)
-	if b.Kind > spec.LoadShare {
-		return errors.New("the order of failures matters")
-	}
 	all := p.paces[b.Members[0]]
 	for _, member := range b.Members {
 		m := &p.paces[member]

@@ -36,7 +36,10 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 		x.newEngine = func() stretchEngine { return newWalk(t) }
 		return chainPlan(x, t.cycleEvents), nil
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Ahead: true})
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts()}, true)
+	if err := l.Structure.Check(warmUpFeatures); err != nil {
+		return Plan{}, spec.Refuse("%s: no warm-up for the long run is known, since %v; ask for the mean over a stated time", l.File, err)
+	}
 	warmUp := WarmUp(b.Model)
 	x.newEngine = func() stretchEngine { return &observation{history: newHistory(l, b.Paired), warmUp: warmUp} }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -45,7 +46,11 @@ system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {p
 		}
 		var both [2]*history
 		for i := range both {
-			both[i] = newHistory(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Shortcuts: i == 1, SkipIdle: i == 1, Ahead: i == 1 && n%2 == 0}), true)
+			l := &fastpath.Layout{Layout: plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, SkipIdle: i == 1})}
+			if i == 1 {
+				l = fastpath.NewLayout(l.Layout, n%2 == 0)
+			}
+			both[i] = newHistory(l, true)
 			both[i].open(t.Context(), trial.Batch{Seed: 1})
 		}
 		slow, fast := both[0], both[1]

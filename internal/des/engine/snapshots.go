@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
@@ -14,7 +15,7 @@ import (
 // units. Its sheet has a Mean for each query that is a share of units, and a
 // Ratio for each that is a share of the outages.
 type snapshots struct {
-	layout *plant.Layout
+	layout *fastpath.Layout
 	paired bool
 	times  reportTimes
 	states []spec.StateRef
@@ -31,7 +32,7 @@ type cell struct {
 
 func newSnapshots(ctx context.Context, b Request) (Plan, error) {
 	x := &snapshots{
-		layout: b.layout(plant.Options{}), paired: b.Paired, times: b.times(),
+		layout: b.layout(plant.Options{}, false), paired: b.Paired, times: b.times(),
 		states: b.Model.States(), index: map[spec.Query]int{},
 	}
 	x.at = make([][]cell, len(x.times.at))

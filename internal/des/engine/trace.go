@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -37,7 +38,7 @@ type TraceOptions struct {
 
 // Trace tells one run of the events engine.
 func Trace(ctx context.Context, m *spec.Model, o TraceOptions) ([]Line, Ending, error) {
-	h := newHistory(plant.NewLayout(m, plant.Options{}), false)
+	h := newHistory(&fastpath.Layout{Layout: plant.NewLayout(m, plant.Options{})}, false)
 	var lines []Line
 	h.Listen = func(what plant.Happening) {
 		if len(lines) <= o.MaxLines {

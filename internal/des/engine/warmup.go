@@ -7,8 +7,12 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/kernel"
 	"github.com/mcsim/mcsim/internal/numeric/reach"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
+
+// warmUpFeatures are those whose memory WarmUp allows for.
+const warmUpFeatures = structure.Classic
 
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {

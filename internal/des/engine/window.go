@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/estimators"
+	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
@@ -54,7 +55,7 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 		x.newEngine = func() windowEngine { return newColumns(p) }
 		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, Ahead: true, States: x.states > 0})
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0}, true)
 	events, err := gaugeWindow(ctx, l, x.times.horizon())
 	if err != nil {
 		return Plan{}, err
@@ -69,7 +70,7 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 }
 
 // gaugeWindow refuses a plant whose events come so thick that no run could reach the horizon.
-func gaugeWindow(ctx context.Context, l *plant.Layout, horizon float64) (events float64, err error) {
+func gaugeWindow(ctx context.Context, l *fastpath.Layout, horizon float64) (events float64, err error) {
 	h := newHistory(l, false)
 	events, err = gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
 	if math.IsInf(events, 1) && h.Now() < horizon*1e-6 {

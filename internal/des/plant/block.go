@@ -6,14 +6,14 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// node is the changing part of a unit or block, as a member of others.
-type node struct {
-	margin   int32  // members that are up, less those needed
+// Node is the changing part of a unit or block, as a member of others.
+type Node struct {
+	Margin   int32  // members that are up, less those needed
 	progress int32  // standby: members that it runs; fails_in_order: members down in order
-	holder   int32  // the standby block that runs it, or none
-	callers  int32  // blocks that put it in service
+	Holder   int32  // the standby block that runs it, or none
+	Callers  int32  // blocks that put it in service
 	fell     uint32 // the step in which it last went down
-	down     bool
+	Down     bool
 }
 
 // nodeWiring is the fixed part of a node.
@@ -21,8 +21,7 @@ type nodeWiring struct {
 	block    *spec.Block // nil for a unit
 	parents  []link
 	triggers []int32 // the dependencies that it sets off
-	inSystem bool
-	mendable bool // some unit under it is repaired
+	mendable bool    // some unit under it is repaired
 
 	free, luck int32   // standby: its first word in state.free; the source that decides its calls
 	shares     bool    // standby: another standby block has one of its members too
@@ -42,7 +41,7 @@ type link struct {
 // happens in one step before they act.
 func (m *Machine) setDown(id int32, down bool) {
 	n, w := &m.nodes[id], &m.graph[id]
-	n.down = down
+	n.Down = down
 	change := int32(1)
 	if down {
 		change, n.fell = -1, m.step
@@ -55,7 +54,7 @@ func (m *Machine) setDown(id int32, down bool) {
 	}
 	for _, up := range w.parents {
 		block := &m.nodes[up.block]
-		block.margin += change
+		block.Margin += change
 		switch up.kind {
 		case spec.Standby:
 			m.standbyHears(up, id, down)
@@ -67,7 +66,7 @@ func (m *Machine) setDown(id int32, down bool) {
 			m.shareLoad(up.block, id, change)
 		default:
 		}
-		if short := block.margin < 0; short != block.down {
+		if short := block.Margin < 0; short != block.Down {
 			m.setDown(up.block, short)
 		}
 	}
@@ -98,11 +97,11 @@ func (m *Machine) resolveBlocks() {
 		} else {
 			m.nodes[id].progress, down = m.followOrder(id, nil)
 		}
-		if down != m.nodes[id].down {
+		if down != m.nodes[id].Down {
 			m.setDown(id, down)
 		}
 	}
 }
 
 // IsDown reports whether a unit or block is down.
-func (m *Machine) IsDown(n spec.Node) bool { return m.nodes[n].down }
+func (m *Machine) IsDown(n spec.Node) bool { return m.nodes[n].Down }

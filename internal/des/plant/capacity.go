@@ -26,7 +26,7 @@ func (m *Machine) deliver(id int32) {
 	f.output += change
 	m.news = m.news || id == int32(m.System)
 	for _, up := range m.graph[id].parents {
-		if up.kind != spec.Standby || m.nodes[id].holder == up.block {
+		if up.kind != spec.Standby || m.nodes[id].Holder == up.block {
 			m.addFlow(up.block, change)
 		}
 	}
@@ -41,7 +41,7 @@ func (m *Machine) addFlow(block int32, change int64) {
 func (m *Machine) output(id int32) int64 {
 	b := m.graph[id].block
 	switch {
-	case m.nodes[id].down:
+	case m.nodes[id].Down:
 		return 0
 	case b == nil:
 		w := &m.wiring[id]

@@ -4,17 +4,19 @@ import (
 	"math"
 	"math/bits"
 	"unsafe"
+
+	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// clock counts out a length of time at a speed.
-type clock struct {
-	due    float64
-	length float64
-	age    float64 // how much of length was used up at the time since
-	since  float64
-	speed  float64
-	tag    uint32 // the clock's rank among those due at one instant
-	source int32  // none while it is stopped
+// Clock counts out a length of time at a speed.
+type Clock struct {
+	Due    float64
+	Length float64
+	Age    float64 // how much of Length was used up at the time Since
+	Since  float64
+	Speed  float64
+	Tag    uint32 // the clock's rank among those due at one instant
+	Source int32  // none while it is stopped
 	stage  int32  // of an Erlang time, for the state-space builder
 }
 
@@ -25,7 +27,10 @@ type owner struct {
 	index int32 // the unit, component, stock or common cause
 }
 
-const none = -1
+// Ring implements Handler.
+func (o *owner) Ring(m *Direct, _ uint64) { o.ring((*Machine)(m), o) }
+
+const none = spec.None
 
 var never = math.Inf(1)
 
@@ -35,17 +40,20 @@ const (
 	other   = 1
 )
 
-func (c *clock) dueFrom(now float64) float64 {
-	if c.speed == 0 {
+func (c *Clock) dueFrom(now float64) float64 {
+	if c.Speed == 0 {
 		return never
 	}
-	if c.length > c.age {
-		return now + (c.length-c.age)/c.speed
+	if c.Length > c.Age {
+		return now + (c.Length-c.Age)/c.Speed
 	}
 	return now
 }
 
-func (c *clock) ageAt(now float64) float64 { return c.age + float64(c.speed*(now-c.since)) }
+// AgeAt returns how much of its length a running clock has used up by a time.
+// Here and elsewhere, the cast keeps the compiler from fusing a product with a
+// sum, which would round differently on some processors.
+func (c *Clock) AgeAt(now float64) float64 { return c.Age + float64(c.Speed*(now-c.Since)) }
 
 // packing says how a time and a clock's rank share a word.
 type packing struct {
@@ -72,7 +80,7 @@ func (p *packing) Instant(t float64) uint64 {
 
 // key packs a clock's instant and rank into a word, so that one comparison of
 // integers orders two events, ties included.
-func (p *packing) key(c *clock) uint64 { return p.Instant(c.due) | uint64(c.tag) }
+func (p *packing) key(c *Clock) uint64 { return p.Instant(c.Due) | uint64(c.Tag) }
 
 // start sets a clock going on a fresh draw.
 func (m *Machine) start(id, source int32, speed float64, class uint32) {
@@ -81,9 +89,9 @@ func (m *Machine) start(id, source int32, speed float64, class uint32) {
 
 func (m *Machine) startAt(id, source int32, length, age, speed float64, class uint32) {
 	c := &m.clocks[id]
-	c.length, c.age, c.since, c.speed = length, age, m.now, speed
-	c.tag, c.source, c.stage = class<<(m.idBits&31)|uint32(id), source, 0
-	c.due = c.dueFrom(m.now)
+	c.Length, c.Age, c.Since, c.Speed = length, age, m.now, speed
+	c.Tag, c.Source, c.stage = class<<(m.idBits&31)|uint32(id), source, 0
+	c.Due = c.dueFrom(m.now)
 	m.enter(id, m.key(c))
 }
 
@@ -98,8 +106,8 @@ func (m *Machine) repeat(id, source int32, first float64, fixed bool) {
 }
 
 func (m *Machine) stop(id int32) {
-	if c := &m.clocks[id]; c.source != none {
-		c.due, c.speed, c.source, c.stage = never, 0, none, 0
+	if c := &m.clocks[id]; c.Source != none {
+		c.Due, c.Speed, c.Source, c.stage = never, 0, none, 0
 		m.enter(id, math.MaxUint64)
 	}
 }
@@ -107,13 +115,13 @@ func (m *Machine) stop(id int32) {
 // setSpeed rescales what is left on a running clock.
 func (m *Machine) setSpeed(id int32, speed float64) {
 	c := &m.clocks[id]
-	if c.speed == speed || c.source == none {
+	if c.Speed == speed || c.Source == none {
 		return
 	}
-	usedUp := m.Instant(c.due) <= m.Instant(m.now)
-	c.age, c.since, c.speed = c.ageAt(m.now), m.now, speed
+	usedUp := m.Instant(c.Due) <= m.Instant(m.now)
+	c.Age, c.Since, c.Speed = c.AgeAt(m.now), m.now, speed
 	if !usedUp {
-		c.due = c.dueFrom(m.now)
+		c.Due = c.dueFrom(m.now)
 		m.enter(id, m.key(c))
 	}
 }
@@ -158,7 +166,7 @@ func (m *Machine) Next() (id int, due float64) {
 		return none, never
 	}
 	id = int(m.agenda[1] & m.idMask)
-	return id, m.clocks[id].due
+	return id, m.clocks[id].Due
 }
 
 // Clocks returns the number of clocks, running or not.
@@ -167,11 +175,11 @@ func (l *Layout) Clocks() int { return len(l.owners) }
 // Running returns the source of a clock's length and the speed at which it is
 // being used up. The speed is 0 for a clock that is stopped.
 func (m *Machine) Running(id int) (source int, speed float64) {
-	return int(m.clocks[id].source), m.clocks[id].speed
+	return int(m.clocks[id].Source), m.clocks[id].Speed
 }
 
 // Age returns how much of its length a running clock has used up.
-func (m *Machine) Age(id int) float64 { return m.clocks[id].ageAt(m.now) }
+func (m *Machine) Age(id int) float64 { return m.clocks[id].AgeAt(m.now) }
 
 // PassStage moves a clock on by one of its stages, and reports whether that
 // was the last, so that it must ring.

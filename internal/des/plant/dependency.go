@@ -6,7 +6,7 @@ import "slices"
 func (m *Machine) failAtStart() {
 	for _, u := range m.unsure {
 		w := &m.wiring[u]
-		if !m.nodes[u].down && m.chance(w.luck, w.FailedAtStart) {
+		if !m.nodes[u].Down && m.chance(w.luck, w.FailedAtStart) {
 			m.cause = w.component
 			m.strike(u)
 			m.settle()
@@ -37,7 +37,7 @@ func (m *Machine) failNextDoomed() bool {
 	for m.nextDoomed < len(m.doomed) {
 		d := m.doomed[m.nextDoomed]
 		m.nextDoomed++
-		if m.cause = d.cause; !m.nodes[d.unit].down && m.strike(d.unit) {
+		if m.cause = d.cause; !m.nodes[d.unit].Down && m.strike(d.unit) {
 			return true
 		}
 	}

@@ -46,7 +46,7 @@ func ringTransition(m *Machine, o *owner) {
 	w := &m.wiring[u]
 	t := &w.Diagram.Transitions[w.diagram.out[m.units[u].state][o.id-w.clock]]
 	m.cause = w.component
-	if fails := !m.nodes[u].down && !w.Diagram.States[t.To].Up; fails {
+	if fails := !m.nodes[u].Down && !w.Diagram.States[t.To].Up; fails {
 		m.failer = m.cause
 		m.pardon(u)
 	}
@@ -64,7 +64,7 @@ func (m *Machine) move(u, to int32, repaired bool) {
 	m.news = m.news || m.options.States
 	m.tell(Moves, u)
 
-	if down := !w.Diagram.States[to].Up; down != m.nodes[u].down {
+	if down := !w.Diagram.States[to].Up; down != m.nodes[u].Down {
 		m.setDown(u, down)
 	} else if len(m.flows) > 0 {
 		m.deliver(u)

@@ -17,8 +17,8 @@ func (s *Source) Hazardous() bool { return s.Role == Wear && s.Dist.Family != rn
 // leaves them only their ages.
 func (m *Machine) ForgetWear() {
 	for id := range m.clocks {
-		if c := &m.clocks[id]; c.source != none && m.Sources[c.source].Hazardous() {
-			c.length, c.due = never, never
+		if c := &m.clocks[id]; c.Source != none && m.Sources[c.Source].Hazardous() {
+			c.Length, c.Due = never, never
 			m.agenda[int(m.leaves)+id] = m.key(c)
 		}
 	}
@@ -42,7 +42,7 @@ func (l *Layout) ShockClock(cause int) int { return int(l.shocks[cause].clock) }
 // Sound reports whether a unit is up and, if it has a diagram, in its first state.
 func (m *Machine) Sound(u int) bool {
 	s := &m.units[u]
-	return !m.nodes[u].down && s.state == 0 && !s.doomed
+	return !m.nodes[u].Down && s.state == 0 && !s.doomed
 }
 
 // AllUp reports whether every unit is sound and every stock full.
@@ -71,21 +71,16 @@ func (m *Machine) BackAt(u int, work float64) float64 {
 	case w.diagram != nil:
 		back := never
 		for k := range w.diagram.out[s.state] {
-			back = min(back, m.clocks[int(w.clock)+k].due)
+			back = min(back, m.clocks[int(w.clock)+k].Due)
 		}
 		return back
 	case s.phase == repairing || s.phase == maintaining:
-		return m.clocks[w.clock].due
+		return m.clocks[w.clock].Due
 	case w.Inspection != nil:
-		return m.clocks[m.inspections[w.inspection].clock].due + w.Repair.Mean()
+		return m.clocks[m.inspections[w.inspection].clock].Due + w.Repair.Mean()
 	}
 	return math.Inf(1)
 }
 
-// Shared reports whether a node's failure is felt along more than one path.
-func (l *Layout) Shared(n spec.Node) bool {
-	return len(l.graph[n].parents)+2*len(l.graph[n].triggers) > 1
-}
-
 // Runs reports whether a standby block is running a node.
-func (m *Machine) Runs(n spec.Node) bool { return m.nodes[n].holder != none }
+func (m *Machine) Runs(n spec.Node) bool { return m.nodes[n].Holder != none }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -18,29 +19,27 @@ type inspectionWiring struct {
 	onCall bool
 }
 
-func byCalendar(in *spec.Inspection) bool {
-	return in.First.Family == rng.Fixed && in.Every.Family == rng.Fixed
-}
-
 // wireIdleInspections picks the inspections that nobody would miss. It leaves
-// those that might fall due just before a failure of the same instant, so it
-// must see which units are exposed before shocks are counted.
+// those that might fall due just before a failure of the same instant.
 func (l *Layout) wireIdleInspections() {
+	const supported = structure.Classic &^ structure.Restriction
 	timedShocks := slices.ContainsFunc(l.CommonCauses, func(c spec.CommonCause) bool { return c.After.Family == rng.Fixed })
-	if !l.options.SkipIdle || timedShocks || len(l.restricted) > 0 {
+	if !l.options.SkipIdle || timedShocks || !l.Structure.All().Within(supported) {
 		return
 	}
 	for i := range l.inspections {
 		w := &l.inspections[i]
 		c := &l.Components[w.component]
-		w.onCall = byCalendar(c.Inspection) && !l.exposed[c.First] && (c.Costs.Inspection == 0 || !l.options.Costs)
+		u := spec.Node(c.First)
+		struck := l.Structure.Of(u).Any(structure.Dependent) || l.Structure.Above(u).Any(structure.SwitchFailure)
+		w.onCall = c.Inspection.ByCalendar() && !struck && (c.Costs.Inspection == 0 || !l.options.Costs)
 	}
 }
 
 // awaitInspection makes sure that the inspection which will find a failure is on the agenda.
 func (m *Machine) awaitInspection(u int32) {
 	w := &m.inspections[m.wiring[u].inspection]
-	if m.clocks[w.clock].source != none {
+	if m.clocks[w.clock].Source != none {
 		return
 	}
 	first, every := m.wiring[u].Inspection.First.Location, m.wiring[u].Inspection.Every.Location
@@ -59,7 +58,7 @@ func ringInspection(m *Machine, o *owner) {
 	if w.onCall {
 		m.stop(o.id)
 	} else {
-		m.repeat(o.id, w.every, c.Inspection.First.Location, byCalendar(c.Inspection))
+		m.repeat(o.id, w.every, c.Inspection.First.Location, c.Inspection.ByCalendar())
 	}
 	for u := c.First; u < c.First+c.Count; u++ {
 		m.uncover(int32(u))

@@ -2,10 +2,10 @@ package plant
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -18,12 +18,6 @@ type Options struct {
 	// Separate gives every unit and purpose a source of its own, numbered the
 	// same way whatever the params. Otherwise equal distributions share one.
 	Separate bool
-	// Shortcuts lets plain units skip the books that only a listener, Ring, Age
-	// and Key need.
-	Shortcuts bool
-	// Ahead, with Shortcuts, lets small blocks run ahead to the time that Advance
-	// is given. Their units can then not be looked at.
-	Ahead bool
 	// SkipIdle leaves out inspections that would find nothing.
 	SkipIdle bool
 }
@@ -47,13 +41,15 @@ const (
 // Layout is the fixed part of a plant, which machines share.
 type Layout struct {
 	*spec.Model
-	Sources []Source
+	Structure *structure.Analysis
+	Sources   []Source
 
 	options     Options
 	owners      []owner // of the clocks, in the order that breaks ties
 	wiring      []unitWiring
 	graph       []nodeWiring
 	crews       []counter
+	lines       []int32 // where each queue of the crews and stocks is in counts
 	stocks      []stockWiring
 	inspections []inspectionWiring
 	shocks      []shockWiring
@@ -64,26 +60,23 @@ type Layout struct {
 	maintained     []int32          // units with preventive work
 	unsure         []int32          // units that may be failed at the start
 	bornDown       []int32          // units whose diagram starts in a down state
-	exposed        []bool           // units that something other than their own life can fail
 	hasSequels     bool             // one event may take several steps
 	ranked         bool             // some queue has several priorities
 	eventfulStart  bool
 
 	leaves int32 // of the agenda: the clocks, rounded up to a power of two
 
-	fresh         state   // at time 0, before anything is drawn
-	longWays      []route // for each clock, the route that takes no shortcut
-	ahead         []int32 // the blocks that run ahead
-	plain, simple []int32 // the units that take each of the shortcuts
-	firstClocks   []int32 // those that run in fresh
-	freeWords     int32
+	fresh       state     // at time 0, before anything is drawn
+	handlers    []Handler // the owners, for a machine without fast paths
+	firstClocks []int32   // those that run in fresh
+	freeWords   int32
 
 	shared map[Source]int32
 }
 
 // NewLayout wires a model up.
 func NewLayout(model *spec.Model, options Options) *Layout {
-	l := &Layout{Model: model, options: options, shared: map[Source]int32{}}
+	l := &Layout{Model: model, Structure: structure.Analyze(model), options: options, shared: map[Source]int32{}}
 	l.wireBlocks()
 	l.wireUnits()
 	l.wireLoads()
@@ -92,14 +85,10 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireIdleInspections()
 	l.wireShocks()
 	l.wireStocks()
-	if options.Shortcuts {
-		l.wireShortcuts()
-	}
-	if options.Ahead {
-		l.wireAhead()
-	}
 	l.leaves = 1 << newPacking(len(l.owners)).idBits
-	l.longWays = slices.Repeat([]route{{ring: ringOwner}}, len(l.owners))
+	for i := range l.owners {
+		l.handlers = append(l.handlers, &l.owners[i])
+	}
 	l.prepareStart()
 	return l
 }
@@ -130,10 +119,10 @@ func (l *Layout) count(start ...int32) int32 {
 
 func (l *Layout) newState() state {
 	s := state{
-		clocks: cacheline.Slice[clock](len(l.owners)),
+		clocks: cacheline.Slice[Clock](len(l.owners)),
 		agenda: cacheline.Slice[uint64](2 * int(l.leaves)),
 		units:  cacheline.Slice[unit](len(l.wiring)),
-		nodes:  cacheline.Slice[node](len(l.graph)),
+		nodes:  cacheline.Slice[Node](len(l.graph)),
 		counts: cacheline.Slice[int32](len(l.fresh.counts)),
 		free:   cacheline.Slice[uint64](int(l.freeWords)),
 	}
@@ -157,10 +146,10 @@ func (l *Layout) prepareStart() {
 		m.agenda[i] = math.MaxUint64
 	}
 	for i := range m.clocks {
-		m.clocks[i] = clock{due: never, source: none}
+		m.clocks[i] = Clock{Due: never, Source: none}
 	}
 	for id := range m.nodes {
-		m.nodes[id].holder = none
+		m.nodes[id].Holder = none
 	}
 	for id := range int32(len(m.nodes)) {
 		m.startNode(id)
@@ -186,7 +175,7 @@ func (l *Layout) prepareStart() {
 
 	l.fresh = m.state
 	for id := range m.clocks {
-		if m.clocks[id].source != none {
+		if m.clocks[id].Source != none {
 			l.firstClocks = append(l.firstClocks, int32(id))
 		}
 	}
@@ -197,7 +186,7 @@ func (l *Layout) prepareStart() {
 func (m *Machine) startNode(id int32) {
 	w := &m.graph[id]
 	if b := w.block; b != nil {
-		m.nodes[id].margin = int32(len(b.Members) - b.Need)
+		m.nodes[id].Margin = int32(len(b.Members) - b.Need)
 		if b.Kind == spec.Standby {
 			for _, member := range b.Members[:b.Need] {
 				m.run(id, int32(member))

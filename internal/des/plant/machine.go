@@ -1,7 +1,8 @@
 // Package plant plays the rules of docs/rules.md. It is the one place that
 // states them: the events engine, the rare-event method, the state-space
 // builder and trace all drive the same Machine, and differ only in the times
-// that they supply and in how they decide chances.
+// that they supply and in how they decide chances. It is a next-event simulation
+// of a generalised semi-Markov process (Glynn, Proc. IEEE 77, 1989).
 //
 // A Machine is a set of clocks. When one rings, the rule that owns it changes
 // some units, and settle lets the change run through the blocks.
@@ -34,13 +35,13 @@ type Machine struct {
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
 
-	routes  []route // that Advance takes, for each clock
-	runners []runner
-	until   float64 // of the Advance under way
-	supply  Supply
-	pools   []pool
-	news    bool // something that Options watches has changed
-	batch   bool // many clocks are changing; the agenda is rebuilt afterwards
+	handlers []Handler // of each clock
+	onReset  func()
+	until    float64 // of the Advance under way
+	supply   Supply
+	pools    []Pool
+	news     bool // something that Options watches has changed
+	batch    bool // many clocks are changing; the agenda is rebuilt afterwards
 
 	unresolved []int32 // blocks whose own rule must look at them, last first
 	triggered  []int32 // dependencies whose trigger has gone down
@@ -49,17 +50,17 @@ type Machine struct {
 	served     []int32 // units whose preventive work is about to start
 	requests   []int32 // units that have asked for a repair in this step
 	released   []int   // crews that it has freed
-	supposed   overlay
+	overlay    overlay
 	_          cacheline.Pad
 }
 
 // state is all that differs between two moments.
 type state struct {
 	scalars
-	clocks []clock
+	clocks []Clock
 	agenda []uint64
 	units  []unit
-	nodes  []node
+	nodes  []Node
 	counts []int32  // small counters, at places that the Layout hands out
 	free   []uint64 // for each standby block, a bit for each member that it could call
 	flows  []flow   // empty unless capacity is watched
@@ -81,8 +82,8 @@ type scalars struct {
 	renewing bool // the step under way starts preventive work
 }
 
-// pool holds draws that are ready.
-type pool struct {
+// Pool holds draws that are ready.
+type Pool struct {
 	draws  []float64
 	next   int
 	source int32
@@ -91,13 +92,12 @@ type pool struct {
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
 	m := &Machine{
-		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply,
-		pools: cacheline.Slice[pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
+		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply, handlers: l.handlers,
+		pools: cacheline.Slice[Pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
 	}
 	for i := range m.pools {
 		m.pools[i].source = int32(i)
 	}
-	m.makeRoutes()
 	return m
 }
 
@@ -110,12 +110,11 @@ func (m *Machine) Advance(until float64, limit int64) (early bool) {
 	for m.agenda[1] <= last {
 		key := m.agenda[1]
 		id := key & m.idMask
-		if due := m.clocks[id].due; due > m.now {
+		if due := m.clocks[id].Due; due > m.now {
 			m.now = due
 		}
 		m.Events++
-		route := &m.routes[id]
-		route.ring(m, route, key)
+		m.handlers[id].Ring((*Direct)(m), key)
 		if m.news || m.Events >= limit {
 			m.news = false
 			return true
@@ -141,7 +140,7 @@ func (m *Machine) settle() {
 		if len(m.unresolved) > 0 {
 			m.resolveBlocks()
 		}
-		if m.down != m.nodes[m.System].down || m.planned {
+		if m.down != m.nodes[m.System].Down || m.planned {
 			m.judgeOutage()
 		}
 		if m.ranked {
@@ -161,12 +160,13 @@ func (m *Machine) Reset() {
 	leaves := m.agenda[m.leaves:]
 	for _, id := range m.firstClocks {
 		c := &m.clocks[id]
-		c.length = m.draw(c.source)
-		c.due = c.dueFrom(0)
+		c.Length = m.draw(c.Source)
+		c.Due = c.dueFrom(0)
 		leaves[id] = m.key(c)
 	}
-	m.drawAhead()
-	m.startRunners()
+	if m.onReset != nil {
+		m.onReset()
+	}
 	m.rebuildAgenda()
 	if m.eventfulStart {
 		m.startDiagramsDown()
@@ -198,14 +198,15 @@ func (m *Machine) DropDraws() {
 
 func (m *Machine) draw(source int32) float64 {
 	p := &m.pools[source]
-	if x, ok := p.take(); ok {
+	if x, ok := p.Take(); ok {
 		return x
 	}
 	return m.refill(p)
 }
 
-// take is apart from draw so that it is small enough to be inlined.
-func (p *pool) take() (x float64, ok bool) {
+// Take returns a draw if one is ready. It is apart from refilling so that it is
+// small enough to be inlined.
+func (p *Pool) Take() (x float64, ok bool) {
 	draws, i := p.draws, p.next
 	if uint(i) >= uint(len(draws)) {
 		return 0, false
@@ -214,7 +215,7 @@ func (p *pool) take() (x float64, ok bool) {
 	return draws[i], true
 }
 
-func (m *Machine) refill(p *pool) float64 {
+func (m *Machine) refill(p *Pool) float64 {
 	p.draws, p.next = m.supply.More(int(p.source)), 1
 	return p.draws[0]
 }
@@ -240,6 +241,6 @@ func (m *Machine) pay(amount float64) {
 // Now returns the time of the latest event.
 func (m *Machine) Now() float64 { return m.now }
 
-// Cost returns what has been paid for work since time 0. With Shortcuts,
+// Cost returns what has been paid for work since time 0. With fast paths,
 // Options must watch costs.
 func (m *Machine) Cost() float64 { return m.cost }

@@ -19,9 +19,9 @@ func (m *Machine) followOrder(id int32, flipped []bool) (progress int32, down bo
 		member := b.Members[place]
 		n := &m.nodes[member]
 		if flipped != nil && flipped[member] {
-			return !n.down, !n.down
+			return !n.Down, !n.Down
 		}
-		return n.down, n.down && n.fell == m.step
+		return n.Down, n.Down && n.fell == m.step
 	}
 	progress = m.nodes[id].progress
 	for place := range progress {

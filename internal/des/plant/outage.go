@@ -3,7 +3,7 @@ package plant
 // judgeOutage follows the system going down or coming back, and tells
 // failures from planned outages.
 func (m *Machine) judgeOutage() {
-	down := m.nodes[m.System].down
+	down := m.nodes[m.System].Down
 	switch {
 	case !down:
 		m.planned = false
@@ -34,13 +34,13 @@ func (m *Machine) countFailure(cause int32) {
 // downDespitePreventive reports whether the system would be down even with
 // the units under preventive work back.
 func (m *Machine) downDespitePreventive() bool {
-	back := m.supposed.units[:0]
+	back := m.overlay.units[:0]
 	for _, u := range m.maintained {
 		if m.units[u].phase == maintaining {
 			back = append(back, u)
 		}
 	}
-	m.supposed.units = back
+	m.overlay.units = back
 	return m.wouldBeDown(int32(m.System), false, back...)
 }
 

@@ -36,7 +36,7 @@ func (m *Machine) pardon(u int32) {
 
 func (m *Machine) failPostponed() bool {
 	for _, u := range m.restricted {
-		if m.units[u].doomed && !m.nodes[u].down && !m.forbidden(u) {
+		if m.units[u].doomed && !m.nodes[u].Down && !m.forbidden(u) {
 			m.cause = m.wiring[u].component
 			m.fail(u)
 			return true
@@ -48,7 +48,7 @@ func (m *Machine) failPostponed() bool {
 // applyRestrictions stops the ageing of the units whose failure is forbidden.
 func (m *Machine) applyRestrictions() {
 	for _, u := range m.restricted {
-		if blocked := !m.nodes[u].down && m.forbidden(u); blocked != m.units[u].blocked {
+		if blocked := !m.nodes[u].Down && m.forbidden(u); blocked != m.units[u].blocked {
 			m.units[u].blocked = blocked
 			m.respeed(u)
 		}
@@ -60,13 +60,13 @@ func (m *Machine) forbidden(u int32) bool {
 	if len(m.restrictionsOn[u]) == 0 {
 		return false
 	}
-	flipped := m.suppose(true, u)
-	defer m.supposed.clear()
+	flipped := m.whatIf(true, u)
+	defer m.overlay.clear()
 	for _, r := range m.restrictionsOn[u] {
 		upSoFar, down, falls := false, 0, false
 		for _, member := range r.members {
 			switch {
-			case m.nodes[member].down:
+			case m.nodes[member].Down:
 				down++
 			case !flipped[member]:
 				upSoFar = true

@@ -21,7 +21,7 @@ func ringShock(m *Machine, o *owner) {
 	for _, c := range cause.Components {
 		first, count := m.Components[c].First, m.Components[c].Count
 		for u := int32(first); u < int32(first+count); u++ {
-			if !m.nodes[u].down && m.chance(w.luck, cause.Probability) {
+			if !m.nodes[u].Down && m.chance(w.luck, cause.Probability) {
 				m.strike(u)
 			}
 		}

@@ -11,12 +11,12 @@ func (m *Machine) speedOf(u int32) float64 {
 	switch {
 	case m.paused || m.units[u].blocked:
 		return 0
-	case m.nodes[u].callers == 0:
+	case m.nodes[u].Callers == 0:
 		return w.Dormancy
 	}
 	speed, counted := 1.0, int32(none)
 	for _, l := range w.loads {
-		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].down && l.block != counted {
+		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].Down && l.block != counted {
 			counted = l.block
 			speed *= w.Overload[min(int(lost), len(w.Overload))-1]
 		}
@@ -26,7 +26,7 @@ func (m *Machine) speedOf(u int32) float64 {
 
 func (m *Machine) membersDown(block int32) int32 {
 	b := m.graph[block].block
-	return int32(len(b.Members)-b.Need) - m.nodes[block].margin
+	return int32(len(b.Members)-b.Need) - m.nodes[block].Margin
 }
 
 // respeed brings the clocks of a unit's wear up to date with its speed.
@@ -57,22 +57,22 @@ func (m *Machine) shareLoad(block, member, change int32) {
 
 // serve notes that a standby block has begun (+1) or ceased (-1) to run a member.
 func (m *Machine) serve(block, member, change int32) {
-	if m.nodes[block].callers > 0 && m.hasSay(block, member) {
+	if m.nodes[block].Callers > 0 && m.hasSay(block, member) {
 		m.addCaller(member, change)
 	}
 }
 
 // hasSay is false for a block outside the system and a member inside it.
 func (l *Layout) hasSay(block, member int32) bool {
-	return l.graph[block].inSystem || !l.graph[member].inSystem
+	return l.Structure.InSystem(spec.Node(block)) || !l.Structure.InSystem(spec.Node(member))
 }
 
 // addCaller counts the blocks that put a node in service, and passes it down
 // when the node enters or leaves service.
 func (m *Machine) addCaller(id, change int32) {
 	n := &m.nodes[id]
-	n.callers += change
-	if n.callers != max(change, 0) {
+	n.Callers += change
+	if n.Callers != max(change, 0) {
 		return
 	}
 	b := m.graph[id].block
@@ -81,7 +81,7 @@ func (m *Machine) addCaller(id, change int32) {
 		return
 	}
 	for _, member := range b.Members {
-		if (b.Kind != spec.Standby || m.nodes[member].holder == id) && m.hasSay(id, int32(member)) {
+		if (b.Kind != spec.Standby || m.nodes[member].Holder == id) && m.hasSay(id, int32(member)) {
 			m.addCaller(int32(member), change)
 		}
 	}

@@ -10,9 +10,9 @@ import (
 func (m *Machine) standbyHears(up link, member int32, down bool) {
 	block := &m.nodes[up.block]
 	m.setFree(up, !down)
-	if down && m.nodes[member].holder == up.block {
+	if down && m.nodes[member].Holder == up.block {
 		block.progress--
-		m.nodes[member].holder = none
+		m.nodes[member].Holder = none
 		m.serve(up.block, member, -1)
 	}
 	if int(block.progress) < m.graph[up.block].block.Need {
@@ -37,7 +37,7 @@ func (m *Machine) callSpares(id int32) (short bool) {
 		if spare == none {
 			return true
 		}
-		if p := w.block.SwitchSuccess; p < 1 && !block.down && !m.chance(w.luck, p) {
+		if p := w.block.SwitchSuccess; p < 1 && !block.Down && !m.chance(w.luck, p) {
 			m.tell(CallFails, spare)
 			m.failSpare(spare)
 			// The spare's own blocks go first; its going down brings this one back.
@@ -62,7 +62,7 @@ func (m *Machine) firstFree(w *nodeWiring) int32 {
 // run makes a standby block run one of its members.
 func (m *Machine) run(block, member int32) {
 	m.nodes[block].progress++
-	m.nodes[member].holder = block
+	m.nodes[member].Holder = block
 	for _, up := range m.graph[member].parents {
 		if up.kind == spec.Standby {
 			m.setFree(up, false)
@@ -81,7 +81,7 @@ func (m *Machine) failSpare(spare int32) {
 		return
 	}
 	for _, u := range m.UnitsUnder(spec.Node(spare)) {
-		if !m.nodes[u].down {
+		if !m.nodes[u].Down {
 			gone := m.wouldBeDown(spare, true, int32(u))
 			m.fail(int32(u))
 			if gone {

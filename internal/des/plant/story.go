@@ -77,7 +77,7 @@ func (m *Machine) tell(what What, who int32) {
 // called from Listen, as it reads the present state.
 func (m *Machine) Describe(h Happening) (subject, words string) {
 	switch {
-	case h.What >= SystemFails:
+	case h.What == SystemFails || h.What == SystemStops || h.What == SystemUp:
 		subject = "system"
 	case h.What == Inspected:
 		subject = m.Components[h.Who].Name

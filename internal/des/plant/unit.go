@@ -76,7 +76,7 @@ func (m *Machine) fail(u int32) {
 	}
 	m.tell(Fails, u)
 	if w.RepairKeepsAge > 0 {
-		s.kept = w.RepairKeepsAge * m.clocks[w.clock].ageAt(m.now)
+		s.kept = w.RepairKeepsAge * m.clocks[w.clock].AgeAt(m.now)
 	}
 	if w.renewal != none {
 		m.cancelPreventive(u)

@@ -9,7 +9,6 @@ import (
 
 func (l *Layout) wireBlocks() {
 	l.graph = make([]nodeWiring, l.Nodes())
-	l.exposed = make([]bool, l.Nodes())
 	for u := range l.Units {
 		l.graph[u].mendable = l.ComponentOf(spec.Node(u)).Repaired() || l.ComponentOf(spec.Node(u)).Preventive != nil
 	}
@@ -29,12 +28,9 @@ func (l *Layout) wireBlocks() {
 			l.freeWords += int32(len(b.Members)+63) / 64
 		}
 	}
-	l.graph[l.System].inSystem = true
 	for id := l.Nodes() - 1; id >= len(l.Units); id-- {
 		w := &l.graph[id]
 		for _, member := range w.block.Members {
-			l.graph[member].inSystem = l.graph[member].inSystem || w.inSystem
-			l.exposed[member] = l.exposed[member] || l.exposed[id] || w.block.SwitchSuccess < 1
 			w.shares = w.shares || w.block.Kind == spec.Standby && standbys[member] > 1
 		}
 	}
@@ -143,6 +139,9 @@ func (l *Layout) wireCounter(size int, users []*spec.Component, line func(*unitW
 	l.ranked = l.ranked || len(priorities) > 1
 	c := counter{free: l.count(int32(size)), queues: int32(len(priorities))}
 	l.count(slices.Repeat([]int32{none, none}, len(priorities))...)
+	for i := range c.queues {
+		l.lines = append(l.lines, c.line(i))
+	}
 	for _, user := range users {
 		rank, _ := slices.BinarySearch(priorities, -user.Priority)
 		for u := user.First; u < user.First+user.Count; u++ {
@@ -191,11 +190,6 @@ func (l *Layout) wireStocks() {
 func (l *Layout) wireShocks() {
 	for i, cause := range l.CommonCauses {
 		l.shocks = append(l.shocks, shockWiring{l.clock(ringShock, i), l.source(cause.After, Wear), l.luck()})
-		for _, c := range cause.Components {
-			for u := range l.Components[c].Count {
-				l.exposed[l.Components[c].First+u] = true
-			}
-		}
 	}
 }
 
@@ -204,9 +198,6 @@ func (l *Layout) wireChains() {
 	for i, d := range l.Dependencies {
 		l.graph[d.Trigger].triggers = append(l.graph[d.Trigger].triggers, int32(i))
 		l.dependencyLuck = append(l.dependencyLuck, l.luck())
-		for _, u := range d.Fails {
-			l.exposed[u] = true
-		}
 	}
 	l.restrictionsOn = make([][]*restriction, len(l.Units))
 	for i, members := range slices.Concat(l.Sequences, l.Exclusions) {

@@ -148,7 +148,7 @@ func (j *importanceFunction) unitRisk(m *plant.Machine, u int, until float64) ri
 func wear(m *plant.Machine, clock int, d *rng.Dist, span, outage float64) risk {
 	source, speed := m.Running(clock)
 	use := max(speed, 1) * span
-	if d.Family <= rng.Exponential {
+	if spec.Memoryless(*d) {
 		return spread(d.Rate*use, span, outage)
 	}
 	age := 0.0

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -50,7 +51,7 @@ func newOutline(x *experiment) *outline {
 	}
 	g.calm = 1 / rate
 	for n := range spec.Node(x.Nodes()) {
-		if x.Shared(n) && len(g.common) < mostCommon {
+		if x.Structure.Of(n).Any(structure.Shared|structure.Trigger) && len(g.common) < mostCommon {
 			g.common = append(g.common, n)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/numeric/kernel"
+	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -69,7 +70,7 @@ func (r *race) enter(m *plant.Machine, window float64) (gain float64) {
 			continue
 		}
 		c := racer{clock: id, dist: &m.Sources[source].Dist, speed: speed}
-		if c.dist.Family <= rng.Exponential {
+		if spec.Memoryless(*c.dist) {
 			c.gain = c.dist.Rate * speed * window
 		} else {
 			c.age = m.Age(id)

@@ -19,8 +19,12 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
+
+// supported are the features that the excursions and the importance function know.
+const supported = structure.Classic
 
 // aim is what a search scores.
 type aim uint8
@@ -111,6 +115,9 @@ type experiment struct {
 
 func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot string) {
 	x = &experiment{Layout: plant.NewLayout(m, plant.Options{SkipIdle: true})}
+	if err := x.Structure.Check(supported); err != nil {
+		return nil, err.Error()
+	}
 	x.aim, _ = aimOf(queries[0].Kind)
 	if queries[0].Kind.Traits().Timed {
 		for _, q := range queries {
@@ -155,7 +162,7 @@ func (x *experiment) chooseLongRun() (whyNot string) {
 		return c.Inspection != nil && c.Inspection.Every.Family != rng.Exponential
 	})
 	for id := range x.Clocks() {
-		if source, _ := m.Running(id); source >= 0 && x.Sources[source].Dist.Family > rng.Exponential {
+		if source, _ := m.Running(id); source >= 0 && !spec.Memoryless(x.Sources[source].Dist) {
 			forgetful = false
 		}
 	}

@@ -65,7 +65,7 @@ func newBiasedSampler(layout *plant.Layout) *biasedSampler {
 // which it sets in steeply, as with a battery or a buffer tank.
 func delaysOf(sources []plant.Source) (delays []float64) {
 	for _, s := range sources {
-		if s.Role == plant.Wear && s.Dist.Family > rng.Exponential {
+		if s.Role == plant.Wear && !spec.Memoryless(s.Dist) {
 			if onset := s.Dist.AtCumHazard(1e-9); onset > s.Dist.AtCumHazard(1e-3)/10 {
 				delays = append(delays, onset)
 			}

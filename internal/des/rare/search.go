@@ -215,7 +215,7 @@ func (s *search) scoreOutcome(o branch, failuresBefore int64) {
 	if failed && s.aim != downAtEnd {
 		s.failed += o.weight
 	}
-	if failed && s.aim <= everyFailure {
+	if failed && (s.aim == firstFailure || s.aim == everyFailure) {
 		s.flows.climb(o.level, levels-1, o.weight)
 		o.level = levels - 1
 		for j, t := range s.times {

@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 
 	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/exact/encoding"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -33,7 +34,7 @@ const (
 type builder struct {
 	Request
 	layout *plant.Layout
-	detail plant.Detail
+	detail encoding.Detail
 	states []spec.StateRef
 
 	index  *index
@@ -77,14 +78,14 @@ func newBuilder(m *spec.Model, r Request) *builder {
 	}
 	l := plant.NewLayout(m, plant.Options{Capacity: wants(Capacity)})
 	b := &builder{
-		Request: r, layout: l, detail: plant.EveryUnit, states: m.States(), index: newIndex(),
+		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),
 		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
 		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())),
 	}
 	if wants(DownOf) {
-		b.detail = plant.EveryUnitAndBlame
+		b.detail = encoding.EveryUnitAndBlame
 	} else if r.FirstLife && !wants(Capacity, InState, Critical, FailureRateOf) {
-		b.detail = plant.FirstFailure
+		b.detail = encoding.FirstFailure
 	}
 	b.MaxWork = cmp.Or(r.MaxWork, defaultWork)
 	b.Rewards = nil

@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/exact/encoding"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -22,7 +23,7 @@ func phasesOf(d rng.Dist) (p phases, ok bool) {
 		return phases{1, d.Rate}, true
 	case d.Family == rng.Weibull && d.Shape == 1 && d.Location == 0:
 		return phases{1, 1 / d.Scale}, true
-	case d.Family == rng.Gamma && d.Shape == math.Trunc(d.Shape) && d.Shape <= plant.MaxStages:
+	case d.Family == rng.Gamma && d.Shape == math.Trunc(d.Shape) && d.Shape <= encoding.MaxStages:
 		return phases{int(d.Shape), 1 / d.Scale}, true
 	}
 	return phases{}, d == rng.Dist{Family: rng.Fixed}
@@ -54,6 +55,9 @@ func staged(c *spec.Component) bool {
 	return false
 }
 
+// markovFeatures are those that keep a plant Markov if its times are right.
+const markovFeatures = structure.Classic &^ structure.Preventive
+
 // Check returns nil if the model is Markov, or else says which part is not.
 func Check(m *spec.Model) error {
 	for i := range m.Components {
@@ -71,6 +75,9 @@ func Check(m *spec.Model) error {
 			return fmt.Errorf("%w: the time between shocks of %q is %v", ErrNotMarkov, cause.Name, cause.After)
 		}
 	}
+	if err := structure.Analyze(m).Check(markovFeatures); err != nil {
+		return fmt.Errorf("%w: %w", ErrNotMarkov, err)
+	}
 	return nil
 }
 
@@ -84,8 +91,6 @@ func checkComponent(c *spec.Component) (why string) {
 	life, _ := phasesOf(c.Life)
 	repair, _ := phasesOf(c.Repair)
 	switch {
-	case c.Preventive != nil:
-		return "preventive work comes at fixed times"
 	case c.RepairKeepsAge > 0 && life.stages > 1:
 		return "a repaired unit keeps part of its age"
 	case c.RepairSuccess < 1 && repair.stages == 0:
@@ -93,8 +98,8 @@ func checkComponent(c *spec.Component) (why string) {
 	case c.Diagram != nil && staged(c):
 		out := make([]int, len(c.Diagram.States))
 		for _, t := range c.Diagram.Transitions {
-			if out[t.From]++; out[t.From] > plant.MaxStagedClocks {
-				return fmt.Sprintf("Erlang times are mixed with more than %d transitions out of one state", plant.MaxStagedClocks)
+			if out[t.From]++; out[t.From] > encoding.MaxStagedClocks {
+				return fmt.Sprintf("Erlang times are mixed with more than %d transitions out of one state", encoding.MaxStagedClocks)
 			}
 		}
 	}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/exact/encoding"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
 
@@ -20,10 +20,10 @@ var errCrowded = errors.New("a scout has more leads than it may hold")
 // state, and instead replays the moves that first led there. Unless it is alone,
 // it only reads its builder.
 type scout struct {
-	_     cacheline.Pad
-	b     *builder
-	namer *plant.Namer
-	alone bool
+	_       cacheline.Pad
+	b       *builder
+	encoder *encoding.Encoder
+	alone   bool
 
 	here, parent, trial *player
 	hereIs, parentIs    int32
@@ -62,7 +62,7 @@ type lead struct {
 func newScout(b *builder) *scout {
 	l := b.layout
 	return &scout{
-		b: b, namer: plant.NewNamer(l, staged, b.detail), twins: cacheline.Slice[int](l.Clocks()), hereIs: start, parentIs: start,
+		b: b, encoder: encoding.New(l, staged, b.detail), twins: cacheline.Slice[int](l.Clocks()), hereIs: start, parentIs: start,
 		here: newPlayer(l, b.FirstLife), parent: newPlayer(l, b.FirstLife), trial: newPlayer(l, b.FirstLife),
 	}
 }
@@ -91,7 +91,7 @@ func (s *scout) expand(ctx context.Context, state int32) error {
 	failed := s.b.FirstLife && state == Failed
 	if !failed {
 		s.goTo(state)
-		s.namer.Twins(s.here.Machine, s.twins)
+		s.encoder.Twins(s.here.Machine, s.twins)
 		for clock, n := range s.twins {
 			if n == 0 {
 				continue
@@ -155,7 +155,7 @@ func (s *scout) outcomes(ctx context.Context, from, clock int32, rate float64, c
 // noteLead notes the state that the trial has reached, for the next exit.
 func (s *scout) noteLead(from, clock int32) {
 	name := len(s.text)
-	s.text = s.namer.AppendName(s.text, s.trial.Machine)
+	s.text = s.encoder.AppendKey(s.text, s.trial.Machine)
 	luck := len(s.text)
 	s.text = append(s.text, s.trial.odds.Luck...)
 	s.leads = append(s.leads, lead{s.b.index.hash(s.text[name:luck]), len(s.exits), name, luck, len(s.text), from, clock})

@@ -2,6 +2,7 @@ package statespace
 
 import (
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // ways counts the states in which a node is up, and those in which it is down.
@@ -10,26 +11,24 @@ type ways struct{ up, down float64 }
 // countLimit bounds the work of counting the states of one block.
 const countLimit = 1 << 22
 
+// countable are the features that leave every set of units able to be down together.
+const countable = structure.Classic &^ (structure.Dependent | structure.Trigger | structure.Restriction)
+
 // leastStates returns a number of states that the chain surely has, so that a
 // model which is far too large is refused at once. It counts the ways in which
 // repairable units can be down under series and parallel blocks, all of which
 // can be reached, and takes everything else to stay up.
 func leastStates(m *spec.Model, firstLife bool) float64 {
-	if len(m.Dependencies)+len(m.Sequences)+len(m.Exclusions) > 0 || m.Block(m.System) == nil {
+	a := structure.Analyze(m)
+	if !a.All().Within(countable) || m.Block(m.System) == nil {
 		return 1
-	}
-	uses := make([]int, m.Nodes())
-	for i := range m.Blocks {
-		for _, member := range m.Blocks[i].Members {
-			uses[member]++
-		}
 	}
 	lives, counts := m.OwnLives(), make([]ways, m.Nodes())
 	for i := range m.Blocks {
 		b, n := &m.Blocks[i], len(m.Units)+i
 		counts[n] = ways{up: 1}
 		spare := len(b.Members) - b.Need
-		if b.Kind > spec.Parallel || uses[n] > 1 || len(b.Members)*spare > countLimit {
+		if !a.Of(spec.Node(n)).Within(structure.Series|structure.Parallel) || len(b.Members)*spare > countLimit {
 			continue
 		}
 		// lost[k] counts the states with k members down; the last, those with more than can be spared.
@@ -39,7 +38,7 @@ func leastStates(m *spec.Model, firstLife bool) float64 {
 			switch {
 			case m.Block(member) != nil:
 				addMember(lost, counts[member])
-			case uses[member] == 1 && int(member) == m.ComponentOf(member).First:
+			case !a.Of(member).Any(structure.Shared) && int(member) == m.ComponentOf(member).First:
 				life, _ := phasesOf(lives[m.Units[member].Component])
 				if repair, _ := phasesOf(m.ComponentOf(member).Repair); life.rate > 0 && repair.rate > 0 {
 					addAlike(lost, m.ComponentOf(member).Count)

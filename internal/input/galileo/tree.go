@@ -17,7 +17,6 @@ const (
 	pand
 	por
 	spare
-	// The rest have no output.
 	dependency
 	sequence
 	exclusion
@@ -53,7 +52,9 @@ type element struct {
 
 func (e *element) String() string { return text.Quote(e.name) }
 
-func (e *element) hasOutput() bool { return e.kind < dependency }
+func (e *element) hasOutput() bool {
+	return e.kind != dependency && e.kind != sequence && e.kind != exclusion
+}
 
 // inputs returns the children whose state the element looks at.
 func (e *element) inputs() []*element {

@@ -1,11 +1,13 @@
-package plant
+package encoding
 
 import (
 	"fmt"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -14,7 +16,7 @@ import (
 // and follows each rule by which one node acts on another, but never looks
 // behind a node that is down or up for good.
 type relevance struct {
-	*Layout
+	*plant.Layout
 	roots    []int32   // the system, and the units that queue or cost something
 	causes   [][]int32 // for each node, those whose status acts on it while it can change
 	standbys [][]int32 // for each node, the standby blocks that may run it
@@ -40,31 +42,32 @@ const (
 
 func (b bearing) live() bool { return b&(lost|safe|read) == read }
 
-// newRelevance returns nil if everything always matters. It also does where a
-// call can fail, since that fails the units of a spare whether they matter or not.
-func newRelevance(l *Layout) *relevance {
+// traceable are the features that relevance can follow. A call that fails takes
+// the units of a spare down whether they matter or not.
+const traceable = structure.Classic &^ structure.SwitchFailure
+
+// newRelevance returns nil if everything always matters.
+func newRelevance(l *plant.Layout) *relevance {
 	n := l.Nodes()
 	r := &relevance{Layout: l, roots: []int32{int32(l.System)}}
-	for u := range l.wiring {
-		if l.graph[u].mendable {
+	for u := range l.Units {
+		if l.Mendable(spec.Node(u)) {
 			r.roots = append(r.roots, int32(u))
 		}
 	}
-	if len(r.roots) > len(l.Units) || slices.ContainsFunc(l.Blocks, func(b spec.Block) bool { return b.SwitchSuccess < 1 }) {
+	if len(r.roots) > len(l.Units) || !l.Structure.All().Within(traceable) {
 		return nil
 	}
 	r.causes, r.standbys, r.shelved, r.flags = make([][]int32, n), make([][]int32, n), make([]bool, n), cacheline.Slice[bearing](n)
 	r.todo = cacheline.Slice[int32](n)[:0]
 	r.fates = make([]bearing, n)
 	for id := range r.fates {
-		// The members of a block that is down still share its load, so that
-		// block is always looked behind.
-		if w := &l.graph[id]; !w.mendable && len(w.carriers) == 0 {
+		if !l.Mendable(spec.Node(id)) {
 			r.fates[id] = lost
 		}
 	}
 	for id := n - 1; id >= len(l.Units); id-- {
-		b := l.graph[id].block
+		b := l.Block(spec.Node(id))
 		r.ordered = r.ordered || b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
 		r.addCauses(id, b.Members...)
 		for _, member := range b.Members {
@@ -79,13 +82,14 @@ func newRelevance(l *Layout) *relevance {
 			r.addCauses(int(u), d.Trigger)
 		}
 	}
-	for u := range l.wiring {
-		for _, load := range l.wiring[u].loads {
-			r.causes[u] = append(r.causes[u], load.block)
+	for u := range l.Units {
+		for _, block := range l.Loads(u) {
+			// The members of a block that is down still share its load, so that
+			// block is always looked behind.
+			r.addCauses(u, block)
+			r.fates[block] = 0
 		}
-		for _, restriction := range l.restrictionsOn[u] {
-			r.addCauses(u, restriction.members...)
-		}
+		r.addCauses(u, l.Restricted(u)...)
 	}
 	r.findLikes()
 	return r
@@ -100,18 +104,17 @@ func (r *relevance) addCauses(id int, causes ...spec.Node) {
 // findLikes finds the single units that have one exponential life, are counted
 // by the same blocks, and take part in no other rule.
 func (r *relevance) findLikes() {
+	const inLikes = structure.FailedAtStart | structure.Dormancy | structure.Capacity | structure.Crew | structure.Priority |
+		structure.Costs | structure.Shared | structure.Pause
 	sets := map[string]int{}
-	for u := range r.wiring {
-		w, g := &r.wiring[u], &r.graph[u]
-		if w.Count > 1 || w.diagram != nil || w.Life.Family != rng.Exponential || g.mendable ||
-			r.exposed[u] || len(g.triggers) > 0 || len(r.restrictionsOn[u]) > 0 || len(w.Overload) > 0 ||
-			slices.ContainsFunc(g.parents, func(up link) bool { return up.kind != spec.Series && up.kind != spec.Parallel }) {
+	for u := range r.Units {
+		n := spec.Node(u)
+		c, parents := r.ComponentOf(n), r.Structure.Parents(n)
+		if c.Count > 1 || c.Life.Family != rng.Exponential || !r.Structure.Of(n).Within(inLikes) || len(r.Restricted(u)) > 0 ||
+			slices.ContainsFunc(parents, func(b spec.Node) bool { return !r.Structure.Of(b).Any(structure.Series | structure.Parallel) }) {
 			continue
 		}
-		key := fmt.Append(nil, w.Life.Rate, w.Dormancy)
-		for _, up := range g.parents {
-			key = fmt.Append(key, " ", up.block)
-		}
+		key := fmt.Append(nil, c.Life.Rate, c.Dormancy, parents)
 		set, seen := sets[string(key)]
 		if !seen {
 			set, r.likes = len(r.likes), append(r.likes, nil)
@@ -123,13 +126,13 @@ func (r *relevance) findLikes() {
 }
 
 // judge sets the flags for the machine's state.
-func (r *relevance) judge(m *Machine) {
+func (r *relevance) judge(m *plant.Machine) {
 	flags := r.flags
 	for id := range flags {
-		flags[id] = r.fates[id] * bearing(bit(m.nodes[id].down))
+		flags[id] = r.fates[id] * bearing(bit(m.IsDown(spec.Node(id))))
 	}
-	for id := len(m.units); r.ordered && id < len(flags); id++ {
-		if !m.nodes[id].down && r.staysUp(id, m.nodes[id].progress) {
+	for id := len(m.Units); r.ordered && id < len(flags); id++ {
+		if !m.IsDown(spec.Node(id)) && r.staysUp(id, m.Progress(spec.Node(id))) {
 			flags[id] = safe
 		}
 	}
@@ -138,7 +141,7 @@ func (r *relevance) judge(m *Machine) {
 		id := r.todo[len(r.todo)-1]
 		r.todo = r.todo[:len(r.todo)-1]
 		r.read(r.causes[id])
-		if b := r.graph[id].block; b == nil {
+		if b := r.Block(spec.Node(id)); b == nil {
 			r.serve(id)
 		} else if b.Kind == spec.Standby {
 			for _, member := range b.Members {
@@ -149,8 +152,8 @@ func (r *relevance) judge(m *Machine) {
 }
 
 // staysUp reports whether a block that is up can never go down.
-func (r *relevance) staysUp(id int, progress int32) bool {
-	b := r.graph[id].block
+func (r *relevance) staysUp(id int, progress int) bool {
+	b := r.Block(spec.Node(id))
 	switch b.Kind {
 	case spec.Standby, spec.LoadShare:
 		return false
@@ -192,12 +195,12 @@ func (r *relevance) serve(id int32) {
 		return
 	}
 	r.flags[id] |= served
-	for _, up := range r.graph[id].parents {
-		if up.kind != spec.Standby {
-			r.serve(up.block)
+	for _, parent := range r.Structure.Parents(spec.Node(id)) {
+		if r.Block(parent).Kind != spec.Standby {
+			r.serve(int32(parent))
 		} else if r.flags[id]&lost == 0 {
 			r.hold(id)
-			r.serve(up.block)
+			r.serve(int32(parent))
 		}
 	}
 }

@@ -18,23 +18,23 @@ func (o *overlay) clear() {
 	o.touched = o.touched[:0]
 }
 
-// suppose marks the nodes that would change if the units were down, or up. No
+// whatIf marks the nodes that would change if the units were down, or up. No
 // call fails and no dependency acts. The caller clears the overlay afterwards.
-func (m *Machine) suppose(down bool, units ...int32) (flipped []bool) {
-	o := &m.supposed
+func (m *Machine) whatIf(down bool, units ...int32) (flipped []bool) {
+	o := &m.overlay
 	if o.flipped == nil {
 		o.flipped, o.gain = make([]bool, len(m.nodes)), make([]int32, len(m.nodes))
 	}
 	o.todo = append(o.todo, m.unresolved...) // within a step, some blocks have yet to act
 	for _, u := range units {
-		if m.nodes[u].down != down {
+		if m.nodes[u].Down != down {
 			m.flip(u)
 		}
 	}
 	for len(o.todo) > 0 {
 		id := o.todo[len(o.todo)-1]
 		o.todo = o.todo[:len(o.todo)-1]
-		if m.supposedDown(id) != m.nodes[id].down {
+		if m.downInOverlay(id) != m.nodes[id].Down {
 			m.flip(id)
 		}
 	}
@@ -42,11 +42,11 @@ func (m *Machine) suppose(down bool, units ...int32) (flipped []bool) {
 }
 
 func (m *Machine) flip(id int32) {
-	o := &m.supposed
+	o := &m.overlay
 	o.flipped[id] = true
 	o.touched = append(o.touched, id)
 	gain := int32(-1)
-	if m.nodes[id].down {
+	if m.nodes[id].Down {
 		gain = 1
 	}
 	for _, up := range m.graph[id].parents {
@@ -56,16 +56,16 @@ func (m *Machine) flip(id int32) {
 	}
 }
 
-func (m *Machine) supposedDown(id int32) bool {
-	o, w := &m.supposed, &m.graph[id]
-	margin := m.nodes[id].margin + o.gain[id]
+func (m *Machine) downInOverlay(id int32) bool {
+	o, w := &m.overlay, &m.graph[id]
+	margin := m.nodes[id].Margin + o.gain[id]
 	switch {
 	case w.block.Kind == spec.FailsInOrder || w.block.Kind == spec.FailsFirst:
 		_, down := m.followOrder(id, o.flipped)
 		return down
 	case w.shares:
 		for _, member := range w.block.Members {
-			if n := &m.nodes[member]; n.holder != none && n.holder != id && !o.flipped[member] {
+			if n := &m.nodes[member]; n.Holder != none && n.Holder != id && !o.flipped[member] {
 				margin--
 			}
 		}
@@ -75,9 +75,9 @@ func (m *Machine) supposedDown(id int32) bool {
 
 // wouldBeDown reports whether a node would be down if the units were down, or up.
 func (m *Machine) wouldBeDown(id int32, down bool, units ...int32) bool {
-	flipped := m.suppose(down, units...)[id]
-	m.supposed.clear()
-	return m.nodes[id].down != flipped
+	flipped := m.whatIf(down, units...)[id]
+	m.overlay.clear()
+	return m.nodes[id].Down != flipped
 }
 
 // Critical returns the share of a component's units that are critical: the
@@ -85,7 +85,7 @@ func (m *Machine) wouldBeDown(id int32, down bool, units ...int32) bool {
 func (m *Machine) Critical(component int) float64 {
 	c, critical := &m.Components[component], 0
 	for u := int32(c.First); u < int32(c.First+c.Count); u++ {
-		if down := m.nodes[u].down; down == m.down && m.wouldBeDown(int32(m.System), !down, u) != m.down {
+		if down := m.nodes[u].Down; down == m.down && m.wouldBeDown(int32(m.System), !down, u) != m.down {
 			critical++
 		}
 	}

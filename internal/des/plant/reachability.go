@@ -4,18 +4,22 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
+	if !m.Structure.All().Within(structure.Classic) {
+		return true
+	}
 	if m.frozen() {
 		return false
 	}
 	may := make([]bool, len(m.nodes))
 	for id := range m.nodes {
-		may[id] = m.nodes[id].down || m.mayGoDown(int32(id), may)
+		may[id] = m.nodes[id].Down || m.mayGoDown(int32(id), may)
 	}
 	return may[m.System]
 }
@@ -24,14 +28,14 @@ func (m *Machine) MayFail() bool {
 func (m *Machine) frozen() bool {
 	for id := range m.clocks {
 		shock := len(m.shocks) > 0 && int32(id) >= m.shocks[0].clock && int32(id) <= m.shocks[len(m.shocks)-1].clock
-		if !shock && m.clocks[id].due < never {
+		if !shock && m.clocks[id].Due < never {
 			return false
 		}
 	}
 	for _, cause := range m.CommonCauses {
 		for _, c := range cause.Components {
 			for u := m.Components[c].First; u < m.Components[c].First+m.Components[c].Count; u++ {
-				if !m.nodes[u].down && !m.units[u].doomed {
+				if !m.nodes[u].Down && !m.units[u].doomed {
 					return false
 				}
 			}
@@ -45,13 +49,13 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 	if b == nil {
 		w := &m.wiring[id]
 		if w.diagram != nil {
-			return m.exposed[id] || w.diagram.mayFail[m.units[id].state]
+			return m.Structure.Exposed(spec.Node(id)) || w.diagram.mayFail[m.units[id].state]
 		}
-		return m.exposed[id] || !neverComes(w.Life) && !renewedInTime(w.Component)
+		return m.Structure.Exposed(spec.Node(id)) || !neverComes(w.Life) && !renewedInTime(w.Component)
 	}
 	safe := 0
 	for place, member := range b.Members {
-		lost := m.nodes[member].down && !m.graph[member].mendable
+		lost := m.nodes[member].Down && !m.graph[member].mendable
 		ordered := b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
 		if ordered && lost && place >= int(m.nodes[id].progress) {
 			return false // it is out of order for good
@@ -119,7 +123,7 @@ func (l *Layout) MayTurnSafe() bool {
 	safe := make([]bool, l.Nodes())
 	for u := range l.wiring {
 		d := l.wiring[u].diagram
-		safe[u] = d != nil && !l.exposed[u] && slices.Contains(d.mayFail, false)
+		safe[u] = d != nil && !l.Structure.Exposed(spec.Node(u)) && slices.Contains(d.mayFail, false)
 	}
 	for id := len(l.wiring); id < len(safe); id++ {
 		b, sure := l.graph[id].block, 0

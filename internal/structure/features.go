@@ -1,0 +1,153 @@
+package structure
+
+import (
+	"math/bits"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Features is a set of the rules that touch a node.
+//
+// A method that does not play the rules themselves spells out the features
+// that it supports. No set grows by itself, so a new feature is refused
+// everywhere until someone has thought about it.
+type Features uint64
+
+// The features. A unit with none has a random life and is never repaired.
+const (
+	FixedLife     Features = 1 << iota
+	Repair                 // of a unit without a diagram
+	FixedRepair            // it always takes the same time, which is not 0
+	InstantRepair          // it takes no time
+	BotchedRepair
+	KeptAge
+	Diagram
+	FailedAtStart
+	Dormancy // it ages while it waits as a spare
+	Overload
+	Capacity // other than 1
+	Crew
+	Priority
+	Stock
+	Preventive
+	Inspection
+	Costs
+	CommonCause // a shock can fail it
+	Dependent   // a dependency can fail it
+	Trigger     // of a dependency
+	Restriction // it is a member of a sequence or an exclusion
+	Shared      // it is a member of several blocks
+	Pause       // it stops ageing while the system is down
+
+	Series
+	Parallel
+	Standby
+	SwitchFailure // a call of the standby block can fail
+	LoadShare
+	PriorityGate
+)
+
+// Classic is the features of a plant that does not change with time and has
+// only blocks that count. A new feature is never added here: each method that
+// comes to support it names it beside this set.
+const Classic = FixedLife | Repair | FixedRepair | InstantRepair |
+	BotchedRepair | KeptAge | Diagram | FailedAtStart | Dormancy |
+	Overload | Capacity | Crew | Priority | Stock | Preventive |
+	Inspection | Costs | CommonCause | Dependent | Trigger |
+	Restriction | Shared | Pause | Series | Parallel | Standby |
+	SwitchFailure | LoadShare | PriorityGate
+
+var phrases = map[Features]string{
+	FixedLife:     "has a fixed life",
+	Repair:        "is repaired",
+	FixedRepair:   "has a fixed repair time",
+	InstantRepair: "is repaired in no time",
+	BotchedRepair: "may have its repair botched",
+	KeptAge:       "keeps part of its age after a repair",
+	Diagram:       "is a state diagram",
+	FailedAtStart: "may be failed at the start",
+	Dormancy:      "ages as a spare",
+	Overload:      "has an overload",
+	Capacity:      "has a capacity",
+	Crew:          "needs a crew",
+	Priority:      "has a priority",
+	Stock:         "needs a part from a stock",
+	Preventive:    "has preventive work",
+	Inspection:    "is inspected",
+	Costs:         "has costs",
+	CommonCause:   "has a common cause",
+	Dependent:     "is failed by a dependency",
+	Trigger:       "triggers a dependency",
+	Restriction:   "is in a sequence or an exclusion",
+	Shared:        "is a member of several blocks",
+	Pause:         "pauses while the system is down",
+	Series:        "is a series block",
+	Parallel:      "is a parallel block",
+	Standby:       "is a standby block",
+	SwitchFailure: "has a switch that can fail",
+	LoadShare:     "is a load_share block",
+	PriorityGate:  "depends on the order of failures",
+}
+
+// Within reports whether all of f is among the supported features.
+func (f Features) Within(supported Features) bool { return f&^supported == 0 }
+
+// Any reports whether f has at least one of some features.
+func (f Features) Any(some Features) bool { return f&some != 0 }
+
+func (f Features) first() Features { return 1 << bits.TrailingZeros64(uint64(f)) }
+
+// String says what a node with the features is or has, as the rest of a sentence.
+func (f Features) String() string {
+	var words []string
+	for ; f != 0; f &^= f.first() {
+		words = append(words, phrases[f.first()])
+	}
+	return strings.Join(words, " and ")
+}
+
+func (f Features) when(so bool) Features {
+	if so {
+		return f
+	}
+	return 0
+}
+
+func ofComponent(c *spec.Component) Features {
+	fixedRepair := c.Repair.Family == rng.Fixed
+	return FixedLife.when(c.Life.Family == rng.Fixed) |
+		Repair.when(c.Repair.Family != rng.Never) |
+		FixedRepair.when(fixedRepair && c.Repair.Location > 0) |
+		InstantRepair.when(fixedRepair && c.Repair.Location == 0) |
+		BotchedRepair.when(c.RepairSuccess < 1) |
+		KeptAge.when(c.RepairKeepsAge > 0) |
+		Diagram.when(c.Diagram != nil) |
+		FailedAtStart.when(c.FailedAtStart > 0) |
+		Dormancy.when(c.Dormancy > 0) |
+		Overload.when(len(c.Overload) > 0) |
+		Capacity.when(c.Capacity != 1) |
+		Crew.when(c.Crew != spec.None) |
+		Priority.when(c.Priority != 0) |
+		Stock.when(c.Stock != spec.None) |
+		Preventive.when(c.Preventive != nil) |
+		Inspection.when(c.Inspection != nil) |
+		Costs.when(c.Costs != spec.Costs{})
+}
+
+func ofBlock(b *spec.Block) Features {
+	switch b.Kind {
+	case spec.Series:
+		return Series
+	case spec.Parallel:
+		return Parallel
+	case spec.Standby:
+		return Standby | SwitchFailure.when(b.SwitchSuccess < 1)
+	case spec.LoadShare:
+		return LoadShare
+	case spec.FailsInOrder, spec.FailsFirst:
+		return PriorityGate
+	}
+	panic("structure: a kind of block has no feature")
+}

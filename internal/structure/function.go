@@ -1,0 +1,77 @@
+package structure
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// Function is the structure function of a system as a fault tree: a graph of
+// gates over variables, in which true means down.
+type Function struct {
+	// Variables are the nodes that the function does not look into.
+	Variables []spec.Node
+	// Gates come after their inputs. No gate has fewer than two.
+	Gates []Gate
+	Top   Input
+}
+
+// Input refers to a variable or a gate: the variables are numbered first.
+type Input int32
+
+// Gate is true while at least Min of its inputs are.
+type Gate struct {
+	Min    int
+	Inputs []Input
+}
+
+// Gate returns the gate that an input refers to, or nil for a variable.
+func (f *Function) Gate(in Input) *Gate {
+	if int(in) < len(f.Variables) {
+		return nil
+	}
+	return &f.Gates[int(in)-len(f.Variables)]
+}
+
+// Function returns the system as a function of some nodes, such as the outputs
+// of its modules. Every path down from the system must meet one of them, and the
+// blocks on the way count as voting gates.
+func (a *Analysis) Function(variables []spec.Node) *Function {
+	f := &Function{Variables: variables}
+	inputs := make(map[spec.Node]Input, len(variables))
+	for i, n := range variables {
+		inputs[n] = Input(i)
+	}
+	var visit func(n spec.Node) Input
+	visit = func(n spec.Node) Input {
+		if in, seen := inputs[n]; seen {
+			return in
+		}
+		b := a.Block(n)
+		g := Gate{Min: len(b.Members) - b.Need + 1}
+		for _, member := range b.Members {
+			g.Inputs = append(g.Inputs, visit(member))
+		}
+		if inputs[n] = g.Inputs[0]; len(g.Inputs) > 1 {
+			inputs[n], f.Gates = Input(len(f.Variables)+len(f.Gates)), append(f.Gates, g)
+		}
+		return inputs[n]
+	}
+	f.Top = visit(a.System)
+	return f
+}
+
+// Down reports whether the system is down, given which variables are.
+func (f *Function) Down(variables []bool) bool {
+	down := slices.Clone(variables)
+	for _, g := range f.Gates {
+		count := 0
+		for _, in := range g.Inputs {
+			if down[in] {
+				count++
+			}
+		}
+		down = append(down, count >= g.Min)
+	}
+	return down[f.Top]
+}

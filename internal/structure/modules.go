@@ -1,0 +1,202 @@
+package structure
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Module is a part of a plant that shares no unit, crew, stock, shock or
+// dependency with the rest, so that its history is independent of theirs.
+type Module struct {
+	Units []spec.Node // ascending
+	// Outputs are the nodes by which the rest of the system knows the module:
+	// the highest that are made of its units alone. Ascending.
+	Outputs []spec.Node
+	// Couplings say in words what joins the units, such as `crew "fitters"`.
+	Couplings []string
+}
+
+// separable is what Modules knows how to take apart. A plant with anything
+// else is one module.
+const separable = Classic
+
+// Modules divides the units among modules, in the order of their first units.
+// Which rules join units depends on the span: a pause joins nothing before the
+// first failure. For the measures without repair, analyse the model without it.
+func (a *Analysis) Modules(span spec.Span) []Module {
+	p := newPartition(a)
+	if err := a.Check(separable); err != nil {
+		p.joinAll(err.Error())
+	}
+	if a.Pause && (span != spec.FirstLife || a.All().Any(Preventive)) {
+		p.joinAll("when_down: pause")
+	}
+	p.joinBlocks()
+	p.joinQueues()
+	for i := range a.Components {
+		if in := a.Components[i].Inspection; in != nil && !in.ByCalendar() {
+			p.join(fmt.Sprintf("the inspections of %q", a.Components[i].Name), a.UnitsOf(i)...)
+		}
+	}
+	for _, cause := range a.CommonCauses {
+		p.join(fmt.Sprintf("the common cause %q", cause.Name), a.UnitsOf(cause.Components...)...)
+	}
+	for _, d := range a.Dependencies {
+		p.join(fmt.Sprintf("the dependency on %q", a.Label(d.Trigger)), append(slices.Clip(d.Fails), d.Trigger)...)
+	}
+	for _, members := range slices.Concat(a.Sequences, a.Exclusions) {
+		p.join(fmt.Sprintf("the sequence or exclusion of %q", a.Label(members[0])), members...)
+	}
+	return p.modules()
+}
+
+// Static reports whether a block only counts its members: it has no memory,
+// and does not act on them.
+func (a *Analysis) Static(n spec.Node) bool {
+	b := a.Block(n)
+	switch a.own[n] &^ (Shared | Trigger | Restriction) {
+	case Series, Parallel:
+		return true
+	case LoadShare:
+		return !a.below[n].Any(Overload)
+	case Standby: // hot spares that no other block can take
+		return !a.below[n].Any(Overload) && !slices.ContainsFunc(b.Members, a.contested) &&
+			!slices.ContainsFunc(a.UnitsUnder(n), func(u spec.Node) bool { return a.ComponentOf(u).Dormancy != 1 })
+	default:
+		return false
+	}
+}
+
+// contested reports whether several standby blocks can run a node.
+func (a *Analysis) contested(n spec.Node) bool {
+	blocks := 0
+	for _, parent := range a.parents[n] {
+		if a.own[parent].Any(Standby) {
+			blocks++
+		}
+	}
+	return blocks > 1
+}
+
+// partition is a union-find structure over the nodes. A block is joined with
+// its members only once a rule has named it.
+type partition struct {
+	*Analysis
+	leader    []spec.Node
+	tied      []bool
+	couplings []coupling
+}
+
+type coupling struct {
+	node spec.Node
+	why  string
+}
+
+func newPartition(a *Analysis) *partition {
+	p := &partition{Analysis: a, leader: make([]spec.Node, a.Nodes()), tied: make([]bool, a.Nodes())}
+	for n := range p.leader {
+		p.leader[n] = spec.Node(n)
+	}
+	return p
+}
+
+// find returns the lowest node of a set, which is a unit once the set has one.
+func (p *partition) find(n spec.Node) spec.Node {
+	for p.leader[n] != n {
+		p.leader[n] = p.leader[p.leader[n]]
+		n = p.leader[n]
+	}
+	return n
+}
+
+// join puts some nodes, and all that they are made of, into one module.
+func (p *partition) join(why string, nodes ...spec.Node) {
+	if len(nodes) == 0 {
+		return
+	}
+	p.couplings = append(p.couplings, coupling{nodes[0], why})
+	for todo := slices.Clone(nodes); len(todo) > 0; {
+		n := todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
+		x, y := p.find(nodes[0]), p.find(n)
+		p.leader[max(x, y)] = min(x, y)
+		if !p.tied[n] {
+			p.tied[n], todo = true, append(todo, p.members(n)...)
+		}
+	}
+}
+
+func (p *partition) joinAll(why string) {
+	nodes := make([]spec.Node, p.Nodes())
+	for n := range nodes {
+		nodes[n] = spec.Node(n)
+	}
+	p.join(why, nodes...)
+}
+
+func (p *partition) joinBlocks() {
+	for n := spec.Node(p.Nodes()) - 1; int(n) >= len(p.Units); n-- {
+		if !p.tied[n] && !p.Static(n) {
+			p.join(fmt.Sprintf("the block %q", p.NodeName(n)), n)
+		}
+	}
+}
+
+// joinQueues joins the units that can keep each other waiting. A crew with a
+// place for each of its units never does, and nor does a stock that is refilled at once.
+func (p *partition) joinQueues() {
+	crews, stocks := make([][]spec.Node, len(p.Crews)), make([][]spec.Node, len(p.Stocks))
+	for u := range spec.Node(len(p.Units)) {
+		c := p.ComponentOf(u)
+		if c.Crew != spec.None && (c.Repaired() || c.Preventive != nil) {
+			crews[c.Crew] = append(crews[c.Crew], u)
+		}
+		if c.Stock != spec.None {
+			stocks[c.Stock] = append(stocks[c.Stock], u)
+		}
+	}
+	for i, units := range crews {
+		if len(units) > p.Crews[i].Size {
+			p.join(fmt.Sprintf("the crew %q", p.Crews[i].Name), units...)
+		}
+	}
+	for i, units := range stocks {
+		if p.Stocks[i].LeadTime != (rng.Dist{Family: rng.Fixed}) {
+			p.join(fmt.Sprintf("the stock %q", p.Stocks[i].Name), units...)
+		}
+	}
+}
+
+func (p *partition) modules() []Module {
+	const several = -1
+	var modules []Module
+	moduleOf := make([]int, p.Nodes())
+	for n := range spec.Node(p.Nodes()) {
+		switch members := p.members(n); {
+		case members != nil:
+			moduleOf[n] = moduleOf[members[0]]
+			if slices.ContainsFunc(members, func(m spec.Node) bool { return moduleOf[m] != moduleOf[n] }) {
+				moduleOf[n] = several
+			}
+		case p.find(n) == n:
+			moduleOf[n], modules = len(modules), append(modules, Module{Units: []spec.Node{n}})
+		default:
+			moduleOf[n] = moduleOf[p.find(n)]
+			modules[moduleOf[n]].Units = append(modules[moduleOf[n]].Units, n)
+		}
+	}
+	for n := range spec.Node(p.Nodes()) {
+		read := n == p.System || slices.ContainsFunc(p.parents[n], func(b spec.Node) bool { return moduleOf[b] == several && p.inSystem[b] })
+		if i := moduleOf[n]; read && i != several {
+			modules[i].Outputs = append(modules[i].Outputs, n)
+		}
+	}
+	for _, c := range p.couplings {
+		m := &modules[moduleOf[c.node]]
+		m.Couplings = append(m.Couplings, c.why)
+	}
+	return modules
+}

@@ -1,7 +1,9 @@
 version: "2"
 linters:
-  enable: [bodyclose, errorlint, gocritic, misspell, nilerr, revive, unconvert, unparam, wastedassign]
+  enable: [bodyclose, errorlint, exhaustive, gocritic, misspell, nilerr, revive, unconvert, unparam, wastedassign]
   settings:
+    exhaustive:
+      default-signifies-exhaustive: true
     misspell:
       locale: ""
     errcheck:

@@ -8,6 +8,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
 
 // lifeEvents makes lives on the events engine, which alone can also tell what
@@ -68,7 +69,7 @@ func (e *lifeEvents) liveInDetail() float64 {
 		if life = math.Inf(1); e.advance(math.MaxFloat64) {
 			life = e.Now()
 		}
-		if e.Instant(life) > e.Instant(since) {
+		if instant.After(life, since) {
 			paid = paidSoFar // what is paid at the instant of failure does not count
 		}
 		if down {

@@ -3,11 +3,9 @@ package engine
 import (
 	"math"
 	"slices"
-)
 
-// sameInstant is how far past a report time an event may lie, by rounding
-// alone, and still count as having happened at it.
-const sameInstant = 1 + 0x1p-41
+	"github.com/mcsim/mcsim/internal/numeric/instant"
+)
 
 // reportTimes are ascending times, with a quick way to place an event among them.
 type reportTimes struct {
@@ -22,7 +20,7 @@ func newReportTimes(times []float64) reportTimes {
 	slices.Sort(times)
 	r := reportTimes{at: slices.Compact(times)}
 	for _, t := range r.at {
-		r.edges = append(r.edges, t*sameInstant)
+		r.edges = append(r.edges, instant.Last(t))
 	}
 	r.edges = append(r.edges, math.Inf(1))
 	r.first = make([]int32, 4*len(r.edges))

@@ -14,14 +14,14 @@ import (
 )
 
 // What the fast paths support: anywhere in the plant, in the blocks above a
-// unit's own, in an independent unit, and in a simple one.
+// unit's own, in an independent unit, and in a simple one. They keep no
+// residuals of rounding, so each of their fixed times must follow a random one.
 const (
 	inPlant = structure.Classic &^ structure.Restriction
 	inAbove = structure.Series | structure.Parallel | structure.PriorityGate | structure.Shared | structure.Trigger
 
-	inIndependent = structure.Repair | structure.FixedLife | structure.FixedRepair | structure.InstantRepair |
-		structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority
-	inSimple = inIndependent | structure.Costs | structure.Crew | structure.Pause | structure.FailedAtStart |
+	inIndependent = structure.Repair | structure.FixedRepair | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority
+	inSimple      = inIndependent | structure.Costs | structure.Crew | structure.Pause | structure.FailedAtStart |
 		structure.CommonCause | structure.Dependent
 )
 
@@ -42,6 +42,9 @@ func NewLayout(rules *plant.Layout, ahead bool) *Layout {
 	independent := inIndependent
 	if !l.Options().Costs {
 		independent |= structure.Costs
+	}
+	if a.All().Any(structure.Trigger) {
+		independent &^= structure.FixedRepair // it could tie with the repair of a dependent
 	}
 	for u := range spec.Node(len(l.Units)) {
 		if !l.isSimple(u) {

@@ -75,7 +75,7 @@ func (s *simpleUnit) fail(m *plant.Direct) {
 	if !ok {
 		length = m.Refill(s.Repair)
 	}
-	c.Due, c.Speed, c.Tag = now+length, 1, uint32(s.ID)
+	c.Due, c.Speed, c.Tag, c.Fixed = now+length, 1, uint32(s.ID), s.Repair.Fixed()
 	m.Schedule(s.ID, m.KeyAt(now+length, uint64(s.ID)))
 
 	*s.Idle -= s.takes

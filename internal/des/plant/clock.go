@@ -2,9 +2,8 @@ package plant
 
 import (
 	"math"
-	"math/bits"
-	"unsafe"
 
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -18,7 +17,11 @@ type Clock struct {
 	Tag    uint32 // the clock's rank among those due at one instant
 	Source int32  // none while it is stopped
 	stage  int32  // of an Erlang time, for the state-space builder
+	Fixed  bool   // its length is not random, so it may tie with others
 }
+
+// residuals are what rounding has left out of the times of a fixed clock.
+type residuals struct{ due, age, since float64 }
 
 // owner says whose a clock is.
 type owner struct {
@@ -55,33 +58,6 @@ func (c *Clock) dueFrom(now float64) float64 {
 // sum, which would round differently on some processors.
 func (c *Clock) AgeAt(now float64) float64 { return c.Age + float64(c.Speed*(now-c.Since)) }
 
-// packing says how a time and a clock's rank share a word.
-type packing struct {
-	idBits                uint
-	idMask                uint64
-	halfTick, instantMask uint64
-}
-
-// leastTagBits of a time are given up to its clock's rank even in a small
-// model, which is what makes nearly equal times one instant.
-const leastTagBits = 12
-
-func newPacking(clocks int) packing {
-	idBits := uint(bits.Len(uint(clocks - 1)))
-	tick := uint64(1) << max(idBits+1, leastTagBits)
-	return packing{idBits: idBits, idMask: 1<<idBits - 1, halfTick: tick / 2, instantMask: -tick}
-}
-
-// Instant rounds a time so that times which differ only by rounding errors
-// become equal. Instants compare as their times do.
-func (p *packing) Instant(t float64) uint64 {
-	return (math.Float64bits(t) + p.halfTick) & p.instantMask
-}
-
-// key packs a clock's instant and rank into a word, so that one comparison of
-// integers orders two events, ties included.
-func (p *packing) key(c *Clock) uint64 { return p.Instant(c.Due) | uint64(c.Tag) }
-
 // start sets a clock going on a fresh draw.
 func (m *Machine) start(id, source int32, speed float64, class uint32) {
 	m.startAt(id, source, m.draw(source), 0, speed, class)
@@ -91,8 +67,32 @@ func (m *Machine) startAt(id, source int32, length, age, speed float64, class ui
 	c := &m.clocks[id]
 	c.Length, c.Age, c.Since, c.Speed = length, age, m.now, speed
 	c.Tag, c.Source, c.stage = class<<(m.idBits&31)|uint32(id), source, 0
+	if c.Fixed = m.pools[source].fixed; c.Fixed {
+		m.residuals[id] = residuals{since: m.residual}
+		m.scheduleFixed(id)
+		return
+	}
 	c.Due = c.dueFrom(m.now)
 	m.enter(id, m.key(c))
+}
+
+// scheduleFixed enters a fixed clock without adding to the rounding error of
+// the time, so that ties survive any number of steps.
+func (m *Machine) scheduleFixed(id int32) {
+	c, r := &m.clocks[id], &m.residuals[id]
+	switch left := (c.Length - c.Age - r.age) / c.Speed; {
+	case c.Speed == 0 || left > math.MaxFloat64/4:
+		c.Due = never
+	case instant.After(c.Length, c.Age):
+		c.Due, r.due = instant.Add(m.now, m.residual, left)
+	default:
+		c.Due = m.now
+	}
+	if c.Due <= m.now {
+		m.enter(id, uint64(c.Tag)) // it joins the instant that is open
+	} else {
+		m.enter(id, m.key(c))
+	}
 }
 
 // repeat restarts a calendar clock that has just rung. A fixed period is
@@ -118,55 +118,22 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 	if c.Speed == speed || c.Source == none {
 		return
 	}
-	usedUp := m.Instant(c.Due) <= m.Instant(m.now)
-	c.Age, c.Since, c.Speed = c.AgeAt(m.now), m.now, speed
-	if !usedUp {
+	if c.Fixed {
+		r := &m.residuals[id]
+		c.Age, r.age = instant.Add(c.Age, r.age, float64(c.Speed*(m.now-c.Since+(m.residual-r.since))))
+		r.since = m.residual
+	} else {
+		c.Age = c.AgeAt(m.now)
+	}
+	c.Since, c.Speed = m.now, speed
+	switch {
+	case c.Due <= m.now: // it is used up, and rings whatever its speed
+	case c.Fixed:
+		m.scheduleFixed(id)
+	default:
 		c.Due = c.dueFrom(m.now)
 		m.enter(id, m.key(c))
 	}
-}
-
-// enter puts a clock's key in the agenda.
-func (m *Machine) enter(id int32, key uint64) {
-	if m.batch {
-		m.agenda[m.leaves+id] = key
-	} else {
-		m.replay(id, key)
-	}
-}
-
-// replay carries a key up the agenda, a tournament tree: each entry holds the
-// lesser of its two children, and entry 1 the next event. It is most of the
-// cost of a simple event, so it steps by byte offsets, unchecked.
-func (m *Machine) replay(id int32, key uint64) {
-	agenda := unsafe.Pointer(unsafe.SliceData(m.agenda))
-	for at := uintptr(len(m.agenda))*4 + uintptr(id)*8; at > 8; at = at >> 1 &^ 7 {
-		*(*uint64)(unsafe.Add(agenda, at)) = key
-		key = min(key, *(*uint64)(unsafe.Add(agenda, at^8)))
-	}
-	*(*uint64)(unsafe.Add(agenda, 8)) = key
-}
-
-func (m *Machine) endBatch() {
-	m.batch = false
-	m.rebuildAgenda()
-}
-
-func (m *Machine) rebuildAgenda() {
-	agenda := m.agenda
-	for i := len(agenda)/2 - 1; i > 0; i-- {
-		agenda[i] = min(agenda[2*i], agenda[2*i+1])
-	}
-}
-
-// Next returns the clock that is due first, and when. The time is infinite if
-// nothing is due.
-func (m *Machine) Next() (id int, due float64) {
-	if m.agenda[1] == math.MaxUint64 {
-		return none, never
-	}
-	id = int(m.agenda[1] & m.idMask)
-	return id, m.clocks[id].Due
 }
 
 // Clocks returns the number of clocks, running or not.

@@ -55,6 +55,9 @@ func (p *Parts) EndRepair() { p.Node.Down, p.unit.phase = false, working }
 // Source returns the source that a pool draws from.
 func (p *Pool) Source() int32 { return p.source }
 
+// Fixed reports whether all the draws of a pool are the same.
+func (p *Pool) Fixed() bool { return p.fixed }
+
 // TakeIfBelow uses up the next draw if it is ready and below a bound.
 func (p *Pool) TakeIfBelow(bound float64) bool {
 	if p.next >= len(p.draws) || p.draws[p.next] >= bound {
@@ -90,10 +93,10 @@ func (d *Direct) Preset(id int32, key uint64) { d.agenda[d.leaves+id] = key }
 func (d *Direct) Key(c *Clock) uint64 { return d.key(c) }
 
 // KeyAt returns the key for a time and a tag.
-func (d *Direct) KeyAt(t float64, tag uint64) uint64 { return d.Instant(t) | tag }
+func (d *Direct) KeyAt(t float64, tag uint64) uint64 { return d.keyAt(t, tag) }
 
 // TagOf returns the tag in a key.
-func (d *Direct) TagOf(key uint64) uint64 { return key &^ d.instantMask }
+func (d *Direct) TagOf(key uint64) uint64 { return key & d.tagMask }
 
 // Failing is 1 for the key of a life and 0 for that of a repair.
 func (d *Direct) Failing(key uint64) uint64 { return key >> (d.idBits & 63) & 1 }

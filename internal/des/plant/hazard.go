@@ -4,14 +4,13 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/rng"
 )
 
 // This file serves a driver that decides for itself, from their hazards, when
 // the clocks of wear ring. Its Supply gives +Inf for each source that is Hazardous.
 
 // Hazardous reports whether a source's times are wear and have a hazard rate.
-func (s *Source) Hazardous() bool { return s.Role == Wear && s.Dist.Family != rng.Fixed }
+func (s *Source) Hazardous() bool { return s.Role == Wear && !s.fixed() }
 
 // ForgetWear takes back the lengths that hazardous clocks have drawn, and
 // leaves them only their ages.

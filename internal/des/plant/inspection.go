@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
@@ -44,8 +45,10 @@ func (m *Machine) awaitInspection(u int32) {
 	}
 	first, every := m.wiring[u].Inspection.First.Location, m.wiring[u].Inspection.Every.Location
 	due := first + float64(max(math.Round((m.now-first)/every), 0)*every)
-	if m.Instant(due) < m.Instant(m.now) {
+	if instant.After(m.now, due) {
 		due += every
+	} else if !instant.After(due, m.now) {
+		due = m.now
 	}
 	m.startAt(w.clock, w.every, due-m.now, 0, 1, other)
 }

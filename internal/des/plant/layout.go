@@ -2,6 +2,7 @@ package plant
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -27,6 +28,8 @@ type Source struct {
 	Dist rng.Dist
 	Role Role
 }
+
+func (s Source) fixed() bool { return s.Dist.Family == rng.Fixed }
 
 // Role says what a source's times lead to.
 type Role uint8
@@ -126,6 +129,9 @@ func (l *Layout) newState() state {
 		counts: cacheline.Slice[int32](len(l.fresh.counts)),
 		free:   cacheline.Slice[uint64](int(l.freeWords)),
 	}
+	if slices.ContainsFunc(l.Sources, Source.fixed) {
+		s.residuals = cacheline.Slice[residuals](len(l.owners))
+	}
 	if l.options.Capacity {
 		s.flows = cacheline.Slice[flow](len(l.graph))
 	}
@@ -173,6 +179,7 @@ func (l *Layout) prepareStart() {
 	m.grantRequests()
 	m.applyRestrictions()
 
+	clear(m.residuals)
 	l.fresh = m.state
 	for id := range m.clocks {
 		if m.clocks[id].Source != none {

@@ -12,6 +12,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
 
 // Supply hands a Machine the times that it draws.
@@ -43,6 +44,7 @@ type Machine struct {
 	news     bool // something that Options watches has changed
 	batch    bool // many clocks are changing; the agenda is rebuilt afterwards
 
+	near       []int32 // clocks that may belong to the instant being opened
 	unresolved []int32 // blocks whose own rule must look at them, last first
 	triggered  []int32 // dependencies whose trigger has gone down
 	doomed     []doom  // in order; those before nextDoomed are dealt with
@@ -57,17 +59,19 @@ type Machine struct {
 // state is all that differs between two moments.
 type state struct {
 	scalars
-	clocks []Clock
-	agenda []uint64
-	units  []unit
-	nodes  []Node
-	counts []int32  // small counters, at places that the Layout hands out
-	free   []uint64 // for each standby block, a bit for each member that it could call
-	flows  []flow   // empty unless capacity is watched
+	clocks    []Clock
+	residuals []residuals // of each clock; empty if no time is fixed
+	agenda    []uint64
+	units     []unit
+	nodes     []Node
+	counts    []int32  // small counters, at places that the Layout hands out
+	free      []uint64 // for each standby block, a bit for each member that it could call
+	flows     []flow   // empty unless capacity is watched
 }
 
 type scalars struct {
 	now      float64
+	residual float64 // what rounding has left out of now
 	cost     float64
 	failures int64
 	step     uint32 // tells members that went down together from those that did not
@@ -87,6 +91,7 @@ type Pool struct {
 	draws  []float64
 	next   int
 	source int32
+	fixed  bool
 }
 
 // NewMachine returns a machine for the layout. Call Reset to start a history.
@@ -96,7 +101,7 @@ func NewMachine(l *Layout, supply Supply) *Machine {
 		pools: cacheline.Slice[Pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
 	}
 	for i := range m.pools {
-		m.pools[i].source = int32(i)
+		m.pools[i].source, m.pools[i].fixed = int32(i), l.Sources[i].fixed()
 	}
 	return m
 }
@@ -105,16 +110,20 @@ func NewMachine(l *Layout, supply Supply) *Machine {
 // after an event that brings news, or when Events reaches limit. It reports
 // whether it stopped early; if not, Now is still the time of the last event.
 func (m *Machine) Advance(until float64, limit int64) (early bool) {
-	m.until = min(until, math.MaxFloat64/2)
-	last := m.Instant(m.until) | ^m.instantMask
+	m.until = instant.Last(min(until, math.MaxFloat64/4))
+	last := m.keyAt(m.until, m.tagMask)
 	for m.agenda[1] <= last {
 		key := m.agenda[1]
-		id := key & m.idMask
-		if due := m.clocks[id].Due; due > m.now {
-			m.now = due
+		if c := &m.clocks[key&m.idMask]; c.Fixed && key > m.tagMask {
+			if !m.openInstant(int32(key & m.idMask)) {
+				return false
+			}
+			key = m.agenda[1]
+		} else if c.Due > m.now {
+			m.now = c.Due
 		}
 		m.Events++
-		m.handlers[id].Ring((*Direct)(m), key)
+		m.handlers[key&m.idMask].Ring((*Direct)(m), key)
 		if m.news || m.Events >= limit {
 			m.news = false
 			return true
@@ -122,6 +131,9 @@ func (m *Machine) Advance(until float64, limit int64) (early bool) {
 	}
 	return false
 }
+
+// Step rings the clock that is due first.
+func (m *Machine) Step() { m.Advance(never, m.Events+1) }
 
 // Ring makes a running clock ring now, whenever it was due.
 func (m *Machine) Ring(id int) {
@@ -181,6 +193,7 @@ func (m *Machine) CopyFrom(other *Machine) { m.become(&other.state) }
 func (s *state) become(from *state) {
 	s.scalars = from.scalars
 	copy(s.clocks, from.clocks)
+	copy(s.residuals, from.residuals)
 	copy(s.agenda, from.agenda)
 	copy(s.units, from.units)
 	copy(s.nodes, from.nodes)

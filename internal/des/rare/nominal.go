@@ -9,6 +9,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
 
 // The work in nanoseconds at which a sample is given up. The pilot is less
@@ -102,12 +103,11 @@ func (r *runner) follow(start, end float64) {
 	m := r.nominal
 	stopAtFailure := r.aim == firstFailure && r.span == mission
 	for allUp := m.AllUp(); r.spend(float64(30+len(r.Units))) && (!stopAtFailure || m.Failures() == 0); {
-		id, due := m.Next()
-		if math.IsInf(due, 1) || m.Instant(due) > m.Instant(end) {
+		_, due := m.Next()
+		if math.IsInf(due, 1) || instant.After(due, end) {
 			return
 		}
-		m.MoveTo(due)
-		m.Ring(id)
+		m.Step()
 		was := allUp
 		if allUp = m.AllUp(); allUp && !was && due >= start {
 			r.explore(m)

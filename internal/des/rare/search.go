@@ -7,6 +7,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
 
 // branch is some equal copies of a plant, each with a weight.
@@ -149,8 +150,8 @@ func (s *search) makeStarts() {
 func (s *search) step(b branch) {
 	s.steps++
 	now, end := b.Now(), s.outline.nextStop(b.Now())
-	id, due := b.Next()
-	rings := !math.IsInf(due, 1) && b.Instant(due) <= b.Instant(end)
+	_, due := b.Next()
+	rings := !math.IsInf(due, 1) && !instant.After(due, end)
 	if rings {
 		end = max(due, now)
 	}
@@ -170,9 +171,9 @@ func (s *search) step(b branch) {
 	s.pass(b, b.weight*calm, end)
 	switch {
 	case rings:
-		s.makeOutcomes(b, b.weight*calm, end, id)
+		s.makeOutcomes(b, b.weight*calm, end, dueClock)
 	case end < s.horizon:
-		s.makeOutcomes(b, b.weight*calm, end, -1)
+		s.makeOutcomes(b, b.weight*calm, end, noClock)
 	case s.aim == downAtEnd && b.Down():
 		s.scores[0] += b.weight * calm
 		s.failed += b.weight * calm
@@ -193,16 +194,27 @@ func (s *search) pass(b branch, weight, until float64) {
 	}
 }
 
+// Stand-ins for the id of a clock: none, and the one that is due.
+const (
+	noClock  = -1
+	dueClock = -2
+)
+
 // makeOutcomes rings a clock, if any, on copies of a branch: one for each way
 // in which its chances can fall.
 func (s *search) makeOutcomes(b branch, weight, at float64, clock int) {
 	for more := true; more; more = s.odds.Next() {
 		m := s.machine()
 		m.CopyFrom(b.Machine)
-		m.MoveTo(at)
 		s.odds.Begin()
 		s.beginEvent()
-		if clock >= 0 {
+		switch clock {
+		case dueClock:
+			m.Step()
+		case noClock:
+			m.MoveTo(at)
+		default:
+			m.MoveTo(at)
 			m.Ring(clock)
 		}
 		s.scoreOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
@@ -219,7 +231,7 @@ func (s *search) scoreOutcome(o branch, failuresBefore int64) {
 		s.flows.climb(o.level, levels-1, o.weight)
 		o.level = levels - 1
 		for j, t := range s.times {
-			if o.Instant(o.Now()) <= o.Instant(t) {
+			if !instant.After(o.Now(), t) {
 				s.scores[j] += o.weight
 			}
 		}

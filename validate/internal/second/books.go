@@ -89,7 +89,7 @@ func (p *plant) upButForPreventive() bool {
 // cost is that of the history so far, given what was paid for work.
 func (p *plant) cost(paid float64) float64 {
 	e := &p.Economics
-	return e.PurchaseCost + e.ServiceCost*p.now + e.DowntimeCost*p.timeDown + paid
+	return e.PurchaseCost + e.ServiceCost*p.now.value + e.DowntimeCost*p.timeDown + paid
 }
 
 func (p *plant) profit(paid float64) float64 { return p.Economics.Revenue*p.timeUp - p.cost(paid) }
@@ -117,7 +117,7 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 	case spec.Cost:
 		part = p.cost(p.paid)
 	case spec.MeanCapacity:
-		if part = p.delivered / p.now; p.now == 0 {
+		if part = p.delivered / p.now.value; p.now.value == 0 {
 			part = p.capacity()
 		}
 	case spec.StateProbability:
@@ -142,7 +142,7 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 
 // shareDown is the share of the booked time spent down, or its limit at time 0.
 func (p *plant) shareDown() float64 {
-	if p.now == 0 {
+	if p.now.value == 0 {
 		return indicator(!p.up[p.System])
 	}
 	return p.timeDown / (p.timeUp + p.timeDown)

@@ -19,7 +19,7 @@ const (
 
 // clock counts down to an event.
 type clock struct {
-	left  float64 // never if it is not set, and exactly 0 once it is due
+	left  sum // never if it is not set, and exactly 0 once it is due
 	speed float64
 	held  bool // a restriction forbids the event, even if it is due
 
@@ -27,6 +27,8 @@ type clock struct {
 	of         int // a unit, stock, component or common cause
 	transition int
 }
+
+func (c *clock) set(wait float64) { c.left = sum{value: wait} }
 
 // makeClocks lists the clocks in the order that settles ties.
 func (p *plant) makeClocks() {
@@ -77,58 +79,52 @@ func (p *plant) makeClocks() {
 
 // wind sets a clock for time 0, apart from what a new unit sets for itself.
 func (p *plant) wind(c *clock) {
-	c.left = never
+	c.set(never)
 	switch c.event {
 	case preventiveDue:
 		p.setCalendar(&p.units[c.of])
 	case inspectionDue:
-		c.left = p.time(&p.Components[c.of].Inspection.First)
+		c.set(p.time(&p.Components[c.of].Inspection.First))
 	case shockComes:
-		c.left = p.time(&p.CommonCauses[c.of].After)
+		c.set(p.time(&p.CommonCauses[c.of].After))
 	default:
 	}
 }
 
 // until returns the wait for a time on the calendar.
-func (p *plant) until(t float64) float64 {
-	if t-p.now <= sameInstant*p.now {
-		return 0
-	}
-	return t - p.now
-}
+func (p *plant) until(t sum) float64 { return max(0, t.minus(p.now)) }
 
-// next returns the first clock that is due, or else the wait until one is.
+// next returns the first clock that is due, or else the wait until one is. It runs
+// down every clock that ends at this instant, so that such a clock stays due even
+// if an earlier event of the instant stops it.
 func (p *plant) next() (due *clock, wait float64) {
 	wait = never
 	for _, c := range p.clocks {
+		if c.left.value <= sameInstant*p.now.value*c.speed {
+			c.set(0)
+		}
 		switch {
-		case c.held:
-		case c.left == 0:
-			return c, 0
-		case c.left < wait*c.speed:
-			wait = c.left / c.speed
+		case c.held || due != nil:
+		case c.left.value == 0:
+			due, wait = c, 0
+		case c.left.value < wait*c.speed:
+			wait = c.left.value / c.speed
 		}
 	}
-	return nil, wait
+	return due, wait
 }
 
-// pass lets the time go by to the instant end, and returns the first clock
-// that is then due, if any.
-func (p *plant) pass(span, end float64) (due *clock) {
+// pass lets a span of time go by, and returns the first clock that is then due, if any.
+func (p *plant) pass(span float64) (due *clock) {
 	p.record(span)
-	p.now = end
+	p.now.add(span)
 	for i := range p.units {
-		p.units[i].age += span * p.units[i].speed
+		p.units[i].age.add(span * p.units[i].speed)
 	}
 	for _, c := range p.clocks {
-		c.left -= span * c.speed
-		if c.left <= sameInstant*end*c.speed {
-			c.left = 0
-			if due == nil && !c.held {
-				due = c
-			}
-		}
+		c.left.add(-span * c.speed)
 	}
+	due, _ = p.next()
 	return due
 }
 
@@ -138,14 +134,15 @@ func (p *plant) pass(span, end float64) (due *clock) {
 func (p *plant) runTo(end float64, stopAtFailure bool) {
 	for !p.meter.stopped && (!stopAtFailure || p.failures == 0) {
 		due, wait := p.next()
-		switch {
+		switch rest := p.until(sum{value: end}); {
 		case due != nil:
-		case p.now >= end, end == never && p.atRest():
+		case p.now.value >= end, end == never && p.atRest():
 			return
-		case wait >= end-p.now:
-			due = p.pass(end-p.now, end)
+		case wait >= rest:
+			due = p.pass(rest)
+			p.now = sum{value: end}
 		default:
-			due = p.pass(wait, p.now+wait)
+			due = p.pass(wait)
 		}
 		p.meter.tick()
 		if due != nil {
@@ -158,7 +155,7 @@ func (p *plant) runTo(end float64, stopAtFailure bool) {
 // atRest reports whether no clock that still runs can change anything.
 func (p *plant) atRest() bool {
 	for _, c := range p.clocks {
-		if c.left != never && c.speed > 0 && p.matters(c) {
+		if c.left.value != never && c.speed > 0 && p.matters(c) {
 			return false
 		}
 	}

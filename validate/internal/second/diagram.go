@@ -12,7 +12,7 @@ func (p *plant) enter(n spec.Node, state int, byRepair bool) {
 	u.state, p.up[n] = state, u.Diagram.States[state].Up
 	p.notify(n, !p.up[n])
 	for _, c := range u.transitions {
-		c.left = never
+		c.set(never)
 	}
 	p.drawTransitions(u, false)
 	needsRepair := p.repairs && slices.ContainsFunc(u.Diagram.Transitions, func(t spec.Transition) bool {
@@ -33,7 +33,7 @@ func (p *plant) enter(n spec.Node, state int, byRepair bool) {
 func (p *plant) drawTransitions(u *unit, repair bool) {
 	for i := range u.Diagram.Transitions {
 		if t := &u.Diagram.Transitions[i]; t.From == u.state && t.Repair == repair {
-			u.transitions[i].left = p.time(&t.After)
+			u.transitions[i].set(p.time(&t.After))
 		}
 	}
 }

@@ -64,12 +64,12 @@ func (p *plant) warmUp() float64 {
 		}
 		key := [2]int{int(n), u.state}
 		if seen[key]++; float64(seen[key])*(1-min(0.9, u.RepairKeepsAge)) <= firstFew {
-			latest = max(latest, p.now)
+			latest = max(latest, p.now.value)
 		}
 	}
 	for pilot := 0; pilot < pilots && p.meter.steps < p.meter.share/10 && p.another(); pilot++ {
 		clear(seen)
-		for !p.meter.stopped && p.now < max(100*scale, 8*latest) {
+		for !p.meter.stopped && p.now.value < max(100*scale, 8*latest) {
 			p.runTo(max(100*scale, 8*latest), false)
 		}
 	}

@@ -33,14 +33,14 @@ type unit struct {
 	phase    phase
 	ticket   int64 // its place in a queue
 	state    int
-	age      float64
+	age      sum
 	speed    float64
 	calendar float64 // multiples of the preventive period that have been set
 }
 
 type stock struct {
 	shelf    int
-	arrivals []float64 // of the orders under way, earliest first
+	arrivals []sum // of the orders under way, earliest first
 	delivery *clock
 }
 
@@ -81,7 +81,7 @@ type plant struct {
 	delivers          []float64
 	runs              [][]bool // by block and member
 
-	now     float64
+	now     sum
 	step    int64
 	tickets int64
 	books
@@ -159,7 +159,7 @@ func (p *plant) mapStructure() {
 
 // start begins a new history, with every unit new.
 func (p *plant) start() {
-	p.now, p.wanted, p.strikes = 0, 0, p.strikes[:0]
+	p.now, p.wanted, p.strikes = sum{}, 0, p.strikes[:0]
 	p.openBooks()
 	clear(p.busy)
 	clear(p.runners)

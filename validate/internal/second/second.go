@@ -170,7 +170,7 @@ func (p *plant) firstLives(questions []*question, runs int64) {
 	var lives []float64
 	for run := int64(0); run < runs && p.another(); run++ {
 		p.runTo(never, true)
-		life, profit := p.now, p.profit(p.paidEarlier)
+		life, profit := p.now.value, p.profit(p.paidEarlier)
 		if p.failures == 0 {
 			life, profit = never, p.profitForEver()
 			p.addStates(p.inState, never)

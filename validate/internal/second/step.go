@@ -9,7 +9,7 @@ import (
 // fire carries out the event of a clock that is due.
 func (p *plant) fire(c *clock) {
 	n := spec.Node(c.of)
-	c.left = never
+	c.set(never)
 	switch c.event {
 	case workEnds:
 		p.endWork(n)
@@ -27,10 +27,10 @@ func (p *plant) fire(c *clock) {
 		p.askForPreventive(n)
 	case inspectionDue:
 		p.inspect(c.of)
-		c.left = p.time(&p.Components[c.of].Inspection.Every)
+		c.set(p.time(&p.Components[c.of].Inspection.Every))
 	case shockComes:
 		p.shock(c.of)
-		c.left = p.time(&p.CommonCauses[c.of].After)
+		c.set(p.time(&p.CommonCauses[c.of].After))
 	}
 }
 

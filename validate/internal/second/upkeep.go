@@ -1,6 +1,7 @@
 package second
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
@@ -10,19 +11,20 @@ import (
 // renew gives a unit a life that has already reached age.
 func (p *plant) renew(n spec.Node, age float64) {
 	u := &p.units[n]
-	p.up[n], u.age = true, age
-	u.life.left = p.timeLeft(&u.ownLife, age)
+	p.up[n], u.age = true, sum{value: age}
+	u.life.set(p.timeLeft(&u.ownLife, age))
 	if u.Preventive != nil && u.Preventive.AtAge > 0 {
-		u.preventive.left = max(0, u.Preventive.AtAge-age)
+		u.preventive.set(max(0, u.Preventive.AtAge-age))
 	}
 }
 
 // takeDown stops the clocks of a unit's life.
 func (p *plant) takeDown(n spec.Node) {
 	u := &p.units[n]
-	p.up[n], u.life.left = false, never
+	p.up[n] = false
+	u.life.set(never)
 	if u.Preventive != nil && u.Preventive.AtAge > 0 {
-		u.preventive.left = never
+		u.preventive.set(never)
 	}
 }
 
@@ -85,10 +87,11 @@ func (p *plant) askForRepair(u *unit) {
 		return
 	}
 	s := &p.stocks[u.Stock]
-	arrival := p.now + p.time(&p.Stocks[u.Stock].LeadTime)
-	at, _ := slices.BinarySearch(s.arrivals, arrival)
+	arrival := p.now
+	arrival.add(p.time(&p.Stocks[u.Stock].LeadTime))
+	at, _ := slices.BinarySearchFunc(s.arrivals, arrival, func(a, b sum) int { return cmp.Compare(a.value, b.value) })
 	s.arrivals = slices.Insert(s.arrivals, at, arrival)
-	s.delivery.left = p.until(s.arrivals[0])
+	s.delivery.set(p.until(s.arrivals[0]))
 	p.move(u, awaitingPart)
 }
 
@@ -96,7 +99,7 @@ func (p *plant) deliver(index int) {
 	s := &p.stocks[index]
 	s.shelf++
 	if s.arrivals = slices.Delete(s.arrivals, 0, 1); len(s.arrivals) > 0 {
-		s.delivery.left = p.until(s.arrivals[0])
+		s.delivery.set(p.until(s.arrivals[0]))
 	}
 }
 
@@ -155,7 +158,7 @@ func (p *plant) startRepair(u *unit) {
 	if u.Diagram != nil {
 		p.drawTransitions(u, true)
 	} else {
-		u.work.left = p.time(&u.Repair)
+		u.work.set(p.time(&u.Repair))
 	}
 }
 
@@ -165,7 +168,7 @@ func (p *plant) endWork(n spec.Node) {
 	case u.phase == inPreventive:
 		p.renew(n, 0)
 	case p.chance(u.RepairSuccess):
-		p.renew(n, u.RepairKeepsAge*u.age)
+		p.renew(n, u.RepairKeepsAge*u.age.value)
 	default:
 		p.startRepair(u)
 		return
@@ -177,7 +180,7 @@ func (p *plant) endWork(n spec.Node) {
 func (p *plant) setCalendar(u *unit) {
 	if u.Preventive.Every > 0 {
 		u.calendar++
-		u.preventive.left = p.until(u.calendar * u.Preventive.Every)
+		u.preventive.set(p.until(sum{value: u.calendar * u.Preventive.Every}))
 	}
 }
 
@@ -203,6 +206,6 @@ func (p *plant) startPreventive(n spec.Node) {
 	p.notify(n, false)
 	p.move(u, inPreventive)
 	p.takeDown(n)
-	u.work.left = p.time(&u.Preventive.Takes)
+	u.work.set(p.time(&u.Preventive.Takes))
 	p.endStep(u.component, true)
 }

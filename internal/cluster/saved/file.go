@@ -31,7 +31,7 @@ const (
 	format = 1
 	// stream must be raised whenever draws, plans, tallies or the dealing of
 	// shards change, so that old runs are never continued with new ones.
-	stream = 1
+	stream = 2
 
 	magic = "mcsim-tallies "
 )

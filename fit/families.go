@@ -74,6 +74,7 @@ func (f family) dist(p []Param) rng.Dist {
 		return rng.Dist{Family: f.kind, Rate: p[0].Value}
 	case rng.Lognormal, rng.Normal:
 		return rng.Dist{Family: f.kind, Mu: p[0].Value, Sigma: p[1].Value}
+	default:
 	}
 	return rng.Dist{Family: f.kind, Shape: p[0].Value, Scale: p[1].Value}
 }

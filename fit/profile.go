@@ -68,6 +68,7 @@ func (u *surface) climb(s *sample) error {
 		u.widest, u.farthest = u.lnWidth+12, min(1e12*s.last, 1e305)
 	case rng.Gamma:
 		u.narrowest, u.widest = -14, 7
+	default:
 	}
 	start := u.centre
 	bestAt := func(lnWidth float64) (probe, float64) {

@@ -25,6 +25,7 @@ func (d Dist) Mean() float64 {
 		return d.Min + (d.Max-d.Min)/2
 	case Triangular:
 		return d.Min + (d.Mode-d.Min)/3 + (d.Max-d.Min)/3
+	default:
 	}
 	return d.onlyTime()
 }
@@ -53,6 +54,7 @@ func (d Dist) StdDev() float64 {
 		return (d.Max - d.Min) * math.Sqrt((1-rise*(1-rise))/18)
 	case Fixed:
 		return 0
+	default:
 	}
 	return math.Inf(1)
 }

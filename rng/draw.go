@@ -92,6 +92,7 @@ func (d *Dist) family() Family {
 		if d.Min == d.Max {
 			return Fixed
 		}
+	default:
 	}
 	return d.Family
 }
@@ -107,6 +108,7 @@ func (d *Dist) onlyTime() float64 {
 		return max(d.Mu, 0)
 	case Uniform, Triangular:
 		return max(d.Min, 0)
+	default:
 	}
 	return math.Inf(1)
 }

@@ -35,6 +35,7 @@ func (d Dist) CumHazard(t float64) float64 {
 		}
 		_, lnAbove, _ := gammaTails(d.Shape, x)
 		return -lnAbove
+	default:
 	}
 	below, above, _ := d.boundedShares(t)
 	if below < 0.5 {
@@ -78,6 +79,7 @@ func (d Dist) Hazard(t float64) float64 {
 		}
 		_, above, density := d.boundedShares(t)
 		return density / above
+	default:
 	}
 	return d.CumHazard(t) // 0 before the only time, +Inf from then on
 }
@@ -111,6 +113,7 @@ func (d Dist) AtCumHazard(h float64) float64 {
 			return d.triangularQuantile(below, kernel.Exp(-h))
 		}
 		return min(math.FMA(d.Max-d.Min, below, d.Min), d.Max)
+	default:
 	}
 	return d.onlyTime()
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -101,6 +102,6 @@ func solveChain(ctx context.Context, m *spec.Model, kind chainKind, queries []sp
 		return
 	}
 	p := &problem{economics: m.Economics, chain: chain, solver: ctmc.New(chain)}
-	p.solveUntimed(ctmc.NewBudget(ctx, l.solve), queries, reply)
-	p.solveTimed(ctmc.NewBudget(ctx, l.solve), queries, reply)
+	p.solveUntimed(work.NewBudget(ctx, l.solve), queries, reply)
+	p.solveTimed(work.NewBudget(ctx, l.solve), queries, reply)
 }

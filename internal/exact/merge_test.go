@@ -12,6 +12,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"
@@ -79,7 +80,7 @@ func firstLife(t *testing.T, m *spec.Model, rewards ...reward) (states int, valu
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	transient := ctmc.New(c).Transient(ctmc.NewBudget(t.Context(), 1e10), [][]float64{c.Rewards[down], c.Rewards[workCost]}, 20, 2)
+	transient := ctmc.New(c).Transient(work.NewBudget(t.Context(), 1e10), [][]float64{c.Rewards[down], c.Rewards[workCost]}, 20, 2)
 	for _, at := range []float64{2, 20} {
 		p, err := transient.At(at)
 		if err != nil {

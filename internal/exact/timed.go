@@ -6,12 +6,13 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // solveTimed answers the queries that have a report time. It takes the earliest
 // first, so that they have their answers even if the work runs out.
-func (p *problem) solveTimed(b *ctmc.Budget, queries []spec.Query, reply answer) {
+func (p *problem) solveTimed(b *work.Budget, queries []spec.Query, reply answer) {
 	var order []int
 	var timed []spec.Query
 	for i, q := range queries {

@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // solveUntimed answers the queries about a whole life or the long run.
-func (p *problem) solveUntimed(b *ctmc.Budget, queries []spec.Query, reply answer) {
+func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply answer) {
 	var (
 		limiting *ctmc.Limiting
 		err      error
@@ -42,7 +43,7 @@ func (p *problem) solveUntimed(b *ctmc.Budget, queries []spec.Query, reply answe
 	}
 }
 
-func (p *problem) untimedValue(b *ctmc.Budget, q spec.Query, limiting *ctmc.Limiting) (float64, error) {
+func (p *problem) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limiting) (float64, error) {
 	e, own := p.economics, p.values(needs(q)[0])
 	switch q.Kind {
 	case spec.MTTF, spec.StateTime:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // mostAggregates keeps the chain of aggregates small enough to eliminate in every sweep.
@@ -72,8 +73,8 @@ func newAggregation(in *inflow) *aggregation {
 // rebalance rescales each aggregate of g.x so that the flows between aggregates balance,
 // and returns how much that changed their proportions. It does nothing while
 // some flow between them is too faint to go by.
-func (a *aggregation) rebalance(budget *Budget, g *gaussSeidel) (change float64, err error) {
-	if err := budget.spend(float64(3*len(a.crossings) + 5*len(g.x))); err != nil {
+func (a *aggregation) rebalance(budget *work.Budget, g *gaussSeidel) (change float64, err error) {
+	if err := budget.Spend(float64(3*len(a.crossings) + 5*len(g.x))); err != nil {
 		return 0, err
 	}
 	// With flows for its rates, the small chain's solution is the factors.

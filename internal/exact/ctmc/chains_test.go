@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // chainOf makes a chain from a function that lists each state's transitions.
@@ -97,7 +98,7 @@ func cube(units []unit, stopAt int) *statespace.Chain {
 	})
 }
 
-func ample() *Budget { return NewBudget(context.Background(), 400e9) }
+func ample() *work.Budget { return work.NewBudget(context.Background(), 400e9) }
 
 func near(t testing.TB, what string, got, want, tolerance float64) {
 	t.Helper()

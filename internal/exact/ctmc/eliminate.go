@@ -1,6 +1,10 @@
 package ctmc
 
-import "container/heap"
+import (
+	"container/heap"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
+)
 
 // mostFill bounds the transitions that elimination holds, at about 40 bytes each.
 const mostFill = 12_000_000
@@ -27,12 +31,12 @@ type reduction struct {
 // 1985): an exit rate is always the sum of its parts, never a difference. The
 // state with the fewest paths through it goes first (Markowitz, "The elimination
 // form of the inverse and its application to linear programming", 1957).
-func eliminate(b *Budget, in *inflow, source []wide) ([]wide, error) {
+func eliminate(b *work.Budget, in *inflow, source []wide) ([]wide, error) {
 	n := in.states()
 	if len(in.from) > mostFill {
-		return nil, ErrWork
+		return nil, work.ErrLimit
 	}
-	if err := b.spend(float64(60*len(in.from) + 200*n)); err != nil {
+	if err := b.Spend(float64(60*len(in.from) + 200*n)); err != nil {
 		return nil, err
 	}
 	r := newReduction(in, source)
@@ -53,11 +57,11 @@ func eliminate(b *Budget, in *inflow, source []wide) ([]wide, error) {
 			continue
 		}
 		targets := r.out[k]
-		if err := b.spend(r.remove(k)); err != nil {
+		if err := b.Spend(r.remove(k)); err != nil {
 			return nil, err
 		}
 		if r.fill > mostFill {
-			return nil, ErrWork
+			return nil, work.ErrLimit
 		}
 		order = append(order, k)
 		// A state whose paths have grown is put back when it comes up. One with

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 const (
@@ -39,7 +41,7 @@ type gaussSeidel struct {
 // Small changes do not prove convergence: between groups of states that seldom
 // meet, a wrong split of the probability stands still. So the answer is
 // disturbed at random, which shifts any such split, and has to come back.
-func iterate(b *Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
+func iterate(b *work.Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
 	n := in.states()
 	g := &gaussSeidel{in: in, diagonals: findDiagonals(in), last: make([]float64, n), aggregation: newAggregation(in)}
 	scale := widen(1)
@@ -86,9 +88,9 @@ func iterate(b *Budget, in *inflow, source []wide, sweeps int) ([]wide, error) {
 	return x, nil
 }
 
-func (g *gaussSeidel) until(b *Budget, sweeps int, done func() bool) error {
+func (g *gaussSeidel) until(b *work.Budget, sweeps int, done func() bool) error {
 	for k := range sweeps {
-		if err := b.spend(1.5 * g.in.work(len(g.x))); err != nil {
+		if err := b.Spend(1.5 * g.in.work(len(g.x))); err != nil {
 			return err
 		}
 		if g.aggregation != nil {

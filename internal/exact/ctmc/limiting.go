@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // Solver answers questions about one chain. Only one goroutine may use it.
@@ -41,7 +42,7 @@ type Limiting struct {
 }
 
 // Limiting returns the limiting distribution that the chain reaches from its start.
-func (s *Solver) Limiting(b *Budget) (_ *Limiting, err error) {
+func (s *Solver) Limiting(b *work.Budget) (_ *Limiting, err error) {
 	if s.limiting == nil {
 		s.limiting, err = s.limitingFrom(b, s.start())
 	}
@@ -50,9 +51,9 @@ func (s *Solver) Limiting(b *Budget) (_ *Limiting, err error) {
 
 // limitingFrom passes the probability from class to class. A chain without cycles
 // has classes of one state, for which this is plain substitution.
-func (s *Solver) limitingFrom(b *Budget, start []float64) (*Limiting, error) {
+func (s *Solver) limitingFrom(b *work.Budget, start []float64) (*Limiting, error) {
 	c, n := s.chain, s.chain.States()
-	if err := b.spend(float64(20*len(c.To) + 50*n)); err != nil {
+	if err := b.Spend(float64(20*len(c.To) + 50*n)); err != nil {
 		return nil, err
 	}
 	l := &Limiting{solver: s, sojourn: make([]wide, n), limit: make([]wide, n)}
@@ -90,7 +91,7 @@ func (s *Solver) limitingFrom(b *Budget, start []float64) (*Limiting, error) {
 
 // balance solves x[j]·exit[j] = source[j] + Σ x[i]·rate[i→j] within a class. In
 // a closed class the source is left out and x has no particular scale.
-func (s *Solver) balance(b *Budget, cl class, source []wide, place []int32) ([]wide, error) {
+func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32) ([]wide, error) {
 	if len(cl.members) == 1 {
 		if !cl.closed {
 			source[0] = source[0].over(widen(exitRate(s.chain, int(cl.members[0]))))
@@ -111,14 +112,14 @@ func (s *Solver) balance(b *Budget, cl class, source []wide, place []int32) ([]w
 	// Each gets a short try before either gets a long one.
 	n, sweep := in.states(), in.work(in.states())
 	if n <= 200 || len(in.from) <= 3*n {
-		if x, err := eliminate(b.part(2e7+300*sweep), in, source); err == nil {
+		if x, err := eliminate(b.Part(2e7+300*sweep), in, source); err == nil {
 			return x, nil
 		}
 	}
-	if x, err := iterate(b.part(b.left/2), in, source, 1000); err == nil {
+	if x, err := iterate(b.Part(b.Left()/2), in, source, 1000); err == nil {
 		return x, nil
 	}
-	if x, err := eliminate(b.part(b.left/2), in, source); err == nil {
+	if x, err := eliminate(b.Part(b.Left()/2), in, source); err == nil {
 		return x, nil
 	}
 	return iterate(b, in, source, mostSweeps)
@@ -186,7 +187,7 @@ func finite(x float64) (float64, error) {
 // in proportion to the time spent there, the second moment is 2mm'. The variance
 // is at least m²/states, which bounds what the subtraction can lose (Aldous and
 // Shepp, "The least variable phase type distribution is Erlang", 1987).
-func (l *Limiting) StdDev(b *Budget) (float64, error) {
+func (l *Limiting) StdDev(b *work.Budget) (float64, error) {
 	start, mean := shares(l.sojourn)
 	if mean.m == 0 {
 		return 0, nil

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 func TestLifeOfARepairablePair(t *testing.T) {
@@ -149,7 +150,7 @@ func TestLimitsStopTheWork(t *testing.T) {
 	c := cube(unlike(12), 99)
 	ctx, cancel := context.WithCancel(context.Background())
 	cancel()
-	for want, b := range map[error]*Budget{ErrWork: NewBudget(context.Background(), 2e6), context.Canceled: NewBudget(ctx, 1e12)} {
+	for want, b := range map[error]*work.Budget{work.ErrLimit: work.NewBudget(context.Background(), 2e6), context.Canceled: work.NewBudget(ctx, 1e12)} {
 		if _, err := New(c).Limiting(b); !errors.Is(err, want) {
 			t.Errorf("Limiting gave %v, want %v", err, want)
 		}

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // mostCells bounds the numbers that the powers hold, at 1 GiB.
@@ -46,7 +48,7 @@ func squaringWork(w *walk, horizon float64, times int) float64 {
 
 func rowWork(states, width int) float64 { return float64(states) * (5 + float64(width)/3) }
 
-func (s *squaring) at(b *Budget, t float64) (Point, error) {
+func (s *squaring) at(b *work.Budget, t float64) (Point, error) {
 	n, width := len(s.term), len(s.term)+len(s.walk.rewards)
 	row, next := make([]float64, width), make([]float64, width)
 	copy(row, s.walk.solver.start())
@@ -62,7 +64,7 @@ func (s *squaring) at(b *Budget, t float64) (Point, error) {
 			}
 		}
 		if math.Mod(t, 2*span) != 0 {
-			if err := b.spend(rowWork(n, width)); err != nil {
+			if err := b.Spend(rowWork(n, width)); err != nil {
 				return Point{}, err
 			}
 			s.powers[k].apply(next, row)
@@ -74,7 +76,7 @@ func (s *squaring) at(b *Budget, t float64) (Point, error) {
 
 // uniformise moves a row on from time 0 to a time t below unit, by uniformisation.
 // It stops only when no state has anything more to gain, however unlikely.
-func (s *squaring) uniformise(b *Budget, row []float64, t float64) error {
+func (s *squaring) uniformise(b *work.Budget, row []float64, t float64) error {
 	w, n := s.walk, len(s.term)
 	jumps := w.rate * t
 	copy(s.term, row)
@@ -99,13 +101,13 @@ func (s *squaring) uniformise(b *Budget, row []float64, t float64) error {
 	}
 	floats.Scale(math.Exp(-jumps)/w.rate, row[n:])
 	normalise(row[:n])
-	return b.spend(k * (w.in.work(n) + w.earnWork(n)))
+	return b.Spend(k * (w.in.work(n) + w.earnWork(n)))
 }
 
-func (s *squaring) grow(b *Budget) error {
+func (s *squaring) grow(b *work.Budget) error {
 	n, width := len(s.term), len(s.term)+len(s.walk.rewards)
 	if (len(s.powers)+1)*n*width > mostCells {
-		return ErrWork
+		return work.ErrLimit
 	}
 	r, cells := make(power, n), make([]float64, n*width)
 	for i := range r {
@@ -119,7 +121,7 @@ func (s *squaring) grow(b *Budget) error {
 			}
 		}
 	} else {
-		if err := b.spend(productWork(n, width)); err != nil {
+		if err := b.Spend(productWork(n, width)); err != nil {
 			return err
 		}
 		s.powers[len(s.powers)-1].square(r)

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // detectEvery is the number of steps between two looks at the walk.
@@ -30,7 +32,7 @@ type regime struct {
 }
 
 // findRegime solves for the regime that the walk tends to, or returns nil.
-func (w *walk) findRegime(b *Budget) *regime {
+func (w *walk) findRegime(b *work.Budget) *regime {
 	r := &regime{dead: make([]bool, w.in.states())}
 	if slices.ContainsFunc(w.solver.allClasses(), func(cl class) bool { return cl.closed && len(cl.members) > 1 }) {
 		f, err := w.solver.Limiting(b)
@@ -69,12 +71,12 @@ func (w *walk) findRegime(b *Budget) *regime {
 // left of p after taking out one fading mode, which lets the walk stop about
 // twice as soon. The regime comes from the balance equations and never from the
 // walk standing still, so a slow drift cannot pass for it.
-func (s *series) settled(b *Budget, goal float64) *tail {
+func (s *series) settled(b *work.Budget, goal float64) *tail {
 	w, steps := s.walk, float64(s.steps)
 	done := steps * w.in.work(s.active)
 	if s.detector.regime == nil && s.steps >= max(256, s.detector.retry) && goal > 1.5*steps {
 		s.detector.retry = 4 * s.steps
-		if r := w.findRegime(b.part(min(4*done, b.left/2))); r != nil {
+		if r := w.findRegime(b.Part(min(4*done, b.Left()/2))); r != nil {
 			r.shortfall, s.detector.regime = s.shortfall(r), r
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 // Point holds, for each reward, its mean at a time and the integral of that
@@ -20,7 +22,7 @@ func newPoint(rewards int) Point {
 // the state at a finite time. It starts with uniformisation and goes over to
 // scaling and squaring where that is cheaper.
 type Transient struct {
-	budget   *Budget
+	budget   *work.Budget
 	walk     *walk
 	series   *series
 	squaring *squaring
@@ -35,7 +37,7 @@ type Transient struct {
 // A Point has the remainders after the rewards. Each is what some reward lacks
 // of a whole, and gets no more work than that reward needs: its error is small
 // beside the whole, but maybe not beside itself.
-func (s *Solver) Transient(b *Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Transient {
+func (s *Solver) Transient(b *work.Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Transient {
 	w := newWalk(s, slices.Concat(rewards, remainders))
 	for i := range remainders {
 		w.rewards[len(rewards)+i].peak = 0
@@ -49,7 +51,7 @@ func (c *Transient) At(t float64) (Point, error) {
 		return Point{}, ErrRange
 	}
 	p, err := c.at(t, max(t, c.horizon))
-	if errors.Is(err, ErrWork) {
+	if errors.Is(err, work.ErrLimit) {
 		err = fmt.Errorf("%w: %d states, whose fastest rate times the time is %.2g",
 			err, c.walk.in.states(), c.walk.rate*t)
 	}
@@ -61,7 +63,7 @@ func (c *Transient) at(t, horizon float64) (Point, error) {
 		return c.squaring.at(c.budget, t)
 	}
 	squaringCost := squaringWork(c.walk, horizon, c.times)
-	if squaringCost > c.budget.left {
+	if squaringCost > c.budget.Left() {
 		return c.series.at(c.budget, t)
 	}
 	step, jumps := c.walk.in.work(c.walk.in.states()), c.walk.rate*horizon
@@ -72,8 +74,8 @@ func (c *Transient) at(t, horizon float64) (Point, error) {
 		allowance = squaringCost/4 - 1e6
 	}
 	if allowance > 0 {
-		allowance = min(allowance-step*float64(c.series.steps), c.budget.left-squaringCost)
-		if p, err := c.series.at(c.budget.part(allowance), t); err == nil {
+		allowance = min(allowance-step*float64(c.series.steps), c.budget.Left()-squaringCost)
+		if p, err := c.series.at(c.budget.Part(allowance), t); err == nil {
 			return p, nil
 		}
 	}

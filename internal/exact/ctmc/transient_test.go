@@ -144,7 +144,7 @@ func TestNearlyPerfectAvailabilityEndsTheWalkEarly(t *testing.T) {
 		p := must(transient.At(8760))
 		near(t, "up", p.Value[0], 1, 1e-13)
 		near(t, "time up", p.Integral[0], 8760, 1e-13)
-		if walked := 400e9 - transient.budget.left; walked > 1000*transient.walk.in.work(c.States()) {
+		if walked := 400e9 - transient.budget.Left(); walked > 1000*transient.walk.in.work(c.States()) {
 			t.Errorf("the work was %g", walked)
 		}
 	}

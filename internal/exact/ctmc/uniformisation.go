@@ -2,6 +2,8 @@ package ctmc
 
 import (
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 const (
@@ -53,12 +55,12 @@ func newSeries(w *walk, horizon float64) *series {
 }
 
 // extend records one more step. The walk is expected to need goal steps.
-func (s *series) extend(b *Budget, goal float64) error {
+func (s *series) extend(b *work.Budget, goal float64) error {
 	if len(s.terms) > mostTerms {
-		return ErrWork
+		return work.ErrLimit
 	}
 	if s.tail != nil {
-		if err := b.spend(float64(20 * len(s.means))); err != nil {
+		if err := b.Spend(float64(20 * len(s.means))); err != nil {
 			return err
 		}
 		s.tail.step(s.means)
@@ -68,7 +70,7 @@ func (s *series) extend(b *Budget, goal float64) error {
 			top--
 		}
 		s.active = max(s.active, int(s.reach[top]))
-		if err := b.spend(s.walk.in.work(s.active) + s.walk.earnWork(s.active)); err != nil {
+		if err := b.Spend(s.walk.in.work(s.active) + s.walk.earnWork(s.active)); err != nil {
 			return err
 		}
 		s.p, s.last = s.last, s.p
@@ -89,7 +91,7 @@ func (s *series) record() {
 	s.steps++
 }
 
-func (s *series) at(b *Budget, t float64) (Point, error) {
+func (s *series) at(b *work.Budget, t float64) (Point, error) {
 	jumps, goal := s.walk.rate*t, s.walk.rate*max(t, s.horizon)
 	for s.tail == nil && float64(s.steps) < jumps {
 		if err := s.extend(b, goal); err != nil {
@@ -114,7 +116,7 @@ func (s *series) at(b *Budget, t float64) (Point, error) {
 // so a reward of 1e-30 gets as many terms as it needs. The weights start from 1
 // and are normalised at the end, so that they do not underflow (Fox and Glynn,
 // "Computing Poisson probabilities", 1988).
-func (s *series) poissonMean(b *Budget, jumps, goal float64) (Point, error) {
+func (s *series) poissonMean(b *work.Budget, jumps, goal float64) (Point, error) {
 	width := len(s.means)
 	p, mode, weights, count := newPoint(width), int(jumps), 0.0, 0
 	// add takes in term k, given that the weights beyond it shrink by ratio or
@@ -153,5 +155,5 @@ func (s *series) poissonMean(b *Budget, jumps, goal float64) (Point, error) {
 	}
 	floats.Scale(1/weights, p.Value)
 	floats.Scale(1/weights/s.walk.rate, p.Integral)
-	return p, b.spend(float64(count * (8 + 2*width)))
+	return p, b.Spend(float64(count * (8 + 2*width)))
 }

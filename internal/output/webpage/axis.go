@@ -26,6 +26,7 @@ func (s scale) place(v float64) float64 {
 		return math.Log10(v)
 	case weibullPaper:
 		return math.Log10(-math.Log1p(-v))
+	default:
 	}
 	return v
 }

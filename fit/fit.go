@@ -1,5 +1,7 @@
 // Package fit fits distributions of lives to failures and survivors by maximum
-// likelihood, with intervals from the profile of the likelihood.
+// likelihood, with intervals from the profile of the likelihood. [Load] reads
+// data from a file and [NewData] takes them from a program; [Run] fits them.
+// docs/life-data.md describes the files and the methods.
 package fit
 
 import (
@@ -15,6 +17,7 @@ import (
 	"github.com/mcsim/mcsim/internal/input/lifedata"
 	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -39,6 +42,7 @@ type Param struct {
 
 // Fit is the most likely member of one family.
 type Fit struct {
+	// Distribution is the name of the family in a model file, such as "weibull".
 	Distribution string
 	// Dist is the life that a model draws from. The fitted normal is the
 	// ordinary one with the same Mu and Sigma, not cut off at 0.
@@ -75,23 +79,45 @@ type Hazard struct {
 	Words string `json:"words"`
 }
 
-// Result is all that is learned from one set of data.
+// Result is all that is learned from one set of data. It marshals to the JSON
+// that the command line prints.
 type Result struct {
+	Format     int     `json:"format"`
+	Data       Summary `json:"data"`
+	Confidence float64 `json:"confidence"`
+	Hazard     Hazard  `json:"hazard"`
+	// Fits is never empty, and has the best first: the one with the least AICc.
+	Fits    []Fit      `json:"fits"`
+	LeftOut []Omission `json:"left_out,omitempty"`
+	// Warnings starts with those of the data.
+	Warnings []string `json:"warnings,omitempty"`
+	Plot     Plot     `json:"-"`
+}
+
+// Options say how to fit. The zero value gives 95% intervals.
+type Options struct {
+	// Confidence is the level of the intervals, such as 0.95.
 	Confidence float64
-	// Fits is never empty, and has the least AICc first.
-	Fits     []Fit
-	LeftOut  []Omission
-	Hazard   Hazard
-	Plot     Plot
-	Warnings []string
+}
+
+// Run fits the exponential, Weibull, lognormal, normal and gamma families, and
+// ranks them. It refuses data that none can fit, such as those with no failure.
+func Run(ctx context.Context, d *Data, o Options) (*Result, error) {
+	if d == nil {
+		return nil, spec.Refuse("there are no data; make them with fit.Load, fit.Parse or fit.NewData")
+	}
+	r, err := fitFamilies(ctx, d.read.Rows, cmp.Or(o.Confidence, 0.95))
+	if err != nil {
+		return nil, err
+	}
+	r.Data, r.Warnings = d.Summary(), append(d.Warnings(), r.Warnings...)
+	return r, nil
 }
 
 // fewFailures is the number below which the intervals are noticeably too short.
 const fewFailures = 10
 
-// All fits every family to rows as [lifedata.Parse] gives them. Data that no
-// family can fit get a [spec.InputError].
-func All(ctx context.Context, rows []lifedata.Row, confidence float64) (*Result, error) {
+func fitFamilies(ctx context.Context, rows []lifedata.Row, confidence float64) (*Result, error) {
 	if !(0 < confidence && confidence < 1) {
 		return nil, spec.Refuse("the confidence must lie between 0 and 1, not %v", confidence)
 	}
@@ -109,7 +135,7 @@ func All(ctx context.Context, rows []lifedata.Row, confidence float64) (*Result,
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	r := &Result{Confidence: confidence}
+	r := &Result{Format: result.Format, Confidence: confidence}
 	for i, f := range families {
 		if reasons[i] != nil {
 			r.LeftOut = append(r.LeftOut, Omission{f.name, reasons[i].Error()})

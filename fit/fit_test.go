@@ -49,7 +49,7 @@ func field(r *rand.Rand, d rng.Dist, n int, late bool) []lifedata.Row {
 
 func fitAll(t testing.TB, rows []lifedata.Row) *Result {
 	t.Helper()
-	r, err := All(t.Context(), rows, 0.95)
+	r, err := fitFamilies(t.Context(), rows, 0.95)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -320,7 +320,7 @@ func TestWhatCannotBeFitted(t *testing.T) {
 	for cause, rows := range map[string][]lifedata.Row{
 		"no failures": rowsOf(false, 1, 2), "only one": rowsOf(true, 3), "all times are equal": rowsOf(true, 5, 5, 5),
 	} {
-		if _, err := All(t.Context(), rows, 0.95); !errors.As(err, new(*spec.InputError)) || !strings.Contains(err.Error(), cause) {
+		if _, err := fitFamilies(t.Context(), rows, 0.95); !errors.As(err, new(*spec.InputError)) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: got %v", cause, err)
 		}
 	}
@@ -339,7 +339,7 @@ func TestWhatCannotBeFitted(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := All(ctx, steep, 0.95); !errors.Is(err, context.Canceled) {
+	if _, err := fitFamilies(ctx, steep, 0.95); !errors.Is(err, context.Canceled) {
 		t.Errorf("interrupted: %v", err)
 	}
 }

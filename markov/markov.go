@@ -40,7 +40,7 @@ func Solve(ctx context.Context, m *model.Model) (*result.Result, error) {
 		r.Results[i].Exact, solved = new(result.Value(values[i])), true
 	}
 	if !solved {
-		return nil, spec.Refuse("%s: no exact value for %s: %v; \"mcsim run\" estimates by simulation instead",
+		return nil, spec.Refuse("%s: no exact value for %s: %v; sim.Run estimates by simulation instead",
 			plant.File, queries[0].Measure, reasons[0])
 	}
 	r.Timing.Seconds = time.Since(began).Seconds()

@@ -62,7 +62,7 @@ func TestNothingSolvedIsRefused(t *testing.T) {
 	if _, ok := errors.AsType[*spec.InputError](err); !ok {
 		t.Fatal(err)
 	}
-	for _, want := range []string{"pump.yaml", `"pump"`, "repair", "mcsim run"} {
+	for _, want := range []string{"pump.yaml", `"pump"`, "repair", "sim.Run"} {
 		if !strings.Contains(err.Error(), want) {
 			t.Errorf("%q does not mention %s", err, want)
 		}

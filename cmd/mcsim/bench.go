@@ -2,12 +2,10 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 
 	"github.com/mcsim/mcsim/internal/des/scaling"
-	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/scenarios"
 )
@@ -46,13 +44,13 @@ func bench(c *call) error {
 		return err
 	}
 	bar := c.progress("row", 0)
-	options.Progress = bar.report
+	options.Progress = bar.Report
 	report, err := scaling.Measure(c.ctx, specOf(m), options)
-	bar.clear()
+	bar.Clear()
 	if report == nil {
 		return err
 	}
-	return cmp.Or(out.answer(report, func() string { return benchTable(report) }, nil), err)
+	return cmp.Or(out.answer(report, func() string { return terminal.BenchTable(report) }, nil), err)
 }
 
 func benchModel(c *call) (*model.Model, error) {
@@ -64,22 +62,4 @@ func benchModel(c *call) (*model.Model, error) {
 		return nil, err
 	}
 	return c.change(m)
-}
-
-func benchTable(r *scaling.Report) string {
-	var columns []render.Column
-	for _, title := range []string{"workers", "runs/s", "events/s", "speedup", "efficiency"} {
-		columns = append(columns, render.Column{Title: title, Right: true})
-	}
-	for _, row := range r.Rows {
-		for i, cell := range []string{
-			strconv.Itoa(row.Workers), render.Rough(row.RunsPerSecond), render.Rough(row.EventsPerSecond),
-			fmt.Sprintf("%.2f", row.Speedup), fmt.Sprintf("%.0f%%", 100*row.Efficiency),
-		} {
-			columns[i].Cells = append(columns[i].Cells, cell)
-		}
-	}
-	return render.Sections(render.Title(r.Model, r.Partial), render.Columns(columns...),
-		render.Paragraph("", fmt.Sprintf("%s, %s, %s kernels.", r.Processor, render.Counted(int64(r.Cores), "logical core"), r.Kernels))+
-			"Efficiency is the speedup for each worker. Other work on the machine lowers it.\n")
 }

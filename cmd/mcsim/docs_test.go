@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/result"
+	"github.com/mcsim/mcsim/sim"
 )
 
 var (
@@ -118,7 +119,7 @@ func TestReferenceIsComplete(t *testing.T) {
 			wanted = append(wanted, "`--"+f.name)
 		}
 	}
-	for _, of := range []reflect.Type{reflect.TypeFor[result.Result](), reflect.TypeFor[result.Row](), reflect.TypeFor[story]()} {
+	for _, of := range []reflect.Type{reflect.TypeFor[result.Result](), reflect.TypeFor[result.Row](), reflect.TypeFor[sim.History]()} {
 		for _, field := range reflect.VisibleFields(of) {
 			name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 			wanted = append(wanted, "`"+name+"`")

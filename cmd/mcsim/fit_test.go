@@ -10,7 +10,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/result"
 )
 
 // Five failures in 9,000 hours of running.
@@ -113,4 +115,23 @@ func TestFitFlagsOverrideTheGuess(t *testing.T) {
 		}
 	}
 	t.Errorf("no rate of 3/11200 in %s", stdout)
+}
+
+// fitDocument is what a program reads from the JSON of the command.
+type fitDocument struct {
+	Format     int
+	Data       fit.Summary
+	Confidence float64
+	Hazard     fit.Hazard
+	Fits       []struct {
+		Distribution, Life string
+		Params             map[string]float64
+		Intervals          map[string]struct{ Low, High result.Value }
+		LogLik             float64
+		AICc               result.Value
+		B10                struct{ Estimate, Low, High result.Value }
+		Warnings           []string
+	}
+	LeftOut  []fit.Omission `json:"left_out"`
+	Warnings []string
 }

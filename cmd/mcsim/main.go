@@ -14,9 +14,9 @@ import (
 	"time"
 
 	_ "github.com/mcsim/mcsim/cmd/mcsim/internal/addressspace"
-	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/result"
 )
 
 // The exit codes.
@@ -92,13 +92,13 @@ func execute(ctx context.Context, all []*command, args []string, stdout, stderr 
 	if code = exitCode(err); code == exitInterrupted {
 		err = errors.New("interrupted")
 	}
-	fmt.Fprintln(stderr, "mcsim:", text.Printable(err.Error()))
+	fmt.Fprintln(stderr, "mcsim:", text.Printable(terminal.Reword(err.Error())))
 	return code
 }
 
 func exitCode(err error) int {
 	switch {
-	case errors.As(err, new(*spec.InputError)), errors.As(err, new(*model.Error)):
+	case errors.As(err, new(*result.InputError)):
 		return exitBadInput
 	case errors.Is(err, context.Canceled):
 		return exitInterrupted

@@ -2,14 +2,13 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/study"
 )
 
 var (
@@ -38,7 +37,7 @@ func optimizeCommand() *command {
 }
 
 func optimize(c *call) error {
-	m, options, out, err := c.study()
+	m, options, out, err := c.readStudy()
 	if err != nil {
 		return err
 	}
@@ -47,7 +46,7 @@ func optimize(c *call) error {
 	if err != nil {
 		return err
 	}
-	var ranges []variants.Range
+	var ranges []study.Range
 	err = c.eachOver(m, overRangeFlag, func(name, written string) error {
 		bounds := strings.Split(written, ":")
 		if len(bounds) != 2 {
@@ -55,46 +54,48 @@ func optimize(c *call) error {
 		}
 		low, badLow := m.Number(bounds[0])
 		high, badHigh := m.Number(bounds[1])
-		ranges = append(ranges, variants.Range{Param: name, Low: low, High: high})
+		ranges = append(ranges, study.Range{Param: name, Low: low, High: high})
 		return cmp.Or(badLow, badHigh)
 	})
 	if err != nil {
 		return err
 	}
 	bar := c.progress("point", 0)
-	options.Progress = bar.report
-	best, err := variants.Optimize(c.ctx, m, goal, ranges, options)
-	bar.clear()
+	best, err := study.Optimize(c.ctx, m, c.studyOptions(options, bar), goal, ranges...)
+	bar.Clear()
 	if best == nil {
 		return outOfTime(err)
 	}
-	c.warnOfIdleFlags(best.Model)
-	if best.Missed {
-		err = cmp.Or(err, errors.New("the target cannot be reached within the range"))
-	}
+	c.warnOfIdleFlags(specOf(best.Model))
 	// A table and CSV show only the params that a row carries.
 	if out.format != formatJSON {
 		best.Result.Results[0].Params = best.Params
 	}
-	return out.result(best.Result, best.Model, err)
+	return out.result(best.Result, specOf(best.Model), err)
 }
 
-func (c *call) goal(m *model.Model) (goal variants.Goal, err error) {
-	aims := []flag{variants.Minimize: minimizeFlag, variants.Maximize: maximizeFlag, variants.Hit: targetFlag}
-	aim := slices.IndexFunc(aims, c.has)
-	if aim < 0 || slices.ContainsFunc(aims[aim+1:], c.has) {
+func (c *call) goal(m *model.Model) (goal study.Goal, err error) {
+	aims := slices.DeleteFunc([]flag{minimizeFlag, maximizeFlag, targetFlag}, func(f flag) bool { return !c.has(f) })
+	if len(aims) != 1 {
 		return goal, spec.Refuse("optimize needs exactly one of --maximize, --minimize and --target")
 	}
-	goal = variants.Goal{Aim: variants.Aim(aim), Measure: c.text(aims[aim])}
-	if goal.Aim == variants.Hit {
-		measure, written, ok := strings.Cut(goal.Measure, "=")
+	aim := aims[0]
+	measure := strings.TrimSpace(c.text(aim))
+	switch aim.name {
+	case minimizeFlag.name:
+		goal = study.Minimize(measure)
+	case maximizeFlag.name:
+		goal = study.Maximize(measure)
+	default:
+		name, written, ok := strings.Cut(c.text(aim), "=")
 		if !ok {
-			return goal, targetFlag.blame(spec.Refuse("%s is not MEASURE=VALUE", text.Quote(goal.Measure)))
+			return goal, aim.blame(spec.Refuse("%s is not MEASURE=VALUE", text.Quote(name)))
 		}
-		goal.Measure = measure
-		goal.Target, err = m.Number(written)
+		var value float64
+		value, err = m.Number(written)
+		measure = strings.TrimSpace(name)
+		goal = study.Target(measure, value)
 	}
-	goal.Measure = strings.TrimSpace(goal.Measure)
-	_, unknownMeasure := m.With(model.Changes{Measures: []string{goal.Measure}})
-	return goal, aims[aim].blame(cmp.Or(unknownMeasure, err))
+	_, unknownMeasure := m.With(model.Changes{Measures: []string{measure}})
+	return goal, aim.blame(cmp.Or(unknownMeasure, err))
 }

@@ -11,9 +11,11 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/output/safefile"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -59,8 +61,16 @@ func closedPipe(err error) bool {
 
 func (c *call) warn(warning string) {
 	if !c.has(quietFlag) {
-		fmt.Fprintln(c.stderr, "mcsim: warning:", text.Printable(warning))
+		fmt.Fprintln(c.stderr, "mcsim: warning:", text.Printable(terminal.Reword(warning)))
 	}
+}
+
+// progress returns the bar of the call, which --quiet hides.
+func (c *call) progress(noun string, limit time.Duration) *terminal.Progress {
+	if c.has(quietFlag) {
+		return terminal.NewProgress(io.Discard, noun, limit)
+	}
+	return terminal.NewProgress(c.stderr, noun, limit)
 }
 
 // output is where an answer goes, and in what format.
@@ -138,6 +148,7 @@ func (out output) result(r *result.Result, m *spec.Model, ended error) error {
 	if errors.Is(ended, context.DeadlineExceeded) {
 		ended = nil // the user asked for what that time gives
 	}
+	terminal.RewordResult(r)
 	written := out.answer(r, func() string { return render.Table(r, m) }, func() string { return render.CSV(r) })
 	return cmp.Or(written, out.writeReport(func() *webpage.Page { return out.resultPage(r, m) }), ended)
 }

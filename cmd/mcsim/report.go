@@ -12,9 +12,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/safefile"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
@@ -43,7 +43,7 @@ func (out output) writeReport(page func() *webpage.Page) error {
 	if out.report == "" {
 		return nil
 	}
-	html, err := page().HTML()
+	html, err := page().Reword(terminal.Reword).HTML()
 	if err == nil {
 		err = safefile.Write(out.report, html)
 	}
@@ -58,20 +58,12 @@ func (out output) writeReport(page func() *webpage.Page) error {
 
 func (out output) resultPage(r *result.Result, m *spec.Model) *webpage.Page {
 	c := out.call
-	effort := job.Options{Runs: r.Runs, Confidence: r.Confidence, Workers: c.workers()}
-	if r.Seed != nil {
-		effort.Seed = *r.Seed
-	}
-	if method, _ := c.choice(methodFlag); method == plan.Plain {
-		effort.Method = method
+	options, _ := c.options() // the command has already checked them
+	effort := webpage.EffortOf(r, options.Workers)
+	if options.Method == plan.Plain {
+		effort.Method = plan.Plain
 	}
 	return webpage.Result(r, m, webpage.Curves(c.ctx, m, effort), c.origin(r))
-}
-
-// workers returns --workers, which the command has already checked.
-func (c *call) workers() int {
-	options, _ := c.options()
-	return options.Workers
 }
 
 // origin writes the command line anew. The result, if there is one, tells how

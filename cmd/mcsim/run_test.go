@@ -9,6 +9,7 @@ import (
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/scenarios"
+	"github.com/mcsim/mcsim/sim"
 )
 
 func TestSpellingsAgree(t *testing.T) {
@@ -126,7 +127,7 @@ func TestTrace(t *testing.T) {
 		"cycle.yaml --time 99 --limit 2": {"limit", "limit of 2 events", 3},
 		"once.yaml --time 99":            {"rest", "can ever happen", 3},
 	} {
-		s := decode[story](t, succeed(t, "trace --format json "+flags))
+		s := decode[sim.History](t, succeed(t, "trace --format json "+flags))
 		if string(s.Ending) != want.ending || s.Events[0].Words != "=pump fails" || s.Events[len(s.Events)-1].Time != want.last {
 			t.Errorf("%s: %+v", flags, s)
 		}

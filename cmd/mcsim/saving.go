@@ -2,10 +2,7 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"strconv"
 	"strings"
 
@@ -16,6 +13,7 @@ import (
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/study"
 )
 
 var (
@@ -106,12 +104,16 @@ func (c *call) changes(m *spec.Model) model.Changes {
 }
 
 // simulate makes a run, or with axes a sweep, here or on a cluster.
-func (c *call) simulate(m *model.Model, axes []variants.Axis, options job.Options, out output) error {
+func (c *call) simulate(m *model.Model, axes []study.Axis, options job.Options, out output) error {
 	shard, err := c.shard()
 	if err = cmp.Or(err, c.checkCheckpoint()); err != nil {
 		return err
 	}
-	series, err := variants.NewSeries(c.ctx, m, axes, options)
+	var over []variants.Axis
+	for _, axis := range axes {
+		over = append(over, variants.Axis(axis))
+	}
+	series, err := variants.NewSeries(c.ctx, m, over, options)
 	if err != nil {
 		return err
 	}
@@ -125,19 +127,19 @@ func (c *call) simulate(m *model.Model, axes []variants.Axis, options job.Option
 		noun = "point"
 	}
 	bar := c.progress(noun, options.MaxTime)
-	series.Progress = bar.report
+	series.Progress = bar.Report
 	if !c.has(checkpointFlag) && !c.has(shardFlag) {
 		r, err := series.Run(c.ctx, series.NewStates())
-		bar.clear()
+		bar.Clear()
 		return out.result(r, specOf(m), err)
 	}
 
 	file, path := saved.New(series, c.changes(specOf(m)), shard), c.text(checkpointFlag)
-	if path == "" && replaceable(out.path) {
+	if path == "" && safefile.Replaceable(out.path) {
 		path = out.path // a part is its own checkpoint
 	}
-	r, err := file.Work(c.ctx, series, path, func(warning string) { bar.clear(); c.warn(warning) })
-	bar.clear()
+	r, err := file.Work(c.ctx, series, path, func(warning string) { bar.Clear(); c.warn(warning) })
+	bar.Clear()
 	if !c.has(shardFlag) {
 		return out.result(r, specOf(m), err)
 	}
@@ -149,10 +151,4 @@ func (c *call) simulate(m *model.Model, axes []variants.Axis, options job.Option
 	}
 	out.path = ""
 	return out.result(r, specOf(m), fmt.Errorf("%w; the result of this shard went to standard output", err))
-}
-
-// replaceable reports whether a path can be written again and again, as a pipe or a device cannot.
-func replaceable(path string) bool {
-	info, err := os.Stat(path)
-	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && !strings.HasPrefix(path, "/dev/std") && !strings.HasPrefix(path, "/dev/fd/")
 }

@@ -2,11 +2,9 @@ package main
 
 import (
 	"cmp"
-	"strings"
 
-	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/scenarios"
 )
 
@@ -43,27 +41,9 @@ func listScenarios(c *call) error {
 	if err != nil {
 		return err
 	}
-	type entry struct {
-		Name        string `json:"name"`
-		Description string `json:"description"`
+	list, err := terminal.ListScenarios()
+	if err != nil {
+		return err
 	}
-	list := struct {
-		Format    int     `json:"format"`
-		Scenarios []entry `json:"scenarios"`
-	}{Format: result.Format}
-	descriptions, records := render.Column{Title: "description", Folds: true}, [][]string{{"name", "description"}}
-	for _, name := range scenarios.Names() {
-		m, err := scenarios.Load(name)
-		if err != nil {
-			return err
-		}
-		description := strings.Join(strings.Fields(m.Description()), " ")
-		list.Scenarios = append(list.Scenarios, entry{name, description})
-		descriptions.Cells = append(descriptions.Cells, description)
-		records = append(records, []string{name, render.CSVText(description)})
-	}
-	return out.answer(list, func() string {
-		return render.Sections(render.Columns(render.Column{Title: "name", Cells: scenarios.Names()}, descriptions),
-			"Run one with \"mcsim run --scenario NAME\", or copy it with \"mcsim scenarios NAME > my-plant.yaml\".\n")
-	}, func() string { return render.Records(records) })
+	return out.answer(list, list.Table, list.CSV)
 }

@@ -3,10 +3,12 @@ package main
 import (
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/study"
 )
 
 var (
@@ -39,12 +41,9 @@ func sensitivityCommand() *command {
 }
 
 func sensitivity(c *call) error {
-	m, options, out, err := c.study()
+	m, options, out, err := c.readStudy()
 	if err != nil {
 		return err
-	}
-	if options.Method == plan.Rare {
-		return methodFlag.blame(spec.Refuse("weighted runs cannot be paired, so sensitivity makes plain ones; for rare failures try --exact"))
 	}
 	defer c.setDeadline(&options.MaxTime)()
 	var wrt []string
@@ -53,20 +52,18 @@ func sensitivity(c *call) error {
 	}
 	c.warnOfIdleFlags(specOf(m))
 	bar := c.progress("param", 0)
-	options.Progress = bar.report
-	r, err := variants.Sensitivity(c.ctx, m, wrt, options)
-	bar.clear()
+	r, err := study.Sensitivity(c.ctx, m, c.studyOptions(options, bar), wrt...)
+	bar.Clear()
 	return out.result(r, specOf(m), err)
 }
 
-// study reads what sensitivity, sweep and optimize have in common.
-func (c *call) study() (m *model.Model, o variants.Options, out output, err error) {
-	if o.Options, err = c.options(); err != nil {
+// readStudy reads what sensitivity, sweep and optimize have in common.
+func (c *call) readStudy() (m *model.Model, o job.Options, out output, err error) {
+	if o, err = c.options(); err != nil {
 		return nil, o, out, err
 	}
-	o.Exact = c.has(exactFlag)
 	for _, f := range simulationFlags {
-		if o.Exact && c.has(f) && f.name != workersFlag.name && f.name != maxTimeFlag.name {
+		if c.has(exactFlag) && c.has(f) && f.name != workersFlag.name && f.name != maxTimeFlag.name {
 			return nil, o, out, spec.Refuse("--%s has no effect with --exact, which simulates nothing", f.name)
 		}
 	}
@@ -74,4 +71,11 @@ func (c *call) study() (m *model.Model, o variants.Options, out output, err erro
 		out, err = c.output(formatFlag)
 	}
 	return m, o, out, err
+}
+
+func (c *call) studyOptions(o job.Options, bar *terminal.Progress) study.Options {
+	return study.Options{
+		Exact: c.has(exactFlag), Runs: o.Runs, Seed: o.Seed, Workers: o.Workers, Confidence: o.Confidence,
+		Precision: o.Precision, Engine: o.Engine, Method: o.Method, Progress: bar.Report,
+	}
 }

@@ -8,8 +8,8 @@ import (
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/model"
+	"github.com/mcsim/mcsim/study"
 )
 
 var overValuesFlag = flag{name: "over", value: "NAME=LIST", repeats: true,
@@ -36,28 +36,27 @@ func sweep(c *call) error {
 	if err := c.checkSpreading(); err != nil {
 		return err
 	}
-	m, options, out, err := c.study()
+	m, options, out, err := c.readStudy()
 	if err != nil {
 		return err
 	}
 	defer c.setDeadline(&options.MaxTime)()
-	var axes []variants.Axis
+	var axes []study.Axis
 	err = c.eachOver(m, overValuesFlag, func(name, written string) error {
 		values, err := m.Numbers(written)
-		axes = append(axes, variants.Axis{Param: name, Values: values})
+		axes = append(axes, study.Axis{Param: name, Values: values})
 		return err
 	})
 	if err != nil {
 		return err
 	}
 	c.warnOfIdleFlags(specOf(m))
-	if !options.Exact {
-		return c.simulate(m, axes, options.Options, out)
+	if !c.has(exactFlag) {
+		return c.simulate(m, axes, options, out)
 	}
 	bar := c.progress("point", 0)
-	options.Progress = bar.report
-	r, err := variants.Sweep(c.ctx, m, axes, options)
-	bar.clear()
+	r, err := study.Sweep(c.ctx, m, c.studyOptions(options, bar), axes...)
+	bar.Clear()
 	return out.result(r, specOf(m), err)
 }
 

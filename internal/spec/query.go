@@ -130,7 +130,7 @@ func (m *Model) Queries() ([]Query, error) {
 		times, levels := []float64{0}, []float64{0}
 		if measure.Kind.Traits().Timed {
 			if times = m.Times; len(times) == 0 {
-				return nil, Refuse("%s: %s needs a time; add \"times:\" to the model or give --time", m.File, measure)
+				return nil, Refuse("%s: %s needs a time; add \"times:\" to the model or give Changes.Times", m.File, measure)
 			}
 		}
 		if measure.Kind == ReliableLife {

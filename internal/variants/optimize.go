@@ -71,7 +71,7 @@ func Optimize(ctx context.Context, m *model.Model, goal Goal, ranges []Range, o 
 	best, notes, err := s.meet(goal, spaces)
 	if why, ok := errors.AsType[unsolvable](err); ok {
 		if o.Exact {
-			return nil, spec.Refuse("%s: %v; leave out --exact to simulate", open(m).File, why)
+			return nil, spec.Refuse("%s: %v; leave out Options.Exact to simulate", open(m).File, why)
 		}
 		s.simulate, s.tried = true, 0
 		best, notes, err = s.meet(goal, spaces)
@@ -94,7 +94,7 @@ func Optimize(ctx context.Context, m *model.Model, goal Goal, ranges []Range, o 
 	}
 	how := "by the exact solver"
 	if s.simulate {
-		how = "on common random numbers, so the best values are themselves estimates; another --seed shows how far they move"
+		how = "on common random numbers, so the best values are themselves estimates; another Options.Seed shows how far they move"
 	}
 	r.Notes = slices.Concat(notes, []string{fmt.Sprintf("the search tried %d points %s", s.tried, how)}, r.Notes)
 	r.Timing = result.Timing{Seconds: time.Since(began).Seconds(), Events: r.Timing.Events + s.events}
@@ -114,9 +114,9 @@ func checkGoal(m *spec.Model, goal Goal) error {
 	case q.Of != last.Of:
 		return spec.Refuse("%s: %s has a value for each state or component, and a goal needs a single one", m.File, q.Measure)
 	case q.Time != last.Time:
-		return spec.Refuse("%s: %s has a value at each of %d times; pick one with --time", m.File, q.Measure, len(m.Times))
+		return spec.Refuse("%s: %s has a value at each of %d times; pick one with Changes.Times", m.File, q.Measure, len(m.Times))
 	case q.Level != last.Level:
-		return spec.Refuse("%s: %s has a value at each of %d levels; pick one with --level", m.File, q.Measure, len(m.Levels))
+		return spec.Refuse("%s: %s has a value at each of %d levels; pick one with Changes.Levels", m.File, q.Measure, len(m.Levels))
 	case goal.Aim == Hit && !(low <= goal.Target && goal.Target <= high):
 		return spec.Refuse("%s lies from %g to %g, so it cannot be %g", q.Measure, low, high, goal.Target)
 	}
@@ -146,7 +146,7 @@ func spacesOf(m *model.Model, goal Goal, ranges []Range) ([]space, error) {
 			smooth = append(smooth, r)
 			continue
 		case goal.Aim == Hit:
-			return nil, spec.Refuse("param %s is a whole number, so it cannot be tuned to a target; compare its values with \"mcsim sweep\"", text.Quote(r.Param))
+			return nil, spec.Refuse("param %s is a whole number, so it cannot be tuned to a target; compare its values with study.Sweep", text.Quote(r.Param))
 		case r.Low != math.Round(r.Low) || r.High != math.Round(r.High):
 			return nil, spec.Refuse("param %s is a whole number, so its bounds must be too", text.Quote(r.Param))
 		}
@@ -229,7 +229,7 @@ func (s *search) hit(scan []reading, runs int64, goal Goal) (params map[string]f
 		size = 1 - size // of an availability, the digits after the nines count
 	}
 	if f.stderr > size/4 && size > 0 {
-		notes = append(notes, "the runs of the search are too few to tell the target from values far off it; give more --runs")
+		notes = append(notes, "the runs of the search are too few to tell the target from values far off it; give more Options.Runs")
 	}
 	return s.params(f.u, f.blur), notes, err
 }

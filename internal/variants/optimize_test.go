@@ -98,13 +98,13 @@ func TestOptimizeRefusals(t *testing.T) {
 		Goal
 		ranges []Range
 	}{
-		"pick one with --time": {Goal{Measure: "reliability"}, rate},
-		"cannot be -1":         {Goal{Hit, "mttf", -1}, rate},
-		"from low to high":     {Goal{Measure: "mttf"}, []Range{{"failure_rate", 1, 1}}},
-		"failure_rate = -1":    {Goal{Measure: "mttf"}, []Range{{"failure_rate", -1, 1}}},
-		"cannot be tuned":      {Goal{Hit, "mttf", 100}, []Range{{"disks", 2, 9}}},
-		"bounds must be too":   {Goal{Measure: "mttf"}, []Range{{"disks", 2.5, 9}}},
-		"200 combinations":     {Goal{Measure: "mttf"}, []Range{{"disks", 2, 1e18}}},
+		"pick one with Changes.Times": {Goal{Measure: "reliability"}, rate},
+		"cannot be -1":                {Goal{Hit, "mttf", -1}, rate},
+		"from low to high":            {Goal{Measure: "mttf"}, []Range{{"failure_rate", 1, 1}}},
+		"failure_rate = -1":           {Goal{Measure: "mttf"}, []Range{{"failure_rate", -1, 1}}},
+		"cannot be tuned":             {Goal{Hit, "mttf", 100}, []Range{{"disks", 2, 9}}},
+		"bounds must be too":          {Goal{Measure: "mttf"}, []Range{{"disks", 2.5, 9}}},
+		"200 combinations":            {Goal{Measure: "mttf"}, []Range{{"disks", 2, 1e18}}},
 	} {
 		_, err := Optimize(t.Context(), m, c.Goal, c.ranges, Options{})
 		wantRefusal(t, err, words)

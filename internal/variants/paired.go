@@ -76,7 +76,7 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 	return estimates, events, nil
 }
 
-var errTooLong = errors.New("paired runs are too long for the default effort; give --runs to make them anyway")
+var errTooLong = errors.New("paired runs are too long for the default effort; give Options.Runs to make them anyway")
 
 // pairing runs the variants of a layout on common random numbers, for the
 // queries of one experiment.

@@ -31,7 +31,7 @@ func NewParam(m *model.Model, name string) (*Param, error) {
 	}
 	if errors.Is(above, errStructure) || isWhole(m, name, p.value) {
 		return nil, spec.Refuse("param %s is a whole number that sets the structure of the model, so it has no derivative; "+
-			"compare its values with \"mcsim sweep\"", text.Quote(name))
+			"compare its values with study.Sweep", text.Quote(name))
 	}
 	return nil, spec.Refuse("param %s cannot change by itself, so it has no derivative: %v", text.Quote(name), above)
 }

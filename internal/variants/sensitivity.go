@@ -79,7 +79,7 @@ func needExact(m *spec.Model, r *result.Result) error {
 	if slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Exact != nil }) {
 		return nil
 	}
-	return spec.Refuse("%s: %s: %s; leave out --exact to simulate", m.File, r.Results[0].Measure, r.Results[0].Notes[0])
+	return spec.Refuse("%s: %s: %s; leave out Options.Exact to simulate", m.File, r.Results[0].Measure, r.Results[0].Notes[0])
 }
 
 func noExact(reason error) string { return "no exact value: " + reason.Error() }

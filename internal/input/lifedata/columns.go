@@ -131,8 +131,8 @@ func (t *table) describeColumns() error {
 
 // part is one of the things that a column can be taken for.
 type part struct {
-	what, flag, asked string
-	column            **column
+	what, option, asked string
+	column              **column
 	// guesses are tried in turn until one of them fits some column.
 	guesses []func(*column) bool
 }
@@ -141,22 +141,22 @@ func (t *table) chooseColumns() error {
 	if err := t.describeColumns(); err != nil {
 		return err
 	}
-	status := part{"status", "--status-column", t.Columns.Status, &t.status, []func(*column) bool{
+	status := part{"status", "ReadOptions.StatusColumn", t.Columns.Status, &t.status, []func(*column) bool{
 		func(c *column) bool { return c.role >= failedRole },
 		func(c *column) bool { return c.role != labelRole && c.share(isStatusWord) == 1 },
 	}}
 	if t.Columns.Censored != "" {
-		status.flag, status.asked = "--censored-column", t.Columns.Censored
+		status.option, status.asked = "ReadOptions.CensoredColumn", t.Columns.Censored
 	}
 	parts := []part{
 		status,
-		{"count", "--count-column", t.Columns.Count, &t.count, []func(*column) bool{
+		{"count", "ReadOptions.CountColumn", t.Columns.Count, &t.count, []func(*column) bool{
 			func(c *column) bool { return c.role == countRole && c.isNumeric() },
 		}},
-		{"age at entry", "--entry-column", t.Columns.Entry, &t.entry, []func(*column) bool{
+		{"age at entry", "ReadOptions.EntryColumn", t.Columns.Entry, &t.entry, []func(*column) bool{
 			func(c *column) bool { return c.role == entryRole },
 		}},
-		{"time", "--time-column", t.Columns.Time, &t.time, []func(*column) bool{
+		{"time", "ReadOptions.TimeColumn", t.Columns.Time, &t.time, []func(*column) bool{
 			func(c *column) bool { return c.role == timeRole && c.isNumeric() },
 			func(c *column) bool { return c.role == timeRole },
 			func(c *column) bool { return c.role == noRole && c.isNumeric() && c.share(isYesOrNo) < 1 },
@@ -174,7 +174,7 @@ func (t *table) chooseColumns() error {
 		if dates := t.free(func(c *column) bool { return c.share(isDate) > 0.5 }); len(dates) > 0 {
 			return t.refuse(t.top(), "%s holds dates, and no column holds ages; add one, such as the days from each unit's start to its end", dates[0])
 		}
-		return t.refuse(t.top(), "no column of times was found; name it with --time-column")
+		return t.refuse(t.top(), "no column of times was found; name it with ReadOptions.TimeColumn")
 	}
 	t.data.Columns = Columns{Time: t.time.name(), Status: t.status.name(), Count: t.count.name(), Entry: t.entry.name()}
 	t.data.Ignored, t.data.TimeUnit = namesOf(t.free(anyColumn)), timeUnitOf(t.time.header)
@@ -196,9 +196,9 @@ func (t *table) takeAsked(p part) error {
 	case len(found) == 1:
 		*p.column, found[0].taken = found[0], true
 	case len(found) > 1:
-		return t.refuse(t.top(), "%s: several columns are called %s; give its number, from 1", p.flag, text.Quote(asked))
+		return t.refuse(t.top(), "%s: several columns are called %s; give its number, from 1", p.option, text.Quote(asked))
 	case !strings.EqualFold(asked, "none") || p.column == &t.time:
-		return t.refuse(t.top(), "%s: there is no column %s to take; the free columns are %s", p.flag, text.Quote(asked), list(namesOf(t.free(anyColumn))))
+		return t.refuse(t.top(), "%s: there is no column %s to take; the free columns are %s", p.option, text.Quote(asked), list(namesOf(t.free(anyColumn))))
 	}
 	return nil
 }
@@ -214,7 +214,7 @@ func (t *table) takeGuessed(p part) error {
 			break
 		}
 		if len(found) > 1 {
-			return t.refuse(t.top(), "the %s could be in any of %s; choose with %s%s", p.what, list(namesOf(found)), p.flag, t.commaHint())
+			return t.refuse(t.top(), "the %s could be in any of %s; choose with %s%s", p.what, list(namesOf(found)), p.option, t.commaHint())
 		}
 	}
 	return nil
@@ -223,7 +223,7 @@ func (t *table) takeGuessed(p part) error {
 // commaHint is for lines such as "12,5" with no header to tell what they are.
 func (t *table) commaHint() string {
 	if t.separator == ',' && len(t.columns) == 2 && len(t.header.cells) < 2 {
-		return "; or give --decimal comma if each line is one number with a decimal comma"
+		return "; or give ReadOptions.Decimal comma if each line is one number with a decimal comma"
 	}
 	return ""
 }
@@ -232,7 +232,7 @@ func (t *table) commaHint() string {
 // that one was taken in error.
 func (t *table) checkChoice() error {
 	if t.count != nil && t.Columns.Count == "" && t.countsRows(t.count) {
-		return t.refuse(t.top(), "%s may number the rows or count units; give --count-column %d or --count-column none", t.count, t.count.index+1)
+		return t.refuse(t.top(), "%s may number the rows or count units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none", t.count, t.count.index+1)
 	}
 	if i := slices.IndexFunc(t.title, func(r record) bool { return !isComment(r) && isNumber(r.cell(t.time.index)) }); i >= 0 {
 		t.warn(t.title[i].line, "this line holds a number, but stands above the header on line %d and was skipped", t.header.line)
@@ -245,19 +245,19 @@ func (t *table) checkChoice() error {
 		mayCount := noCount && c.role != labelRole && c.role != timeRole && c.isWhole() && !t.countsRows(c)
 		switch {
 		case c.role == timeRole && noStatus && (censoredNames.hasAny(words) || unclearNames.hasAny(words)):
-			return t.refuse(t.top(), "%s seems to hold the survivors; put all times in one column, with a status beside it, or give --status-column none", c)
+			return t.refuse(t.top(), "%s seems to hold the survivors; put all times in one column, with a status beside it, or give ReadOptions.StatusColumn none", c)
 		case noStatus && (c.share(isYesOrNo) > 0.5 || c.share(isStatusWord) > 0 && c.role != labelRole ||
 			c.role == noRole && (statusHints.hasAny(words) || resembles("status", "failed", "censored"))):
-			return t.refuse(t.top(), "%s looks like a status, but its meaning is unclear; give --status-column %d if 1 is a failure, "+
-				"--censored-column %d if 1 is a survivor, or --status-column none if every unit failed%s", c, n, n, t.commaHint())
+			return t.refuse(t.top(), "%s looks like a status, but its meaning is unclear; give ReadOptions.StatusColumn %d if 1 is a failure, "+
+				"ReadOptions.CensoredColumn %d if 1 is a survivor, or ReadOptions.StatusColumn none if every unit failed%s", c, n, n, t.commaHint())
 		case mayCount && (c.header == "" || countNames.hasAny(words) || resembles("count", "quantity", "weight", "amount")):
-			return t.refuse(t.top(), "%s looks like a count of units; give --count-column %d or --count-column none%s", c, n, t.commaHint())
+			return t.refuse(t.top(), "%s looks like a count of units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none%s", c, n, t.commaHint())
 		case noEntry && c.role == noRole && c.isNumeric() && (startNames.hasAny(words) || resembles("entry")):
-			return t.refuse(t.top(), "%s looks like the age at which watching began; give --entry-column %d or --entry-column none", c, n)
+			return t.refuse(t.top(), "%s looks like the age at which watching began; give ReadOptions.EntryColumn %d or ReadOptions.EntryColumn none", c, n)
 		case c.share(isUnit) == 1 && slices.ContainsFunc(c.values, func(s string) bool { return timeUnitOf(s) != timeUnitOf(c.values[0]) }):
 			return t.refuse(t.top(), "%s names more than one unit of time; give all times in the same unit", c)
 		case mayCount:
-			t.warn(t.top(), "%s was ignored; if it counts units, give --count-column %d", c, n)
+			t.warn(t.top(), "%s was ignored; if it counts units, give ReadOptions.CountColumn %d", c, n)
 		}
 	}
 	return nil

@@ -71,7 +71,7 @@ func (t *table) guessSeparator(sample string) byte {
 var numberAndFlag = regexp.MustCompile(`^[\d.]+,[01]$`)
 
 // isOneColumn reports whether the lines are a heading and then one number each.
-// "12,5" may be two numbers; it is one if --decimal says so, or if it stands
+// "12,5" may be two numbers; it is one if ReadOptions.Decimal says so, or if it stands
 // under the name of a time and the 5 cannot be a status.
 func (t *table) isOneColumn(lines []record) bool {
 	first := slices.IndexFunc(lines, func(r record) bool { return isNumber(r.cells[0]) })

@@ -1,6 +1,6 @@
 // Package lifedata reads the ages of failed and surviving units from files as
 // people save them. Where a file can be read in two ways, it refuses the file
-// and names the flag that settles the matter.
+// and names the option that settles the matter.
 package lifedata
 
 import (
@@ -32,7 +32,7 @@ type Row struct {
 }
 
 // Columns names the column that plays each part, or is empty where none does.
-type Columns struct {
+type Columns = struct {
 	Time     string `json:"time"`
 	Status   string `json:"status,omitempty"`
 	Censored string `json:"censored,omitempty"`
@@ -52,7 +52,7 @@ type Options struct {
 	Failed []string
 }
 
-// Summary says how a file was read.
+// Summary says how a file was read. It converts to the public fit.Summary.
 type Summary struct {
 	File           string   `json:"file"`
 	Sheet          string   `json:"sheet,omitempty"`
@@ -82,7 +82,7 @@ func Load(path string, o Options) (*Data, error) {
 		if errors.As(err, &inPath) {
 			err = inPath.Err
 		}
-		return nil, spec.Refuse("%s: %v", text.Printable(path), err)
+		return nil, &spec.InputError{File: path, Message: err.Error()}
 	}
 	return Parse(path, raw, o)
 }
@@ -145,10 +145,10 @@ func (t *table) checkOptions() error {
 	case "comma", ",":
 		t.Decimal = ","
 	default:
-		return t.refuse(0, "--decimal must be point or comma, not %s", text.Quote(t.Decimal))
+		return t.refuse(0, "ReadOptions.Decimal must be point or comma, not %s", text.Quote(t.Decimal))
 	}
 	if t.Columns.Status != "" && t.Columns.Censored != "" {
-		return t.refuse(0, "give --status-column or --censored-column, not both")
+		return t.refuse(0, "give ReadOptions.StatusColumn or ReadOptions.CensoredColumn, not both")
 	}
 	return nil
 }
@@ -162,27 +162,20 @@ func (t *table) load(raw []byte) error {
 	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
 		return t.refuse(0, "this is an old xls workbook, or one with a password; save it as plain xlsx or CSV")
 	case t.Sheet != "":
-		return t.refuse(0, "--sheet is for xlsx workbooks, and this file is not one")
+		return t.refuse(0, "ReadOptions.Sheet is for xlsx workbooks, and this file is not one")
 	}
 	return t.loadText(raw)
 }
 
-// at puts the file, and the line unless it is 0, before a message.
-func (t *table) at(line int, format string, args ...any) string {
-	where := t.data.File
-	if t.data.Sheet != "" {
-		where += "[" + t.data.Sheet + "]"
-	}
-	if line > 0 {
-		where += fmt.Sprintf(":%d", line)
-	}
-	return text.Printable(where + ": " + fmt.Sprintf(format, args...))
-}
-
+// refuse blames the file, and the line unless it is 0.
 func (t *table) refuse(line int, format string, args ...any) error {
-	return spec.Refuse("%s", t.at(line, format, args...))
+	fault := &spec.InputError{File: t.data.File, Line: line, Message: fmt.Sprintf(format, args...)}
+	if t.data.Sheet != "" {
+		fault.File += "[" + t.data.Sheet + "]"
+	}
+	return fault
 }
 
 func (t *table) warn(line int, format string, args ...any) {
-	t.data.Warnings = append(t.data.Warnings, t.at(line, format, args...))
+	t.data.Warnings = append(t.data.Warnings, t.refuse(line, format, args...).Error())
 }

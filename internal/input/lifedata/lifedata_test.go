@@ -104,7 +104,7 @@ var refused = []example{
 	{"time;failed\n950;1\n1.234;1\n", Options{}, `:3: "1.234" is ambiguous`},
 	{"time;failed\n1.5;1\n2,5;1\n", Options{}, `:3: "2,5" needs a decimal comma`},
 	{"time,failed\n1,234,1\n", Options{}, ":2: the row has 3 cells"},
-	{"12,5\n7,25\n", Options{}, "--decimal comma"},
+	{"12,5\n7,25\n", Options{}, "ReadOptions.Decimal comma"},
 	{"100,1\n200,0\n", Options{}, "column 2 looks like a status"},
 	{"time\n100,1\n200,0\n", Options{}, "column 2 looks like a status"},
 	{"time,flag\n5,1\n6,0\n", Options{}, `:1: column "flag" looks like a status`},
@@ -129,7 +129,7 @@ var refused = []example{
 	{"time,failed,cuont\n5,1,3\n", Options{}, "looks like a count"},
 	{"5,F,3\n6,S,9\n", Options{Columns: Columns{Time: "1"}}, "column 3 looks like a count"},
 	{"n,time\n1,5\n2,6\n3,7\n", Options{}, "may number the rows"},
-	{"start,stop,event\n1,5,1\n", Options{}, "--entry-column 1"},
+	{"start,stop,event\n1,5,1\n", Options{}, "ReadOptions.EntryColumn 1"},
 	{"time,unit\n5,hours\n6,days\n", Options{}, "more than one unit"},
 	{"id,time\nA,5\nTotal,5\n", Options{}, ":3: the row \"Total\""},
 	{"time\n5\n#N/A\n", Options{}, `:3: "#N/A"`},
@@ -146,8 +146,8 @@ var refused = []example{
 	{"time,failed\n5+,1\n", Options{}, "marks a survivor"},
 	{"time,note\n5,\"open\n6,b\n", Options{}, ":2: a quote is opened"},
 	{"time\n5\n", Options{Columns: Columns{Time: "age"}}, `no column "age"`},
-	{"time\n5\n", Options{Sheet: "a"}, "--sheet is for"},
-	{"time\n5\n", Options{Decimal: "x"}, "--decimal must be"},
+	{"time\n5\n", Options{Sheet: "a"}, "ReadOptions.Sheet is for"},
+	{"time\n5\n", Options{Decimal: "x"}, "ReadOptions.Decimal must be"},
 }
 
 func wantRefusal(t *testing.T, name string, raw []byte, o Options, want string) {

@@ -136,10 +136,10 @@ func (t *table) decimalMark() (byte, error) {
 	// Times that all have three decimals, with the mark that goes with the separator.
 	mark := either.cell[strings.IndexAny(either.cell, ".,")]
 	if !unmarked && (mark == ',') == (t.separator == ';') {
-		t.warn(either.line, "the %q in %s was read as a decimal mark; if it marks thousands, say so with --decimal", mark, text.Quote(either.cell))
+		t.warn(either.line, "the %q in %s was read as a decimal mark; if it marks thousands, say so with ReadOptions.Decimal", mark, text.Quote(either.cell))
 		return mark, nil
 	}
-	return 0, t.refuse(either.line, "%s is ambiguous, as the %q may mark decimals or thousands; name the decimal mark with --decimal point or --decimal comma",
+	return 0, t.refuse(either.line, "%s is ambiguous, as the %q may mark decimals or thousands; name the decimal mark with ReadOptions.Decimal point or ReadOptions.Decimal comma",
 		text.Quote(either.cell), mark)
 }
 

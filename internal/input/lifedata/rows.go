@@ -1,6 +1,8 @@
 package lifedata
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"strings"
 
@@ -30,24 +32,12 @@ func (t *table) readRows() error {
 		if err != nil {
 			return err
 		}
-		if row.Count > maxUnits-float64(d.Failures+d.Survivors) {
-			return t.refuse(r.line, "the counts add up to more than %g units", maxUnits)
-		}
-		n := int64(row.Count)
-		if row.Failed {
-			d.Failures += n
-		} else {
-			d.Survivors += n
-		}
-		if row.Entry > 0 {
-			d.LateEntries += n
-		}
-		if n > 0 {
-			d.Rows = append(d.Rows, row)
+		if err := d.Add(row); err != nil {
+			return t.refuse(r.line, "%v", err)
 		}
 	}
 	if t.status == nil && d.Survivors == 0 && len(d.Ignored) > 0 && t.Columns.Status == "" {
-		t.warn(t.top(), "no status column was found, so every unit was taken to have failed; --status-column names one")
+		t.warn(t.top(), "no status column was found, so every unit was taken to have failed; ReadOptions.StatusColumn names one")
 	}
 	return nil
 }
@@ -77,10 +67,36 @@ func (t *table) readRow(r record, decimal byte, failed map[string]bool) (row Row
 	case row.Count == 0:
 	case plus && row.Failed:
 		err = t.refuse(r.line, "the + after the time marks a survivor, but the status is that of a failure")
-	case row.Failed && row.Time == 0:
-		err = t.refuse(r.line, "a failure at time 0 fits no distribution of lives; remove units that were dead on arrival, or give the time that they ran")
-	case row.Entry > row.Time || row.Failed && row.Entry == row.Time:
-		err = t.refuse(r.line, "the age at entry, %v, is not below the time, %v; both are ages since the unit was new", row.Entry, row.Time)
 	}
 	return row, err
+}
+
+// Add checks a row, counts its units, and keeps it if it has any.
+func (d *Data) Add(row Row) error {
+	isAge := func(x float64) bool { return x == 0 || minTime <= x && x <= maxTime }
+	switch {
+	case row.Count < 0:
+		return fmt.Errorf("the count of units cannot be %v", row.Count)
+	case !isAge(row.Time) || !isAge(row.Entry):
+		return fmt.Errorf("an age must be 0 or lie from %g to %g; the time is %v, and the age at entry %v", minTime, maxTime, row.Time, row.Entry)
+	case row.Count == 0:
+		return nil
+	case row.Failed && row.Time == 0:
+		return errors.New("a failure at time 0 fits no distribution of lives; remove units that were dead on arrival, or give the time that they ran")
+	case row.Entry > row.Time || row.Failed && row.Entry == row.Time:
+		return fmt.Errorf("the age at entry, %v, is not below the time, %v; both are ages since the unit was new", row.Entry, row.Time)
+	case row.Count > maxUnits-float64(d.Failures+d.Survivors):
+		return fmt.Errorf("the counts add up to more than %g units", maxUnits)
+	}
+	n := int64(row.Count)
+	if row.Failed {
+		d.Failures += n
+	} else {
+		d.Survivors += n
+	}
+	if row.Entry > 0 {
+		d.LateEntries += n
+	}
+	d.Rows = append(d.Rows, row)
+	return nil
 }

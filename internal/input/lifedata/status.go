@@ -66,7 +66,7 @@ const maxStatuses = 100
 func (t *table) statuses() (map[string]bool, error) {
 	if t.status == nil {
 		if len(t.Failed) > 0 {
-			return nil, t.refuse(t.top(), "--failed needs a status column; name it with --status-column")
+			return nil, t.refuse(t.top(), "ReadOptions.Failed needs a status column; name it with ReadOptions.StatusColumn")
 		}
 		return nil, nil
 	}
@@ -83,7 +83,7 @@ func (t *table) statuses() (map[string]bool, error) {
 	for _, value := range t.Failed {
 		key := statusKey(trim(value))
 		if listed[key] = true; !keys[key] && len(firsts) <= maxStatuses {
-			return nil, t.refuse(t.top(), "--failed: no row has the status %s in %s", text.Quote(value), t.status)
+			return nil, t.refuse(t.top(), "ReadOptions.Failed: no row has the status %s in %s", text.Quote(value), t.status)
 		}
 	}
 	sense := t.sense()
@@ -100,12 +100,12 @@ func (t *table) statuses() (map[string]bool, error) {
 		case failureWords[key] || survivorWords[key]:
 			failed[s.cell] = failureWords[key]
 		case key == "":
-			return nil, t.refuse(s.line, "the status in %s is empty; fill it in, or list the values that mean a failure with --failed", t.status)
+			return nil, t.refuse(s.line, "the status in %s is empty; fill it in, or list the values that mean a failure with ReadOptions.Failed", t.status)
 		case !yesWords[key] && !noWords[key]:
 			return nil, t.refuse(s.line, "%s in %s is not a known status, such as 1 and 0, F and S, or failed and suspended; "+
-				"list the values that mean a failure with --failed, and all others are survivors", quoted, t.status)
+				"list the values that mean a failure with ReadOptions.Failed, and all others are survivors", quoted, t.status)
 		case sense == unclearRole:
-			return nil, t.refuse(s.line, "%s in %s may mean a failure or a survivor; name the value that means a failure with --failed", quoted, t.status)
+			return nil, t.refuse(s.line, "%s in %s may mean a failure or a survivor; name the value that means a failure with ReadOptions.Failed", quoted, t.status)
 		default:
 			failed[s.cell] = yesWords[key] == (sense == failedRole)
 		}

@@ -49,7 +49,7 @@ func (t *table) loadWorkbook(raw []byte) (err error) {
 	}
 	switch {
 	case len(filled) > 1:
-		return t.refuse(0, "the sheets %s all hold numbers; choose one with --sheet", list(filled))
+		return t.refuse(0, "the sheets %s all hold numbers; choose one with ReadOptions.Sheet", list(filled))
 	case len(filled) == 1:
 		t.data.Sheet = filled[0]
 		return nil

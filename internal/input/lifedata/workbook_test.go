@@ -48,7 +48,7 @@ func TestWorkbooks(t *testing.T) {
 			t.Errorf("got %+v, %v; want %s", d, err, e.want)
 		}
 	}
-	wantRefusal(t, "a.xlsx", workbook(t, pumps, other), Options{}, "choose one with --sheet")
+	wantRefusal(t, "a.xlsx", workbook(t, pumps, other), Options{}, "choose one with ReadOptions.Sheet")
 	wantRefusal(t, "a.xlsx", workbook(t, pumps), Options{Sheet: "x"}, `the sheets are "Sheet1"`)
 	wantRefusal(t, "a.xlsx", workbook(t, other), Options{Decimal: "comma"}, "store all the cells as numbers")
 	wantRefusal(t, "a.xlsx", workbook(t, pumps)[:900], Options{}, "cannot be read as an xlsx")

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -193,4 +194,10 @@ func cause(err error) error {
 		return e.Err
 	}
 	return err
+}
+
+// Replaceable reports whether a path can be written again and again, as a pipe or a device cannot.
+func Replaceable(path string) bool {
+	info, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && !strings.HasPrefix(path, "/dev/std") && !strings.HasPrefix(path, "/dev/fd/")
 }

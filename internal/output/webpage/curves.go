@@ -12,6 +12,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/result"
 )
 
 const (
@@ -26,6 +27,15 @@ const (
 	// patience ends curves whose work was badly foreseen. They are then left out, never cut short.
 	patience = 30 * time.Second
 )
+
+// EffortOf returns the options for the curves beside a result: its runs, seed and confidence.
+func EffortOf(r *result.Result, workers int) job.Options {
+	o := job.Options{Runs: r.Runs, Confidence: r.Confidence, Workers: workers}
+	if r.Seed != nil {
+		o.Seed = *r.Seed
+	}
+	return o
+}
 
 // Curves plots a model over time, from further runs and from the exact solver.
 // It makes at most o.Runs runs for each curve, and with none it only solves.

@@ -2,6 +2,7 @@ package webpage
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -9,6 +10,28 @@ import (
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/rng"
 )
+
+// LifeData lays out the report of some fits.
+func LifeData(r *fit.Result, origin Origin) *Page {
+	var notes render.Footnotes
+	tables := Tables(render.FitColumns(r, &notes))
+	page := &Page{
+		Title: render.DataSource(r.Data), Kind: "Life data", Description: render.UnitsSeen(r.Data),
+		Verdict: "The " + r.Fits[0].Distribution + " fits best. " + r.Hazard.Words,
+	}
+	page.Add(Section{
+		Heading: "The fits, best first", Tables: tables, Footnotes: notes.Notes(), Remarks: slices.Concat(render.Omissions(r), r.Warnings),
+		Listings: []Listing{{Caption: render.BestFitCaption(r.Data), Text: r.Fits[0].Life()}},
+	})
+	page.Add(Fits(r, r.Data.TimeUnit))
+	var facts []Fact
+	if r.Data.Columns.Time != "" {
+		facts = []Fact{{"Columns", render.ColumnsTaken(r.Data)}}
+	}
+	page.Add(Repeat(origin, append(facts,
+		Fact{"Assumptions", "The units fail independently, and what ends the watch on a survivor says nothing about its life."})...))
+	return page
+}
 
 // Fits is the section with the probability plot of some life data.
 func Fits(r *fit.Result, timeUnit string) Section {

@@ -70,7 +70,7 @@ func Tables(lists ...[]render.Column) (tables []Table) {
 		}
 		rows := len(t.Columns[0].Cells)
 		if rows > mostRows {
-			t.Cut = fmt.Sprintf("These are the first %s of %s rows; --format csv gives them all.", render.Count(mostRows), render.Count(int64(rows)))
+			t.Cut = fmt.Sprintf("These are the first %s of %s rows; json.Marshal gives them all.", render.Count(mostRows), render.Count(int64(rows)))
 		}
 		t.Rows = make([][]string, min(rows, mostRows))
 		for i := range t.Rows {
@@ -85,6 +85,22 @@ func Tables(lists ...[]render.Column) (tables []Table) {
 
 // Add appends a section.
 func (p *Page) Add(s Section) { p.Sections = append(p.Sections, s) }
+
+// Reword passes the parts of the page that may give advice through a function,
+// and returns the page.
+func (p *Page) Reword(reword func(string) string) *Page {
+	for _, s := range p.Sections {
+		for _, lines := range [][]string{s.Footnotes, s.Remarks} {
+			for i := range lines {
+				lines[i] = reword(lines[i])
+			}
+		}
+		for i := range s.Tables {
+			s.Tables[i].Cut = reword(s.Tables[i].Cut)
+		}
+	}
+	return p
+}
 
 //go:embed page.html
 var layout string

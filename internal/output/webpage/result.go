@@ -69,10 +69,11 @@ type Origin struct{ Version, Command string }
 
 // Repeat is the section that says how to make a report again.
 func Repeat(o Origin, facts ...Fact) Section {
-	return Section{
-		Heading: "How to repeat this", Facts: append(facts, Fact{"Version", "mcsim " + o.Version}),
-		Listings: []Listing{{"The command:", o.Command}},
+	s := Section{Heading: "How to repeat this", Facts: append(facts, Fact{"Version", "mcsim " + o.Version})}
+	if o.Command != "" {
+		s.Listings = []Listing{{"The command:", o.Command}}
 	}
+	return s
 }
 
 // Model is the section with a model's assumptions, params and text.
@@ -198,5 +199,5 @@ func sensitivity(r *result.Result) Section {
 }
 
 func leftOut(all int) string {
-	return fmt.Sprintf("These are the first %d of %d plots; --measure and --time pick others.", mostFigures, all)
+	return fmt.Sprintf("These are the first %d of %d plots; Changes.Measures and Changes.Times pick others.", mostFigures, all)
 }

@@ -1,4 +1,4 @@
-package main
+package terminal
 
 import (
 	"io"
@@ -16,8 +16,8 @@ const (
 	barSteps = 1000
 )
 
-// progress draws a bar for long work.
-type progress struct {
+// Progress draws a bar for long work.
+type Progress struct {
 	terminal io.Writer // nil if nothing is to be drawn
 	noun     string
 	limit    time.Duration
@@ -25,17 +25,18 @@ type progress struct {
 	bar      *progressbar.ProgressBar
 }
 
-// progress counts things such as a "run", in work that ends after limit if that is not 0.
-func (c *call) progress(noun string, limit time.Duration) *progress {
-	p := &progress{noun: noun, limit: limit, began: time.Now()}
-	if f, ok := c.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" && !c.has(quietFlag) {
+// NewProgress counts things such as a "run", in work that ends after limit if
+// that is not 0. It draws nothing unless w is a terminal.
+func NewProgress(w io.Writer, noun string, limit time.Duration) *Progress {
+	p := &Progress{noun: noun, limit: limit, began: time.Now()}
+	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		p.terminal = f
 	}
 	return p
 }
 
-// report serves as job.Options.Progress.
-func (p *progress) report(done, total int64) {
+// Report serves as job.Options.Progress.
+func (p *Progress) Report(done, total int64) {
 	elapsed := time.Since(p.began)
 	if p.terminal == nil || elapsed < patience {
 		return
@@ -61,8 +62,8 @@ func (p *progress) report(done, total int64) {
 	p.bar.Describe(words)
 }
 
-// clear takes the bar away. It is called before anything else is printed.
-func (p *progress) clear() {
+// Clear takes the bar away. It is called before anything else is printed.
+func (p *Progress) Clear() {
 	if p.bar != nil {
 		_ = p.bar.Clear()
 	}

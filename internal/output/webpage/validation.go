@@ -1,0 +1,40 @@
+package webpage
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/output/render"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/validate"
+)
+
+// Validation lays out a report that starts with the outcome and what needs attention,
+// and lists everything after the curves. The curves take their runs and workers from effort.
+func Validation(ctx context.Context, r *validate.Report, models []*spec.Model, effort job.Options, origin Origin) *Page {
+	summary, outcome := render.ValidationSummary(r)
+	page := &Page{Title: render.Counted(int64(len(models)), "model"), Kind: "Validation", Verdict: outcome + ".", Alarm: !r.Passed || r.Partial}
+	page.Add(Section{Heading: "Verdicts", Tables: Tables(summary), Remarks: []string{render.Allowance(r)}})
+	findings := func(heading string, verbose bool) {
+		for _, f := range r.Models {
+			var notes render.Footnotes
+			if tables := Tables(render.CheckColumns(f, verbose, &notes), render.ClaimColumns(f, verbose, &notes)); tables != nil {
+				page.Add(Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
+			}
+		}
+	}
+	findings("What stands out in ", false)
+	if len(models) == 1 {
+		m := models[0]
+		page.Title, page.Description = m.Name, m.Description
+		page.Add(Curves(ctx, m, job.Options{Runs: cmp.Or(effort.Runs, job.DefaultRuns), Seed: r.Seed, Workers: effort.Workers}))
+	}
+	findings("All checks and claims of ", true)
+	page.Add(Repeat(origin, Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
+	for _, m := range models {
+		page.Add(Model(m))
+	}
+	return page
+}

@@ -204,8 +204,8 @@ func (r *reader) measureByID(at *node, id string) spec.Measure {
 	if !ok {
 		hint := text.DidYouMean(id, measureIDs)
 		switch word := strings.ToLower(id); {
-		case word == "mtbf":
-			hint = "; mttf is the mean time to the first failure, and a long time divided by its failures is the mean time between them"
+		case word == "mttr" || word == "mdt":
+			hint = "; mean_down_time is the mean length of an outage"
 		case word == "b10":
 			hint = "; reliable_life is the B10 life"
 		case word == "pfd" || word == "pfdavg" || word == "pfd_avg":

@@ -37,7 +37,7 @@ var refusals = [][2]string{
 	{unit("life: {type: weibull}"), "write the family as the key"},
 	{plant("system: {2oo3: [a, c]}"), "need: K"},
 	{plant("system: {k_of_n: [a, c]}"), "need: K"},
-	{unit(mortal) + "measures: MTBF", "mean time between"},
+	{unit(mortal) + "measures: MTTR", "mean_down_time is"},
 	{"states: {x: up, y: {capacity: 0}}", "needs one of status, up"},
 	{"name: x", "needs components and a system"},
 	{"a\x00\x01", "not text"},

@@ -93,7 +93,7 @@ func TestSchemaAcceptsModelsAndRefusesSlips(t *testing.T) {
 			t.Errorf("%s\n%v", source, err)
 		}
 	}
-	for _, source := range []string{"name: x", unit("lfe: never"), unit("life: 5"), unit("life: {weibull: {beta: 1}}"), unit(mortal) + "measures: mtbf"} {
+	for _, source := range []string{"name: x", unit("lfe: never"), unit("life: 5"), unit("life: {weibull: {beta: 1}}"), unit(mortal) + "measures: mtbx"} {
 		if validate(source) == nil {
 			t.Errorf("the schema accepts %s", source)
 		}

@@ -50,14 +50,18 @@ type chainKind struct{ firstLife, noRepair bool }
 func Solve(ctx context.Context, m *spec.Model, queries []spec.Query, effort Effort) (values []float64, reasons []error, err error) {
 	var kinds []chainKind
 	asked := map[chainKind][]int{}
+	values, reasons = make([]float64, len(queries)), make([]error, len(queries))
 	for i, q := range queries {
+		if q.Kind.CountsFailures() || q.Kind.ComparesRisk() {
+			values[i], reasons[i] = math.NaN(), errors.New("the solver does not have this measure")
+			continue
+		}
 		kind := chainKind{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair}
 		if asked[kind] == nil {
 			kinds = append(kinds, kind)
 		}
 		asked[kind] = append(asked[kind], i)
 	}
-	values, reasons = make([]float64, len(queries)), make([]error, len(queries))
 	for _, kind := range kinds {
 		own := make([]spec.Query, len(asked[kind]))
 		for k, i := range asked[kind] {

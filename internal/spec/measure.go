@@ -29,6 +29,12 @@ const (
 	SteadyAvailability
 	SteadyUnavailability
 	CostRate
+	FailureFrequency
+	MTBF
+	MeanDownTime
+	FussellVesely
+	RiskAchievement
+	RiskReduction
 )
 
 // Dimension is what a measure is counted in.
@@ -41,6 +47,8 @@ const (
 	Count
 	Money
 	MoneyPerTime
+	Frequency // a count per time
+	Ratio     // of two probabilities
 )
 
 // Span is the part of a system's history that a measure looks at.
@@ -84,13 +92,31 @@ var traits = [...]Traits{
 	SteadyAvailability:   {"steady_availability", LongRun, false, Share},
 	SteadyUnavailability: {"steady_unavailability", LongRun, false, Share},
 	CostRate:             {"cost_rate", LongRun, false, MoneyPerTime},
+	FailureFrequency:     {"failure_frequency", LongRun, false, Frequency},
+	MTBF:                 {"mtbf", LongRun, false, Duration},
+	MeanDownTime:         {"mean_down_time", LongRun, false, Duration},
+	FussellVesely:        {"fussell_vesely", Window, true, Ratio},
+	RiskAchievement:      {"risk_achievement", Window, true, Ratio},
+	RiskReduction:        {"risk_reduction", Window, true, Ratio},
 }
 
 // Traits returns the facts about k.
 func (k Kind) Traits() Traits { return traits[k] }
 
+// CountsFailures is true of the measures that count the system failures of the long run.
+func (k Kind) CountsFailures() bool { return k == FailureFrequency || k == MTBF || k == MeanDownTime }
+
+// ComparesRisk is true of the measures that compare the unavailability with that
+// of WithUnitPerfect or WithUnitFailed.
+func (k Kind) ComparesRisk() bool {
+	return k == FussellVesely || k == RiskAchievement || k == RiskReduction
+}
+
 // Range returns the least and greatest values that a measure can take.
 func (k Kind) Range() (low, high float64) {
+	if k == FussellVesely {
+		return math.Inf(-1), 1 // a perfect unit can do harm, as under a priority gate
+	}
 	switch traits[k].Dimension {
 	case Share:
 		return 0, 1

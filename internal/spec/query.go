@@ -58,11 +58,11 @@ func (m *Model) Subjects(k Kind) []string {
 			}
 			names = append(names, name)
 		}
-	case Birnbaum, FailureShare, DowntimeShare:
+	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare:
 		for c := range m.Components {
 			names = append(names, m.Components[c].Name)
 		}
-		if k != Birnbaum {
+		if k == FailureShare || k == DowntimeShare {
 			for _, cause := range m.CommonCauses {
 				names = append(names, cause.Name)
 			}
@@ -79,7 +79,7 @@ func (m *Model) Applies(measure Measure) error {
 		if len(m.States()) == 0 {
 			return Refuse("%s needs a state diagram, and the model has none", measure)
 		}
-	case Birnbaum, FailureShare, DowntimeShare:
+	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare:
 		if m.IsDiagram {
 			return Refuse("%s ranks components, and the model is one state diagram", measure)
 		}

@@ -69,6 +69,11 @@ type Plan struct {
 // New makes the experiment for a request. It may make some trial runs, which
 // depend on nothing but the request.
 func New(ctx context.Context, b Request) (Plan, error) {
+	for _, q := range b.Queries {
+		if q.Kind.CountsFailures() || q.Kind.ComparesRisk() {
+			return Plan{}, spec.Refuse("the simulator does not have %s", q.Measure)
+		}
+	}
 	switch KindOf(b.Model, b.Queries[0]) {
 	case Life:
 		return newLife(ctx, b)

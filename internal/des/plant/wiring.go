@@ -66,6 +66,7 @@ func (l *Layout) wireUnits() {
 			})
 		}
 	}
+	slices.Sort(l.unsure)
 }
 
 func (l *Layout) wireLife(u int, life rng.Dist) {

@@ -137,6 +137,8 @@ func Unit(k spec.Kind, timeUnit string) string {
 		return timeUnit
 	case spec.Count:
 		return "count"
+	case spec.Frequency:
+		return "1/" + timeUnit
 	case spec.Money:
 		return "money"
 	case spec.MoneyPerTime:

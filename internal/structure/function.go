@@ -11,7 +11,7 @@ import (
 type Function struct {
 	// Variables are the nodes that the function does not look into.
 	Variables []spec.Node
-	// Gates come after their inputs. No gate has fewer than two.
+	// Gates come after their inputs.
 	Gates []Gate
 	Top   Input
 }
@@ -19,10 +19,33 @@ type Function struct {
 // Input refers to a variable or a gate: the variables are numbered first.
 type Input int32
 
-// Gate is true while at least Min of its inputs are.
+// GateKind is the rule by which a gate reads its inputs.
+type GateKind uint8
+
+// The kinds of gate.
+const (
+	Vote GateKind = iota // true while at least Min inputs are
+	Not                  // true while no input is
+	Xor                  // true while an odd number of inputs are
+)
+
+// Gate may have any number of inputs. One that is listed twice counts twice.
 type Gate struct {
+	Kind   GateKind
 	Min    int
 	Inputs []Input
+}
+
+// holds reports whether the gate is true while count of its inputs are.
+func (g *Gate) holds(count int) bool {
+	switch g.Kind {
+	case Not:
+		return count == 0
+	case Xor:
+		return count%2 == 1
+	default:
+		return count >= g.Min
+	}
 }
 
 // Gate returns the gate that an input refers to, or nil for a variable.
@@ -71,7 +94,7 @@ func (f *Function) Down(variables []bool) bool {
 				count++
 			}
 		}
-		down = append(down, count >= g.Min)
+		down = append(down, g.holds(count))
 	}
 	return down[f.Top]
 }

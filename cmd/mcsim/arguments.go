@@ -9,54 +9,33 @@ import (
 	"github.com/mcsim/mcsim/internal/text"
 )
 
-// arrange checks the arguments and parts the flags from the operands. Left to
-// itself, the library would drop flags that follow a file name, and let the
-// last of two values win.
-func (cmd *command) arrange(args []string, all []*command) (flags, operands []string, err error) {
-	given := map[string]string{}
-	for len(args) > 0 {
-		arg := args[0]
-		args = args[1:]
-		if arg == "--" {
-			operands = append(operands, args...)
-			break
-		}
-		if len(arg) < 2 || arg[0] != '-' {
-			operands = append(operands, arg)
-			continue
-		}
-		name, value, joined := strings.Cut(strings.TrimPrefix(arg[1:], "-"), "=")
-		f, ok := cmd.flag(name)
+// check refuses values that the library lets pass: it would take the next flag for a missing
+// value, and let the last of two values win. Only the arguments show where an = was written.
+func (f flag) check(values, args []string) error {
+	for _, value := range values {
+		joined := slices.Contains(args, "--"+f.name+"="+value) || slices.Contains(args, "-"+f.name+"="+value)
 		switch {
-		case !ok:
-			return nil, nil, cmd.refuseFlag(name, all)
 		case f.value == "" && joined:
-			return nil, nil, spec.Refuse("--%s takes no value", name)
-		case f.value == "":
-			value = "true"
-		case !joined && len(args) > 0 && !strings.HasPrefix(args[0], "--"):
-			value, args = args[0], args[1:]
+			return spec.Refuse("--%s takes no value", f.name)
+		case strings.TrimSpace(value) == "", strings.HasPrefix(value, "--") && !joined:
+			return f.refuseNoValue()
+		case value != values[0] && !f.repeats:
+			return spec.Refuse("--%s is given twice, as %s and as %s", f.name, text.Quote(values[0]), text.Quote(value))
 		}
-		if strings.TrimSpace(value) == "" {
-			return nil, nil, spec.Refuse("--%s needs a value: --%[1]s %s", name, f.value)
-		}
-		if earlier, twice := given[name]; twice && earlier != value && !f.repeats {
-			return nil, nil, spec.Refuse("--%s is given twice, as %s and as %s", name, text.Quote(earlier), text.Quote(value))
-		}
-		given[name] = value
-		flags = append(flags, "--"+name+"="+value)
 	}
-	return flags, operands, cmd.checkOperands(operands)
+	return nil
 }
 
-func (cmd *command) flag(name string) (flag, bool) {
-	if i := slices.IndexFunc(cmd.flags, func(f flag) bool { return f.name == name }); i >= 0 {
-		return cmd.flags[i], true
-	}
-	return flag{}, false
+func (f flag) refuseNoValue() error {
+	return spec.Refuse("--%s needs a value: --%[1]s %s", f.name, f.value)
 }
 
-func (cmd *command) refuseFlag(name string, all []*command) error {
+// refuseFlag rewords the library's two usage errors, which both end in the name of the flag.
+func (cmd *command) refuseFlag(usage error, all []*command) error {
+	_, name, _ := strings.Cut(usage.Error(), ": -")
+	if f, ok := cmd.flag(strings.TrimPrefix(name, "-")); ok && strings.Contains(usage.Error(), "needs an argument") {
+		return f.refuseNoValue()
+	}
 	var takers, known []string
 	for _, other := range all {
 		if _, ok := other.flag(name); ok {
@@ -73,6 +52,31 @@ func (cmd *command) refuseFlag(name string, all []*command) error {
 		return spec.Refuse("unknown flag %s; did you mean \"--%s\"?", text.Quote("--"+name), near)
 	}
 	return spec.Refuse("unknown flag %s; see \"mcsim %s --help\"", text.Quote("--"+name), cmd.name)
+}
+
+// refuseFirst explains a first argument that is no command.
+func refuseFirst(word string, all []*command) error {
+	switch {
+	case word == "version":
+		return spec.Refuse(`unknown command "version"; did you mean "--version"?`)
+	case strings.HasPrefix(word, "-"):
+		if hint := text.DidYouMean(word, []string{"--help", "--version"}); hint != "" {
+			return spec.Refuse("unknown flag %s%s", text.Quote(word), hint)
+		}
+		return spec.Refuse("the command comes before %s, as in \"mcsim run MODEL --runs 1e6\"; see \"mcsim --help\"", text.Quote(word))
+	}
+	return refuseCommand(word, all)
+}
+
+func refuseCommand(word string, all []*command) error {
+	if strings.ContainsAny(word, `./\`) {
+		return spec.Refuse("%s is not a command; to simulate a model, write \"mcsim run MODEL\"", text.Quote(word))
+	}
+	var names []string
+	for _, cmd := range all {
+		names = append(names, cmd.name)
+	}
+	return unknown("command", word, append(names, "help"))
 }
 
 func (cmd *command) checkOperands(operands []string) error {

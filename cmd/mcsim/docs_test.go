@@ -96,7 +96,8 @@ func TestExamplesInTheHelp(t *testing.T) {
 		for _, example := range cmd.examples {
 			// An example that needs a file of the user's own can be checked only for its flags.
 			if cmd.operand.isFile() && !strings.Contains(example, "--scenario") {
-				if _, _, err := cmd.arrange(strings.Fields(example)[1:], commands()); err != nil {
+				cmd.action = func(*call) error { return nil }
+				if err := dispatch(t.Context(), []*command{cmd}, strings.Fields(example), console{}); err != nil {
 					t.Errorf("%s: %v", example, err)
 				}
 				continue

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 	"testing"
 )
@@ -17,6 +18,11 @@ func TestWrongInput(t *testing.T) {
 		"--vresion":                           `"--version"`,
 		"--version run":                       "takes nothing",
 		"--runs 5 run unit.yaml":              "the command comes before",
+		"help run solve":                      "takes one command",
+		"help --version":                      "unknown command",
+		"-- run unit.yaml":                    "the command comes before",
+		"run help":                            "help: cannot read",
+		"run -- --help":                       "--help: cannot read",
 		"help slove":                          `did you mean "solve"?`,
 		"run":                                 "a model is needed",
 		"run missing.yaml":                    "missing.yaml: cannot read",
@@ -47,6 +53,7 @@ func TestWrongInput(t *testing.T) {
 		"--runs":                    "needs a value",
 		"--runs --quiet":            "needs a value",
 		"--out=":                    "needs a value",
+		"--quiet=true":              "takes no value",
 		"--quiet=no":                "takes no value",
 		"--seed 1 --seed=2":         "given twice",
 		"--runs 1,000":              "without commas",
@@ -95,5 +102,28 @@ func TestWrongInput(t *testing.T) {
 	}
 	if contents(t, "unit.yaml") != unitModel {
 		t.Error("the model was overwritten")
+	}
+}
+
+func TestHelpIsGivenOnAWrongLine(t *testing.T) {
+	want := succeed(t, "help run")
+	for _, line := range []string{"--help run", "run --rnus 5 --help", "run --runs -h", "run a.yaml b.yaml -help"} {
+		if got := mcsim(line); got != (outcome{stdout: want}) || !strings.Contains(want, "\n  --runs N ") {
+			t.Errorf("%s: %+v", line, got)
+		}
+	}
+}
+
+func TestValuesArriveAsWritten(t *testing.T) {
+	one, list := flag{name: "one", value: "X"}, flag{name: "list", value: "X", repeats: true}
+	var got []string
+	echo := &command{name: "echo", operand: operand{noun: "word", many: true}, flags: []flag{one, list}, action: func(c *call) error {
+		got = slices.Concat(c.operands, c.texts(one), c.texts(list))
+		return nil
+	}}
+	args := strings.Fields("echo a --one 010 --list x,y - -one=010 --list=--z --list -1 --list -1 -- --one")
+	want := strings.Fields("a - --one 010 x,y --z -1 -1")
+	if err := dispatch(t.Context(), []*command{echo}, args, console{}); err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
 	}
 }

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/output/terminal"
@@ -69,7 +67,7 @@ func (out output) resultPage(r *result.Result, m *spec.Model) *webpage.Page {
 // origin writes the command line anew. The result, if there is one, tells how
 // many runs a limit on time allowed, since another machine would make more or fewer.
 func (c *call) origin(r *result.Result) webpage.Origin {
-	line := []string{"mcsim", c.parsed.Command.Name}
+	line := []string{"mcsim", c.command.name}
 	for _, operand := range c.operands {
 		if strings.HasPrefix(operand, "-") {
 			operand = "./" + operand
@@ -77,21 +75,17 @@ func (c *call) origin(r *result.Result) webpage.Origin {
 		line = append(line, pasteable(operand))
 	}
 	dropped := []string{outFlag.name, formatFlag.name, quietFlag.name, workersFlag.name}
-	if r != nil && c.has(maxTimeFlag) && c.parsed.Command.Name == "run" {
+	if r != nil && c.has(maxTimeFlag) && c.command.name == "run" {
 		dropped = append(dropped, maxTimeFlag.name, precisionFlag.name, runsFlag.name)
 		line = append(line, "--"+runsFlag.name, fmt.Sprint(r.Runs))
 	}
-	for _, declared := range c.parsed.Command.Flags {
-		f := flag{name: declared.Names()[0]}
+	for _, f := range c.command.flags {
 		if !c.has(f) || slices.Contains(dropped, f.name) {
 			continue
 		}
-		values := []string{c.text(f)}
-		switch declared.(type) {
-		case *cli.BoolFlag:
+		values := c.texts(f)
+		if f.value == "" {
 			line, values = append(line, "--"+f.name), nil
-		case *cli.StringSliceFlag:
-			values = c.texts(f)
 		}
 		for _, value := range values {
 			if strings.HasPrefix(value, "-") {

@@ -84,6 +84,8 @@ var blockForm = form{
 	{"load_share", "some member", "Up while need members work; survivors age at their overload."},
 	{"fails_in_order", "some member", "Down once all members have gone down from first to last."},
 	{"fails_first", "some member", "Down if its first member goes down before the others."},
+	{"not", "some member", "Down while its one member is up."},
+	{"xor", "some member", "Down while an odd number of members are down."},
 	{"need", "number", "How many members must work; by default 1."},
 	{"switch_success", "number", "The chance that a call on a spare succeeds."},
 	{"strict", "flag", "Whether failures in one step are out of order."},

@@ -37,7 +37,7 @@ type member struct {
 	component int
 }
 
-var blockKinds = blockForm.names()[:spec.FailsFirst+1]
+var blockKinds = blockForm.names()[:spec.Xor+1]
 
 func (r *reader) readLayout(top record) *layout {
 	l := &layout{reader: r, blocks: newDirectory("block", top.named("blocks"))}
@@ -127,7 +127,7 @@ func (l *layout) readBlock(d *draft, n *node, where string) {
 	word := d.rec.oneOf(blockKinds...)
 	d.Kind = spec.BlockKind(blockForm.index(word))
 	ordered := d.Kind == spec.FailsInOrder || d.Kind == spec.FailsFirst
-	if ordered || d.Kind == spec.Series {
+	if ordered || d.Kind == spec.Series || d.Kind.Negates() {
 		d.rec.forbid("has no effect on "+word+"; it belongs to parallel, standby and load_share", "need")
 	}
 	if !ordered {
@@ -143,6 +143,9 @@ func (l *layout) readBlock(d *draft, n *node, where string) {
 func (l *layout) finishBlock(d *draft) spec.Block {
 	d.Members = l.nodes(d.members, d.rec.where)
 	d.Need = len(d.Members)
+	if d.Kind == spec.Not && d.Need > 1 {
+		l.fail(d.rec.key("not"), "%s takes one unit or block, and has %d; say how they combine, as in {not: {series: [...]}}", d.rec.what("not"), d.Need)
+	}
 	if d.Kind != spec.Series {
 		need := kind{0, 1, float64(d.Need), true, ""}
 		if d.rec.has("need") {

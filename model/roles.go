@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -47,6 +48,7 @@ func (l *layout) checkRoles() {
 	}
 	l.checkStarts()
 	l.checkCalls(roles)
+	l.checkNegations()
 	l.warnOfIdleSharing()
 }
 
@@ -99,6 +101,36 @@ func (l *layout) checkCalls(roles []role) {
 			l.fail(d.rec.node, "%s cannot be under a standby block with switch_success: a failed call has no order", d.rec.where)
 		}
 	}
+}
+
+// checkNegations keeps not and xor blocks away from the rules that take going
+// down to mean that something has failed.
+func (l *layout) checkNegations() {
+	negation := make([]*draft, l.m.Nodes()) // one that is the node, or lies in it
+	refuse := func(where string, nodes ...spec.Node) {
+		for _, n := range nodes {
+			if d := negation[n]; d != nil {
+				l.fail(d.rec.node, "%s cannot be in %s: a %v block can go down when nothing fails", d.rec.where, where, d.Kind)
+			}
+		}
+	}
+	for _, d := range l.sorted {
+		switch {
+		case d.Kind.Negates():
+			negation[d.node] = d
+		case d.Kind == spec.Series || d.Kind == spec.Parallel:
+			for _, n := range d.Members {
+				negation[d.node] = cmp.Or(negation[d.node], negation[n])
+			}
+		default:
+			refuse("a "+d.Kind.String()+" block", d.Members...)
+		}
+	}
+	for _, d := range l.m.Dependencies {
+		refuse("the trigger of a dependency", d.Trigger)
+	}
+	refuse("a sequence", slices.Concat(l.m.Sequences...)...)
+	refuse("an exclusion", slices.Concat(l.m.Exclusions...)...)
 }
 
 func (l *layout) warnOfIdleSharing() {

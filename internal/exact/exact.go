@@ -91,6 +91,9 @@ func solveChain(ctx context.Context, m *spec.Model, kind chainKind, queries []sp
 	if kind.noRepair {
 		m = m.WithoutRepair()
 	}
+	if !m.Coherent() {
+		queries, reply = withNegativeParts(queries, reply)
+	}
 	request := statespace.Request{FirstLife: kind.firstLife, Rewards: []reward{down}, MaxStates: l.states, MaxWork: l.build}
 	rewards, _ := rewardsOf(queries)
 	for _, r := range rewards {

@@ -33,6 +33,9 @@ func needs(q spec.Query) []reward {
 	case spec.MeanCapacity:
 		return []reward{{Kind: statespace.Capacity}}
 	case spec.Birnbaum:
+		if q.Of < 0 { // see withNegativeParts
+			return []reward{{Kind: statespace.Relieving, Of: ^q.Of}}
+		}
 		return []reward{{Kind: statespace.Critical, Of: q.Of}}
 	case spec.FailureShare:
 		return []reward{{Kind: statespace.FailureRateOf, Of: q.Of}, failures}

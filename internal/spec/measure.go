@@ -117,6 +117,9 @@ func (k Kind) Range() (low, high float64) {
 	if k == FussellVesely {
 		return math.Inf(-1), 1 // a perfect unit can do harm, as under a priority gate
 	}
+	if k == Birnbaum { // under a not or xor block, a failure can help
+		return -1, 1
+	}
 	switch traits[k].Dimension {
 	case Share:
 		return 0, 1

@@ -130,6 +130,8 @@ const (
 	LoadShare
 	FailsInOrder // priority AND
 	FailsFirst   // priority OR
+	Not          // down while its one member is up
+	Xor          // down while an odd number of its members are
 )
 
 // Block combines members. No member is listed twice in one block.
@@ -137,7 +139,7 @@ type Block struct {
 	Name          string // empty if written in place
 	Kind          BlockKind
 	Members       []Node
-	Need          int     // all the members for Series; 1 for FailsInOrder and FailsFirst
+	Need          int     // all the members for Series; 1 for the kinds that do not count
 	SwitchSuccess float64 // 1 except in a Standby that says otherwise
 	Strict        bool    // FailsInOrder and FailsFirst: failures in one step are out of order
 }

@@ -37,7 +37,17 @@ func (m *Model) NodeName(n Node) string {
 
 // String returns the key that introduces the kind in a model file.
 func (k BlockKind) String() string {
-	return [...]string{"series", "parallel", "standby", "load_share", "fails_in_order", "fails_first"}[k]
+	return [...]string{"series", "parallel", "standby", "load_share", "fails_in_order", "fails_first", "not", "xor"}[k]
+}
+
+// Negates reports whether the failure of a member can bring a block of this kind
+// back up. Such a block is part of the system, and lies only in Series, Parallel,
+// Not and Xor blocks, none of which is a trigger or in a restriction.
+func (k BlockKind) Negates() bool { return k == Not || k == Xor }
+
+// Coherent reports whether the model has no block that negates.
+func (m *Model) Coherent() bool {
+	return !slices.ContainsFunc(m.Blocks, func(b Block) bool { return b.Kind.Negates() })
 }
 
 // UnitsUnder returns the units that n is made of, once each and in file order.

@@ -47,6 +47,7 @@ const (
 	SwitchFailure // a call of the standby block can fail
 	LoadShare
 	PriorityGate
+	Negation // a not or xor block, which makes the system non-coherent
 )
 
 // Classic is the features of a plant that does not change with time and has
@@ -89,6 +90,7 @@ var phrases = map[Features]string{
 	SwitchFailure: "has a switch that can fail",
 	LoadShare:     "is a load_share block",
 	PriorityGate:  "depends on the order of failures",
+	Negation:      "is a not or xor block",
 }
 
 // Within reports whether all of f is among the supported features.
@@ -148,6 +150,8 @@ func ofBlock(b *spec.Block) Features {
 		return LoadShare
 	case spec.FailsInOrder, spec.FailsFirst:
 		return PriorityGate
+	case spec.Not, spec.Xor:
+		return Negation
 	}
 	panic("structure: a kind of block has no feature")
 }

@@ -43,7 +43,7 @@ var fields = map[string]Features{
 	"Diagram.States": Diagram, "Diagram.Transitions": Diagram, "State.Name": 0, "State.Up": Diagram, "State.Capacity": Diagram,
 	"Transition.From": Diagram, "Transition.To": Diagram, "Transition.After": Diagram, "Transition.Repair": Diagram,
 
-	"Block.Name": 0, "Block.Kind": Series | Parallel | Standby | LoadShare | PriorityGate, "Block.Members": Shared, "Block.Need": 0,
+	"Block.Name": 0, "Block.Kind": Series | Parallel | Standby | LoadShare | PriorityGate | Negation, "Block.Members": Shared, "Block.Need": 0,
 	"Block.SwitchSuccess": SwitchFailure, "Block.Strict": PriorityGate,
 
 	"Crew.Name": 0, "Crew.Size": Crew, "Stock.Name": 0, "Stock.Size": Stock, "Stock.LeadTime": Stock,
@@ -104,7 +104,8 @@ blocks:
   loads: {load_share: [loaded]}
   ordered: {fails_in_order: [worn, aged]}
   either: {parallel: [plain, hidden]}
-system: {series: [plain, spares, loads, ordered, either, graded]}
+  odd: {xor: [plain, either]}
+system: {series: [plain, spares, loads, ordered, odd, graded]}
 common_cause: [{members: loaded, beta: 0.1}]
 dependencies: [{trigger: loads, fails: [graded]}]
 exclusions: [[worn, hidden]]
@@ -121,7 +122,7 @@ func TestFeaturesOfEachNode(t *testing.T) {
 		"graded":  Pause | Diagram | Dependent,
 		"spares":  Standby | SwitchFailure,
 		"loads":   LoadShare | Trigger,
-		"ordered": PriorityGate, "either": Parallel, "system": Series,
+		"ordered": PriorityGate, "either": Parallel, "odd": Negation, "system": Series,
 	}
 	a := analyze(t, everyFeature)
 	for n := range spec.Node(a.Nodes()) {

@@ -21,7 +21,7 @@ type Module struct {
 
 // separable is what Modules knows how to take apart. A plant with anything
 // else is one module.
-const separable = Classic
+const separable = Classic | Negation
 
 // Modules divides the units among modules, in the order of their first units.
 // Which rules join units depends on the span: a pause joins nothing before the
@@ -58,7 +58,7 @@ func (a *Analysis) Modules(span spec.Span) []Module {
 func (a *Analysis) Static(n spec.Node) bool {
 	b := a.Block(n)
 	switch a.own[n] &^ (Shared | Trigger | Restriction) {
-	case Series, Parallel:
+	case Series, Parallel, Negation:
 		return true
 	case LoadShare:
 		return !a.below[n].Any(Overload)

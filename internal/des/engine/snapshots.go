@@ -47,6 +47,9 @@ func newSnapshots(ctx context.Context, b Request) (Plan, error) {
 		j := x.times.index(q.Time)
 		x.index[q], x.at[j] = *count, append(x.at[j], cell{q, *count})
 		*count++
+		if x.signed(q) {
+			*count++ // for the negative part
+		}
 	}
 	events, err := gaugeWindow(ctx, x.layout, x.times.horizon())
 	work := eventsWork(x.layout, events) + 10*float64(len(b.Queries))
@@ -127,6 +130,9 @@ func (r *snapshotRunner) look(cells []cell) {
 		switch c.Kind {
 		case spec.Birnbaum:
 			share = r.Critical(c.Of)
+			if against := r.Relieving(c.Of); against > 0 {
+				r.shares[c.index+1].Add(against)
+			}
 		case spec.StateProbability:
 			share = r.Share(r.x.states[c.Of])
 		case spec.FailureShare:
@@ -143,8 +149,15 @@ func (r *snapshotRunner) look(cells []cell) {
 
 func (x *snapshots) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if !isOutageShare(q.Kind) {
-		m := &s.Means[x.index[q]]
-		return share(m.Interval(s.Samples, confidence), m.Len(), s.Samples, confidence)
+		part := func(m *estimators.Mean) trial.Estimate {
+			e := share(m.Interval(s.Samples, confidence), m.Len(), s.Samples, confidence)
+			e.Low = max(e.Low, 0)
+			return e
+		}
+		if i := x.index[q]; x.signed(q) {
+			return difference(part(&s.Means[i]), part(&s.Means[i+1]), s.Samples)
+		}
+		return part(&s.Means[x.index[q]])
 	}
 	r := &s.Ratios[x.index[q]]
 	outages, blamed := r.Len()

@@ -34,6 +34,9 @@ type link struct {
 	block int32
 	place int32 // among the block's members
 	kind  spec.BlockKind
+	// negated says that the block is or holds a not or xor block. One event may
+	// then move its members both ways, so it waits until they are all done.
+	negated bool
 }
 
 // setDown changes a node and tells the blocks above it. Counting blocks follow
@@ -65,6 +68,10 @@ func (m *Machine) setDown(id int32, down bool) {
 		case spec.LoadShare:
 			m.shareLoad(up.block, id, change)
 		default:
+			if up.negated {
+				m.mark(up.block)
+				continue
+			}
 		}
 		if short := block.Margin < 0; short != block.Down {
 			m.setDown(up.block, short)
@@ -92,14 +99,29 @@ func (m *Machine) resolveBlocks() {
 		id := m.unresolved[len(m.unresolved)-1]
 		m.unresolved = m.unresolved[:len(m.unresolved)-1]
 		var down bool
-		if b := m.graph[id].block; b.Kind == spec.Standby {
+		switch b := m.graph[id].block; b.Kind {
+		case spec.Standby:
 			down = m.callSpares(id)
-		} else {
+		case spec.FailsInOrder, spec.FailsFirst:
 			m.nodes[id].progress, down = m.followOrder(id, nil)
+		default:
+			down = downAt(b, m.nodes[id].Margin)
 		}
 		if down != m.nodes[id].Down {
 			m.setDown(id, down)
 		}
+	}
+}
+
+// downAt reports whether a block without memory is down at a margin.
+func downAt(b *spec.Block, margin int32) bool {
+	switch membersDown := int32(len(b.Members)-b.Need) - margin; b.Kind {
+	case spec.Not:
+		return membersDown == 0
+	case spec.Xor:
+		return membersDown%2 == 1
+	default:
+		return margin < 0
 	}
 }
 

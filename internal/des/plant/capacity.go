@@ -50,6 +50,8 @@ func (m *Machine) output(id int32) int64 {
 			capacity = w.Diagram.States[m.units[id].state].Capacity
 		}
 		return int64(math.Round(min(capacity, 1) * full))
+	case b.Kind.Negates():
+		return full
 	case b.Kind != spec.Series:
 		return min(m.flows[id].sum, full)
 	}

@@ -65,6 +65,7 @@ type Layout struct {
 	bornDown       []int32          // units whose diagram starts in a down state
 	hasSequels     bool             // one event may take several steps
 	ranked         bool             // some queue has several priorities
+	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
 
 	leaves int32 // of the agenda: the clocks, rounded up to a power of two
@@ -80,6 +81,7 @@ type Layout struct {
 // NewLayout wires a model up.
 func NewLayout(model *spec.Model, options Options) *Layout {
 	l := &Layout{Model: model, Structure: structure.Analyze(model), options: options, shared: map[Source]int32{}}
+	l.negates = l.Structure.All().Any(structure.Negation)
 	l.wireBlocks()
 	l.wireUnits()
 	l.wireLoads()
@@ -186,7 +188,7 @@ func (l *Layout) prepareStart() {
 			l.firstClocks = append(l.firstClocks, int32(id))
 		}
 	}
-	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0
+	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0 || l.negates
 }
 
 // startNode puts a node whose members are ready in its first state.
@@ -194,6 +196,10 @@ func (m *Machine) startNode(id int32) {
 	w := &m.graph[id]
 	if b := w.block; b != nil {
 		m.nodes[id].Margin = int32(len(b.Members) - b.Need)
+		for _, member := range b.Members {
+			m.nodes[id].Margin -= int32(bit(m.nodes[member].Down))
+		}
+		m.nodes[id].Down = downAt(b, m.nodes[id].Margin)
 		if b.Kind == spec.Standby {
 			for _, member := range b.Members[:b.Need] {
 				m.run(id, int32(member))

@@ -43,6 +43,7 @@ type Machine struct {
 	pools    []Pool
 	news     bool // something that Options watches has changed
 	batch    bool // many clocks are changing; the agenda is rebuilt afterwards
+	starting bool // a system with a negation is not judged until time 0 has been played
 
 	near       []int32 // clocks that may belong to the instant being opened
 	unresolved []int32 // blocks whose own rule must look at them, last first
@@ -152,7 +153,7 @@ func (m *Machine) settle() {
 		if len(m.unresolved) > 0 {
 			m.resolveBlocks()
 		}
-		if m.down != m.nodes[m.System].Down || m.planned {
+		if (m.down != m.nodes[m.System].Down || m.planned) && !m.starting {
 			m.judgeOutage()
 		}
 		if m.ranked {
@@ -181,8 +182,13 @@ func (m *Machine) Reset() {
 	}
 	m.rebuildAgenda()
 	if m.eventfulStart {
+		m.starting = m.negates
 		m.startDiagramsDown()
 		m.failAtStart()
+		if m.starting {
+			m.starting = false
+			m.settle()
+		}
 	}
 	m.news = false
 }

@@ -11,15 +11,26 @@ import (
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
-	if !m.Structure.All().Within(structure.Classic) {
+	if !m.Structure.All().Within(structure.Classic | structure.Negation) {
 		return true
 	}
 	if m.frozen() {
 		return false
 	}
-	may := make([]bool, len(m.nodes))
+	may, mayChange := make([]bool, len(m.nodes)), make([]bool, len(m.nodes))
 	for id := range m.nodes {
-		may[id] = m.nodes[id].Down || m.mayGoDown(int32(id), may)
+		w, down := &m.graph[id], m.nodes[id].Down
+		stirred := m.Structure.Below(spec.Node(id)).Any(structure.Negation) &&
+			slices.ContainsFunc(w.block.Members, func(n spec.Node) bool { return mayChange[n] })
+		switch {
+		case down:
+			mayChange[id] = w.mendable || stirred
+		case w.block != nil && w.block.Kind.Negates():
+			mayChange[id] = stirred
+		default:
+			mayChange[id] = m.mayGoDown(int32(id), may)
+		}
+		may[id] = down || mayChange[id]
 	}
 	return may[m.System]
 }

@@ -48,9 +48,10 @@ type unitWiring struct {
 
 // ringUnit ends a life, a repair or preventive work.
 func ringUnit(m *Machine, o *owner) {
-	switch u := o.index; m.units[u].phase {
+	u := o.index
+	m.cause = m.wiring[u].component
+	switch m.units[u].phase {
 	case working:
-		m.cause = m.wiring[u].component
 		if m.units[u].blocked {
 			m.stop(o.id)
 			m.postpone(u)

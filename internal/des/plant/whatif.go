@@ -1,6 +1,9 @@
 package plant
 
-import "github.com/mcsim/mcsim/internal/spec"
+import (
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
+)
 
 // overlay answers "what if" without changing the plant.
 type overlay struct {
@@ -70,7 +73,7 @@ func (m *Machine) downInOverlay(id int32) bool {
 			}
 		}
 	}
-	return margin < 0
+	return downAt(w.block, margin)
 }
 
 // wouldBeDown reports whether a node would be down if the units were down, or up.
@@ -82,12 +85,23 @@ func (m *Machine) wouldBeDown(id int32, down bool, units ...int32) bool {
 
 // Critical returns the share of a component's units that are critical: the
 // system would be up with the unit working, and down with it failed.
-func (m *Machine) Critical(component int) float64 {
-	c, critical := &m.Components[component], 0
+func (m *Machine) Critical(component int) float64 { return m.deciding(component, false) }
+
+// Relieving returns the share for which it is the other way round, which takes
+// a not or xor block. Birnbaum's measure is the mean of Critical less this.
+func (m *Machine) Relieving(component int) float64 {
+	if !m.Structure.Above(spec.Node(m.Components[component].First)).Any(structure.Negation) {
+		return 0
+	}
+	return m.deciding(component, true)
+}
+
+func (m *Machine) deciding(component int, contrary bool) float64 {
+	c, units := &m.Components[component], 0
 	for u := int32(c.First); u < int32(c.First+c.Count); u++ {
-		if down := m.nodes[u].Down; down == m.down && m.wouldBeDown(int32(m.System), !down, u) != m.down {
-			critical++
+		if down := m.nodes[u].Down; (down != m.down) == contrary && m.wouldBeDown(int32(m.System), !down, u) != m.down {
+			units++
 		}
 	}
-	return float64(critical) / float64(c.Count)
+	return float64(units) / float64(c.Count)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -16,8 +17,9 @@ func (l *Layout) wireBlocks() {
 	for id := len(l.Units); id < l.Nodes(); id++ {
 		w, b := &l.graph[id], l.Block(spec.Node(id))
 		w.block = b
+		negated := l.Structure.Below(spec.Node(id)).Any(structure.Negation)
 		for place, member := range b.Members {
-			l.graph[member].parents = append(l.graph[member].parents, link{int32(id), int32(place), b.Kind})
+			l.graph[member].parents = append(l.graph[member].parents, link{int32(id), int32(place), b.Kind, negated})
 			w.mendable = w.mendable || l.graph[member].mendable
 			if b.Kind == spec.Standby {
 				standbys[member]++

@@ -62,6 +62,7 @@ const (
 	Capacity                        // what the system delivers
 	InState                         // the share of a component's units that are in state Of
 	Critical                        // the share of the units of component Of that are critical
+	Relieving                       // the share of them whose failure would bring the system up
 	FailureRateOf                   // system failures per time that are due to cause Of
 	DownOf                          // 1 if the system is down because of cause Of
 )

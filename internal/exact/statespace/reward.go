@@ -14,6 +14,8 @@ func (s *scout) level(r Reward) float64 {
 		return m.Share(s.b.states[r.Of])
 	case Critical:
 		return m.Critical(r.Of)
+	case Relieving:
+		return m.Relieving(r.Of)
 	default:
 	}
 	return 0

@@ -120,6 +120,10 @@ func behaviour(b *spec.Block) []string {
 		lines = []string{"down if all fail in order"}
 	case spec.FailsFirst:
 		lines = []string{"down if 1 fails first"}
+	case spec.Not:
+		lines = []string{"not: down while this is up"}
+	case spec.Xor:
+		lines = []string{"xor: down while an odd number are down"}
 	default:
 	}
 	if b.Strict {
@@ -167,7 +171,7 @@ func (l *layout) series(in *frame, b *spec.Block) (whole ends) {
 func (l *layout) branches(in *frame, b *spec.Block) ends {
 	ordered := b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
 	whole, last := ends{in: l.add(in, vertex{shape: junction})}, vertex{shape: junction}
-	if !ordered && (b.Need > 1 || len(b.Members) > mostApart) {
+	if !ordered && !b.Kind.Negates() && (b.Need > 1 || len(b.Members) > mostApart) {
 		last = vertex{shape: gate, lines: []string{fmt.Sprintf("%d of %d", b.Need, len(b.Members))}}
 	}
 	whole.out = l.add(in, last)

@@ -96,7 +96,7 @@ func TestSharedBlocksAreDrawnOnce(t *testing.T) {
 
 func TestRandomModels(t *testing.T) {
 	for seed := range uint64(300) {
-		m := parse(t, randmodel.YAML(seed, randmodel.Features{Upkeep: true, Gates: true}))
+		m := parse(t, randmodel.YAML(seed, randmodel.Features{Upkeep: true, Gates: true, Negation: seed%2 == 0}))
 		g, known, names := graphOf(m), map[int]bool{}, ""
 		for _, v := range vertices(&g.frame) {
 			known[v.id], names = true, names+strings.Join(v.lines, " ")+"\n"

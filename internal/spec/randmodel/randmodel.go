@@ -30,6 +30,8 @@ type Features struct {
 	// that are failed at the start. The system may then never fail, so the
 	// measures of its whole first life are asked only if every run comes to rest.
 	Gates bool
+	// Negation puts not and xor blocks on top. The same then holds as for Gates.
+	Negation bool
 }
 
 // YAML returns a valid model file of 2 to 8 units, or one state diagram, that
@@ -39,7 +41,7 @@ func YAML(seed uint64, f Features) string {
 	for {
 		d := draft{Features: f, Rand: r}
 		d.ties = !f.Markov && d.chance(0.3)
-		if !f.Tree && !f.Gates && d.chance(0.1) {
+		if !f.Tree && !f.Gates && !f.Negation && d.chance(0.1) {
 			d.wholeDiagram()
 		} else if !d.plant() {
 			continue

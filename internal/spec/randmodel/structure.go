@@ -119,6 +119,9 @@ func (d *draft) plant() bool {
 		d.stocks()
 		d.commonCauses()
 	}
+	if d.Negation {
+		system = d.negate(system)
+	}
 	d.top.add("system", system.reference())
 	if d.hasRepair && d.chance(0.3) {
 		d.top.add("when_down", "pause")

@@ -38,6 +38,8 @@ func TestRandomModelsAgree(t *testing.T) {
 		"general":       {},
 		"upkeep":        {Upkeep: true},
 		"gates":         {NoRepair: true, Gates: true},
+		"markov_not":    {Markov: true, Upkeep: true, Gates: true, Negation: true},
+		"not":           {Upkeep: true, Negation: true},
 		"everything":    {Upkeep: true, Gates: true},
 	} {
 		for seed := range models {
@@ -90,7 +92,7 @@ func compareAll(t *testing.T, m *spec.Model, seed uint64) {
 		{Engine: engine.Chain}, {Engine: engine.Lifetimes}, {Method: plan.Rare},
 	} {
 		options := job.Options{Settings: settings, Runs: 8000, Seed: seed, Workers: 1, SkipExact: true}
-		if settings.Method == plan.Rare && seed%4 != 0 {
+		if settings.Method == plan.Rare && (seed%4 != 0 || !m.Coherent()) {
 			continue
 		}
 		j, err := job.New(t.Context(), m, queries, options)

@@ -45,7 +45,14 @@ func (p *plant) works(b int, up []bool) bool {
 			working++
 		}
 	}
-	return working >= block.Need
+	switch block.Kind {
+	case spec.Not:
+		return working == 0
+	case spec.Xor:
+		return (len(block.Members)-working)%2 == 0
+	default:
+		return working >= block.Need
+	}
 }
 
 func (p *plant) downInOrder(block *spec.Block, up []bool) bool {
@@ -148,13 +155,16 @@ func (p *plant) forbids(n spec.Node) bool {
 	return false
 }
 
-func (p *plant) critical(n spec.Node) bool {
+// critical is 1 if the system stands and falls with a unit, and -1 if a negation
+// turns that round.
+func (p *plant) critical(n spec.Node) float64 {
 	p.supposeUnit(n, true)
-	if !p.supposed[p.System] {
-		return false
+	with := indicator(p.supposed[p.System])
+	if with == 0 && !p.negated[n] {
+		return 0
 	}
 	p.supposeUnit(n, false)
-	return !p.supposed[p.System]
+	return with - indicator(p.supposed[p.System])
 }
 
 // capacity returns what the system delivers.
@@ -181,6 +191,8 @@ func (p *plant) capacity() float64 {
 		switch {
 		case !p.up[n]:
 			p.delivers[n] = 0
+		case block.Kind.Negates():
+			p.delivers[n] = 1
 		case block.Kind == spec.Series:
 			p.delivers[n] = least
 		default:

@@ -129,7 +129,7 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 	case spec.Birnbaum:
 		c := &p.Components[q.Of]
 		for i := range c.Count {
-			part += indicator(p.critical(spec.Node(c.First+i))) / float64(c.Count)
+			part += p.critical(spec.Node(c.First+i)) / float64(c.Count)
 		}
 	case spec.FailureShare:
 		return p.failuresBy[q.Of], p.failures

@@ -59,6 +59,7 @@ type plant struct {
 
 	under      [][]spec.Node // the units of each node
 	inSystem   []bool
+	negated    []bool      // the units under a not or xor block
 	topmost    []bool      // the system, and whatever is a member of nothing
 	restricted []spec.Node // the units that a sequence or an exclusion may hold back
 
@@ -84,6 +85,9 @@ type plant struct {
 	now     sum
 	step    int64
 	tickets int64
+	// starting puts off judging a system with a negation to the end of time 0.
+	starting  bool
+	lastCause int
 	books
 
 	meter *meter
@@ -95,7 +99,7 @@ func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
 	n := m.Nodes()
 	p := &plant{
 		Model: m, repairs: repairs,
-		under: make([][]spec.Node, n), inSystem: make([]bool, n), topmost: slices.Repeat([]bool{true}, n),
+		under: make([][]spec.Node, n), inSystem: make([]bool, n), negated: make([]bool, n), topmost: slices.Repeat([]bool{true}, n),
 		units: make([]unit, len(m.Units)), stocks: make([]stock, len(m.Stocks)), busy: make([]int, len(m.Crews)),
 		up: make([]bool, n), was: make([]bool, n), supposed: make([]bool, n),
 		inService: make([]bool, n), forbidden: make([]bool, n), loaded: make([]bool, n),
@@ -145,6 +149,7 @@ func (p *plant) mapStructure() {
 		if b := p.Block(n); b != nil && p.inSystem[n] {
 			for _, member := range b.Members {
 				p.inSystem[member] = true
+				p.negated[member] = p.negated[member] || p.negated[n] || b.Kind.Negates()
 			}
 		}
 	}
@@ -184,6 +189,7 @@ func (p *plant) start() {
 		p.wind(c)
 	}
 	cause := 0
+	p.starting = !p.Coherent()
 	for i := range p.units {
 		n, u := spec.Node(i), &p.units[i]
 		if u.Diagram != nil {
@@ -202,5 +208,10 @@ func (p *plant) start() {
 			p.strike(spec.Node(i), u.component)
 			p.followUp()
 		}
+	}
+	if p.starting {
+		p.starting = false
+		p.judgeOutage(p.lastCause, false)
+		p.followUp()
 	}
 }

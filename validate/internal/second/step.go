@@ -57,7 +57,9 @@ func (p *plant) endStep(cause int, planned bool) {
 	if failed {
 		p.lastFailed = cause
 	}
-	p.judgeOutage(cause, planned)
+	if p.lastCause = cause; !p.starting {
+		p.judgeOutage(cause, planned)
+	}
 }
 
 // followUp does all that an event brings about at once, then sets the speeds

@@ -2,54 +2,199 @@ package bdd
 
 import (
 	"cmp"
+	"errors"
+	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/boolean"
 	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
-// attempt builds the diagram of a circuit, gate by gate, in one order of the leaves.
-type attempt struct {
-	*store
-	order []int  // the leaf of each level
-	edges []edge // of the nodes of the circuit
-}
+const (
+	// openSteps is how long every order stays in the race. Beyond it, the field
+	// is halved as the steps double.
+	openSteps = 1 << 18
+	// finalists is how many orders may use all the room before the module is given up.
+	finalists = 2
+)
 
+// build finds the diagram of a circuit. Its size can differ a thousandfold
+// between orders of the leaves, and no rule foretells the best. So several
+// orders race, under a growing limit on steps.
 func (p *circuit) build(b *work.Budget, room int) (*attempt, error) {
-	a := &attempt{store: newStore(b, room), edges: make([]edge, len(p.gates))}
-	for leaf := range p.signals {
-		a.order, a.edges[leaf] = append(a.order, leaf), a.decide(int32(leaf), zero, one)
+	products := p.products()
+	if products > room {
+		return nil, ErrTooLarge
 	}
-	for id := len(p.signals); id < len(p.gates) && a.err == nil; id++ {
-		a.edges[id] = a.gate(p.gates[id])
+	if err := b.Spend(stepWork * float64(products+len(p.gates))); err != nil {
+		return nil, err
 	}
-	return a, a.err
-}
-
-func (a *attempt) gate(n boolean.Node) edge {
-	inputs := make([]edge, len(n.Inputs))
-	for i, in := range n.Inputs {
-		inputs[i] = a.edges[in.Node()] ^ edge(in&1)
+	// Most modules are so easy that it does not pay to look for other orders.
+	steps := 2*products + 1<<12
+	first := p.attempt(b, p.depthFirst(nil), room)
+	if done, err := first.advance(steps); done || err != nil && !errors.Is(err, ErrTooLarge) {
+		return first, err
 	}
-	// With the deepest first, each input goes on top of what there is, and need not be carried through it.
-	slices.SortStableFunc(inputs, func(f, g edge) int { return cmp.Compare(a.nodes[g>>1].level, a.nodes[f>>1].level) })
-	if n.Kind == boolean.Vote {
-		atLeast := make([]edge, n.Min+1)
-		atLeast[0] = one
-		for i, in := range inputs {
-			for k := min(n.Min, i+1); k >= max(1, n.Min-(len(inputs)-1-i)) && a.err == nil; k-- {
-				atLeast[k] = a.or(atLeast[k], a.and(in, atLeast[k-1]))
+	orders, err := p.orders(b)
+	if err != nil {
+		return nil, err
+	}
+	field := make([]*attempt, len(orders))
+	for i, order := range orders {
+		field[i] = p.attempt(b, order, room)
+	}
+	for racing := len(field); racing > 1; steps *= 2 {
+		for _, a := range field[:racing] {
+			if done, err := a.advance(steps); done || err != nil && !errors.Is(err, ErrTooLarge) {
+				return a, err
+			}
+			if len(a.nodes) > room/4 { // too large to wait beside the others
+				a.restart()
 			}
 		}
-		return atLeast[n.Min]
-	}
-	result := inputs[0]
-	for _, in := range inputs[1:] {
-		if n.Kind == boolean.Xor {
-			result = a.xor(result, in)
-		} else {
-			result = a.and(result, in)
+		slices.SortStableFunc(field[:racing], func(x, y *attempt) int { return y.progress - x.progress })
+		if steps >= openSteps {
+			racing = (racing + 1) / 2
+			for _, a := range field[racing:] {
+				a.restart()
+			}
 		}
 	}
-	return result
+	for _, a := range field[:min(len(field), finalists)] {
+		if _, err := a.advance(math.MaxInt); !errors.Is(err, ErrTooLarge) {
+			return a, err
+		}
+		a.restart()
+	}
+	return nil, ErrTooLarge
+}
+
+// attempt builds the diagram of a circuit in one order of the leaves. The
+// circuit is spelled out as products of two, so that it can stop after any of them.
+type attempt struct {
+	*store
+	circuit  *circuit
+	progress int                  // the most products that it has made
+	order    []int                // the leaf of each level
+	products [][2]boolean.Literal // of entries of edges
+	output   boolean.Literal
+	// edges has the terminal, the variable of each level, and the products made so far.
+	edges []edge
+}
+
+// products counts the products of two that the gates are spelled out as.
+func (p *circuit) products() (count int) {
+	for _, n := range p.gates[len(p.signals):] {
+		switch n.Kind {
+		case boolean.Vote:
+			count += 2 * n.Min * (len(n.Inputs) - n.Min + 1)
+		case boolean.Xor:
+			count += 3 * len(n.Inputs)
+		default:
+			count += len(n.Inputs)
+		}
+	}
+	return count
+}
+
+func (p *circuit) attempt(b *work.Budget, order []int, room int) *attempt {
+	return &attempt{store: newStore(b, room), circuit: p, order: order}
+}
+
+func (a *attempt) spell() {
+	p, order := a.circuit, a.order
+	and := func(f, g boolean.Literal) boolean.Literal {
+		a.products = append(a.products, [2]boolean.Literal{f, g})
+		return boolean.Literal(2 * (len(order) + len(a.products)))
+	}
+	or := func(f, g boolean.Literal) boolean.Literal { return and(f^1, g^1) ^ 1 }
+	literals, topLevel := make([]boolean.Literal, len(p.gates)), make([]int, len(p.gates))
+	for level, leaf := range order {
+		literals[leaf], topLevel[leaf] = boolean.Literal(2*(level+1)), level
+	}
+	for id := len(order); id < len(p.gates); id++ {
+		// With the deepest first, each input goes on top of what there is, and is not carried through it.
+		n := p.gates[id]
+		inputs := slices.Clone(n.Inputs)
+		slices.SortStableFunc(inputs, func(f, g boolean.Literal) int { return cmp.Compare(topLevel[g.Node()], topLevel[f.Node()]) })
+		topLevel[id] = topLevel[inputs[len(inputs)-1].Node()]
+		for i, in := range inputs {
+			inputs[i] = literals[in.Node()] ^ in&1
+		}
+		switch a.output = inputs[0]; n.Kind {
+		case boolean.Vote:
+			atLeast := make([]boolean.Literal, n.Min+1)
+			atLeast[0] = boolean.True
+			for i, in := range inputs {
+				for k := min(n.Min, i+1); k >= max(1, n.Min-(len(inputs)-1-i)); k-- {
+					atLeast[k] = or(atLeast[k], and(in, atLeast[k-1]))
+				}
+			}
+			a.output = atLeast[n.Min]
+		case boolean.Xor:
+			for _, in := range inputs[1:] {
+				a.output = or(and(a.output, in^1), and(a.output^1, in))
+			}
+		default:
+			for _, in := range inputs[1:] {
+				a.output = and(a.output, in)
+			}
+		}
+		literals[id] = a.output
+	}
+}
+
+// restart frees the memory of an attempt, which may later begin again.
+func (a *attempt) restart() { a.store, a.products, a.edges = newStore(a.budget, a.limit), nil, nil }
+
+func (a *attempt) edge(l boolean.Literal) edge { return a.edges[l.Node()] ^ edge(l&1) }
+
+// advance goes on until the diagram is done, or has taken some steps in all.
+func (a *attempt) advance(steps int) (done bool, err error) {
+	if a.edges == nil {
+		a.spell()
+		a.edges = append(make([]edge, 0, 1+len(a.order)+len(a.products)), zero)
+		for level := range a.order {
+			a.edges = append(a.edges, a.decide(int32(level), zero, one))
+		}
+	}
+	a.resume(steps)
+	for collected := -1; a.err == nil; {
+		next := len(a.edges) - 1 - len(a.order)
+		if a.progress = max(a.progress, next); next == len(a.products) {
+			return true, nil
+		}
+		result := a.and(a.edge(a.products[next][0]), a.edge(a.products[next][1]))
+		if a.err == nil {
+			a.edges = append(a.edges, result)
+		} else if errors.Is(a.err, ErrTooLarge) && collected != next {
+			collected = next
+			a.makeRoom(next)
+		}
+	}
+	if errors.Is(a.err, errPaused) {
+		return false, nil
+	}
+	return false, a.err
+}
+
+// makeRoom drops all that the products from next on do not need. It clears the
+// error if that freed enough to be worth going on.
+func (a *attempt) makeRoom(next int) {
+	needed := make([]bool, cap(a.edges))
+	for _, product := range a.products[next:] {
+		needed[product[0].Node()], needed[product[1].Node()] = true, true
+	}
+	for i := range a.edges {
+		if !needed[i] {
+			a.edges[i] = zero
+		}
+	}
+	if err := a.budget.Spend(stepWork / 4 * float64(len(a.nodes))); err != nil {
+		a.err = err
+		return
+	}
+	if a.collect(a.edges); len(a.nodes) < a.limit-a.limit/4 {
+		a.err = nil
+	}
 }

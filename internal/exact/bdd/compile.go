@@ -40,7 +40,7 @@ func (c *compiler) compile(id int) (m module, negated bool, err error) {
 	for _, leaf := range done.order {
 		m.inputs = append(m.inputs, p.signals[leaf])
 	}
-	root := done.edges[len(p.gates)-1]
+	root := done.edge(done.output)
 	m.table = done.table(root, len(m.inputs))
 	c.room -= len(m.table.branches) - 1
 	return m, root&1 == 1, nil

@@ -1,6 +1,7 @@
 package bdd
 
 import (
+	"errors"
 	"math"
 	"math/bits"
 
@@ -30,20 +31,23 @@ type store struct {
 
 	budget *work.Budget
 	steps  int // of all operations so far
+	pause  int // the number of steps at which to stop
 	err    error
 }
+
+var errPaused = errors.New("paused")
 
 // memo is a remembered result, which a later one may overwrite.
 type memo struct{ f, g, result edge }
 
 const (
 	terminalLevel = math.MaxInt32
-	stepWork      = 60 // a step mostly waits for memory
+	stepWork      = 200 // a step mostly waits for memory
 	stepsPerBill  = 1 << 10
 )
 
 func newStore(b *work.Budget, limit int) *store {
-	s := &store{budget: b, limit: min(limit, 1<<29), nodes: []branch{{level: terminalLevel}}}
+	s := &store{budget: b, pause: math.MaxInt, limit: min(limit, 1<<29), nodes: []branch{{level: terminalLevel}}}
 	s.reserve(16)
 	return s
 }
@@ -81,8 +85,18 @@ func (s *store) memo(f, g edge) *memo { return &s.cache[hash(f, g, 0, len(s.cach
 func (s *store) step() bool {
 	if s.steps++; s.steps%stepsPerBill == 0 && s.err == nil {
 		s.err = s.budget.Spend(stepsPerBill * stepWork)
+		if s.err == nil && s.steps >= s.pause {
+			s.err = errPaused
+		}
 	}
 	return s.err == nil
+}
+
+// resume ends a pause, and sets the next.
+func (s *store) resume(pause int) {
+	if s.pause = pause; errors.Is(s.err, errPaused) {
+		s.err = nil
+	}
 }
 
 // find returns the edge to a node, which it adds if it is new.
@@ -153,10 +167,6 @@ func (s *store) remember(f, g, result edge) edge {
 	}
 	return result
 }
-
-func (s *store) or(f, g edge) edge { return s.and(f^1, g^1) ^ 1 }
-
-func (s *store) xor(f, g edge) edge { return s.or(s.and(f, g^1), s.and(f^1, g)) }
 
 // live numbers the nodes that some edges lead to, from 1 and in their present
 // order. The others, and the terminal, get 0.

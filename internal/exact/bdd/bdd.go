@@ -64,11 +64,15 @@ type Conditional struct {
 // Compile simplifies a function and builds its diagrams, with at most maxNodes
 // nodes at a time.
 func Compile(b *work.Budget, f *structure.Function, maxNodes int) (*Diagram, error) {
+	return compile(b, f, anyOrder, maxNodes)
+}
+
+func compile(b *work.Budget, f *structure.Function, maxOrder int32, maxNodes int) (*Diagram, error) {
 	g, err := boolean.Simplify(b, f)
 	if err != nil {
 		return nil, err
 	}
-	c := newCompiler(b, g, maxNodes)
+	c := newCompiler(b, g, maxOrder, maxNodes)
 	d := &Diagram{variables: g.Variables}
 	for id := g.Variables + 1; id < len(g.Nodes); id++ {
 		if !c.isModule[id] {

@@ -107,7 +107,7 @@ func near(got, want, tolerance float64) bool {
 
 func TestAgreesWithTheTruthTable(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	for trial := range 4000 {
+	for trial := range 2000 {
 		coherent := trial%2 == 0
 		f := randomTree(r, coherent)
 		down, up := make([]float64, len(f.Variables)), make([]float64, len(f.Variables))

@@ -164,7 +164,7 @@ func (a *attempt) advance(steps int) (done bool, err error) {
 		if a.progress = max(a.progress, next); next == len(a.products) {
 			return true, nil
 		}
-		result := a.and(a.edge(a.products[next][0]), a.edge(a.products[next][1]))
+		result := a.and(a.edge(a.products[next][0]), a.edge(a.products[next][1]), a.circuit.maxOrder)
 		if a.err == nil {
 			a.edges = append(a.edges, result)
 		} else if errors.Is(a.err, ErrTooLarge) && collected != next {

@@ -9,7 +9,8 @@ import (
 type compiler struct {
 	*boolean.Graph
 	budget   *work.Budget
-	room     int // for nodes, beside those of the finished modules
+	room     int   // for nodes, beside those of the finished modules
+	maxOrder int32 // the diagrams need be right only while so many variables are true
 	isModule []bool
 	parents  []int32
 	// A node that is a module equals its signal, or the opposite if it is negated.
@@ -17,8 +18,8 @@ type compiler struct {
 	negated []bool
 }
 
-func newCompiler(b *work.Budget, g *boolean.Graph, maxNodes int) *compiler {
-	c := &compiler{Graph: g, budget: b, room: maxNodes, isModule: g.Modules(), parents: g.Parents(),
+func newCompiler(b *work.Budget, g *boolean.Graph, maxOrder int32, maxNodes int) *compiler {
+	c := &compiler{Graph: g, budget: b, room: maxNodes, maxOrder: maxOrder, isModule: g.Modules(), parents: g.Parents(),
 		signals: make([]int32, len(g.Nodes)), negated: make([]bool, len(g.Nodes))}
 	for id := range g.Variables + 1 {
 		c.signals[id] = int32(id)
@@ -42,6 +43,7 @@ func (c *compiler) compile(id int) (m module, negated bool, err error) {
 	}
 	root := done.edge(done.output)
 	m.table = done.table(root, len(m.inputs))
+	m.table.monotone = c.maxOrder == anyOrder && p.monotone()
 	c.room -= len(m.table.branches) - 1
 	return m, root&1 == 1, nil
 }
@@ -73,12 +75,13 @@ func (c *compiler) count(n boolean.Node) (m module, negated bool) {
 // circuit is one module by itself. Its leaves come first and stand for signals;
 // the gates follow their inputs, and the last is the output.
 type circuit struct {
-	gates   []boolean.Node
-	signals []int32 // of the leaves
+	gates    []boolean.Node
+	signals  []int32 // of the leaves
+	maxOrder int32
 }
 
 func (c *compiler) extract(root int) *circuit {
-	p := &circuit{}
+	p := &circuit{maxOrder: c.maxOrder}
 	local := map[int]boolean.Literal{}
 	var inner []int
 	var visit func(id int)
@@ -108,4 +111,29 @@ func (c *compiler) extract(root int) *circuit {
 		local[id], p.gates = boolean.Literal(2*len(p.gates)), append(p.gates, n)
 	}
 	return p
+}
+
+// monotone reports whether the output never falls as a leaf rises, or never
+// rises. It goes by the form of the circuit, so it may miss that it does.
+func (p *circuit) monotone() bool {
+	const rises, falls = 1, 2
+	ways := make([]uint8, len(p.gates))
+	for id, n := range p.gates {
+		if n.Kind == boolean.Xor {
+			return false
+		}
+		if n.Kind == boolean.Leaf {
+			ways[id] = rises
+		}
+		for _, in := range n.Inputs {
+			way := ways[in.Node()]
+			if in.Negated() {
+				way ^= rises | falls
+			}
+			if ways[id] |= way; ways[id] == rises|falls {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -38,7 +38,16 @@ type store struct {
 var errPaused = errors.New("paused")
 
 // memo is a remembered result, which a later one may overwrite.
-type memo struct{ f, g, result edge }
+type memo struct {
+	operation
+	result edge
+}
+
+// operation has two operands, and a tag that tells it from others on the same.
+type operation struct {
+	f, g edge
+	tag  int32
+}
 
 const (
 	terminalLevel = math.MaxInt32
@@ -63,9 +72,9 @@ func (s *store) reserve(nodes int) {
 	s.unique = make([]uint32, 2*nodes)
 	s.rehash()
 	old := s.cache
-	s.cache = make([]memo, max(nodes/2, 16))
+	s.cache = make([]memo, max(nodes/4, 16))
 	for _, m := range old {
-		*s.memo(m.f, m.g) = m
+		*s.memo(m.operation) = m
 	}
 }
 
@@ -79,7 +88,7 @@ func (s *store) rehash() {
 	}
 }
 
-func (s *store) memo(f, g edge) *memo { return &s.cache[hash(f, g, 0, len(s.cache))] }
+func (s *store) memo(op operation) *memo { return &s.cache[hash(op.f, op.g, op.tag, len(s.cache))] }
 
 // step counts a step of an operation, and reports whether it may go on.
 func (s *store) step() bool {
@@ -129,7 +138,20 @@ func (s *store) decide(level int32, low, high edge) edge {
 	return s.find(branch{level, low &^ 1, high ^ low&1}) | low&1
 }
 
-func (s *store) and(f, g edge) edge {
+// anyOrder stands for no limit on how many variables are true.
+const anyOrder = math.MaxInt32
+
+// lower returns what is left of a limit once one more variable is true.
+func lower(order int32) int32 {
+	if order == anyOrder {
+		return order
+	}
+	return order - 1
+}
+
+// and returns a function that equals the product of f and g wherever at most
+// order variables are true.
+func (s *store) and(f, g edge, order int32) edge {
 	if f > g {
 		f, g = g, f
 	}
@@ -138,8 +160,11 @@ func (s *store) and(f, g edge) edge {
 		return zero
 	case f == one || f == g:
 		return g
+	case order == 0:
+		return f & g & 1
 	}
-	if m := s.memo(f, g); m.f == f && m.g == g {
+	op := operation{f, g, order}
+	if m := s.memo(op); m.operation == op {
 		return m.result
 	}
 	if !s.step() {
@@ -150,7 +175,7 @@ func (s *store) and(f, g edge) edge {
 	f0, f1 := a.cofactors(f, level)
 	g0, g1 := b.cofactors(g, level)
 	var result edge
-	switch low, high := s.and(f0, g0), s.and(f1, g1); {
+	switch low, high := s.and(f0, g0, order), s.and(f1, g1, lower(order)); {
 	case low == f0 && high == f1:
 		result = f
 	case low == g0 && high == g1:
@@ -158,12 +183,12 @@ func (s *store) and(f, g edge) edge {
 	default:
 		result = s.decide(level, low, high)
 	}
-	return s.remember(f, g, result)
+	return s.remember(op, result)
 }
 
-func (s *store) remember(f, g, result edge) edge {
+func (s *store) remember(op operation, result edge) edge {
 	if s.err == nil {
-		*s.memo(f, g) = memo{f, g, result}
+		*s.memo(op) = memo{op, result}
 	}
 	return result
 }

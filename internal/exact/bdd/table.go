@@ -7,7 +7,8 @@ import "math"
 type table struct {
 	branches []branch
 	// The nodes of level i are ends[i+1] up to, but without, ends[i].
-	ends []int32
+	ends     []int32
+	monotone bool // it is known never to turn false as an input turns true
 }
 
 type branch struct {

@@ -58,7 +58,7 @@ func (f *Function) Gate(in Input) *Gate {
 
 // Function returns the system as a function of some nodes, such as the outputs
 // of its modules. Every path down from the system must meet one of them, and the
-// blocks on the way count as voting gates.
+// blocks on the way count as static gates.
 func (a *Analysis) Function(variables []spec.Node) *Function {
 	f := &Function{Variables: variables}
 	inputs := make(map[spec.Node]Input, len(variables))
@@ -70,18 +70,39 @@ func (a *Analysis) Function(variables []spec.Node) *Function {
 		if in, seen := inputs[n]; seen {
 			return in
 		}
-		b := a.Block(n)
-		g := Gate{Min: len(b.Members) - b.Need + 1}
-		for _, member := range b.Members {
-			g.Inputs = append(g.Inputs, visit(member))
-		}
-		if inputs[n] = g.Inputs[0]; len(g.Inputs) > 1 {
-			inputs[n], f.Gates = Input(len(f.Variables)+len(f.Gates)), append(f.Gates, g)
-		}
+		inputs[n] = f.addBlock(a.Block(n), visit)
 		return inputs[n]
 	}
 	f.Top = visit(a.System)
 	return f
+}
+
+// addBlock adds a block as a static gate, which knows nothing of the order of
+// failures. A priority gate is then true whenever some order would make it so.
+func (f *Function) addBlock(b *spec.Block, input func(member spec.Node) Input) Input {
+	g := Gate{Min: len(b.Members) - b.Need + 1}
+	switch b.Kind {
+	case spec.FailsFirst:
+		return input(b.Members[0])
+	case spec.Not:
+		g = Gate{Kind: Not}
+	case spec.Xor:
+		g = Gate{Kind: Xor}
+	case spec.Series, spec.Parallel, spec.Standby, spec.LoadShare, spec.FailsInOrder:
+	}
+	for _, member := range b.Members {
+		g.Inputs = append(g.Inputs, input(member))
+	}
+	return f.add(g)
+}
+
+// add returns a new gate, or its only input if it passes that on.
+func (f *Function) add(g Gate) Input {
+	if len(g.Inputs) == 1 && g.holds(1) && !g.holds(0) {
+		return g.Inputs[0]
+	}
+	f.Gates = append(f.Gates, g)
+	return Input(len(f.Variables) + len(f.Gates) - 1)
 }
 
 // Down reports whether the system is down, given which variables are.

@@ -59,9 +59,12 @@ func (m *Mean) Merge(other *Mean) {
 func (m *Mean) Reset() { *m = Mean{sum: m.sum[:0], squares: m.squares[:0]} }
 
 // Interval returns Student's interval for the mean of n independent values,
-// of which those beyond Len are zeros. The estimate is NaN if the values are
-// too large or too small to square.
+// of which those beyond Len are zeros, so n is at least Len. The estimate is NaN
+// if a value is not finite, or the values are too large or too small to square.
 func (m *Mean) Interval(n int64, confidence float64) Interval {
+	if n < m.n {
+		return meaningless()
+	}
 	if m.lost() {
 		return student(math.NaN(), math.NaN(), n, confidence)
 	}
@@ -146,6 +149,8 @@ func (m *Moments) StdDev(confidence float64) Interval {
 	s := m.Mean(confidence).Stderr * math.Sqrt(n)
 	_, kurtosis := m.Shape()
 	switch {
+	case !isLevel(confidence):
+		return meaningless()
 	case m.mean.n < 2:
 		return Interval{0, math.Inf(1), 0, math.Inf(1)}
 	case m.shapeLost():

@@ -34,8 +34,9 @@ func (s sum) outOfRange() bool {
 	return len(s) > places || slices.ContainsFunc(s, func(x float64) bool { return !(math.Abs(x) < 1e300) })
 }
 
-// MarshalJSON implements [json.Marshaler].
-func (m *Moments) MarshalJSON() ([]byte, error) {
+// MarshalJSON implements [json.Marshaler]. Like the others it has a value
+// receiver, or a tally that is passed by value would be saved as {}.
+func (m Moments) MarshalJSON() ([]byte, error) {
 	return json.Marshal(savedMean{m.mean.n, m.mean.overflowed, m.mean.sum, m.mean.squares, m.overflowed, m.cubes, m.fourths})
 }
 
@@ -53,7 +54,7 @@ func (m *Moments) UnmarshalJSON(text []byte) error {
 }
 
 // MarshalJSON implements [json.Marshaler].
-func (m *Mean) MarshalJSON() ([]byte, error) { return (&Moments{mean: *m}).MarshalJSON() }
+func (m Mean) MarshalJSON() ([]byte, error) { return Moments{mean: m}.MarshalJSON() }
 
 // UnmarshalJSON implements [json.Unmarshaler].
 func (m *Mean) UnmarshalJSON(text []byte) error {
@@ -64,7 +65,7 @@ func (m *Mean) UnmarshalJSON(text []byte) error {
 }
 
 // MarshalJSON implements [json.Marshaler].
-func (r *Ratio) MarshalJSON() ([]byte, error) {
+func (r Ratio) MarshalJSON() ([]byte, error) {
 	return json.Marshal(&savedRatio{r.x, r.y, r.cross, r.nonZero})
 }
 

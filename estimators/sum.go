@@ -3,6 +3,7 @@ package estimators
 import (
 	"math"
 	"math/big"
+	"slices"
 )
 
 // sum is a number held exactly as floats that do not overlap (an expansion,
@@ -51,6 +52,9 @@ func (s sum) tiny(limit float64) bool {
 }
 
 func (s *sum) merge(other sum) {
+	if len(other) > 0 && len(*s) > 0 && &other[0] == &(*s)[0] { // a tally merges with itself
+		other = slices.Clone(other)
+	}
 	for _, x := range other {
 		s.add(x)
 	}

@@ -125,6 +125,7 @@ func gamma(centre, lnWidth float64) curve {
 		peak = lnShape/2 - lnRootTwoPi - (1-1/(30*shape*shape))/(12*shape)
 	}
 	standard := rng.Dist{Family: rng.Gamma, Shape: shape, Scale: 1}
+	unusable := standard.Check() != nil // a search may stray beyond the range of floats
 	return curve{
 		func(a age) float64 { y := a.lnX - centre; return peak + shape*(y-math.Expm1(y)) - a.lnX },
 		func(a age) float64 {
@@ -138,6 +139,8 @@ func gamma(centre, lnWidth float64) curve {
 				return math.Log(-math.Expm1(lnBelow))
 			case shape > 2000 && math.Abs(y) < 0.1:
 				return lnSharpGammaAbove(shape, y)
+			case unusable:
+				return math.NaN()
 			}
 			return -standard.CumHazard(shape * math.Exp(y))
 		},
@@ -162,5 +165,9 @@ func gammaTenth(lnWidth float64) float64 {
 	if lnX := (lnGamma - math.Ln10) / shape; lnX < -40 {
 		return lnX + 2*lnWidth
 	}
-	return math.Log(rng.Dist{Family: rng.Gamma, Shape: shape, Scale: 1 / shape}.AtCumHazard(tenthHazard))
+	unitMean := rng.Dist{Family: rng.Gamma, Shape: shape, Scale: 1 / shape}
+	if unitMean.Check() != nil {
+		return math.NaN()
+	}
+	return math.Log(unitMean.AtCumHazard(tenthHazard))
 }

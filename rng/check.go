@@ -3,6 +3,7 @@ package rng
 import (
 	"fmt"
 	"math"
+	"unsafe"
 
 	"github.com/mcsim/mcsim/result"
 )
@@ -44,6 +45,17 @@ func (d *Dist) valid() bool {
 		unread, inRange = rate|shapeScale|muSigma|minMax|mode, from(0, d.Location)
 	}
 	return inRange && unread<<1 == 0 // the shift lets -0 pass
+}
+
+// soundWeibull is a test for valid Weibulls that is small enough to be inlined.
+// Their hazards are the inner loop of weighted runs, where a call of family would
+// take a tenth of the time. The bits of floats from 0 up are in the order of their values.
+func (d *Dist) soundWeibull() bool {
+	const rate, shape, scale, location, mu, sigma, least, mode, most = 0, 1, 2, 3, 4, 5, 6, 7, 8
+	const inf = 0x7ff << 52
+	bits := (*[9]uint64)(unsafe.Pointer(&d.Rate))
+	return d.Family == Weibull && bits[shape]-1 < inf-1 && bits[scale]-1 < inf-1 && bits[location] < inf &&
+		bits[rate]|bits[mu]|bits[sigma]|bits[least]|bits[mode]|bits[most] == 0
 }
 
 func from(least, x float64) bool { return least <= x && x <= math.MaxFloat64 }

@@ -18,7 +18,7 @@ const (
 
 // Dist is the distribution of a length of time. It is a small, comparable
 // value; fields that its family does not read are zero. The zero Dist is a
-// time that never comes.
+// time that never comes. Its methods panic on one that [Dist.Check] refuses.
 type Dist struct {
 	Family                 Family
 	Rate                   float64

@@ -31,8 +31,7 @@ func (d Dist) Fill(dst []float64, s *Stream) {
 // and a small change in d a small change in the draw. The gamma family uses
 // rejection and keeps to this only roughly.
 //
-// Draws are never negative or NaN, and exponential draws are never 0. Here and
-// in all methods, the fields of d must be finite and in their family's range.
+// Draws are never negative or NaN, and exponential draws are never 0.
 func (d Dist) Transform(dst []float64, bits []uint64) {
 	if len(bits) < len(dst) {
 		panic("rng: Transform has fewer words than draws")
@@ -77,8 +76,12 @@ func (d *Dist) transform(dst []float64, words []uint64) {
 }
 
 // family is d.Family, but Never for a rate of 0 and Fixed where there is no
-// spread, so that no formula divides by 0.
+// spread, so that no formula divides by 0. Every method starts here, so this is
+// where a Dist that is no distribution is stopped.
 func (d *Dist) family() Family {
+	if !d.valid() {
+		panic(d.refusal())
+	}
 	switch d.Family {
 	case Exponential:
 		if d.Rate == 0 {

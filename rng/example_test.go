@@ -34,3 +34,8 @@ func ExampleDist_String() {
 	// exponential(rate 0.333333)
 	// normal(mean 8, stddev 3, cut off at 0)
 }
+
+func ExampleDist_Check() {
+	fmt.Println(rng.Dist{Family: rng.Exponential, Scale: 5}.Check())
+	// Output: an exponential Dist has only a Rate, which is 1/mean, finite and 0 or more; this one has Scale: 5
+}

@@ -10,7 +10,10 @@ import (
 // that a draw exceeds t. It keeps its relative accuracy in both tails, and is
 // +Inf from the upper end of a bounded family on.
 func (d Dist) CumHazard(t float64) float64 {
-	family := d.family()
+	family := Weibull
+	if !d.soundWeibull() {
+		family = d.family()
+	}
 	switch {
 	case family == Never || family == Fixed && t < d.onlyTime():
 		return 0
@@ -47,7 +50,10 @@ func (d Dist) CumHazard(t float64) float64 {
 // Hazard returns the rate of failure at age t, the slope of [Dist.CumHazard]
 // just after t. It is +Inf from the upper end of a bounded family on.
 func (d Dist) Hazard(t float64) float64 {
-	family := d.family()
+	family := Weibull
+	if !d.soundWeibull() {
+		family = d.family()
+	}
 	if t < 0 || family == Weibull && t < d.Location {
 		return 0
 	}

@@ -10,8 +10,8 @@ package rng
 import "github.com/mcsim/mcsim/internal/numeric/kernel"
 
 // Stream is a source of random words: eight xoshiro256++ generators that take
-// turns. It must be seeded before use, and is not safe for concurrent use. A
-// copy goes on to give the same words as the original.
+// turns. Until it is seeded it gives the words of the empty tuple. It is not safe
+// for concurrent use. A copy goes on to give the same words as the original.
 type Stream struct {
 	lanes kernel.Xoshiro
 }
@@ -36,7 +36,13 @@ func (s *Stream) Seed(keys ...uint64) {
 
 // Bits fills dst with random words. The stream moves in steps of eight words,
 // and what is left of the last step is discarded.
-func (s *Stream) Bits(dst []uint64) { kernel.Bits(&s.lanes, dst) }
+func (s *Stream) Bits(dst []uint64) {
+	// A state of zeros gives zeros for ever, and no other state leads to it.
+	if s.lanes[0][0] == 0 && s.lanes[1][0]|s.lanes[2][0]|s.lanes[3][0] == 0 {
+		s.Seed()
+	}
+	kernel.Bits(&s.lanes, dst)
+}
 
 // golden is 2^64 over the golden ratio, the increment of SplitMix64.
 const golden = 0x9e3779b97f4a7c15

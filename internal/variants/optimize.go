@@ -117,7 +117,7 @@ func checkGoal(m *spec.Model, goal Goal) error {
 		return spec.Refuse("%s: %s has a value at each of %d times; pick one with Changes.Times", m.File, q.Measure, len(m.Times))
 	case q.Level != last.Level:
 		return spec.Refuse("%s: %s has a value at each of %d levels; pick one with Changes.Levels", m.File, q.Measure, len(m.Levels))
-	case goal.Aim == Hit && !(low <= goal.Target && goal.Target <= high):
+	case goal.Aim == Hit && (!(low <= goal.Target && goal.Target <= high) || math.IsInf(goal.Target, 0)):
 		return spec.Refuse("%s lies from %g to %g, so it cannot be %g", q.Measure, low, high, goal.Target)
 	}
 	return nil

@@ -75,7 +75,7 @@ func gaugeWindow(ctx context.Context, l *fastpath.Layout, horizon float64) (even
 	events, err = gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
 	if math.IsInf(events, 1) && h.Now() < horizon*1e-6 {
 		return 0, spec.Refuse("%s: a million events take only %.2g of the %.6g to be simulated, so a run would pass the limit of %d events; "+
-			"look with mcsim trace for times that are far too short", l.File, h.Now(), horizon, trial.MaxEvents)
+			"look with sim.Trace for times that are far too short", l.File, h.Now(), horizon, trial.MaxEvents)
 	}
 	return events, err
 }

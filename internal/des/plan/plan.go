@@ -126,7 +126,7 @@ func refuseEngine(ctx context.Context, b engine.Request) error {
 		}
 		return spec.Refuse("%s: the %s engine cannot take this model: %v", b.Model.File, b.Engine, err)
 	}
-	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out --engine", b.Model.File, b.Engine)
+	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out Options.Engine", b.Model.File, b.Engine)
 }
 
 func (p *Plan) addPart(made engine.Plan, queries []spec.Query, method string, key uint64) {

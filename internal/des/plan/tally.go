@@ -95,10 +95,10 @@ func explain(err error, p *part) error {
 	for _, q := range p.queries {
 		if !q.Kind.Traits().Timed {
 			return fmt.Errorf("%s: %w, so failure is very rare or impossible; "+
-				"ask only for mttf with --method rare, or for measures at stated times", q.Measure, err)
+				"ask only for mttf with Options.Method rare, or for measures at stated times", q.Measure, err)
 		}
 	}
-	return fmt.Errorf("%s: %w; ask for earlier times, or look with mcsim trace for events that take no time", p.queries[0].Measure, err)
+	return fmt.Errorf("%s: %w; ask for earlier times, or look with sim.Trace for events that take no time", p.queries[0].Measure, err)
 }
 
 // Answer is the estimate for a query, and how it was made.

@@ -29,7 +29,7 @@ const startBias = 0.25
 
 func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if q.Kind == spec.MTTF && x.MayTurnSafe() {
-		return trial.Unknowable("the system may become unable to fail, which would make this infinite; use --method plain")
+		return trial.Unknowable("the system may become unable to fail, which would make this infinite; use Options.Method plain")
 	}
 	j := 0
 	if x.span == mission {
@@ -84,7 +84,7 @@ func (x *experiment) invert(e trial.Estimate) trial.Estimate {
 	if x.span == observation {
 		bias := startBias * x.warmUp
 		if e.Low, e.High = e.Low-bias, e.High+bias; bias > mttf/20 {
-			return e.GiveUp("the system fails before its units have forgotten being new; use --method plain")
+			return e.GiveUp("the system fails before its units have forgotten being new; use Options.Method plain")
 		}
 	}
 	return e
@@ -97,7 +97,7 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 	seen := allowForUnseen(&in, s.Samples, 0.95)
 	switch vov := kurtosis / n * seen * seen; {
 	case s.Counts[0] > 0:
-		return e.GiveUp("%d weighted runs branched too much to finish; try --method plain", s.Counts[0])
+		return e.GiveUp("%d weighted runs branched too much to finish; try Options.Method plain", s.Counts[0])
 	case in.Estimate == 0:
 		return trial.Unknown("no weighted run reached a failure; the system may be unable to fail")
 	case math.IsNaN(in.Estimate):

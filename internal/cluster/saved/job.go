@@ -122,16 +122,18 @@ func (f *File) ID() string {
 	return digest(described)[:12]
 }
 
-// series reads the model again and sets up its series.
-func (f *File) series(ctx context.Context, confidence float64) (*variants.Series, error) {
-	j := &f.Job
+// model reads the model again.
+func (j *Job) model() (*model.Model, error) {
 	m, err := model.Parse(j.ModelFile, j.source)
-	if err == nil {
-		m, err = m.With(model.Changes{Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures})
-	}
 	if err != nil {
 		return nil, err
 	}
+	return m.With(model.Changes{Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures})
+}
+
+// series sets up the job on its model.
+func (f *File) series(ctx context.Context, m *model.Model, confidence float64) (*variants.Series, error) {
+	j := &f.Job
 	return variants.NewSeries(ctx, m, j.Axes, job.Options{
 		Settings: plan.Settings{Engine: j.Engine, Method: j.Method},
 		Runs:     f.Runs, Seed: j.Seed, Precision: j.Precision, Confidence: confidence,

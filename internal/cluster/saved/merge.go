@@ -5,15 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -39,13 +35,13 @@ func (m *Merger) Merge(ctx context.Context, paths []string) (*result.Result, *sp
 	}
 	first := files[0]
 	var plant *spec.Model
-	var states variants.States
-	s, err := first.series(ctx, cmp.Or(m.Confidence, first.Result.Confidence))
-	if err == nil {
-		plant = spec.Open((*spec.Sealed)(s.Model))
-		// An older file by itself is best shown as it was saved.
-		if first.Stream == stream || len(files) > 1 || s.Confidence != first.Result.Confidence {
-			states, files = m.add(ctx, s, files)
+	var total sum
+	confidence := cmp.Or(m.Confidence, first.Result.Confidence)
+	if parsed, err := first.Job.model(); err == nil {
+		plant = spec.Open((*spec.Sealed)(parsed))
+		// An older checkpoint holds the very result that its release printed.
+		if first.Stream == stream || first.Shard.Count > 0 || !first.Finished || confidence != first.Result.Confidence || m.Checkpoint != "" {
+			total, files = m.add(ctx, newSum(ctx, first, parsed, confidence), files)
 		}
 	}
 	if ctx.Err() != nil {
@@ -59,12 +55,7 @@ func (m *Merger) Merge(ctx context.Context, paths []string) (*result.Result, *sp
 		m.Warn(fault)
 	}
 
-	var r *result.Result
-	if states == nil {
-		r, err = m.asSaved(files)
-	} else {
-		r, err = recount(ctx, s, states, files, complete)
-	}
+	r, err := m.result(ctx, total, files, complete)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -80,9 +71,9 @@ func (m *Merger) Merge(ctx context.Context, paths []string) (*result.Result, *sp
 	}
 	if m.Checkpoint != "" {
 		whole := &File{Stream: first.Stream, Job: first.Job, Runs: first.Runs, Finished: complete, Result: r}
-		if states == nil {
+		if total == nil {
 			return r, plant, errors.New("the tallies of another release cannot be saved as a checkpoint")
-		} else if err = whole.hold(ctx, s, states); err == nil {
+		} else if err = total.hold(ctx, whole); err == nil {
 			err = whole.keep(m.Checkpoint)
 		}
 		if errors.As(err, new(*spec.InputError)) {
@@ -160,50 +151,24 @@ func (m *Merger) distinct(files []*File) (kept []*File) {
 }
 
 // add merges the tallies, and returns them with the files that were sound. It
-// returns no tallies if this release does not read them as their own did.
-func (m *Merger) add(ctx context.Context, s *variants.Series, files []*File) (total variants.States, sound []*File) {
-	total, before := s.NewStates(), m.faults
+// returns no sum if this release cannot read them.
+func (m *Merger) add(ctx context.Context, total sum, files []*File) (_ sum, sound []*File) {
+	if total == nil {
+		return nil, files
+	}
+	before := m.faults
 	for _, f := range files {
-		states, err := f.states(ctx, s)
-		if errors.Is(err, errOtherRelease) || ctx.Err() != nil || f.Stream != stream && (err != nil || !f.bearsOut(ctx, s, states)) {
+		switch err := total.add(ctx, f); {
+		case errors.Is(err, errOtherRelease) || ctx.Err() != nil:
 			m.faults = before
 			return nil, files
-		}
-		for i, state := range states {
-			if state != nil && total[i] != nil && (total[i].Overlaps(state) || total[i].Tail != nil && state.Tail != nil) {
-				err = damaged("it holds runs of another part")
-			}
-		}
-		if err != nil {
+		case err != nil:
 			m.reject(f, err)
-			continue
+		default:
+			sound = append(sound, f)
 		}
-		for i, state := range states {
-			if total[i] == nil {
-				total[i] = state
-			} else if state != nil {
-				_ = total[i].Merge(state) // their shapes and their runs have been checked
-			}
-		}
-		sound = append(sound, f)
 	}
 	return total, sound
-}
-
-// bearsOut reports whether the tallies still give the estimates that were saved
-// with them. If they do, their cells have kept their meaning, whatever has
-// become of the draws.
-func (f *File) bearsOut(ctx context.Context, s *variants.Series, states variants.States) bool {
-	near := func(a, b *result.Value) bool {
-		if a == nil || b == nil {
-			return a == b
-		}
-		return *a == *b || math.Abs(float64(*a-*b)) < 1e-12*math.Abs(float64(*a))
-	}
-	return slices.EqualFunc(s.Result(ctx, states).Results, f.Result.Results, func(a, b result.Row) bool {
-		return a.Measure == b.Measure && a.Of == b.Of && near(a.Time, b.Time) && near(a.Level, b.Level) &&
-			maps.Equal(a.Params, b.Params) && a.Samples == b.Samples && near(a.Estimate, b.Estimate)
-	})
 }
 
 // account notes the parts that are missing or unfinished, and reports whether the job is complete.
@@ -247,29 +212,18 @@ func Ranges(numbers []int) string {
 	return string(list)
 }
 
-// recount makes the result from merged tallies.
-func recount(ctx context.Context, s *variants.Series, states variants.States, files []*File, complete bool) (*result.Result, error) {
-	first := files[0]
-	for i, state := range states {
-		if complete && first.Shard.Count > 0 && (state == nil || len(state.Missing(job.Span{End: first.Runs})) > 0) {
-			return nil, spec.Refuse("the parts are damaged: all are there, and yet runs are missing")
-		}
-		if state == nil {
-			continue
-		}
-		j, err := s.Job(ctx, i)
-		if err != nil {
-			return nil, err
-		}
-		if err := j.Verify(state, first.Runs); err != nil {
-			return nil, spec.Refuse("the parts are damaged: in their sum, %v", err)
-		}
+func (m *Merger) result(ctx context.Context, total sum, files []*File, complete bool) (*result.Result, error) {
+	switch first := files[0]; {
+	case total == nil:
+		return m.asSaved(files)
+	case complete && first.Shard.Count > 0:
+		return total.result(ctx, first.Runs)
 	}
-	r := s.Result(ctx, states)
-	if complete && first.Shard.Count == 0 {
-		r.Notes = first.Result.Notes
+	r, err := total.result(ctx, 0)
+	if err == nil && complete {
+		r.Notes = files[0].Result.Notes
 	}
-	return r, nil
+	return r, err
 }
 
 // asSaved lists the results that the files carry. Estimates such as ratios and

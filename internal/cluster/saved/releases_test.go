@@ -9,6 +9,8 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -68,7 +70,8 @@ func writeSamples(t *testing.T) {
 	}
 }
 
-// TestSamplesOpen keeps the promise that what any release saved opens in this one.
+// TestSamplesOpen keeps the promise that what any release saved opens in this one:
+// each result*.json is what that release printed for the files beside it.
 func TestSamplesOpen(t *testing.T) {
 	if *update {
 		writeSamples(t)
@@ -76,32 +79,43 @@ func TestSamplesOpen(t *testing.T) {
 	if _, err := os.Stat(filepath.Join(present, "plain")); err != nil {
 		t.Error("there are no samples of the present format and stream; run \"go test ./internal/cluster/saved -update\"")
 	}
-	for _, path := range must(filepath.Glob("testdata/format*/*/result.json")) {
+	for _, path := range must(filepath.Glob("testdata/format*/*/result*.json")) {
 		var want result.Result
 		must(0, json.Unmarshal(must(os.ReadFile(path)), &want))
-		folder := filepath.Dir(path)
-		wantEstimates(t, folder, must(merge(t, filepath.Join(folder, "whole.ckpt"))).Results, want.Results)
-
-		parts := must(filepath.Glob(filepath.Join(folder, "*.part")))
-		merged := must(merge(t, parts...))
-		if merged.Partial && filepath.Dir(folder) != filepath.FromSlash(present) {
-			want.Results = nil
-			for _, part := range parts {
-				want.Results = append(want.Results, must(Read(part)).Result.Results...)
+		folder, whole := filepath.Dir(path), filepath.Join(t.TempDir(), "whole.ckpt")
+		check := func(what, checkpoint string, paths ...string) {
+			merger := Merger{Confidence: want.Confidence, Checkpoint: checkpoint, Warn: func(warning string) { t.Error(warning) }}
+			got, _, err := merger.Merge(t.Context(), paths)
+			if err != nil {
+				t.Fatalf("%s from %s: %v", path, what, err)
 			}
+			got.Timing.Seconds = want.Timing.Seconds
+			wantSameJSON(t, path+" from "+what, must(json.Marshal(got)), must(json.Marshal(&want)))
 		}
-		wantEstimates(t, folder+" parts", merged.Results, want.Results)
+		check("the parts", whole, must(filepath.Glob(filepath.Join(folder, "*.part")))...)
+		check("their checkpoint", "", whole)
+		for _, checkpoint := range must(filepath.Glob(filepath.Join(folder, "*.ckpt"))) {
+			check("the saved checkpoint", "", checkpoint)
+		}
 	}
 }
 
-func wantEstimates(t *testing.T, what string, got, want []result.Row) {
+// wantSameJSON compares every field. The samples are from amd64, and on another
+// architecture the last digits of a bound may differ.
+func wantSameJSON(t *testing.T, what string, got, want []byte) {
 	t.Helper()
-	if len(got) != len(want) {
-		t.Fatalf("%s: %d rows, want %d", what, len(got), len(want))
+	a, b := strings.Split(string(got), ","), strings.Split(string(want), ",")
+	number := func(field string) float64 {
+		x, _ := strconv.ParseFloat(strings.TrimRight(field[strings.LastIndex(field, ":")+1:], "}]"), 64)
+		return x
 	}
-	for i, w := range want {
-		if g := got[i]; g.Measure != w.Measure || !(math.Abs(float64(*g.Estimate / *w.Estimate)-1) < 1e-12) {
-			t.Errorf("%s: row %d is %s %v, want %s %v", what, i, g.Measure, *g.Estimate, w.Measure, *w.Estimate)
+	for i := range min(len(a), len(b)) {
+		if a[i] != b[i] && (runtime.GOARCH == "amd64" || !(math.Abs(number(a[i])/number(b[i])-1) < 1e-9)) {
+			t.Errorf("%s: after %s comes %s, want %s", what, a[max(0, i-8):i], a[i], b[i])
+			return
 		}
+	}
+	if len(a) != len(b) {
+		t.Errorf("%s: %d fields, want %d", what, len(a), len(b))
 	}
 }

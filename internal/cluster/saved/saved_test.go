@@ -263,33 +263,25 @@ func TestUnsoundFilesAreRefused(t *testing.T) {
 	}
 }
 
-func TestFilesOfAnotherReleaseOpen(t *testing.T) {
-	for name, c := range map[string]struct {
-		change func(*File)
-		adds   bool
-	}{
-		"other draws": {func(*File) {}, true},
-		"other plan":  {func(f *File) { f.Points[0].Plan += "?" }, false},
-		"other cells": {func(f *File) { f.Points[0].State = []byte(`{"unheard of": 1}`) }, false},
-		"other meaning": {func(f *File) {
-			f.Points[0].State = regexp.MustCompile(`"counts":\[\d+`).ReplaceAll(f.Points[0].State, []byte(`"counts":[1`))
-		}, false},
-		"other model language": {func(f *File) { f.Job.source = []byte("?"); f.Job.ModelHash = digest(f.Job.source) }, false},
+func TestFilesOfALaterReleaseOpen(t *testing.T) {
+	for name, change := range map[string]func(*File){
+		"other draws":          func(*File) {},
+		"other cells":          func(f *File) { f.Points[0].State = []byte(`{"unheard of": 1}`) },
+		"other model language": func(f *File) { f.Job.source = []byte("?"); f.Job.ModelHash = digest(f.Job.source) },
 	} {
 		folder := t.TempDir()
 		whole := filepath.Join(folder, "whole")
 		want, parts := must(plainRun.work(t, whole, Shard{})), plainRun.parts(t, folder, 2)
 		second := must(Read(parts[1])).Result.Results
 		for _, path := range append(parts, whole) {
-			edit(path, func(f *File) { f.Stream++; c.change(f) })
+			edit(path, func(f *File) { f.Stream++; change(f) })
 		}
 		wantSame(t, name, must(merge(t, whole)), want)
 		_, err := plainRun.work(t, whole, Shard{})
 		wantRefusal(t, err, "cannot be continued")
 
-		if got := must(merge(t, parts...)); c.adds {
-			wantSame(t, name, got, want)
-		} else if n := len(second); !got.Partial || len(got.Results) != 2*n || *got.Results[n].Estimate != *second[0].Estimate || got.Results[n].Notes[0] != "part 2/2 alone" {
+		got := must(merge(t, parts...))
+		if n := len(second); !got.Partial || len(got.Results) != 2*n || *got.Results[n].Estimate != *second[0].Estimate || got.Results[n].Notes[0] != "part 2/2 alone" {
 			t.Errorf("%s: got %+v", name, got)
 		}
 	}
@@ -318,6 +310,9 @@ func FuzzRead(f *testing.F) {
 		f.Add(bytes.Replace(body(path), fmt.Append(nil, `"stream":`, stream), []byte(`"stream":999`), 1))
 		f.Add(must(os.ReadFile(path)))
 	}
+	for _, path := range must(filepath.Glob("testdata/format1-stream1/*/2.part")) {
+		f.Add(body(path))
+	}
 	path := filepath.Join(folder, "fuzzed")
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if !bytes.HasPrefix(data, []byte(magic)) {
@@ -329,7 +324,6 @@ func FuzzRead(f *testing.F) {
 
 // TestAnyNumberMayBeWrong gives the numbers of a file, one at a time, values that no job gives them.
 func TestAnyNumberMayBeWrong(t *testing.T) {
-	odd := []string{"0", "-1", "1", "9223372036854775807", "9e299", "-9e299", "5e-324", "null", `"inf"`}
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, k := range []task{plainRun, lifeRun} {
 		path := filepath.Join(t.TempDir(), "saved")
@@ -337,11 +331,17 @@ func TestAnyNumberMayBeWrong(t *testing.T) {
 		must(k.work(t, path, Shard{}))
 		for _, version := range []int{stream, stream + 1} {
 			edit(path, func(f *File) { f.Stream = version })
-			sound := string(body(path))
-			for _, at := range regexp.MustCompile(`[:,\[]-?\d[\d.e+-]*`).FindAllStringIndex(sound, -1) {
-				wantShownOrRefused(t, path+".odd", pack([]byte(sound[:at[0]+1]+odd[random.IntN(len(odd))]+sound[at[1]:])))
-			}
+			spoilEachNumber(t, string(body(path)), random)
 		}
+	}
+	spoilEachNumber(t, string(body("testdata/format1-stream1/plain/2.part")), random)
+}
+
+func spoilEachNumber(t *testing.T, sound string, random *rand.Rand) {
+	odd := []string{"0", "-1", "1", "9223372036854775807", "9e299", "-9e299", "5e-324", "null", `"inf"`}
+	path := filepath.Join(t.TempDir(), "odd")
+	for _, at := range regexp.MustCompile(`[:,\[]-?\d[\d.e+-]*`).FindAllStringIndex(sound, -1) {
+		wantShownOrRefused(t, path, pack([]byte(sound[:at[0]+1]+odd[random.IntN(len(odd))]+sound[at[1]:])))
 	}
 }
 

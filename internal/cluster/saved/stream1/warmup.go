@@ -1,0 +1,177 @@
+package stream1
+
+import (
+	"github.com/mcsim/mcsim/internal/numeric/reach"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+	"math"
+	"slices"
+)
+
+// warmUp is the release's warm-up, by a quarter of which it widened a rare mttf.
+// The files do not hold it, and a part with few samples has no interval to tell it by.
+func warmUp(m *spec.Model) float64 {
+	var longest, queued float64
+	turns, reserves, rhythms := takesTurns(m) || mayStarve(m), hasReserves(m), countRhythms(m)
+	for i := range m.Components {
+		c := &m.Components[i]
+		if c.Diagram != nil {
+			longest = max(longest, diagramMemory(c))
+			continue
+		}
+		life, work := c.Life, mean(c.Repair)/c.RepairSuccess
+		memory := forget(c.Repair)/c.RepairSuccess + calendar(c)
+		if c.Stock != spec.None {
+			memory += forget(m.Stocks[c.Stock].LeadTime)
+		}
+		if c.Crew != spec.None {
+			queued += work * float64(c.Count) / float64(m.Crews[c.Crew].Size)
+		}
+		if c.Repaired() && (life.Family != rng.Exponential || turns) {
+			memory += lifeMemory(c, reserves)
+		}
+		if p := c.Preventive; p != nil && p.AtAge > 0 && c.Repaired() {
+			renewals := 10 / life.CumHazard(p.AtAge)
+			if rhythms < 2 || math.IsInf(renewals, 1) {
+				renewals = min(renewals, 200)
+			}
+			memory += renewals * min(p.AtAge, mean(life))
+		}
+		longest = max(longest, memory)
+	}
+	for _, cause := range m.CommonCauses {
+		longest = max(longest, forget(cause.After))
+	}
+	if warmUp := longest + 10*queued; warmUp > 0 {
+		return min(warmUp, 1e290)
+	}
+	return 1
+}
+
+func lifeMemory(c *spec.Component, reserves bool) float64 {
+	memory := forget(c.Life) / slowest(c)
+	if c.Life.Family == rng.Exponential || memory == 0 {
+		return memory
+	}
+	if reserves && c.Dormancy > 0 {
+		memory = max(memory, forget(c.Life)/c.Dormancy)
+	}
+	if c.Preventive != nil {
+		return memory / max(1-c.RepairKeepsAge, 0.05)
+	}
+	return memory / (1 - c.RepairKeepsAge)
+}
+
+func hasReserves(m *spec.Model) bool {
+	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool { return b.Kind == spec.Standby && len(b.Members) > b.Need+1 })
+}
+
+func mayStarve(m *spec.Model) bool {
+	load, ranked := make([]float64, len(m.Crews)), false
+	for i := range m.Components {
+		if c := &m.Components[i]; c.Crew != spec.None && c.Diagram == nil {
+			load[c.Crew] += float64(c.Count) * mean(c.Repair) / c.Life.Mean() / float64(m.Crews[c.Crew].Size)
+			ranked = ranked || c.Priority != 0
+		}
+	}
+	return ranked && slices.Max(load) > 0.8
+}
+
+func countRhythms(m *spec.Model) (units int) {
+	for i := range m.Components {
+		if c := &m.Components[i]; c.Preventive != nil && mean(c.Preventive.Takes) > 0 {
+			units += c.Count
+		}
+	}
+	return units
+}
+
+func mean(d rng.Dist) float64 {
+	if mean := d.Mean(); !math.IsInf(mean, 1) {
+		return mean
+	}
+	return 0
+}
+
+func forget(d rng.Dist) float64 {
+	if mean(d) == 0 {
+		return 0
+	}
+	cv := d.StdDev() / d.Mean()
+	memory := d.Mean() * min(max(8+4*cv*cv, 0.6/(cv*cv)), 200)
+	if cv > 2 {
+		memory = max(memory, tailEnd(d))
+	}
+	return memory
+}
+
+func tailEnd(d rng.Dist) float64 {
+	h := 100.0
+	for h > 1 && d.AtCumHazard(h)*math.Exp(-h) < d.Mean()/1000 {
+		h -= 0.5
+	}
+	return d.AtCumHazard(h)
+}
+
+func calendar(c *spec.Component) (span float64) {
+	if in := c.Inspection; in != nil {
+		span += mean(in.First) + 20*mean(in.Every)
+	}
+	if p := c.Preventive; p != nil {
+		span += 20 * (p.Every + p.AtAge + mean(p.Takes))
+	}
+	return span
+}
+
+func slowest(c *spec.Component) float64 {
+	speed := 1.0
+	for _, overload := range c.Overload {
+		if overload > 0 {
+			speed = min(speed, overload)
+		}
+	}
+	return speed
+}
+
+func takesTurns(m *spec.Model) bool {
+	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool {
+		return b.Kind == spec.Standby && slices.ContainsFunc(b.Members, func(n spec.Node) bool {
+			return m.Block(n) != nil || m.ComponentOf(n) != m.ComponentOf(b.Members[0])
+		})
+	})
+}
+
+func diagramMemory(c *spec.Component) float64 {
+	stays := make([]float64, len(c.Diagram.States))
+	var slowestMove, sum float64
+	for _, t := range c.Diagram.Transitions {
+		memory := forget(t.After)
+		slowestMove = max(slowestMove, memory)
+		if stays[t.From] == 0 || memory > 0 && memory < stays[t.From] {
+			stays[t.From] = memory
+		}
+	}
+	for _, stay := range stays {
+		sum += stay
+	}
+	memory := max(sum, min(slowestMove, 100*sum))
+	for memory > 0 && memory < slowestMove && splits(c.Diagram, memory) {
+		memory = min(4*memory, slowestMove)
+	}
+	return memory / slowest(c)
+}
+
+func splits(d *spec.Diagram, span float64) bool {
+	classes := func(takes func(*spec.Transition) bool) (passing []bool, closed int) {
+		next := make([][]int32, len(d.States))
+		for i := range d.Transitions {
+			if t := &d.Transitions[i]; !math.IsInf(t.After.Mean(), 1) && takes(t) {
+				next[t.From] = append(next[t.From], int32(t.To))
+			}
+		}
+		return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Transient()
+	}
+	passing, all := classes(func(*spec.Transition) bool { return true })
+	_, quick := classes(func(t *spec.Transition) bool { return passing[t.From] || forget(t.After) <= span })
+	return quick > all
+}

@@ -1,4 +1,6 @@
-// Package markov solves Markov models exactly, without simulation.
+// Package markov solves models exactly, without simulation. It takes a plant
+// apart into independent modules, and solves each as a Markov chain, by a closed
+// form, by quadrature or by the renewal equation.
 package markov
 
 import (
@@ -13,7 +15,7 @@ import (
 
 // Solve computes the model's measures and puts each in the Exact field of its
 // row. A row that cannot be solved has a note that says why instead. If no row
-// can, because the model is not Markov or passes a limit, Solve returns an
+// can, because a part that is not Markov does not come apart or a limit is passed, Solve returns an
 // error that names the cause. If ctx ends first, it returns the error of ctx.
 func Solve(ctx context.Context, m *model.Model) (*result.Result, error) {
 	began := time.Now()
@@ -25,23 +27,22 @@ func Solve(ctx context.Context, m *model.Model) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	values, reasons, err := exact.Solve(ctx, plant, queries, exact.Full)
+	answers, err := exact.Answers(ctx, plant, queries, exact.Full)
 	if err != nil {
 		return nil, err
 	}
 	r := plant.NewResult()
 	r.Results = plant.Rows(queries)
 	solved := false
-	for i, reason := range reasons {
-		if reason != nil {
-			r.Results[i].Notes = []string{"no exact value: " + reason.Error()}
-			continue
+	for i, a := range answers {
+		if a.Fill(&r.Results[i]); a.Reason != nil {
+			r.Results[i].Notes = []string{"no exact value: " + a.Reason.Error()}
 		}
-		r.Results[i].Exact, solved = new(result.Value(values[i])), true
+		solved = solved || a.Reason == nil
 	}
 	if !solved {
 		return nil, spec.Refuse("%s: no exact value for %s: %v; sim.Run estimates by simulation instead",
-			plant.File, queries[0].Measure, reasons[0])
+			plant.File, queries[0].Measure, answers[0].Reason)
 	}
 	r.Timing.Seconds = time.Since(began).Seconds()
 	return r, nil

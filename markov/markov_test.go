@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math"
 	"strings"
 	"testing"
 
@@ -37,7 +38,7 @@ system: {parallel: [pump]}
 
 func fixedRepair(t *testing.T, measures string) *model.Model {
 	t.Helper()
-	m, err := model.Parse("pump.yaml", []byte("components: {pump: {life: {rate: 0.5}, repair: {fixed: 1}}}\nsystem: pump\nmeasures: "+measures))
+	m, err := model.Parse("pump.yaml", []byte("components: {pump: {count: 2, life: {rate: 0.25}, repair: {fixed: 1}, crew: c}}\ncrews: {c: 1}\nsystem: {series: [pump]}\nmeasures: "+measures))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +53,7 @@ func TestUnsolvedRowHasANote(t *testing.T) {
 	if row := r.Results[0]; row.Exact != nil || len(row.Notes) != 1 || !strings.Contains(row.Notes[0], "not Markov") {
 		t.Errorf("unsolved row: %+v", row)
 	}
-	if row := r.Results[1]; row.Exact == nil || *row.Exact != 2 || row.Estimate != nil || row.Notes != nil {
+	if row := r.Results[1]; row.Exact == nil || math.Abs(float64(*row.Exact)-2) > float64(*row.ExactError) || *row.ExactError > 1e-8 || row.Estimate != nil || row.Notes != nil {
 		t.Errorf("solved row: %+v", row)
 	}
 }

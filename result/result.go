@@ -53,8 +53,9 @@ type Row struct {
 	Stderr   *Value `json:"stderr,omitempty"`
 	Low      *Value `json:"low,omitempty"`
 	High     *Value `json:"high,omitempty"`
-	// Exact comes from the Markov solver.
-	Exact *Value `json:"exact,omitempty"`
+	// Exact comes from the exact solver. ExactError bounds its absolute error.
+	Exact      *Value `json:"exact,omitempty"`
+	ExactError *Value `json:"exact_error,omitempty"`
 	// Elasticity is a derivative times its param, over the measure.
 	Elasticity *Value `json:"elasticity,omitempty"`
 

@@ -50,17 +50,17 @@ func (s *session) planChecks(ctx context.Context, m *spec.Model, f *Findings) er
 	if err != nil {
 		return err
 	}
-	values, _, err := exact.Solve(ctx, m, queries, exact.Cheap)
+	answers, err := exact.Answers(ctx, m, queries, s.effort(exact.Cheap))
 	if err != nil {
 		return err
 	}
 	c := &checker{s, m, queries, make([]reference, len(queries)), f}
 	var unsolved []int
-	for i, x := range values {
-		if math.IsNaN(x) {
+	for i, a := range answers {
+		if x := a.Value; a.Reason != nil {
 			unsolved = append(unsolved, i)
 		} else {
-			c.references[i] = reference{Interval: estimators.Interval{Estimate: x, Low: x, High: x}, exact: true}
+			c.references[i] = reference{Interval: estimators.Interval{Estimate: x, Low: x - a.Error, High: x + a.Error}, exact: true}
 		}
 	}
 	if unsolved != nil {
@@ -168,6 +168,9 @@ func (c *Check) judge(m *spec.Model, q spec.Query, a plan.Answer, ref reference)
 	}
 	x, y := a.Estimate.Estimate, ref.Estimate
 	slack := rounding(m, q, y)
+	if ref.exact && !math.IsInf(y, 0) {
+		slack = max(slack, ref.High-y)
+	}
 	undecided := func(why string) { c.Verdict, c.Notes = Undecided, slices.Insert(c.Notes, 0, why) }
 	switch {
 	case a.Inconclusive || a.Shaky:

@@ -101,7 +101,7 @@ func (d *docket) plan(ctx context.Context) error {
 		}
 		c := d.claims[i]
 		c.Exact, c.Notes = new(result.Value(s.Value)), nil
-		slack := rounding(d.model, d.queries[i], s.Value)
+		slack := max(s.Error, rounding(d.model, d.queries[i], s.Value))
 		if d.wrt != nil {
 			slack = s.Error + slopeRounding*math.Abs(s.Value)
 		}
@@ -118,12 +118,12 @@ func (d *docket) plan(ctx context.Context) error {
 // solve returns the exact values or derivatives.
 func (d *docket) solve(ctx context.Context) ([]variants.Slope, error) {
 	if d.wrt != nil {
-		return d.wrt.Solve(ctx, d.queries, exact.Full)
+		return d.wrt.Solve(ctx, d.queries, d.effort(exact.Full))
 	}
-	values, reasons, err := exact.Solve(ctx, d.model, d.queries, exact.Full)
-	found := make([]variants.Slope, len(values))
-	for i := range found {
-		found[i] = variants.Slope{Value: values[i], Reason: reasons[i]}
+	answers, err := exact.Answers(ctx, d.model, d.queries, d.effort(exact.Full))
+	found := make([]variants.Slope, len(answers))
+	for i, a := range answers {
+		found[i] = variants.Slope{Value: a.Value, Error: a.Error, Reason: a.Reason}
 	}
 	return found, err
 }

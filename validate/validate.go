@@ -13,6 +13,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/result"
@@ -55,6 +56,15 @@ type session struct {
 	// simulated returns the model that the engines get in place of the one that
 	// is solved. Tests plant errors with it.
 	simulated func(*spec.Model) *spec.Model
+	// skipExact lets tests judge by simulation what the solver could answer.
+	skipExact bool
+}
+
+func (s *session) effort(usual exact.Effort) exact.Effort {
+	if s.skipExact {
+		return exact.None
+	}
+	return usual
 }
 
 // Run checks every engine that applies to each model, and judges its claims. A

@@ -43,7 +43,7 @@ func TestSecondSimulatorCatchesAPlantedError(t *testing.T) {
 	m := must(must(scenarios.Load("weibull")).With(model.Changes{Measures: []string{"mttf"}}))
 	for a, want := range map[float64]Verdict{1: Agrees, 1.05: Disagrees} {
 		given := must(m.With(model.Changes{Params: map[string]float64{"a": a}}))
-		s := &session{Options: Options{Runs: 100_000}, simulated: func(*spec.Model) *spec.Model { return open(given) }}
+		s := &session{Options: Options{Runs: 100_000}, skipExact: true, simulated: func(*spec.Model) *spec.Model { return open(given) }}
 		checks := must(s.run(t.Context(), []*model.Model{m})).Models[0].Checks
 		if len(checks) != 2 || slices.ContainsFunc(checks, func(c Check) bool { return c.Verdict != want || c.Second == nil }) {
 			t.Errorf("a = %v: %s", a, must(json.Marshal(checks)))
@@ -64,6 +64,11 @@ func TestFeedingPaper(t *testing.T) {
 	if !r.Passed || confirmed != 94 || len(refuted) != 2 || math.Abs(refuted["0.9760"]-0.986005) > 1e-6 || math.Abs(refuted["-68.171"]+80.344) > 1e-3 {
 		t.Errorf("passed %v, %d derivatives confirmed, refuted %v", r.Passed, confirmed, refuted)
 	}
+}
+
+func check(t *testing.T, runs int64, skipExact bool, m *model.Model) *Report {
+	s := &session{Options: Options{Runs: runs}, skipExact: skipExact, simulated: func(m *spec.Model) *spec.Model { return m }}
+	return must(s.run(t.Context(), []*model.Model{m}))
 }
 
 func TestClaimVerdicts(t *testing.T) {
@@ -89,7 +94,7 @@ func TestClaimVerdicts(t *testing.T) {
 		{wearing, "derivative: m, value: 1.10", Refuted, false},
 	} {
 		m := parse("times: [1]\nmeasures: [reliability]\nparams: {m: 100}\ncomponents: {a: {life: " + c.life + "}}\nsystem: a\nclaims: [{measure: mttf, " + c.claim + "}]")
-		r := must(Run(t.Context(), Options{Runs: 200_000}, m))
+		r := check(t, 200_000, c.life == wearing, m)
 		if got := r.Models[0].Claims[0]; got.Verdict != c.want || r.Passed != c.passed {
 			t.Errorf("%s, %s: passed %v, %s", c.life, c.claim, r.Passed, must(json.Marshal(got)))
 		}
@@ -98,8 +103,8 @@ func TestClaimVerdicts(t *testing.T) {
 
 func TestTheRunsNeededDecideAClaim(t *testing.T) {
 	m := parse("components: {a: {life: {weibull: {shape: 2, mean: 100}}}}\nsystem: a\nclaims: [{measure: mttf, value: 100}]")
-	first := must(Run(t.Context(), Options{Runs: 5000}, m)).Models[0].Claims[0]
-	again := must(Run(t.Context(), Options{Runs: first.RunsNeeded}, m)).Models[0].Claims[0]
+	first := check(t, 5000, true, m).Models[0].Claims[0]
+	again := check(t, first.RunsNeeded, true, m).Models[0].Claims[0]
 	if first.Verdict != Undecided || first.RunsNeeded > 1e6 || again.Verdict != Confirmed {
 		t.Errorf("%s, then with %d runs %s", first.Verdict, first.RunsNeeded, again.Verdict)
 	}

@@ -40,7 +40,7 @@ func TestValidateAll(t *testing.T) {
 
 func TestValidateTable(t *testing.T) {
 	wantPage(t, "validate --scenario feeding --runs 1e4", exitDone, "0.9760 0.9860058495 refuted as expected", "-68.171 -80.3436", "100 confirmed")
-	wantPage(t, "validate --scenario weibull --runs 1e4 --verbose", exitDone, "second simulator", "lifetimes", "agrees", "Passed, with 5 undecided")
+	wantPage(t, "validate --scenario feeding-weibull --runs 1e4 --verbose", exitDone, "second simulator", "lifetimes", "agrees", "Passed")
 	wantPage(t, "validate --all --scenario series", exitBadInput, "--scenario")
 	wantPage(t, "validate --all x.yaml", exitBadInput, "not both")
 }

@@ -1,15 +1,21 @@
-// Package exact computes the measures of a Markov model from its chains.
+// Package exact computes measures without simulation. It takes a plant apart
+// into independent modules, solves each by the method that fits it, and joins
+// them by a binary decision diagram. A plant that does not come apart, or a
+// measure that does not factor, goes to the Markov chain of the whole.
+// docs/exact-solver.md says which those are.
 package exact
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
-	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/result"
 )
 
 // Effort says how much work an answer is worth. Work is counted in steps and
@@ -19,7 +25,8 @@ type Effort uint8
 // The efforts.
 const (
 	Full  Effort = iota // up to MaxStates states, and minutes of work
-	Cheap               // a tenth of a second or two in all
+	Cheap               // some tenths of a second in all
+	None                // no work and no answers, so that simulation stands alone
 )
 
 // MaxStates is the most states that a chain may have.
@@ -28,87 +35,154 @@ const MaxStates = 1 << 22
 // ErrNoOutage is the reason why a share of nothing has no value.
 var ErrNoOutage = errors.New("the share is 0/0: the system cannot have had an outage by then")
 
-// limits bound the work on one chain, in units of about a nanosecond.
+// limits bound the work on one plant, in units of about a nanosecond.
 type limits struct {
-	states int
-	build  int64
-	solve  float64 // for the values over time, and again for all the others
+	states  int
+	build   float64 // of chains
+	solve   float64 // for the values over time, and again for all the others
+	modular float64
 }
 
-func (e Effort) limits(chains int) limits {
+func (e Effort) limits() limits {
 	if e == Cheap {
-		return limits{states: 1 << 17, build: 80e6 / int64(chains), solve: 80e6 / float64(chains)}
+		return limits{states: 1 << 17, build: 80e6, solve: 80e6, modular: 400e6}
 	}
-	return limits{states: MaxStates, build: 600e9, solve: 400e9}
+	return limits{states: MaxStates, build: 600e9, solve: 400e9, modular: 400e9}
 }
 
-// chainKind names one of the four chains that a model has.
-type chainKind struct{ firstLife, noRepair bool }
+// share returns the limits for one of n pieces of work.
+func (l limits) share(n int) limits {
+	return limits{l.states, l.build / float64(n), l.solve / float64(n), l.modular / float64(n)}
+}
 
-// Solve answers the queries. Where there is no answer, the value is NaN and the
-// reason says why. The error is that of ctx, if it ends first.
+// Answer is an exact value, or the reason why there is none.
+type Answer struct {
+	Value  float64 // NaN if there is a Reason
+	Error  float64 // a bound on the absolute error of Value
+	Reason error
+}
+
+func noAnswer(reason error) Answer { return Answer{Value: math.NaN(), Reason: reason} }
+
+// Fill puts the value, if there is one, into a row.
+func (a Answer) Fill(row *result.Row) {
+	if a.Reason == nil {
+		row.Exact = new(result.Value(a.Value))
+	}
+	if a.Reason == nil && !math.IsInf(a.Value, 0) {
+		row.ExactError = new(result.Value(a.Error))
+	}
+}
+
+// Answers answers the queries. The error is that of ctx, if it ends first.
+func Answers(ctx context.Context, m *spec.Model, queries []spec.Query, effort Effort) ([]Answer, error) {
+	if effort == None {
+		return slices.Repeat([]Answer{noAnswer(errors.New("none was asked for"))}, len(queries)), nil
+	}
+	answers := solve(ctx, m, queries, effort.limits())
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return answers, nil
+}
+
+// Solve is Answers without the bounds.
 func Solve(ctx context.Context, m *spec.Model, queries []spec.Query, effort Effort) (values []float64, reasons []error, err error) {
-	var kinds []chainKind
-	asked := map[chainKind][]int{}
-	values, reasons = make([]float64, len(queries)), make([]error, len(queries))
+	answers, err := Answers(ctx, m, queries, effort)
+	for _, a := range answers {
+		values, reasons = append(values, a.Value), append(reasons, a.Reason)
+	}
+	return values, reasons, err
+}
+
+// history names one of the four kinds of history that a model has.
+type history struct{ firstLife, noRepair bool }
+
+func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
+	var kinds []history
+	asked := map[history][]int{}
 	for i, q := range queries {
-		if q.Kind.CountsFailures() || q.Kind.ComparesRisk() {
-			values[i], reasons[i] = math.NaN(), errors.New("the solver does not have this measure")
-			continue
-		}
-		kind := chainKind{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair}
+		kind := history{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair}
 		if asked[kind] == nil {
 			kinds = append(kinds, kind)
 		}
 		asked[kind] = append(asked[kind], i)
 	}
+	answers := make([]Answer, len(queries))
 	for _, kind := range kinds {
-		own := make([]spec.Query, len(asked[kind]))
-		for k, i := range asked[kind] {
-			own[k] = queries[i]
+		model := m
+		if kind.noRepair {
+			model = m.WithoutRepair()
 		}
-		solveChain(ctx, m, kind, own, effort.limits(len(kinds)), func(k int, value float64, reason error) {
-			if reason == nil && math.IsNaN(value) {
-				reason = ctmc.ErrRange
-			}
-			low, high := own[k].Kind.Range()
-			if value = max(low, min(high, value)); reason != nil {
-				value = math.NaN()
-			}
-			values[asked[kind][k]], reasons[asked[kind][k]] = value, reason
+		answerSome(answers, queries, asked[kind], func(own []spec.Query) []Answer {
+			return solveHistory(ctx, model, own, l.share(len(kinds)))
 		})
-		if err := ctx.Err(); err != nil {
-			return nil, nil, err
+	}
+	for i, a := range answers {
+		switch low, high := queries[i].Kind.Range(); {
+		case a.Reason != nil || math.IsNaN(a.Value):
+			answers[i] = noAnswer(cmp.Or(a.Reason, ctmc.ErrRange))
+		case math.IsInf(a.Value, 0):
+			answers[i].Error = 0
+		case !(a.Error < math.Inf(1)):
+			answers[i] = noAnswer(ctmc.ErrRange)
+		default:
+			answers[i] = Answer{Value: max(low, min(high, a.Value)), Error: a.Error + 0x1p-52*math.Abs(a.Value)}
 		}
 	}
-	return values, reasons, nil
+	return answers
 }
 
-// answer takes the reply to one query, by its index.
-type answer func(query int, value float64, reason error)
-
-func solveChain(ctx context.Context, m *spec.Model, kind chainKind, queries []spec.Query, l limits, reply answer) {
-	if kind.noRepair {
-		m = m.WithoutRepair()
-	}
-	if !m.Coherent() {
-		queries, reply = withNegativeParts(queries, reply)
-	}
-	request := statespace.Request{FirstLife: kind.firstLife, Rewards: []reward{down}, MaxStates: l.states, MaxWork: l.build}
-	rewards, _ := rewardsOf(queries)
-	for _, r := range rewards {
-		if r != up && r != down {
-			request.Rewards = append(request.Rewards, r)
-		}
-	}
-	chain, err := statespace.Build(ctx, m, request)
-	if err != nil {
-		for i := range queries {
-			reply(i, 0, err)
-		}
+// answerSome gives some of the queries to a method.
+func answerSome(answers []Answer, queries []spec.Query, some []int, method func([]spec.Query) []Answer) {
+	if len(some) == 0 {
 		return
 	}
-	p := &problem{economics: m.Economics, chain: chain, solver: ctmc.New(chain)}
-	p.solveUntimed(work.NewBudget(ctx, l.solve), queries, reply)
-	p.solveTimed(work.NewBudget(ctx, l.solve), queries, reply)
+	own := make([]spec.Query, len(some))
+	for k, i := range some {
+		own[k] = queries[i]
+	}
+	for k, a := range method(own) {
+		answers[some[k]] = a
+	}
+}
+
+// The chain of a small plant is solved whole, which is quicker than quadrature
+// over its modules and keeps more digits.
+const (
+	smallUnits  = 16
+	smallStates = 256
+)
+
+// solveHistory answers queries that are all about one kind of history.
+func solveHistory(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
+	answers := make([]Answer, len(queries))
+	for i := range answers {
+		answers[i] = noAnswer(errNoFactoring)
+	}
+	try := func(wanted func(int) bool, method func([]spec.Query) []Answer) {
+		var open []int
+		for i, a := range answers {
+			if a.Reason != nil && !errors.Is(a.Reason, ErrNoOutage) && wanted(i) {
+				open = append(open, i)
+			}
+		}
+		answerSome(answers, queries, open, method)
+	}
+	markov := statespace.Check(m) == nil
+	try(func(i int) bool { return markov && len(m.Units) <= smallUnits && !queries[i].Kind.ComparesRisk() }, func(own []spec.Query) []Answer {
+		small := l
+		small.states, small.build = smallStates, min(l.build, 20e6)
+		return solveUndivided(ctx, m, own, small)
+	})
+	try(func(int) bool { return true }, func(own []spec.Query) []Answer { return solveModular(ctx, m, own, l) })
+	try(func(i int) bool {
+		return markov && errors.Is(answers[i].Reason, errNoFactoring) && !queries[i].Kind.ComparesRisk()
+	},
+		func(own []spec.Query) []Answer { return solveUndivided(ctx, m, own, l) })
+	try(func(i int) bool {
+		return errors.Is(answers[i].Reason, errNoFactoring) && queries[i].Kind.ComparesRisk()
+	},
+		func(own []spec.Query) []Answer { return solveWhatIfs(ctx, m, own, l) })
+	return answers
 }

@@ -17,7 +17,6 @@ func TestScenarioValues(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	notMarkov := map[string]bool{"feeding-weibull": true, "weibull": true, "radio-tubes": true}
 	for _, line := range strings.Split(strings.TrimSpace(string(table)), "\n")[1:] {
 		cells := strings.Split(line, "\t")
 		loaded, err := scenarios.Load(cells[0])
@@ -29,7 +28,7 @@ func TestScenarioValues(t *testing.T) {
 		if f.want, err = strconv.ParseFloat(cells[3], 64); err != nil {
 			t.Fatal(err)
 		}
-		if notMarkov[cells[0]] {
+		if cells[0] == "feeding-weibull" {
 			refused(t, m, Full, f, statespace.ErrNotMarkov)
 			continue
 		}

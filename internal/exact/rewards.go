@@ -28,6 +28,8 @@ func needs(q spec.Query) []reward {
 		return []reward{{Kind: statespace.InState, Of: q.Of}}
 	case spec.Failures:
 		return []reward{failures}
+	case spec.FailureFrequency, spec.MTBF, spec.MeanDownTime:
+		return []reward{failures, down}
 	case spec.LifetimeProfit, spec.Profit, spec.Cost, spec.CostRate:
 		return []reward{workCost, up, down}
 	case spec.MeanCapacity:
@@ -105,10 +107,8 @@ func (p *problem) remainder(q spec.Query) []float64 {
 	return rest
 }
 
-// share returns own/whole, given also the rest of the whole.
-func share(own, rest, whole float64) float64 {
-	if own > whole/2 {
-		return 1 - rest/whole
-	}
-	return own / whole
+// share is part for means over a chain. The error of a remainder is only known
+// to be small beside the share itself.
+func share(own, rest, whole float64) Answer {
+	return part(fromChain(own, nil), Answer{Value: rest, Error: chainError * own}, whole)
 }

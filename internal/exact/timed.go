@@ -2,7 +2,6 @@ package exact
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
@@ -12,7 +11,7 @@ import (
 
 // solveTimed answers the queries that have a report time. It takes the earliest
 // first, so that they have their answers even if the work runs out.
-func (p *problem) solveTimed(b *work.Budget, queries []spec.Query, reply answer) {
+func (p *problem) solveTimed(b *work.Budget, queries []spec.Query, reply reply) {
 	var order []int
 	var timed []spec.Query
 	for i, q := range queries {
@@ -43,11 +42,11 @@ func (p *problem) solveTimed(b *work.Budget, queries []spec.Query, reply answer)
 			point, err = transient.At(t)
 		}
 		for ; len(order) > 0 && queries[order[0]].Time == t; order = order[1:] {
-			value, reason := 0.0, err
+			a := noAnswer(err)
 			if err == nil {
-				value, reason = p.timedValue(queries[order[0]], point, index, rests)
+				a = p.timedValue(queries[order[0]], point, index, rests)
 			}
-			reply(order[0], value, reason)
+			reply(order[0], a)
 		}
 	}
 }
@@ -70,40 +69,27 @@ func (p *problem) remaindersOf(queries []spec.Query, index map[reward]int) (rema
 	return remainders, rests
 }
 
-func (p *problem) timedValue(q spec.Query, point ctmc.Point, index, rests map[reward]int) (float64, error) {
+func (p *problem) timedValue(q spec.Query, point ctmc.Point, index, rests map[reward]int) Answer {
 	amount := func(r reward) float64 { return p.chain.AtStart[r] + point.Integral[index[r]] }
 	rewards := needs(q)
 	own := rewards[0]
 	switch q.Kind {
 	case spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity:
 		if q.Time > 0 {
-			return share(amount(own), point.Integral[rests[own]], q.Time), nil
+			return share(amount(own), point.Integral[rests[own]], q.Time)
 		}
 	case spec.Failures:
-		return inRange(amount(own))
+		return fromChain(amount(own), nil).finite()
 	case spec.Cost, spec.Profit:
-		e := p.economics
-		cost := e.PurchaseCost + e.ServiceCost*q.Time + e.DowntimeCost*amount(down) + amount(workCost)
-		if q.Kind == spec.Cost {
-			return inRange(cost)
-		}
-		return inRange(e.Revenue*amount(up) - cost)
+		return money(p.economics, q, fromChain(amount(up), nil), fromChain(amount(down), nil), fromChain(amount(workCost), nil))
 	case spec.FailureShare, spec.DowntimeShare:
 		whole := amount(rewards[1])
 		if whole == 0 {
-			return 0, ErrNoOutage
+			return noAnswer(ErrNoOutage)
 		}
 		rest := p.chain.AtStart[rewards[1]] - p.chain.AtStart[own] + point.Integral[rests[own]]
-		return share(amount(own), rest, whole), nil
+		return share(amount(own), rest, whole)
 	default:
 	}
-	return share(point.Value[index[own]], point.Value[rests[own]], 1), nil
-}
-
-// inRange keeps an overflow from passing for a value that is truly infinite.
-func inRange(x float64) (float64, error) {
-	if math.IsInf(x, 0) {
-		return 0, ctmc.ErrRange
-	}
-	return x, nil
+	return share(point.Value[index[own]], point.Value[rests[own]], 1)
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // solveUntimed answers the queries about a whole life or the long run.
-func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply answer) {
+func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply reply) {
 	var (
 		limiting *ctmc.Limiting
 		err      error
@@ -24,12 +24,11 @@ func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply answe
 		}
 		switch {
 		case err != nil:
-			reply(i, 0, err)
+			reply(i, noAnswer(err))
 		case q.Kind == spec.ReliableLife:
 			levels = append(levels, i)
 		default:
-			value, reason := p.untimedValue(b, q, limiting)
-			reply(i, value, reason)
+			reply(i, p.untimedValue(b, q, limiting))
 		}
 	}
 	if levels == nil {
@@ -38,32 +37,37 @@ func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply answe
 	const trialsPerLevel = 30
 	transient := p.solver.Transient(b, [][]float64{p.values(up), p.values(down)}, 0, trialsPerLevel*len(levels))
 	for _, i := range levels {
-		value, reason := p.reliableLife(transient, queries[i].Level, limiting)
-		reply(i, value, reason)
+		reply(i, fromChain(p.reliableLife(transient, queries[i].Level, limiting)))
 	}
 }
 
-func (p *problem) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limiting) (float64, error) {
+func (p *problem) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limiting) Answer {
 	e, own := p.economics, p.values(needs(q)[0])
+	longRun := func(r reward) Answer { return fromChain(limiting.LongRun(p.values(r)), nil) }
 	switch q.Kind {
 	case spec.MTTF, spec.StateTime:
-		return limiting.Total(own)
+		return fromChain(limiting.Total(own))
 	case spec.LifeStdDev:
 		if mean, err := limiting.Total(own); err != nil || math.IsInf(mean, 1) {
-			return mean, err
+			return fromChain(mean, err)
 		}
-		return limiting.StdDev(b)
+		return fromChain(limiting.StdDev(b))
 	case spec.LifetimeProfit:
 		net := make([]float64, len(own))
 		for s, working := range p.values(up) {
 			net[s] = working*(e.Revenue-e.ServiceCost) - own[s]
 		}
-		earned, err := limiting.Total(net)
-		return earned - e.PurchaseCost - p.chain.AtStart[workCost], err
+		earned := fromChain(limiting.Total(net))
+		if paid := fromChain(limiting.Total(own)); paid.Error < math.Inf(1) {
+			earned.Error += 2 * paid.Error // gains and costs may cancel
+		}
+		return earned.plus(-1, Answer{Value: e.PurchaseCost + p.chain.AtStart[workCost]})
 	case spec.CostRate:
-		return inRange(e.ServiceCost + e.DowntimeCost*limiting.LongRun(p.values(down)) + limiting.LongRun(own))
+		return Answer{Value: e.ServiceCost}.plus(e.DowntimeCost, longRun(down)).plus(1, longRun(workCost)).finite()
+	case spec.FailureFrequency, spec.MTBF, spec.MeanDownTime:
+		return ofFrequency(q.Kind, longRun(failures), longRun(down))
 	default:
-		return share(limiting.LongRun(own), limiting.LongRun(p.remainder(q)), 1), nil
+		return share(limiting.LongRun(own), limiting.LongRun(p.remainder(q)), 1)
 	}
 }
 

@@ -3,7 +3,11 @@
 // built, so goroutines may share it. docs/rules.md says how the parts behave.
 package spec
 
-import "github.com/mcsim/mcsim/rng"
+import (
+	"encoding/json"
+
+	"github.com/mcsim/mcsim/rng"
+)
 
 // None stands where an index refers to nothing.
 const None = -1
@@ -43,6 +47,13 @@ type Model struct {
 	Economics    Economics
 }
 
+// Fingerprint is the same for models that differ only in their names, which is
+// what the json tags in this file are for. It is empty for a model that has none.
+func (m *Model) Fingerprint() string {
+	text, _ := json.Marshal(m)
+	return string(text)
+}
+
 // Param is a named number.
 type Param struct {
 	Name  string
@@ -56,13 +67,13 @@ type Node int
 
 // Unit is one of the Count copies of a component.
 type Unit struct {
-	Name      string // "valve", or "pump[2]" for the second of several
+	Name      string `json:"-"` // "valve", or "pump[2]" for the second of several
 	Component int
 }
 
 // Component describes Count identical units, numbered from First.
 type Component struct {
-	Name         string
+	Name         string `json:"-"`
 	First, Count int
 
 	Life    rng.Dist // before any share goes to a common cause; see OwnLives
@@ -107,7 +118,7 @@ type Diagram struct {
 
 // State is a state of a diagram.
 type State struct {
-	Name     string
+	Name     string `json:"-"`
 	Up       bool
 	Capacity float64 // 0 if down; if up, the component's unless the file says otherwise
 }
@@ -136,7 +147,7 @@ const (
 
 // Block combines members. No member is listed twice in one block.
 type Block struct {
-	Name          string // empty if written in place
+	Name          string `json:"-"` // empty if written in place
 	Kind          BlockKind
 	Members       []Node
 	Need          int     // all the members for Series; 1 for the kinds that do not count
@@ -146,13 +157,13 @@ type Block struct {
 
 // Crew does Size jobs at a time; Size is at least 1.
 type Crew struct {
-	Name string
+	Name string `json:"-"`
 	Size int
 }
 
 // Stock holds spare parts.
 type Stock struct {
-	Name     string
+	Name     string `json:"-"`
 	Size     int
 	LeadTime rng.Dist
 }
@@ -160,7 +171,7 @@ type Stock struct {
 // CommonCause is a recurring shock. One written with beta has Beta above 0,
 // an exponential After at that share of the members' rate, and Probability 1.
 type CommonCause struct {
-	Name        string // "common cause 1" unless the file names it
+	Name        string `json:"-"` // "common cause 1" unless the file names it
 	Components  []int
 	After       rng.Dist
 	Probability float64

@@ -118,6 +118,11 @@ func (c *Component) Repaired() bool {
 	})
 }
 
+// HasPlannedOutages reports whether preventive work takes the component's units down.
+func (c *Component) HasPlannedOutages() bool {
+	return c.Preventive != nil && c.Preventive.Takes != rng.Dist{Family: rng.Fixed}
+}
+
 // Repairable reports whether anything in the model is repaired.
 func (m *Model) Repairable() bool {
 	return slices.ContainsFunc(m.Components, func(c Component) bool { return c.Repaired() })

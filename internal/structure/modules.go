@@ -11,9 +11,11 @@ import (
 // Module is a part of a plant that shares no unit, crew, stock, shock or
 // dependency with the rest, so that its history is independent of theirs.
 type Module struct {
-	Units []spec.Node // ascending
+	Units  []spec.Node // ascending
+	Blocks []spec.Node // that are made of its units alone; ascending
 	// Outputs are the nodes by which the rest of the system knows the module:
-	// the highest that are made of its units alone. Ascending.
+	// the highest that are made of its units alone, or else the one unit that
+	// nothing couples. Ascending.
 	Outputs []spec.Node
 	// Couplings say in words what joins the units, such as `crew "fitters"`.
 	Couplings []string
@@ -25,7 +27,7 @@ const separable = Classic | Negation
 
 // Modules divides the units among modules, in the order of their first units.
 // Which rules join units depends on the span: a pause joins nothing before the
-// first failure. For the measures without repair, analyse the model without it.
+// first failure, and repairs join more. For the measures without repair, analyse the model without it.
 func (a *Analysis) Modules(span spec.Span) []Module {
 	p := newPartition(a)
 	if err := a.Check(separable); err != nil {
@@ -50,7 +52,23 @@ func (a *Analysis) Modules(span spec.Span) []Module {
 	for _, members := range slices.Concat(a.Sequences, a.Exclusions) {
 		p.join(fmt.Sprintf("the sequence or exclusion of %q", a.Label(members[0])), members...)
 	}
+	if span == spec.FirstLife {
+		p.joinFirstPassages()
+	}
 	return p.modules()
+}
+
+// Reversible reports whether a node that is down may come back.
+func (a *Analysis) Reversible(n spec.Node) bool { return a.reversible[n] }
+
+// InSeries reports whether the system is down whenever a node is, because
+// nothing but series blocks lie between them.
+func (a *Analysis) InSeries(n spec.Node) bool { return a.inSeries[n] }
+
+// needsAll reports whether a node is a static block that is down with any of its members.
+func (a *Analysis) needsAll(n spec.Node) bool {
+	b := a.Block(n)
+	return b != nil && b.Need == len(b.Members) && a.own[n].Any(Series|Parallel)
 }
 
 // Static reports whether a block only counts its members: it has no memory,
@@ -170,6 +188,29 @@ func (p *partition) joinQueues() {
 	}
 }
 
+// joinFirstPassages joins what a first failure does not factor over. It does over
+// a series, and over parts that stay down once they are. Whether a redundant
+// block has ever been down depends on how the outages of its members overlapped.
+func (p *partition) joinFirstPassages() {
+	for more := true; more; {
+		more = false
+		reversible := make([]bool, p.Nodes())
+		for n := range spec.Node(p.Nodes()) {
+			if p.Reversible(n) && (p.tied[n] || p.Block(n) == nil) {
+				reversible[p.find(n)] = true
+			}
+		}
+		for n := range spec.Node(p.Nodes()) {
+			reversible[n] = p.Reversible(n) || reversible[p.find(n)] ||
+				slices.ContainsFunc(p.members(n), func(member spec.Node) bool { return reversible[member] })
+			if reversible[n] && p.Block(n) != nil && p.InSeries(n) && !p.needsAll(n) && !p.tied[n] {
+				p.join(fmt.Sprintf("the overlap of their outages in %q", p.NodeName(n)), n)
+				more = true
+			}
+		}
+	}
+}
+
 func (p *partition) modules() []Module {
 	const several = -1
 	var modules []Module
@@ -178,7 +219,8 @@ func (p *partition) modules() []Module {
 		switch members := p.members(n); {
 		case members != nil:
 			moduleOf[n] = moduleOf[members[0]]
-			if slices.ContainsFunc(members, func(m spec.Node) bool { return moduleOf[m] != moduleOf[n] }) {
+			alone := p.Block(members[0]) == nil && !p.tied[members[0]]
+			if alone || slices.ContainsFunc(members, func(m spec.Node) bool { return moduleOf[m] != moduleOf[n] }) {
 				moduleOf[n] = several
 			}
 		case p.find(n) == n:
@@ -190,8 +232,15 @@ func (p *partition) modules() []Module {
 	}
 	for n := range spec.Node(p.Nodes()) {
 		read := n == p.System || slices.ContainsFunc(p.parents[n], func(b spec.Node) bool { return moduleOf[b] == several && p.inSystem[b] })
-		if i := moduleOf[n]; read && i != several {
-			modules[i].Outputs = append(modules[i].Outputs, n)
+		if moduleOf[n] == several {
+			continue
+		}
+		m := &modules[moduleOf[n]]
+		if p.Block(n) != nil {
+			m.Blocks = append(m.Blocks, n)
+		}
+		if read {
+			m.Outputs = append(m.Outputs, n)
 		}
 	}
 	for _, c := range p.couplings {

@@ -24,37 +24,32 @@ func describe(a *Analysis, span spec.Span) string {
 
 func TestModules(t *testing.T) {
 	const apart, joined = "a>a b>b c>c", "a,b>x c>c"
+	const all = "a,b,c>system"
 	for _, c := range []struct{ a, b, x, more, first, later, bare string }{
-		{x: "parallel", first: apart},
-		{x: "standby", first: joined},
-		{a: "dormancy: 1", b: "dormancy: 1", x: "standby", first: apart},
-		{x: "load_share", first: apart},
-		{a: "overload: 2", x: "load_share", first: joined},
-		{x: "fails_in_order", first: joined},
-		{a: "crew: k", b: "crew: k", x: "parallel", more: "crews: {k: 1}", first: joined, bare: apart},
-		{a: "crew: k", b: "crew: k", x: "parallel", more: "crews: {k: 2}", first: apart},
-		{a: "stock: k", b: "stock: k", x: "parallel", more: "stocks: {k: {size: 9, lead_time: 1}}", first: joined, bare: apart},
-		{x: "parallel", more: "when_down: pause", first: apart, later: "a,b,c>system"},
-		{a: "preventive: {every: 1, takes: 1}", x: "parallel", more: "when_down: pause", first: "a,b,c>system"},
-		{x: "parallel", more: "common_cause: [{members: [a, c], beta: 0.1}]", first: "a,c>a,c b>b"},
-		{x: "parallel", more: "dependencies: [{trigger: x, fails: c}]", first: "a,b,c>system"},
-		{x: "parallel", more: "sequences: [[b, c]]", first: "a>a b,c>b,c"},
+		{x: "parallel", first: joined, later: apart, bare: apart},
+		{x: "series", first: apart, later: apart, bare: apart},
+		{x: "standby", first: joined, later: joined, bare: joined},
+		{a: "dormancy: 1", b: "dormancy: 1", x: "standby", first: joined, later: apart, bare: apart},
+		{x: "load_share", first: joined, later: apart, bare: apart},
+		{a: "overload: 2", x: "load_share", first: joined, later: joined, bare: joined},
+		{x: "fails_in_order", first: joined, later: joined, bare: joined},
+		{a: "crew: k", b: "crew: k", x: "series", more: "crews: {k: 1}", first: joined, later: joined, bare: apart},
+		{a: "crew: k", b: "crew: k", x: "series", more: "crews: {k: 2}", first: apart, later: apart, bare: apart},
+		{a: "stock: k", b: "stock: k", x: "series", more: "stocks: {k: {size: 9, lead_time: 1}}", first: joined, later: joined, bare: apart},
+		{x: "series", more: "when_down: pause", first: apart, later: all, bare: apart},
+		{a: "preventive: {every: 1, takes: 1}", x: "series", more: "when_down: pause", first: all, later: all, bare: all},
+		{x: "parallel", more: "common_cause: [{members: [a, c], beta: 0.1}]", first: all, later: "a,c>a,c b>b", bare: "a,c>a,c b>b"},
+		{x: "parallel", more: "dependencies: [{trigger: x, fails: c}]", first: all, later: all, bare: all},
+		{x: "series", more: "sequences: [[b, c]]", first: "a>a b,c>b,c", later: "a>a b,c>b,c", bare: "a>a b,c>b,c"},
 	} {
 		unit := func(more string) string { return "{life: {mean: 9}, repair: {mean: 1}, " + more + "}" }
 		source := "components: {a: " + unit(c.a) + ", b: " + unit(c.b) + ", c: " + unit("") + "}\n" +
 			"blocks: {x: {" + c.x + ": [a, b]}}\nsystem: {series: [x, c]}\n" + c.more
 		a := analyze(t, source)
-		check := func(got, want string) {
-			if want == "" {
-				want = c.first
-			}
-			if got != want {
-				t.Errorf("got %s, want %s in\n%s", got, want, source)
-			}
+		got := []string{describe(a, spec.FirstLife), describe(a, spec.Window), describe(Analyze(a.WithoutRepair()), spec.FirstLife)}
+		if want := []string{c.first, c.later, c.bare}; !slices.Equal(got, want) {
+			t.Errorf("got %q, want %q in\n%s", got, want, source)
 		}
-		check(describe(a, spec.FirstLife), c.first)
-		check(describe(a, spec.Window), c.later)
-		check(describe(Analyze(a.WithoutRepair()), spec.FirstLife), c.bare)
 	}
 }
 

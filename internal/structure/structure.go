@@ -13,29 +13,32 @@ import (
 // Analysis is fixed once made, so goroutines may share it.
 type Analysis struct {
 	*spec.Model
-	own, below, above []Features
-	all               Features
-	parents           [][]spec.Node
-	inSystem          []bool
+	own, below, above              []Features
+	all                            Features
+	parents                        [][]spec.Node
+	inSystem, inSeries, reversible []bool
 }
 
 // Analyze takes time in proportion to the size of the model.
 func Analyze(m *spec.Model) *Analysis {
 	n := m.Nodes()
 	a := &Analysis{Model: m, own: make([]Features, n), above: make([]Features, n), parents: make([][]spec.Node, n), inSystem: make([]bool, n)}
+	a.inSeries, a.reversible = make([]bool, n), make([]bool, n)
 	a.classify()
 	a.below = slices.Clone(a.own)
 	for id := range spec.Node(n) {
 		for _, member := range a.members(id) {
 			a.below[id] |= a.below[member]
+			a.reversible[id] = a.reversible[id] || a.reversible[member]
 		}
 		a.all |= a.own[id]
 	}
-	a.inSystem[m.System] = true
+	a.inSystem[m.System], a.inSeries[m.System] = true, true
 	for id := spec.Node(n) - 1; id >= 0; id-- {
 		for _, member := range a.members(id) {
 			a.above[member] |= a.above[id] | a.own[id]
 			a.inSystem[member] = a.inSystem[member] || a.inSystem[id]
+			a.inSeries[member] = a.inSeries[member] || a.inSeries[id] && a.needsAll(id)
 		}
 	}
 	return a
@@ -45,10 +48,12 @@ func (a *Analysis) classify() {
 	for id := range spec.Node(a.Nodes()) {
 		b := a.Block(id)
 		if b == nil {
-			a.own[id] = ofComponent(a.ComponentOf(id)) | Pause.when(a.Pause)
+			c := a.ComponentOf(id)
+			a.own[id], a.reversible[id] = ofComponent(c)|Pause.when(a.Pause), c.Repaired() || c.HasPlannedOutages()
 			continue
 		}
 		a.own[id] = ofBlock(b)
+		a.reversible[id] = !a.own[id].Within(Classic)
 		for _, member := range b.Members {
 			a.parents[member] = append(a.parents[member], id)
 			a.own[member] |= Shared.when(len(a.parents[member]) > 1)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/model"
 )
 
@@ -57,7 +58,9 @@ func TestOptimaMatchClosedForms(t *testing.T) {
 			[]Range{{"rate", 1e-12, 1}}, values{"rate": 1e-9}, 1e-15, ""},
 		"out of reach": {scenario("item-profit", none), Goal{Hit, "lifetime_profit", 301}, []Range{{"mu", 1, 30}}, values{"mu": 10}, 1e-5, "cannot be reached"},
 	} {
-		best := must(Optimize(t.Context(), c.model, c.goal, c.ranges, runs(200_000, 1)))
+		o := runs(200_000, 1)
+		o.SkipExact = strings.Contains(name, "noisy")
+		best := must(Optimize(t.Context(), c.model, c.goal, c.ranges, o))
 		for param, want := range c.want {
 			if got := best.Result.Params[param]; math.Abs(got-want) > c.within*max(want, 1) {
 				t.Errorf("%s: %s = %v, want %v", name, param, got, want)
@@ -74,6 +77,7 @@ func TestReplacementAge(t *testing.T) {
 	m, ages := scenario("age-replacement", model.Changes{Times: []float64{100_000}}), []Range{{"age", 100, 2000}}
 	for measure, n := range map[string]int64{"cost_rate": 5000, "cost": 400} {
 		o := runs(n, 1)
+		o.SkipExact = true
 		best := must(Optimize(t.Context(), m, Goal{Measure: measure}, ages, o))
 		if age := best.Params["age"]; math.Abs(age/493.05-1) > 0.05 {
 			t.Errorf("%s: age %v", measure, age)
@@ -86,7 +90,7 @@ func TestReplacementAge(t *testing.T) {
 
 func TestSimulatedTargetAtTheDefaultEffort(t *testing.T) {
 	m := scenario("weibull", model.Changes{Times: []float64{0.5}})
-	best := must(Optimize(t.Context(), m, Goal{Hit, "reliability", 0.5}, []Range{{"a", 0.1, 10}}, runs(0, 1)))
+	best := must(Optimize(t.Context(), m, Goal{Hit, "reliability", 0.5}, []Range{{"a", 0.1, 10}}, Options{Options: job.Options{Seed: 1, SkipExact: true}}))
 	if a := best.Params["a"]; math.Abs(a/(4*math.Ln2)-1) > 0.005 {
 		t.Errorf("a = %v, want 4 ln 2", a)
 	}

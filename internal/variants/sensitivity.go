@@ -142,7 +142,8 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 		row := &rows[i]
 		switch row.Wrt = p.name; {
 		case s.Reason == nil:
-			row.Exact, row.Elasticity = new(result.Value(s.Value)), p.elasticity(s.Value, s.Measure)
+			row.Exact, row.ExactError = new(result.Value(s.Value)), new(result.Value(s.Error))
+			row.Elasticity = p.elasticity(s.Value, s.Measure)
 		case o.Exact:
 			row.Notes = []string{noExact(s.Reason)}
 		}

@@ -182,7 +182,7 @@ func TestParamsWithoutADerivative(t *testing.T) {
 	wantRefusal(t, err, `"disks" is a whole number`)
 	_, err = Sensitivity(t.Context(), m, []string{"disk"}, Options{Exact: true})
 	wantRefusal(t, err, `did you mean "disks"`)
-	_, err = Sensitivity(t.Context(), scenario("weibull", model.Changes{}), nil, Options{Exact: true})
+	_, err = Sensitivity(t.Context(), scenario("feeding-weibull", model.Changes{Measures: []string{"mttf"}}), nil, Options{Exact: true})
 	wantRefusal(t, err, "leave out Options.Exact")
 	if r := must(Sensitivity(t.Context(), m, nil, Options{Exact: true})); len(r.Results) != 6 || !strings.Contains(r.Notes[0], `"disks"`) {
 		t.Errorf("got %d rows and notes %v", len(r.Results), r.Notes)

@@ -145,16 +145,14 @@ func solvePoints(ctx context.Context, m *model.Model, points []Point, o Options)
 }
 
 func solvePoint(ctx context.Context, p Point) ([]result.Row, error) {
-	values, reasons, err := exact.Solve(ctx, p.Model, p.Queries, exact.Full)
+	answers, err := exact.Answers(ctx, p.Model, p.Queries, exact.Full)
 	if err != nil {
 		return nil, err
 	}
 	rows := p.Model.Rows(p.Queries)
-	for i := range rows {
-		if reasons[i] != nil {
-			rows[i].Notes = []string{noExact(reasons[i])}
-		} else {
-			rows[i].Exact = new(result.Value(values[i]))
+	for i, a := range answers {
+		if a.Fill(&rows[i]); a.Reason != nil {
+			rows[i].Notes = []string{noExact(a.Reason)}
 		}
 	}
 	return rows, nil

@@ -32,6 +32,9 @@ func (o *Options) effort() exact.Effort {
 	if o.Exact {
 		return exact.Full
 	}
+	if o.SkipExact {
+		return exact.None
+	}
 	return exact.Cheap
 }
 

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 )
@@ -51,7 +52,7 @@ type Job struct {
 
 	began   time.Time
 	workers []*worker
-	exact   []float64
+	exact   []exact.Answer
 }
 
 // New plans a job. Its time counts from here.
@@ -177,7 +178,7 @@ func (j *Job) shortfall(ctx context.Context, s *State) (growth float64) {
 		need := (a.High - a.Low) / 2 / (j.Precision * math.Abs(a.Estimate.Estimate))
 		switch {
 		case a.Low == a.High || a.Final:
-		case a.Unvaried && a.Estimate.Estimate == 0 && (q.Kind.Traits().Timed && q.Time == 0 || j.exactValues(ctx)[i] == 0):
+		case a.Unvaried && a.Estimate.Estimate == 0 && (q.Kind.Traits().Timed && q.Time == 0 || !j.SkipExact && j.exactValues(ctx)[i].Value == 0):
 		case a.Shaky || math.IsNaN(need):
 			growth = max(growth, 2)
 		default:

@@ -27,9 +27,8 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 		if a.Method == plan.Rare {
 			r.Method = plan.Rare
 		}
-		if x := exacts[i]; !math.IsNaN(x) {
-			row.Exact = new(result.Value(x))
-			if farOutside(x, a) {
+		if exacts != nil && exacts[i].Reason == nil {
+			if exacts[i].Fill(row); farOutside(exacts[i], a) {
 				row.Notes = append(row.Notes, "the exact value lies far outside the interval: the runs have missed something rare, so trust the exact value")
 			}
 		}
@@ -51,22 +50,20 @@ func FillRow(row *result.Row, a plan.Answer, runs int64) {
 }
 
 // farOutside is true once in a billion sound results.
-func farOutside(x float64, a plan.Answer) bool {
+func farOutside(truth exact.Answer, a plan.Answer) bool {
+	x := truth.Value
 	if math.IsInf(x, 0) {
 		return x < a.Low || x > a.High
 	}
-	slack := 6*a.Stderr + 1e-9*math.Abs(x)
+	slack := 6*a.Stderr + 1e-9*math.Abs(x) + truth.Error
 	return x < a.Low-slack || x > a.High+slack
 }
 
-// exactValues has NaN where there is none. The work is small and bounded, so
-// it is done even after an interrupt.
-func (j *Job) exactValues(ctx context.Context) []float64 {
+// exactValues is nil if they are skipped. The work is small and bounded, so it
+// is done even after an interrupt.
+func (j *Job) exactValues(ctx context.Context) []exact.Answer {
 	if j.exact == nil && !j.SkipExact {
-		j.exact, _, _ = exact.Solve(context.WithoutCancel(ctx), j.Plan.Model, j.Plan.Queries, exact.Cheap)
-	}
-	if j.exact == nil {
-		j.exact = slices.Repeat([]float64{math.NaN()}, len(j.Plan.Queries))
+		j.exact, _ = exact.Answers(context.WithoutCancel(ctx), j.Plan.Model, j.Plan.Queries, exact.Cheap)
 	}
 	return j.exact
 }

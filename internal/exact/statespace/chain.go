@@ -65,6 +65,7 @@ const (
 	Relieving                       // the share of them whose failure would bring the system up
 	FailureRateOf                   // system failures per time that are due to cause Of
 	DownOf                          // 1 if the system is down because of cause Of
+	NodeDown                        // 1 if the unit or block Of is down
 )
 
 // Request says which chain to build.

@@ -1,11 +1,17 @@
 package statespace
 
+import "github.com/mcsim/mcsim/internal/spec"
+
 // level returns the part of a reward that can be read off the present state.
 func (s *scout) level(r Reward) float64 {
 	m := s.here
 	switch r.Kind {
 	case Down, DownOf:
 		if m.Down() && (r.Kind == Down || m.Blame() == r.Of) {
+			return 1
+		}
+	case NodeDown:
+		if m.IsDown(spec.Node(r.Of)) {
 			return 1
 		}
 	case Capacity:

@@ -16,14 +16,19 @@ var csvHeader = []string{
 }
 
 // CSV writes a result with one line for each row. The columns are always the
-// same, followed by one for each param that differs between rows.
+// same, followed by one for each param that differs between rows, and by
+// exact_error if a row has one.
 func CSV(r *result.Result) string {
 	params, header := Swept(r), slices.Clone(csvHeader)
 	for _, name := range params {
-		if slices.Contains(csvHeader, name) {
+		if slices.Contains(csvHeader, name) || name == "exact_error" {
 			name = "params." + name
 		}
 		header = append(header, CSVText(name))
+	}
+	bounded := slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.ExactError != nil })
+	if bounded {
+		header = append(header, "exact_error")
 	}
 	number := func(v *result.Value) string {
 		if v == nil {
@@ -52,6 +57,9 @@ func CSV(r *result.Result) string {
 		}
 		for _, name := range params {
 			record = append(record, number(param(r, row, name)))
+		}
+		if bounded {
+			record = append(record, number(row.ExactError))
 		}
 		records = append(records, record)
 	}

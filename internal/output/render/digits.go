@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/mcsim/mcsim/result"
 )
 
 // Full writes a number with every digit that is needed to read it back.
@@ -210,4 +212,12 @@ func Instants(times []float64) []string {
 		written[i] = round(t, place, nearest).write(scientific(last))
 	}
 	return written
+}
+
+// soundDigits is how many digits of a row's exact value to show: none that its error spoils.
+func soundDigits(row *result.Row) int {
+	if row.Exact == nil || row.ExactError == nil || *row.Exact == 0 || *row.ExactError == 0 {
+		return ExactDigits
+	}
+	return min(max(exponent(float64(*row.Exact))-exponent(float64(*row.ExactError))+1, 1), ExactDigits)
 }

@@ -174,7 +174,7 @@ func figures(r *result.Result) []Column {
 	}
 	return []Column{
 		estimates, intervals,
-		column(r, "exact", false, func(row *result.Row) string { return optional(row.Exact, ExactDigits) }),
+		column(r, "exact", false, func(row *result.Row) string { return optional(row.Exact, soundDigits(row)) }),
 		column(r, "elasticity", false, func(row *result.Row) string {
 			if row.Elasticity == nil {
 				return ""

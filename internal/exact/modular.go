@@ -1,0 +1,330 @@
+package exact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact/bdd"
+	"github.com/mcsim/mcsim/internal/exact/curve"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/numeric/quadrature"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
+)
+
+// errNoFactoring leaves a query to the chain of the whole plant, if it has one.
+var errNoFactoring = errors.New("the measure does not follow from the plant's modules")
+
+// noFactoring says why.
+func noFactoring(why string, args ...any) Answer {
+	return noAnswer(fmt.Errorf("%w, since %s", errNoFactoring, fmt.Sprintf(why, args...)))
+}
+
+// divided is a plant that has been taken apart, for one kind of history. The
+// chance that it is down is its structure function of the chances of its modules
+// (Birnbaum and Esary, "Modules of coherent binary systems", 1965).
+type divided struct {
+	*structure.Analysis
+	ctx    context.Context
+	span   spec.Span // FirstLife, or Window for the others
+	limits limits
+	budget *work.Budget
+
+	reportTimes []float64
+
+	modules  []module
+	moduleOf []int // of each unit
+	classes  []*class
+	diagram  *bdd.Diagram
+	// The chances of the diagram's variables at the time last looked at.
+	points   []*curve.Point
+	down, up []float64
+	given    []bdd.Conditional
+	relative float64 // bounds the relative error of given
+}
+
+// module is one of the plant's, with what it shares with those that are identical.
+type module struct {
+	structure.Module
+	*class
+	causes   []int // as in structure.Extract
+	variable int   // its first in the diagram
+}
+
+func solveModular(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
+	d := &divided{Analysis: structure.Analyze(m), ctx: ctx, span: spec.Window, limits: l, budget: work.NewBudget(ctx, l.modular)}
+	if queries[0].Kind.Traits().Span == spec.FirstLife {
+		d.span = spec.FirstLife
+	}
+	if err := d.divide(); err != nil {
+		return slices.Repeat([]Answer{noAnswer(err)}, len(queries))
+	}
+	if d.span == spec.FirstLife {
+		return d.firstLife(queries)
+	}
+	var timed, untimed []int
+	for i, q := range queries {
+		if q.Kind.Traits().Timed {
+			timed = append(timed, i)
+		} else {
+			untimed = append(untimed, i)
+		}
+	}
+	answers := make([]Answer, len(queries))
+	answerSome(answers, queries, untimed, d.longRun)
+	answerSome(answers, queries, timed, d.window)
+	return answers
+}
+
+func (d *divided) divide() error {
+	parts := d.Modules(d.span)
+	if len(parts) == 1 && len(d.Units) > 1 && statespace.Check(d.Model) == nil {
+		return errNoFactoring
+	}
+	d.moduleOf = make([]int, len(d.Units))
+	known := map[string]*class{}
+	for i, p := range parts {
+		for _, u := range p.Units {
+			d.moduleOf[u] = i
+		}
+		m := module{Module: p}
+		if i > 0 && d.isTwin(p, parts[i-1]) {
+			m.class, m.causes = d.modules[i-1].class, d.modules[i-1].causes
+		} else {
+			x := d.Extract(p)
+			m.class, m.causes = d.classOf(x, p, known), x.Causes
+		}
+		m.copies++
+		d.modules = append(d.modules, m)
+	}
+	for i := range d.modules {
+		if m := &d.modules[i]; m.joint != nil {
+			if err := d.findPatterns(m); err != nil {
+				return explain(d.Model, m.Module, err)
+			}
+		}
+	}
+	for _, c := range d.classes {
+		c.points = make([]curve.Point, max(c.variables(), 1))
+	}
+	for _, m := range d.modules {
+		for k := range m.variables() {
+			d.points = append(d.points, &m.points[k])
+		}
+	}
+	f := d.function()
+	d.down, d.up = make([]float64, len(f.Variables)), make([]float64, len(f.Variables))
+	var err error
+	d.diagram, err = bdd.Compile(d.budget, f, bdd.DefaultMaxNodes)
+	return err
+}
+
+// isTwin reports whether two modules are bare units of one component.
+func (d *divided) isTwin(a, b structure.Module) bool {
+	return len(a.Units)+len(b.Units) == 2 && len(a.Blocks)+len(b.Blocks) == 0 && d.Units[a.Units[0]].Component == d.Units[b.Units[0]].Component
+}
+
+// classOf makes identical modules share their solution. Outputs that are all in
+// series count as one.
+func (d *divided) classOf(x structure.Extract, p structure.Module, known map[string]*class) *class {
+	c := &class{Extract: x, inSystem: len(p.Outputs) > 0, first: p}
+	if len(p.Outputs) > 1 && slices.ContainsFunc(p.Outputs, func(n spec.Node) bool { return !d.InSeries(n) }) {
+		c.joint = &joint{}
+	} else if key := x.Fingerprint(); key != "" && c.inSystem {
+		if known[key] != nil {
+			return known[key]
+		}
+		known[key] = c
+	}
+	c.analysis = structure.Analyze(x.Model)
+	d.classes = append(d.classes, c)
+	return c
+}
+
+// function returns the system's function of independent variables: one for a
+// module with one output, and several for the patterns of a joint one.
+func (d *divided) function() *structure.Function {
+	var outputs []spec.Node
+	variables := 0
+	for i := range d.modules {
+		m := &d.modules[i]
+		m.variable, variables, outputs = variables, variables+m.variables(), append(outputs, m.Outputs...)
+	}
+	ofOutputs, f := d.Function(outputs), &structure.Function{Variables: make([]spec.Node, variables)}
+	var inputs []structure.Input
+	for _, m := range d.modules {
+		if m.joint != nil {
+			inputs = append(inputs, m.joint.encode(f, m.variable)...)
+			continue
+		}
+		for range m.Outputs {
+			inputs = append(inputs, structure.Input(m.variable))
+		}
+	}
+	for _, g := range ofOutputs.Gates {
+		for k, in := range g.Inputs {
+			g.Inputs[k] = inputs[in]
+		}
+		inputs = append(inputs, addGate(f, g))
+	}
+	f.Top = inputs[ofOutputs.Top]
+	return f
+}
+
+func addGate(f *structure.Function, g structure.Gate) structure.Input {
+	f.Gates = append(f.Gates, g)
+	return structure.Input(len(f.Variables) + len(f.Gates) - 1)
+}
+
+// follow gives each class that is wanted its curve.
+func (d *divided) follow(wanted func(*class) bool, solve func(*class) error) error {
+	for _, c := range d.classes {
+		if c.At = nil; !wanted(c) {
+			continue
+		}
+		if err := solve(c); err != nil {
+			return explain(d.Model, c.first, err)
+		}
+	}
+	return nil
+}
+
+// status is how the system stands at one time.
+type status struct{ down, up Answer }
+
+// lookAt brings the modules to a time, and returns how the system stands.
+func (d *divided) lookAt(t float64) (status, error) {
+	if err := d.budget.Spend(d.diagram.Work() + 10*float64(len(d.down)) + 60*float64(len(d.classes))); err != nil {
+		return status{}, err
+	}
+	// A chance from the diagram is a sum of products with at most one factor from
+	// each variable, so their relative errors add up, and so does the rounding.
+	rounding := 0x1p-51 * float64(len(d.down)+8)
+	d.relative, d.given = rounding, nil
+	for _, c := range d.classes {
+		if err := c.lookAt(t); err != nil {
+			return status{}, explain(d.Model, c.first, err)
+		}
+		for _, p := range c.points[:c.variables()] {
+			if p.Error > 0 {
+				d.relative += float64(c.copies) * min(p.Error/min(p.Down, p.Up), 1)
+			}
+		}
+	}
+	for v, p := range d.points {
+		d.down[v], d.up[v] = p.Down, p.Up
+	}
+	down, up := d.diagram.Probability(d.down, d.up)
+	doubt := min(down, up) * d.relative
+	if d.relative > 4*chainError {
+		// To the first order, an error counts only times its module's Birnbaum importance.
+		doubt = min(down, up) * rounding
+		for v, given := range d.conditionals() {
+			doubt += math.Abs(given.Birnbaum) * d.points[v].Error
+		}
+	}
+	return status{Answer{Value: down, Error: doubt}, Answer{Value: up, Error: doubt}}, nil
+}
+
+// conditionals returns those of each variable, as last looked at.
+func (d *divided) conditionals() []bdd.Conditional {
+	if d.given == nil {
+		_ = d.budget.Spend(min(4*d.diagram.Work(), d.budget.Left())) // the next look meets the limit
+		d.given = d.diagram.Conditionals(d.down, d.up)
+	}
+	return d.given
+}
+
+// unavailable and available are the chances of a status.
+func (s status) unavailable() Answer { return part(s.down, s.up, 1) }
+func (s status) available() Answer   { return part(s.up, s.down, 1) }
+
+// countsFailures says why the system's failures cannot be counted from those of the modules, or has no Reason.
+func (d *divided) countsFailures() Answer {
+	for _, c := range d.classes {
+		name := c.Components[0].Name
+		switch {
+		case !c.inSystem:
+		case c.Sudden:
+			return noFactoring("%q can fail at a fixed time", name)
+		case len(d.down) > 1 && c.hasPlannedOutages():
+			return noFactoring("%q has planned outages", name)
+		case c.joint != nil && c.joint.flows == nil:
+			return noFactoring("%q is coupled with units in other blocks", name)
+		}
+	}
+	if !d.All().Within(structure.Classic) {
+		return noFactoring("a repair can make the system fail")
+	}
+	return Answer{}
+}
+
+// failureRate returns the system's failures per time, as last looked at: each
+// module's own, times the chance that it is critical (Vesely, Nuclear Engineering
+// and Design 13, 1970).
+func (d *divided) failureRate() (rate Answer) {
+	for i := range d.modules {
+		switch m := &d.modules[i]; {
+		case m.joint != nil:
+			rate = rate.plus(1, d.jointFailureRate(m))
+		case m.inSystem:
+			rate = rate.plus(1, d.throughModule(m, Answer{Value: m.points[0].Rate, Error: m.points[0].RateError}))
+		}
+	}
+	return rate
+}
+
+// throughModule multiplies something about a module by the chance that the module is critical.
+func (d *divided) throughModule(m *module, own Answer) Answer {
+	b := d.birnbaum(m)
+	if own.Reason != nil || b.Value == 0 {
+		return Answer{Reason: own.Reason}
+	}
+	return Answer{Value: b.Value * own.Value, Error: math.Abs(b.Value)*own.Error + b.Error*math.Abs(own.Value)}
+}
+
+func (d *divided) birnbaum(m *module) Answer {
+	if !m.inSystem {
+		return Answer{}
+	}
+	return d.conditional(d.conditionals()[m.variable].Birnbaum)
+}
+
+// conditional gives a chance from the diagram its error.
+func (d *divided) conditional(chance float64) Answer {
+	return Answer{Value: chance, Error: math.Abs(chance) * d.relative}
+}
+
+// breaks lists the times at which a module's curve is not smooth.
+func (d *divided) breaks(until float64) ([]float64, error) {
+	var all []float64
+	for _, c := range d.classes {
+		if !c.inSystem || c.Breaks == nil && c.Period == 0 {
+			continue
+		}
+		own, err := c.breaks(until)
+		if err == nil {
+			err = d.budget.Spend(100 * float64(len(own)))
+		}
+		if err != nil {
+			return nil, err
+		}
+		if all = append(all, own...); len(all) > mostBreaks {
+			slices.Sort(all)
+			if all = slices.Compact(all); len(all) > mostBreaks {
+				return nil, work.ErrLimit
+			}
+		}
+	}
+	slices.Sort(all)
+	return slices.Compact(all), nil
+}
+
+const mostBreaks = 1 << 22
+
+func toSum(a Answer) quadrature.Sum   { return quadrature.Sum{Value: a.Value, Error: a.Error} }
+func fromSum(s quadrature.Sum) Answer { return Answer{Value: s.Value, Error: s.Error} }

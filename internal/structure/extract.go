@@ -1,0 +1,140 @@
+package structure
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// Extract is a module as a model of its own. It has no money but the costs of its work.
+type Extract struct {
+	// Model has the module's output as its system, or the series of several.
+	*spec.Model
+	Outputs []spec.Node
+	// Causes has the place in the whole plant of each component, and then of each
+	// common cause, which the plant too numbers after its components.
+	Causes []int
+}
+
+// Extract copies a module out of the plant. A module holds either one unit of a
+// component or all of them, since no rule names only some.
+func (a *Analysis) Extract(module Module) Extract {
+	x := &extraction{whole: a, nodes: map[spec.Node]spec.Node{}}
+	x.Model = &spec.Model{File: a.File, TimeUnit: a.TimeUnit, IsDiagram: a.IsDiagram, Pause: a.Pause}
+	var features Features
+	for i, n := range slices.Concat(module.Units, module.Blocks) {
+		x.nodes[n], features = spec.Node(i), features|a.own[n]
+	}
+	x.copyUnits(module.Units)
+	for _, n := range module.Blocks {
+		b := *a.Block(n)
+		b.Name, b.Members = a.NodeName(n), x.renumber(b.Members)
+		x.Blocks = append(x.Blocks, b)
+	}
+	if features.Any(CommonCause | Trigger | Restriction) {
+		x.copyChains()
+	}
+	x.Outputs = x.renumber(module.Outputs)
+	top := x.Outputs
+	if len(top) == 0 { // it lies outside the system, where all that is a member of nothing is in service
+		top = x.renumber(slices.DeleteFunc(slices.Concat(module.Units, module.Blocks), func(n spec.Node) bool {
+			return slices.ContainsFunc(a.parents[n], x.has)
+		}))
+	}
+	if x.System = top[0]; len(top) > 1 {
+		x.System = spec.Node(x.Nodes())
+		x.Blocks = append(x.Blocks, spec.Block{Kind: spec.Series, Members: top, Need: len(top), SwitchSuccess: 1})
+	}
+	return x.Extract
+}
+
+// Alone returns a model of one unit of a component, always in service, with a
+// crew and parts to hand, and with none of the rate that goes to common causes.
+func (a *Analysis) Alone(component int) *spec.Model {
+	c := a.Components[component]
+	c.First, c.Count, c.Crew, c.Stock = 0, 1, spec.None, spec.None
+	if a.own[a.Components[component].First].Any(CommonCause) {
+		c.Life = a.OwnLives()[component]
+	}
+	return &spec.Model{File: a.File, TimeUnit: a.TimeUnit, Components: []spec.Component{c}, Units: []spec.Unit{{Name: c.Name}}}
+}
+
+type extraction struct {
+	Extract
+	whole *Analysis
+	nodes map[spec.Node]spec.Node
+}
+
+func (x *extraction) has(n spec.Node) bool {
+	_, ok := x.nodes[n]
+	return ok
+}
+
+func (x *extraction) renumber(nodes []spec.Node) []spec.Node {
+	own := make([]spec.Node, len(nodes))
+	for i, n := range nodes {
+		own[i] = x.nodes[n]
+	}
+	return own
+}
+
+func (x *extraction) copyUnits(units []spec.Node) {
+	var crews, stocks []int
+	for i, u := range units {
+		unit := x.whole.Units[u]
+		if i == 0 || x.Causes[len(x.Causes)-1] != unit.Component {
+			c := x.whole.Components[unit.Component]
+			c.First, c.Count = i, 0
+			if len(units) == 1 {
+				c.Crew = spec.None // it never waits for one
+			}
+			c.Crew, c.Stock = placeIn(&crews, c.Crew), placeIn(&stocks, c.Stock)
+			x.Components, x.Causes = append(x.Components, c), append(x.Causes, unit.Component)
+		}
+		unit.Component = len(x.Components) - 1
+		x.Components[unit.Component].Count++
+		x.Units = append(x.Units, unit)
+	}
+	for _, i := range crews {
+		x.Crews = append(x.Crews, x.whole.Crews[i])
+	}
+	for _, i := range stocks {
+		x.Stocks = append(x.Stocks, x.whole.Stocks[i])
+	}
+}
+
+// placeIn returns the place of a crew or a stock in a list, to which it adds a new one.
+func placeIn(list *[]int, i int) int {
+	if i != spec.None && !slices.Contains(*list, i) {
+		*list = append(*list, i)
+	}
+	return slices.Index(*list, i)
+}
+
+func (x *extraction) copyChains() {
+	for i, cause := range x.whole.CommonCauses {
+		if len(cause.Components) == 0 || !x.has(spec.Node(x.whole.Components[cause.Components[0]].First)) {
+			continue
+		}
+		cause.Components = slices.Clone(cause.Components)
+		for k, c := range cause.Components {
+			cause.Components[k] = x.Units[x.nodes[spec.Node(x.whole.Components[c].First)]].Component
+		}
+		x.CommonCauses, x.Causes = append(x.CommonCauses, cause), append(x.Causes, len(x.whole.Components)+i)
+	}
+	for _, d := range x.whole.Dependencies {
+		if x.has(d.Trigger) {
+			d.Trigger, d.Fails = x.nodes[d.Trigger], x.renumber(d.Fails)
+			x.Dependencies = append(x.Dependencies, d)
+		}
+	}
+	own := func(lists [][]spec.Node) (kept [][]spec.Node) {
+		for _, members := range lists {
+			if x.has(members[0]) {
+				kept = append(kept, x.renumber(members))
+			}
+		}
+		return kept
+	}
+	x.Sequences, x.Exclusions = own(x.whole.Sequences), own(x.whole.Exclusions)
+}

@@ -78,7 +78,7 @@ func (r *reader) addUnits(c *spec.Component, at *node) {
 func (r *reader) readBehaviour(c *spec.Component, rec record) {
 	c.Capacity = rec.numberOr("capacity", aFactor, 1)
 	c.Dormancy = rec.numberOr("dormancy", aFactor, 0)
-	c.FailedAtStart = rec.numberOr("failed_at_start", aShare, 0)
+	r.readChance(c, rec)
 	for _, n := range rec.list("overload") {
 		c.Overload = append(c.Overload, r.number(n, rec.what("overload"), aFactor).Value)
 	}

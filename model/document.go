@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/galileo"
+	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -21,6 +22,7 @@ const (
 	maxParams      = 300_000
 	maxMemberships = 1_000_000
 	maxDepth       = expr.MaxDepth
+	maxHeight      = 100_000 // of blocks, each a member of the next
 	maxTimes       = expr.MaxRange
 	maxClaims      = 1_000_000
 	maxNameLength  = 200
@@ -39,12 +41,20 @@ type document struct {
 	root     *node
 	params   map[string]expr.Quantity // as the file gives them; nil during the first reading
 	warnings []string                 // those that no change affects
+
+	system    string // the block or gate that takes the place of the file's system
+	study     *openpsa.Study
+	converted *openpsa.Conversion // prints the YAML of a study, on demand
+	undecided error               // why a study has no root yet
 }
 
 // fault places a message in the document.
 func (doc *document) fault(at yamltree.Position, message string) *Error {
 	if doc.places != nil {
 		return doc.places.fault(at.Line, message)
+	}
+	if doc.study != nil {
+		return doc.faultInStudy(at, message)
 	}
 	return &Error{doc.file, at.Line, at.Column, message}
 }
@@ -66,6 +76,9 @@ func (doc *document) parse() error {
 	if galileo.IsTree(doc.file) {
 		return doc.parseFaultTree(decoded)
 	}
+	if openpsa.IsModel(doc.file) {
+		return doc.parseOpenPSA(decoded)
+	}
 	root, fault := yamltree.Parse(decoded)
 	if fault != nil {
 		return doc.fault(fault.Position, fault.Message)
@@ -81,6 +94,10 @@ func read(doc *document) (_ *Model, err error) {
 		return nil, err
 	}
 	r := doc.newReader(overrides{})
+	if doc.undecided != nil {
+		r.m.Undecided = doc.undecided
+		return origin{doc: doc}.seal(r.m), nil
+	}
 	s := r.model()
 	unused := r.unusedParams()
 	s.Warnings = slices.Insert(s.Warnings, len(doc.warnings), unused...)

@@ -11,7 +11,7 @@ import (
 // the line of the tree that it comes from, so that all later messages name it.
 func (doc *document) parseFaultTree(source string) error {
 	file := doc.file
-	converted, refusal := galileo.Convert(file, source)
+	converted, refusal := galileo.Convert(file, source, doc.system)
 	if refusal != nil {
 		return &Error{File: file, Line: refusal.Line, Message: refusal.Message}
 	}

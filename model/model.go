@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 )
@@ -22,14 +23,30 @@ type Model spec.Sealed
 
 // data is empty for a nil or zero Model.
 func (m *Model) data() *spec.Model {
-	if (*spec.Sealed)(m).Check() != nil {
+	if m == nil || spec.Open((*spec.Sealed)(m)) == nil {
 		return &spec.Model{}
 	}
 	return spec.Open((*spec.Sealed)(m))
 }
 
-// Load reads the model in a file.
+// LoadFiles reads a model that is in several Open-PSA files, or any model in one.
+// The first file names it.
+func LoadFiles(paths ...string) (*Model, error) {
+	switch len(paths) {
+	case 0:
+		return nil, &Error{Message: "no file is given"}
+	case 1:
+		return Load(paths[0])
+	}
+	return loadOpenPSA(paths)
+}
+
+// Load reads the model in a file; see [Parse] for the formats. An Open-PSA file
+// may include others from its folder.
 func Load(path string) (*Model, error) {
+	if openpsa.IsModel(path) {
+		return loadOpenPSA([]string{path})
+	}
 	source, err := readFile(path)
 	if err != nil {
 		if named, ok := errors.AsType[*fs.PathError](err); ok {
@@ -52,7 +69,9 @@ func readFile(path string) ([]byte, error) {
 
 // Parse reads a model from the contents of a file. The name appears in errors,
 // and names the model if the file does not. If it ends in .dft, the file is a
-// Galileo fault tree; see docs/fault-trees.md.
+// Galileo fault tree, and if in .xml an Open-PSA model; see docs/fault-trees.md.
+// An Open-PSA model that has several top gates, or parts that are not supported,
+// is read, but whatever is asked of it is refused until [Changes] name its System.
 func Parse(name string, source []byte) (*Model, error) {
 	return read(&document{file: name, source: bytes.Clone(source)})
 }
@@ -62,16 +81,26 @@ type Changes struct {
 	Params        map[string]float64
 	Times, Levels []float64
 	Measures      []string
+	// System names the block, gate or component to take as the system.
+	System string
 }
 
 // With returns a new model with the changes made on top of any earlier ones.
 // Params that are defined from a changed param follow it.
 func (m *Model) With(c Changes) (_ *Model, err error) {
 	defer catch(&err)
-	if err := (*spec.Sealed)(m).Check(); err != nil {
-		return nil, &Error{Message: err.Error()}
+	if m.data().Origin == nil {
+		return nil, &Error{Message: (*spec.Sealed)(m).Check().Error()}
 	}
 	o := originOf(m.data())
+	if c.System != "" {
+		if o.doc, err = o.doc.withSystem(c.System); err != nil {
+			return nil, err
+		}
+	}
+	if o.doc.undecided != nil {
+		return nil, o.doc.undecided
+	}
 	o.overrides = o.overrides.with(c, o.doc.newReader(overrides{}))
 	return o.seal(o.doc.newReader(o.overrides).model()), nil
 }
@@ -121,12 +150,17 @@ func (m *Model) Name() string { return m.data().Name }
 func (m *Model) Description() string { return m.data().Description }
 
 // YAML returns the text of a model file: the one that was read, the conversion
-// of a fault tree, or the values that [New] was given. It holds no [Changes].
+// of a fault tree, or the values that [New] was given. It holds no [Changes],
+// except that a fault tree is converted for its System.
 func (m *Model) YAML() string {
-	if o, ok := m.data().Origin.(origin); ok {
-		return o.doc.yaml
+	o, ok := m.data().Origin.(origin)
+	switch {
+	case !ok:
+		return ""
+	case o.doc.converted != nil:
+		return o.doc.converted.YAML(o.doc.file, m.Name())
 	}
-	return ""
+	return o.doc.yaml
 }
 
 // Params returns the values of the params, in a map that the caller may keep.

@@ -59,29 +59,32 @@ func (l *layout) sortBlocks() {
 	}
 }
 
+// onPath is the height of a block while those under it are measured.
+const onPath = -1
+
 // measureHeight refuses cycles and deep nesting. path leads down to d.
 func (l *layout) measureHeight(d *draft, path []*draft) int {
 	if d.height > 0 {
 		return d.height
 	}
-	if start := slices.Index(path, d); start >= 0 {
+	if d.height == onPath {
 		var names []string
-		for _, above := range path[start:] {
+		for _, above := range path[slices.Index(path, d):] {
 			if above.Name != "" {
 				names = append(names, text.Quote(above.Name))
 			}
 		}
 		l.fail(d.rec.node, "%s contains itself, in the cycle %s -> %s", d.rec.where, strings.Join(names, " -> "), names[0])
 	}
-	path = append(path, d)
+	path, d.height = append(path, d), onPath
 	below := 0
 	for _, m := range d.members {
-		if m.block != nil && len(path) <= maxDepth {
+		if m.block != nil && len(path) <= maxHeight {
 			below = max(below, l.measureHeight(m.block, path))
 		}
 	}
-	if d.height = below + 1; d.height > maxDepth || len(path) > maxDepth {
-		l.fail(d.rec.node, "%s passes the limit of nesting %d deep", d.rec.where, maxDepth)
+	if d.height = below + 1; d.height > maxHeight || len(path) > maxHeight {
+		l.fail(d.rec.node, "%s passes the limit of nesting %d deep", d.rec.where, maxHeight)
 	}
 	return d.height
 }

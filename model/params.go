@@ -123,7 +123,9 @@ type site struct {
 
 func (s site) Lookup(name string) (expr.Quantity, bool) {
 	i, ok := s.r.params.index[name]
-	if !ok {
+	if !ok && name == expr.ReportTime {
+		return s.r.reportTime(s.at), true
+	} else if !ok {
 		return expr.Quantity{}, false
 	}
 	s.r.params.used[i] = true

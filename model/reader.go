@@ -18,24 +18,27 @@ type reader struct {
 	overrides overrides
 	m         *spec.Model
 
+	top   record
 	unit  expr.TimeUnit
 	scope *scope
 
 	params, components, crews, stocks *directory
 
-	parts      []part    // by component
-	levels     []float64 // as the file gives them
-	priced     bool      // some key gives an amount of money
-	subjects   map[spec.Kind]map[string]int
-	warned     map[*node]bool
-	work, ties int // counted against maxWork and maxMemberships
+	parts        []part    // by component
+	times        []float64 // known early only if a number depends on them
+	readingTimes bool
+	levels       []float64 // as the file gives them
+	priced       bool      // some key gives an amount of money
+	subjects     map[spec.Kind]map[string]int
+	warned       map[*node]bool
+	work, ties   int // counted against maxWork and maxMemberships
 }
 
 func (doc *document) newReader(o overrides) *reader {
 	return &reader{
 		doc:       doc,
 		overrides: o,
-		m:         &spec.Model{File: doc.file, Source: doc.source, Set: o.params, Warnings: slices.Clone(doc.warnings)},
+		m:         &spec.Model{File: doc.file, Source: doc.source, Set: o.params, Chosen: doc.system, Warnings: slices.Clone(doc.warnings)},
 		subjects:  map[spec.Kind]map[string]int{},
 		warned:    map[*node]bool{},
 	}
@@ -62,6 +65,7 @@ func (r *reader) warn(at *node, format string, args ...any) {
 
 func (r *reader) model() *spec.Model {
 	top := r.record(r.doc.root, modelForm, "the model")
+	r.top = top
 	r.readHeading(top)
 	r.readParams(top)
 	if n := top.get("when_down"); n != nil {
@@ -74,9 +78,13 @@ func (r *reader) model() *spec.Model {
 	}
 	r.readEconomics(top)
 	r.readQuestions(top)
+	if r.m.Momentary != "" {
+		top.forbid("do not go with "+expr.ReportTime, "claims")
+	}
 	for i, n := range top.list("claims") {
 		r.readClaim(r.record(n, claimForm, fmt.Sprintf("claim %d", i+1)))
 	}
+	r.takeSystem()
 	return r.m
 }
 
@@ -140,11 +148,8 @@ func (r *reader) readEconomics(top record) {
 // readQuestions reads what is to be reported, and when.
 func (r *reader) readQuestions(top record) {
 	m := r.m
-	times := top.get("times")
-	timesToCome := times != nil && times.Kind == yamltree.List && len(times.Items) == 0
-	if times != nil && !timesToCome {
-		m.Times = r.ascending(r.numbers(times, "times", aTime), "times", aTime)
-	}
+	m.Times = r.writtenTimes()
+	timesToCome := top.has("times") && m.Times == nil
 	r.levels = []float64{0.9} // the B10 life
 	if n := top.get("levels"); n != nil {
 		r.levels = r.ascending(r.numbers(n, "levels", aLevel), "levels", aLevel)
@@ -168,6 +173,15 @@ func (r *reader) readQuestions(top record) {
 	if r.overrides.measures != nil {
 		m.Measures = r.overrides.measures
 	}
+}
+
+// writtenTimes is nil if the file has no times, or an empty list of them.
+func (r *reader) writtenTimes() []float64 {
+	times := r.top.get("times")
+	if times == nil || times.Kind == yamltree.List && len(times.Items) == 0 {
+		return nil
+	}
+	return r.ascending(r.numbers(times, "times", aTime), "times", aTime)
 }
 
 func appendNew(measures []spec.Measure, m spec.Measure) []spec.Measure {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -79,11 +80,17 @@ func refuseCommand(word string, all []*command) error {
 	return unknown("command", word, append(names, "help"))
 }
 
+// joins reports whether several operands are the files of one Open-PSA model.
+func (o operand) joins(operands []string) bool {
+	return (o.noun == modelOperand.noun || o.noun == treeOperand.noun) &&
+		!slices.ContainsFunc(operands, func(path string) bool { return !openpsa.IsModel(path) })
+}
+
 func (cmd *command) checkOperands(operands []string) error {
 	switch {
 	case len(operands) > 0 && cmd.operand.noun == "":
 		return spec.Refuse("%s takes no argument, and got %s", cmd.name, text.Quote(operands[0]))
-	case len(operands) > 1 && !cmd.operand.many:
+	case len(operands) > 1 && !cmd.operand.many && !cmd.operand.joins(operands):
 		return spec.Refuse("%s takes one %s, and got %s and %s; a value with spaces needs quotes",
 			cmd.name, cmd.operand.noun, text.Quote(operands[0]), text.Quote(operands[1]))
 	case slices.Contains(operands, ""):

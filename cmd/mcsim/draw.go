@@ -22,7 +22,7 @@ func drawCommand() *command {
 		name:     "draw",
 		summary:  "write the block or state diagram for Graphviz or Mermaid",
 		operand:  modelOperand,
-		flags:    []flag{scenarioFlag, setFlag, drawFormatFlag, outFlag, quietFlag},
+		flags:    []flag{scenarioFlag, systemFlag, setFlag, drawFormatFlag, outFlag, quietFlag},
 		examples: []string{"draw --scenario feeding-components --out plant.dot", "draw --scenario degraded --format mermaid"},
 		action:   drawModel,
 	}

@@ -10,6 +10,7 @@ import (
 	"unicode"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"
@@ -20,13 +21,14 @@ var (
 	modelOperand = operand{usage: "(MODEL | --scenario NAME)", noun: "model file"}
 
 	scenarioFlag = flag{name: "scenario", value: "NAME", usage: "use a built-in model; \"mcsim scenarios\" lists them", choices: scenarios.Names()}
+	systemFlag   = flag{name: "system", value: "NAME", usage: "take this block or gate as the system"}
 	setFlag      = flag{name: "set", value: "NAME=VALUE", usage: "change params, as in a=2,b=0.5/day; may be repeated", repeats: true}
 	timeFlag     = flag{name: "time", value: "LIST", usage: "report at these times, as in 1,10 or \"1 year\" or 0:10:1", repeats: true}
 	measureFlag  = flag{name: "measure", value: "LIST", usage: "report these measures, as in reliability,mttf", choices: measureIDs(), repeats: true}
 	levelFlag    = flag{name: "level", value: "LIST", usage: "the reliabilities at which reliable_life is taken, as in 0.9,0.5", repeats: true}
 
 	// modelFlags are those that call.loadModel reads.
-	modelFlags = []flag{scenarioFlag, setFlag, timeFlag, measureFlag, levelFlag}
+	modelFlags = []flag{scenarioFlag, systemFlag, setFlag, timeFlag, measureFlag, levelFlag}
 )
 
 func measureIDs() []string {
@@ -60,12 +62,16 @@ func (c *call) readModel() (*model.Model, error) {
 	case len(c.operands) == 0:
 		return nil, spec.Refuse("a model is needed: give a file, or --scenario NAME (\"mcsim scenarios\" lists them)")
 	}
-	path := c.operands[0]
-	if meant := meantByMissing(path); meant != "" {
-		return nil, spec.Refuse("%s: there is no such file; did you mean %s?", path, text.Quote(meant))
+	for _, path := range c.operands {
+		if meant := meantByMissing(path); meant != "" {
+			return nil, spec.Refuse("%s: there is no such file; did you mean %s?", path, text.Quote(meant))
+		}
 	}
-	c.inputs = append(c.inputs, path)
-	return model.Load(path)
+	m, err := model.LoadFiles(c.operands...)
+	if err == nil {
+		c.inputs = slices.Concat(c.inputs, c.operands, openpsa.Paths(specOf(m).File, specOf(m).Source))
+	}
+	return m, err
 }
 
 // meantByMissing returns what a path that leads to no file is likely a slip for, or "".
@@ -73,7 +79,7 @@ func meantByMissing(path string) string {
 	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) {
 		return ""
 	}
-	for _, extension := range []string{".yaml", ".yml", ".json", ".dft", ".txt"} {
+	for _, extension := range []string{".yaml", ".yml", ".json", ".dft", ".xml", ".txt"} {
 		if _, err := os.Stat(path + extension); err == nil {
 			return path + extension
 		}
@@ -86,10 +92,14 @@ func meantByMissing(path string) string {
 
 // change applies the modelFlags one at a time, so that a fault names its flag.
 func (c *call) change(m *model.Model) (*model.Model, error) {
+	if err := specOf(m).Undecided; err != nil && !c.has(systemFlag) {
+		return nil, err
+	}
 	for _, step := range []struct {
 		flag
 		read func(*model.Changes) error
 	}{
+		{systemFlag, func(to *model.Changes) error { to.System = c.text(systemFlag); return nil }},
 		{setFlag, func(to *model.Changes) (err error) { to.Params, err = settings(m, c.texts(setFlag)); return }},
 		{measureFlag, func(to *model.Changes) error { to.Measures = words(c.text(measureFlag)); return nil }},
 		{timeFlag, func(to *model.Changes) (err error) { to.Times, err = numbers(m, c.text(timeFlag), 1); return }},

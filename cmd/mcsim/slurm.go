@@ -31,13 +31,16 @@ func (c *call) simulateOnSlurm(series *variants.Series, out output) error {
 	if err != nil {
 		return err
 	}
-	modelPath := job.ModelPath()
+	modelPaths := []string{job.ModelPath()}
 	if c.has(dryRunFlag) {
-		if modelPath, err = filepath.Abs(m.File); err != nil {
-			return err
+		modelPaths = make([]string, len(c.operands))
+		for i, path := range c.operands {
+			if modelPaths[i], err = filepath.Abs(path); err != nil {
+				return err
+			}
 		}
 	}
-	if job.Command, err = c.taskCommand(series, modelPath); err != nil {
+	if job.Command, err = c.taskCommand(series, modelPaths); err != nil {
 		return err
 	}
 	if err := job.Check(c.ctx); err != nil {
@@ -80,14 +83,14 @@ func (c *call) slurmJob(series *variants.Series) (*slurm.Job, error) {
 }
 
 // taskCommand is this command line, with only the flags that define the job.
-func (c *call) taskCommand(series *variants.Series, modelPath string) ([]string, error) {
+func (c *call) taskCommand(series *variants.Series, modelPaths []string) ([]string, error) {
 	program, err := os.Executable()
 	words := []string{program, "run"}
 	if len(series.Axes) > 0 {
 		words[1] = "sweep"
 	}
 	if !c.has(scenarioFlag) {
-		words = append(words, modelPath)
+		words = append(words, modelPaths...)
 	}
 	for _, f := range slices.Concat(modelFlags, []flag{overValuesFlag, runsFlag, seedFlag, confidenceFlag, engineFlag, methodFlag}) {
 		if !c.has(f) {

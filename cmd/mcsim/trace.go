@@ -19,7 +19,7 @@ func traceCommand() *command {
 		name:     "trace",
 		summary:  "tell the events of one run in words",
 		operand:  modelOperand,
-		flags:    slices.Concat([]flag{scenarioFlag, setFlag, untilFlag, seedFlag, limitFlag}, outputFlags),
+		flags:    slices.Concat([]flag{scenarioFlag, systemFlag, setFlag, untilFlag, seedFlag, limitFlag}, outputFlags),
 		examples: []string{`trace --scenario feeding-components --time "1 year" --seed 7`},
 		action:   trace,
 	}

@@ -17,12 +17,22 @@ type Model struct {
 	File   string             // the name it was read under; its extension picks the reader
 	Source []byte             // the bytes that were read
 	Set    map[string]float64 // params that override the file's
+	Chosen string             // the name of a system that overrides the file's
 	Origin any                // what package model needs to read it again with changes
 
 	Name, Description string
 	TimeUnit          string  // empty if the file names none
 	Params            []Param // in file order
 	Warnings          []string
+
+	// Undecided is set, and all below it empty, while the file has several
+	// systems and none has been chosen.
+	Undecided error
+	// Unquantified is set if the chance of some unit is not known, which leaves only cut sets.
+	Unquantified error
+	// Momentary is set, with the place, if some number depends on the report
+	// time. The model then says nothing about other times, or spans of time.
+	Momentary string
 
 	Times    []float64 // finite, not negative, ascending and distinct
 	Levels   []float64 // for reliable_life, each inside (0, 1); never empty
@@ -219,11 +229,11 @@ func Seal(m *Model) *Sealed { return &Sealed{m} }
 // Open unwraps a public model: spec.Open((*spec.Sealed)(m)).
 func Open(s *Sealed) *Model { return s.m }
 
-// Check refuses a public model that is nil or zero. Each public function that
+// Check refuses a public model that is nil, zero or without a system. Each public function that
 // takes a model calls it before Open.
 func (s *Sealed) Check() error {
 	if s == nil || s.m == nil {
 		return Refuse("there is no model; make one with model.Load, model.Parse or model.New")
 	}
-	return nil
+	return s.m.Undecided
 }

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/mcsim/mcsim/result"
@@ -122,6 +123,9 @@ func (m *Model) Asked() []Measure {
 
 // Queries lists the rows of the model's result, in order.
 func (m *Model) Queries() ([]Query, error) {
+	if err := cmp.Or(m.Unquantified, m.checkMoment()); err != nil {
+		return nil, err
+	}
 	var queries []Query
 	for _, measure := range m.Asked() {
 		if err := m.Applies(measure); err != nil {
@@ -149,6 +153,22 @@ func (m *Model) Queries() ([]Query, error) {
 		}
 	}
 	return queries, nil
+}
+
+// checkMoment refuses the questions that a Momentary model cannot answer.
+func (m *Model) checkMoment() error {
+	if m.Momentary == "" {
+		return nil
+	}
+	if len(m.Times) > 1 {
+		return Refuse("%s; ask for one time, not %d", m.Momentary, len(m.Times))
+	}
+	for _, measure := range m.Asked() {
+		if k := measure.Kind; k != Availability && k != Unavailability && k != StateProbability && k != Birnbaum && !k.ComparesRisk() {
+			return Refuse("%s; it has an unavailability, but no %s", m.Momentary, measure)
+		}
+	}
+	return nil
 }
 
 // reported lists the subjects that get a row. A system spends no time in its

@@ -34,6 +34,7 @@ type Job struct {
 	ModelHash string `json:"model_sha256"`
 	source    []byte
 
+	System   string             `json:"system,omitempty"`
 	Set      map[string]float64 `json:"set,omitempty"`
 	Times    []float64          `json:"times,omitempty"`
 	Levels   []float64          `json:"levels,omitempty"`
@@ -53,7 +54,7 @@ func New(s *variants.Series, changes model.Changes, shard Shard) *File {
 	m := spec.Open((*spec.Sealed)(s.Model))
 	return &File{Stream: stream, Runs: s.Limit(), Shard: shard, Job: Job{
 		ModelFile: filepath.Base(m.File), ModelHash: digest(m.Source), source: m.Source,
-		Set: changes.Params, Times: changes.Times, Levels: changes.Levels, Measures: changes.Measures, Axes: s.Axes,
+		System: m.Chosen, Set: changes.Params, Times: changes.Times, Levels: changes.Levels, Measures: changes.Measures, Axes: s.Axes,
 		Seed: s.Seed, Engine: cmp.Or(s.Engine, plan.Auto), Method: cmp.Or(s.Method, plan.Auto), Precision: s.Precision,
 	}}
 }
@@ -66,6 +67,7 @@ func (j *Job) difference(other *Job) string {
 		same bool
 	}{
 		{"the model file", j.ModelHash == other.ModelHash},
+		{"--system", j.System == other.System},
 		{"--set", maps.Equal(j.Set, other.Set)},
 		{"--time", slices.Equal(j.Times, other.Times)},
 		{"--level", slices.Equal(j.Levels, other.Levels)},
@@ -128,7 +130,7 @@ func (j *Job) model() (*model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.With(model.Changes{Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures})
+	return m.With(model.Changes{System: j.System, Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures})
 }
 
 // series sets up the job on its model.

@@ -26,6 +26,12 @@ import (
 // MaxDepth is how deep brackets and powers may nest.
 const MaxDepth = 200
 
+// The words that a model file has beside its params. A param of the same name wins.
+const (
+	ReportTime = "report_time" // the one time at which the model is asked about
+	Unknown    = "unknown"     // in place of a chance
+)
+
 // ErrNotFinite is the error for an expression that is well formed, but whose
 // value, or that of a part, is infinite or undefined.
 var ErrNotFinite = errors.New("it has no finite value (a division by zero, an overflow, or a function outside its range)")
@@ -322,39 +328,6 @@ func (p *parser) closeBracket() {
 	} else if !p.take(')') {
 		p.unexpected()
 	}
-}
-
-func (p *parser) call(word string) Quantity {
-	name := strings.ToLower(word)
-	f, ok := unary[name]
-	if !ok && name != "min" && name != "max" {
-		hint := text.DidYouMean(word, functionNames)
-		if hint == "" {
-			hint = "; the functions are " + strings.Join(functionNames, ", ")
-		}
-		p.fail("unknown function %s%s", text.Quote(word), hint)
-	}
-	a := p.nested(p.sum)
-	if ok {
-		if p.peek() == ',' {
-			p.fail("%s takes one argument, and a number takes no decimal comma", name)
-		}
-		p.closeBracket()
-		return p.join(f.apply(a.Value), a.Power*f.power, a, Quantity{})
-	}
-	if p.peek() == ')' {
-		p.fail("%s takes two or more arguments", name)
-	}
-	for p.take(',') {
-		b := p.nested(p.sum)
-		if name == "min" {
-			a = p.alike(min(a.Value, b.Value), a, b)
-		} else {
-			a = p.alike(max(a.Value, b.Value), a, b)
-		}
-	}
-	p.closeBracket()
-	return a
 }
 
 func (p *parser) number() Quantity {

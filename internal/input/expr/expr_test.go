@@ -40,7 +40,7 @@ func TestRefusals(t *testing.T) {
 		"": "ends too soon", "0,5": "decimal comma", "exp(0,5)": "decimal comma", "1 000": "thousands", "(1": "bracket",
 		"1/0": "no finite", "1/(1/0)": "no finite", "log(0)": "no finite", "sqrt(-1)": "no finite", "exp(800)": "no finite",
 		"gamma(-1)": "no finite", "1e999": "range", "1e-999": "range", ".inf": "finite", "NaN": "finite", "0x10": "unknown unit",
-		"mtfb": `did you mean "mtbf"`, "2 mtbf": "* is missing", "2 huors": `"hours"`, "ln(2)": "exp, log", "year": `"1 year"`,
+		"mtfb": `did you mean "mtbf"`, "2 mtbf": "* is missing", "2 huors": `"hours"`, "ln(2)": "log, log10", "year": `"1 year"`,
 		"1 h + 1/h": "mixes a time with a rate", "mtbf h": "is a time before", "2^(1 h)": "exponent", "max(1)": "two or more",
 		strings.Repeat("(", 1e6): "200 deep", strings.Repeat("2^", 1e6): "200 deep",
 	} {

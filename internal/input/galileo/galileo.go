@@ -39,10 +39,14 @@ func (c *Conversion) Line(inYAML int) int {
 func IsTree(file string) bool { return strings.EqualFold(filepath.Ext(file), ".dft") }
 
 // Convert converts the text of a file, or says why it cannot. The limits on a
-// model are left to the reader of the YAML.
-func Convert(file, source string) (*Conversion, *Remark) {
+// model are left to the reader of the YAML. A top that is not empty takes the
+// place of the file's top event.
+func Convert(file, source, top string) (*Conversion, *Remark) {
 	t, fault := parse(source)
 	if fault == nil {
+		if t.chosen = top != ""; t.chosen {
+			t.toplevel = word{text: top, quoted: true}
+		}
 		fault = t.link()
 	}
 	if fault == nil {

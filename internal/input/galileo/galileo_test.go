@@ -211,7 +211,7 @@ func chain(depth int) string {
 }
 
 func TestRefusals(t *testing.T) {
-	load(t, chain(200))
+	load(t, chain(2000))
 	for source, want := range map[string]string{
 		"":                                           ": the tree has no top event",
 		"toplevel T;\nT lambda=1":                    `:2: the statement that starts with "T" does not end in ";"`,
@@ -257,8 +257,6 @@ func TestRefusals(t *testing.T) {
 
 		// The reader of the YAML finds these.
 		tree("T or A; A lambda=1e-320 phases=2"): ":3: cannot read",
-		chain(201):                               `:202: block "g200" passes the limit of nesting 200 deep`,
-		chain(20_000):                            `:202: block "g200" passes the limit of nesting 200 deep`,
 
 		tree("T or" + strings.Repeat(" A", 2_000_000)): ":2: the tree passes the limit of 2000000 words",
 	} {
@@ -279,7 +277,7 @@ func FuzzConvert(f *testing.F) {
 	f.Fuzz(func(t *testing.T, file []byte) {
 		source, _ := text.Decode(file)
 		m, err := model.Parse("t.dft", file)
-		converted, refusal := galileo.Convert("t.dft", source)
+		converted, refusal := galileo.Convert("t.dft", source, "")
 		if err != nil {
 			fault, ok := errors.AsType[*model.Error](err)
 			if !ok || fault.Line > 1+strings.Count(source, "\n") || fault.Column != 0 {

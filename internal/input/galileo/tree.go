@@ -67,6 +67,7 @@ func (e *element) inputs() []*element {
 type tree struct {
 	warnings
 	toplevel word
+	chosen   bool // the top event is not that of the file
 	top      *element
 	elements []*element // in file order
 	byName   map[string]*element
@@ -114,7 +115,11 @@ func (t *tree) link() (fault *Remark) {
 	if fault = t.checkSemicolons(); fault != nil {
 		return fault
 	}
-	if t.top, fault = t.find(t.toplevel, "toplevel"); fault != nil {
+	where := "toplevel"
+	if t.chosen {
+		where = "the tree"
+	}
+	if t.top, fault = t.find(t.toplevel, where); fault != nil {
 		return fault
 	}
 	if !t.top.hasOutput() {
@@ -260,7 +265,7 @@ func (t *tree) prune() {
 		}
 	}
 	for _, e := range t.elements {
-		if !e.kept && !e.echo {
+		if !e.kept && !e.echo && !t.chosen {
 			t.warn(e.line, "%s cannot affect the top event, and is left out", e)
 		}
 	}

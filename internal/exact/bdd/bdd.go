@@ -96,9 +96,9 @@ func compile(b *work.Budget, f *structure.Function, maxOrder int32, maxNodes int
 func (d *Diagram) Work() float64 {
 	steps := 20 + 2*float64(d.variables) + d.counted
 	for _, m := range d.modules {
-		steps += 10 + 3*float64(len(m.inputs))
+		steps += 40 + 4*float64(len(m.inputs))
 		if m.table != nil {
-			steps += 3 * float64(len(m.table.branches))
+			steps += 6 * float64(len(m.table.branches))
 		}
 	}
 	return steps
@@ -126,7 +126,7 @@ func (d *Diagram) Probability(down, up []float64) (topDown, topUp float64) {
 	return top[1], top[0]
 }
 
-// Conditionals returns the effect of each variable. It costs about ten calls of Probability.
+// Conditionals returns the effect of each variable. It costs about twenty calls of Probability.
 func (d *Diagram) Conditionals(down, up []float64) []Conditional {
 	topDown, _ := d.Probability(down, up)
 	all := resize(&d.space.conditionals, len(d.chances))

@@ -210,6 +210,39 @@ func TestLongSeries(t *testing.T) {
 	}
 }
 
+// The supply joins all the trains into one module, whose work must still be linear.
+func TestTrainsOnASharedSupply(t *testing.T) {
+	const n, p = 600, 1e-3
+	f := newTree(3*n + 1)
+	for i := range structure.Input(n) {
+		f.vote(2, 3*i, 3*i+1, 3*i+2, 3*n)
+	}
+	f.vote(1, run(3*n+1, 4*n+1)...)
+	d, err := Compile(work.NewBudget(context.Background(), 2e7), &f.Function, DefaultMaxNodes)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := p*math.Pow(1-p, 3*n) + (1-p)*math.Pow(1-p*p*(3-2*p), n)
+	if _, up := d.Probability(equalChances(3*n+1, p)); !near(up, want, 1e-11) {
+		t.Errorf("got %g, want %g", up, want)
+	}
+}
+
+// With little room, the nodes that are no longer needed are collected on the way.
+func TestTightRoomGivesTheSameValue(t *testing.T) {
+	f := tangle(40, 60)
+	down, up := equalChances(40, 0.1)
+	roomy := f.compile(t)
+	want, _ := roomy.Probability(down, up)
+	tight, err := Compile(unlimited(), &f.Function, 3*len(roomy.modules[len(roomy.modules)-1].table.branches))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, _ := tight.Probability(down, up); !near(got, want, 1e-13) {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
 // tangle is large in every order: an "or" of random triples.
 func tangle(variables, triples int) *tree {
 	r := rand.New(rand.NewPCG(3, 4))

@@ -101,6 +101,7 @@ func (p *circuit) attempt(b *work.Budget, order []int, room int) *attempt {
 	return &attempt{store: newStore(b, room), circuit: p, order: order}
 }
 
+// spell writes the gates as products.
 func (a *attempt) spell() {
 	p, order := a.circuit, a.order
 	and := func(f, g boolean.Literal) boolean.Literal {
@@ -108,18 +109,19 @@ func (a *attempt) spell() {
 		return boolean.Literal(2 * (len(order) + len(a.products)))
 	}
 	or := func(f, g boolean.Literal) boolean.Literal { return and(f^1, g^1) ^ 1 }
-	literals, topLevel := make([]boolean.Literal, len(p.gates)), make([]int, len(p.gates))
+	literals := make([]boolean.Literal, len(p.gates))
+	depths := make([]float64, len(p.gates)) // of a gate, the mean of its inputs'
 	for level, leaf := range order {
-		literals[leaf], topLevel[leaf] = boolean.Literal(2*(level+1)), level
+		literals[leaf], depths[leaf] = boolean.Literal(2*(level+1)), float64(level)
 	}
 	for id := len(order); id < len(p.gates); id++ {
 		// With the deepest first, each input goes on top of what there is, and is not carried through it.
 		n := p.gates[id]
 		inputs := slices.Clone(n.Inputs)
-		slices.SortStableFunc(inputs, func(f, g boolean.Literal) int { return cmp.Compare(topLevel[g.Node()], topLevel[f.Node()]) })
-		topLevel[id] = topLevel[inputs[len(inputs)-1].Node()]
+		slices.SortStableFunc(inputs, func(f, g boolean.Literal) int { return cmp.Compare(depths[g.Node()], depths[f.Node()]) })
 		for i, in := range inputs {
 			inputs[i] = literals[in.Node()] ^ in&1
+			depths[id] += depths[in.Node()] / float64(len(inputs))
 		}
 		switch a.output = inputs[0]; n.Kind {
 		case boolean.Vote:

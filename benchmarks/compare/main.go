@@ -26,6 +26,7 @@ var (
 	python   = flag.String("python", "/usr/bin/python3", "a Python that has SimPy")
 	folder   = flag.String("benchmarks", "benchmarks", "the folder with the models and baselines")
 	rounds   = flag.Int("rounds", 5, "how often to measure; the median is printed")
+	trees    = flag.Bool("trees", false, "only compare with SCRAM on the Aralia fault trees")
 )
 
 // sample is one timed process.
@@ -47,11 +48,18 @@ func timed(program string, args ...string) (s sample, out []byte) {
 	if err != nil {
 		log.Fatalf("%s %s: %v", program, strings.Join(args, " "), err)
 	}
-	s.wall, s.cpu = time.Since(began).Seconds(), (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	s = usageOf(cmd)
+	s.wall = time.Since(began).Seconds()
+	return s, out
+}
+
+// usageOf returns the CPU time and the memory of a process that has ended.
+func usageOf(cmd *exec.Cmd) (s sample) {
+	s.cpu = (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
 	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
 		s.peak = float64(usage.Maxrss) / 1024
 	}
-	return s, out
+	return s
 }
 
 func simulate(runs float64, workers int, args ...string) sample {
@@ -105,10 +113,13 @@ func modelFile(name string) string { return filepath.Join(*folder, "models", nam
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	againstC()
-	againstSimPy()
-	fleet()
-	mainJob()
+	if !*trees {
+		againstC()
+		againstSimPy()
+		fleet()
+		mainJob()
+	}
+	againstSCRAM()
 }
 
 func againstC() {

@@ -32,6 +32,7 @@ func commands() []*command {
 	return []*command{
 		runCommand(),
 		solveCommand(),
+		cutsetsCommand(),
 		validateCommand(),
 		sensitivityCommand(),
 		sweepCommand(),

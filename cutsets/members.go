@@ -1,0 +1,84 @@
+package cutsets
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/mcsim/mcsim/internal/exact"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
+	"github.com/mcsim/mcsim/result"
+)
+
+// member is a variable of the fault tree: a unit, or the shock of a common cause.
+type member struct {
+	name    string
+	down    float64 // its unavailability, or 1 if that is unknown
+	unknown bool
+}
+
+func membersOf(m *spec.Model) []member {
+	var members []member
+	for _, u := range m.Units {
+		members = append(members, member{u.Name, 1, true})
+	}
+	for _, cause := range m.CommonCauses {
+		members = append(members, member{cause.Name, 1, true})
+	}
+	return members
+}
+
+// weigh picks the time, and finds the unavailability of each member then.
+func (r *Result) weigh(ctx context.Context, a *structure.Analysis, members []member) error {
+	t := math.Inf(1)
+	if len(a.Times) > 0 {
+		t = a.Times[len(a.Times)-1]
+	} else if !a.Repairable() {
+		r.Notes = append(r.Notes, "the model has no report time, so the smallest sets are listed; give Changes.Times for their probabilities")
+		return nil
+	}
+	r.Time = new(result.Value(t))
+	answers, err := exact.UnitUnavailability(ctx, a.Model, t)
+	if err != nil {
+		return err
+	}
+	for _, cause := range a.CommonCauses {
+		answer, err := shockUnavailability(ctx, a.Model, cause, t)
+		if err != nil {
+			return err
+		}
+		answers = append(answers, answer)
+	}
+	noted := false
+	for i, answer := range answers {
+		if answer.Reason == nil {
+			members[i].down, members[i].unknown = answer.Value, false
+		} else if !noted {
+			noted = true
+			r.Notes = append(r.Notes, fmt.Sprintf("a member whose unavailability is not known is ranked as if it were down; %q is one: %v", members[i].name, answer.Reason))
+		}
+	}
+	return nil
+}
+
+// shockUnavailability takes a shock as a unit that fails when the shock comes,
+// and is put right like that one of its members which leaves it down the most.
+func shockUnavailability(ctx context.Context, m *spec.Model, cause spec.CommonCause, t float64) (worst exact.Answer, err error) {
+	standIns := &spec.Model{File: m.File, TimeUnit: m.TimeUnit}
+	for i, struck := range cause.Components {
+		c := &m.Components[struck]
+		standIns.Units = append(standIns.Units, spec.Unit{Name: cause.Name, Component: i})
+		standIns.Components = append(standIns.Components, spec.Component{
+			Name: cause.Name, First: i, Count: 1, Capacity: 1, Crew: spec.None, Stock: spec.None,
+			Life: cause.After, Repair: c.Repair, RepairSuccess: c.RepairSuccess, Inspection: c.Inspection,
+		})
+	}
+	answers, err := exact.UnitUnavailability(ctx, standIns, t)
+	for _, answer := range answers {
+		if worst.Reason == nil && (answer.Reason != nil || answer.Value > worst.Value) {
+			worst = answer
+		}
+	}
+	return worst, err
+}

@@ -165,7 +165,7 @@ func (w *walk) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int
 		for ; waiting > 0 && len(w.idle) > 0; waiting-- {
 			slot := w.takeSlot()
 			c := &w.slots[slot]
-			c.down, c.since, c.downtime = w.levels[w.home].down, 0, 0
+			c.down, c.since, c.downtime, c.failures = w.levels[w.home].down, 0, 0, 0
 			w.send(0, w.home, slot)
 		}
 		stopped, err := w.jump(ctx, math.MaxFloat64)
@@ -176,8 +176,11 @@ func (w *walk) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int
 			slot, state := w.stopped.Run[i], int(w.stopped.Step[i]&kernel.StateMask)
 			c := &w.slots[slot]
 			c.downtime += float64(c.down * (t - c.since))
-			if state == w.home {
-				r.add(c.downtime, 0, t)
+			if w.levels[state].down > c.down {
+				c.failures++
+			}
+			if state == w.home { // a Markov plant has no planned outages
+				r.add(amounts{down: c.downtime, failures: c.failures, failed: c.downtime}, t, t)
 				w.idle = append(w.idle, slot)
 				continue
 			}

@@ -1,5 +1,6 @@
 // Package engine has the three engines and the plain experiments that they
-// run: a first life, a window of time, snapshots, and the long run.
+// run: a first life, a window of time, snapshots, the long run, and the risk with
+// one unit changed.
 package engine
 
 import (
@@ -29,6 +30,7 @@ const (
 	Window                // follows the system up to the last report time
 	Snapshots             // looks at the units at each report time
 	LongRun
+	Risk // compares the plant with one in which a unit is perfect or failed
 )
 
 // KindOf returns the kind of experiment that answers a query.
@@ -38,6 +40,8 @@ func KindOf(m *spec.Model, q spec.Query) Kind {
 		return Life
 	case q.Kind.Traits().Span == spec.LongRun:
 		return LongRun
+	case q.Kind.ComparesRisk():
+		return Risk
 	case q.Kind == spec.Birnbaum || isOutageShare(q.Kind) || q.Kind == spec.StateProbability && !m.IsDiagram:
 		return Snapshots
 	}
@@ -69,11 +73,6 @@ type Plan struct {
 // New makes the experiment for a request. It may make some trial runs, which
 // depend on nothing but the request.
 func New(ctx context.Context, b Request) (Plan, error) {
-	for _, q := range b.Queries {
-		if q.Kind.CountsFailures() || q.Kind.ComparesRisk() {
-			return Plan{}, spec.Refuse("the simulator does not have %s", q.Measure)
-		}
-	}
 	switch KindOf(b.Model, b.Queries[0]) {
 	case Life:
 		return newLife(ctx, b)
@@ -81,6 +80,8 @@ func New(ctx context.Context, b Request) (Plan, error) {
 		return newWindow(ctx, b)
 	case Snapshots:
 		return newSnapshots(ctx, b)
+	case Risk:
+		return newRisk(ctx, b)
 	default:
 		return newLongRun(ctx, b)
 	}

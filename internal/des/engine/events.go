@@ -53,6 +53,11 @@ func newHistory(l *fastpath.Layout, paired bool) *history {
 	return h
 }
 
+// beside returns a history of another layout that shares the paired supply of h.
+func (h *history) beside(l *fastpath.Layout) *history {
+	return &history{limit: h.limit, paired: h.paired, Machine: l.NewMachine(h.paired)}
+}
+
 func (h *history) open(ctx context.Context, b trial.Batch) {
 	h.ctx, h.err, h.opened = ctx, nil, h.Events
 	if h.paired != nil {

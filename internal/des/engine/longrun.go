@@ -16,14 +16,31 @@ import (
 // time: a cycle from one regeneration to the next on the chain engine, or a
 // long observation window after a warm-up on the events engine.
 //
-// Its sheet: Ratios has the time down and the cost against the length of the
-// stretch. Means has, for each of the two, how much more fell in the first
-// half of a window than in the second.
+// Its sheet has the cells below. Each of the first three has a Ratio of an amount
+// to the length of the stretch, and a Mean of how much more fell in the first half
+// of a window than in the second. The last has a Ratio of the time down in failures
+// to their number, and a Mean of the time that a stretch spans.
 type longRun struct {
-	model     *spec.Model
-	costs     bool // the cost is asked for
-	hopeless  bool // the warm-up does not end
-	newEngine func() stretchEngine
+	model       *spec.Model
+	costs       bool // the cost is asked for
+	failures    bool // they are counted
+	hopeless    bool // the warm-up does not end
+	comesToRest bool // nothing that goes down comes back, so failures come to an end
+	newEngine   func() stretchEngine
+}
+
+const (
+	downCell = iota
+	costCell
+	failuresCell
+	outagesCell
+	longRunCells
+)
+
+// amounts are what a stretch adds up.
+type amounts struct {
+	down, paid       float64
+	failures, failed float64 // their number, and the time down in them
 }
 
 type stretchEngine interface {
@@ -31,8 +48,9 @@ type stretchEngine interface {
 }
 
 func newLongRun(ctx context.Context, b Request) (Plan, error) {
-	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate)}
-	if t := b.chain(ctx, LongRun); t != nil {
+	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate), failures: b.asks(spec.FailureFrequency, spec.MTBF, spec.MeanDownTime)}
+	x.comesToRest = !b.Model.Repairable() && !hasPreventive(b.Model)
+	if t := b.chain(ctx, LongRun); t != nil && !(x.failures && t.chain.Fleeting) {
 		x.newEngine = func() stretchEngine { return newWalk(t) }
 		return chainPlan(x, t.cycleEvents), nil
 	}
@@ -53,7 +71,11 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 }
 
 func (x *longRun) NewSheet() *trial.Sheet {
-	return &trial.Sheet{Ratios: make([]estimators.Ratio, 2), Means: make([]estimators.Mean, 2)}
+	cells := failuresCell
+	if x.failures {
+		cells = longRunCells
+	}
+	return &trial.Sheet{Ratios: make([]estimators.Ratio, cells), Means: make([]estimators.Mean, cells)}
 }
 
 func (x *longRun) NewRunner() trial.Runner { return &longRunner{longRun: x, engine: x.newEngine()} }
@@ -62,8 +84,8 @@ type longRunner struct {
 	_ cacheline.Pad
 	*longRun
 	engine stretchEngine
-	pairs  [2]estimators.Pairs
-	drifts [2]estimators.Batch
+	pairs  [longRunCells]estimators.Pairs
+	means  [longRunCells]estimators.Batch
 	_      cacheline.Pad
 }
 
@@ -74,9 +96,9 @@ func (r *longRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) err
 	}
 	events, err := r.engine.stretches(ctx, b, r)
 	s.Events += events
-	for i := range r.pairs {
+	for i := range s.Ratios {
 		s.Ratios[i].Take(&r.pairs[i])
-		s.Means[i].Take(&r.drifts[i])
+		s.Means[i].Take(&r.means[i])
 	}
 	return err
 }
@@ -85,10 +107,18 @@ func (r *longRunner) cost(downtime, paid float64) float64 {
 	return paid + float64(r.model.Economics.DowntimeCost*downtime)
 }
 
-func (r *longRunner) add(downtime, paid, length float64) {
-	r.pairs[0].Add(downtime, length)
+// add tallies a stretch that spans some time. Its amounts and its length are in
+// the same measure: as they are for a cycle, and per time for a window.
+func (r *longRunner) add(a amounts, length, span float64) {
+	r.pairs[downCell].Add(a.down, length)
 	if r.costs {
-		r.pairs[1].Add(r.cost(downtime, paid), length)
+		r.pairs[costCell].Add(r.cost(a.down, a.paid), length)
+	}
+	if r.failures {
+		r.pairs[failuresCell].Add(a.failures, length)
+		if r.means[outagesCell].Add(span); a.failures+a.failed > 0 {
+			r.pairs[outagesCell].Add(a.failed, a.failures)
+		}
 	}
 }
 
@@ -96,9 +126,12 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if x.hopeless {
 		return trial.Unknowable("the plant takes too many events to reach its long run; ask for the mean over a stated time")
 	}
-	i, scale := 0, 1.0
+	if q.Kind.CountsFailures() {
+		return x.frequency(q.Kind, s, confidence)
+	}
+	i, scale := downCell, 1.0
 	if q.Kind == spec.CostRate {
-		i, scale = 1, x.model.Economics.DowntimeCost
+		i, scale = costCell, x.model.Economics.DowntimeCost
 	}
 	r := &s.Ratios[i]
 	_, hits := r.Len()
@@ -151,25 +184,30 @@ func (w *observation) observe(offset float64, r *longRunner) {
 	w.skipTo(start)
 
 	half := max(ObservationLength*w.warmUp, start/8) / 2
-	down1, paid1 := w.measure(start, start+half)
-	down2, paid2 := w.measure(start+half, start+half+half)
-	r.add((down1+down2)/2, (paid1+paid2)/2, 1)
-	r.drifts[0].Add(down1 - down2)
-	r.drifts[1].Add(r.cost(down1-down2, paid1-paid2))
+	a, b := w.measure(start, start+half), w.measure(start+half, start+half+half)
+	r.add(amounts{(a.down + b.down) / 2, (a.paid + b.paid) / 2, (a.failures + b.failures) / 2, (a.failed + b.failed) / 2}, 1, 2*half)
+	r.means[downCell].Add(a.down - b.down)
+	r.means[costCell].Add(r.cost(a.down-b.down, a.paid-b.paid))
+	r.means[failuresCell].Add(a.failures - b.failures)
 }
 
-// measure returns the share of a stretch that the system is down, and what is paid per time.
-func (w *observation) measure(from, to float64) (down, paid float64) {
-	paid = -w.Cost()
+// measure returns the amounts of a stretch, per time.
+func (w *observation) measure(from, to float64) amounts {
+	var down, failed float64
+	paid, failures := w.Cost(), w.Failures()
 	for since, more := from, true; more; {
-		wasDown, until := w.Down(), to
+		wasDown, wasFailed, until := w.Down(), w.Failed(), to
 		if more = w.advance(to); more {
 			until = min(max(w.Now(), from), to)
 		}
 		if wasDown {
 			down += until - since
 		}
+		if wasFailed {
+			failed += until - since
+		}
 		since = until
 	}
-	return down / (to - from), (paid + w.Cost()) / (to - from)
+	span := to - from
+	return amounts{down / span, (w.Cost() - paid) / span, float64(w.Failures()-failures) / span, failed / span}
 }

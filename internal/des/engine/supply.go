@@ -49,6 +49,7 @@ type pairedSupply struct {
 	_       cacheline.Pad
 	stream  rng.Stream
 	sources []plant.Source
+	keys    []uint64 // stand in for the numbers of the sources, unless nil
 	ready   []pairedSource
 	group   int64 // how many runs make their first draws together
 	batch   trial.Batch
@@ -72,6 +73,13 @@ func newPairedSupply(sources []plant.Source) *pairedSupply {
 	return p
 }
 
+// serve turns to the sources of a layout. A batch must be opened after it.
+func (p *pairedSupply) serve(sources []plant.Source, keys []uint64) {
+	if p.sources, p.keys = sources, keys; len(sources) > len(p.ready) {
+		p.ready = cacheline.Slice[pairedSource](len(sources))
+	}
+}
+
 func (p *pairedSupply) open(b trial.Batch) { p.batch, p.run, p.opened = b, b.First-1, p.serial }
 
 func (p *pairedSupply) nextRun() {
@@ -85,16 +93,20 @@ func (p *pairedSupply) More(source int) []float64 {
 	if s.draws == nil {
 		s.draws = cacheline.Slice[float64](pairedLater + pairedFirst*int(p.group))
 	}
+	key := uint64(source)
+	if p.keys != nil {
+		key = p.keys[source]
+	}
 	later, first := s.draws[:pairedLater], s.draws[pairedLater:]
 	if s.serial == p.serial {
 		s.calls++
-		p.stream.Seed(p.batch.Seed, p.batch.Experiment, uint64(source), uint64(p.run), s.calls)
+		p.stream.Seed(p.batch.Seed, p.batch.Experiment, key, uint64(p.run), s.calls)
 		dist.Fill(later, &p.stream)
 		return later
 	}
 	if group := p.run / p.group; s.group != group || s.serial <= p.opened {
 		s.group = group
-		p.stream.Seed(p.batch.Seed, p.batch.Experiment, uint64(source), uint64(group), 0)
+		p.stream.Seed(p.batch.Seed, p.batch.Experiment, key, uint64(group), 0)
 		dist.Fill(first, &p.stream)
 	}
 	s.serial, s.calls = p.serial, 0

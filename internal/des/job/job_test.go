@@ -112,10 +112,13 @@ system: {parallel: [a]}`, 2000, nil},
 measures: [mttf, life_stddev, reliable_life]
 components: {a: {life: {weibull: {shape: 2, scale: 1}}}}
 system: a`, 2000, []float64{math.Sqrt(math.Pi) / 2, math.Sqrt(1 - math.Pi/4), math.Sqrt(-math.Log(0.9))}},
+		{"changed models", valveAndPair, 250, valveAndPairRisks()},
+		{"cycles with failures", askFrequency + "components: {a: {count: 2, life: {rate: 0.5}, repair: {rate: 2}}}\nsystem: {parallel: [a]}",
+			2000, []float64{0.16, 6.25, 0.25}},
 		{"a warm-up", `
-measures: [steady_availability]
+measures: [steady_availability, failure_frequency, mtbf, mean_down_time]
 components: {a: {life: {weibull: {shape: 3, mean: 9}}, repair: {lognormal: {mean: 1, stddev: 0.5}}}}
-system: a`, 200, []float64{0.9}},
+system: a`, 200, []float64{0.9, 0.1, 10, 1}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()

@@ -1,5 +1,7 @@
 package plant
 
+import "github.com/mcsim/mcsim/internal/spec"
+
 // judgeOutage follows the system going down or coming back, and tells
 // failures from planned outages.
 func (m *Machine) judgeOutage() {
@@ -46,6 +48,14 @@ func (m *Machine) downDespitePreventive() bool {
 
 // Down reports whether the system is down, for whatever reason.
 func (m *Machine) Down() bool { return m.down }
+
+// Failed reports whether the system is in an outage that is a failure.
+func (m *Machine) Failed() bool { return m.down && !m.planned }
+
+// DownIf reports whether the system would be down if a unit were down, or up, all else staying as it is.
+func (m *Machine) DownIf(unit spec.Node, down bool) bool {
+	return m.wouldBeDown(int32(m.System), down, int32(unit))
+}
 
 // Failures returns the number of system failures since time 0.
 func (m *Machine) Failures() int64 { return m.failures }

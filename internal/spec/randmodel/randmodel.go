@@ -114,11 +114,10 @@ func (d *draft) measures() []string {
 		comesToRest := (m.NoRepair || !d.hasRepair) && !d.hasPreventive
 		switch {
 		case traits.Span == spec.FirstLife && !traits.Timed && d.mayNotFail && !comesToRest:
-		case m.Kind.CountsFailures() || m.Kind.ComparesRisk():
 		case traits.Span == spec.LongRun && d.agesForEver:
 		case (traits.Dimension == spec.Money || traits.Dimension == spec.MoneyPerTime) && !d.hasMoney:
 		case (m.Kind == spec.StateTime || m.Kind == spec.StateProbability) && !d.hasDiagram:
-		case (m.Kind == spec.Birnbaum || m.Kind == spec.FailureShare || m.Kind == spec.DowntimeShare) && d.isDiagram:
+		case (m.Kind == spec.Birnbaum || m.Kind.ComparesRisk() || m.Kind == spec.FailureShare || m.Kind == spec.DowntimeShare) && d.isDiagram:
 		default:
 			ids = append(ids, m.String())
 		}

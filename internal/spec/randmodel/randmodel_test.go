@@ -89,7 +89,7 @@ func check(t *testing.T, text string, f features) *spec.Model {
 		t.Fatalf("%+v: %d units, repairable %v\n%s", f, len(m.Units), m.Repairable(), text)
 	}
 	for _, measure := range spec.AllMeasures() {
-		if measure.Kind.Traits().Timed && !measure.Kind.ComparesRisk() && m.Applies(measure) == nil && !slices.Contains(m.Measures, measure) {
+		if measure.Kind.Traits().Timed && m.Applies(measure) == nil && !slices.Contains(m.Measures, measure) {
 			t.Fatalf("%+v: %s is not asked for\n%s", f, measure, text)
 		}
 	}

@@ -17,6 +17,7 @@ type books struct {
 	lastFailed int
 
 	failures, timeUp, timeDown, delivered float64
+	timeFailed                            float64 // in outages that are failures
 	paid                                  float64 // for work
 	paidEarlier                           float64 // before the present instant
 
@@ -38,6 +39,9 @@ func (p *plant) record(span float64) {
 	} else {
 		p.timeDown += span
 		p.downBy[p.blamed] += span
+	}
+	if p.outage == failureOutage {
+		p.timeFailed += span
 	}
 	if p.wantCapacity {
 		p.delivered += span * p.capacity()

@@ -20,7 +20,7 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 		// or a cycle of fixed times, evenly in all its phases.
 		from := warmUp * (1 + (p.uniform()+p.uniform()+p.uniform()+p.uniform())/4)
 		p.runTo(from, false)
-		p.timeUp, p.timeDown, p.paid = 0, 0, 0
+		p.timeUp, p.timeDown, p.paid, p.timeFailed, p.failures = 0, 0, 0, 0, 0
 		p.runTo(from+span, false)
 		down := p.shareDown()
 		for _, q := range questions {
@@ -29,6 +29,12 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 				q.add(1-down, 1)
 			case spec.SteadyUnavailability:
 				q.add(down, 1)
+			case spec.FailureFrequency:
+				q.add(p.failures/span, 1)
+			case spec.MTBF:
+				q.add(span, p.failures)
+			case spec.MeanDownTime:
+				q.add(p.timeFailed, p.failures)
 			default:
 				q.add(p.Economics.ServiceCost+p.Economics.DowntimeCost*down+p.paid/span, 1)
 			}
@@ -38,7 +44,10 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 		return
 	}
 	for _, q := range questions {
-		*q.answer = q.mean()
+		if *q.answer = q.mean(); q.Kind == spec.MTBF || q.Kind == spec.MeanDownTime {
+			*q.answer = q.ratio()
+			q.answer.Hits = q.someWhole
+		}
 	}
 }
 

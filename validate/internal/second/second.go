@@ -68,6 +68,9 @@ func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([
 	if o.Runs < 1 || o.Work < 0 {
 		return nil, fmt.Errorf("second simulator: cannot make %d runs with a budget of %d", o.Runs, o.Work)
 	}
+	if slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind.ComparesRisk() }) {
+		return runWithRisk(ctx, m, queries, o)
+	}
 	estimates := make([]Estimate, len(queries))
 	asked := map[history][]*question{}
 	for i, q := range queries {

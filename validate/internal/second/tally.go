@@ -13,6 +13,7 @@ type tally struct {
 	pp, pw, ww          float64 // the sums of products of deviations
 	infinite            float64 // the sum of the samples that are not finite
 	somePart, someOther int64   // samples with a part above 0, and below the whole
+	someWhole           int64   // samples with a whole above 0
 	common              [8]repeat
 }
 
@@ -30,6 +31,9 @@ func (t *tally) add(part, whole float64) {
 	}
 	if part > 0 {
 		t.somePart++
+	}
+	if whole > 0 {
+		t.someWhole++
 	}
 	if part < whole {
 		t.someOther++

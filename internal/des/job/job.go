@@ -179,6 +179,8 @@ func (j *Job) shortfall(ctx context.Context, s *State) (growth float64) {
 		switch {
 		case a.Low == a.High || a.Final:
 		case a.Unvaried && a.Estimate.Estimate == 0 && (q.Kind.Traits().Timed && q.Time == 0 || !j.SkipExact && j.exactValues(ctx)[i].Value == 0):
+		case a.Unvaried && math.IsInf(a.Estimate.Estimate, 1) && !j.SkipExact && math.IsInf(j.exactValues(ctx)[i].Value, 1):
+		case q.Kind.ComparesRisk() && q.Time == 0 && math.IsNaN(a.Estimate.Estimate):
 		case a.Shaky || math.IsNaN(need):
 			growth = max(growth, 2)
 		default:

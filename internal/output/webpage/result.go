@@ -147,15 +147,22 @@ func headlines(r *result.Result) (lines []Headline) {
 func importance(r *result.Result) (drawn []Figure) {
 	for _, group := range latest(r, func(row result.Row) string { return row.Measure }) {
 		var b bars
+		var infinite []string
 		for _, row := range group {
 			if p := pointOf(0, &row); row.Of != "" && finite(p.y) {
 				b = append(b, bar{row.Of, p.y, p.low, p.high})
+			} else if row.Of != "" && p.y > 0 {
+				infinite = append(infinite, row.Of)
 			}
 		}
 		if row := group[0]; b != nil {
 			slices.SortStableFunc(b, func(x, y bar) int { return cmp.Compare(y.length, x.length) })
 			row.Of = ""
-			drawn = append(drawn, b.figure(name(row, r.TimeUnit), render.WithUnit(row.Measure, unitOf(row.Measure, r.TimeUnit))))
+			figure := b.figure(name(row, r.TimeUnit), render.WithUnit(row.Measure, unitOf(row.Measure, r.TimeUnit)))
+			if infinite != nil {
+				figure.Caption = strings.TrimSpace("Infinite, and so above all of these: " + short(strings.Join(infinite, ", "), 200) + ". " + figure.Caption)
+			}
+			drawn = append(drawn, figure)
 		}
 	}
 	return drawn

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -63,6 +64,8 @@ func compareAll(t *testing.T, m *spec.Model, seed uint64) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	// Each component can cost two more histories of a run, so the seed picks one.
+	queries = slices.DeleteFunc(queries, func(q spec.Query) bool { return q.Kind.ComparesRisk() && q.Of != int(seed)%len(m.Components) })
 	exacts, _, err := exact.Solve(t.Context(), m, queries, exact.Cheap)
 	if err != nil {
 		t.Fatal(err)

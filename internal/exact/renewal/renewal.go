@@ -1,5 +1,5 @@
-// Package renewal follows one unit through its failures and repairs, for any
-// distributions of their times.
+// Package renewal follows one unit through its failures, repairs, proof tests
+// and preventive work, for any distributions of their times.
 package renewal
 
 import (
@@ -9,48 +9,216 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/numeric/instant"
+	pw "github.com/mcsim/mcsim/internal/numeric/piecewise"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
 )
 
-const supported = structure.Repair | structure.FixedRepair | structure.InstantRepair |
-	structure.FailedAtStart | structure.Dormancy | structure.Overload | structure.Capacity |
-	structure.Crew | structure.Priority | structure.Costs | structure.Pause
+// supported lists the features that are solved for, and then those that change
+// nothing for a unit by itself.
+const supported = structure.FixedLife | structure.Repair | structure.FixedRepair | structure.InstantRepair |
+	structure.BotchedRepair | structure.KeptAge | structure.Diagram | structure.FailedAtStart |
+	structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
+	structure.Dormancy | structure.Overload | structure.Capacity | structure.Crew | structure.Priority |
+	structure.Pause | structure.Series | structure.Parallel
 
-func unitOf(m *spec.Model) (*spec.Component, error) {
+// floor is the probability below which digits may be lost.
+const floor = 1e-60
+
+// unit is the one unit of a module.
+type unit struct {
+	*spec.Component
+	c pw.Calculus
+	// waits come between finding a failure and starting its repair.
+	waits []rng.Dist
+	// The calendar of its proof tests, if they have one, and otherwise their mean interval.
+	firstTest, testEvery float64
+	byCalendar           bool
+}
+
+func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
 	if err := structure.Analyze(m).Check(supported); err != nil {
 		return nil, err
 	}
-	if len(m.Units) > 1 {
-		return nil, errors.New("the module has several units")
+	if len(m.Units) != 1 {
+		return nil, errors.New("units that depend on each other are repaired, and are not Markov")
 	}
-	return m.ComponentOf(m.System), nil
+	component := *m.ComponentOf(0)
+	u := &unit{Component: &component, c: pw.New(limit, floor, b.Spend), testEvery: math.Inf(1)}
+	if life, fixed := pw.OnlyTime(u.Life); fixed && life == 0 {
+		return nil, u.refuse("has a life of 0")
+	}
+	if t, _ := pw.OnlyTime(u.Repair); math.IsInf(t, 1) {
+		u.Repair, u.RepairSuccess, u.RepairKeepsAge = rng.Dist{}, 1, 0
+	}
+	if spec.Memoryless(u.Life) && (u.Preventive == nil || u.Preventive.AtAge == 0) {
+		u.RepairKeepsAge = 0
+	}
+	if in := u.Inspection; in != nil {
+		switch {
+		case u.Preventive != nil:
+			return nil, u.refuse("has both inspections and preventive work")
+		case in.ByCalendar():
+			u.firstTest, u.byCalendar = in.First.Location, true
+		case in.First == in.Every && spec.Memoryless(in.Every):
+			u.waits = append(u.waits, in.Every)
+		default:
+			return nil, u.refuse("is inspected at times that are neither fixed nor exponential")
+		}
+		u.testEvery = in.Every.Mean()
+	}
+	if u.Stock != spec.None {
+		if stock := m.Stocks[u.Stock]; stock.Size == 0 {
+			u.waits = append(u.waits, stock.LeadTime)
+		} else if stock.LeadTime.Mean() > 0 {
+			return nil, u.refuse("takes its parts from a stock that can run out")
+		}
+	}
+	return u, nil
 }
 
-// Curve follows a model of one unit from time 0 to the horizon.
-func Curve(_ *work.Budget, m *spec.Model, _ float64) (curve.Curve, error) {
-	c, err := unitOf(m)
+func (u *unit) refuse(why string) error { return fmt.Errorf("%q %s", u.Name, why) }
+
+// err returns what has gone wrong in the calculus, if anything.
+func (u *unit) err() error {
+	if err := u.c.Err(); err != nil {
+		return fmt.Errorf("for %q, %w", u.Name, err)
+	}
+	return nil
+}
+
+// course is how a unit goes through time. Up is asked only where it is the
+// smaller by far, since it costs as much again.
+type course struct {
+	down, up, rate, cost pw.Target // cost may be nil
+	turns                func(until float64) []float64
+	sudden               bool
+}
+
+func (u *unit) curve(s course, limit float64) (curve.Curve, error) {
+	at := func(t float64) (curve.Point, error) {
+		if !(t >= 0) || instant.After(t, limit) {
+			return curve.Point{}, fmt.Errorf("%q was solved up to time %g, not %g", u.Name, limit, t)
+		}
+		now := pw.Time{Base: t}
+		down, rate := s.down(now), s.rate(pw.Near(t))
+		p := curve.Point{Down: down.V, Up: 1 - down.V, Error: down.Err, Rate: rate.V, RateError: rate.Err}
+		if down.V > 0.8 {
+			up := s.up(now)
+			p.Down, p.Up, p.Error = 1-up.V, up.V, up.Err
+		}
+		if s.cost != nil {
+			cost := s.cost(now)
+			p.Cost, p.CostError = cost.V, cost.Err+u.c.Dropped()*(u.Costs.Repair+u.Costs.Preventive)
+		}
+		p.Error += u.c.Dropped()
+		p.RateError += u.c.Dropped() / max(t, 1e-9*limit, floor)
+		if !u.c.Work(250) {
+			return curve.Point{}, u.err()
+		}
+		return p, nil
+	}
+	breaks := func(until float64) ([]float64, error) {
+		times := s.turns(min(until, limit))
+		u.c.Work(100 * float64(len(times)))
+		return times, u.err()
+	}
+	if err := u.err(); err != nil {
+		return curve.Curve{}, err
+	}
+	return curve.Curve{At: at, Breaks: breaks, Sudden: s.sudden}, nil
+}
+
+// Curve follows a model of one unit from time 0 to the horizon. The curve goes
+// on spending from the budget.
+func Curve(b *work.Budget, m *spec.Model, horizon float64) (curve.Curve, error) {
+	// The margin keeps an event at the horizon inside.
+	u, err := newUnit(b, m, max(horizon, floor)*(1+1.234e-6))
 	if err != nil {
 		return curve.Curve{}, err
 	}
-	return curve.Curve{}, fmt.Errorf("%q is not Markov", c.Name)
+	var s course
+	switch {
+	case u.Diagram != nil:
+		err = u.refuse("is a state diagram with repairs that is not Markov, so only its long run is known")
+	case u.RepairKeepsAge > 0:
+		s, _, err = u.minimalRepair()
+	case u.byCalendar:
+		s = u.proofTests()
+	case u.Preventive == nil:
+		s = u.alternating()
+	case u.Preventive.AtAge > 0:
+		s = u.ageReplacement()
+	default:
+		s = u.blockReplacement().course()
+	}
+	if err != nil {
+		return curve.Curve{}, err
+	}
+	if down := s.down; u.FailedAtStart == 0 { // a table only comes near to 0
+		s.down = func(t pw.Time) pw.Value {
+			if t.Float() == 0 {
+				return pw.Value{}
+			}
+			return down(t)
+		}
+	}
+	return u.curve(s, horizon)
 }
 
 // LongRun returns how a model of one unit stands once it has forgotten its start.
 func LongRun(b *work.Budget, m *spec.Model) (curve.LongRun, error) {
-	c, err := unitOf(m)
+	u, err := newUnit(b, m, pw.Forever)
 	if err != nil {
 		return curve.LongRun{}, err
 	}
-	up, down := c.Life.Mean(), c.Repair.Mean()
-	if c.Repair.Family == rng.Never || math.IsInf(up+down, 1) {
-		return curve.LongRun{}, fmt.Errorf("%q does not go on failing and being repaired", c.Name)
+	var s steady
+	switch {
+	case u.Diagram != nil:
+		s, err = u.semiMarkov()
+	case u.RepairKeepsAge > 0:
+		s, err = u.steadyMinimalRepair()
+	case u.endsForGood():
+		s = u.ended()
+	case u.byCalendar:
+		s = u.steadyProofTests()
+	case u.Preventive == nil || u.Preventive.AtAge > 0:
+		s, err = u.renewalReward()
+	default:
+		s, err = u.blockReplacement().steady()
 	}
-	p := curve.Point{Down: down / (up + down), Up: up / (up + down), Rate: 1 / (up + down)}
-	p.Error, p.RateError = 1e-13*min(p.Down, p.Up), 1e-13*p.Rate
-	return curve.LongRun{
-		Curve:    curve.Curve{At: func(float64) (curve.Point, error) { return p, nil }},
-		CostRate: c.Costs.Repair * p.Rate, CostRateError: c.Costs.Repair * p.RateError,
-	}, b.Spend(200)
+	if err == nil {
+		err = u.err()
+	}
+	if err != nil {
+		return curve.LongRun{}, err
+	}
+	cost := s.costRate.Plus(pw.Exactly(u.Costs.Inspection / u.testEvery))
+	long := curve.LongRun{Period: s.period, CostRate: cost.V, CostRateError: cost.Err}
+	if s.period == 0 {
+		long.At = func(float64) (curve.Point, error) { return s.point, nil }
+		return long, nil
+	}
+	s.cost = nil
+	long.Curve, err = u.curve(s.course, s.period)
+	return long, err
+}
+
+// steady is a long run: a point if it has no period, and otherwise the course of one period.
+type steady struct {
+	course
+	point    curve.Point
+	period   float64
+	costRate pw.Value // without inspections
+}
+
+// constant returns a long run without a period.
+func constant(down, up, rate, costRate pw.Value) steady {
+	p := curve.Point{Down: down.V, Up: 1 - down.V, Error: down.Err, Rate: rate.V, RateError: rate.Err}
+	if up.V < down.V {
+		p.Down, p.Up, p.Error = 1-up.V, up.V, up.Err
+	}
+	return steady{point: p, costRate: costRate}
 }

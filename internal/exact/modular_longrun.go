@@ -10,9 +10,6 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// mostCycles is how many of the shortest calendar's periods their common one may hold.
-const mostCycles = 100_000
-
 var errNoPeriod = errors.New("the calendars of the modules take too long to come round together")
 
 func (d *divided) longRun(queries []spec.Query) []Answer {
@@ -78,25 +75,14 @@ func (d *divided) meanOverPeriod(uncounted Answer, count bool) (mean status, fre
 
 // commonPeriod returns the least multiple of all the periods, or 0 if there are none.
 func (d *divided) commonPeriod() (float64, error) {
-	common, shortest := 0.0, math.Inf(1)
+	var periods []float64
 	for _, c := range d.classes {
-		if !c.inSystem || c.Period == 0 {
-			continue
-		}
-		if shortest = min(shortest, c.Period); common == 0 {
-			common = c.Period
-		}
-		step := common
-		for k := 2.0; !isMultiple(common, c.Period); k++ {
-			if common = k * step; common > mostCycles*shortest {
-				return 0, errNoPeriod
-			}
+		if c.inSystem {
+			periods = append(periods, c.Period)
 		}
 	}
-	return common, nil
-}
-
-func isMultiple(t, period float64) bool {
-	nearest := math.Round(t/period) * period
-	return !instant.After(t, nearest) && !instant.After(nearest, t)
+	if common := instant.CommonPeriod(periods); !math.IsInf(common, 1) {
+		return common, nil
+	}
+	return 0, errNoPeriod
 }

@@ -100,6 +100,7 @@ func (m *Machine) scheduleFixed(id int32) {
 func (m *Machine) repeat(id, source int32, first float64, fixed bool) {
 	period := m.draw(source)
 	if fixed {
+		first = m.firstDate(first, period)
 		period = first + float64((math.Round((m.now-first)/period)+1)*period) - m.now
 	}
 	m.startAt(id, source, period, 0, 1, other)

@@ -43,7 +43,8 @@ func (m *Machine) awaitInspection(u int32) {
 	if m.clocks[w.clock].Source != none {
 		return
 	}
-	first, every := m.wiring[u].Inspection.First.Location, m.wiring[u].Inspection.Every.Location
+	every := m.wiring[u].Inspection.Every.Location
+	first := m.firstDate(m.wiring[u].Inspection.First.Location, every)
 	due := first + float64(max(math.Round((m.now-first)/every), 0)*every)
 	if instant.After(m.now, due) {
 		due += every

@@ -35,6 +35,10 @@ type Machine struct {
 	Listen func(Happening)
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
+	// CalendarLead is how long the calendars of inspections and preventive work have
+	// been going when a history starts. Set it before Reset. Drawn evenly over their common
+	// period, it makes a short watch stand for the whole of that period.
+	CalendarLead float64
 
 	handlers []Handler // of each clock
 	onReset  func()
@@ -181,6 +185,9 @@ func (m *Machine) Reset() {
 		m.onReset()
 	}
 	m.rebuildAgenda()
+	if m.CalendarLead > 0 {
+		m.advanceCalendars()
+	}
 	if m.eventfulStart {
 		m.starting = m.negates
 		m.startDiagramsDown()

@@ -1,11 +1,13 @@
 package second_test
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strconv"
+	"sync"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
@@ -19,47 +21,134 @@ import (
 )
 
 // Each comparison raises a false alarm about once in 5e8 (6 standard errors),
-// or somewhat more often for skewed measures. There are about 40,000.
+// or somewhat more often for skewed measures. There are about 20,000.
 const agreeWithin = 6
 
+const defaultModels = 8 // of each kind
+
+var kinds = map[string]randmodel.Features{
+	"markov":        {Markov: true},
+	"markov_upkeep": {Markov: true, Upkeep: true},
+	"markov_gates":  {Markov: true, Upkeep: true, Gates: true},
+	"markov_tree":   {Markov: true, NoRepair: true, Tree: true},
+	"tree":          {NoRepair: true, Tree: true},
+	"general":       {},
+	"upkeep":        {Upkeep: true},
+	"gates":         {NoRepair: true, Gates: true},
+	"markov_not":    {Markov: true, Upkeep: true, Gates: true, Negation: true},
+	"not":           {Upkeep: true, Negation: true},
+	"everything":    {Upkeep: true, Gates: true},
+}
+
+// coverage is how much was compared.
+type coverage struct{ models, rows int }
+
+// contestant is one way to find the measures.
+type contestant struct {
+	name     string
+	settings plan.Settings
+	// mayRefuse says which models lie outside what docs/methods.md promises. If it
+	// is nil, none does.
+	mayRefuse func(randmodel.Features, *spec.Model) bool
+	// The least that must be compared in a full and in a short run. The rows
+	// are at most three quarters of those that are compared.
+	full, short coverage
+}
+
+var solver = contestant{name: "exact solver", full: coverage{25, 1300}, short: coverage{3, 90}}
+
+var simulators = []contestant{
+	{name: "events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain},
+		full: coverage{88, 3000}, short: coverage{11, 330}},
+	{name: "paired events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain, Paired: true},
+		full: coverage{88, 3000}, short: coverage{11, 330}},
+	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
+		mayRefuse: func(f randmodel.Features, _ *spec.Model) bool { return !f.Markov },
+		full:      coverage{30, 520}, short: coverage{4, 60}},
+	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},
+		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
+			return !f.NoRepair || !f.Tree || changesSpeedOfBlock(m)
+		},
+		full: coverage{11, 135}, short: coverage{1, 5}},
+	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
+		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool { return !m.Coherent() },
+		full:      coverage{13, 240}, short: coverage{1, 4}},
+}
+
+// changesSpeedOfBlock reports whether a block is a warm spare or carries an
+// overload, so that the units of one member may age at different speeds.
+func changesSpeedOfBlock(m *spec.Model) bool {
+	for _, b := range m.Blocks {
+		for _, member := range b.Members {
+			for _, u := range m.UnitsUnder(member) {
+				c := m.ComponentOf(u)
+				if u != member && (b.Kind == spec.Standby && c.Dormancy > 0 || b.Kind == spec.LoadShare && len(c.Overload) > 0) {
+					return true
+				}
+			}
+		}
+	}
+	return false
+}
+
 // TestRandomModelsAgree holds every engine and both methods, the exact solver
-// and the second simulator against each other. MCSIM_RANDOM_MODELS sets the
-// number of models of each kind.
+// and the second simulator against each other. It also fails if one of them refuses
+// a model that it should take, or is compared on too few. MCSIM_RANDOM_MODELS sets
+// the number of models of each kind.
 func TestRandomModelsAgree(t *testing.T) {
-	models := uint64(8)
-	if n, err := strconv.ParseUint(os.Getenv("MCSIM_RANDOM_MODELS"), 10, 64); err == nil {
+	models := defaultModels
+	if testing.Short() {
+		models = 1
+	}
+	if n, err := strconv.Atoi(os.Getenv("MCSIM_RANDOM_MODELS")); err == nil {
 		models = n
 	}
-	for name, features := range map[string]randmodel.Features{
-		"markov":        {Markov: true},
-		"markov_upkeep": {Markov: true, Upkeep: true},
-		"markov_gates":  {Markov: true, Upkeep: true, Gates: true},
-		"markov_tree":   {Markov: true, NoRepair: true, Tree: true},
-		"tree":          {NoRepair: true, Tree: true},
-		"general":       {},
-		"upkeep":        {Upkeep: true},
-		"gates":         {NoRepair: true, Gates: true},
-		"markov_not":    {Markov: true, Upkeep: true, Gates: true, Negation: true},
-		"not":           {Upkeep: true, Negation: true},
-		"everything":    {Upkeep: true, Gates: true},
-	} {
-		for seed := range models {
+	var lock sync.Mutex
+	played, seen := 0, map[string]coverage{}
+	t.Cleanup(func() {
+		if played < models*len(kinds) {
+			return // some were left out with -run, or have failed already
+		}
+		for _, c := range append(simulators, solver) {
+			got, least := seen[c.name], c.full
+			if testing.Short() || models < defaultModels {
+				least = c.short
+			}
+			t.Logf("%s: compared on %+v", c.name, got)
+			if got.models < least.models || got.rows < least.rows {
+				t.Errorf("%s: want at least %+v", c.name, least)
+			}
+		}
+	})
+	for name, features := range kinds {
+		for seed := range uint64(models) {
 			t.Run(fmt.Sprintf("%s/%d", name, seed), func(t *testing.T) {
 				t.Parallel()
 				source := randmodel.YAML(seed, features)
-				m, err := model.Parse("random.yaml", []byte(source))
-				if err != nil {
-					t.Fatal(err)
-				}
-				if compareAll(t, spec.Open((*spec.Sealed)(m)), seed); t.Failed() {
-					t.Log("\n" + source)
+				defer func() {
+					if t.Failed() {
+						t.Log("\n" + source)
+					}
+				}()
+				rows := compareAll(t, source, features, seed)
+				lock.Lock()
+				defer lock.Unlock()
+				played++
+				for who, n := range rows {
+					seen[who] = coverage{seen[who].models + 1, seen[who].rows + n}
 				}
 			})
 		}
 	}
 }
 
-func compareAll(t *testing.T, m *spec.Model, seed uint64) {
+// compareAll returns on how many rows of a model each contestant was compared.
+func compareAll(t *testing.T, source string, features randmodel.Features, seed uint64) (rows map[string]int) {
+	parsed, err := model.Parse("random.yaml", []byte(source))
+	if err != nil {
+		t.Fatal(err)
+	}
+	m := spec.Open((*spec.Sealed)(parsed))
 	queries, err := m.Queries()
 	if err != nil {
 		t.Fatal(err)
@@ -70,13 +159,16 @@ func compareAll(t *testing.T, m *spec.Model, seed uint64) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	references, err := second.Run(t.Context(), m, queries, second.Options{Seed: seed, Runs: 3000, Work: 2e7})
+	slow, runs := second.Options{Seed: seed, Runs: 3000, Work: 2e7}, int64(8000)
+	if testing.Short() {
+		slow.Runs, slow.Work, runs = 600, 2e6, 1000
+	}
+	references, err := second.Run(t.Context(), m, queries, slow)
 	if err != nil {
 		t.Fatal(err)
 	}
-	compared := 0
+	rows = map[string]int{}
 	compare := func(who string, q spec.Query, got, want, stderr float64) {
-		compared++
 		if got != want && !(math.Abs(got-want) <= agreeWithin*stderr+1e-9*(1+math.Abs(want))) {
 			t.Errorf("%s: %v at %g of %d is %g, want %g with standard error %.2g", who, q.Measure, q.Time, q.Of, got, want, stderr)
 		}
@@ -85,41 +177,45 @@ func compareAll(t *testing.T, m *spec.Model, seed uint64) {
 		if r := references[i]; !math.IsNaN(x) {
 			if r.Known && r.Hits >= 100 && !math.IsInf(x, 0) {
 				compare("second simulator", queries[i], r.Value, x, r.Stderr)
+				rows[solver.name]++
 			}
 			references[i] = second.Estimate{Value: x, Known: true, Hits: math.MaxInt64}
 		}
 	}
 
-	for _, settings := range []plan.Settings{
-		{Engine: engine.Events, Method: plan.Plain}, {Engine: engine.Events, Method: plan.Plain, Paired: true},
-		{Engine: engine.Chain}, {Engine: engine.Lifetimes}, {Method: plan.Rare},
-	} {
-		options := job.Options{Settings: settings, Runs: 8000, Seed: seed, Workers: 1, SkipExact: true}
-		if settings.Method == plan.Rare && (seed%4 != 0 || !m.Coherent()) {
+	for _, c := range simulators {
+		// The rare method takes ten times as long as all the others together.
+		if c.settings.Method == plan.Rare && (seed%4 != 0 || testing.Short() && features != kinds["tree"]) {
 			continue
 		}
-		j, err := job.New(t.Context(), m, queries, options)
-		if err != nil && settings.Method == "" {
-			continue // the engine does not take this model
+		j, err := job.New(t.Context(), m, queries, job.Options{Settings: c.settings, Runs: runs, Seed: seed, Workers: 1, SkipExact: true})
+		if _, refused := errors.AsType[*spec.InputError](err); refused && c.mayRefuse != nil && c.mayRefuse(features, m) {
+			continue
 		} else if err != nil {
-			t.Fatal(err)
+			t.Fatalf("%s: %v", c.name, err)
 		}
 		state := j.NewState()
-		if err := j.Work(t.Context(), state, job.Span{End: options.Runs}); err != nil {
-			t.Fatal(err)
+		if err := j.Work(t.Context(), state, job.Span{End: runs}); err != nil {
+			t.Fatalf("%s: %v", c.name, err)
 		}
 		for i, a := range j.Answers(state) {
 			r := references[i]
 			if a.Estimate.Estimate < a.Low || a.Estimate.Estimate > a.High {
-				t.Errorf("%+v: %v lies outside its own interval: %+v", settings, queries[i].Measure, a)
+				t.Errorf("%s: %v lies outside its own interval: %+v", c.name, queries[i].Measure, a)
 			}
 			// A few runs cannot tell whether failure is certain.
 			if r.Known && r.Hits >= 100 && !a.Shaky && math.IsInf(r.Value, 0) == math.IsInf(a.Estimate.Estimate, 0) {
-				compare(fmt.Sprintf("%s %s", a.Engine, a.Method), queries[i], a.Estimate.Estimate, r.Value, math.Hypot(a.Stderr, r.Stderr))
+				who := fmt.Sprintf("%s (%s, %s)", c.name, a.Engine, a.Method)
+				compare(who, queries[i], a.Estimate.Estimate, r.Value, math.Hypot(a.Stderr, r.Stderr))
+				// A row that was handed to another engine or method does not count.
+				if a.Engine == c.settings.Engine && a.Method == c.settings.Method {
+					rows[c.name]++
+				}
 			}
 		}
 	}
-	if compared == 0 {
+	if len(rows) == 0 {
 		t.Error("nothing could be compared")
 	}
+	return rows
 }

@@ -4,6 +4,7 @@ package benchmarks_test
 
 import (
 	"fmt"
+	"path/filepath"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -36,6 +37,20 @@ func newJob(tb testing.TB, public *model.Model, o job.Options) *job.Job {
 		tb.Fatal(err)
 	}
 	return j
+}
+
+// Benchmarks are seldom run, so a model that no longer loads would go unnoticed.
+func TestModelsLoad(t *testing.T) {
+	paths, err := filepath.Glob("models/*.yaml")
+	rare, _ := filepath.Glob("rare/*.yaml")
+	if err != nil || len(paths) == 0 || len(rare) == 0 {
+		t.Fatal("no models found:", err)
+	}
+	for _, path := range append(paths, rare...) {
+		if queries, err := spec.Open((*spec.Sealed)(load(t, path, nil))).Queries(); err != nil || len(queries) == 0 {
+			t.Errorf("%s asks for nothing: %v", path, err)
+		}
+	}
 }
 
 // batches times one worker. An operation is a batch, whose size differs between models.

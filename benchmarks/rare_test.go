@@ -70,6 +70,9 @@ func coverage(tb testing.TB, j *job.Job, truth []float64, seeds uint64) (covered
 
 // Sound intervals miss 6 or more of 12 times once in 90,000 tries, and there are 25 rows.
 func TestRareIntervalsCoverTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes minutes")
+	}
 	rareCases(t, job.Options{Runs: 100_000}, func(t *testing.T, j *job.Job, truth []float64) {
 		covered, _ := coverage(t, j, truth, 12)
 		for i, n := range covered {

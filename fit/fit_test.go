@@ -238,6 +238,9 @@ func TestPeaksAndProfiles(t *testing.T) {
 // With a true coverage of 94% to 95%, each of the 14 counts leaves its band
 // with a chance below 1e-4.
 func TestCoverage(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it fits 400 samples of each family")
+	}
 	for i, f := range families {
 		t.Run(f.name, func(t *testing.T) {
 			t.Parallel()
@@ -345,8 +348,12 @@ func TestWhatCannotBeFitted(t *testing.T) {
 }
 
 func TestAwkwardDataGiveSoundFits(t *testing.T) {
+	samples := 120
+	if testing.Short() {
+		samples = 15
+	}
 	random := rand.New(rand.NewPCG(5, 5))
-	for range 120 {
+	for range samples {
 		spread := math.Pow(10, 7*random.Float64()-6)
 		var rows []lifedata.Row
 		for i := range 2 + random.IntN(5) {
@@ -372,6 +379,9 @@ func TestAwkwardDataGiveSoundFits(t *testing.T) {
 }
 
 func TestCondensedDataGiveTheSameFit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("only large samples are condensed")
+	}
 	t.Parallel()
 	rows := field(rand.New(rand.NewPCG(6, 6)), truths["gamma"], 8000, true)
 	s, _ := newSample(rows)

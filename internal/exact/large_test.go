@@ -76,7 +76,11 @@ func (l layout) at(n int, t float64) float64 {
 }
 
 func TestProductForm(t *testing.T) {
-	for _, n := range []int{6, 12} {
+	sizes := []int{6, 12}
+	if testing.Short() {
+		sizes = sizes[:1]
+	}
+	for _, n := range sizes {
 		for _, l := range layouts(n) {
 			// Each side is asked alone, since availability lets the solver stop sooner.
 			down, up := []figure{{"steady_unavailability", 0, 0, l.at(n, math.Inf(1))}}, []figure{}
@@ -135,6 +139,9 @@ func BenchmarkSmallChain(b *testing.B) {
 
 // Each of these is within 1e-20 of 1, and is a sum over thousands of states.
 func TestSharesNearOne(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the chains are large")
+	}
 	for _, n := range []int{12, 14} {
 		m := unlikeUnits(t, n, inParallel(n, 1))
 		for _, f := range []figure{

@@ -93,8 +93,12 @@ func firstLife(t *testing.T, m *spec.Model, rewards ...reward) (states int, valu
 
 // Asking for capacity keeps every unit in the chain.
 func TestMergedChainsAgreeWithWholeOnes(t *testing.T) {
+	seeds := *mergeSeeds
+	if testing.Short() {
+		seeds = min(seeds, 20)
+	}
 	compared, smaller := 0, 0
-	for seed := range *mergeSeeds {
+	for seed := range seeds {
 		features := randmodel.Features{Markov: true, Gates: seed%4 > 0, Upkeep: seed%3 == 0, NoRepair: seed%5 > 1}
 		for _, text := range []string{randmodel.YAML(seed, features), tangledTree(seed)} {
 			parsed, err := model.Parse("test.yaml", []byte(text))
@@ -117,7 +121,7 @@ func TestMergedChainsAgreeWithWholeOnes(t *testing.T) {
 			}
 		}
 	}
-	if t.Logf("%d of %d chains are smaller", smaller, compared); smaller < int(*mergeSeeds) {
+	if t.Logf("%d of %d chains are smaller", smaller, compared); smaller < int(seeds) {
 		t.Error("too few chains have merged states")
 	}
 }

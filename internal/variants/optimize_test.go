@@ -74,6 +74,9 @@ func TestOptimaMatchClosedForms(t *testing.T) {
 
 // The least of (R + 5 (1 - R)) over the integral of R lies at 493.05.
 func TestReplacementAge(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it searches by simulation")
+	}
 	m, ages := scenario("age-replacement", model.Changes{Times: []float64{100_000}}), []Range{{"age", 100, 2000}}
 	for measure, n := range map[string]int64{"cost_rate": 5000, "cost": 400} {
 		o := runs(n, 1)
@@ -89,6 +92,9 @@ func TestReplacementAge(t *testing.T) {
 }
 
 func TestSimulatedTargetAtTheDefaultEffort(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it searches at the default effort")
+	}
 	m := scenario("weibull", model.Changes{Times: []float64{0.5}})
 	best := must(Optimize(t.Context(), m, Goal{Hit, "reliability", 0.5}, []Range{{"a", 0.1, 10}}, Options{Options: job.Options{Seed: 1, SkipExact: true}}))
 	if a := best.Params["a"]; math.Abs(a/(4*math.Ln2)-1) > 0.005 {

@@ -104,6 +104,9 @@ func orNaN(v *result.Value) *result.Value {
 
 // With 200 seeds, a sound 95% interval misses more than 24 times with a chance of 3e-5.
 func TestIntervalsCoverOverSeeds(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 200 studies")
+	}
 	m := must(parse(repairable).With(model.Changes{Measures: []string{"reliability", "mttf", "availability"}}))
 	misses, all := map[string]int{}, 0
 	for seed := range uint64(200) {
@@ -126,6 +129,9 @@ func TestIntervalsCoverOverSeeds(t *testing.T) {
 }
 
 func TestSimulatedDerivativesMatchClosedForms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs close intervals")
+	}
 	// With R = exp(-a t^b), the mean is a^(-1/b) Gamma(1 + 1/b).
 	const a, b, at = 2, 1.5, 0.4
 	mean, hazard := math.Pow(a, -1/b)*math.Gamma(1+1/b), a*math.Pow(at, b)
@@ -158,6 +164,9 @@ func TestNoDifferingRunStillGivesAnInterval(t *testing.T) {
 }
 
 func TestRankingAndWorkers(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes a study of four params three times")
+	}
 	m, o := scenario("feeding", model.Changes{Measures: []string{"mttf_no_repair", "profit"}}), runs(2000, 3)
 	var first []result.Row
 	for _, o.Workers = range []int{1, 2, 7} {

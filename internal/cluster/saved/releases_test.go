@@ -27,6 +27,9 @@ var present = fmt.Sprintf("testdata/format%d-stream%d", format, stream)
 // TestStreamIsRaised holds seeded tallies of every engine and method, and the
 // dealing of a sweep, against their digest for this stream version.
 func TestStreamIsRaised(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it plans twelve scenarios in four ways")
+	}
 	if runtime.GOARCH != "amd64" {
 		t.Skip("the digest is that of amd64; elsewhere the last bits of the weights differ")
 	}

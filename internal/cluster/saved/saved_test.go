@@ -116,6 +116,9 @@ func TestPartsMergeInAnyOrder(t *testing.T) {
 	wide.axes, wide.options.Runs = []variants.Axis{{Param: "l", Values: must(sweep.series(t).Model.Numbers("0.01:0.05:0.001"))}}, 1500
 	wide.changes.Measures = []string{"unreliability"}
 	for name, k := range map[string]task{"plain": plainRun, "rare": rareRun, "lives": lifeRun, "sweep": sweep, "wide sweep": wide} {
+		if testing.Short() && name != "plain" && name != "lives" {
+			continue
+		}
 		folder, want := t.TempDir(), k.plain(t)
 		paths := k.parts(t, folder, 5)
 		paths = append(paths, paths[1])
@@ -135,6 +138,9 @@ func TestPartsMergeInAnyOrder(t *testing.T) {
 
 // The checks on tallies must never turn away what an engine really makes.
 func TestEveryScenarioOpensAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it plans every scenario twice")
+	}
 	for _, name := range scenarios.Names() {
 		k := task{source: string(must(scenarios.Source(name))), options: job.Options{Runs: 301}}
 		path := filepath.Join(t.TempDir(), "saved")
@@ -218,6 +224,9 @@ func TestMergeNamesWhatIsWrong(t *testing.T) {
 }
 
 func TestUnsoundFilesAreRefused(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it packs files that pass the limits on size")
+	}
 	path := filepath.Join(t.TempDir(), "saved")
 	must(plainRun.work(t, path, Shard{}))
 	sound, unpacked := must(os.ReadFile(path)), string(body(path))
@@ -324,6 +333,9 @@ func FuzzRead(f *testing.F) {
 
 // TestAnyNumberMayBeWrong gives the numbers of a file, one at a time, values that no job gives them.
 func TestAnyNumberMayBeWrong(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it merges a file for every number in one")
+	}
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, k := range []task{plainRun, lifeRun} {
 		path := filepath.Join(t.TempDir(), "saved")

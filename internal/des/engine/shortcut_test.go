@@ -36,7 +36,11 @@ components:
   f: {life: {mean: 2}, repair: {rate: 0}}
   g: {life: {mean: 2}, repair: {mean: 1}}
 system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {parallel: [e, f, g], need: 2}], need: 2}`}
-	for seed := range uint64(600) {
+	models := uint64(600)
+	if testing.Short() {
+		models = 100
+	}
+	for seed := range models {
 		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 == 0, Gates: seed%7 == 0}))
 	}
 	for n, source := range sources {

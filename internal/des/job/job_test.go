@@ -56,7 +56,11 @@ economics: {revenue: 10, downtime_cost: 3}
 system: {series: [valve, {parallel: [pump]}]}`
 
 func TestShardsAndExtensionsGiveTheSameBits(t *testing.T) {
-	for _, method := range []string{plan.Plain, plan.Rare} {
+	methods := []string{plan.Plain, plan.Rare}
+	if testing.Short() {
+		methods = methods[:1]
+	}
+	for _, method := range methods {
 		j := newJob(t, everyKind, job.Options{Settings: plan.Settings{Method: method}, Runs: 20_011, Seed: 3})
 		want := j.Answers(work(t, j, j.NewState(), job.Span{End: j.Runs}))
 
@@ -96,6 +100,9 @@ func TestShardsAndExtensionsGiveTheSameBits(t *testing.T) {
 // With 2,000 seeds, an interval that covers 95% of the time falls outside 93%
 // to 97% once in 25,000 tries. There are about 35 rows.
 func TestIntervalsCoverTheTruth(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 8,000 jobs")
+	}
 	const seeds = 2000
 	for _, c := range []struct {
 		name, source string
@@ -147,6 +154,9 @@ system: a`, 200, []float64{0.9, 0.1, 10, 1}},
 }
 
 func TestBatchesDoNotAllocate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 200 batches")
+	}
 	const pair = "times: [1, 2]\ncomponents: {a: {count: 2, life: {rate: 1}"
 	for _, source := range []string{everyKind, pair + "}}\nsystem: {standby: [a]}", pair + ", repair: {rate: 1}}}\nsystem: {parallel: [a]}"} {
 		p := newJob(t, source, job.Options{}).Plan

@@ -150,8 +150,12 @@ func fixedPlant(random *rand.Rand, prefix string) (components []string, block st
 }
 
 func TestHistoryIgnoresUnitsNamesAndOrder(t *testing.T) {
+	plants := 60
+	if testing.Short() {
+		plants = 10
+	}
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 60 {
+	for range plants {
 		a, blockA := fixedPlant(random, "a")
 		b, blockB := fixedPlant(random, "b")
 		write := func(unit string, components ...[]string) string {

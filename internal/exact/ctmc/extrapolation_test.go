@@ -9,6 +9,9 @@ import (
 
 // Nine units are few enough for squaring to give the answers by another way.
 func TestExtrapolationAgreesWithSquaring(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it squares matrices of 512 states")
+	}
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, stopAt := range []int{99, 3, 5, 9} {
 		units := make([]unit, 9)

@@ -63,6 +63,9 @@ func fleet(n int, u unit, stopAt int) *statespace.Chain {
 }
 
 func TestLongBirthAndDeathChain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the chains have 100,000 states")
+	}
 	const n, stopAt = 100_000, 10_000
 	u := unit{0.1, 1} // state 0 has a chance of 1e-4139
 	c := fleet(n, u, n+1)

@@ -160,6 +160,9 @@ func TestCrossing(t *testing.T) {
 }
 
 func TestSameBitsOnAnyNumberOfCores(t *testing.T) {
+	if testing.Short() {
+		t.Skip("only a large chain uses several cores")
+	}
 	c := cube(unlike(16), 99)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	var got [][]float64

@@ -94,6 +94,9 @@ func TestLimits(t *testing.T) {
 }
 
 func TestCoresChangeNothing(t *testing.T) {
+	if testing.Short() {
+		t.Skip("only a large chain uses several cores")
+	}
 	m := parse(t, unlike(15))
 	build := func(cores int) *Chain {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
@@ -111,6 +114,9 @@ func TestCoresChangeNothing(t *testing.T) {
 // A shock that may strike each of n units leads from a state with k working to
 // 2^k - 1 others, which is more than a scout may hold.
 func TestEventsWithManyOutcomes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it follows half a million outcomes")
+	}
 	const n, pairs = 12, 531441 // 3^n pairs of a set and a part of it
 	m := parse(t, unlike(n)+"common_cause: [{members: [u0, u1, u2, u3, u4, u5, u6, u7, u8, u9, u10, u11], after: {rate: 1}, probability: 0.5}]")
 	for i := range m.Components {
@@ -136,6 +142,9 @@ func TestEventsWithManyOutcomes(t *testing.T) {
 }
 
 func TestSortedChainKeepsItsTransitions(t *testing.T) {
+	if testing.Short() {
+		t.Skip("only a large chain is sorted")
+	}
 	const n = 17
 	c, err := Build(t.Context(), parse(t, unlike(n)), Request{FirstLife: true, MaxStates: 1 << n, Rewards: []Reward{{Kind: FailureRate}}})
 	if err != nil {

@@ -10,7 +10,11 @@ func TestLeastStatesIsALowerBound(t *testing.T) {
 	if got := leastStates(parse(t, unlike(40)), false); got != 1<<40 {
 		t.Errorf("40 unlike units have %g states", got)
 	}
-	for seed := range uint64(300) {
+	models := uint64(300)
+	if testing.Short() {
+		models = 40
+	}
+	for seed := range models {
 		text := randmodel.YAML(seed, randmodel.Features{Markov: true, Tree: seed%2 == 0, Upkeep: seed%3 == 0})
 		for _, firstLife := range []bool{false, true} {
 			m := parse(t, text)

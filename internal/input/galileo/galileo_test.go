@@ -260,6 +260,9 @@ func TestRefusals(t *testing.T) {
 
 		tree("T or" + strings.Repeat(" A", 2_000_000)): ":2: the tree passes the limit of 2000000 words",
 	} {
+		if testing.Short() && len(source) > 100_000 {
+			continue
+		}
 		_, err := model.Parse("t.dft", []byte(source))
 		if !errors.As(err, new(*model.Error)) || !strings.HasPrefix(err.Error(), "t.dft"+want) {
 			t.Errorf("%.80q:\n got %v\nwant %s", source, err, want)

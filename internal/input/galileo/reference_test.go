@@ -193,7 +193,10 @@ func (x *reference) claim(c *course, gate int) {
 
 // A tree has the answer that the format gives it, unless a warning says that it may not.
 func TestNeverSilentlyDifferent(t *testing.T) {
-	const trees = 3000
+	trees := 3000
+	if testing.Short() {
+		trees = 200
+	}
 	r, compared := rand.New(rand.NewPCG(1, 2)), 0
 	for range trees {
 		x := randomTree(r)

@@ -54,10 +54,14 @@ func randomChain(r *rand.Rand, states int, shift uint, n int, ending bool) (*Tab
 }
 
 func TestJumpFollowsItsDefinition(t *testing.T) {
+	sizes := []int{1, 2, 3, 4, 7, 8, 16, 17, 500}
+	if testing.Short() {
+		sizes = []int{2, 8, 17}
+	}
 	OnEachPath(func() {
 		r := rand.New(rand.NewPCG(2, 0))
 		for _, n := range lengths() {
-			for _, states := range []int{1, 2, 3, 4, 7, 8, 16, 17, 500} {
+			for _, states := range sizes {
 				table, going := randomChain(r, states, 1+r.UintN(3), n, true)
 				checkJump(t, table, going, n, []float64{0, 1, 2, math.Inf(1)}[r.IntN(4)])
 			}

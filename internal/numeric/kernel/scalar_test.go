@@ -44,13 +44,17 @@ func ulps(got float64, want *big.Float) float64 {
 }
 
 func TestAccuracy(t *testing.T) {
+	points := 1500
+	if testing.Short() {
+		points = 200
+	}
 	r := rand.New(rand.NewPCG(4, 0))
 	check := func(name string, x, miss, limit float64) {
 		if !(miss <= limit) {
 			t.Errorf("%s at %v is off by %.2f ulp", name, x, miss)
 		}
 	}
-	for range 1500 {
+	for range points {
 		tiny := math.Ldexp(r.Float64()-0.5, -r.IntN(45))
 		anything := math.Float64frombits(1 + r.Uint64N(0x7fef<<48))
 		subnormal := math.Float64frombits(1 + r.Uint64N(1<<52)>>r.IntN(52))

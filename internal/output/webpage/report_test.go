@@ -132,6 +132,9 @@ func wellFormed(t *testing.T, figures []Figure) {
 }
 
 func TestCurvesOfOddModels(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates 30 models")
+	}
 	var sources []string
 	for _, life := range []string{"{rate: 0}", "{fixed: 3}", "{fixed: 0}", "{rate: 1e-30}", "{rate: 1e30}", "{weibull: {shape: 0.1, scale: 1}}"} {
 		for _, times := range []string{"", "times: [0]\n", "times: [2]\n"} {
@@ -150,10 +153,14 @@ func TestCurvesOfOddModels(t *testing.T) {
 }
 
 func TestChartsTakeAnyNumbers(t *testing.T) {
+	charts := 1000
+	if testing.Short() {
+		charts = 50
+	}
 	random := rand.New(rand.NewPCG(5, 6))
 	pool := []float64{0, 1, 1, 1 - 1e-16, -3, 0.5, 1e-320, 1e-200, 1e250, -1e308, math.Inf(1), math.Inf(-1), math.NaN()}
 	pick := func() float64 { return pool[random.IntN(len(pool))] }
-	for range 1000 {
+	for range charts {
 		s := series{dots: random.IntN(2) == 0}
 		for i := range 1 + random.IntN(4) {
 			s.points = append(s.points, point{float64(i), pick(), pick(), pick(), pick()})

@@ -43,6 +43,9 @@ var marks = []struct {
 
 func TestModelsAreValidAndUseEveryFeature(t *testing.T) {
 	for bits := range 32 {
+		if testing.Short() && bits != 0 && bits != 0b11001 {
+			continue
+		}
 		f := features{Markov: bits&1 != 0, NoRepair: bits&2 != 0, Tree: bits&4 != 0, Upkeep: bits&8 != 0, Gates: bits&16 != 0}
 		var texts []string
 		var sharedUnit, sharedBlock, sharedSpare bool

@@ -236,6 +236,9 @@ common_cause: [{members: [a, b], after: {fixed: 1}, probability: 1}]
 func TestRules(t *testing.T) {
 	for _, rule := range rules {
 		t.Run(rule.name, func(t *testing.T) {
+			if testing.Short() && strings.Contains(rule.model, "{rate:") {
+				t.Skip("random times need many runs")
+			}
 			m := parse(t, strings.TrimSpace(rule.model))
 			for name, truth := range rule.want {
 				e := estimate(t, m, Options{Seed: 1, Runs: 20000}, name)[0]

@@ -86,6 +86,9 @@ system: {parallel: [a, b]}`
 // The spread of 200 estimates is known to 5%, so 25% is a false alarm about
 // once in a million.
 func TestStandardErrorsMatchTheSpread(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 200 estimates")
+	}
 	m := parse(t, pair)
 	names := []string{"reliability@2", "mttf", "life_stddev", "reliable_life@0.8", "failure_share:a@5", "downtime_share:a@5"}
 	values, stderrs := make([][]float64, len(names)), make([][]float64, len(names))
@@ -145,7 +148,11 @@ func TestCancel(t *testing.T) {
 // Random models must get answers within range for all but the shares, which
 // have none if the system never went down, and quantiles of too few lives.
 func TestRandomModelsGetAnswers(t *testing.T) {
-	for seed := range uint64(96) {
+	models := uint64(96)
+	if testing.Short() {
+		models = 32
+	}
+	for seed := range models {
 		text := randmodel.YAML(seed, randmodel.Features{
 			Markov: seed&1 != 0, NoRepair: seed&2 != 0, Tree: seed&4 != 0, Upkeep: seed&8 != 0, Gates: seed&16 != 0,
 		})

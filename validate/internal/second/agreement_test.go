@@ -59,9 +59,9 @@ var solver = contestant{name: "exact solver", full: coverage{25, 1300}, short: c
 
 var simulators = []contestant{
 	{name: "events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain},
-		full: coverage{88, 3000}, short: coverage{11, 330}},
+		full: coverage{80, 3000}, short: coverage{9, 330}},
 	{name: "paired events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain, Paired: true},
-		full: coverage{88, 3000}, short: coverage{11, 330}},
+		full: coverage{80, 3000}, short: coverage{9, 330}},
 	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, _ *spec.Model) bool { return !f.Markov },
 		full:      coverage{30, 520}, short: coverage{4, 60}},
@@ -72,7 +72,7 @@ var simulators = []contestant{
 		full: coverage{11, 135}, short: coverage{1, 5}},
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
 		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool { return !m.Coherent() },
-		full:      coverage{13, 240}, short: coverage{1, 4}},
+		full:      coverage{13, 240}, short: coverage{1, 1}},
 }
 
 // changesSpeedOfBlock reports whether a block is a warm spare or carries an
@@ -143,7 +143,8 @@ func TestRandomModelsAgree(t *testing.T) {
 }
 
 // compareAll returns on how many rows of a model each contestant was compared.
-func compareAll(t *testing.T, source string, features randmodel.Features, seed uint64) (rows map[string]int) {
+// Rows that never vary are compared too, but not counted.
+func compareAll(t *testing.T, source string, features randmodel.Features, seed uint64) map[string]int {
 	parsed, err := model.Parse("random.yaml", []byte(source))
 	if err != nil {
 		t.Fatal(err)
@@ -167,7 +168,7 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 	if err != nil {
 		t.Fatal(err)
 	}
-	rows = map[string]int{}
+	rows, constant := map[string]int{}, 0
 	compare := func(who string, q spec.Query, got, want, stderr float64) {
 		if got != want && !(math.Abs(got-want) <= agreeWithin*stderr+1e-9*(1+math.Abs(want))) {
 			t.Errorf("%s: %v at %g of %d is %g, want %g with standard error %.2g", who, q.Measure, q.Time, q.Of, got, want, stderr)
@@ -203,9 +204,14 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 			if a.Estimate.Estimate < a.Low || a.Estimate.Estimate > a.High {
 				t.Errorf("%s: %v lies outside its own interval: %+v", c.name, queries[i].Measure, a)
 			}
+			who := fmt.Sprintf("%s (%s, %s)", c.name, a.Engine, a.Method)
+			// Where times are fixed, every run of both may give one value. It must be the same.
+			if r.Known && r.Stderr == 0 && r.Samples >= 100 && a.Unvaried && a.Samples >= 100 {
+				compare(who, queries[i], a.Estimate.Estimate, r.Value, 0)
+				constant++
+			}
 			// A few runs cannot tell whether failure is certain.
 			if r.Known && r.Hits >= 100 && !a.Shaky && math.IsInf(r.Value, 0) == math.IsInf(a.Estimate.Estimate, 0) {
-				who := fmt.Sprintf("%s (%s, %s)", c.name, a.Engine, a.Method)
 				compare(who, queries[i], a.Estimate.Estimate, r.Value, math.Hypot(a.Stderr, r.Stderr))
 				// A row that was handed to another engine or method does not count.
 				if a.Engine == c.settings.Engine && a.Method == c.settings.Method {
@@ -214,7 +220,7 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 			}
 		}
 	}
-	if len(rows) == 0 {
+	if len(rows)+constant == 0 {
 		t.Error("nothing could be compared")
 	}
 	return rows

@@ -101,7 +101,10 @@ func TestFormulas(t *testing.T) {
 
 // Each of the three checks on each row has a false-alarm rate of about 1e-6.
 func TestDrawsFollowTheDistribution(t *testing.T) {
-	const n = 200_000
+	n := 200_000
+	if testing.Short() {
+		n = 20_000
+	}
 	for i, d := range table {
 		draws := transformed(d.Dist, randomWords(n, 1, uint64(i)))
 		mean, squares := d.want.Mean(), make([]float64, n)
@@ -109,13 +112,13 @@ func TestDrawsFollowTheDistribution(t *testing.T) {
 			squares[j] = (x - mean) * (x - mean)
 		}
 		for want, sample := range map[float64][]float64{mean: draws, math.Pow(d.want.StdDev(), 2): squares} {
-			if got, spread := stat.MeanStdDev(sample, nil); !(math.Abs(got-want) < 5*spread/math.Sqrt(n)) {
+			if got, spread := stat.MeanStdDev(sample, nil); !(math.Abs(got-want) < 5*spread/math.Sqrt(float64(n))) {
 				t.Errorf("%v: a moment is %v, want %v", d, got, want)
 			}
 		}
 		slices.Sort(draws)
 		for j := 0; j < n; j += 20 {
-			if gap := math.Abs(d.want.CDF(draws[j]) - float64(j)/n); !(gap < 2.7/math.Sqrt(n)) {
+			if gap := math.Abs(d.want.CDF(draws[j]) - float64(j)/float64(n)); !(gap < 2.7/math.Sqrt(float64(n))) {
 				t.Fatalf("%v: Kolmogorov's distance is at least %v", d, gap)
 			}
 		}

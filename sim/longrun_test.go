@@ -9,6 +9,9 @@ import (
 
 // These plants settle too slowly to be simulated, or never.
 func TestWhatCannotBeReachedIsInconclusive(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates up to the limit on events")
+	}
 	for name, source := range map[string]string{
 		"two modes with slow moves between them": `
 measures: steady_unavailability
@@ -54,6 +57,9 @@ transitions:
 }
 
 func TestAUnitWithoutRepairIsStruckInTheEnd(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the warm-up is long")
+	}
 	const plant = `
 measures: steady_availability
 components:
@@ -72,6 +78,9 @@ system: {series: [board, pump]}
 }
 
 func TestALongTailCountsInFull(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the warm-up is long")
+	}
 	m := parse(t, "measures: steady_unavailability\ncomponents: {a: {life: {lognormal: {mu: 5, sigma: 2.6}}, repair: {mean: 10}}}\nsystem: a")
 	meets(t, run(t, m, sim.Options{Runs: 1000, Seed: 1}).Results[0], 10/(10+math.Exp(5+2.6*2.6/2)), 0)
 }
@@ -80,6 +89,9 @@ func TestALongTailCountsInFull(t *testing.T) {
 // in the long run is that of a renewal process. The plant is down for
 // (repair - s - r) when the first spare fails s after its call and the second r after that.
 func TestASecondSpareAgesWhileItWaits(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many weighted runs")
+	}
 	const repair, dormancy = 10, 0.01
 	life := weibull{3, 1000}
 	// The first spare has waited since its own repair, for all but 10 of its partner's time in service.
@@ -104,6 +116,9 @@ system: {standby: [a]}`)
 }
 
 func TestProofTestsGetWeightedRuns(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many weighted runs")
+	}
 	const rate, every = 1e-6, 720
 	m := parse(t, `
 measures: [mttf, steady_unavailability]
@@ -121,6 +136,9 @@ system: {parallel: [a]}`)
 
 // The battery is new at each loss of the grid, near enough, and lasts 16 mean repairs.
 func TestARepairThatOverrunsADelayIsFound(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many weighted runs")
+	}
 	m := parse(t, `
 times: 1000
 measures: unreliability

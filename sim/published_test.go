@@ -23,6 +23,9 @@ func scenario(t testing.TB, name string) *model.Model {
 }
 
 func TestScenarioValues(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates each value on two engines")
+	}
 	file, err := os.Open("../scenarios/testdata/values.tsv")
 	if err != nil {
 		t.Fatal(err)
@@ -67,6 +70,9 @@ func checkExamples(t *testing.T, examples []example) {
 }
 
 func TestPublishedReplacementPolicies(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs close intervals")
+	}
 	const unit = "measures: [cost_rate]\nsystem: a\ncomponents:\n  a: {repair: {fixed: 0}, "
 	const wearing = unit + "life: {weibull: {shape: 2.5, scale: 1000}}, "
 	// From the manual and tests of the Python package "reliability".
@@ -108,6 +114,9 @@ system: {parallel: [a]}`, 0.5861, 1e-4},
 }
 
 func TestPublishedHiddenFailures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes a million runs")
+	}
 	// From the tests of DFTCalc, and of SCRAM after XFTA.
 	checkExamples(t, []example{
 		{"inspected together", `
@@ -142,6 +151,9 @@ system: {series: [{parallel: [sensor], need: 2}, sensors_together, solenoid, val
 
 // IEC 61508-6, table B.3, whose approximate formulas are good to 10%.
 func TestPublishedSafetyFunctions(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many weighted runs")
+	}
 	for _, c := range []struct {
 		need, channels int
 		found, beta    float64
@@ -173,6 +185,9 @@ func TestPublishedSafetyFunctions(t *testing.T) {
 }
 
 func TestPublishedDiskArray(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs many weighted runs")
+	}
 	// The chances of no loss in a year are results of PRISM.
 	for rebuild, percent := range map[float64]float64{52.142857143: 99.94395322369579, 365: 99.99181150494746, 8760: 99.99965758760626} {
 		m := parse(t, fmt.Sprintf(`

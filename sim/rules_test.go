@@ -8,6 +8,9 @@ import (
 )
 
 func TestWeibullDependenceAgreesWithQuadrature(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs close intervals")
+	}
 	w := weibull{2, 100}
 	const pair = "components:\n  a: {count: 2, life: {weibull: {shape: 2, scale: 100}}"
 	// A spare that is called at s has used up dormancy*s of its life.
@@ -49,8 +52,12 @@ system: {series: [a, b]}`, []float64{paused}},
 }
 
 func TestStructure(t *testing.T) {
+	runs := int64(200_000)
+	if testing.Short() {
+		runs = 10_000
+	}
 	p := math.Exp(-0.5)
-	check(t, 200_000, []known{
+	check(t, runs, []known{
 		{"bridge", `
 times: [1]
 measures: [reliability]
@@ -77,6 +84,9 @@ system: {series: [a, b]}`, []float64{0.25, 0.75, 0.25, 0.75}},
 }
 
 func TestUpkeepRulesAgreeWithClosedForms(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it needs close intervals")
+	}
 	w := weibull{2.5, 100}
 	const wearing = "life: {weibull: {shape: 2.5, scale: 100}}"
 	used, kept := integral(w.survival, 50), w.survival(50)
@@ -147,6 +157,10 @@ system: {parallel: [a]}`, []float64{shock(2)}},
 }
 
 func TestSetPieces(t *testing.T) {
+	method := "auto"
+	if testing.Short() {
+		method = "plain" // which needs no pilot
+	}
 	inf := math.Inf(1)
 	for _, c := range []known{
 		{"a failure mended in no time counts", `
@@ -217,7 +231,7 @@ components: {a: {life: {rate: 1}, failed_at_start: 1}}
 system: a`, []float64{0, 0, 1, 0}},
 	} {
 		for _, engine := range []string{"", "events"} {
-			rows := run(t, parse(t, c.source), sim.Options{Runs: 50, Engine: engine}).Results
+			rows := run(t, parse(t, c.source), sim.Options{Runs: 50, Engine: engine, Method: method}).Results
 			if len(rows) != len(c.want) {
 				t.Fatalf("%s: %d rows, want %d", c.name, len(rows), len(c.want))
 			}

@@ -14,7 +14,11 @@ import (
 )
 
 func TestRowsDoNotDependOnTheWorkers(t *testing.T) {
-	for _, name := range scenarios.Names() {
+	names := scenarios.Names()
+	if testing.Short() {
+		names = []string{"weibull"}
+	}
+	for _, name := range names {
 		for _, o := range []sim.Options{{Runs: 70_001}, {Runs: 3001, Engine: "events"}, {Runs: 70_001, Precision: 0.02}} {
 			m := scenario(t, name)
 			if name == "coal-plant" {
@@ -72,6 +76,9 @@ func TestStoppingEarlyKeepsWhatWasDone(t *testing.T) {
 }
 
 func TestARunThatDoesNotEndIsNeverAveragedIn(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it simulates up to the limit on events")
+	}
 	// The two are never down together, which their structure does not show.
 	m := parse(t, `
 measures: [mttf]
@@ -106,6 +113,9 @@ func TestWrongOptionsAreRefused(t *testing.T) {
 }
 
 func TestManyReportTimes(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes 100,000 runs with 1,000 report times")
+	}
 	m := scenario(t, "repairable-pair")
 	times, err := m.Numbers("0.01:10:0.01")
 	if err != nil {

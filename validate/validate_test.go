@@ -28,6 +28,9 @@ func must[T any](value T, err error) T {
 func parse(source string) *model.Model { return must(model.Parse("test.yaml", []byte(source))) }
 
 func TestPlantedErrorInARateIsCaught(t *testing.T) {
+	if testing.Short() {
+		t.Skip("an error of 1% takes millions of runs to find")
+	}
 	for name, param := range map[string]string{"exponential": "rate", "feeding": "sr"} {
 		m := must(must(scenarios.Load(name)).With(model.Changes{Measures: []string{"mttf"}}))
 		wrong := must(m.With(model.Changes{Params: map[string]float64{param: 1.01 * m.Params()[param]}}))
@@ -52,6 +55,9 @@ func TestSecondSimulatorCatchesAPlantedError(t *testing.T) {
 }
 
 func TestFeedingPaper(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it checks some hundred claims")
+	}
 	r := must(Run(t.Context(), Options{Runs: 10_000}, must(scenarios.Load("feeding"))))
 	confirmed, refuted := 0, map[string]float64{}
 	for _, c := range r.Models[0].Claims {
@@ -72,6 +78,9 @@ func check(t *testing.T, runs int64, skipExact bool, m *model.Model) *Report {
 }
 
 func TestClaimVerdicts(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it validates 14 models")
+	}
 	const constant, wearing = "{rate: 1/m}", "{weibull: {shape: 2, mean: m}}"
 	for _, c := range []struct {
 		life, claim string

@@ -32,7 +32,7 @@ func TestShellsComplete(t *testing.T) {
 	}
 	for _, name := range shells {
 		t.Run(name, func(t *testing.T) {
-			if _, err := exec.LookPath(name); err != nil || testing.Short() && name != "bash" {
+			if _, err := exec.LookPath(name); err != nil {
 				t.Skip(name, "is slow or not installed")
 			}
 			folder := t.TempDir()

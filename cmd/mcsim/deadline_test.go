@@ -6,6 +6,9 @@ import (
 )
 
 func TestDeadline(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for time limits")
+	}
 	withUnit(t)
 	save(t, "worn.yaml", "params: {a: 2}\ncomponents: {unit: {life: {weibull: {shape: a, scale: 1}}}}\nsystem: unit")
 	for _, line := range []string{"solve", "validate", "sensitivity", "sweep --over a=1,2", "optimize --maximize mttf --over a=1:2"} {

@@ -40,6 +40,9 @@ var build = sync.OnceValue(func() error {
 
 func binary(t *testing.T) string {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("it builds the program")
+	}
 	if err := build(); err != nil {
 		t.Fatal(err)
 	}

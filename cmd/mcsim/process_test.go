@@ -116,6 +116,9 @@ func TestStreams(t *testing.T) {
 }
 
 func TestWorkUnderACapOnTheAddressSpace(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the model has 100,000 components")
+	}
 	const n = 100_000
 	var large strings.Builder
 	for _, part := range [][2]string{

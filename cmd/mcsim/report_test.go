@@ -112,6 +112,9 @@ func onlyOwnMarkup(t *testing.T, page string) {
 }
 
 func TestNamesStayText(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes four reports")
+	}
 	saveHostile(t)
 	for _, line := range []string{"run", "sensitivity", "sweep --over a=1,2", "validate"} {
 		records, err := csv.NewReader(strings.NewReader(mcsim(line + " hostile.yaml --runs 500 --format csv --report r.html").stdout)).ReadAll()

@@ -32,6 +32,9 @@ func wantPage(t *testing.T, line string, code int, words ...string) {
 }
 
 func TestValidateAll(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it validates every scenario")
+	}
 	r := decode[validate.Report](t, succeed(t, "validate --all --runs 5000 --format json"))
 	if r.Format != 1 || !r.Passed || len(r.Models) != len(scenarios.Names()) {
 		t.Errorf("format %d, passed %v, %d models", r.Format, r.Passed, len(r.Models))
@@ -39,6 +42,9 @@ func TestValidateAll(t *testing.T) {
 }
 
 func TestValidateTable(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it checks some hundred claims")
+	}
 	wantPage(t, "validate --scenario feeding --runs 1e4", exitDone, "0.9760 0.9860058495 refuted as expected", "-68.171 -80.3436", "100 confirmed")
 	wantPage(t, "validate --scenario feeding-weibull --runs 1e4 --verbose", exitDone, "second simulator", "lifetimes", "agrees", "Passed")
 	wantPage(t, "validate --all --scenario series", exitBadInput, "--scenario")

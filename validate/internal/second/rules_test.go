@@ -234,14 +234,15 @@ common_cause: [{members: [a, b], after: {fixed: 1}, probability: 1}]
 `
 
 func TestRules(t *testing.T) {
+	runs := int64(20000)
+	if testing.Short() {
+		runs = 3000
+	}
 	for _, rule := range rules {
 		t.Run(rule.name, func(t *testing.T) {
-			if testing.Short() && strings.Contains(rule.model, "{rate:") {
-				t.Skip("random times need many runs")
-			}
 			m := parse(t, strings.TrimSpace(rule.model))
 			for name, truth := range rule.want {
-				e := estimate(t, m, Options{Seed: 1, Runs: 20000}, name)[0]
+				e := estimate(t, m, Options{Seed: 1, Runs: runs}, name)[0]
 				if !agrees(e, truth) {
 					t.Errorf("%s = %+v, want %v", name, e, truth)
 				}
@@ -255,5 +256,9 @@ func agrees(e Estimate, truth float64) bool {
 	if math.IsInf(truth, 0) {
 		return e.Known && e.Value == truth
 	}
-	return e.Known && math.Abs(e.Value-truth) <= 4.5*e.Stderr+1e-11 && e.Stderr <= 0.05*math.Abs(truth)+1e-11
+	sharp := 0.05
+	if testing.Short() {
+		sharp *= math.Sqrt(20000.0 / 3000) // for its fewer runs
+	}
+	return e.Known && math.Abs(e.Value-truth) <= 4.5*e.Stderr+1e-11 && e.Stderr <= sharp*math.Abs(truth)+1e-11
 }

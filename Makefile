@@ -7,7 +7,7 @@ APIDIFF      := $(CURDIR)/bin/apidiff
 APIDIFF_FROM := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 RELEASED     := 48e334d25b5e1dd868d8f6a2e7dd44b3c534f313
 
-.PHONY: build test lint api generate bench bench-go bench-rare dist clean
+.PHONY: build test lint api generate bench bench-go bench-rare bench-coverage dist clean
 
 build:
 	$(BUILD) -o bin/mcsim ./cmd/mcsim
@@ -48,6 +48,10 @@ bench-go:
 
 bench-rare:
 	go test ./benchmarks -run '^$$' -bench Rare -benchtime 1x -timeout 1h
+
+# How often the intervals cover the known answers of 1,000 hard plants.
+bench-coverage:
+	go run ./benchmarks/coverage 1 1000
 
 dist:
 	rm -rf dist

@@ -93,6 +93,11 @@ func TestSamplesOpen(t *testing.T) {
 				t.Fatalf("%s from %s: %v", path, what, err)
 			}
 			got.Timing.Seconds = want.Timing.Seconds
+			if filepath.Dir(folder) == filepath.FromSlash(present) { // its exact values are solved afresh
+				for i := range min(len(got.Results), len(want.Results)) {
+					got.Results[i].Exact, got.Results[i].ExactError = want.Results[i].Exact, want.Results[i].ExactError
+				}
+			}
 			wantSameJSON(t, path+" from "+what, must(json.Marshal(got)), must(json.Marshal(&want)))
 		}
 		check("the parts", whole, must(filepath.Glob(filepath.Join(folder, "*.part")))...)

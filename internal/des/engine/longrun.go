@@ -50,7 +50,7 @@ type stretchEngine interface {
 func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate), failures: b.asks(spec.FailureFrequency, spec.MTBF, spec.MeanDownTime)}
 	x.comesToRest = !b.Model.Repairable() && !hasPreventive(b.Model)
-	if t := b.chain(ctx, LongRun); t != nil && !(x.failures && t.chain.Fleeting) {
+	if t := b.chain(ctx, LongRun); t != nil && (!x.failures || !t.chain.Fleeting) {
 		x.newEngine = func() stretchEngine { return newWalk(t) }
 		return chainPlan(x, t.cycleEvents), nil
 	}

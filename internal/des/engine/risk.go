@@ -80,11 +80,12 @@ func newRisk(ctx context.Context, b Request) (Plan, error) {
 	}
 	for i := range x.changes {
 		c := &x.changes[i]
-		if alone[c.unit] {
+		switch {
+		case alone[c.unit]:
 			continue
-		} else if c.failed {
+		case c.failed:
 			b.Model = a.WithUnitFailed(c.component)
-		} else {
+		default:
 			b.Model = a.WithUnitPerfect(c.component)
 		}
 		c.layout = b.layout(plant.Options{}, false)

@@ -31,11 +31,12 @@ func (x *risk) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.
 	if e.Unvaried {
 		e.Notes = []string{"every run with an outage gave the same answer, so the interval is only a bound"}
 	}
-	if q.Kind == spec.FussellVesely {
+	switch {
+	case q.Kind == spec.FussellVesely:
 		return e.Map(1, -1)
-	} else if q.Kind == spec.RiskAchievement {
+	case q.Kind == spec.RiskAchievement:
 		return e
-	} else if e.Estimate == 0 && e.High > 0 {
+	case e.Estimate == 0 && e.High > 0:
 		e = e.Warn("no run had the system down with the unit perfect, so the true value may be finite; make more runs")
 	}
 	return inverse(e)

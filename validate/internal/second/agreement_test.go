@@ -154,8 +154,11 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 	if err != nil {
 		t.Fatal(err)
 	}
-	// Each component can cost two more histories of a run, so the seed picks one.
-	queries = slices.DeleteFunc(queries, func(q spec.Query) bool { return q.Kind.ComparesRisk() && q.Of != int(seed)%len(m.Components) })
+	// A risk measure can cost two more histories of a run for each component, and has one
+	// engine. So the seed picks one component, and only the first settings ask about it.
+	risks := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return !q.Kind.ComparesRisk() || q.Of != int(seed)%len(m.Components) })
+	others := slices.DeleteFunc(queries, func(q spec.Query) bool { return q.Kind.ComparesRisk() })
+	queries = slices.Concat(others, risks)
 	exacts, _, err := exact.Solve(t.Context(), m, queries, exact.Cheap)
 	if err != nil {
 		t.Fatal(err)
@@ -184,12 +187,14 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 		}
 	}
 
+	asked := queries
 	for _, c := range simulators {
 		// The rare method takes ten times as long as all the others together.
 		if c.settings.Method == plan.Rare && (seed%4 != 0 || testing.Short() && features != kinds["tree"]) {
 			continue
 		}
-		j, err := job.New(t.Context(), m, queries, job.Options{Settings: c.settings, Runs: runs, Seed: seed, Workers: 1, SkipExact: true})
+		j, err := job.New(t.Context(), m, asked, job.Options{Settings: c.settings, Runs: runs, Seed: seed, Workers: 1, SkipExact: true})
+		asked = others
 		if _, refused := errors.AsType[*spec.InputError](err); refused && c.mayRefuse != nil && c.mayRefuse(features, m) {
 			continue
 		} else if err != nil {

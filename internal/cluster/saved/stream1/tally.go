@@ -51,7 +51,7 @@ func (s *state) decode(text []byte, sheets int, runs int64) error {
 	strict := json.NewDecoder(bytes.NewReader(text))
 	strict.DisallowUnknownFields()
 	if json.Unmarshal(text, &outline) != nil || sheets == 0 || len(outline.Tally.Sheets) != sheets || len(outline.Tail.Sheets) > sheets ||
-		strict.Decode(s) != nil || s.Tally == nil || !s.Tally.inRange(runs) || s.Tail != nil && !(s.Tail.inRange(runs) && s.Tally.alike(s.Tail)) {
+		strict.Decode(s) != nil || s.Tally == nil || !s.Tally.inRange(runs) || s.Tail != nil && (!s.Tail.inRange(runs) || !s.Tally.alike(s.Tail)) {
 		return errShape
 	}
 	var end, sum int64

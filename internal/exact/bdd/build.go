@@ -64,6 +64,9 @@ func (p *circuit) build(b *work.Budget, room int) (*attempt, error) {
 		if _, err := a.advance(math.MaxInt); !errors.Is(err, ErrTooLarge) {
 			return a, err
 		}
+		if a.progress < products/2 { // the next was behind it, and has no hope either
+			break
+		}
 		a.restart()
 	}
 	return nil, ErrTooLarge

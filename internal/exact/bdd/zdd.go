@@ -38,12 +38,11 @@ func (s *store) difference(f, g edge) edge {
 	if !s.step() {
 		return zero
 	}
-	low, high := zero, a.high
-	if a.level < b.level {
-		low = s.difference(a.low, g)
-	} else {
-		low, high = s.difference(a.low, b.low), s.difference(a.high, b.high)
+	high := a.high
+	if a.level == b.level {
+		high, g = s.difference(high, b.high), b.low
 	}
+	low := s.difference(a.low, g)
 	if low == a.low && high == a.high {
 		return s.remember(op, f)
 	}

@@ -15,6 +15,13 @@ type CutSet struct {
 	Weight  float64 // the product of their weights
 }
 
+// maxListed bounds the members in a list of sets, where each set counts as
+// setSize more. The list can then be written out in a few hundred megabytes.
+const (
+	maxListed = 3e6
+	setSize   = 5
+)
+
 // cost is minus the logarithm of a weight, in fixed point, so that sums do not
 // depend on their order and equal sets tie exactly.
 type cost int64
@@ -82,7 +89,7 @@ func (c *CutSets) Likeliest(b *work.Budget, weights []float64, limit int) ([]Cut
 			set.Weight *= factor
 		}
 		sets = append(sets, set)
-		if held += len(factors); held > c.maxNodes {
+		if held += setSize + len(factors); held > maxListed {
 			return nil, ErrTooLarge
 		}
 		if err := b.Spend(stepWork * float64(s.steps)); err != nil {

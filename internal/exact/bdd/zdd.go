@@ -6,10 +6,10 @@ package bdd
 // the others. The edge zero is no set at all, and one is the empty set alone. No
 // other edge is odd. No family here has a set within another.
 
-// The tags of the operations. Those of minimal are its limits on the order.
+// The tags of remove.
 const (
-	tagDifference = -1 - iota
-	tagWithout
+	tagEqual = iota
+	tagSupersets
 )
 
 func (s *store) family(level int32, without, with edge) edge {
@@ -19,64 +19,35 @@ func (s *store) family(level int32, without, with edge) edge {
 	return s.find(branch{level, without, with})
 }
 
-// difference returns the sets of f that are not in g.
-func (s *store) difference(f, g edge) edge {
-	a, b := s.nodes[f>>1], s.nodes[g>>1]
-	for ; b.level < a.level; b = s.nodes[g>>1] {
-		g = b.low
-	}
+// remove returns f without the sets that are in g, if the tag is tagEqual, or
+// without those that hold a set of g, if it is tagSupersets.
+func (s *store) remove(f, g edge, tag int32) edge {
 	switch {
-	case f == zero || f == g:
+	case f == zero || f == g || g == one && tag == tagSupersets:
 		return zero
-	case g <= one:
+	case f == one || g <= one:
 		return f
 	}
-	op := operation{f, g, tagDifference}
+	op := operation{f, g, tag}
 	if m := s.memo(op); m.operation == op {
 		return m.result
 	}
 	if !s.step() {
 		return zero
 	}
+	a, b := s.nodes[f>>1], s.nodes[g>>1]
+	if b.level < a.level {
+		return s.remember(op, s.remove(f, b.low, tag))
+	}
 	high := a.high
 	if a.level == b.level {
-		high, g = s.difference(high, b.high), b.low
+		high, g = s.remove(high, b.high, tag), b.low
 	}
-	low := s.difference(a.low, g)
+	if tag == tagSupersets {
+		high = s.remove(high, g, tag)
+	}
+	low := s.remove(a.low, g, tag)
 	if low == a.low && high == a.high {
-		return s.remember(op, f)
-	}
-	return s.remember(op, s.family(a.level, low, high))
-}
-
-// without returns the sets of f that hold no set of g.
-func (s *store) without(f, g edge) edge {
-	a, b := s.nodes[f>>1], s.nodes[g>>1]
-	if f == zero || g == one {
-		return zero
-	}
-	for ; f != one && b.level < a.level; b = s.nodes[g>>1] {
-		g = b.low
-	}
-	switch {
-	case f == g:
-		return zero
-	case f == one || g == zero:
-		return f
-	}
-	op := operation{f, g, tagWithout}
-	if m := s.memo(op); m.operation == op {
-		return m.result
-	}
-	if !s.step() {
-		return zero
-	}
-	high := a.high
-	if a.level == b.level {
-		high, g = s.without(high, b.high), b.low
-	}
-	low := s.without(a.low, g)
-	if high = s.without(high, g); low == a.low && high == a.high {
 		return s.remember(op, f)
 	}
 	return s.remember(op, s.family(a.level, low, high))
@@ -86,6 +57,11 @@ func (s *store) without(f, g edge) edge {
 // a function true while the other inputs are false (Rauzy 1993). The sets with
 // an input are those of its high branch that hold no set of its low branch.
 func (s *store) minimal(t *table, order int32) edge {
+	tag := int32(tagSupersets)
+	if t.monotone {
+		// A set of the low branch makes the high one true too, so a minimal set of that which holds it equals it.
+		tag = tagEqual
+	}
 	longest := make([]int32, len(t.branches)) // no set of a node is larger
 	for i, n := range t.branches[1:] {
 		longest[i+1] = max(longest[n.low>>1], longest[n.high>>1]+1)
@@ -111,13 +87,7 @@ func (s *store) minimal(t *table, order int32) edge {
 		}
 		n := t.branches[e>>1]
 		low, high := visit(n.low, order), visit(n.high, lower(order))
-		if t.monotone {
-			// A set of low makes high true too, so a minimal set of high that holds it equals it.
-			high = s.difference(high, low)
-		} else {
-			high = s.without(high, low)
-		}
-		result := s.family(n.level, low, high)
+		result := s.family(n.level, low, s.remove(high, low, tag))
 		if order < longest[e>>1] {
 			cut[key] = result + 1
 		} else {

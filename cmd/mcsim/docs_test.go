@@ -16,13 +16,13 @@ import (
 
 var (
 	fence     = regexp.MustCompile("(?ms)^( *)```(\\w*)[^\n]*\n(.*?)^ *```")
-	fileName  = regexp.MustCompile(`^(?:#|//) *([\w.-]+\.\w+) *\n`)
+	fileName  = regexp.MustCompile(`^(?:#|//|<!--) *([\w.-]+\.\w+) *(?:-->)?\n`)
 	exitsWith = regexp.MustCompile(`# exits (\d+)$`)
 )
 
 // TestDocs runs the commands in the manual, each page in a folder of its own.
 // In a block marked sh, a line that starts with "mcsim " must exit with 0, or
-// with N if it ends in "# exits N". A yaml, csv or dft block whose first line
+// with N if it ends in "# exits N". A yaml, csv, dft or xml block whose first line
 // is a comment that names a file is saved under that name.
 func TestDocs(t *testing.T) {
 	readme, _ := filepath.Glob("../../README.md")
@@ -56,7 +56,7 @@ func saveBlock(t *testing.T, folder string, block []string) {
 	t.Helper()
 	language, text := block[2], body(block)
 	name := fileName.FindStringSubmatch(text)
-	if name == nil || language != "yaml" && language != "csv" && language != "dft" {
+	if name == nil || language != "yaml" && language != "csv" && language != "dft" && language != "xml" {
 		return
 	}
 	if language == "csv" {

@@ -31,6 +31,10 @@ func membersOf(m *spec.Model) []member {
 
 // weigh picks the time, and finds the unavailability of each member then.
 func (r *Result) weigh(ctx context.Context, a *structure.Analysis, members []member) error {
+	if a.Unquantified != nil {
+		r.Notes = append(r.Notes, "the model does not give all its probabilities, so the smallest sets are listed")
+		return nil
+	}
 	t := math.Inf(1)
 	if len(a.Times) > 0 {
 		t = a.Times[len(a.Times)-1]

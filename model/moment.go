@@ -7,7 +7,7 @@ import (
 )
 
 // reportTime is the value of expr.ReportTime, which the number at a place uses.
-// Of several times it is the first; spec.Model.Queries refuses them.
+// Of several times it is the last, as for cut sets; spec.Model.Queries refuses them.
 func (r *reader) reportTime(at *node) expr.Quantity {
 	if r.m.Momentary == "" {
 		file := r.fault(at, "this depends on the report time, so the model holds at that moment alone")
@@ -25,7 +25,7 @@ func (r *reader) reportTime(at *node) expr.Quantity {
 			r.fail(at, "%s needs the key \"times\" to have a value", expr.ReportTime)
 		}
 	}
-	return expr.Quantity{Value: r.times[0]}
+	return expr.Quantity{Value: r.times[len(r.times)-1]}
 }
 
 // readChance reads failed_at_start, which a tree that is only meant for cut sets leaves unknown.

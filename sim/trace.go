@@ -69,6 +69,8 @@ func Trace(ctx context.Context, m *model.Model, o TraceOptions) (*History, error
 	plant := spec.Open((*spec.Sealed)(m))
 	run := engine.TraceOptions{Seed: o.Seed, Until: o.Until, MaxLines: cmp.Or(o.Limit, defaultTraceEvents)}
 	switch {
+	case plant.Unquantified != nil:
+		return nil, plant.Unquantified
 	case o.Limit < 0 || o.Limit > MaxTraceEvents:
 		return nil, spec.Refuse("the limit of a trace must be from 1 to %d events, not %d", MaxTraceEvents, o.Limit)
 	case !(o.Until >= 0):

@@ -64,7 +64,11 @@ func (p *page) writeHeading(base string, warnings []Remark) {
 	if name, fault := (word{text: strings.TrimSuffix(base, filepath.Ext(base)), quoted: true}).name(); fault == nil {
 		p.line(0, "name: %s", scalar(name))
 	}
-	p.line(0, "times: []  # the measures at a time are left out until there are some, here or from --time")
+	if slices.ContainsFunc(kept(p.elements), func(e *element) bool { return e.ages() || e.repaired }) {
+		p.line(0, "times: []  # the measures at a time are left out until there are some, here or from --time")
+	} else {
+		p.line(0, "times: [0]  # nothing changes with time, so unreliability is the chance of the top event")
+	}
 	if slices.ContainsFunc(kept(p.elements), isRepaired) {
 		p.line(0, "measures: [unreliability, mttf, unavailability, steady_unavailability]")
 	} else {

@@ -2,6 +2,7 @@ package spec
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/rng"
@@ -150,4 +151,17 @@ func (m *Model) WithoutRepair() *Model {
 		}
 	}
 	return &bare
+}
+
+// From returns the transitions that can lead out of a state, in the order in
+// which they win a tie: repairs first, and then the file's order.
+func (d *Diagram) From(state int) (ways []Transition) {
+	for _, repair := range []bool{true, false} {
+		for _, t := range d.Transitions {
+			if t.From == state && t.Repair == repair && !math.IsInf(t.After.AtCumHazard(0), 1) {
+				ways = append(ways, t)
+			}
+		}
+	}
+	return ways
 }

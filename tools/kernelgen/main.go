@@ -33,6 +33,7 @@ var kernels = []kernel{
 	{"normals", "dst []float64, words []uint64, cut, kept float64", "", width.normals},
 	{"logs", "x []float64", "", width.logs},
 	{"exps", "x []float64, slope, offset, scale, location float64", "", width.exps},
+	{"logPolynomials", "sums, at, x []float64, c *[16]float64, slope, offset, factor float64", "", width.logPolynomials},
 	{"ramp", "x []float64, slope, offset float64", "", width.ramp},
 	{"least", "dst, x []float64", "", pairwise(asm.VMINPD)},
 	{"greatest", "dst, x []float64", "", pairwise(asm.VMAXPD)},

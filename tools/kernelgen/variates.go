@@ -121,3 +121,23 @@ func (w width) exps() {
 func (w width) ramp() {
 	w.apply("x", "x", 4, func(x vec) vec { return w.op(asm.VMAXPD, w.affine(x, "slope", "offset"), w.float(0)) })
 }
+
+func (w width) logPolynomials() {
+	sums, at, x, c := base("sums"), base("at"), base("x"), load(asm.Param("c"))
+	coefficient := func(k int) vec { return w.broadcast(operand.Mem{Base: c, Disp: 8 * k}) }
+	w.each("sums", 2, func(s span) {
+		v := w.log(w.op(asm.VMAXPD, w.affine(s.load(x), "slope", "offset"), w.float(0x1p-1022)))
+		v = w.op(asm.VMINPD, w.op(asm.VMAXPD, w.op(asm.VMULPD, v, w.arg("factor")), w.float(-1)), w.float(1))
+		s.store(at, v)
+		square := w.op(asm.VMULPD, v, v)
+		var even, odd vec
+		for range v {
+			even, odd = append(even, coefficient(14)...), append(odd, coefficient(15)...)
+		}
+		for k := 12; k >= 0; k -= 2 {
+			fused(asm.VFMADD213PD, even, square, coefficient(k))
+			fused(asm.VFMADD213PD, odd, square, coefficient(k+1))
+		}
+		s.store(sums, w.op(asm.VADDPD, fused(asm.VFMADD213PD, odd, v, even), s.load(sums)))
+	})
+}

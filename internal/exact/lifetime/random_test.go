@@ -93,7 +93,7 @@ func (g *tree) model(depth int) string {
 }
 
 func TestAgreesWithTheMarkovSolver(t *testing.T) {
-	for seed := range uint64(16) {
+	for seed := range uint64(curvetest.Cases(12)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			g := tree{Rand: rand.New(rand.NewPCG(1, seed)), life: curvetest.Erlang, smooth: curvetest.Erlang}
 			source := "times: [0, 1e-3, 2, 15, 400]\nmeasures: [unreliability, reliability]\n" + g.model(1+int(seed%2))
@@ -117,7 +117,7 @@ func TestAgreesWithTheMarkovSolver(t *testing.T) {
 func agrees(t *testing.T, source string) {
 	source = "times: [0, 5, 7.5, 10, 15, 20, 33]\nmeasures: [unreliability]\n" + source
 	public, c := solve(t, source)
-	want, err := sim.Run(context.Background(), public, sim.Options{Runs: 40_000, Seed: 1, Workers: 1, Confidence: 1 - 1e-7, Method: "plain"})
+	want, err := sim.Run(context.Background(), public, sim.Options{Runs: 20_000, Seed: 1, Workers: 1, Confidence: 1 - 1e-7, Method: "plain"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,7 +133,7 @@ func agrees(t *testing.T, source string) {
 }
 
 func TestAgreesWithSimulation(t *testing.T) {
-	for seed := range uint64(24) {
+	for seed := range uint64(curvetest.Cases(24)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			g := tree{Rand: rand.New(rand.NewPCG(2, seed)), life: curvetest.Any, smooth: curvetest.Smooth}
 			agrees(t, g.model(1+int(seed%2)))

@@ -59,12 +59,6 @@ func (s *solver) closedForm(c *spec.Component) *life {
 // diagram adds up, over the paths through the up states, the times of the transitions that win.
 func (s *solver) diagram(unit *spec.Component) (*life, error) {
 	c, d := s.c, unit.Diagram
-	ways := make([][]spec.Transition, len(d.States))
-	for _, t := range d.Transitions {
-		if first, _ := pw.OnlyTime(t.After); !math.IsInf(first, 1) {
-			ways[t.From] = append(ways[t.From], t)
-		}
-	}
 	var marks pw.Marks
 	// rest is the time from entering a state to the first failure.
 	type rest struct {
@@ -84,21 +78,22 @@ func (s *solver) diagram(unit *spec.Component) (*life, error) {
 		}
 		r = &rest{}
 		rests[state] = r
+		ways := d.From(state)
 		var times []rng.Dist
 		var paths []pw.Measure
 		switch {
 		case !d.States[state].Up:
 			paths = append(paths, pw.Point(0, one))
-		case len(ways[state]) == 0:
+		case len(ways) == 0:
 			r.never = one
 		default:
-			for _, t := range ways[state] {
+			for _, t := range ways {
 				times, marks = append(times, t.After), pw.Union(marks, pw.MarksOf(t.After))
 				from(t.To)
 			}
 		}
 		for i, wins := range c.Race(times) {
-			next := rests[ways[state][i].To]
+			next := rests[ways[i].To]
 			paths, r.never = append(paths, c.Convolve(wins, next.Measure)), r.never.Plus(c.Total(wins).Times(next.never))
 		}
 		r.Measure, r.known = c.Sum(paths...), true

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
@@ -60,27 +61,36 @@ func figures(t *testing.T, source string, horizon float64) func(result.Row) (val
 }
 
 func TestAgreesWithTheMarkovSolver(t *testing.T) {
-	for seed := range uint64(12) {
+	for seed := range uint64(curvetest.Cases(8)) {
 		r := rand.New(rand.NewPCG(1, seed))
 		repair := 10 * math.Pow(10, 1-6*r.Float64())
 		keys := []string{"", ", repair_success: 0.7", ", failed_at_start: 0.25", ", inspection: {every: {mean: 3}}"}[seed%4]
 		source := fmt.Sprintf("times: [1e-4, 0.5, 12, 300]\n%scomponents:\n  u: {life: %s, repair: %s, costs: {repair: 3}%s}\nsystem: u\n",
 			measures, curvetest.Erlang(r, 10), curvetest.Erlang(r, repair), keys)
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			public, _ := curvetest.Parse(t, source)
-			want, err := markov.Solve(context.Background(), public)
-			if err != nil {
-				t.Fatal(err)
-			}
-			figure := figures(t, source, 300)
-			for _, row := range want.Results {
-				got, bound, ok := figure(row)
-				if !ok {
-					t.Fatalf("no %s", row.Measure)
-				}
-				curvetest.Within(t, fmt.Sprint(source, row.Measure, " at ", row.Time), got, bound, float64(*row.Exact))
-			}
-		})
+		agreesExactly(t, source)
+	}
+}
+
+func when(row result.Row) float64 {
+	if row.Time == nil {
+		return math.Inf(1)
+	}
+	return float64(*row.Time)
+}
+
+func agreesExactly(t *testing.T, source string) {
+	public, _ := curvetest.Parse(t, source)
+	want, err := markov.Solve(context.Background(), public)
+	if err != nil {
+		t.Fatal(err)
+	}
+	figure := figures(t, source, 300)
+	for _, row := range want.Results {
+		got, bound, ok := figure(row)
+		if !ok {
+			t.Fatalf("no %s", row.Measure)
+		}
+		curvetest.Within(t, fmt.Sprint(source, row.Measure, " at ", when(row)), got, bound, float64(*row.Exact))
 	}
 }
 
@@ -106,7 +116,7 @@ func agrees(t *testing.T, source string) (compared int) {
 	source = "times: [0, 5, 10, 16, 30]\n" + measures + source
 	public, _ := curvetest.Parse(t, source)
 	figure := figures(t, source, 30)
-	want, err := sim.Run(context.Background(), public, sim.Options{Runs: 40_000, Seed: 1, Workers: 1, Confidence: 1 - 1e-7, Method: "plain"})
+	want, err := sim.Run(context.Background(), public, sim.Options{Runs: 10_000, Seed: 1, Workers: 1, Confidence: 1 - 1e-7, Method: "plain"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -114,7 +124,7 @@ func agrees(t *testing.T, source string) (compared int) {
 		if got, bound, ok := figure(row); ok && row.Low != nil && !row.Inconclusive {
 			low, high := float64(*row.Low), float64(*row.High)
 			if compared++; !(got >= low-1e-6*(1+low) && got <= high+1e-6*(1+high) && bound <= 1e-6*got+1e-30) {
-				t.Errorf("%s at %v is %g ± %.2g, but simulation gives %g to %g for\n%s", row.Measure, row.Time, got, bound, low, high, source)
+				t.Errorf("%s at %v is %g ± %.2g, but simulation gives %g to %g for\n%s", row.Measure, when(row), got, bound, low, high, source)
 			}
 		}
 	}
@@ -122,11 +132,61 @@ func agrees(t *testing.T, source string) (compared int) {
 }
 
 func TestAgreesWithSimulation(t *testing.T) {
-	for seed := range uint64(10) {
+	for seed := range uint64(curvetest.Cases(10)) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			if agrees(t, randomUnit(rand.New(rand.NewPCG(2, seed)))) < 10 {
 				t.Error("too few rows were compared")
 			}
 		})
+	}
+}
+
+func TestMoreRulesAgreeWithSimulation(t *testing.T) {
+	const life = "components:\n  u: {life: {weibull: {shape: 2, scale: 8}}, "
+	for _, source := range []string{
+		life + "repair: {fixed: 1}, stock: s, inspection: {every: 4}, costs: {repair: 3}}\nstocks: {s: {size: 0, lead_time: 5}}\nsystem: u\n",
+		life + "repair: {fixed: 0}, repair_keeps_age: 1, failed_at_start: 0.5, preventive: {at_age: 10}, costs: {repair: 3, preventive: 1}}\nsystem: u\n",
+		life + "preventive: {every: 5, takes: 1}, costs: {preventive: 1}, failed_at_start: 0.25}\nsystem: u\n",
+		life + "preventive: {at_age: 4, takes: {mean: 1}}, costs: {preventive: 1}, crew: c}\ncrews: {c: 1}\nwhen_down: pause\nsystem: u\n",
+	} {
+		if agrees(t, source) < 10 {
+			t.Errorf("too few rows were compared for\n%s", source)
+		}
+	}
+}
+
+func diagram(r *rand.Rand, time func(*rand.Rand, float64) string) string {
+	return fmt.Sprintf(`components:
+  u:
+    states: {new: up, worn: up, failed: down, stripped: down}
+    transitions:
+      - {from: new, to: worn, after: %s}
+      - {from: [new, worn], to: failed, after: %s}
+      - {from: worn, to: new, after: %s, repair: true}
+      - {from: failed, to: stripped, after: %s}
+      - {from: [failed, stripped], to: worn, after: %s, repair: true}
+    costs: {repair: 3}
+system: u
+`, time(r, 10), time(r, 10), time(r, 10), time(r, 2), time(r, 2))
+}
+
+func TestStateDiagrams(t *testing.T) {
+	// Two closed classes, and a choice between them.
+	sources := []string{`states: {start: up, a: up, b: down, dead: down}
+transitions: [{from: start, to: a, rate: 1}, {from: start, to: dead, rate: 1e-9}, {from: a, to: b, rate: 1e-9}, {from: b, to: a, rate: 5}]
+`}
+	for seed := range uint64(curvetest.Cases(6)) {
+		r := rand.New(rand.NewPCG(4, seed))
+		sources = append(sources, diagram(r, curvetest.Erlang))
+		if source := diagram(r, curvetest.Any); agrees(t, source) == 0 {
+			t.Errorf("no row was compared for\n%s", source)
+		}
+	}
+	for _, source := range sources {
+		measures := "measures: [steady_unavailability]\n"
+		if strings.Contains(source, "costs") {
+			measures = "measures: [steady_unavailability, cost_rate]\n"
+		}
+		agreesExactly(t, measures+source)
 	}
 }

@@ -115,7 +115,7 @@ func (u *unit) curve(s course, limit float64) (curve.Curve, error) {
 		}
 		p.Error += u.c.Dropped()
 		p.RateError += u.c.Dropped() / max(t, 1e-9*limit, floor)
-		if !u.c.Work(250) {
+		if !u.c.Work(350) {
 			return curve.Point{}, u.err()
 		}
 		return p, nil

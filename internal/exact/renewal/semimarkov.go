@@ -1,8 +1,11 @@
 package renewal
 
 import (
+	"errors"
+	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/numeric/instant"
 	pw "github.com/mcsim/mcsim/internal/numeric/piecewise"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
@@ -85,13 +88,11 @@ func (u *unit) semiMarkov() (steady, error) {
 func (u *unit) visit(state int) visit {
 	c, states := u.c, u.Diagram.States
 	v := visit{next: make([]float64, len(states))}
-	var ways []spec.Transition
+	ways := u.Diagram.From(state)
 	var times []rng.Dist
 	var marks pw.Marks
-	for _, t := range u.Diagram.Transitions {
-		if first, _ := pw.OnlyTime(t.After); t.From == state && first < pw.Forever {
-			ways, times, marks = append(ways, t), append(times, t.After), pw.Union(marks, pw.MarksOf(t.After))
-		}
+	for _, t := range ways {
+		times, marks = append(times, t.After), pw.Union(marks, pw.MarksOf(t.After))
 	}
 	take := func(x pw.Value) float64 {
 		if x.V > 0 {
@@ -115,6 +116,10 @@ func (u *unit) visit(state int) visit {
 	}
 	for i, wins := range c.Race(times) {
 		chance, to := take(c.Total(wins)), ways[i].To
+		// However rare, a way may lead where the unit then stays for good.
+		if chance < 1e9*c.Dropped() && !slices.ContainsFunc(times, func(d rng.Dist) bool { return !instant.After(d.AtCumHazard(math.Inf(1)), times[i].AtCumHazard(0)) }) {
+			c.Fail(errors.New("a transition is too rare to be counted"))
+		}
 		if v.next[to] += chance; states[state].Up && !states[to].Up {
 			v.reward[failures] += chance
 		}

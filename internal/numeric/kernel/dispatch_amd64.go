@@ -106,6 +106,23 @@ func expsAVX2(x []float64, slope, offset, scale, location float64)
 //go:noescape
 func expsAVX512(x []float64, slope, offset, scale, location float64)
 
+func logPolynomials(sums, at, x []float64, c *[16]float64, slope, offset, factor float64) {
+	switch active {
+	case pathAVX512:
+		logPolynomialsAVX512(sums, at, x, c, slope, offset, factor)
+	case pathAVX2:
+		logPolynomialsAVX2(sums, at, x, c, slope, offset, factor)
+	default:
+		logPolynomialsGo(sums, at, x, c, slope, offset, factor)
+	}
+}
+
+//go:noescape
+func logPolynomialsAVX2(sums, at, x []float64, c *[16]float64, slope, offset, factor float64)
+
+//go:noescape
+func logPolynomialsAVX512(sums, at, x []float64, c *[16]float64, slope, offset, factor float64)
+
 func ramp(x []float64, slope, offset float64) {
 	switch active {
 	case pathAVX512:

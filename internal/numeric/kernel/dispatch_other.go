@@ -28,6 +28,10 @@ func exps(x []float64, slope, offset, scale, location float64) {
 	expsGo(x, slope, offset, scale, location)
 }
 
+func logPolynomials(sums, at, x []float64, c *[16]float64, slope, offset, factor float64) {
+	logPolynomialsGo(sums, at, x, c, slope, offset, factor)
+}
+
 func ramp(x []float64, slope, offset float64) {
 	rampGo(x, slope, offset)
 }

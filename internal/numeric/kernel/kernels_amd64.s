@@ -2619,15 +2619,690 @@ done50:
 	VZEROUPPER
 	RET
 
+// func logPolynomialsAVX2(sums []float64, at []float64, x []float64, c *[16]float64, slope float64, offset float64, factor float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logPolynomialsAVX2(SB), NOSPLIT, $0-104
+	MOVQ sums_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ x_base+48(FP), DX
+	MOVQ c+72(FP), BX
+	XORQ SI, SI
+	JMP  test57
+
+loop56:
+	VMOVUPD      (DX)(SI*8), Y0
+	VMOVUPD      32(DX)(SI*8), Y1
+	VBROADCASTSD slope+80(FP), Y2
+	VBROADCASTSD offset+88(FP), Y3
+	VFMADD213PD  Y3, Y2, Y0
+	VFMADD213PD  Y3, Y2, Y1
+	VBROADCASTSD pool<>+208(SB), Y2
+	VMAXPD       Y2, Y0, Y0
+	VMAXPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+80(SB), Y2
+	VPADDQ       Y2, Y0, Y0
+	VPADDQ       Y2, Y1, Y1
+	VBROADCASTSD pool<>+88(SB), Y2
+	VPAND        Y2, Y0, Y3
+	VPAND        Y2, Y1, Y2
+	VBROADCASTSD pool<>+96(SB), Y4
+	VPADDQ       Y4, Y3, Y3
+	VPADDQ       Y4, Y2, Y2
+	VBROADCASTSD pool<>+0(SB), Y4
+	VSUBPD       Y4, Y3, Y5
+	VSUBPD       Y4, Y2, Y6
+	VADDPD       Y4, Y3, Y3
+	VADDPD       Y4, Y2, Y2
+	VDIVPD       Y3, Y5, Y3
+	VDIVPD       Y2, Y6, Y2
+	VMULPD       Y3, Y3, Y4
+	VMULPD       Y2, Y2, Y7
+	VBROADCASTSD ·logSeries+0(SB), Y8
+	VBROADCASTSD ·logSeries+0(SB), Y9
+	VBROADCASTSD ·logSeries+8(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD ·logSeries+16(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD ·logSeries+24(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD ·logSeries+32(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD ·logSeries+40(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VBROADCASTSD ·logSeries+48(SB), Y10
+	VFMADD213PD  Y10, Y4, Y8
+	VFMADD213PD  Y10, Y7, Y9
+	VFNMADD213PD Y5, Y4, Y8
+	VFNMADD213PD Y6, Y7, Y9
+	VFNMADD213PD Y5, Y3, Y8
+	VFNMADD213PD Y6, Y2, Y9
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y0, Y0
+	VPOR         Y2, Y1, Y1
+	VBROADCASTSD pool<>+112(SB), Y2
+	VSUBPD       Y2, Y0, Y0
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+120(SB), Y2
+	VFMADD231PD  Y2, Y0, Y8
+	VFMADD231PD  Y2, Y1, Y9
+	VBROADCASTSD pool<>+128(SB), Y2
+	VFMADD231PD  Y2, Y0, Y8
+	VFMADD231PD  Y2, Y1, Y9
+	VBROADCASTSD factor+96(FP), Y0
+	VMULPD       Y0, Y8, Y1
+	VMULPD       Y0, Y9, Y0
+	VBROADCASTSD pool<>+216(SB), Y2
+	VMAXPD       Y2, Y1, Y1
+	VMAXPD       Y2, Y0, Y0
+	VBROADCASTSD pool<>+0(SB), Y2
+	VMINPD       Y2, Y1, Y1
+	VMINPD       Y2, Y0, Y0
+	VMOVUPD      Y1, (CX)(SI*8)
+	VMOVUPD      Y0, 32(CX)(SI*8)
+	VMULPD       Y1, Y1, Y2
+	VMULPD       Y0, Y0, Y3
+	VBROADCASTSD 112(BX), Y4
+	VBROADCASTSD 120(BX), Y5
+	VBROADCASTSD 112(BX), Y6
+	VBROADCASTSD 120(BX), Y7
+	VBROADCASTSD 96(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 104(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD 80(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 88(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD 64(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 72(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD 48(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 56(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD 32(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 40(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD 16(BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 24(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VBROADCASTSD (BX), Y8
+	VFMADD213PD  Y8, Y2, Y4
+	VFMADD213PD  Y8, Y3, Y6
+	VBROADCASTSD 8(BX), Y8
+	VFMADD213PD  Y8, Y2, Y5
+	VFMADD213PD  Y8, Y3, Y7
+	VFMADD213PD  Y4, Y1, Y5
+	VFMADD213PD  Y6, Y0, Y7
+	VMOVUPD      (AX)(SI*8), Y0
+	VMOVUPD      32(AX)(SI*8), Y1
+	VADDPD       Y0, Y5, Y0
+	VADDPD       Y1, Y7, Y1
+	VMOVUPD      Y0, (AX)(SI*8)
+	VMOVUPD      Y1, 32(AX)(SI*8)
+	ADDQ         $0x08, SI
+
+test57:
+	MOVQ sums_len+8(FP), DI
+	SUBQ SI, DI
+	CMPQ DI, $0x08
+	JGE  loop56
+	JMP  test59
+
+loop58:
+	VMOVUPD      (DX)(SI*8), Y0
+	VBROADCASTSD slope+80(FP), Y1
+	VBROADCASTSD offset+88(FP), Y2
+	VFMADD213PD  Y2, Y1, Y0
+	VBROADCASTSD pool<>+208(SB), Y1
+	VMAXPD       Y1, Y0, Y0
+	VBROADCASTSD pool<>+80(SB), Y1
+	VPADDQ       Y1, Y0, Y0
+	VBROADCASTSD pool<>+88(SB), Y1
+	VPAND        Y1, Y0, Y1
+	VBROADCASTSD pool<>+96(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VBROADCASTSD pool<>+0(SB), Y2
+	VSUBPD       Y2, Y1, Y3
+	VADDPD       Y2, Y1, Y1
+	VDIVPD       Y1, Y3, Y1
+	VMULPD       Y1, Y1, Y2
+	VBROADCASTSD ·logSeries+0(SB), Y4
+	VBROADCASTSD ·logSeries+8(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD ·logSeries+16(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD ·logSeries+24(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD ·logSeries+32(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD ·logSeries+40(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD ·logSeries+48(SB), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VFNMADD213PD Y3, Y2, Y4
+	VFNMADD213PD Y3, Y1, Y4
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y1
+	VPOR         Y1, Y0, Y0
+	VBROADCASTSD pool<>+112(SB), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD pool<>+120(SB), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VBROADCASTSD pool<>+128(SB), Y1
+	VFMADD231PD  Y1, Y0, Y4
+	VBROADCASTSD factor+96(FP), Y0
+	VMULPD       Y0, Y4, Y0
+	VBROADCASTSD pool<>+216(SB), Y1
+	VMAXPD       Y1, Y0, Y0
+	VBROADCASTSD pool<>+0(SB), Y1
+	VMINPD       Y1, Y0, Y0
+	VMOVUPD      Y0, (CX)(SI*8)
+	VMULPD       Y0, Y0, Y1
+	VBROADCASTSD 112(BX), Y2
+	VBROADCASTSD 120(BX), Y3
+	VBROADCASTSD 96(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 104(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD 80(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 88(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD 64(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 72(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD 48(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 56(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD 32(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 40(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD 16(BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 24(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VBROADCASTSD (BX), Y4
+	VFMADD213PD  Y4, Y1, Y2
+	VBROADCASTSD 8(BX), Y4
+	VFMADD213PD  Y4, Y1, Y3
+	VFMADD213PD  Y2, Y0, Y3
+	VMOVUPD      (AX)(SI*8), Y0
+	VADDPD       Y0, Y3, Y0
+	VMOVUPD      Y0, (AX)(SI*8)
+	ADDQ         $0x04, SI
+
+test59:
+	MOVQ         sums_len+8(FP), DI
+	SUBQ         SI, DI
+	CMPQ         DI, $0x04
+	JGE          loop58
+	MOVQ         sums_len+8(FP), DI
+	SUBQ         SI, DI
+	JZ           done55
+	VMOVUPD      pool<>+16(SB), Y1
+	VMOVQ        DI, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     Y1, Y0, Y0
+	VMASKMOVPD   (DX)(SI*8), Y0, Y1
+	VBROADCASTSD slope+80(FP), Y2
+	VBROADCASTSD offset+88(FP), Y3
+	VFMADD213PD  Y3, Y2, Y1
+	VBROADCASTSD pool<>+208(SB), Y2
+	VMAXPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+80(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VBROADCASTSD pool<>+88(SB), Y2
+	VPAND        Y2, Y1, Y2
+	VBROADCASTSD pool<>+96(SB), Y3
+	VPADDQ       Y3, Y2, Y2
+	VBROADCASTSD pool<>+0(SB), Y3
+	VSUBPD       Y3, Y2, Y4
+	VADDPD       Y3, Y2, Y2
+	VDIVPD       Y2, Y4, Y2
+	VMULPD       Y2, Y2, Y3
+	VBROADCASTSD ·logSeries+0(SB), Y5
+	VBROADCASTSD ·logSeries+8(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD ·logSeries+16(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD ·logSeries+24(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD ·logSeries+32(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD ·logSeries+40(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VBROADCASTSD ·logSeries+48(SB), Y6
+	VFMADD213PD  Y6, Y3, Y5
+	VFNMADD213PD Y4, Y3, Y5
+	VFNMADD213PD Y4, Y2, Y5
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y1, Y1
+	VBROADCASTSD pool<>+112(SB), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+120(SB), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VBROADCASTSD pool<>+128(SB), Y2
+	VFMADD231PD  Y2, Y1, Y5
+	VBROADCASTSD factor+96(FP), Y1
+	VMULPD       Y1, Y5, Y1
+	VBROADCASTSD pool<>+216(SB), Y2
+	VMAXPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+0(SB), Y2
+	VMINPD       Y2, Y1, Y1
+	VMASKMOVPD   Y1, Y0, (CX)(SI*8)
+	VMULPD       Y1, Y1, Y2
+	VBROADCASTSD 112(BX), Y3
+	VBROADCASTSD 120(BX), Y4
+	VBROADCASTSD 96(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 104(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD 80(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 88(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD 64(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 72(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD 48(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 56(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD 32(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 40(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD 16(BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 24(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VBROADCASTSD (BX), Y5
+	VFMADD213PD  Y5, Y2, Y3
+	VBROADCASTSD 8(BX), Y5
+	VFMADD213PD  Y5, Y2, Y4
+	VFMADD213PD  Y3, Y1, Y4
+	VMASKMOVPD   (AX)(SI*8), Y0, Y1
+	VADDPD       Y1, Y4, Y1
+	VMASKMOVPD   Y1, Y0, (AX)(SI*8)
+
+done55:
+	VZEROUPPER
+	RET
+
+// func logPolynomialsAVX512(sums []float64, at []float64, x []float64, c *[16]float64, slope float64, offset float64, factor float64)
+// Requires: AVX, AVX512F
+TEXT ·logPolynomialsAVX512(SB), NOSPLIT, $0-104
+	MOVQ sums_base+0(FP), AX
+	MOVQ at_base+24(FP), CX
+	MOVQ x_base+48(FP), DX
+	MOVQ c+72(FP), BX
+	XORQ SI, SI
+	JMP  test62
+
+loop61:
+	VMOVUPD      (DX)(SI*8), Z0
+	VMOVUPD      64(DX)(SI*8), Z1
+	VBROADCASTSD slope+80(FP), Z2
+	VBROADCASTSD offset+88(FP), Z3
+	VFMADD213PD  Z3, Z2, Z0
+	VFMADD213PD  Z3, Z2, Z1
+	VBROADCASTSD pool<>+208(SB), Z2
+	VMAXPD       Z2, Z0, Z0
+	VMAXPD       Z2, Z1, Z1
+	VBROADCASTSD pool<>+80(SB), Z2
+	VPADDQ       Z2, Z0, Z0
+	VPADDQ       Z2, Z1, Z1
+	VBROADCASTSD pool<>+88(SB), Z2
+	VPANDQ       Z2, Z0, Z3
+	VPANDQ       Z2, Z1, Z2
+	VBROADCASTSD pool<>+96(SB), Z4
+	VPADDQ       Z4, Z3, Z3
+	VPADDQ       Z4, Z2, Z2
+	VBROADCASTSD pool<>+0(SB), Z4
+	VSUBPD       Z4, Z3, Z5
+	VSUBPD       Z4, Z2, Z6
+	VADDPD       Z4, Z3, Z3
+	VADDPD       Z4, Z2, Z2
+	VDIVPD       Z3, Z5, Z3
+	VDIVPD       Z2, Z6, Z2
+	VMULPD       Z3, Z3, Z4
+	VMULPD       Z2, Z2, Z7
+	VBROADCASTSD ·logSeries+0(SB), Z8
+	VBROADCASTSD ·logSeries+0(SB), Z9
+	VBROADCASTSD ·logSeries+8(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VBROADCASTSD ·logSeries+16(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VBROADCASTSD ·logSeries+24(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VBROADCASTSD ·logSeries+32(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VBROADCASTSD ·logSeries+40(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VBROADCASTSD ·logSeries+48(SB), Z10
+	VFMADD213PD  Z10, Z4, Z8
+	VFMADD213PD  Z10, Z7, Z9
+	VFNMADD213PD Z5, Z4, Z8
+	VFNMADD213PD Z6, Z7, Z9
+	VFNMADD213PD Z5, Z3, Z8
+	VFNMADD213PD Z6, Z2, Z9
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
+	VPORQ        Z2, Z1, Z1
+	VBROADCASTSD pool<>+112(SB), Z2
+	VSUBPD       Z2, Z0, Z0
+	VSUBPD       Z2, Z1, Z1
+	VBROADCASTSD pool<>+120(SB), Z2
+	VFMADD231PD  Z2, Z0, Z8
+	VFMADD231PD  Z2, Z1, Z9
+	VBROADCASTSD pool<>+128(SB), Z2
+	VFMADD231PD  Z2, Z0, Z8
+	VFMADD231PD  Z2, Z1, Z9
+	VBROADCASTSD factor+96(FP), Z0
+	VMULPD       Z0, Z8, Z1
+	VMULPD       Z0, Z9, Z0
+	VBROADCASTSD pool<>+216(SB), Z2
+	VMAXPD       Z2, Z1, Z1
+	VMAXPD       Z2, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z2
+	VMINPD       Z2, Z1, Z1
+	VMINPD       Z2, Z0, Z0
+	VMOVUPD      Z1, (CX)(SI*8)
+	VMOVUPD      Z0, 64(CX)(SI*8)
+	VMULPD       Z1, Z1, Z2
+	VMULPD       Z0, Z0, Z3
+	VBROADCASTSD 112(BX), Z4
+	VBROADCASTSD 120(BX), Z5
+	VBROADCASTSD 112(BX), Z6
+	VBROADCASTSD 120(BX), Z7
+	VBROADCASTSD 96(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 104(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD 80(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 88(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD 64(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 72(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD 48(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 56(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD 32(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 40(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD 16(BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 24(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VBROADCASTSD (BX), Z8
+	VFMADD213PD  Z8, Z2, Z4
+	VFMADD213PD  Z8, Z3, Z6
+	VBROADCASTSD 8(BX), Z8
+	VFMADD213PD  Z8, Z2, Z5
+	VFMADD213PD  Z8, Z3, Z7
+	VFMADD213PD  Z4, Z1, Z5
+	VFMADD213PD  Z6, Z0, Z7
+	VMOVUPD      (AX)(SI*8), Z0
+	VMOVUPD      64(AX)(SI*8), Z1
+	VADDPD       Z0, Z5, Z0
+	VADDPD       Z1, Z7, Z1
+	VMOVUPD      Z0, (AX)(SI*8)
+	VMOVUPD      Z1, 64(AX)(SI*8)
+	ADDQ         $0x10, SI
+
+test62:
+	MOVQ sums_len+8(FP), DI
+	SUBQ SI, DI
+	CMPQ DI, $0x10
+	JGE  loop61
+	JMP  test64
+
+loop63:
+	VMOVUPD      (DX)(SI*8), Z0
+	VBROADCASTSD slope+80(FP), Z1
+	VBROADCASTSD offset+88(FP), Z2
+	VFMADD213PD  Z2, Z1, Z0
+	VBROADCASTSD pool<>+208(SB), Z1
+	VMAXPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+80(SB), Z1
+	VPADDQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+88(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VBROADCASTSD pool<>+96(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VBROADCASTSD pool<>+0(SB), Z2
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VDIVPD       Z1, Z3, Z1
+	VMULPD       Z1, Z1, Z2
+	VBROADCASTSD ·logSeries+0(SB), Z4
+	VBROADCASTSD ·logSeries+8(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+16(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+24(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+32(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+40(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+48(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VFNMADD213PD Z3, Z2, Z4
+	VFNMADD213PD Z3, Z1, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z1
+	VPORQ        Z1, Z0, Z0
+	VBROADCASTSD pool<>+112(SB), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+120(SB), Z1
+	VFMADD231PD  Z1, Z0, Z4
+	VBROADCASTSD pool<>+128(SB), Z1
+	VFMADD231PD  Z1, Z0, Z4
+	VBROADCASTSD factor+96(FP), Z0
+	VMULPD       Z0, Z4, Z0
+	VBROADCASTSD pool<>+216(SB), Z1
+	VMAXPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z1
+	VMINPD       Z1, Z0, Z0
+	VMOVUPD      Z0, (CX)(SI*8)
+	VMULPD       Z0, Z0, Z1
+	VBROADCASTSD 112(BX), Z2
+	VBROADCASTSD 120(BX), Z3
+	VBROADCASTSD 96(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 104(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 80(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 88(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 64(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 72(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 48(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 56(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 32(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 40(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 16(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 24(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD (BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 8(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VFMADD213PD  Z2, Z0, Z3
+	VMOVUPD      (AX)(SI*8), Z0
+	VADDPD       Z0, Z3, Z0
+	VMOVUPD      Z0, (AX)(SI*8)
+	ADDQ         $0x08, SI
+
+test64:
+	MOVQ         sums_len+8(FP), DI
+	SUBQ         SI, DI
+	CMPQ         DI, $0x08
+	JGE          loop63
+	MOVQ         sums_len+8(FP), DI
+	SUBQ         SI, DI
+	JZ           done60
+	VMOVUPD      pool<>+16(SB), Z1
+	VPBROADCASTQ DI, Z0
+	VPCMPGTQ     Z1, Z0, K1
+	VMOVUPD.Z    (DX)(SI*8), K1, Z0
+	VBROADCASTSD slope+80(FP), Z1
+	VBROADCASTSD offset+88(FP), Z2
+	VFMADD213PD  Z2, Z1, Z0
+	VBROADCASTSD pool<>+208(SB), Z1
+	VMAXPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+80(SB), Z1
+	VPADDQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+88(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VBROADCASTSD pool<>+96(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VBROADCASTSD pool<>+0(SB), Z2
+	VSUBPD       Z2, Z1, Z3
+	VADDPD       Z2, Z1, Z1
+	VDIVPD       Z1, Z3, Z1
+	VMULPD       Z1, Z1, Z2
+	VBROADCASTSD ·logSeries+0(SB), Z4
+	VBROADCASTSD ·logSeries+8(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+16(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+24(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+32(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+40(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VBROADCASTSD ·logSeries+48(SB), Z5
+	VFMADD213PD  Z5, Z2, Z4
+	VFNMADD213PD Z3, Z2, Z4
+	VFNMADD213PD Z3, Z1, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z1
+	VPORQ        Z1, Z0, Z0
+	VBROADCASTSD pool<>+112(SB), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+120(SB), Z1
+	VFMADD231PD  Z1, Z0, Z4
+	VBROADCASTSD pool<>+128(SB), Z1
+	VFMADD231PD  Z1, Z0, Z4
+	VBROADCASTSD factor+96(FP), Z0
+	VMULPD       Z0, Z4, Z0
+	VBROADCASTSD pool<>+216(SB), Z1
+	VMAXPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z1
+	VMINPD       Z1, Z0, Z0
+	VMOVUPD      Z0, K1, (CX)(SI*8)
+	VMULPD       Z0, Z0, Z1
+	VBROADCASTSD 112(BX), Z2
+	VBROADCASTSD 120(BX), Z3
+	VBROADCASTSD 96(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 104(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 80(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 88(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 64(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 72(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 48(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 56(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 32(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 40(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD 16(BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 24(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VBROADCASTSD (BX), Z4
+	VFMADD213PD  Z4, Z1, Z2
+	VBROADCASTSD 8(BX), Z4
+	VFMADD213PD  Z4, Z1, Z3
+	VFMADD213PD  Z2, Z0, Z3
+	VMOVUPD.Z    (AX)(SI*8), K1, Z0
+	VADDPD       Z0, Z3, Z0
+	VMOVUPD      Z0, K1, (AX)(SI*8)
+
+done60:
+	VZEROUPPER
+	RET
+
 // func rampAVX2(x []float64, slope float64, offset float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·rampAVX2(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test57
+	JMP  test67
 
-loop56:
+loop66:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2649,14 +3324,14 @@ loop56:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-test57:
+test67:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop56
-	JMP  test59
+	JGE  loop66
+	JMP  test69
 
-loop58:
+loop68:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -2666,14 +3341,14 @@ loop58:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test59:
+test69:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop58
+	JGE          loop68
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done55
+	JZ           done65
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2686,7 +3361,7 @@ test59:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done55:
+done65:
 	VZEROUPPER
 	RET
 
@@ -2696,9 +3371,9 @@ TEXT ·rampAVX512(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test62
+	JMP  test72
 
-loop61:
+loop71:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2720,14 +3395,14 @@ loop61:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test62:
+test72:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop61
-	JMP  test64
+	JGE  loop71
+	JMP  test74
 
-loop63:
+loop73:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -2737,14 +3412,14 @@ loop63:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test64:
+test74:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop63
+	JGE          loop73
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done60
+	JZ           done70
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2756,7 +3431,7 @@ test64:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done60:
+done70:
 	VZEROUPPER
 	RET
 
@@ -2766,9 +3441,9 @@ TEXT ·leastAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test67
+	JMP  test77
 
-loop66:
+loop76:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -2787,28 +3462,28 @@ loop66:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test67:
+test77:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop66
-	JMP  test69
+	JGE  loop76
+	JMP  test79
 
-loop68:
+loop78:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test69:
+test79:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop68
+	JGE          loop78
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done65
+	JZ           done75
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2818,7 +3493,7 @@ test69:
 	VMINPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done65:
+done75:
 	VZEROUPPER
 	RET
 
@@ -2828,9 +3503,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test72
+	JMP  test82
 
-loop71:
+loop81:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -2849,28 +3524,28 @@ loop71:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test72:
+test82:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop71
-	JMP  test74
+	JGE  loop81
+	JMP  test84
 
-loop73:
+loop83:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test74:
+test84:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop73
+	JGE          loop83
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done70
+	JZ           done80
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2879,7 +3554,7 @@ test74:
 	VMINPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done70:
+done80:
 	VZEROUPPER
 	RET
 
@@ -2889,9 +3564,9 @@ TEXT ·greatestAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test77
+	JMP  test87
 
-loop76:
+loop86:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -2910,28 +3585,28 @@ loop76:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test77:
+test87:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop76
-	JMP  test79
+	JGE  loop86
+	JMP  test89
 
-loop78:
+loop88:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMAXPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test79:
+test89:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop78
+	JGE          loop88
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done75
+	JZ           done85
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2941,7 +3616,7 @@ test79:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done75:
+done85:
 	VZEROUPPER
 	RET
 
@@ -2951,9 +3626,9 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test82
+	JMP  test92
 
-loop81:
+loop91:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -2972,28 +3647,28 @@ loop81:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test82:
+test92:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop81
-	JMP  test84
+	JGE  loop91
+	JMP  test94
 
-loop83:
+loop93:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMAXPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test84:
+test94:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop83
+	JGE          loop93
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done80
+	JZ           done90
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3002,7 +3677,7 @@ test84:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done80:
+done90:
 	VZEROUPPER
 	RET
 
@@ -3012,9 +3687,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test87
+	JMP  test97
 
-loop86:
+loop96:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3033,28 +3708,28 @@ loop86:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test87:
+test97:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop86
-	JMP  test89
+	JGE  loop96
+	JMP  test99
 
-loop88:
+loop98:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test89:
+test99:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop88
+	JGE          loop98
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done85
+	JZ           done95
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3064,7 +3739,7 @@ test89:
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done85:
+done95:
 	VZEROUPPER
 	RET
 
@@ -3074,9 +3749,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test92
+	JMP  test102
 
-loop91:
+loop101:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3095,28 +3770,28 @@ loop91:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test92:
+test102:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop91
-	JMP  test94
+	JGE  loop101
+	JMP  test104
 
-loop93:
+loop103:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test94:
+test104:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop93
+	JGE          loop103
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done90
+	JZ           done100
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3125,7 +3800,7 @@ test94:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done90:
+done100:
 	VZEROUPPER
 	RET
 
@@ -3135,9 +3810,9 @@ TEXT ·orderAVX2(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test97
+	JMP  test107
 
-loop96:
+loop106:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD (CX)(DX*8), Y2
@@ -3152,14 +3827,14 @@ loop96:
 	VMOVUPD Y1, 32(CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test97:
+test107:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop96
-	JMP  test99
+	JGE  loop106
+	JMP  test109
 
-loop98:
+loop108:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y2
@@ -3168,14 +3843,14 @@ loop98:
 	VMOVUPD Y0, (CX)(DX*8)
 	ADDQ    $0x04, DX
 
-test99:
+test109:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop98
+	JGE          loop108
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done95
+	JZ           done105
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3187,7 +3862,7 @@ test99:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(DX*8)
 
-done95:
+done105:
 	VZEROUPPER
 	RET
 
@@ -3197,9 +3872,9 @@ TEXT ·orderAVX512(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test102
+	JMP  test112
 
-loop101:
+loop111:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD (CX)(DX*8), Z2
@@ -3214,14 +3889,14 @@ loop101:
 	VMOVUPD Z1, 64(CX)(DX*8)
 	ADDQ    $0x10, DX
 
-test102:
+test112:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop101
-	JMP  test104
+	JGE  loop111
+	JMP  test114
 
-loop103:
+loop113:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z2
@@ -3230,14 +3905,14 @@ loop103:
 	VMOVUPD Z0, (CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test104:
+test114:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop103
+	JGE          loop113
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done100
+	JZ           done110
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3248,7 +3923,7 @@ test104:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (CX)(DX*8)
 
-done100:
+done110:
 	VZEROUPPER
 	RET
 
@@ -3259,9 +3934,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test107
+	JMP          test117
 
-loop106:
+loop116:
 	VMOVUPD (CX)(DX*8), Y1
 	VMOVUPD 32(CX)(DX*8), Y2
 	VMOVUPD 64(CX)(DX*8), Y3
@@ -3276,27 +3951,27 @@ loop106:
 	VMOVUPD Y4, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test107:
+test117:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop106
-	JMP  test109
+	JGE  loop116
+	JMP  test119
 
-loop108:
+loop118:
 	VMOVUPD (CX)(DX*8), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPD Y1, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test109:
+test119:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop108
+	JGE          loop118
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done105
+	JZ           done115
 	VMOVUPD      pool<>+16(SB), Y2
 	VMOVQ        BX, X1
 	VPBROADCASTQ X1, Y1
@@ -3305,7 +3980,7 @@ test109:
 	VMULPD       Y0, Y2, Y0
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 
-done105:
+done115:
 	VZEROUPPER
 	RET
 
@@ -3316,9 +3991,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test112
+	JMP          test122
 
-loop111:
+loop121:
 	VMOVUPD (CX)(DX*8), Z1
 	VMOVUPD 64(CX)(DX*8), Z2
 	VMOVUPD 128(CX)(DX*8), Z3
@@ -3333,27 +4008,27 @@ loop111:
 	VMOVUPD Z4, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test112:
+test122:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop111
-	JMP  test114
+	JGE  loop121
+	JMP  test124
 
-loop113:
+loop123:
 	VMOVUPD (CX)(DX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test114:
+test124:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop113
+	JGE          loop123
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done110
+	JZ           done120
 	VMOVUPD      pool<>+16(SB), Z2
 	VPBROADCASTQ BX, Z1
 	VPCMPGTQ     Z2, Z1, K1
@@ -3361,7 +4036,7 @@ test114:
 	VMULPD       Z0, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done110:
+done120:
 	VZEROUPPER
 	RET
 
@@ -3372,9 +4047,9 @@ TEXT ·countAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Y0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test116
+	JMP          test126
 
-loop115:
+loop125:
 	VMOVUPD   (AX)(DX*8), Y1
 	VMOVUPD   32(AX)(DX*8), Y2
 	VCMPPD    $0x02, Y0, Y1, Y1
@@ -3387,11 +4062,11 @@ loop115:
 	ADDQ      BX, CX
 	ADDQ      $0x08, DX
 
-test116:
+test126:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop115
+	JGE  loop125
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3403,9 +4078,9 @@ TEXT ·countAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Z0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test118
+	JMP          test128
 
-loop117:
+loop127:
 	VMOVUPD (AX)(DX*8), Z1
 	VCMPPD  $0x02, Z0, Z1, K1
 	KMOVB   K1, BX
@@ -3413,11 +4088,11 @@ loop117:
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 
-test118:
+test128:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop117
+	JGE  loop127
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -3431,20 +4106,20 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	XORQ    DX, DX
-	JMP     test120
+	JMP     test130
 
-loop119:
+loop129:
 	VMOVUPD (AX)(DX*8), Y2
 	VMOVUPD 32(AX)(DX*8), Y3
 	VADDPD  Y2, Y0, Y0
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x08, DX
 
-test120:
+test130:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop119
+	JGE     loop129
 	LEAQ    (CX), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -3459,18 +4134,18 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	LEAQ    (CX), DX
 	VMOVUPD (DX), Z0
 	XORQ    DX, DX
-	JMP     test122
+	JMP     test132
 
-loop121:
+loop131:
 	VMOVUPD (AX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	ADDQ    $0x08, DX
 
-test122:
+test132:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop121
+	JGE     loop131
 	LEAQ    (CX), AX
 	VMOVUPD Z0, (AX)
 	VZEROUPPER
@@ -3495,9 +4170,9 @@ TEXT ·powersAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      (DX), Y7
 	VMOVUPD      32(DX), Y8
 	XORQ         DX, DX
-	JMP          test124
+	JMP          test134
 
-loop123:
+loop133:
 	VMOVUPD     (AX)(DX*8), Y9
 	VMOVUPD     32(AX)(DX*8), Y10
 	VSUBPD      Y0, Y9, Y9
@@ -3514,11 +4189,11 @@ loop123:
 	VFMADD231PD Y12, Y12, Y8
 	ADDQ        $0x08, DX
 
-test124:
+test134:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop123
+	JGE     loop133
 	LEAQ    (CX), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -3549,9 +4224,9 @@ TEXT ·powersAVX512(SB), NOSPLIT, $0-40
 	LEAQ         192(CX), DX
 	VMOVUPD      (DX), Z4
 	XORQ         DX, DX
-	JMP          test126
+	JMP          test136
 
-loop125:
+loop135:
 	VMOVUPD     (AX)(DX*8), Z5
 	VSUBPD      Z0, Z5, Z5
 	VMULPD      Z5, Z5, Z6
@@ -3561,11 +4236,11 @@ loop125:
 	VFMADD231PD Z6, Z6, Z4
 	ADDQ        $0x08, DX
 
-test126:
+test136:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop125
+	JGE     loop135
 	LEAQ    (CX), AX
 	VMOVUPD Z1, (AX)
 	LEAQ    64(CX), AX
@@ -3584,13 +4259,13 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $0-88
 	MOVQ         8(AX), AX
 	MOVQ         t+0(FP), CX
 	MOVQ         32(CX), CX
-	VBROADCASTSD pool<>+208(SB), Y0
-	VBROADCASTSD pool<>+216(SB), Y1
-	VBROADCASTSD pool<>+224(SB), Y2
+	VBROADCASTSD pool<>+224(SB), Y0
+	VBROADCASTSD pool<>+232(SB), Y1
+	VBROADCASTSD pool<>+240(SB), Y2
 	VBROADCASTSD horizon+72(FP), Y2
 	MOVQ         t+0(FP), DX
 	VBROADCASTSD (DX), Y3
-	VBROADCASTSD pool<>+232(SB), Y4
+	VBROADCASTSD pool<>+248(SB), Y4
 	VPSUBQ       Y3, Y4, Y4
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), BX
@@ -3604,9 +4279,9 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $0-88
 	MOVQ         waits_base+48(FP), R11
 	XORQ         R12, R12
 	XORQ         R13, R13
-	JMP          test130
+	JMP          test140
 
-loop129:
+loop139:
 	VMOVUPD      (SI)(R13*8), Y5
 	VMOVUPD      (R10)(R13*8), Y6
 	VPAND        Y0, Y5, Y7
@@ -3637,7 +4312,7 @@ loop129:
 	VPANDN       Y5, Y8, Y5
 	VMOVMSKPD    Y5, R14
 	SHLQ         $0x06, R14
-	LEAQ         pool<>+240(SB), R15
+	LEAQ         pool<>+256(SB), R15
 	VMOVDQU      (R15)(R14*1), Y5
 	VMOVDQU      32(R15)(R14*1), Y8
 	POPCNTL      R14, R14
@@ -3659,14 +4334,14 @@ loop129:
 	ADDQ         R14, R12
 	ADDQ         $0x04, R13
 
-test130:
+test140:
 	MOVQ         words_len+32(FP), R14
 	SUBQ         R13, R14
 	CMPQ         R14, $0x04
-	JGE          loop129
+	JGE          loop139
 	MOVQ         words_len+32(FP), R14
 	SUBQ         R13, R14
-	JZ           done128
+	JZ           done138
 	VMOVUPD      pool<>+16(SB), Y6
 	VMOVQ        R14, X5
 	VPBROADCASTQ X5, Y5
@@ -3702,7 +4377,7 @@ test130:
 	VPAND        Y5, Y1, Y1
 	VMOVMSKPD    Y1, AX
 	SHLQ         $0x06, AX
-	LEAQ         pool<>+240(SB), CX
+	LEAQ         pool<>+256(SB), CX
 	VMOVDQU      (CX)(AX*1), Y1
 	VMOVDQU      32(CX)(AX*1), Y2
 	POPCNTL      AX, AX
@@ -3723,7 +4398,7 @@ test130:
 	VMOVUPD      Y0, (DI)(CX*8)
 	ADDQ         AX, R12
 
-done128:
+done138:
 	MOVQ R12, ret+80(FP)
 	VZEROUPPER
 	RET
@@ -3734,7 +4409,7 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
 	MOVQ         t+0(FP), AX
 	MOVQ         16(AX), AX
 	CMPQ         AX, $0x10
-	JGT          larger132
+	JGT          larger142
 	MOVQ         t+0(FP), AX
 	MOVQ         8(AX), AX
 	MOVQ         t+0(FP), CX
@@ -3779,13 +4454,13 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
 	VMOVUPD.Z    (AX), K1, Z5
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, CX
-	VBROADCASTSD pool<>+208(SB), Z6
-	VBROADCASTSD pool<>+216(SB), Z7
-	VBROADCASTSD pool<>+224(SB), Z8
+	VBROADCASTSD pool<>+224(SB), Z6
+	VBROADCASTSD pool<>+232(SB), Z7
+	VBROADCASTSD pool<>+240(SB), Z8
 	VBROADCASTSD horizon+72(FP), Z9
 	MOVQ         t+0(FP), AX
 	VBROADCASTSD (AX), Z10
-	VBROADCASTSD pool<>+232(SB), Z11
+	VBROADCASTSD pool<>+248(SB), Z11
 	VPSUBQ       Z10, Z11, Z11
 	MOVQ         going+8(FP), AX
 	MOVQ         (AX), CX
@@ -3799,9 +4474,9 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test135
+	JMP          test145
 
-loop134:
+loop144:
 	VMOVUPD       (DX)(R11*8), Z12
 	VMOVUPD       (R8)(R11*8), Z13
 	VPANDQ        Z6, Z12, Z14
@@ -3819,7 +4494,7 @@ loop134:
 	VPERMI2Q      Z3, Z2, Z13
 	VMOVAPD       Z14, Z15
 	VPERMI2Q      Z5, Z4, Z15
-	VBROADCASTSD  pool<>+1264(SB), Z16
+	VBROADCASTSD  pool<>+1280(SB), Z16
 	VPTESTMQ      Z16, Z14, K1
 	VPBLENDMQ     Z15, Z13, K1, Z13
 	VMOVUPD       (CX)(R11*8), Z14
@@ -3849,14 +4524,14 @@ loop134:
 	ADDQ          R12, R10
 	ADDQ          $0x08, R11
 
-test135:
+test145:
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
 	CMPQ          R12, $0x08
-	JGE           loop134
+	JGE           loop144
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
-	JZ            done133
+	JZ            done143
 	VMOVUPD       pool<>+16(SB), Z13
 	VPBROADCASTQ  R12, Z12
 	VPCMPGTQ      Z13, Z12, K1
@@ -3877,7 +4552,7 @@ test135:
 	VPERMI2Q      Z3, Z2, Z1
 	VMOVAPD       Z0, Z2
 	VPERMI2Q      Z5, Z4, Z2
-	VBROADCASTSD  pool<>+1264(SB), Z3
+	VBROADCASTSD  pool<>+1280(SB), Z3
 	VPTESTMQ      Z3, Z0, K2
 	VPBLENDMQ     Z2, Z1, K2, Z1
 	VMOVUPD.Z     (CX)(R11*8), K1, Z0
@@ -3907,15 +4582,15 @@ test135:
 	VMOVUPD       Z0, (BX)(R9*8)
 	ADDQ          R8, R10
 
-done133:
+done143:
 	MOVQ R10, ret+80(FP)
-	JMP  end131
+	JMP  end141
 
-larger132:
+larger142:
 	MOVQ         t+0(FP), AX
 	MOVQ         16(AX), AX
 	CMPQ         AX, $0x20
-	JGT          larger136
+	JGT          larger146
 	MOVQ         t+0(FP), AX
 	MOVQ         8(AX), AX
 	MOVQ         t+0(FP), CX
@@ -3996,13 +4671,13 @@ larger132:
 	VMOVUPD.Z    (AX), K1, Z11
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, CX
-	VBROADCASTSD pool<>+208(SB), Z12
-	VBROADCASTSD pool<>+216(SB), Z13
-	VBROADCASTSD pool<>+224(SB), Z14
+	VBROADCASTSD pool<>+224(SB), Z12
+	VBROADCASTSD pool<>+232(SB), Z13
+	VBROADCASTSD pool<>+240(SB), Z14
 	VBROADCASTSD horizon+72(FP), Z15
 	MOVQ         t+0(FP), AX
 	VBROADCASTSD (AX), Z16
-	VBROADCASTSD pool<>+232(SB), Z17
+	VBROADCASTSD pool<>+248(SB), Z17
 	VPSUBQ       Z16, Z17, Z17
 	MOVQ         going+8(FP), AX
 	MOVQ         (AX), CX
@@ -4016,9 +4691,9 @@ larger132:
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test139
+	JMP          test149
 
-loop138:
+loop148:
 	VMOVUPD       (DX)(R11*8), Z18
 	VMOVUPD       (R8)(R11*8), Z19
 	VPANDQ        Z12, Z18, Z20
@@ -4030,7 +4705,7 @@ loop138:
 	VPERMI2Q      Z1, Z0, Z21
 	VMOVAPD       Z20, Z22
 	VPERMI2Q      Z3, Z2, Z22
-	VBROADCASTSD  pool<>+1264(SB), Z23
+	VBROADCASTSD  pool<>+1280(SB), Z23
 	VPTESTMQ      Z23, Z20, K1
 	VPBLENDMQ     Z22, Z21, K1, Z21
 	VPADDQ        Z20, Z20, Z20
@@ -4041,17 +4716,17 @@ loop138:
 	VPERMI2Q      Z5, Z4, Z19
 	VMOVAPD       Z20, Z21
 	VPERMI2Q      Z7, Z6, Z21
-	VBROADCASTSD  pool<>+1264(SB), Z22
+	VBROADCASTSD  pool<>+1280(SB), Z22
 	VPTESTMQ      Z22, Z20, K1
 	VPBLENDMQ     Z21, Z19, K1, Z19
 	VMOVAPD       Z20, Z21
 	VPERMI2Q      Z9, Z8, Z21
 	VMOVAPD       Z20, Z22
 	VPERMI2Q      Z11, Z10, Z22
-	VBROADCASTSD  pool<>+1264(SB), Z23
+	VBROADCASTSD  pool<>+1280(SB), Z23
 	VPTESTMQ      Z23, Z20, K1
 	VPBLENDMQ     Z22, Z21, K1, Z21
-	VBROADCASTSD  pool<>+1272(SB), Z22
+	VBROADCASTSD  pool<>+1288(SB), Z22
 	VPTESTMQ      Z22, Z20, K1
 	VPBLENDMQ     Z21, Z19, K1, Z19
 	VMOVUPD       (CX)(R11*8), Z20
@@ -4081,14 +4756,14 @@ loop138:
 	ADDQ          R12, R10
 	ADDQ          $0x08, R11
 
-test139:
+test149:
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
 	CMPQ          R12, $0x08
-	JGE           loop138
+	JGE           loop148
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
-	JZ            done137
+	JZ            done147
 	VMOVUPD       pool<>+16(SB), Z19
 	VPBROADCASTQ  R12, Z18
 	VPCMPGTQ      Z19, Z18, K1
@@ -4103,7 +4778,7 @@ test139:
 	VPERMI2Q      Z1, Z0, Z17
 	VMOVAPD       Z12, Z0
 	VPERMI2Q      Z3, Z2, Z0
-	VBROADCASTSD  pool<>+1264(SB), Z1
+	VBROADCASTSD  pool<>+1280(SB), Z1
 	VPTESTMQ      Z1, Z12, K2
 	VPBLENDMQ     Z0, Z17, K2, Z17
 	VPADDQ        Z12, Z12, Z0
@@ -4114,17 +4789,17 @@ test139:
 	VPERMI2Q      Z5, Z4, Z1
 	VMOVAPD       Z0, Z2
 	VPERMI2Q      Z7, Z6, Z2
-	VBROADCASTSD  pool<>+1264(SB), Z3
+	VBROADCASTSD  pool<>+1280(SB), Z3
 	VPTESTMQ      Z3, Z0, K2
 	VPBLENDMQ     Z2, Z1, K2, Z1
 	VMOVAPD       Z0, Z2
 	VPERMI2Q      Z9, Z8, Z2
 	VMOVAPD       Z0, Z3
 	VPERMI2Q      Z11, Z10, Z3
-	VBROADCASTSD  pool<>+1264(SB), Z4
+	VBROADCASTSD  pool<>+1280(SB), Z4
 	VPTESTMQ      Z4, Z0, K2
 	VPBLENDMQ     Z3, Z2, K2, Z2
-	VBROADCASTSD  pool<>+1272(SB), Z3
+	VBROADCASTSD  pool<>+1288(SB), Z3
 	VPTESTMQ      Z3, Z0, K2
 	VPBLENDMQ     Z2, Z1, K2, Z1
 	VMOVUPD.Z     (CX)(R11*8), K1, Z0
@@ -4154,22 +4829,22 @@ test139:
 	VMOVUPD       Z0, (BX)(R9*8)
 	ADDQ          R8, R10
 
-done137:
+done147:
 	MOVQ R10, ret+80(FP)
-	JMP  end131
+	JMP  end141
 
-larger136:
+larger146:
 	MOVQ         t+0(FP), AX
 	MOVQ         8(AX), AX
 	MOVQ         t+0(FP), CX
 	MOVQ         32(CX), CX
-	VBROADCASTSD pool<>+208(SB), Z0
-	VBROADCASTSD pool<>+216(SB), Z1
-	VBROADCASTSD pool<>+224(SB), Z2
+	VBROADCASTSD pool<>+224(SB), Z0
+	VBROADCASTSD pool<>+232(SB), Z1
+	VBROADCASTSD pool<>+240(SB), Z2
 	VBROADCASTSD horizon+72(FP), Z3
 	MOVQ         t+0(FP), DX
 	VBROADCASTSD (DX), Z4
-	VBROADCASTSD pool<>+232(SB), Z5
+	VBROADCASTSD pool<>+248(SB), Z5
 	VPSUBQ       Z4, Z5, Z5
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), BX
@@ -4183,9 +4858,9 @@ larger136:
 	MOVQ         waits_base+48(FP), R11
 	XORQ         R12, R12
 	XORQ         R13, R13
-	JMP          test142
+	JMP          test152
 
-loop141:
+loop151:
 	VMOVUPD       (SI)(R13*8), Z6
 	VMOVUPD       (R10)(R13*8), Z7
 	VPANDQ        Z0, Z6, Z8
@@ -4230,14 +4905,14 @@ loop141:
 	ADDQ          R14, R12
 	ADDQ          $0x08, R13
 
-test142:
+test152:
 	MOVQ          words_len+32(FP), R14
 	SUBQ          R13, R14
 	CMPQ          R14, $0x08
-	JGE           loop141
+	JGE           loop151
 	MOVQ          words_len+32(FP), R14
 	SUBQ          R13, R14
-	JZ            done140
+	JZ            done150
 	VMOVUPD       pool<>+16(SB), Z7
 	VPBROADCASTQ  R14, Z6
 	VPCMPGTQ      Z7, Z6, K1
@@ -4285,10 +4960,10 @@ test142:
 	VMOVUPD       Z0, (DI)(CX*8)
 	ADDQ          AX, R12
 
-done140:
+done150:
 	MOVQ R12, ret+80(FP)
 
-end131:
+end141:
 	VZEROUPPER
 	RET
 
@@ -4318,138 +4993,140 @@ DATA pool<>+176(SB)/8, $0x43380000000007fe
 DATA pool<>+184(SB)/8, $0x3ff71547652b82fe
 DATA pool<>+192(SB)/8, $0xbfe62e42fef00000
 DATA pool<>+200(SB)/8, $0xbdd473de6af278ed
-DATA pool<>+208(SB)/8, $0x0000000000007fff
-DATA pool<>+216(SB)/8, $0xffffffffffff0000
-DATA pool<>+224(SB)/8, $0x0000000000008000
-DATA pool<>+232(SB)/8, $0x0000000000000040
-DATA pool<>+240(SB)/8, $0x0000000000000000
-DATA pool<>+248(SB)/8, $0x0000000000000000
+DATA pool<>+208(SB)/8, $0x0010000000000000
+DATA pool<>+216(SB)/8, $0xbff0000000000000
+DATA pool<>+224(SB)/8, $0x0000000000007fff
+DATA pool<>+232(SB)/8, $0xffffffffffff0000
+DATA pool<>+240(SB)/8, $0x0000000000008000
+DATA pool<>+248(SB)/8, $0x0000000000000040
 DATA pool<>+256(SB)/8, $0x0000000000000000
 DATA pool<>+264(SB)/8, $0x0000000000000000
-DATA pool<>+272(SB)/8, $0x0000000100000000
-DATA pool<>+280(SB)/8, $0x0000000300000002
-DATA pool<>+288(SB)/8, $0x0000000500000004
-DATA pool<>+296(SB)/8, $0x0000000700000006
-DATA pool<>+304(SB)/8, $0x0000000100000000
-DATA pool<>+312(SB)/8, $0x0000000000000000
-DATA pool<>+320(SB)/8, $0x0000000000000000
+DATA pool<>+272(SB)/8, $0x0000000000000000
+DATA pool<>+280(SB)/8, $0x0000000000000000
+DATA pool<>+288(SB)/8, $0x0000000100000000
+DATA pool<>+296(SB)/8, $0x0000000300000002
+DATA pool<>+304(SB)/8, $0x0000000500000004
+DATA pool<>+312(SB)/8, $0x0000000700000006
+DATA pool<>+320(SB)/8, $0x0000000100000000
 DATA pool<>+328(SB)/8, $0x0000000000000000
-DATA pool<>+336(SB)/8, $0x0000000300000002
-DATA pool<>+344(SB)/8, $0x0000000500000004
-DATA pool<>+352(SB)/8, $0x0000000700000006
-DATA pool<>+360(SB)/8, $0x0000000000000000
-DATA pool<>+368(SB)/8, $0x0000000300000002
+DATA pool<>+336(SB)/8, $0x0000000000000000
+DATA pool<>+344(SB)/8, $0x0000000000000000
+DATA pool<>+352(SB)/8, $0x0000000300000002
+DATA pool<>+360(SB)/8, $0x0000000500000004
+DATA pool<>+368(SB)/8, $0x0000000700000006
 DATA pool<>+376(SB)/8, $0x0000000000000000
-DATA pool<>+384(SB)/8, $0x0000000000000000
+DATA pool<>+384(SB)/8, $0x0000000300000002
 DATA pool<>+392(SB)/8, $0x0000000000000000
-DATA pool<>+400(SB)/8, $0x0000000100000000
-DATA pool<>+408(SB)/8, $0x0000000500000004
-DATA pool<>+416(SB)/8, $0x0000000700000006
-DATA pool<>+424(SB)/8, $0x0000000000000000
-DATA pool<>+432(SB)/8, $0x0000000100000000
-DATA pool<>+440(SB)/8, $0x0000000300000002
-DATA pool<>+448(SB)/8, $0x0000000000000000
-DATA pool<>+456(SB)/8, $0x0000000000000000
-DATA pool<>+464(SB)/8, $0x0000000500000004
-DATA pool<>+472(SB)/8, $0x0000000700000006
-DATA pool<>+480(SB)/8, $0x0000000000000000
-DATA pool<>+488(SB)/8, $0x0000000000000000
-DATA pool<>+496(SB)/8, $0x0000000500000004
+DATA pool<>+400(SB)/8, $0x0000000000000000
+DATA pool<>+408(SB)/8, $0x0000000000000000
+DATA pool<>+416(SB)/8, $0x0000000100000000
+DATA pool<>+424(SB)/8, $0x0000000500000004
+DATA pool<>+432(SB)/8, $0x0000000700000006
+DATA pool<>+440(SB)/8, $0x0000000000000000
+DATA pool<>+448(SB)/8, $0x0000000100000000
+DATA pool<>+456(SB)/8, $0x0000000300000002
+DATA pool<>+464(SB)/8, $0x0000000000000000
+DATA pool<>+472(SB)/8, $0x0000000000000000
+DATA pool<>+480(SB)/8, $0x0000000500000004
+DATA pool<>+488(SB)/8, $0x0000000700000006
+DATA pool<>+496(SB)/8, $0x0000000000000000
 DATA pool<>+504(SB)/8, $0x0000000000000000
-DATA pool<>+512(SB)/8, $0x0000000000000000
+DATA pool<>+512(SB)/8, $0x0000000500000004
 DATA pool<>+520(SB)/8, $0x0000000000000000
-DATA pool<>+528(SB)/8, $0x0000000100000000
-DATA pool<>+536(SB)/8, $0x0000000300000002
-DATA pool<>+544(SB)/8, $0x0000000700000006
-DATA pool<>+552(SB)/8, $0x0000000000000000
-DATA pool<>+560(SB)/8, $0x0000000100000000
-DATA pool<>+568(SB)/8, $0x0000000500000004
-DATA pool<>+576(SB)/8, $0x0000000000000000
-DATA pool<>+584(SB)/8, $0x0000000000000000
-DATA pool<>+592(SB)/8, $0x0000000300000002
-DATA pool<>+600(SB)/8, $0x0000000700000006
-DATA pool<>+608(SB)/8, $0x0000000000000000
-DATA pool<>+616(SB)/8, $0x0000000000000000
-DATA pool<>+624(SB)/8, $0x0000000300000002
-DATA pool<>+632(SB)/8, $0x0000000500000004
-DATA pool<>+640(SB)/8, $0x0000000000000000
-DATA pool<>+648(SB)/8, $0x0000000000000000
-DATA pool<>+656(SB)/8, $0x0000000100000000
-DATA pool<>+664(SB)/8, $0x0000000700000006
-DATA pool<>+672(SB)/8, $0x0000000000000000
-DATA pool<>+680(SB)/8, $0x0000000000000000
-DATA pool<>+688(SB)/8, $0x0000000100000000
-DATA pool<>+696(SB)/8, $0x0000000300000002
-DATA pool<>+704(SB)/8, $0x0000000500000004
-DATA pool<>+712(SB)/8, $0x0000000000000000
-DATA pool<>+720(SB)/8, $0x0000000700000006
+DATA pool<>+528(SB)/8, $0x0000000000000000
+DATA pool<>+536(SB)/8, $0x0000000000000000
+DATA pool<>+544(SB)/8, $0x0000000100000000
+DATA pool<>+552(SB)/8, $0x0000000300000002
+DATA pool<>+560(SB)/8, $0x0000000700000006
+DATA pool<>+568(SB)/8, $0x0000000000000000
+DATA pool<>+576(SB)/8, $0x0000000100000000
+DATA pool<>+584(SB)/8, $0x0000000500000004
+DATA pool<>+592(SB)/8, $0x0000000000000000
+DATA pool<>+600(SB)/8, $0x0000000000000000
+DATA pool<>+608(SB)/8, $0x0000000300000002
+DATA pool<>+616(SB)/8, $0x0000000700000006
+DATA pool<>+624(SB)/8, $0x0000000000000000
+DATA pool<>+632(SB)/8, $0x0000000000000000
+DATA pool<>+640(SB)/8, $0x0000000300000002
+DATA pool<>+648(SB)/8, $0x0000000500000004
+DATA pool<>+656(SB)/8, $0x0000000000000000
+DATA pool<>+664(SB)/8, $0x0000000000000000
+DATA pool<>+672(SB)/8, $0x0000000100000000
+DATA pool<>+680(SB)/8, $0x0000000700000006
+DATA pool<>+688(SB)/8, $0x0000000000000000
+DATA pool<>+696(SB)/8, $0x0000000000000000
+DATA pool<>+704(SB)/8, $0x0000000100000000
+DATA pool<>+712(SB)/8, $0x0000000300000002
+DATA pool<>+720(SB)/8, $0x0000000500000004
 DATA pool<>+728(SB)/8, $0x0000000000000000
-DATA pool<>+736(SB)/8, $0x0000000000000000
+DATA pool<>+736(SB)/8, $0x0000000700000006
 DATA pool<>+744(SB)/8, $0x0000000000000000
-DATA pool<>+752(SB)/8, $0x0000000700000006
+DATA pool<>+752(SB)/8, $0x0000000000000000
 DATA pool<>+760(SB)/8, $0x0000000000000000
-DATA pool<>+768(SB)/8, $0x0000000000000000
+DATA pool<>+768(SB)/8, $0x0000000700000006
 DATA pool<>+776(SB)/8, $0x0000000000000000
-DATA pool<>+784(SB)/8, $0x0000000100000000
-DATA pool<>+792(SB)/8, $0x0000000300000002
-DATA pool<>+800(SB)/8, $0x0000000500000004
-DATA pool<>+808(SB)/8, $0x0000000000000000
-DATA pool<>+816(SB)/8, $0x0000000100000000
-DATA pool<>+824(SB)/8, $0x0000000700000006
-DATA pool<>+832(SB)/8, $0x0000000000000000
-DATA pool<>+840(SB)/8, $0x0000000000000000
-DATA pool<>+848(SB)/8, $0x0000000300000002
-DATA pool<>+856(SB)/8, $0x0000000500000004
-DATA pool<>+864(SB)/8, $0x0000000000000000
-DATA pool<>+872(SB)/8, $0x0000000000000000
-DATA pool<>+880(SB)/8, $0x0000000300000002
-DATA pool<>+888(SB)/8, $0x0000000700000006
-DATA pool<>+896(SB)/8, $0x0000000000000000
-DATA pool<>+904(SB)/8, $0x0000000000000000
-DATA pool<>+912(SB)/8, $0x0000000100000000
-DATA pool<>+920(SB)/8, $0x0000000500000004
-DATA pool<>+928(SB)/8, $0x0000000000000000
-DATA pool<>+936(SB)/8, $0x0000000000000000
-DATA pool<>+944(SB)/8, $0x0000000100000000
-DATA pool<>+952(SB)/8, $0x0000000300000002
-DATA pool<>+960(SB)/8, $0x0000000700000006
-DATA pool<>+968(SB)/8, $0x0000000000000000
-DATA pool<>+976(SB)/8, $0x0000000500000004
+DATA pool<>+784(SB)/8, $0x0000000000000000
+DATA pool<>+792(SB)/8, $0x0000000000000000
+DATA pool<>+800(SB)/8, $0x0000000100000000
+DATA pool<>+808(SB)/8, $0x0000000300000002
+DATA pool<>+816(SB)/8, $0x0000000500000004
+DATA pool<>+824(SB)/8, $0x0000000000000000
+DATA pool<>+832(SB)/8, $0x0000000100000000
+DATA pool<>+840(SB)/8, $0x0000000700000006
+DATA pool<>+848(SB)/8, $0x0000000000000000
+DATA pool<>+856(SB)/8, $0x0000000000000000
+DATA pool<>+864(SB)/8, $0x0000000300000002
+DATA pool<>+872(SB)/8, $0x0000000500000004
+DATA pool<>+880(SB)/8, $0x0000000000000000
+DATA pool<>+888(SB)/8, $0x0000000000000000
+DATA pool<>+896(SB)/8, $0x0000000300000002
+DATA pool<>+904(SB)/8, $0x0000000700000006
+DATA pool<>+912(SB)/8, $0x0000000000000000
+DATA pool<>+920(SB)/8, $0x0000000000000000
+DATA pool<>+928(SB)/8, $0x0000000100000000
+DATA pool<>+936(SB)/8, $0x0000000500000004
+DATA pool<>+944(SB)/8, $0x0000000000000000
+DATA pool<>+952(SB)/8, $0x0000000000000000
+DATA pool<>+960(SB)/8, $0x0000000100000000
+DATA pool<>+968(SB)/8, $0x0000000300000002
+DATA pool<>+976(SB)/8, $0x0000000700000006
 DATA pool<>+984(SB)/8, $0x0000000000000000
-DATA pool<>+992(SB)/8, $0x0000000000000000
+DATA pool<>+992(SB)/8, $0x0000000500000004
 DATA pool<>+1000(SB)/8, $0x0000000000000000
-DATA pool<>+1008(SB)/8, $0x0000000500000004
-DATA pool<>+1016(SB)/8, $0x0000000700000006
-DATA pool<>+1024(SB)/8, $0x0000000000000000
-DATA pool<>+1032(SB)/8, $0x0000000000000000
-DATA pool<>+1040(SB)/8, $0x0000000100000000
-DATA pool<>+1048(SB)/8, $0x0000000300000002
-DATA pool<>+1056(SB)/8, $0x0000000000000000
-DATA pool<>+1064(SB)/8, $0x0000000000000000
-DATA pool<>+1072(SB)/8, $0x0000000100000000
-DATA pool<>+1080(SB)/8, $0x0000000500000004
-DATA pool<>+1088(SB)/8, $0x0000000700000006
-DATA pool<>+1096(SB)/8, $0x0000000000000000
-DATA pool<>+1104(SB)/8, $0x0000000300000002
+DATA pool<>+1008(SB)/8, $0x0000000000000000
+DATA pool<>+1016(SB)/8, $0x0000000000000000
+DATA pool<>+1024(SB)/8, $0x0000000500000004
+DATA pool<>+1032(SB)/8, $0x0000000700000006
+DATA pool<>+1040(SB)/8, $0x0000000000000000
+DATA pool<>+1048(SB)/8, $0x0000000000000000
+DATA pool<>+1056(SB)/8, $0x0000000100000000
+DATA pool<>+1064(SB)/8, $0x0000000300000002
+DATA pool<>+1072(SB)/8, $0x0000000000000000
+DATA pool<>+1080(SB)/8, $0x0000000000000000
+DATA pool<>+1088(SB)/8, $0x0000000100000000
+DATA pool<>+1096(SB)/8, $0x0000000500000004
+DATA pool<>+1104(SB)/8, $0x0000000700000006
 DATA pool<>+1112(SB)/8, $0x0000000000000000
-DATA pool<>+1120(SB)/8, $0x0000000000000000
+DATA pool<>+1120(SB)/8, $0x0000000300000002
 DATA pool<>+1128(SB)/8, $0x0000000000000000
-DATA pool<>+1136(SB)/8, $0x0000000300000002
-DATA pool<>+1144(SB)/8, $0x0000000500000004
-DATA pool<>+1152(SB)/8, $0x0000000700000006
-DATA pool<>+1160(SB)/8, $0x0000000000000000
-DATA pool<>+1168(SB)/8, $0x0000000100000000
+DATA pool<>+1136(SB)/8, $0x0000000000000000
+DATA pool<>+1144(SB)/8, $0x0000000000000000
+DATA pool<>+1152(SB)/8, $0x0000000300000002
+DATA pool<>+1160(SB)/8, $0x0000000500000004
+DATA pool<>+1168(SB)/8, $0x0000000700000006
 DATA pool<>+1176(SB)/8, $0x0000000000000000
-DATA pool<>+1184(SB)/8, $0x0000000000000000
+DATA pool<>+1184(SB)/8, $0x0000000100000000
 DATA pool<>+1192(SB)/8, $0x0000000000000000
-DATA pool<>+1200(SB)/8, $0x0000000100000000
-DATA pool<>+1208(SB)/8, $0x0000000300000002
-DATA pool<>+1216(SB)/8, $0x0000000500000004
-DATA pool<>+1224(SB)/8, $0x0000000700000006
-DATA pool<>+1232(SB)/8, $0x0000000000000000
-DATA pool<>+1240(SB)/8, $0x0000000000000000
+DATA pool<>+1200(SB)/8, $0x0000000000000000
+DATA pool<>+1208(SB)/8, $0x0000000000000000
+DATA pool<>+1216(SB)/8, $0x0000000100000000
+DATA pool<>+1224(SB)/8, $0x0000000300000002
+DATA pool<>+1232(SB)/8, $0x0000000500000004
+DATA pool<>+1240(SB)/8, $0x0000000700000006
 DATA pool<>+1248(SB)/8, $0x0000000000000000
 DATA pool<>+1256(SB)/8, $0x0000000000000000
-DATA pool<>+1264(SB)/8, $0x0000000000000010
-DATA pool<>+1272(SB)/8, $0x0000000000000020
-GLOBL pool<>(SB), RODATA|NOPTR, $1280
+DATA pool<>+1264(SB)/8, $0x0000000000000000
+DATA pool<>+1272(SB)/8, $0x0000000000000000
+DATA pool<>+1280(SB)/8, $0x0000000000000010
+DATA pool<>+1288(SB)/8, $0x0000000000000020
+GLOBL pool<>(SB), RODATA|NOPTR, $1296

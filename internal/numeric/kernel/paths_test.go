@@ -74,6 +74,9 @@ var calls = []struct {
 	{"Exps", true, func(in *inputs) { copy(in.a, in.b); Exps(in.a, 1.7, -2, 3.1, 0.3) }},
 	{"Exps/underflow", true, func(in *inputs) { copy(in.a, in.b); Exps(in.a, -20, -700, 1, 0) }},
 	{"Exps/overflow", true, func(in *inputs) { copy(in.a, in.b); Exps(in.a, 1, 708.5, 1, 0) }},
+	{"LogPolynomials", false, func(in *inputs) {
+		LogPolynomials(in.a, in.b, in.b, &[16]float64{3, -1, 4, 1, -5, 9, 2, -6, 5, 3, -5, 8, 9, -7, 9, 3}, 1.3, -0.1, 0.7)
+	}},
 	{"Ramp", true, func(in *inputs) { copy(in.a, in.b); Ramp(in.a, 1.3, -1.3) }},
 	{"Min", true, func(in *inputs) { Min(in.a, in.b) }},
 	{"Max", true, func(in *inputs) { Max(in.a, in.b) }},

@@ -100,6 +100,24 @@ func expsGo(x []float64, slope, offset, scale, location float64) {
 	}
 }
 
+// LogPolynomials sets at[i] to factor*Log(slope*x[i] + offset), held within
+// [-1, 1], and adds the polynomial with the ascending coefficients c at that
+// point to sums[i]. An argument too small for Log counts as the least that is not.
+func LogPolynomials(sums, at, x []float64, c *[16]float64, slope, offset, factor float64) {
+	logPolynomials(sums, at[:len(sums)], x[:len(sums)], c, slope, offset, factor)
+}
+
+func logPolynomialsGo(sums, at, x []float64, c *[16]float64, slope, offset, factor float64) {
+	for i := range sums {
+		v := min(max(float64(logNormalized(max(math.FMA(x[i], slope, offset), 0x1p-1022))*factor), -1), 1)
+		square, even, odd := float64(v*v), c[14], c[15]
+		for k := 12; k >= 0; k -= 2 {
+			even, odd = math.FMA(even, square, c[k]), math.FMA(odd, square, c[k+1])
+		}
+		at[i], sums[i] = v, math.FMA(odd, v, even)+sums[i]
+	}
+}
+
 // Ramp replaces each x by slope*x + offset, or by 0 if that is negative.
 func Ramp(x []float64, slope, offset float64) { ramp(x, slope, offset) }
 

@@ -87,10 +87,7 @@ func (c Calculus) addTerms(sum Value, p *panel, period float64, x Time, first, e
 			}
 		}
 	}
-	if part, ok := p.stretch(x.Add(first*period), x.Add((end-1)*period)); ok {
-		c.rule.add(part)
-	}
-	whole := c.integrate(sum.V * period).Scale(1 / period)
+	whole := c.addPart(Value{}, p, x.Add(first*period), x.Add((end-1)*period)).Scale(1 / period)
 	if !c.Work(1200) || rest <= precision*(sum.V+whole.V) || end > 1e15 && first > end/2 {
 		return sum.Plus(whole).Plus(Value{ends, 2*rest + p.err*math.Abs(ends)})
 	}

@@ -5,36 +5,39 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/lapack/gonum"
+
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
 // collocation is the equations of one panel: at each node, the solution is a
 // known part plus a weighted sum of its values within the panel.
 type collocation struct {
-	known   *[order]Value
-	samples []sample
-	ends    [order + 1]int // of each node's samples
-	own     [order]Value   // the sum with the guess, and the error of the part within
-	sums    vector
-	lu      [order * order]float64
-	pivots  [order]int
+	known              *[order]Value
+	coordinates, parts []float64      // of the samples
+	ends               [order + 1]int // of each node's samples
+	own                [order]Value   // the sum with the guess, and the error of the part within
+	sums               vector
+	lu                 [order * order]float64
+	pivots             [order]int
 }
 
 func (r *renewal) ownPart(guess *Func, times *[order]Time, known *[order]Value) *collocation {
 	e, p := &collocation{known: known}, &guess.panels[0]
-	r.rule.watched, r.rule.samples = p, r.rule.samples[:0]
+	rule := &r.rule
+	rule.watched, rule.coordinates, rule.parts = p, rule.coordinates[:0], rule.parts[:0]
 	for i := range order {
 		e.own[i].V = known[i].V
 		for _, a := range r.cycle.Atoms {
 			if s := times[i].Sub(a.At); s.minus(p.from) >= 0 {
 				v := p.at(s).Times(a.Mass)
 				e.own[i] = e.own[i].Plus(v)
-				r.rule.samples = append(r.rule.samples, sample{p.coordinate(p.side * s.Since(p.origin)), v.V})
+				rule.coordinates, rule.parts = append(rule.coordinates, p.coordinate(p.side*s.Since(p.origin))), append(rule.parts, v.V)
 			}
 		}
 		e.own[i] = r.apply(Measure{Density: guess}, r.cycle.Density, times[i], After(Forever), e.own[i])
-		e.ends[i+1] = len(r.rule.samples)
+		e.ends[i+1] = len(rule.parts)
 	}
-	e.samples, r.rule.watched = r.rule.samples, nil
+	e.coordinates, e.parts, rule.watched = rule.coordinates, rule.parts, nil
 	return e
 }
 
@@ -42,21 +45,24 @@ func (r *renewal) ownPart(guess *Func, times *[order]Time, known *[order]Value) 
 // by how much at most.
 func (e *collocation) newton(c Calculus, logs *vector) (change float64, ok bool) {
 	var correction, atNodes vector // as Chebyshev coefficients, and as values
-	step := math.Inf(1)
+	step, factors := math.Inf(1), make([]float64, len(e.parts))
 	for round := range 20 {
 		fresh := step > 0.02 // otherwise the old Jacobian serves
-		power := inPowers(&correction)
+		if round > 0 {
+			power := inPowers(&correction)
+			for j, x := range e.coordinates {
+				factors[j] = polynomial(&power, x)
+			}
+		}
+		kernel.Exps(factors, 1, 0, 1, 0)
 		var residual vector
 		for i := range order {
 			var row vector
 			sum := e.known[i].V
-			for _, s := range e.samples[e.ends[i]:e.ends[i+1]] {
-				w := s.weight
-				if round > 0 {
-					w *= math.Exp(polynomial(&power, s.coordinate))
-				}
-				if sum += w; fresh {
-					addChebyshev(&row, s.coordinate, w)
+			for j := e.ends[i]; j < e.ends[i+1]; j++ {
+				w := e.parts[j] * factors[j]
+				if sum += w; fresh && w > 1e-7*e.known[i].V {
+					addChebyshev(&row, e.coordinates[j], w)
 				}
 			}
 			e.sums[i], residual[i] = sum, math.Log(sum)-logs[i]-atNodes[i]
@@ -64,7 +70,7 @@ func (e *collocation) newton(c Calculus, logs *vector) (change float64, ok bool)
 				e.lu[i*order+k] = chebyshev[i][k] - row[k]/sum
 			}
 		}
-		c.Work(3000 + (20+30*oneIf(fresh))*float64(len(e.samples)))
+		c.Work(3000 + (10+20*oneIf(fresh))*float64(len(e.parts)))
 		if fresh && !(gonum.Implementation{}).Dgetf2(order, order, e.lu[:], order, e.pivots[:]) {
 			return 0, false
 		}

@@ -29,17 +29,39 @@ func (c Calculus) apply(m Measure, f *Func, t, until Time, sum Value) Value {
 	ps, qs := m.Density.panels, f.panels
 	i := sort.Search(len(ps), func(i int) bool { return t.minusBoth(ps[i].to, qs[len(qs)-1].to) < 0 })
 	j := sort.Search(len(qs), func(j int) bool { return t.minusBoth(ps[0].from, qs[j].from) <= 0 }) - 1
+	r := c.begin(sum)
+	pairs := r.pairs[:0]
 	for i < len(ps) && j >= 0 && until.minus(ps[i].from) > 0 {
 		p, q := &ps[i], &qs[j]
-		from, to := p.clip(p.from, until)
-		c.rule.addPair(p, q, from, to, t)
+		pairs = append(pairs, pair{i, j, min(p.mass*q.peak, q.mass*p.peak)})
 		if t.minusBoth(p.to, q.from) > 0 {
 			i++
 		} else {
 			j--
 		}
 	}
-	return sum.Plus(c.integrate(sum.V))
+	r.pairs, r.steps = pairs, 100+40*float64(len(pairs))
+	// The greatest go first, so that most of the rest can be left out.
+	for len(pairs) > 0 {
+		greatest := 0.0
+		for _, x := range pairs {
+			greatest = max(greatest, x.bound)
+		}
+		rest := pairs[:0]
+		for _, x := range pairs {
+			switch p := &ps[x.p]; {
+			case r.negligible(x.bound):
+			case x.bound < greatest/8 && greatest > r.sum.V:
+				rest = append(rest, x)
+			default:
+				from, to := p.clip(p.from, until)
+				r.addPair(p, &qs[x.q], from, to, t)
+			}
+		}
+		r.steps += 4 * float64(len(pairs))
+		pairs = rest
+	}
+	return c.end()
 }
 
 // reaching returns the atoms s for which f(t-s) may not be 0.

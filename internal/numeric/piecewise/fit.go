@@ -245,6 +245,9 @@ func (b *builder) breaksIn(p *panel) []float64 {
 func (b *builder) refine(p *panel, logs, sizes *vector, tail float64) {
 	const end = order - 1
 	cut := p.time(0)
+	if p.half > 2.5 { // a function comes ever nearer to a power law towards its origin
+		cut = p.time(0.3)
+	}
 	switch {
 	case len(b.breaksIn(p)) > 0:
 	case p.side > 0 && p.from.Offset == 0 && p.from.Base != b.origin:

@@ -59,12 +59,17 @@ func (f *Func) At(t Time) Value {
 // append adds a panel at the end, and works out its mass.
 func (f *Func) append(c Calculus, p panel) {
 	c.panels++
-	p.mass = math.Inf(1)
-	if whole, ok := p.stretch(p.from, p.to); ok {
-		c.rule.add(whole)
-	}
-	p.mass = c.integrate(0).V
+	p.mass = c.addPart(Value{}, &p, p.from, p.to).V
 	f.push(p)
+}
+
+// addPart adds the integral of a panel between two times to a sum.
+func (c Calculus) addPart(sum Value, p *panel, from, to Time) Value {
+	r := c.begin(sum)
+	if part, ok := p.stretch(from, to); ok {
+		r.add(part)
+	}
+	return c.end()
 }
 
 func (f *Func) push(p panel) {
@@ -86,16 +91,14 @@ func (c Calculus) Integral(f *Func, from, to Time) (sum Value) {
 	if from.minus(f.panels[0].from) <= 0 {
 		first, sum = last, f.panels[last].before
 	}
-	for i := first; i <= last; i++ {
-		p := &f.panels[i]
-		if first < i && i < last || from.minus(p.from) <= 0 && to.minus(p.to) >= 0 {
-			sum = sum.Plus(p.whole())
-		} else if part, ok := p.stretch(from, to); ok {
-			c.rule.add(part)
-		}
+	for i := first + 1; i < last; i++ {
+		sum = sum.Plus(f.panels[i].whole())
 	}
-	c.Work(3 * float64(last-first+1))
-	return sum.Plus(c.integrate(sum.V))
+	for i := first; i <= last; i += max(last-first, 1) {
+		sum = c.addPart(sum, &f.panels[i], from, to)
+	}
+	c.Work(100 + 3*float64(max(last-first, 0)))
+	return sum
 }
 
 // Atom is mass at one instant.
@@ -184,7 +187,8 @@ func (m Measure) Map(shift, scale float64, weight Value) (moved Measure) {
 	moved.Density = &Func{marks: m.Density.marks.Map(shift, scale)}
 	for _, p := range m.Density.panels {
 		p.from, p.to, p.origin = p.from.Scale(scale).Add(shift), p.to.Scale(scale).Add(shift), shift+scale*p.origin
-		p.nearest, p.middle = p.nearest*scale, p.middle*scale
+		p.nearest *= scale
+		p = p.centred(p.middle * scale)
 		p.log[0] += math.Log(weight.V / scale)
 		p.peak, p.mass, p.err = p.peak*weight.V/scale, p.mass*weight.V, p.err+weight.Err/weight.V
 		moved.Density.push(p)
@@ -242,7 +246,9 @@ func (c Calculus) Sum(terms ...Measure) Measure {
 func (c Calculus) Thin(m Measure, marks Marks, chance func(t Time, atom bool) Value) Measure {
 	var atoms []Atom
 	for _, a := range m.Atoms {
-		atoms = append(atoms, Atom{a.At, a.Mass.Times(chance(Time{Base: a.At}, true))})
+		if mass := a.Mass.Times(chance(Time{Base: a.At}, true)); mass.V > c.floor {
+			atoms = append(atoms, Atom{a.At, mass})
+		}
 	}
 	if m.Density.empty() {
 		return NewMeasure(atoms, nil)

@@ -1,6 +1,10 @@
 package piecewise
 
-import "math"
+import (
+	"math"
+
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
+)
 
 // order is the number of nodes in a panel. They are the Chebyshev points of the
 // second kind, which include both ends, so no step can hide between two panels.
@@ -70,18 +74,19 @@ func polynomial(p *vector, x float64) float64 {
 // panel is a function between two times. Its coordinate runs from -1 to 1, and
 // is linear in the logarithm of the distance from the origin.
 type panel struct {
-	from, to Time
-	origin   float64
-	side     float64 // 1 if the panel lies after its origin, -1 if before
-	nearest  float64 // the least distance that the coordinate covers
-	middle   float64 // the distance at coordinate 0
-	half     float64 // the change in its logarithm from there to coordinate 1
-	log      vector  // the function's logarithm, in powers of the coordinate
-	err      float64 // relative
-	peak     float64 // about the greatest value, and no less
-	span     float64 // the range of the logarithm
-	mass     float64
-	before   Value // the integral of the function up to the panel
+	from, to  Time
+	origin    float64
+	side      float64 // 1 if the panel lies after its origin, -1 if before
+	nearest   float64 // the least distance that the coordinate covers
+	middle    float64 // the distance at coordinate 0
+	logMiddle float64
+	half      float64 // the change in its logarithm from there to coordinate 1
+	log       vector  // the function's logarithm, in powers of the coordinate
+	err       float64 // relative
+	peak      float64 // about the greatest value, and no less
+	span      float64 // the range of the logarithm
+	mass      float64
+	before    Value // the integral of the function up to the panel
 }
 
 func newPanel(from, to Time, origin, side float64) panel {
@@ -90,7 +95,12 @@ func newPanel(from, to Time, origin, side float64) panel {
 	if math.IsInf(half, 0) {
 		half = (math.Log(b) - math.Log(a)) / 2
 	}
-	return panel{from: from, to: to, origin: origin, side: side, nearest: min(a, b), middle: math.Sqrt(a) * math.Sqrt(b), half: half}
+	return panel{from: from, to: to, origin: origin, side: side, nearest: min(a, b), half: half}.centred(math.Sqrt(a) * math.Sqrt(b))
+}
+
+func (p panel) centred(middle float64) panel {
+	p.middle, p.logMiddle = middle, math.Log(middle)
+	return p
 }
 
 // time returns the time at a coordinate.
@@ -114,12 +124,19 @@ func (p *panel) times() (t [order]Time) {
 }
 
 func (p *panel) coordinate(distance float64) float64 {
-	return max(-1, min(1, math.Log(max(distance, p.nearest)/p.middle)/p.half))
+	return max(-1, min(1, kernel.Log(max(distance, p.nearest)/p.middle)/p.half))
 }
 
 func (p *panel) at(t Time) Value {
-	v := math.Exp(polynomial(&p.log, p.coordinate(t.beyond(p.side*t.Since(p.origin)))))
+	v := kernel.Exp(polynomial(&p.log, p.coordinate(t.beyond(p.side*t.Since(p.origin)))))
 	return Value{v, v * p.err}
+}
+
+// addTo adds to y the function's logarithms at the distances offset + slope·x,
+// and returns their coordinates in at.
+func (p *panel) addTo(y, at, x *vector, slope, offset float64) {
+	perMiddle := 1 / p.middle
+	kernel.LogPolynomials(y[:], at[:], x[:], &p.log, slope*perMiddle, offset*perMiddle, 1/p.half)
 }
 
 // set makes the panel interpolate some logarithms. It returns the size of the
@@ -147,8 +164,8 @@ func (p *panel) set(logs *vector) (tail, rounding float64) {
 func (p *panel) powerLaw() panel {
 	first := polynomial(&p.log, -1)
 	exponent := (polynomial(&p.log, -0.9) - first) / (0.1 * p.half)
-	q := *p
-	q.to, q.nearest, q.middle, q.half = Time{p.origin, tiny}, least, math.Sqrt(least)*math.Sqrt(tiny), math.Log(tiny/least)/2
+	q := p.centred(math.Sqrt(least) * math.Sqrt(tiny))
+	q.to, q.nearest, q.half = Time{p.origin, tiny}, least, math.Log(tiny/least)/2
 	rise := exponent * q.half
 	q.log = vector{first - rise, rise}
 	q.peak, q.span, q.err = 2*math.Exp(first+max(0, -2*rise)), 2*math.Abs(rise), 10*p.err

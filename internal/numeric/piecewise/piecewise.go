@@ -19,7 +19,7 @@ import (
 const (
 	// tolerance is the most that a panel's last two coefficients may add up to,
 	// and so about the relative error that tabulating adds.
-	tolerance = 1e-10
+	tolerance = 3e-10
 	// tiny is how near to a break a function is sampled. Nearer than that it is
 	// taken to be a power law, as far down as least.
 	tiny, least = 1e-150, 1e-305

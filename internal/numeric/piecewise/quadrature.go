@@ -1,56 +1,62 @@
 package piecewise
 
 import (
-	"cmp"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
-// The Gauss-Kronrod pair of 7 and 15 points, as in QUADPACK (Piessens and others, 1983).
-const points = 15
-
-var abscissae, kronrod, gauss = func() (x, k, g [points]float64) {
-	for i, row := range [][3]float64{
-		{0.991455371120812639206854697526329, 0.022935322010529224963732008058970, 0},
-		{0.949107912342758524526189684047851, 0.063092092629978553290700663189204, 0.129484966168869693270611432679082},
-		{0.864864423359769072789712788640926, 0.104790010322250183839876322541518, 0},
-		{0.741531185599394439863864773280788, 0.140653259715525918745189590510238, 0.279705391489276667901467771423780},
-		{0.586087235467691130294144838258730, 0.169004726639267902826583426598550, 0},
-		{0.405845151377397166906606412076961, 0.190350578064785409913256402421014, 0.381830050505118944950369775488975},
-		{0.207784955007898467600689403773245, 0.204432940075298892414161999234649, 0},
-		{0, 0.209482141084727828012999174891714, 0.417959183673469387755102040816327},
-	} {
-		j := points - 1 - i
-		x[i], x[j], k[i], k[j], g[i], g[j] = -row[0], row[0], row[1], row[1], row[2], row[2]
+// The Gauss-Legendre rule, and the weights that give the last two coefficients
+// of the Legendre series through its samples.
+var abscissae, weights, lastEven, lastOdd = func() (x, w, even, odd vector) {
+	quad.Legendre{}.FixedLocations(x[:], w[:], -1, 1)
+	for i := range x {
+		x[i] = math.Copysign(x[i], float64(2*i-order+1))
+		before, now := 1.0, x[i]
+		for k := 1.0; k < order-1; k++ {
+			before, now = now, ((2*k+1)*x[i]*now-k*before)/(k+1)
+		}
+		even[i], odd[i] = w[i]*before*math.Sqrt(2*order-3), w[i]*now*math.Sqrt(2*order-1)
 	}
-	return x, k, g
+	return x, w, even, odd
 }()
 
 // precision is the share of an integral that one piece of it may be wrong by.
 const precision = tolerance / 20
 
-// estimate applies the rules to samples of a positive, analytic function. It
-// also tells whether the greatest sample lies in the upper half.
-func estimate(y *[points]float64) (sum, err float64, upper bool) {
-	rough, top := 0.0, 0
+// estimate applies the rule to samples of a positive, analytic function.
+func estimate(y *vector) (sum, err float64) {
+	var even, odd float64
+	for i := range order / 2 {
+		a, b := y[i], y[order-1-i]
+		sum += weights[i] * (a + b)
+		even += lastEven[i] * (a + b)
+		odd += lastOdd[i] * (a - b)
+	}
+	if sum == 0 {
+		return 0, 0
+	}
+	// The rule is exact up to degree 31, so its error is about the square of
+	// the coefficients of degrees 14 and 15. The power 1.75 leaves a margin.
+	share := (math.Abs(even) + math.Abs(odd)) / sum
+	root := math.Sqrt(share)
+	err = sum * share * root * math.Sqrt(root)
+	if share > 1e-2 { // the peak may exceed the samples by as much as they exceed their neighbours
+		top := highest(y)
+		err *= min(y[top]/min(y[max(top-1, 0)], y[min(top+1, order-1)]), 1e30)
+	}
+	return sum, err
+}
+
+func highest(y *vector) (top int) {
 	for i, v := range y {
-		sum += kronrod[i] * v
-		rough += gauss[i] * v
 		if v > y[top] {
 			top = i
 		}
 	}
-	if sum == 0 {
-		return 0, 0, false
-	}
-	// The rules have degrees 13 and 23, so the error of the second is about
-	// the 1.7th power of that of the first. The power 1.5 leaves a margin.
-	share := math.Abs(sum-rough) / sum
-	err = sum * share * math.Sqrt(share)
-	if share > 1e-3 { // the peak may exceed the samples by as much as they exceed their neighbours
-		err *= min(y[top]/min(y[max(top-1, 0)], y[min(top+1, points-1)]), 1e30)
-	}
-	return sum, err, top > points/2
+	return top
 }
 
 // cell is a stretch over which one panel, or the product of two, is integrated.
@@ -62,57 +68,57 @@ type cell struct {
 	total        float64 // the sum of the signed distances from both origins
 }
 
-type ranked struct {
+// pair is two panels that meet in a convolution, and a bound on what they give.
+type pair struct {
+	p, q  int
 	bound float64
-	cell  int
 }
 
-// sample is what one point of a panel gave to an integral.
-type sample struct{ coordinate, weight float64 }
-
-// integrator adds up cells, the greatest first, so that the rest need few digits.
+// integrator adds up cells. Each needs only the digits that show in the sum so far.
 type integrator struct {
-	cells   []cell
-	ranks   []ranked
-	known   float64 // a part of the whole that comes from elsewhere
-	sum     Value
-	steps   float64
-	watched *panel // its samples are kept
-	samples []sample
+	sum   Value
+	steps float64
+	pairs []pair
+	// For each sample of the watched panel: its coordinate, and what it gave.
+	watched            *panel
+	coordinates, parts []float64
+}
+
+// begin starts an integral from a part that comes from elsewhere.
+func (c Calculus) begin(sum Value) *integrator {
+	c.rule.sum, c.rule.steps = sum, 0
+	return &c.rule
+}
+
+func (c Calculus) end() Value {
+	c.Work(c.rule.steps)
+	return c.rule.sum
+}
+
+// negligible books a bound as an error, if it is small enough.
+func (r *integrator) negligible(bound float64) bool {
+	if bound > precision/10*r.sum.V {
+		return false
+	}
+	r.sum.Err += bound
+	return true
 }
 
 func (r *integrator) add(c cell) {
-	bound := min(c.near.mass, c.near.peak*c.width)
+	bound := c.near.peak * c.width
 	if c.far != nil {
-		bound = min(bound*c.far.peak, c.far.mass*c.near.peak)
+		bound *= c.far.peak
 	}
-	r.ranks = append(r.ranks, ranked{bound, len(r.cells)})
-	r.cells = append(r.cells, c)
-}
-
-// integrate returns the sum of the cells that have been added, and forgets them.
-func (c Calculus) integrate(known float64) Value {
-	r := &c.rule
-	r.known, r.sum, r.steps = known, Value{}, 50+100*float64(len(r.cells))
-	slices.SortFunc(r.ranks, func(a, b ranked) int { return cmp.Compare(b.bound, a.bound) })
-	for _, rank := range r.ranks {
-		if rank.bound <= precision/10*(r.known+r.sum.V) {
-			r.sum.Err += rank.bound
-			continue
-		}
-		cell := &r.cells[rank.cell]
-		if cell.width <= cell.start {
-			r.bisect(cell, false, 0, cell.width, 0)
-			continue
-		}
-		low := math.Log(max(cell.start, cell.near.nearest) / cell.near.middle)
-		if high := math.Log((cell.start + cell.width) / cell.near.middle); high > low {
-			r.bisect(cell, true, low, high, 0)
+	switch {
+	case r.negligible(bound):
+	case c.width <= c.start:
+		r.bisect(&c, false, 0, c.width, 0)
+	default:
+		low := kernel.Log(max(c.start, c.near.nearest) / c.near.middle)
+		if high := kernel.Log((c.start + c.width) / c.near.middle); high > low {
+			r.bisect(&c, true, low, high, 0)
 		}
 	}
-	r.cells, r.ranks = r.cells[:0], r.ranks[:0]
-	c.Work(r.steps)
-	return r.sum
 }
 
 // bisect integrates a part of a cell, in the logarithm of the distance over
@@ -120,48 +126,27 @@ func (c Calculus) integrate(known float64) Value {
 func (r *integrator) bisect(c *cell, logarithmic bool, low, high float64, depth int) {
 	near, far := c.near, c.far
 	centre, radius := (low+high)/2, (high-low)/2
-	var distance, own, other, y [points]float64
-	perHalf := 1 / near.half
+	var own, other, y vector
+	x, slope, offset := abscissae, radius, c.start+centre // the distances are offset + slope·x
 	if logarithmic {
-		base := math.Log(near.middle)
-		for i, x := range abscissae {
-			u := centre + radius*x
-			own[i], y[i] = u*perHalf, u+base
-		}
-		if far != nil {
-			for i, x := range abscissae {
-				distance[i] = near.middle * math.Exp(centre+radius*x)
-			}
-		}
-	} else {
-		for i, x := range abscissae {
-			distance[i] = c.start + (centre + radius*x)
-			own[i] = math.Log(distance[i]/near.middle) * perHalf
+		kernel.Exps(x[:], radius, centre, near.middle, 0)
+		slope, offset = 1, 0
+		for i := range y {
+			y[i] = radius*abscissae[i] + (centre + near.logMiddle)
 		}
 	}
+	near.addTo(&y, &own, &x, slope, offset)
 	inherited := near.err
-	r.steps += 350
-	if far != nil {
+	if r.steps += 320; far != nil {
+		far.addTo(&y, &other, &x, -far.side*near.side*slope, far.side*(c.total-near.side*offset))
 		inherited += far.err
-		r.steps += 450
-		perMiddle, perHalf := far.side/far.middle, 1/far.half
-		for i, d := range distance {
-			other[i] = math.Log((c.total-near.side*d)*perMiddle) * perHalf
-		}
-		for i, x := range other {
-			if !(math.Abs(x) <= 1) { // by rounding
-				other[i] = far.coordinate(far.side * (c.total - near.side*distance[i]))
-			}
-			y[i] += polynomial(&far.log, other[i])
-		}
+		r.steps += 100
 	}
-	for i, x := range own {
-		y[i] = radius * math.Exp(y[i]+polynomial(&near.log, x))
-	}
-	sum, err, upper := estimate(&y)
-	if err > precision*(r.known+r.sum.V+sum) && depth < 14 {
+	kernel.Exps(y[:], 1, 0, radius, 0)
+	sum, err := estimate(&y)
+	if err > precision*(r.sum.V+sum) && depth < 14 {
 		first, second := [2]float64{low, centre}, [2]float64{centre, high}
-		if upper {
+		if highest(&y) >= order/2 {
 			first, second = second, first
 		}
 		r.bisect(c, logarithmic, first[0], first[1], depth+1)
@@ -169,13 +154,14 @@ func (r *integrator) bisect(c *cell, logarithmic bool, low, high float64, depth 
 		return
 	}
 	r.sum = r.sum.Plus(Value{sum, err + inherited*sum})
-	if r.watched != nil {
+	if r.watched != nil && sum > precision*r.sum.V/100 {
 		if r.watched == far {
 			own = other
 		}
-		for i, x := range own {
-			r.samples = append(r.samples, sample{x, kronrod[i] * y[i]})
+		for i := range y {
+			y[i] *= weights[i]
 		}
+		r.coordinates, r.parts = append(r.coordinates, own[:]...), append(r.parts, y[:]...)
 	}
 }
 
@@ -196,9 +182,10 @@ func (p *panel) clip(from, to Time) (Time, Time) {
 	return from, to
 }
 
-// addPair adds the cells of the integral of p(s) q(t-s) over the s between two
+// addPair adds the integral of p(s) q(t-s) over the s between two
 // times within p.
 func (r *integrator) addPair(p, q *panel, from, to, t Time) {
+	r.steps += 150
 	width := min(to.minus(from), q.to.minus(q.from), t.minusBoth(from, q.from), -t.minusBoth(to, q.to))
 	if !(width > 0) {
 		return

@@ -28,7 +28,14 @@ func (c Calculus) Renew(first, cycle Measure, rate Value) Measure {
 	cycleMarks := cycle.Marks()
 	marks := Union(first.Density.Marks(), c.Sums(Measure{Atoms: atoms}.Marks(), cycle.Density.Marks()))
 	marks.bumps = c.renewBumps(marks.bumps, cycleMarks.bumps, rate.V > 0)
-	r := &renewal{builder: c.newBuilder(Density, marks), first: first, cycle: cycle, rate: rate}
+	memory := math.Inf(1)
+	if rate.V > 0 {
+		memory = max(c.memory(cycle, rate.V), c.memory(first, rate.V))
+	}
+	if memory < c.Limit() { // keep the panels short until the solution has had time to settle
+		marks = Union(marks, Marks{bumps: []bump{{memory, memory / 2, 0}}})
+	}
+	r := &renewal{builder: c.newBuilder(Density, marks), first: first, cycle: cycle, rate: rate, memory: memory}
 	r.u = Measure{atoms, r.f}
 	r.sample = r.solve
 	r.onBreak = func(t float64) {
@@ -43,8 +50,8 @@ func (c Calculus) Renew(first, cycle Measure, rate Value) Measure {
 		c.roomFor(len(r.marks.Breaks))
 	}
 	r.onBreak(0)
-	if rate.V > 0 {
-		r.memory, r.onPanel = max(c.memory(cycle, rate.V), c.memory(first, rate.V)), r.settle
+	if memory < c.Limit() {
+		r.onPanel = r.settle
 	}
 	r.graded(c.from, c.to)
 	return r.u
@@ -107,7 +114,7 @@ func (c Calculus) renewBumps(generation, cycle []bump, recurrent bool) (all []bu
 }
 
 // settled is how near to its limit a solution must stay before that replaces it.
-const settled = 1e-9
+const settled = 2e-9
 
 // memory returns a time beyond which a distribution has too little mass, and
 // too little of its mean, to move the solution from its limit.
@@ -146,12 +153,24 @@ func (r *renewal) settle(p *panel) {
 		r.calm, r.drift = p.to.Float(), 0
 	}
 	atoms := Measure{Atoms: r.u.Atoms}
-	if p.to.Float()-r.calm < r.memory || p.to.minus(r.to) >= 0 || r.Mass(atoms, p.to, After(p.to.Float()+r.memory)).V > settled/100 {
+	if p.to.Float()-r.calm < r.memory || r.Mass(atoms, p.to, After(p.to.Float()+r.memory)).V > settled/100 {
 		return
 	}
-	rest := newPanel(p.to, r.to, 0, 1)
-	rest.log[0], rest.peak, rest.err = math.Log(r.rate.V), r.rate.V, 2*r.drift+settled+r.rate.Err/r.rate.V
-	r.f.append(r.Calculus, rest)
+	// The limit comes from the means alone, so meeting it shows that the errors
+	// of all those cycles have not added up as their bound assumes.
+	err := 2*r.drift + settled + r.rate.Err/r.rate.V
+	calm := r.f.find(Time{0, r.calm * (1 + 1e-9)})
+	later := slices.Clone(r.f.panels[calm:])
+	r.f.panels = r.f.panels[:calm]
+	for _, q := range later {
+		q.err = min(q.err, err)
+		r.f.push(q)
+	}
+	if p.to.minus(r.to) < 0 {
+		rest := newPanel(p.to, r.to, 0, 1)
+		rest.log[0], rest.peak, rest.err = math.Log(r.rate.V), r.rate.V, err
+		r.f.append(r.Calculus, rest)
+	}
 	r.f.marks.bumps = r.f.marks.bumpsBetween(0, p.to.Float())
 	r.u.Atoms, r.done = r.u.atomsBetween(Before(0), p.to), true
 }
@@ -184,7 +203,7 @@ func (r *renewal) solve(p *panel, times *[order]Time) (values [order]Value, _ bo
 		if tail, _ := q.set(&logs); tail > 0.3 {
 			break
 		}
-		q.mass = math.Inf(1)
+		q.mass = q.peak * q.to.minus(q.from)
 		own := r.ownPart(guess, times, &known)
 		change, ok := own.newton(r.Calculus, &logs)
 		if !ok {

@@ -3,6 +3,7 @@ package curvetest
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -26,6 +27,16 @@ func Parse(t testing.TB, source string) (*model.Model, *spec.Model) {
 
 // Budget returns some seconds' worth of work.
 func Budget() *work.Budget { return work.NewBudget(context.Background(), 4e9) }
+
+var times = flag.Int("times", 1, "try this many times as many random cases")
+
+// Cases returns how many random cases to try: fewer with -short, and more with -times.
+func Cases(usually int) int {
+	if testing.Short() {
+		return usually / 3
+	}
+	return usually * *times
+}
 
 // At evaluates a curve.
 func At(t testing.TB, c curve.Curve, time float64) curve.Point {

@@ -25,7 +25,7 @@ const (
 	// fewHits is the fewest unusual runs on which the second simulator's mean is trusted.
 	fewHits = 30
 	// secondShare turns the nanoseconds of a simulation into the second simulator's budget.
-	secondShare = 0.35
+	secondShare = 0.1
 )
 
 // reference is what the engines are held against for one query.

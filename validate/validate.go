@@ -6,7 +6,6 @@ package validate
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -38,12 +37,12 @@ const falseAlarm = 1e-3
 // The default effort. The work is in nanoseconds for one simulation: that of a
 // model by itself, and the least that it comes to when many models share it.
 const (
-	soleWork  = 3e8
-	leastWork = 7e7
+	soleWork  = 1e9
+	leastWork = 2.3e8
 	mostRuns  = 10_000_000
 	leastRuns = 1000
 	// overdraft is the most nanoseconds that leastRuns may take.
-	overdraft = 5e9
+	overdraft = 15e9
 )
 
 // session is one call of Run. It first plans all its steps, so that each knows
@@ -165,9 +164,7 @@ func (s *session) simulate(ctx context.Context, j *job.Job, work float64) ([]pla
 		}
 		j.Runs = int64(min(max(work/j.Plan.Work, leastRuns), mostRuns))
 	}
-	if err := j.Work(ctx, state, job.Span{End: j.Runs}); errors.Is(err, trial.ErrEventCap) {
-		return giveUp(trial.ErrEventCap.Error())
-	} else if err != nil {
+	if err := j.Work(ctx, state, job.Span{End: j.Runs}); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.Plan.Model.File, err)
 	}
 	s.report.Timing.Events += state.Tally.Events()

@@ -10,7 +10,7 @@ import (
 )
 
 var (
-	runsFlag       = flag{name: "runs", value: "N", usage: "make this many runs, or at most this many with --precision or --max-time (default 1e6)"}
+	runsFlag       = flag{name: "runs", value: "N", usage: "make this many runs, or at most this many with --precision or --max-time (default 1e6, or fewer if they are long)"}
 	precisionFlag  = flag{name: "precision", value: "SHARE", usage: "stop once every half-width is within this share of its estimate, as in 1%"}
 	maxTimeFlag    = flag{name: "max-time", value: "TIME", usage: "stop after this long, as in 30s"}
 	confidenceFlag = flag{name: "confidence", value: "SHARE", usage: "the level of the intervals (default 95%)"}

@@ -23,7 +23,7 @@ const (
 	mostRanges  = 4
 	mostChoices = 200
 	// winnerWork is the nanoseconds that the fresh runs take by default.
-	winnerWork = 3e8
+	winnerWork = 1e9
 )
 
 // Aim says what is wanted of a measure.

@@ -31,7 +31,7 @@ const (
 	// leastRuns is the fewest that a budget may come to, and overdraft the most
 	// nanoseconds that so few may take.
 	leastRuns = 10 * sections
-	overdraft = 5e9
+	overdraft = 15e9
 )
 
 // Simulate differentiates some queries by paired runs of variants of the model.
@@ -57,16 +57,12 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 		group = Pick(affected, group)
 		x := &pairing{Options: o, layout: l, queries: Pick(queries, group)}
 		found, err := x.differentiate(ctx, p, work/float64(len(groups)))
-		tooLong := errTooLong
-		if errors.Is(err, trial.ErrEventCap) {
-			tooLong = trial.ErrEventCap
-		}
-		if err != nil && !errors.Is(err, tooLong) {
+		if err != nil && !errors.Is(err, errTooLong) {
 			return nil, 0, err
 		}
 		for k, i := range group {
 			if err != nil {
-				estimates[i] = Estimate{Answer: plan.Answer{Estimate: trial.Unknown("%v", tooLong)}, Measure: math.NaN()}
+				estimates[i] = Estimate{Answer: plan.Answer{Estimate: trial.Unknown("%v", errTooLong)}, Measure: math.NaN()}
 			} else {
 				estimates[i] = found[k]
 			}
@@ -100,8 +96,9 @@ func (x *pairing) differentiate(ctx context.Context, p *Param, work float64) ([]
 		if x.Runs == 0 && leastRuns*x.work > overdraft {
 			return nil, errTooLong
 		}
-		if err := x.findStride(ctx); err != nil {
-			return nil, err
+		x.stride = 1
+		for _, e := range x.plans[0].Experiments(job.DefaultWork) {
+			x.stride = max(x.stride, e.Stride())
 		}
 		runs := x.Runs
 		if runs == 0 {
@@ -156,27 +153,6 @@ func (x *pairing) plan(ctx context.Context) error {
 		}
 	}
 	return errors.New("the variants of the model cannot be paired")
-}
-
-// findStride makes runs of one variant until they hold a sample. A plan thins
-// out long samples to one at each multiple of some number of runs.
-func (x *pairing) findStride(ctx context.Context) error {
-	p := *x.plans[0]
-	if x.stride = 1; engine.KindOf(p.Model, x.queries[0]) == engine.Life {
-		return nil
-	}
-	worker, t := p.NewWorker(), p.NewTally()
-	for p.Batch = 1; ; p.Batch *= 2 {
-		// Each batch goes on where the last one ended.
-		end := firstRun + 2*p.Batch - 1
-		if err := cmp.Or(ctx.Err(), worker.Run(ctx, searchSeed(x.Seed), end-p.Batch, end, t)); err != nil {
-			return err
-		}
-		if n := t.Sheets[0].Samples; n >= 2 {
-			x.stride = (t.Runs - 1) / (n - 1) // the n - 1 gaps between them lie within the runs
-			return nil
-		}
-	}
 }
 
 // run makes about so many runs of each variant, or more if that gives fewer

@@ -16,7 +16,7 @@ import (
 const (
 	// gridWork is the nanoseconds that a grid takes by default, and fitShare how
 	// many times more the last one takes, to which a surface is fitted.
-	gridWork = 1e8
+	gridWork = 4e8
 	fitShare = 5
 	// bisectionShare is the runs of a bisection over those of the scan before it.
 	bisectionShare = 16

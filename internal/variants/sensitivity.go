@@ -17,7 +17,7 @@ import (
 
 const (
 	// sensitivityWork is the nanoseconds that the params share by default.
-	sensitivityWork = 1e9
+	sensitivityWork = 6e9
 	// mostDerivatives bounds the rows, since each keeps an answer for every section and variant.
 	mostDerivatives = 20_000
 )

@@ -36,7 +36,8 @@ type States []*job.State
 // pointResult spares the work of reporting a finished point at every save.
 type pointResult struct {
 	*result.Result
-	of *job.State
+	of   *job.State
+	runs int64 // that it then held
 }
 
 // NewSeries checks the model at every point, and plans nothing yet.
@@ -63,9 +64,11 @@ func newSeries(points []Point, o job.Options) *Series {
 }
 
 func pairedSeries(points []Point, o job.Options) *Series {
-	if o.Paired = true; o.Runs == 0 && o.Precision == 0 {
+	if o.Paired = true; o.Runs == 0 && o.Precision == 0 && o.MaxTime > 0 {
 		o.Runs = SweepRuns
 	}
+	// The points share a budget, down to what goes with their fewer runs.
+	o.Budget = job.Budget{Runs: SweepRuns, Work: job.DefaultWork / float64(min(max(len(points), 1), job.DefaultRuns/SweepRuns))}
 	return newSeries(points, o)
 }
 
@@ -171,16 +174,18 @@ func (s *Series) Run(ctx context.Context, states States) (*result.Result, error)
 		one, err := j.Run(ctx, live)
 		if err != nil {
 			r := s.Result(ctx, states)
-			r.Notes = notes
+			r.Notes = append(r.Notes, notes...)
 			return cutShort(ctx, r, fmt.Errorf("%s%w", s.at(i), err), fmt.Sprintf("after %d of %d points", i, len(s.points)))
 		}
-		s.latest[i] = pointResult{one, live}
+		s.latest[i] = pointResult{one, live, live.Runs()}
 		for _, note := range one.Notes {
-			notes = append(notes, s.at(i)+note)
+			if note != job.BudgetNote {
+				notes = append(notes, s.at(i)+note)
+			}
 		}
 	}
 	r := s.Result(ctx, states)
-	r.Notes = notes
+	r.Notes = append(r.Notes, notes...)
 	return r, nil
 }
 
@@ -188,22 +193,25 @@ func (s *Series) Run(ctx context.Context, states States) (*result.Result, error)
 func (s *Series) Result(ctx context.Context, states States) *result.Result {
 	r := open(s.Model).NewResult()
 	r.Seed, r.Confidence, r.Method = new(s.Seed), s.Confidence, plan.Plain
-	for _, state := range states {
-		if state != nil {
-			r.Runs = max(r.Runs, state.Runs())
-		}
-	}
-	var byPoint [][]result.Row
+	var begun []int
 	for i, state := range states {
 		if state == nil || state.Runs() == 0 {
 			continue
 		}
 		one := &s.latest[i]
-		if one.of != state || one.Runs != state.Runs() {
-			*one = pointResult{s.jobs[i].Result(ctx, state), state}
+		if one.of != state || one.runs != state.Runs() {
+			*one = pointResult{s.jobs[i].Result(ctx, state), state, state.Runs()}
 		}
+		begun, r.Runs = append(begun, i), max(r.Runs, one.Runs)
+	}
+	var byPoint [][]result.Row
+	for _, i := range begun {
+		one := &s.latest[i]
 		if r.Timing.Events += one.Timing.Events; one.Method == plan.Rare {
 			r.Method = plan.Rare
+		}
+		if slices.Contains(one.Notes, job.BudgetNote) {
+			r.Notes = []string{job.BudgetNote}
 		}
 		rows := slices.Clone(one.Results)
 		for k := range rows {

@@ -13,11 +13,14 @@ const piecesPerShard = 32
 // piece is the index-th of so many equal shares of a point's runs.
 type piece struct{ point, index, of int64 }
 
-// deal returns the pieces of shard i of n, counted from 0. The pieces of all
+func piecesOfPoint(points, shards int64) int64 {
+	return min(shards, (piecesPerShard*shards+points-1)/points)
+}
+
+// deal returns the pieces of shard i of n, counted from 0. Each point has so many, and those of all
 // points are dealt out in turn. Each lap starts at another shard, stepping by
 // the golden ratio, or a shard might get the same value of an axis every time.
-func deal(points, i, n int64) (hand []piece) {
-	each := min(n, (piecesPerShard*n+points-1)/points)
+func deal(points, each, i, n int64) (hand []piece) {
 	for lap := int64(0); lap*n < points*each; lap++ {
 		turn, _ := bits.Mul64(uint64(lap)*0x9e3779b97f4a7c15, uint64(n))
 		if k := lap*n + (i+int64(turn))%n; k < points*each {
@@ -30,7 +33,12 @@ func deal(points, i, n int64) (hand []piece) {
 // WorkShard makes those runs of shard i of n, counted from 0, that the states
 // lack. If ctx ends first, the states keep what was finished.
 func (s *Series) WorkShard(ctx context.Context, states States, i, n int64) error {
-	hand := deal(int64(len(s.points)), i, n)
+	points := int64(len(s.points))
+	each := piecesOfPoint(points, n)
+	if s.Budgeted() {
+		each = 1 // its rounds follow from all its runs, and take only seconds
+	}
+	hand := deal(points, each, i, n)
 	for done, p := range hand {
 		at := int(p.point)
 		if _, err := s.Job(ctx, at); err != nil {
@@ -38,15 +46,21 @@ func (s *Series) WorkShard(ctx context.Context, states States, i, n int64) error
 		}
 		j := s.begin(at, states)
 		span := j.Shard(p.index, p.of)
-		if len(states[at].Missing(span)) == 0 {
+		if !s.Budgeted() && len(states[at].Missing(span)) == 0 {
 			continue
 		}
-		j.Progress = func(runs, _ int64) { s.progress(runs, span.End-span.First) }
+		j.Progress = func(runs, _ int64) { s.progress(runs, max(runs, span.End-span.First)) }
 		if len(s.Axes) > 0 {
 			j.Progress = func(int64, int64) { s.progress(int64(done), int64(len(hand))) }
 			j.Progress(0, 0)
 		}
-		if err := j.Work(ctx, states[at], span); err != nil {
+		var err error
+		if s.Budgeted() {
+			err = j.Spend(ctx, states[at])
+		} else {
+			err = j.Work(ctx, states[at], span)
+		}
+		if err != nil {
 			return fmt.Errorf("%s%w", s.at(at), err)
 		}
 	}

@@ -13,7 +13,7 @@ func TestDealGivesEachPieceOnceAndEvenLoads(t *testing.T) {
 		seen, loads, total := map[piece]bool{}, make([]float64, n), 0.0
 		var of int64
 		for i := range n {
-			for _, p := range deal(points, i, n) {
+			for _, p := range deal(points, piecesOfPoint(points, n), i, n) {
 				if seen[p] || p.point >= points || p.index >= p.of {
 					t.Fatalf("%v: %v is dealt twice, or is no piece", c, p)
 				}

@@ -48,8 +48,10 @@ type File struct {
 	Stream int `json:"stream"`
 	Job    Job `json:"job"`
 	// Runs is the most runs that the job makes at a point.
-	Runs  int64 `json:"runs"`
-	Shard Shard `json:"shard,omitzero"`
+	Runs int64 `json:"runs"`
+	// Budgeted says that Runs is only the usual number, and a budget of work decides.
+	Budgeted bool  `json:"budgeted,omitempty"`
+	Shard    Shard `json:"shard,omitzero"`
 
 	Finished bool  `json:"finished"`
 	Held     int64 `json:"held"` // the runs at all points together

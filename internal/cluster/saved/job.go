@@ -52,7 +52,7 @@ type Job struct {
 // states may differ from point to point where changed ones do not.
 func New(s *variants.Series, changes model.Changes, shard Shard) *File {
 	m := spec.Open((*spec.Sealed)(s.Model))
-	return &File{Stream: stream, Runs: s.Limit(), Shard: shard, Job: Job{
+	return &File{Stream: stream, Runs: s.Limit(), Budgeted: s.Budgeted(), Shard: shard, Job: Job{
 		ModelFile: filepath.Base(m.File), ModelHash: digest(m.Source), source: m.Source,
 		System: m.Chosen, Set: changes.Params, Times: changes.Times, Levels: changes.Levels, Measures: changes.Measures, Axes: s.Axes,
 		Seed: s.Seed, Engine: cmp.Or(s.Engine, plan.Auto), Method: cmp.Or(s.Method, plan.Auto), Precision: s.Precision,
@@ -92,7 +92,7 @@ func (f *File) foreign(other *File) error {
 	case what != "":
 	case f.Shard.Count != other.Shard.Count:
 		what = "--shard"
-	case f.Shard.Count > 0 && f.Runs != other.Runs:
+	case f.Shard.Count > 0 && (f.Runs != other.Runs || f.Budgeted != other.Budgeted):
 		what = "--runs"
 	case f.Stream != other.Stream:
 		what = "the release of mcsim"
@@ -120,7 +120,7 @@ func (f *File) Continues(old *File) error {
 func (f *File) ID() string {
 	j := f.Job
 	j.ModelFile = ""
-	described, _ := json.Marshal([]any{f.Stream, j, f.Runs, f.Shard.Count}) // its numbers are finite
+	described, _ := json.Marshal([]any{f.Stream, j, f.Runs, f.Budgeted, f.Shard.Count}) // its numbers are finite
 	return digest(described)[:12]
 }
 
@@ -135,10 +135,13 @@ func (j *Job) model() (*model.Model, error) {
 
 // series sets up the job on its model.
 func (f *File) series(ctx context.Context, m *model.Model, confidence float64) (*variants.Series, error) {
-	j := &f.Job
+	j, runs := &f.Job, f.Runs
+	if f.Budgeted {
+		runs = 0
+	}
 	return variants.NewSeries(ctx, m, j.Axes, job.Options{
 		Settings: plan.Settings{Engine: j.Engine, Method: j.Method},
-		Runs:     f.Runs, Seed: j.Seed, Precision: j.Precision, Confidence: confidence,
+		Runs:     runs, Seed: j.Seed, Precision: j.Precision, Confidence: confidence,
 	})
 }
 

@@ -70,7 +70,7 @@ func (m *Merger) Merge(ctx context.Context, paths []string) (*result.Result, *sp
 		r.Partial, r.Notes = true, append(r.Notes, "partial: these are the runs that were saved, and the job has more")
 	}
 	if m.Checkpoint != "" {
-		whole := &File{Stream: first.Stream, Job: first.Job, Runs: first.Runs, Finished: complete, Result: r}
+		whole := &File{Stream: first.Stream, Job: first.Job, Runs: first.Runs, Budgeted: first.Budgeted, Finished: complete, Result: r}
 		if total == nil {
 			return r, plant, errors.New("the tallies of another release cannot be saved as a checkpoint")
 		} else if err = total.hold(ctx, whole); err == nil {

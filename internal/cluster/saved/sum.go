@@ -67,7 +67,7 @@ func (s *presentSum) add(ctx context.Context, f *File) error {
 
 func (s *presentSum) result(ctx context.Context, whole int64) (*result.Result, error) {
 	for i, state := range s.total {
-		if whole > 0 && (state == nil || len(state.Missing(job.Span{End: whole})) > 0) {
+		if whole > 0 && (state == nil || state.Apart == nil && len(state.Missing(job.Span{End: whole})) > 0) {
 			return nil, errRunsMissing
 		}
 		if state == nil {

@@ -29,6 +29,7 @@ type keeper struct {
 func (f *File) Work(ctx context.Context, s *variants.Series, path string, warn func(string)) (*result.Result, error) {
 	k := &keeper{File: f, series: s, warn: warn, began: time.Now()}
 	states := s.NewStates()
+	s.WholePlan = true
 	if f.Shard.Count == 0 {
 		// What cannot be planned leaves no file behind.
 		if err := s.Plan(ctx); err != nil {
@@ -56,7 +57,7 @@ func (f *File) Work(ctx context.Context, s *variants.Series, path string, warn f
 	}
 
 	r, err := k.work(ctx, states)
-	if old != nil && old.Finished && old.Held == states.Runs() {
+	if old != nil && old.Finished && old.Held == states.Runs() && old.Budgeted == f.Budgeted {
 		f.Finished, f.Result, f.Points = true, old.Result, old.Points
 		if r != nil {
 			r.Timing.Seconds = k.earlier
@@ -96,7 +97,7 @@ func (k *keeper) work(ctx context.Context, states variants.States) (*result.Resu
 		return nil, err
 	}
 	r := k.series.Result(ctx, states)
-	r.Notes = []string{fmt.Sprintf("these are the runs of part %v alone", k.Shard)}
+	r.Notes = append(r.Notes, fmt.Sprintf("these are the runs of part %v alone", k.Shard))
 	return r, nil
 }
 

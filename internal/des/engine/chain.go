@@ -29,6 +29,7 @@ type walk struct {
 	idle  []uint64     // slots that are free
 
 	events, jumps int64
+	batch         trial.Batch
 	_             cacheline.Pad
 }
 
@@ -46,6 +47,7 @@ func newWalk(t *chainTable) *walk {
 
 func (w *walk) open(b trial.Batch) {
 	b.Start(&w.stream, 0, 0)
+	w.batch = b
 	w.n, w.events, w.jumps, w.idle = 0, 0, 0, w.idle[:walkers]
 	for i := range w.idle {
 		w.idle[i] = uint64(i)
@@ -58,8 +60,9 @@ func (w *walk) jump(ctx context.Context, horizon float64) (stopped int, err erro
 	rng.Dist{Family: rng.Exponential, Rate: 1}.Fill(w.waits[:w.n], &w.stream)
 	w.events += int64(w.n)
 	w.n, stopped = kernel.Jump(&w.Table, &w.going, &w.stopped, w.n, w.luck, w.waits, horizon)
+	w.batch.Charge(int64(jumpWork + walkerWork*w.n + stopWork*stopped))
 	if w.jumps++; w.jumps%firstCheck == 0 {
-		if err = ctx.Err(); w.jumps >= trial.MaxEvents {
+		if err = ctx.Err(); w.jumps >= trial.MaxEvents || w.batch.MaxWork > 0 && w.jumps*jumpWork >= w.batch.MaxWork {
 			err = trial.ErrEventCap
 		}
 	}

@@ -212,9 +212,20 @@ func (t *chainTable) findHome() error {
 	return nil
 }
 
+// The nanoseconds of one jump of all walkers together, of each walker in it, and of each that stops.
+const (
+	jumpWork   = 80
+	walkerWork = 5
+	stopWork   = 30
+)
+
+// sideBySide is the most events of runs that are worth making many at a time.
+const sideBySide = 1e6
+
+// chainPlan counts on many walkers side by side, unless their runs are too long for that.
 func chainPlan(x trial.Experiment, events float64) Plan {
-	made := Plan{Experiment: x, Engine: Chain, Work: 5 + 3*events, Events: events}
-	if !math.IsInf(events, 1) {
+	made := Plan{Experiment: x, Engine: Chain, Work: stopWork + float64(walkerWork*events), Events: events}
+	if events < sideBySide {
 		made.LeastBatch = walkers / 8
 	}
 	return made

@@ -64,6 +64,8 @@ type Plan struct {
 	Engine string
 	Work   float64 // about how many nanoseconds a sample takes
 	Events float64 // in a sample, as far as trial runs showed
+	// Unmetered is the part of Work that a runner which uses its batch's Meter leaves off it.
+	Unmetered float64
 	// LeastBatch is the number of samples that the engine wants to see together.
 	LeastBatch int64
 	// Sparse says that one sample is worth many runs.

@@ -2,8 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
-	"math"
 
 	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
@@ -25,12 +23,15 @@ type history struct {
 	pools  *Pools
 	paired *pairedSupply
 
+	prices prices
+
 	ctx       context.Context // of the batch under way
+	batch     trial.Batch
 	err       error
-	limit     int64 // of events in a run
 	toFailure bool  // a run that can no longer fail is over
-	opened    int64 // Events when the batch began
-	began     int64 // Events when the run began
+	runs      int64 // that have begun
+	opened    steps // when the batch began
+	began     steps // when the run began
 	check     int64 // Events at the next look
 	_         cacheline.Pad
 }
@@ -42,7 +43,7 @@ func (b Request) layout(options plant.Options, ahead bool) *fastpath.Layout {
 }
 
 func newHistory(l *fastpath.Layout, paired bool) *history {
-	h := &history{limit: trial.MaxEvents}
+	h := &history{prices: pricesOf(l, paired)}
 	if paired {
 		h.paired = newPairedSupply(l.Sources)
 		h.Machine = l.NewMachine(h.paired)
@@ -55,11 +56,11 @@ func newHistory(l *fastpath.Layout, paired bool) *history {
 
 // beside returns a history of another layout that shares the paired supply of h.
 func (h *history) beside(l *fastpath.Layout) *history {
-	return &history{limit: h.limit, paired: h.paired, Machine: l.NewMachine(h.paired)}
+	return &history{prices: pricesOf(l, true), paired: h.paired, Machine: l.NewMachine(h.paired)}
 }
 
 func (h *history) open(ctx context.Context, b trial.Batch) {
-	h.ctx, h.err, h.opened = ctx, nil, h.Events
+	h.ctx, h.batch, h.err, h.opened = ctx, b, nil, h.steps()
 	if h.paired != nil {
 		h.paired.open(b)
 	} else {
@@ -69,7 +70,10 @@ func (h *history) open(ctx context.Context, b trial.Batch) {
 }
 
 // close returns the events of the batch, and the error that spoiled it, if any.
-func (h *history) close() (events int64, err error) { return h.Events - h.opened, h.err }
+func (h *history) close() (events int64, err error) {
+	h.batch.Charge(h.workSince(h.opened))
+	return h.Events - h.opened.events, h.err
+}
 
 // begin starts the next run, unless the batch is spoiled.
 func (h *history) begin() bool {
@@ -78,7 +82,11 @@ func (h *history) begin() bool {
 		h.DropDraws()
 	}
 	h.Reset()
-	h.began, h.check = h.Events, h.Events+firstCheck
+	h.runs++
+	h.began, h.check = h.steps(), h.Events+firstCheck
+	if h.batch.MaxWork > 0 {
+		h.check = h.Events + firstCheck/16 // one event can take long
+	}
 	return h.err == nil
 }
 
@@ -91,45 +99,17 @@ func (h *history) advance(until float64) bool {
 }
 
 func (h *history) mayGoOn() bool {
-	events := h.Events - h.began
+	events := h.Events - h.began.events
 	switch {
-	case h.toFailure && !h.MayFail():
+	case h.toFailure && events >= firstCheck && !h.MayFail():
 		return false
-	case events >= h.limit:
+	case events >= trial.MaxEvents || h.batch.MaxWork > 0 && h.workSince(h.began) >= h.batch.MaxWork:
 		h.err = trial.ErrEventCap
 	default:
 		h.err = h.ctx.Err()
 	}
 	if h.err == nil {
-		h.check = h.Events + min(events, longestGap)
+		h.check = h.Events + min(events/4+1, longestGap)
 	}
 	return h.err == nil
-}
-
-// The cost of the events engine in nanoseconds, roughly. It only sizes batches.
-const (
-	eventWork = 25
-	clockWork = 5
-)
-
-// gauge makes a few runs of at most limit events, and returns their mean
-// number of events. If one does not end, that is +Inf.
-func gauge(ctx context.Context, h *history, limit int64, play func()) (events float64, err error) {
-	h.limit = limit
-	h.open(ctx, trial.Batch{Seed: trial.PilotSeed, Experiment: trial.PilotSeed})
-	runs := 0
-	for ; runs < 32 && h.Events+int64(runs*h.Clocks()) < 20_000 && h.begin(); runs++ {
-		play()
-	}
-	if errors.Is(h.err, trial.ErrEventCap) {
-		return math.Inf(1), nil
-	}
-	return float64(h.Events) / float64(runs), h.err
-}
-
-// gaugeLimit is the length of a run that gauge does not wait for.
-const gaugeLimit = 1 << 20
-
-func eventsWork(l *fastpath.Layout, events float64) float64 {
-	return 20 + clockWork*float64(l.Clocks()) + eventWork*events
 }

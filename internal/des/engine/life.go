@@ -47,23 +47,23 @@ func newLife(ctx context.Context, b Request) (Plan, error) {
 	}
 	if p := b.columns(); p != nil {
 		x.newEngine = func() lifeEngine { return newColumns(p) }
-		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work, LeastBatch: int64(p.width)}, nil
+		return Plan{Experiment: x, Engine: Lifetimes, Work: columnWork * p.work, LeastBatch: int64(p.width)}, nil
 	}
 
 	l := b.layout(plant.Options{Costs: x.profits, States: x.states != nil}, false)
-	pilot := x.newEvents(l, false)
-	events, err := gauge(ctx, pilot.history, gaugeLimit, func() { pilot.live(x.horizon) })
+	pilot := x.newEvents(l, b.Paired)
+	g, err := gauge(ctx, pilot.history, func() { pilot.live(x.horizon) })
 	if err != nil {
 		return Plan{}, err
 	}
-	if ends := !math.IsInf(events, 1); x.states == nil && !x.profits {
+	if ends := !math.IsInf(g.events, 1); x.states == nil && !x.profits {
 		if t := b.chain(ctx, Life); t != nil && (ends || t.mayNeverFail || b.Engine == Chain) {
 			x.newEngine = func() lifeEngine { return newWalk(t) }
-			return chainPlan(x, events), nil
+			return chainPlan(x, g.events), nil
 		}
 	}
 	x.newEngine = func() lifeEngine { return x.newEvents(l, b.Paired) }
-	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events), Events: events}, nil
+	return g.plan(x, 0), nil
 }
 
 func hasPreventive(m *spec.Model) bool {

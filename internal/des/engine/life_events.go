@@ -64,6 +64,7 @@ func (e *lifeEvents) liveInDetail() float64 {
 		for i, state := range e.x.states {
 			e.shares[i] = e.Share(state)
 		}
+		e.Visits += int64(len(e.shares) / 4)
 		since, down := life, e.Down()
 		paidSoFar := e.Cost()
 		if life = math.Inf(1); e.advance(math.MaxFloat64) {

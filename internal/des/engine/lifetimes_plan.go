@@ -14,7 +14,7 @@ type columnPlan struct {
 	*spec.Model
 	paces []pace  // of each node
 	width int     // runs in a column
-	work  float64 // nanoseconds a run, roughly
+	work  float64 // in steps of columnWork nanoseconds a run
 }
 
 // pace says how a node ages as a member of a block. A node has one life to use
@@ -95,3 +95,5 @@ func (p *pace) speed(lost int) float64 {
 	}
 	return p.overload[min(lost, len(p.overload))-1]
 }
+
+const columnWork = 2.5

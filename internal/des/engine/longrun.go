@@ -61,13 +61,16 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	warmUp := WarmUp(b.Model)
 	x.newEngine = func() stretchEngine { return &observation{history: newHistory(l, b.Paired), warmUp: warmUp} }
 
-	pilot := &observation{history: newHistory(l, false), warmUp: warmUp}
+	pilot := &observation{history: newHistory(l, b.Paired), warmUp: warmUp}
 	sink := &longRunner{longRun: x}
-	events, err := gauge(ctx, pilot.history, 8*gaugeLimit+500*int64(len(l.Units)), func() { pilot.observe(0.5, sink) })
-	if x.hopeless = math.IsInf(events, 1); x.hopeless {
-		events = 0
+	g, err := gauge(ctx, pilot.history, func() { pilot.observe(0.5, sink) })
+	g = g.until((ObservationLength + 1.5) * warmUp)
+	if x.hopeless = g.events > float64(1<<23+500*len(l.Units)); x.hopeless {
+		g.events, g.work = 0, 1
 	}
-	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events), Sparse: true}, err
+	made := g.plan(x, 0)
+	made.Sparse = true
+	return made, err
 }
 
 func (x *longRun) NewSheet() *trial.Sheet {

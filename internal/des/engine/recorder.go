@@ -31,14 +31,19 @@ type recorder struct {
 	engine   windowEngine
 	gathered []estimators.Batch
 	sheet    *trial.Sheet
+	cells    int64 // that this batch has added to, roughly
 	_        cacheline.Pad
 }
 
+// cellWork is the nanoseconds of adding to one cell.
+const cellWork = 15
+
 func (r *recorder) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
-	r.sheet = s
+	r.sheet, r.cells = s, int64(len(r.gathered))
 	events, err := r.engine.trajectories(ctx, b, r)
 	s.Samples += int64(b.Size)
 	s.Events += events
+	b.Charge(cellWork * r.cells)
 	for i := range r.gathered {
 		s.Means[i].Take(&r.gathered[i])
 	}
@@ -73,6 +78,7 @@ func (r *recorder) record(c *trajectory, end int) {
 		r.count(1+c.state, from, end)
 	}
 	n := len(r.times.at)
+	r.cells += int64(2 * len(r.series))
 	for i := range r.series {
 		s, cells := &r.series[i], r.gathered[i*2*n:][:2*n]
 		value := float64(s.downtime*c.downtime) + float64(s.failures*c.failures) + float64(s.paid*c.paid) + float64(s.shortfall*c.shortfall)
@@ -81,6 +87,7 @@ func (r *recorder) record(c *trajectory, end int) {
 			cover(cells, n+from, n+end, value)
 			continue
 		}
+		r.cells += int64(end - from)
 		for j := from; j < end; j++ {
 			if t := r.times.at[j]; t == 0 && s.averaged {
 				cells[n+j].Add(slope) // the mean over no time is the level

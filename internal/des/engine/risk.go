@@ -91,9 +91,9 @@ func newRisk(ctx context.Context, b Request) (Plan, error) {
 		c.layout = b.layout(plant.Options{}, false)
 		c.keys = c.layout.SourceKeys()
 	}
-	events, err := gaugeWindow(ctx, x.layout, x.times.horizon())
-	work := float64(1+2*coupled)*eventsWork(x.layout, events) + 30*float64(len(x.changes)*len(x.times.at))
-	return Plan{Experiment: x, Engine: Events, Work: work}, err
+	g, err := gaugeWindow(ctx, x.layout, b.Paired, x.times.horizon())
+	g.work *= float64(1 + coupled)
+	return g.plan(x, 30*float64(len(x.changes)*len(x.times.at))), err
 }
 
 func (x *risk) table(s *trial.Sheet, change, time int) []int64 {

@@ -51,12 +51,12 @@ func newSnapshots(ctx context.Context, b Request) (Plan, error) {
 			*count++ // for the negative part
 		}
 	}
-	events, err := gaugeWindow(ctx, x.layout, x.times.horizon())
-	work := eventsWork(x.layout, events) + 10*float64(len(b.Queries))
+	g, err := gaugeWindow(ctx, x.layout, b.Paired, x.times.horizon())
+	further := 20 * float64(len(b.Queries))
 	if b.asks(spec.Birnbaum) {
-		work += 30 * float64(len(x.at)*len(b.Model.Units))
+		further += 10 * float64(len(x.at)*len(b.Model.Units))
 	}
-	return Plan{Experiment: x, Engine: Events, Work: work}, err
+	return g.plan(x, further), err
 }
 
 func isOutageShare(k spec.Kind) bool { return k == spec.FailureShare || k == spec.DowntimeShare }

@@ -41,6 +41,8 @@ func (p *Pools) More(source int) []float64 {
 const (
 	pairedFirst = 4
 	pairedLater = 16
+	// Past manySources, the draws of many runs would not stay in the cache.
+	manySources = 2000
 )
 
 // pairedSupply makes the k-th draw of a source in a run depend on nothing else
@@ -67,7 +69,7 @@ type pairedSource struct {
 
 func newPairedSupply(sources []plant.Source) *pairedSupply {
 	p := &pairedSupply{sources: sources, ready: cacheline.Slice[pairedSource](len(sources)), group: 32}
-	if len(sources) > 2000 {
+	if len(sources) > manySources {
 		p.group = 2
 	}
 	return p

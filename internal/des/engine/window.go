@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/fastpath"
@@ -53,31 +52,31 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 	capacity := b.asks(spec.MeanCapacity)
 	if p := b.columns(); p != nil && !capacity {
 		x.newEngine = func() windowEngine { return newColumns(p) }
-		return Plan{Experiment: x, Engine: Lifetimes, Work: p.work + 10*float64(len(x.times.at)), LeastBatch: int64(p.width)}, nil
+		return Plan{Experiment: x, Engine: Lifetimes, Work: columnWork*p.work + 20, Unmetered: columnWork*p.work + 20, LeastBatch: int64(p.width)}, nil
 	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0}, true)
-	events, err := gaugeWindow(ctx, l, x.times.horizon())
+	g, err := gaugeWindow(ctx, l, b.Paired, x.times.horizon())
 	if err != nil {
 		return Plan{}, err
 	}
-	if t := b.chain(ctx, Window); t != nil && (!math.IsInf(events, 1) || b.Engine == Chain) {
+	if t := b.chain(ctx, Window); t != nil && (g.events < sideBySide || b.Engine == Chain) {
 		t.watch(capacity, x.states > 0)
 		x.newEngine = func() windowEngine { return newWalk(t) }
-		return chainPlan(x, events), nil
+		return chainPlan(x, g.events), nil
 	}
 	x.newEngine = func() windowEngine { return windowEvents{newHistory(l, b.Paired), capacity, x.states > 0} }
-	return Plan{Experiment: x, Engine: Events, Work: eventsWork(l, events)}, nil
+	return g.plan(x, 0), nil
 }
 
 // gaugeWindow refuses a plant whose events come so thick that no run could reach the horizon.
-func gaugeWindow(ctx context.Context, l *fastpath.Layout, horizon float64) (events float64, err error) {
-	h := newHistory(l, false)
-	events, err = gauge(ctx, h, gaugeLimit, func() { h.skipTo(horizon) })
-	if math.IsInf(events, 1) && h.Now() < horizon*1e-6 {
-		return 0, spec.Refuse("%s: a million events take only %.2g of the %.6g to be simulated, so a run would pass the limit of %d events; "+
-			"look with sim.Trace for times that are far too short", l.File, h.Now(), horizon, trial.MaxEvents)
+func gaugeWindow(ctx context.Context, l *fastpath.Layout, paired bool, horizon float64) (gauged, error) {
+	h := newHistory(l, paired)
+	g, err := gauge(ctx, h, func() { h.skipTo(horizon) })
+	if g = g.until(horizon); g.events > 1e4*trial.MaxEvents {
+		return g, spec.Refuse("%s: %.0f events take only %.2g of the %.6g to be simulated, so a run would pass the limit of %d events; "+
+			"look with sim.Trace for times that are far too short", l.File, g.seenEvents, g.reached, horizon, trial.MaxEvents)
 	}
-	return events, err
+	return g, err
 }
 
 // skipTo plays up to a time, whatever the news.

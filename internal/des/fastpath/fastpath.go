@@ -80,6 +80,14 @@ func (l *Layout) isSimpleStandby(n spec.Node) bool {
 	return b.Kind == spec.Standby && len(b.Members) <= 64 && !slices.ContainsFunc(b.Members, func(n spec.Node) bool { return !l.isSimple(n) })
 }
 
+// UnitsAhead returns the number of units whose blocks run ahead, which is the quickest path.
+func (l *Layout) UnitsAhead() (units int) {
+	for _, n := range l.ahead {
+		units += len(l.Block(n).Members)
+	}
+	return units
+}
+
 // NewMachine returns a machine that takes the fast paths.
 func (l *Layout) NewMachine(supply plant.Supply) *plant.Machine {
 	machine := plant.NewMachine(l.Layout, supply)

@@ -21,14 +21,20 @@ var (
 // many runs. It trusts nothing in the text.
 func (j *Job) Decode(text []byte, runs int64) (*State, error) {
 	// A few bytes of JSON can stand for a large sheet, so the sheets are counted before any is made.
-	var outline struct {
+	type outline struct {
 		Tally, Tail struct{ Sheets []json.RawMessage }
+		Apart       []json.RawMessage
 	}
-	if err := json.Unmarshal(text, &outline); err != nil {
-		return nil, errShape
+	fits := func(text []byte, sheets, apart int) (o outline, ok bool) {
+		ok = json.Unmarshal(text, &o) == nil
+		return o, ok && max(len(o.Tally.Sheets), len(o.Tail.Sheets)) <= sheets && len(o.Apart) <= apart
 	}
-	blank, read := j.NewState(), &State{}
-	if max(len(outline.Tally.Sheets), len(outline.Tail.Sheets)) > len(blank.Tally.Sheets) {
+	sheets, read := len(j.NewState().Tally.Sheets), &State{}
+	whole, ok := fits(text, sheets, sheets)
+	for i := 0; i < len(whole.Apart) && ok; i++ {
+		_, ok = fits(whole.Apart[i], 1, 0)
+	}
+	if !ok {
 		return nil, errShape
 	}
 	strict := json.NewDecoder(bytes.NewReader(text))
@@ -44,7 +50,7 @@ func (j *Job) Decode(text []byte, runs int64) (*State, error) {
 
 // Verify says why this job's plan cannot have made a state with at most so many runs, or returns nil.
 func (j *Job) Verify(s *State, runs int64) (err error) {
-	if err := cmp.Or(j.checkSpans(s, runs), j.checkTally(s.Tally), j.checkTally(s.Tail)); err != nil {
+	if err := cmp.Or(checkState(j.Plan, s, runs), j.checkApart(s)); err != nil {
 		return err
 	}
 	defer func() {
@@ -57,8 +63,31 @@ func (j *Job) Verify(s *State, runs int64) (err error) {
 	return nil
 }
 
-func (j *Job) checkSpans(s *State, runs int64) error {
-	batch, end, sum := j.Plan.Batch, int64(-1), int64(0)
+func checkState(p *plan.Plan, s *State, runs int64) error {
+	return cmp.Or(checkSpans(s, p.Batch, runs), checkTally(p, s.Tally), checkTally(p, s.Tail))
+}
+
+func (j *Job) checkApart(s *State) error {
+	if s.Apart == nil {
+		return nil
+	}
+	experiments := j.Plan.Experiments(DefaultWork)
+	if len(s.Apart) != len(experiments) {
+		return errShape
+	}
+	for i, own := range s.Apart {
+		if own == nil || own.Tally == nil || own.Round > mostExtra*experiments[i].Samples(DefaultRuns) {
+			return errShape
+		}
+		if err := checkState(experiments[i].Plan, own, own.Round); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func checkSpans(s *State, batch, runs int64) error {
+	end, sum := int64(-1), int64(0)
 	for _, span := range s.Done {
 		if span.First <= end || span.End <= span.First || span.End > runs || span.First%batch != 0 || span.End%batch != 0 {
 			return errSpans
@@ -69,13 +98,13 @@ func (j *Job) checkSpans(s *State, runs int64) error {
 	case sum != s.Tally.Runs:
 		return errors.New("its tally and its list of runs disagree")
 	case s.Tail != nil && (s.Tail.Runs < 1 || s.Tail.Runs >= batch || s.TailFirst < max(end, 0) || s.TailFirst%batch != 0 || s.TailFirst > runs-s.Tail.Runs),
-		s.Round < 0 || s.Round > MaxRuns || s.Round%batch != 0 || s.Round > 0 && s.Reach() > s.Round:
+		s.Round < 0 || s.Round > MaxRuns || s.Round > 0 && s.Reach() > s.Round:
 		return errSpans
 	}
 	return nil
 }
 
-func (j *Job) checkTally(t *plan.Tally) error {
+func checkTally(p *plan.Plan, t *plan.Tally) error {
 	if t == nil {
 		return nil
 	}
@@ -88,14 +117,14 @@ func (j *Job) checkTally(t *plan.Tally) error {
 			return errRange
 		}
 	}
-	if j.Plan.NewTally().Merge(t) != nil {
+	if p.NewTally().Merge(t) != nil {
 		return errShape
 	}
 	return nil
 }
 
 func sheetInRange(s *trial.Sheet) bool {
-	ok, running := s.Samples >= 0 && s.Events >= 0, int64(0)
+	ok, running := s.Samples >= 0 && s.Events >= 0 && s.Work >= 0, int64(0)
 	// Some counts are changes from one report time to the next, so only their running sum is sure not to be negative.
 	for _, n := range s.Counts {
 		running += n

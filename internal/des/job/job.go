@@ -19,7 +19,6 @@ import (
 
 // Limits and defaults.
 const (
-	DefaultRuns       = 1_000_000
 	DefaultConfidence = 0.95
 	MaxRuns           = 1 << 53
 	MaxWorkers        = 4096
@@ -36,7 +35,10 @@ type Options struct {
 	Confidence float64
 	Precision  float64 // half-width of each interval over its estimate
 	MaxTime    time.Duration
+	Budget     Budget
 	SkipExact  bool
+	// WholePlan lets planning pass MaxTime, so that the tallies can be saved.
+	WholePlan bool
 	// Progress is called a few times a second, from the goroutine that runs the
 	// job. Total is the number of runs now aimed at, or 0 if only time limits them.
 	Progress func(done, total int64)
@@ -50,9 +52,10 @@ type Job struct {
 	// from the goroutine that runs the job. An error from it stops the work.
 	Save func(*State) error
 
-	began   time.Time
-	workers []*worker
-	exact   []exact.Answer
+	began    time.Time
+	answered bool // there are runs to show, even if the batches under way are dropped
+	workers  []*worker
+	exact    []exact.Answer
 }
 
 // New plans a job. Its time counts from here.
@@ -63,6 +66,9 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) (*
 	}
 	j.Confidence = cmp.Or(j.Confidence, DefaultConfidence)
 	j.Workers = cmp.Or(j.Workers, runtime.GOMAXPROCS(0))
+	if o.MaxTime > 0 && !o.WholePlan {
+		o.Deadline = j.began.Add(o.MaxTime / 2)
+	}
 	var err error
 	j.Plan, err = plan.New(ctx, m, queries, o.Settings)
 	return j, err
@@ -85,7 +91,7 @@ func (o *Options) Check() error {
 	return nil
 }
 
-// Limit returns the most runs that the options allow.
+// Limit returns the most runs of all experiments together that the options allow.
 func (o *Options) Limit() int64 {
 	switch {
 	case o.Runs > 0:
@@ -95,7 +101,7 @@ func (o *Options) Limit() int64 {
 	case o.Precision > 0:
 		return precisionRuns
 	}
-	return DefaultRuns
+	return o.Budget.orDefault().Runs
 }
 
 // Simulate plans and runs a job on the model's own queries.
@@ -120,12 +126,12 @@ func (j *Job) Run(ctx context.Context, s *State) (*result.Result, error) {
 		working, cancel = context.WithDeadline(ctx, j.began.Add(j.MaxTime))
 		defer cancel()
 	}
-	met, err := j.pursue(working, s)
+	met, err := j.meet(working, s)
 	if err != nil && !errors.Is(err, working.Err()) {
 		return nil, err
 	}
 	if s.Runs() == 0 {
-		return nil, cmp.Or(ctx.Err(), fmt.Errorf("no run was finished in %v", j.MaxTime))
+		return nil, cmp.Or(ctx.Err(), fmt.Errorf("no run was finished in %v; allow more Options.MaxTime", j.MaxTime))
 	}
 	r := j.Result(ctx, s)
 	switch {
@@ -135,9 +141,25 @@ func (j *Job) Run(ctx context.Context, s *State) (*result.Result, error) {
 	case err != nil && (j.Runs > 0 || j.Precision > 0):
 		r.Partial, r.Notes = true, append(r.Notes, fmt.Sprintf("partial: the time limit of %v ended the work after %d runs", j.MaxTime, r.Runs))
 	case !met && j.Precision > 0:
-		r.Notes = append(r.Notes, fmt.Sprintf("%d runs did not reach a precision of %g%%", r.Runs, 100*j.Precision))
+		r.Notes = append(r.Notes, fmt.Sprintf("%d runs did not reach a precision of %g%%; allow more with Options.Runs", r.Runs, 100*j.Precision))
 	}
 	return r, nil
+}
+
+// meet works until the options are met, and reports whether the precision is.
+func (j *Job) meet(ctx context.Context, s *State) (met bool, err error) {
+	if j.Budgeted() {
+		return true, j.Spend(ctx, s)
+	}
+	s.Apart, s.Spent = nil, false
+	look, err := j.lookAhead(ctx, s)
+	if j.answered = look != nil; err == nil {
+		met, err = j.pursue(ctx, s)
+	}
+	if err != nil {
+		s.Apart = look // work that ends by itself gives the same result with any time limit
+	}
+	return met, err
 }
 
 // pursue works in rounds whose sizes follow from the tallies alone, so that
@@ -154,7 +176,7 @@ func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
 	whole := func(runs float64) int64 {
 		return int64(min(math.Ceil(runs/float64(j.Plan.Batch))*float64(j.Plan.Batch), MaxRuns))
 	}
-	s.Round = max(s.Round, whole(1000))
+	s.Round = whole(max(float64(s.Round), 1000))
 	for {
 		if err := j.Work(ctx, s, Span{0, min(s.Round, j.Limit())}); err != nil {
 			return false, err

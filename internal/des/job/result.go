@@ -2,14 +2,19 @@ package job
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
+	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
 )
+
+// BudgetNote is on a result with rows that have fewer runs than usual.
+const BudgetNote = "the runs are long, so the default budget of work allowed fewer than usual; Options.Runs or Options.Precision asks for more"
 
 // Answers returns what the runs of a state say about each query.
 func (j *Job) Answers(s *State) []plan.Answer { return j.Plan.Answers(j.total(s), j.Confidence) }
@@ -20,21 +25,47 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	r := m.NewResult()
 	r.Seed, r.Runs, r.Confidence, r.Method = new(j.Seed), tally.Runs, j.Confidence, plan.Plain
 	r.Results = m.Rows(j.Plan.Queries)
+	made := j.account(r, s, tally)
 	exacts := j.exactValues(ctx)
 	for i, a := range j.Plan.Answers(tally, j.Confidence) {
-		row := &r.Results[i]
+		row, q := &r.Results[i], j.Plan.Queries[i]
+		if runs := made[q]; a.Shaky && !a.Final && runs > r.Runs {
+			a.Notes = append(a.Notes, fmt.Sprintf("the default budget went as far as %.2g runs for this row, so Options.Runs must be above that to help", float64(runs)))
+		}
+		if exacts != nil && exacts[i].Reason == nil {
+			if exacts[i].Fill(row); farOutside(exacts[i], a) {
+				a.Estimate = a.GiveUp("the exact value lies far outside the interval of the runs, which have missed something rare; use the exact value")
+				a.Low, a.High = q.Kind.Range()
+			}
+		}
 		FillRow(row, a, r.Runs)
 		if a.Method == plan.Rare {
 			r.Method = plan.Rare
 		}
-		if exacts != nil && exacts[i].Reason == nil {
-			if exacts[i].Fill(row); farOutside(exacts[i], a) {
-				row.Notes = append(row.Notes, "the exact value lies far outside the interval: the runs have missed something rare, so trust the exact value")
-			}
-		}
 	}
 	r.Timing = result.Timing{Seconds: time.Since(j.began).Seconds(), Events: tally.Events()}
 	return r
+}
+
+// account brings a result's count of runs and its notes in line with the samples that were
+// made apart. If the budget is spent, it returns how many runs those of each query amount to.
+func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[spec.Query]int64) {
+	if s.Apart == nil {
+		return nil
+	}
+	usual, fewer := j.Budget.orDefault().Runs, false
+	made = map[spec.Query]int64{}
+	for i, x := range j.Plan.Experiments(DefaultWork) {
+		samples := tally.Sheets[i].Samples
+		r.Runs, fewer = max(r.Runs, min(samples, usual), 1), fewer || samples < x.Samples(usual)
+		for k := 0; k < len(x.Queries) && s.Spent; k++ {
+			made[x.Queries[k]] = samples * x.Stride()
+		}
+	}
+	if s.Spent && fewer {
+		r.Notes = append(r.Notes, BudgetNote)
+	}
+	return made
 }
 
 // FillRow copies an answer from a job of so many runs into a row.
@@ -49,8 +80,13 @@ func FillRow(row *result.Row, a plan.Answer, runs int64) {
 	}
 }
 
-// farOutside is true once in a billion sound results.
+// farOutside asks for six standard errors beyond the interval, so a sound estimate with
+// normal errors fails less than once in a billion times, at any confidence. Where few runs
+// add anything the errors are not normal, but there the interval itself reaches further.
 func farOutside(truth exact.Answer, a plan.Answer) bool {
+	if a.Inconclusive {
+		return false
+	}
 	x := truth.Value
 	if math.IsInf(x, 0) {
 		return x < a.Low || x > a.High

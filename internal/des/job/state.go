@@ -22,15 +22,29 @@ type State struct {
 	// itself, so that a longer job can drop it and make that batch in full.
 	Tail      *plan.Tally `json:"tail,omitempty"`
 	TailFirst int64       `json:"tail_first,omitempty"`
-	// Round is the number of runs at which the precision is next looked at.
+	// Round is the number of runs at which the rows are next looked at.
 	Round int64 `json:"round,omitempty"`
+	// Apart is empty, or has for each experiment the samples that it made by itself
+	// under a budget. A job with a stated number of runs drops them.
+	Apart []*State `json:"apart,omitempty"`
+	// Spent says that the budget ended while an experiment wanted more.
+	Spent bool `json:"spent,omitempty"`
 }
 
 // NewState returns the state of a job that has not begun.
 func (j *Job) NewState() *State { return &State{Tally: j.Plan.NewTally()} }
 
-// Runs returns the number of runs that are done.
+// Runs returns the number of runs that are done. A sample that was made apart counts as one.
 func (s *State) Runs() int64 {
+	runs := s.together()
+	for _, own := range s.Apart {
+		runs += own.Runs()
+	}
+	return runs
+}
+
+// together returns the number of runs that were made of all experiments together.
+func (s *State) together() int64 {
 	if s.Tail != nil {
 		return s.Tally.Runs + s.Tail.Runs
 	}
@@ -54,7 +68,7 @@ func (s *State) spans() []Span {
 
 // Overlaps reports whether two states have a run in common.
 func (s *State) Overlaps(other *State) bool {
-	return new(State).markDone(slices.Concat(s.spans(), other.spans())) != nil
+	return s.Apart != nil && other.Apart != nil || new(State).markDone(slices.Concat(s.spans(), other.spans())) != nil
 }
 
 // Missing returns the parts of a span that are not done.
@@ -80,6 +94,12 @@ var errTwice = errors.New("some runs would be counted twice")
 
 // Merge adds the state of another part of the same job. After an error s is spoiled.
 func (s *State) Merge(other *State) error {
+	if other.Apart != nil {
+		if s.Apart != nil {
+			return errTwice
+		}
+		s.Apart, s.Spent = other.Apart, other.Spent
+	}
 	if other.Tail != nil {
 		if s.Tail != nil {
 			return errTwice
@@ -108,12 +128,20 @@ func (s *State) markDone(spans []Span) error {
 
 // total returns the tally of all the runs of a state.
 func (j *Job) total(s *State) *plan.Tally {
-	if s.Tail == nil {
+	if s.Tail == nil && s.Apart == nil {
 		return s.Tally
 	}
 	all := j.Plan.NewTally()
-	// Both were made by this plan, or have been merged into a tally that was.
-	_, _ = all.Merge(s.Tally), all.Merge(s.Tail)
+	// Each was made by this plan, or has been merged into a tally that was.
+	add := func(to *plan.Tally, s *State) {
+		if _ = to.Merge(s.Tally); s.Tail != nil {
+			_ = to.Merge(s.Tail)
+		}
+	}
+	add(all, s)
+	for i, own := range s.Apart {
+		add(&plan.Tally{Sheets: all.Sheets[i : i+1]}, own)
+	}
 	return all
 }
 

@@ -58,7 +58,11 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	defer stop(nil)
 	running, abort := context.WithCancel(context.WithoutCancel(ctx))
 	defer abort()
-	defer context.AfterFunc(stopping, func() { time.AfterFunc(grace, abort) })()
+	wait := grace
+	if j.MaxTime > 0 && j.answered {
+		wait = min(grace, j.MaxTime/4)
+	}
+	defer context.AfterFunc(stopping, func() { time.AfterFunc(wait, abort) })()
 
 	var group sync.WaitGroup
 	for _, w := range sh.hire() {
@@ -131,6 +135,10 @@ func (sh *shift) work(stopping, running context.Context, w *worker) (err error) 
 	if w.Worker == nil {
 		w.Worker, w.tally = sh.Plan.NewWorker(), sh.Plan.NewTally()
 	}
+	w.tally.Reset()
+	sh.lock.Lock()
+	w.tally.CapLike(sh.state.Tally)
+	sh.lock.Unlock()
 	// A job whose time is up before it starts still makes one batch.
 	for handed := time.Now(); stopping.Err() == nil || sh.next.Load() == 0 && sh.MaxTime > 0; {
 		batch, ok := sh.claim()
@@ -158,6 +166,7 @@ func (sh *shift) work(stopping, running context.Context, w *worker) (err error) 
 
 func (sh *shift) workTail(ctx context.Context, w *worker, batch Span) error {
 	tail := sh.Plan.NewTally()
+	tail.CapLike(w.tally)
 	if err := w.Run(ctx, sh.Seed, batch.First, batch.End, tail); err != nil {
 		return err
 	}
@@ -169,10 +178,11 @@ func (sh *shift) workTail(ctx context.Context, w *worker, batch Span) error {
 
 func (sh *shift) handOver(w *worker) error {
 	sh.lock.Lock()
+	defer sh.lock.Unlock()
 	err := sh.state.Merge(&State{Done: w.done, Tally: w.tally})
-	sh.lock.Unlock()
 	w.done = w.done[:0]
 	w.tally.Reset()
+	w.tally.CapLike(sh.state.Tally)
 	return err
 }
 

@@ -7,9 +7,10 @@ package plan
 
 import (
 	"context"
-	"math"
+	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -29,6 +30,9 @@ type Settings struct {
 	// Paired asks for common random numbers: the plans of two variants of a
 	// model then give each run the same luck. Rare experiments are not paired.
 	Paired bool `json:"paired,omitempty"`
+	// Deadline, if set, ends the pilots that choose a method. A plan that was cut
+	// short depends on the machine, so its tallies must not be saved.
+	Deadline time.Time `json:"-"`
 }
 
 // Plan is fixed once made, so workers share it.
@@ -54,7 +58,16 @@ type part struct {
 	key     uint64 // sets its streams apart
 	// The first n runs hold min(n, head) + n/stride samples.
 	head, stride int64
+	batch        int64 // its size when the experiment is run by itself
+	maxWork      int64 // of a sample, or 0 for the event cap alone
 }
+
+// These bits of a key set apart the streams of an experiment that is run by
+// itself, and those of lives that are followed only to the last report time.
+const (
+	aloneKey = 1 << 62
+	timedKey = 1 << 61
+)
 
 func (p *part) samples(runs int64) int64 { return min(runs, p.head) + runs/p.stride }
 
@@ -81,7 +94,10 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		if group[0].NoRepair {
 			b.Model = m.WithoutRepair()
 		}
-		if err := p.add(ctx, b, s.Method, uint64(key)); err != nil {
+		if err := p.addInTime(ctx, b, s, uint64(key)); err != nil {
+			return nil, err
+		}
+		if err := p.splitLives(ctx, b, uint64(key)); err != nil {
 			return nil, err
 		}
 		if first == nil {
@@ -137,57 +153,58 @@ func (p *Plan) addPart(made engine.Plan, queries []spec.Query, method string, ke
 	}
 }
 
-// All in nanoseconds: what a batch should take, and what a run may spend on a
-// plain experiment with long samples, and on all the rare experiments together.
-const (
-	batchWork  = 2e6
-	sparseWork = 500
-	rareWork   = 1500
-)
-
-const largestBatch = 1 << 15
-
-// size thins out the long samples and fixes the size of a batch.
-func (p *Plan) size() {
-	rare := 0.0
-	for _, part := range p.parts {
-		if part.method == Rare {
-			rare++
-		}
+func partsOf(only *part) map[spec.Query]*part {
+	of := make(map[spec.Query]*part, len(only.queries))
+	for _, q := range only.queries {
+		of[q] = only
 	}
-	least := int64(1)
-	for _, part := range p.parts {
-		if part.Sparse {
-			share, most := float64(sparseWork), 64.0
-			if part.method == Rare {
-				share, most = rareWork/min(rare, 8), 512
-			}
-			part.stride = int64(min(max(math.Ceil(part.Work/share), 1), 1e12))
-			if part.stride > 1 {
-				part.head = int64(min(max(1e8/part.Work, 32), most))
-			}
-		}
-		p.Work += part.Work / float64(part.stride)
-		least = max(least, part.LeastBatch)
-	}
-	for p.Batch = largestBatch; p.Batch > 1 && float64(p.Batch)*p.Work > batchWork; {
-		if p.Batch <= least && float64(p.Batch)*p.Work < 200*batchWork {
-			break
-		}
-		p.Batch /= 2
-	}
+	return of
 }
 
-// Follow makes a plan take as many samples as another does, in the same
-// batches, so that their runs pair up. It reports whether the two are alike
-// enough for that.
-func (p *Plan) Follow(lead *Plan) bool {
-	if !slices.EqualFunc(p.parts, lead.parts, func(a, b *part) bool { return a.key == b.key && a.Engine == b.Engine }) {
-		return false
+// addInTime is add with a deadline on the pilots. What they leave open gets plain runs.
+func (p *Plan) addInTime(ctx context.Context, b engine.Request, s Settings, key uint64) error {
+	if s.Deadline.IsZero() || s.Method == Plain {
+		return p.add(ctx, b, s.Method, key)
 	}
-	p.Batch = lead.Batch
-	for i, part := range p.parts {
-		part.head, part.stride = lead.parts[i].head, lead.parts[i].stride
+	hurried, cancel := context.WithDeadline(ctx, s.Deadline)
+	defer cancel()
+	err := hurried.Err()
+	if err == nil {
+		err = p.add(hurried, b, s.Method, key)
 	}
-	return true
+	if !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
+		return err
+	}
+	b.Queries = slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
+	if len(b.Queries) == 0 {
+		return nil
+	}
+	for _, q := range b.Queries {
+		p.notes[q] = "there was no time to plan weighted runs, and plain ones can miss a rare failure; allow more Options.MaxTime"
+	}
+	return p.add(ctx, b, Plain, key)
+}
+
+// longLife is the nanoseconds from which a whole life is too dear to serve the report times too.
+const longLife = 8000
+
+// splitLives gives the measures at stated times their own experiment, if they would
+// otherwise wait for long lives to end, and share their fate when one does not.
+func (p *Plan) splitLives(ctx context.Context, b engine.Request, key uint64) error {
+	i := slices.IndexFunc(p.parts, func(p *part) bool { return p.key == key && p.method == Plain })
+	if i < 0 || engine.KindOf(b.Model, b.Queries[0]) != engine.Life || p.parts[i].Work < longLife {
+		return nil
+	}
+	lives := p.parts[i]
+	timed := func(q spec.Query) bool { return q.Kind.Traits().Timed }
+	b.Queries = slices.DeleteFunc(slices.Clone(lives.queries), func(q spec.Query) bool { return !timed(q) })
+	if len(b.Queries) == 0 || len(b.Queries) == len(lives.queries) {
+		return nil
+	}
+	short, err := engine.New(ctx, b)
+	if err == nil && short.Work <= lives.Work/4 {
+		lives.queries = slices.DeleteFunc(slices.Clone(lives.queries), timed)
+		p.addPart(short, b.Queries, Plain, key|timedKey)
+	}
+	return err
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/des/trial"
@@ -49,6 +50,15 @@ func (t *Tally) Reset() {
 	}
 }
 
+// CapLike caps the sheets that are capped in another tally of the same plan, so that no more work goes into them.
+func (t *Tally) CapLike(other *Tally) {
+	for i, s := range other.Sheets {
+		if s.Capped {
+			t.Sheets[i].Cap()
+		}
+	}
+}
+
 // Events returns the number of events that the runs had.
 func (t *Tally) Events() (events int64) {
 	for _, s := range t.Sheets {
@@ -73,32 +83,37 @@ func (p *Plan) NewWorker() *Worker {
 }
 
 // Run makes the runs from first, a multiple of the plan's Batch, up to end, at
-// most one Batch later. After an error the worker and the tally are spoiled.
+// most one Batch later. It passes over an experiment whose sheet is capped.
+// After an error the worker and the tally are spoiled.
 func (w *Worker) Run(ctx context.Context, seed uint64, first, end int64, into *Tally) error {
 	for i, part := range w.plan.parts {
-		b := trial.Batch{Seed: seed, Experiment: part.key, First: part.samples(first)}
-		if b.Size = int(part.samples(end) - b.First); b.Size == 0 {
+		b := trial.Batch{Seed: seed, Experiment: part.key, First: part.samples(first), MaxWork: part.maxWork, Meter: &into.Sheets[i].Work}
+		if b.Size = int(part.samples(end) - b.First); b.Size == 0 || into.Sheets[i].Capped {
 			continue
 		}
-		if err := w.runners[i].Run(ctx, b, into.Sheets[i]); err != nil {
-			return explain(err, part)
+		if err := w.runners[i].Run(ctx, b, into.Sheets[i]); errors.Is(err, trial.ErrEventCap) {
+			into.Sheets[i].Cap()
+			w.runners[i] = part.NewRunner()
+		} else if err != nil {
+			return err
 		}
 	}
 	into.Runs += end - first
 	return nil
 }
 
-func explain(err error, p *part) error {
-	if !errors.Is(err, trial.ErrEventCap) {
-		return err
+// capped is the answer to a query whose experiment had a run that did not end.
+func (p *part) capped(q spec.Query) trial.Estimate {
+	timed := func(q spec.Query) bool { return q.Kind.Traits().Timed }
+	switch {
+	case q.Kind.Traits().Span == spec.LongRun:
+		return trial.Unknowable("the plant takes too many events to reach its long run; ask for the mean over a stated time")
+	case !timed(q):
+		return trial.Unknowable("a run had too many events and no system failure, so failure is very rare or impossible; ask for unreliability at a stated time")
+	case slices.ContainsFunc(p.queries, func(q spec.Query) bool { return !timed(q) }):
+		return trial.Unknowable("a run that also served a measure of the whole life had too many events; ask for this measure by itself")
 	}
-	for _, q := range p.queries {
-		if !q.Kind.Traits().Timed {
-			return fmt.Errorf("%s: %w, so failure is very rare or impossible; "+
-				"ask only for mttf with Options.Method rare, or for measures at stated times", q.Measure, err)
-		}
-	}
-	return fmt.Errorf("%s: %w; ask for earlier times, or look with sim.Trace for events that take no time", p.queries[0].Measure, err)
+	return trial.Unknowable("a run had too many events before the last report time; ask for earlier times, or look with sim.Trace for events that take no time")
 }
 
 // Answer is the estimate for a query, and how it was made.
@@ -118,8 +133,10 @@ func (p *Plan) Answers(t *Tally, confidence float64) []Answer {
 	for i, q := range p.Queries {
 		part := p.partOf[q]
 		sheet := sheetOf[part]
-		e := trial.Unknown("no sample was finished")
-		if sheet.Samples > 0 {
+		e := trial.Unknown("the work ended before any run for this measure did")
+		if sheet.Capped {
+			e = part.capped(q)
+		} else if sheet.Samples > 0 {
 			e = part.Estimate(q, sheet, confidence)
 		}
 		if note := p.notes[q]; note != "" {
@@ -147,7 +164,7 @@ func (p *Plan) Signature() string {
 	var s strings.Builder
 	fmt.Fprintf(&s, "batch %d", p.Batch)
 	for _, part := range p.parts {
-		fmt.Fprintf(&s, "; %d %s %s %d+1/%d", part.key, part.Engine, part.method, part.head, part.stride)
+		fmt.Fprintf(&s, "; %d %s %s %d+1/%d %d", part.key, part.Engine, part.method, part.head, part.stride, part.batch)
 	}
 	return s.String()
 }

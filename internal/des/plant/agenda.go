@@ -81,6 +81,7 @@ func (m *Machine) enter(id int32, key uint64) {
 	if m.batch {
 		m.agenda[m.leaves+id] = key
 	} else {
+		m.Visits += 2
 		m.replay(id, key)
 	}
 }

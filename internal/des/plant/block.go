@@ -45,6 +45,7 @@ type link struct {
 func (m *Machine) setDown(id int32, down bool) {
 	n, w := &m.nodes[id], &m.graph[id]
 	n.Down = down
+	m.Visits += int64(1 + len(w.parents))
 	change := int32(1)
 	if down {
 		change, n.fell = -1, m.step

@@ -56,6 +56,7 @@ func (m *Machine) output(id int32) int64 {
 		return min(m.flows[id].sum, full)
 	}
 	least := int64(full)
+	m.Visits += int64(len(b.Members) / 12) // a scan is that much quicker
 	for _, member := range b.Members {
 		least = min(least, m.flows[member].output)
 	}

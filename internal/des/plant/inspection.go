@@ -64,6 +64,7 @@ func ringInspection(m *Machine, o *owner) {
 	} else {
 		m.repeat(o.id, w.every, c.Inspection.First.Location, c.Inspection.ByCalendar())
 	}
+	m.Visits += int64(c.Count / 4)
 	for u := c.First; u < c.First+c.Count; u++ {
 		m.uncover(int32(u))
 	}

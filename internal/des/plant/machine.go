@@ -35,6 +35,9 @@ type Machine struct {
 	Listen func(Happening)
 	// Events counts the clocks that have rung, over all histories.
 	Events int64
+	// Visits counts the units, blocks and clocks that the rules have gone through, and
+	// Refills the calls on the Supply. They measure work, of which one event can take any amount.
+	Visits, Refills int64
 	// CalendarLead is how long the calendars of inspections and preventive work have
 	// been going when a history starts. Set it before Reset. Drawn evenly over their common
 	// period, it makes a short watch stand for the whole of that period.
@@ -242,6 +245,7 @@ func (p *Pool) Take() (x float64, ok bool) {
 }
 
 func (m *Machine) refill(p *Pool) float64 {
+	m.Refills++
 	p.draws, p.next = m.supply.More(int(p.source)), 1
 	return p.draws[0]
 }

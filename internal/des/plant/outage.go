@@ -43,6 +43,7 @@ func (m *Machine) downDespitePreventive() bool {
 		}
 	}
 	m.overlay.units = back
+	m.Visits += int64(len(m.maintained) / 12)
 	return m.wouldBeDown(int32(m.System), false, back...)
 }
 

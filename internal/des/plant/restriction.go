@@ -47,6 +47,7 @@ func (m *Machine) failPostponed() bool {
 
 // applyRestrictions stops the ageing of the units whose failure is forbidden.
 func (m *Machine) applyRestrictions() {
+	m.Visits += int64(len(m.restricted))
 	for _, u := range m.restricted {
 		if blocked := !m.nodes[u].Down && m.forbidden(u); blocked != m.units[u].blocked {
 			m.units[u].blocked = blocked

@@ -20,6 +20,7 @@ func ringShock(m *Machine, o *owner) {
 	m.start(o.id, w.after, m.shockSpeed(), other)
 	for _, c := range cause.Components {
 		first, count := m.Components[c].First, m.Components[c].Count
+		m.Visits += int64(count / 2)
 		for u := int32(first); u < int32(first+count); u++ {
 			if !m.nodes[u].Down && m.chance(w.luck, cause.Probability) {
 				m.strike(u)

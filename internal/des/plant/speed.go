@@ -31,6 +31,7 @@ func (m *Machine) membersDown(block int32) int32 {
 
 // respeed brings the clocks of a unit's wear up to date with its speed.
 func (m *Machine) respeed(u int32) {
+	m.Visits++
 	switch w := &m.wiring[u]; {
 	case w.diagram != nil:
 		m.respeedMoves(u)

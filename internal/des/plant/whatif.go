@@ -47,6 +47,7 @@ func (m *Machine) whatIf(down bool, units ...int32) (flipped []bool) {
 func (m *Machine) flip(id int32) {
 	o := &m.overlay
 	o.flipped[id] = true
+	m.Visits += int64(1 + len(m.graph[id].parents))
 	o.touched = append(o.touched, id)
 	gain := int32(-1)
 	if m.nodes[id].Down {

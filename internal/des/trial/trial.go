@@ -46,6 +46,17 @@ type Batch struct {
 	Experiment uint64
 	First      int64 // the number of the first history
 	Size       int
+	// MaxWork, if set, caps a history at about so many nanoseconds, as MaxEvents does.
+	MaxWork int64
+	// Meter, if set, is where a runner that counts its steps adds their nanoseconds.
+	Meter *int64
+}
+
+// Charge adds to the batch's meter.
+func (b Batch) Charge(work int64) {
+	if b.Meter != nil {
+		*b.Meter += work
+	}
 }
 
 // Start seeds a stream for the batch. Further keys give further streams. A stream
@@ -59,11 +70,21 @@ func (b Batch) Start(s *rng.Stream, key, subkey uint64) {
 type Sheet struct {
 	Samples int64                 `json:"samples"`
 	Events  int64                 `json:"events"`
+	Work    int64                 `json:"work,omitempty"` // from the Meter of its batches
 	Counts  []int64               `json:"counts,omitempty"`
 	Means   []estimators.Mean     `json:"means,omitempty"`
 	Moments []estimators.Moments  `json:"moments,omitempty"`
 	Ratios  []estimators.Ratio    `json:"ratios,omitempty"`
 	Lives   *estimators.Quantiles `json:"lives,omitempty"`
+	// Capped says that a history reached the event cap. The others alone would be
+	// biased, so the sheet stays empty, however many are made and in whatever order.
+	Capped bool `json:"capped,omitempty"`
+}
+
+// Cap empties the sheet for good.
+func (s *Sheet) Cap() {
+	s.Reset()
+	s.Capped = true
 }
 
 // Merge adds another sheet of the same experiment.
@@ -72,8 +93,13 @@ func (s *Sheet) Merge(other *Sheet) error {
 		len(s.Moments) != len(other.Moments) || len(s.Ratios) != len(other.Ratios) || (s.Lives == nil) != (other.Lives == nil) {
 		return errors.New("the tallies are of different experiments")
 	}
+	if s.Capped || other.Capped {
+		s.Cap()
+		return nil
+	}
 	s.Samples += other.Samples
 	s.Events += other.Events
+	s.Work += other.Work
 	for i := range s.Counts {
 		s.Counts[i] += other.Counts[i]
 	}
@@ -94,7 +120,7 @@ func (s *Sheet) Merge(other *Sheet) error {
 
 // Reset empties the sheet and keeps its memory.
 func (s *Sheet) Reset() {
-	s.Samples, s.Events = 0, 0
+	s.Samples, s.Events, s.Work, s.Capped = 0, 0, 0, false
 	clear(s.Counts)
 	for i := range s.Means {
 		s.Means[i].Reset()

@@ -16,7 +16,7 @@ import (
 // The effort of one simulation is counted in the plan's nanoseconds and not by
 // a clock, so that a seed gives the same curves on any machine.
 const (
-	curveWork  = 3e8
+	curveWork  = 1e9
 	mostRuns   = 1_000_000
 	scoutRuns  = 2000
 	fewestRuns = 30 // which may take up to ten times the work

@@ -1,0 +1,126 @@
+package plan
+
+import (
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/trial"
+)
+
+// All in nanoseconds: what a batch should take, and what a run may spend on a
+// plain experiment with long samples, and on all the rare experiments together.
+const (
+	batchWork  = 5e6
+	sparseWork = 1500
+	rareWork   = 1500
+)
+
+const largestBatch = 1 << 15
+
+// size thins out the long samples and fixes the size of a batch.
+func (p *Plan) size() {
+	rare := 0.0
+	for _, part := range p.parts {
+		if part.method == Rare {
+			rare++
+		}
+	}
+	least := int64(1)
+	for _, part := range p.parts {
+		if part.Sparse {
+			share, most := float64(sparseWork), 64.0
+			if part.method == Rare {
+				share, most = rareWork/min(rare, 8), 512
+			}
+			part.stride = int64(min(max(math.Ceil(part.Work/share), 1), 1e12))
+			if part.stride > 1 {
+				part.head = int64(min(max(2e8/part.Work, 32), most))
+			}
+		}
+		part.batch = batchSize(part.Work, part.LeastBatch)
+		p.Work += part.Work / float64(part.stride)
+		least = max(least, part.LeastBatch)
+	}
+	p.Batch = batchSize(p.Work, least)
+}
+
+func batchSize(work float64, least int64) int64 {
+	size := int64(largestBatch)
+	for size > 1 && float64(size)*work > batchWork && (size > least || float64(size)*work >= 100*batchWork) {
+		size /= 2
+	}
+	return size
+}
+
+// Follow makes a plan take as many samples as another does, in the same
+// batches, so that their runs pair up. It reports whether the two are alike
+// enough for that.
+func (p *Plan) Follow(lead *Plan) bool {
+	if !slices.EqualFunc(p.parts, lead.parts, func(a, b *part) bool { return a.key == b.key && a.Engine == b.Engine }) {
+		return false
+	}
+	p.Batch = lead.Batch
+	for i, part := range p.parts {
+		part.head, part.stride, part.batch = lead.parts[i].head, lead.parts[i].stride, lead.parts[i].batch
+	}
+	return true
+}
+
+// Cost returns about how many nanoseconds the first so many runs take.
+func (p *Plan) Cost(runs int64) (work float64) {
+	for _, part := range p.parts {
+		work += float64(float64(part.samples(runs)) * part.Work)
+	}
+	return work
+}
+
+// Experiment is one of the experiments of a plan, as a plan by itself. Each of
+// its runs is one sample, independent of those of the whole plan, and its
+// tally's one sheet merges with the sheet at the same place in the whole plan's.
+type Experiment struct {
+	*Plan
+	whole *part
+}
+
+// Experiments takes a plan apart. A sample that would take more than about
+// longest nanoseconds then counts as one that reached the event cap.
+func (p *Plan) Experiments(longest float64) []Experiment {
+	all := make([]Experiment, len(p.parts))
+	for i, whole := range p.parts {
+		alone := *whole
+		alone.key, alone.head, alone.stride = whole.key|aloneKey, 0, 1
+		if alone.maxWork = int64(min(max(longest, 1), 1e18)); alone.Work > 2*longest && !math.IsInf(alone.Work, 1) {
+			alone.maxWork = 1 // there is no need to wait for it
+		}
+		own := &Plan{
+			Model: p.Model, Queries: alone.queries, Batch: alone.batch, Work: alone.Work,
+			parts: []*part{&alone}, partOf: partsOf(&alone), notes: p.notes,
+		}
+		all[i] = Experiment{own, whole}
+	}
+	return all
+}
+
+// Samples returns how many samples of the experiment the first so many runs of the whole plan hold.
+func (x Experiment) Samples(runs int64) int64 { return x.whole.samples(runs) }
+
+// Stride returns how many runs of the whole plan go to one sample, past the first few.
+func (x Experiment) Stride() int64 { return x.whole.stride }
+
+// Sparse reports whether one sample is worth many runs.
+func (x Experiment) Sparse() bool { return x.whole.Sparse }
+
+// Weighted reports whether the experiment is one of the rare method.
+func (x Experiment) Weighted() bool { return x.whole.method == Rare }
+
+// Spent returns about how many nanoseconds the samples of a sheet took. It goes by the
+// steps that they counted, if they did, since a few trial runs can be far from typical.
+func (x Experiment) Spent(s *trial.Sheet) float64 {
+	switch {
+	case s.Work > 0:
+		return float64(s.Work) + float64(x.whole.Unmetered*float64(s.Samples))
+	case s.Samples > 0:
+		return x.Work * float64(s.Samples)
+	}
+	return 0
+}

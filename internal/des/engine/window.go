@@ -54,6 +54,9 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 		x.newEngine = func() windowEngine { return newColumns(p) }
 		return Plan{Experiment: x, Engine: Lifetimes, Work: columnWork*p.work + 20, Unmetered: columnWork*p.work + 20, LeastBatch: int64(p.width)}, nil
 	}
+	if p, ok := b.inBits(x); ok {
+		return p, nil
+	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0}, true)
 	g, err := gaugeWindow(ctx, l, b.Paired, x.times.horizon())
 	if err != nil {

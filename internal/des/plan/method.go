@@ -47,10 +47,14 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 
 	for i, group := range rare.Group(candidates) {
 		made, err := rare.New(ctx, b.Model, group)
+		weigh := err == nil && made.WhyNot == "" && (method == Rare || pays(made, plain, group[0]))
+		if weigh && method != Rare {
+			weigh, err = beyondPlainRuns(ctx, made, plain, group)
+		}
 		switch {
 		case err != nil:
 			return err
-		case made.WhyNot == "" && (method == Rare || pays(made, plain, group[0])):
+		case weigh:
 			p.addPart(made.Plan, group, Rare, uint64(i+1)<<8|key)
 		case method == Rare:
 			for _, q := range group {
@@ -85,6 +89,18 @@ func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
 	return weighted.Chance > 0 && weighted.Chance < limit && weighted.Effort < plainWork/weighted.Chance
 }
 
+// beyondPlainRuns gives plain runs a longer trial where they are cheap and
+// weighted ones very dear, as in a large static tree. The weighted pilot has then
+// made too few samples for its variance to be believed.
+func beyondPlainRuns(ctx context.Context, weighted rare.Plan, plain engine.Plan, queries []spec.Query) (bool, error) {
+	const samples, cheap, dear = 1 << 21, 1e3, 1e6 // the last two in nanoseconds
+	if plain.Work > cheap || weighted.Work < dear || !queries[0].Kind.Traits().Timed {
+		return true, nil
+	}
+	left, err := pilot(ctx, plain, slices.Clone(queries), samples)
+	return len(left) > 0, err
+}
+
 // unseen returns the candidates that a short plain pilot cannot pin down.
 func unseen(ctx context.Context, b engine.Request, plain engine.Plan, candidates []spec.Query) ([]spec.Query, error) {
 	var long []spec.Query
@@ -111,7 +127,7 @@ func unseen(ctx context.Context, b engine.Request, plain engine.Plan, candidates
 	if len(watched) > mostWatched {
 		watched = slices.DeleteFunc(watched, func(q spec.Query) bool { return q.Time < lastTime })
 	}
-	watched, err := pilot(ctx, plain, watched)
+	watched, err := pilot(ctx, plain, watched, min(pilotSamples, int64(pilotWork/plain.Work)))
 	candidates = slices.DeleteFunc(candidates, func(q spec.Query) bool {
 		last := q
 		last.Time = lastTime
@@ -128,9 +144,8 @@ func countsTrouble(k spec.Kind) bool {
 
 // pilot makes plain runs until it has seen a handful of failures for each
 // query, and returns those for which it has not.
-func pilot(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
+func pilot(ctx context.Context, plain engine.Plan, queries []spec.Query, budget int64) ([]spec.Query, error) {
 	runner, sheet := plain.NewRunner(), plain.NewSheet()
-	budget := min(pilotSamples, int64(pilotWork/plain.Work))
 	if budget < 8 {
 		return queries, nil
 	}
@@ -150,7 +165,7 @@ func pilot(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec
 			return e.Stderr < trouble/3
 		})
 		b.First += int64(b.Size)
-		b.Size = int(min(3*b.First, budget-b.First))
+		b.Size = int(min(3*b.First, budget-b.First, pilotSamples))
 	}
 	return queries, nil
 }

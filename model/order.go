@@ -83,8 +83,12 @@ func (l *layout) measureHeight(d *draft, path []*draft) int {
 			below = max(below, l.measureHeight(m.block, path))
 		}
 	}
-	if d.height = below + 1; d.height > maxHeight || len(path) > maxHeight {
-		l.fail(d.rec.node, "%s passes the limit of nesting %d deep", d.rec.where, maxHeight)
+	limit := maxDepth // a block that acts on its units keeps a list of them
+	if d.Kind == spec.Series || d.Kind == spec.Parallel || d.Kind.Negates() || len(path) > maxHeight {
+		limit = maxHeight
+	}
+	if d.height = below + 1; d.height > limit || len(path) > maxHeight {
+		l.fail(d.rec.node, "%s passes the limit of nesting %d deep", d.rec.where, limit)
 	}
 	return d.height
 }

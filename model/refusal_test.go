@@ -182,6 +182,7 @@ func TestLimits(t *testing.T) {
 		{nested(250), "200 deep"},
 		{strings.Repeat("[", 1e5), "200 deep"},
 		{"components: {b0: {life: never}}\nsystem: b100001\nblocks:\n" + lines(100_001, "  b%d: {series: b%d}"), "100000 deep"},
+		{"components: {b0: {life: never}}\nsystem: b201\nblocks:\n" + lines(201, "  b%d: {standby: b%d}"), "200 deep"},
 		{"params:\n  p0: 1\n" + lines(201, "  p%d: p%d"), "200 deep"},
 		{"params:\n" + lines(999, "  p%[2]d: p%[1]d"), "200 deep"},
 		{unit(mortal + "count: 100001"), "limit of 100000"},

@@ -66,7 +66,7 @@ func dotFrame(b *strings.Builder, f *frame, indent string) {
 			fill = "#f6f7f9"
 		}
 		fmt.Fprintf(b, "%ssubgraph cluster_%d {\n%[1]s  graph [style=\"rounded,filled\", color=\"#aab2bd\", fillcolor=%[3]q, fontsize=11]\n", indent, inner.id, fill)
-		dotFrame(b, inner, indent+"  ")
+		dotFrame(b, inner, deeper(indent))
 		b.WriteString(indent + "}\n")
 	}
 }

@@ -147,3 +147,10 @@ func label(lines []string, escape func(string) string, lineBreak string) string 
 	}
 	return fmt.Sprintf(`"%s"`, strings.Join(escaped, lineBreak))
 }
+
+// deeper stops indenting at some depth, so that the text of a long chain of
+// blocks does not grow as the square of its length.
+func deeper(indent string) string {
+	const widest = 40
+	return (indent + "  ")[:min(len(indent)+2, widest)]
+}

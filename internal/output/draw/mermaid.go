@@ -77,7 +77,7 @@ func mermaidFrame(b *strings.Builder, f *frame, indent string) {
 	for _, inner := range f.frames {
 		// Mermaid leaves room for one line of title.
 		fmt.Fprintf(b, "%ssubgraph n%d [%s]\n%[1]s  direction LR\n", indent, inner.id, mermaidLabel(strings.Join(inner.lines, ", ")))
-		mermaidFrame(b, inner, indent+"  ")
+		mermaidFrame(b, inner, deeper(indent))
 		b.WriteString(indent + "end\n")
 		mermaidStyle(b, indent, inner.id, "", inner.tint)
 	}

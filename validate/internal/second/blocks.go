@@ -116,7 +116,7 @@ func (p *plant) fillStandby(b int) bool {
 		// An order gate may stay up with all its units failed; it must not be
 		// called again in this step. The mark is never 0, which means no call.
 		p.refused[member] = p.step + 1
-		for _, n := range p.under[member] {
+		for _, n := range p.unitsOf(member) {
 			if p.up[member] && p.up[n] {
 				p.fail(n)
 				p.settle(b)

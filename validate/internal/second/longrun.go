@@ -91,7 +91,7 @@ func (p *plant) warmUp() float64 {
 func (p *plant) leavesNoTrace(n spec.Node) bool {
 	for b := range p.Blocks {
 		remembers := p.Blocks[b].Kind == spec.Standby || p.Blocks[b].Kind == spec.FailsInOrder || p.Blocks[b].Kind == spec.FailsFirst
-		if remembers && slices.Contains(p.under[len(p.units)+b], n) {
+		if remembers && slices.Contains(p.unitsOf(spec.Node(len(p.units)+b)), n) {
 			return false
 		}
 	}

@@ -57,7 +57,7 @@ type plant struct {
 	repairs      bool // false for the _no_repair measures
 	wantCapacity bool
 
-	under      [][]spec.Node // the units of each node
+	under      [][]spec.Node // the units of each node, once they have been asked for
 	inSystem   []bool
 	negated    []bool      // the units under a not or xor block
 	topmost    []bool      // the system, and whatever is a member of nothing
@@ -136,6 +136,13 @@ func ownLife(m *spec.Model, c int) rng.Dist {
 	return life
 }
 
+func (p *plant) unitsOf(n spec.Node) []spec.Node {
+	if p.under[n] == nil {
+		p.under[n] = p.UnitsUnder(n)
+	}
+	return p.under[n]
+}
+
 func (p *plant) mapStructure() {
 	for _, b := range p.Blocks {
 		p.runs = append(p.runs, make([]bool, len(b.Members)))
@@ -145,7 +152,6 @@ func (p *plant) mapStructure() {
 	}
 	p.inSystem[p.System], p.topmost[p.System] = true, true
 	for n := spec.Node(p.Nodes() - 1); n >= 0; n-- {
-		p.under[n] = p.UnitsUnder(n)
 		if b := p.Block(n); b != nil && p.inSystem[n] {
 			for _, member := range b.Members {
 				p.inSystem[member] = true
@@ -155,7 +161,7 @@ func (p *plant) mapStructure() {
 	}
 	for _, members := range slices.Concat(p.Sequences, p.Exclusions) {
 		for _, member := range members {
-			p.restricted = append(p.restricted, p.under[member]...)
+			p.restricted = append(p.restricted, p.unitsOf(member)...)
 		}
 	}
 	slices.Sort(p.restricted)

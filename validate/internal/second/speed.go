@@ -79,7 +79,7 @@ func (p *plant) overload(b int) {
 	}
 	clear(p.loaded)
 	for _, member := range members {
-		for _, n := range p.under[member] {
+		for _, n := range p.unitsOf(member) {
 			u := &p.units[n]
 			if p.up[member] && p.inService[n] && !p.loaded[n] && len(u.Overload) > 0 && p.hasSay(spec.Node(len(p.units)+b), n) {
 				p.loaded[n] = true

@@ -132,8 +132,7 @@ func (s *solver) lifeOf(n spec.Node) (*life, pace, error) {
 	b := s.Block(n)
 	if b == nil {
 		c := s.ComponentOf(n)
-		l, err := s.unit(s.Units[n].Component)
-		return l, pace{dormancy: c.Dormancy, overload: c.Overload, warm: c.Dormancy > 0}, err
+		return s.unit(s.Units[n].Component), pace{dormancy: c.Dormancy, overload: c.Overload, warm: c.Dormancy > 0}, s.c.Err()
 	}
 	members := make([]member, len(b.Members))
 	var all pace

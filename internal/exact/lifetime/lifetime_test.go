@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"strings"
 	"testing"
 
@@ -67,6 +68,23 @@ func TestMeanLives(t *testing.T) {
 		down, rate := curvetest.Integrals(t, life, c.until)
 		curvetest.Within(t, c.components+": mean", c.until-down, 1e-8*c.want, c.want)
 		curvetest.Within(t, c.components+": failures", rate, 1e-8, 1)
+	}
+}
+
+// The scenario's claims were found by another quadrature, and have three digits.
+func TestFeedingWeibull(t *testing.T) {
+	source, err := os.ReadFile("../../../scenarios/feeding-weibull.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, m := curvetest.Parse(t, string(source))
+	c, err := lifetime.Curve(curvetest.Budget(), m.WithoutRepair())
+	if err != nil {
+		t.Fatal(err)
+	}
+	down, _ := curvetest.Integrals(t, c, 400)
+	if up := curvetest.At(t, c, 10).Up; math.Abs(up-0.969) > 0.0005 || math.Abs(400-down-49.8) > 0.05 {
+		t.Errorf("the reliability is %v and the mean life %v", up, 400-down)
 	}
 }
 

@@ -15,17 +15,18 @@ import (
 
 // unit returns the life of a component's units. They all get the same pointer,
 // by which blocks know that they are alike.
-func (s *solver) unit(component int) (l *life, err error) {
-	if l = s.units[component]; l != nil {
-		return l, nil
+func (s *solver) unit(component int) *life {
+	l := s.units[component]
+	if l != nil {
+		return l
 	}
 	if c := &s.Components[component]; c.Diagram != nil {
-		l, err = s.diagram(c)
+		l = s.diagram(c)
 	} else {
 		l = s.closedForm(c)
 	}
 	s.units[component] = l
-	return l, err
+	return l
 }
 
 // unlessFailed turns the state of a unit that starts sound into that of any.
@@ -57,7 +58,7 @@ func (s *solver) closedForm(c *spec.Component) *life {
 }
 
 // diagram adds up, over the paths through the up states, the times of the transitions that win.
-func (s *solver) diagram(unit *spec.Component) (*life, error) {
+func (s *solver) diagram(unit *spec.Component) *life {
 	c, d := s.c, unit.Diagram
 	var marks pw.Marks
 	// rest is the time from entering a state to the first failure.
@@ -100,7 +101,7 @@ func (s *solver) diagram(unit *spec.Component) (*life, error) {
 		return r
 	}
 	r, sound := from(0), pw.Exactly(1-unit.FailedAtStart)
-	return s.tabulated(c.Sum(pw.Point(0, pw.Value{V: unit.FailedAtStart}), r.Times(sound)), r.never.Times(sound), marks), nil
+	return s.tabulated(c.Sum(pw.Point(0, pw.Value{V: unit.FailedAtStart}), r.Times(sound)), r.never.Times(sound), marks)
 }
 
 // mostBreaks bounds the memory that the breaks of a renewed unit take.

@@ -190,3 +190,23 @@ transitions: [{from: start, to: a, rate: 1}, {from: start, to: dead, rate: 1e-9}
 		agreesExactly(t, measures+source)
 	}
 }
+
+// Another horizon gives other panels and another tolerance, so the two answers
+// err independently. This reaches the jumps and corners that no closed form does.
+func TestBoundsCoverAnotherResolution(t *testing.T) {
+	for seed := range uint64(curvetest.Cases(9)) {
+		r := rand.New(rand.NewPCG(5, seed))
+		source := randomUnit(r)
+		_, m := curvetest.Parse(t, source)
+		near, far := solve(t, m, 25), solve(t, m, 70)
+		for range 50 {
+			time := 25 * r.Float64()
+			p, q := curvetest.At(t, near, time), curvetest.At(t, far, time)
+			if !(math.Abs(min(p.Down, p.Up)-min(q.Down, q.Up)) <= p.Error+q.Error && math.Abs(p.Rate-q.Rate) <= p.RateError+q.RateError &&
+				math.Abs(p.Cost-q.Cost) <= p.CostError+q.CostError) {
+				t.Errorf("at %v\n%+v\n%+v\n%s", time, p, q, source)
+				break
+			}
+		}
+	}
+}

@@ -79,6 +79,17 @@ func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
 	return u, nil
 }
 
+// expect tightens the tolerance by about the number of cycles in a time.
+func (u *unit) expect(time float64) {
+	cycle, _ := u.meanRepair()
+	if p := u.Preventive; p != nil && p.AtAge > 0 {
+		cycle.V = min(p.AtAge, cycle.V+u.Life.Mean())
+	} else {
+		cycle.V += u.Life.Mean()
+	}
+	u.c.Expect(time / cycle.V)
+}
+
 func (u *unit) refuse(why string) error { return fmt.Errorf("%q %s", u.Name, why) }
 
 // err returns what has gone wrong in the calculus, if anything.
@@ -134,10 +145,16 @@ func (u *unit) curve(s course, limit float64) (curve.Curve, error) {
 // Curve follows a model of one unit from time 0 to the horizon. The curve goes
 // on spending from the budget.
 func Curve(b *work.Budget, m *spec.Model, horizon float64) (curve.Curve, error) {
+	if !(horizon < pw.Forever/2) {
+		return curve.Curve{}, fmt.Errorf("the time %g is too far away", horizon)
+	}
 	// The margin keeps an event at the horizon inside.
 	u, err := newUnit(b, m, max(horizon, floor)*(1+1.234e-6))
 	if err != nil {
 		return curve.Curve{}, err
+	}
+	if u.Diagram == nil {
+		u.expect(horizon)
 	}
 	var s course
 	switch {
@@ -187,6 +204,7 @@ func LongRun(b *work.Budget, m *spec.Model) (curve.LongRun, error) {
 	case u.Preventive == nil || u.Preventive.AtAge > 0:
 		s, err = u.renewalReward()
 	default:
+		u.expect(4 * u.Preventive.Every)
 		s, err = u.blockReplacement().steady()
 	}
 	if err == nil {

@@ -47,7 +47,7 @@ func (c Calculus) Fold(f *Func, period float64, x Time) (sum Value) {
 	for i := range f.panels {
 		p := &f.panels[i]
 		first, end := count(p.from), count(p.to)
-		if bound := min(p.peak*(end-first), p.mass/period+order*p.peak); bound <= precision/100*sum.V {
+		if bound := min(p.peak*(end-first), p.mass/period+order*p.peak); bound <= c.rule.precision/100*sum.V {
 			sum.Err += bound
 		} else {
 			sum = c.addTerms(sum, p, period, x, first, end)
@@ -88,7 +88,7 @@ func (c Calculus) addTerms(sum Value, p *panel, period float64, x Time, first, e
 		}
 	}
 	whole := c.addPart(Value{}, p, x.Add(first*period), x.Add((end-1)*period)).Scale(1 / period)
-	if !c.Work(1200) || rest <= precision*(sum.V+whole.V) || end > 1e15 && first > end/2 {
+	if !c.Work(1200) || rest <= c.rule.precision*(sum.V+whole.V) || end > 1e15 && first > end/2 {
 		return sum.Plus(whole).Plus(Value{ends, 2*rest + p.err*math.Abs(ends)})
 	}
 	middle := math.Floor(math.Sqrt(first+16) * math.Sqrt(end-16))
@@ -126,7 +126,7 @@ func (c Calculus) NewComb(f *Func, period float64, weights []Value) *Comb {
 			t.values[i], logs[i], t.err = v.V, math.Log(max(v.V, least)), max(t.err, v.Err/max(v.V, least))
 		}
 		tail, _ := p.set(&logs)
-		if tail > tolerance || p.span > 1 || slices.Min(t.values[:]) == 0 || len(between(marks.Breaks, start, start+period)) > 0 ||
+		if tail > c.tolerance || p.span > 1 || slices.Min(t.values[:]) == 0 || len(between(marks.Breaks, start, start+period)) > 0 ||
 			slices.ContainsFunc(marks.bumpsBetween(start, start+period), func(x bump) bool { return x.width < period/8 }) {
 			t, b.rough = tooth{}, append(b.rough, n)
 		}

@@ -188,7 +188,7 @@ func (b *builder) cover(from, to Time, side, earlier float64) {
 	slack := b.floor / top
 	// Halving a panel shrinks its tail a thousandfold, unless that is the noise of the samples.
 	noise := tail > earlier/8 && tail <= inherited
-	if trusted && (tail <= tolerance+rounding+slack || noise) && !b.sliver(&p, &times, true) || math.Abs(p.half) < 1e-14 {
+	if trusted && (tail <= b.tolerance+rounding+slack || noise) && !b.sliver(&p, &times, true) || math.Abs(p.half) < 1e-14 {
 		margin := 2.0
 		if len(b.breaksIn(&p)) > 0 { // the coefficients fall off slowly
 			margin = 8
@@ -225,7 +225,7 @@ func (b *builder) sliver(p *panel, times *[order]Time, fitted bool) bool {
 			if fitted {
 				fit = p.at(middle).V
 			}
-			if v := b.target(middle); b.size(middle, math.Abs(v.V-fit)-4*tolerance*fit-v.Err) > 10*b.floor {
+			if v := b.target(middle); b.size(middle, math.Abs(v.V-fit)-4*b.tolerance*fit-v.Err) > 10*b.floor {
 				return true
 			}
 		}

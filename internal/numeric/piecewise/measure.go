@@ -59,7 +59,8 @@ func (f *Func) At(t Time) Value {
 // append adds a panel at the end, and works out its mass.
 func (f *Func) append(c Calculus, p panel) {
 	c.panels++
-	p.mass = c.addPart(Value{}, &p, p.from, p.to).V
+	whole := c.addPart(Value{}, &p, p.from, p.to)
+	p.mass, p.massErr = whole.V, max(whole.Err/max(whole.V, least)-p.err, 0)
 	f.push(p)
 }
 
@@ -80,7 +81,7 @@ func (f *Func) push(p panel) {
 	f.panels = append(f.panels, p)
 }
 
-func (p *panel) whole() Value { return Value{p.mass, p.mass * (p.err + 4*precision)} }
+func (p *panel) whole() Value { return Value{p.mass, p.mass * (p.err + p.massErr)} }
 
 // Integral integrates a function between two times.
 func (c Calculus) Integral(f *Func, from, to Time) (sum Value) {

@@ -86,7 +86,8 @@ type panel struct {
 	peak      float64 // about the greatest value, and no less
 	span      float64 // the range of the logarithm
 	mass      float64
-	before    Value // the integral of the function up to the panel
+	massErr   float64 // the relative error that quadrature adds to it
+	before    Value   // the integral of the function up to the panel
 }
 
 func newPanel(from, to Time, origin, side float64) panel {

@@ -17,9 +17,6 @@ import (
 )
 
 const (
-	// tolerance is the most that a panel's last two coefficients may add up to,
-	// and so about the relative error that tabulating adds.
-	tolerance = 3e-10
 	// tiny is how near to a break a function is sampled. Nearer than that it is
 	// taken to be a power law, as far down as least.
 	tiny, least = 1e-150, 1e-305
@@ -113,18 +110,30 @@ type Calculus struct {
 }
 
 type shared struct {
-	spend  func(steps float64) error
-	owed   float64
-	err    error
-	floor  float64
-	panels int
-	rule   integrator
+	spend func(steps float64) error
+	owed  float64
+	err   error
+	floor float64
+	// tolerance is the most that a panel's last two coefficients may add up to,
+	// and so about the relative error that tabulating adds.
+	tolerance float64
+	panels    int
+	rule      integrator
 }
 
 // New returns a calculus for the times from 0 to a limit. Probabilities below
 // floor may be dropped. Work is booked with spend, in steps of about a nanosecond.
 func New(limit, floor float64, spend func(steps float64) error) Calculus {
-	return Calculus{shared: &shared{spend: spend, floor: floor}}.Within(0, limit)
+	c := Calculus{shared: &shared{spend: spend, floor: floor}}.Within(0, limit)
+	c.Expect(1)
+	return c
+}
+
+// Expect sets the tolerance for results whose errors will add up over some
+// number of cycles. Rounding limits how far that goes.
+func (c Calculus) Expect(cycles float64) {
+	c.tolerance = 3e-10 / min(max(cycles/2, 1), 100)
+	c.rule.precision = c.tolerance / 20
 }
 
 // Within returns a calculus whose results cover the times after one instant

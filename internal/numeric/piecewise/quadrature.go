@@ -23,9 +23,6 @@ var abscissae, weights, lastEven, lastOdd = func() (x, w, even, odd vector) {
 	return x, w, even, odd
 }()
 
-// precision is the share of an integral that one piece of it may be wrong by.
-const precision = tolerance / 20
-
 // estimate applies the rule to samples of a positive, analytic function.
 func estimate(y *vector) (sum, err float64) {
 	var even, odd float64
@@ -76,9 +73,10 @@ type pair struct {
 
 // integrator adds up cells. Each needs only the digits that show in the sum so far.
 type integrator struct {
-	sum   Value
-	steps float64
-	pairs []pair
+	precision float64 // the share of an integral that one piece of it may be wrong by
+	sum       Value
+	steps     float64
+	pairs     []pair
 	// For each sample of the watched panel: its coordinate, and what it gave.
 	watched            *panel
 	coordinates, parts []float64
@@ -97,7 +95,7 @@ func (c Calculus) end() Value {
 
 // negligible books a bound as an error, if it is small enough.
 func (r *integrator) negligible(bound float64) bool {
-	if bound > precision/10*r.sum.V {
+	if bound > r.precision/10*r.sum.V {
 		return false
 	}
 	r.sum.Err += bound
@@ -144,7 +142,7 @@ func (r *integrator) bisect(c *cell, logarithmic bool, low, high float64, depth 
 	}
 	kernel.Exps(y[:], 1, 0, radius, 0)
 	sum, err := estimate(&y)
-	if err > precision*(r.sum.V+sum) && depth < 14 {
+	if err > r.precision*(r.sum.V+sum) && depth < 14 {
 		first, second := [2]float64{low, centre}, [2]float64{centre, high}
 		if highest(&y) >= order/2 {
 			first, second = second, first
@@ -154,7 +152,7 @@ func (r *integrator) bisect(c *cell, logarithmic bool, low, high float64, depth 
 		return
 	}
 	r.sum = r.sum.Plus(Value{sum, err + inherited*sum})
-	if r.watched != nil && sum > precision*r.sum.V/100 {
+	if r.watched != nil && sum > r.precision*r.sum.V/100 {
 		if r.watched == far {
 			own = other
 		}

@@ -36,7 +36,7 @@ func (c Calculus) TanhSinh(length, known float64, f func(gone, rest float64) Val
 		// Each halving about squares the error. The power 1.5 leaves a margin.
 		change := math.Abs(sum.V - before)
 		err := change * math.Sqrt(change/max(sum.V, least))
-		if step <= 1.0/8 && err <= precision*(known+sum.V) || step < 1e-4 || !c.Work(0) {
+		if step <= 1.0/8 && err <= c.rule.precision*(known+sum.V) || step < 1e-4 || !c.Work(0) {
 			return sum.Plus(Value{Err: err + 1e-12*sum.V})
 		}
 		faint := 1e-14 * sum.V / step

@@ -52,7 +52,7 @@ func At(t testing.TB, c curve.Curve, time float64) curve.Point {
 // itself good to 1e-12, and that the bound is of use.
 func Within(t testing.TB, what string, got, bound, want float64) {
 	t.Helper()
-	if off := math.Abs(got - want); !(off <= bound+1e-12*want && off <= 1e-8*want+1e-48 && bound <= 3e-7*want+1e-40) {
+	if off := math.Abs(got - want); !(off <= bound+1e-12*want && off <= 1e-8*want+1e-48 && bound <= 5e-8*want+1e-40) {
 		t.Errorf("%s is %.14g ± %.2g, want %.14g", what, got, bound, want)
 	}
 }

@@ -212,6 +212,12 @@ func TestLargeAndNonMarkovPlants(t *testing.T) {
 	}
 	within(t, parse(t, "components: {%s}\nsystem: {series: [%s]}", strings.Join(components, ", "), strings.Join(pairs, ", ")),
 		figure{id: "unreliability", at: 1, want: -math.Expm1(logReliability)})
+
+	// Two channels that are tested together are down for ∫(1-exp(-λt))² dt of each period.
+	x := 1e-3 * 100
+	within(t, parse(t, "components: {u: {count: 2, life: {rate: 1e-3}, repair: {fixed: 0}, inspection: {every: 100}}}\nsystem: {parallel: [u]}"),
+		figure{id: "steady_unavailability", want: x*x/3 - x*x*x/4 + 7*math.Pow(x, 4)/60 - math.Pow(x, 5)/24 + 31*math.Pow(x, 6)/2520 -
+			math.Pow(x, 7)/320 + 127*math.Pow(x, 8)/181440 - 17*math.Pow(x, 9)/120960 + 511*math.Pow(x, 10)/19958400 - 1022*math.Pow(x, 11)/239500800})
 }
 
 func TestCouplingIsNamed(t *testing.T) {

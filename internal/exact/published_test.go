@@ -28,7 +28,7 @@ func TestScenarioValues(t *testing.T) {
 		if f.want, err = strconv.ParseFloat(cells[3], 64); err != nil {
 			t.Fatal(err)
 		}
-		if cells[0] == "feeding-weibull" {
+		if cells[0] == "feeding-weibull" && !strings.HasSuffix(f.id, "_no_repair") {
 			refused(t, m, Full, f, statespace.ErrNotMarkov)
 			continue
 		}

@@ -36,24 +36,30 @@ func (a *Analysis) Modules(span spec.Span) []Module {
 	if a.Pause && (span != spec.FirstLife || a.All().Any(Preventive)) {
 		p.joinAll("when_down: pause")
 	}
-	p.joinBlocks()
-	p.joinQueues()
-	for i := range a.Components {
-		if in := a.Components[i].Inspection; in != nil && !in.ByCalendar() {
-			p.join(fmt.Sprintf("the inspections of %q", a.Components[i].Name), a.UnitsOf(i)...)
-		}
-	}
-	for _, cause := range a.CommonCauses {
-		p.join(fmt.Sprintf("the common cause %q", cause.Name), a.UnitsOf(cause.Components...)...)
-	}
-	for _, d := range a.Dependencies {
-		p.join(fmt.Sprintf("the dependency on %q", a.Label(d.Trigger)), append(slices.Clip(d.Fails), d.Trigger)...)
-	}
-	for _, members := range slices.Concat(a.Sequences, a.Exclusions) {
-		p.join(fmt.Sprintf("the sequence or exclusion of %q", a.Label(members[0])), members...)
-	}
+	p.joinCrews()
+	p.joinByRules()
 	if span == spec.FirstLife {
 		p.joinFirstPassages()
+	}
+	return p.modules()
+}
+
+// Stages divides the plant among the members of the series at its top, as finely
+// as its rules allow if crews and pauses are left aside. Each is a way for the
+// system to fail. The outputs of a stage are in series.
+func (a *Analysis) Stages() []Module {
+	p := newPartition(a)
+	if err := a.Check(separable); err != nil {
+		p.joinAll(err.Error())
+	}
+	p.joinByRules()
+	for i := range a.Components {
+		p.join(fmt.Sprintf("the component %q", a.Components[i].Name), a.UnitsOf(i)...)
+	}
+	for n := spec.Node(len(a.Units)); int(n) < a.Nodes(); n++ {
+		if a.InSeries(n) && !a.needsAll(n) {
+			p.join(fmt.Sprintf("the block %q", a.NodeName(n)), n)
+		}
 	}
 	return p.modules()
 }
@@ -155,6 +161,25 @@ func (p *partition) joinAll(why string) {
 	p.join(why, nodes...)
 }
 
+func (p *partition) joinByRules() {
+	p.joinBlocks()
+	p.joinStocks()
+	for i := range p.Components {
+		if in := p.Components[i].Inspection; in != nil && !in.ByCalendar() {
+			p.join(fmt.Sprintf("the inspections of %q", p.Components[i].Name), p.UnitsOf(i)...)
+		}
+	}
+	for _, cause := range p.CommonCauses {
+		p.join(fmt.Sprintf("the common cause %q", cause.Name), p.UnitsOf(cause.Components...)...)
+	}
+	for _, d := range p.Dependencies {
+		p.join(fmt.Sprintf("the dependency on %q", p.Label(d.Trigger)), append(slices.Clip(d.Fails), d.Trigger)...)
+	}
+	for _, members := range slices.Concat(p.Sequences, p.Exclusions) {
+		p.join(fmt.Sprintf("the sequence or exclusion of %q", p.Label(members[0])), members...)
+	}
+}
+
 func (p *partition) joinBlocks() {
 	for n := spec.Node(p.Nodes()) - 1; int(n) >= len(p.Units); n-- {
 		if !p.tied[n] && !p.Static(n) {
@@ -163,25 +188,36 @@ func (p *partition) joinBlocks() {
 	}
 }
 
-// joinQueues joins the units that can keep each other waiting. A crew with a
-// place for each of its units never does, and nor does a stock that is refilled at once.
-func (p *partition) joinQueues() {
-	crews, stocks := make([][]spec.Node, len(p.Crews)), make([][]spec.Node, len(p.Stocks))
-	for u := range spec.Node(len(p.Units)) {
-		c := p.ComponentOf(u)
-		if c.Crew != spec.None && (c.Repaired() || c.Preventive != nil) {
-			crews[c.Crew] = append(crews[c.Crew], u)
-		}
-		if c.Stock != spec.None {
-			stocks[c.Stock] = append(stocks[c.Stock], u)
-		}
-	}
-	for i, units := range crews {
+// joinCrews joins the units that can keep each other waiting. A crew with a
+// place for each of its units never does.
+func (p *partition) joinCrews() {
+	for i, units := range p.CrewUsers() {
 		if len(units) > p.Crews[i].Size {
 			p.join(fmt.Sprintf("the crew %q", p.Crews[i].Name), units...)
 		}
 	}
-	for i, units := range stocks {
+}
+
+// CrewUsers returns the units that each crew works on.
+func (a *Analysis) CrewUsers() [][]spec.Node {
+	users := make([][]spec.Node, len(a.Crews))
+	for u := range spec.Node(len(a.Units)) {
+		if c := a.ComponentOf(u); c.Crew != spec.None && (c.Repaired() || c.Preventive != nil) {
+			users[c.Crew] = append(users[c.Crew], u)
+		}
+	}
+	return users
+}
+
+// joinStocks leaves out a stock that is refilled at once.
+func (p *partition) joinStocks() {
+	users := make([][]spec.Node, len(p.Stocks))
+	for u := range spec.Node(len(p.Units)) {
+		if c := p.ComponentOf(u); c.Stock != spec.None {
+			users[c.Stock] = append(users[c.Stock], u)
+		}
+	}
+	for i, units := range users {
 		if p.Stocks[i].LeadTime != (rng.Dist{Family: rng.Fixed}) {
 			p.join(fmt.Sprintf("the stock %q", p.Stocks[i].Name), units...)
 		}

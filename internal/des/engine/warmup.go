@@ -47,7 +47,9 @@ func WarmUp(m *spec.Model) float64 {
 		longest = max(longest, memory)
 	}
 	for _, cause := range m.CommonCauses {
-		longest = max(longest, relaxationTime(cause.After))
+		if !spec.Memoryless(cause.After) {
+			longest = max(longest, relaxationTime(cause.After))
+		}
 	}
 	if warmUp := longest + 10*queued; warmUp > 0 {
 		return min(warmUp, 1e290)

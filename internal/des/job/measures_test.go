@@ -82,7 +82,7 @@ func TestRatiosOfNothingSaySo(t *testing.T) {
 	j := newJob(t, `times: [1]
 measures: [mtbf, mean_down_time, fussell_vesely, risk_reduction, risk_achievement]
 components: {a: {life: {rate: 1e-9}, repair: {rate: 1}, count: 2}}
-system: {parallel: [a]}`, job.Options{Workers: 1})
+system: {parallel: [a]}`, job.Options{Settings: plan.Settings{Method: plan.Plain}, Workers: 1})
 	answers := j.Answers(work(t, j, j.NewState(), job.Span{End: 1000}))
 	if mtbf := answers[0]; mtbf.Estimate.Estimate != inf || !mtbf.Shaky || !(mtbf.Low > 1e10 && mtbf.Low < 5e17) {
 		t.Errorf("an mtbf of 5e17 is %+v", mtbf)

@@ -6,7 +6,10 @@ import "slices"
 func (m *Machine) failAtStart() {
 	for _, u := range m.unsure {
 		w := &m.wiring[u]
-		if !m.nodes[u].Down && m.chance(w.luck, w.FailedAtStart) {
+		if m.nodes[u].Down {
+			continue
+		}
+		if m.FailsAtStart != nil && m.FailsAtStart(int(u)) || m.FailsAtStart == nil && m.chance(w.luck, w.FailedAtStart) {
 			m.cause = w.component
 			m.strike(u)
 			m.settle()

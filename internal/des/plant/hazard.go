@@ -1,27 +1,49 @@
 package plant
 
 import (
-	"math"
-
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // This file serves a driver that decides for itself, from their hazards, when
-// the clocks of wear ring. Its Supply gives +Inf for each source that is Hazardous.
+// the clocks of wear ring.
 
 // Hazardous reports whether a source's times are wear and have a hazard rate.
 func (s *Source) Hazardous() bool { return s.Role == Wear && !s.fixed() }
 
-// ForgetWear takes back the lengths that hazardous clocks have drawn, and
-// leaves them only their ages.
-func (m *Machine) ForgetWear() {
-	for id := range m.clocks {
-		if c := &m.clocks[id]; c.Source != none && m.Sources[c.Source].Hazardous() {
+// ForgetWear takes back the lengths that some clocks have drawn, if they are
+// hazardous, and leaves them only their ages.
+func (m *Machine) ForgetWear(ids []int32) {
+	for _, id := range ids {
+		if c := &m.clocks[id]; c.Length != never && c.Source != none && m.Sources[c.Source].Hazardous() {
 			c.Length, c.Due = never, never
-			m.agenda[int(m.leaves)+id] = m.key(c)
+			m.replay(id, m.key(c))
 		}
 	}
-	m.rebuildAgenda()
+}
+
+// DrawWear is the reverse of ForgetWear. A length is drawn on the condition of
+// its age, from a time that is exponential with mean 1.
+func (m *Machine) DrawWear(ids []int32, exponential func() float64) {
+	for _, id := range ids {
+		if c := &m.clocks[id]; c.Source != none && m.Sources[c.Source].Hazardous() {
+			d := &m.Sources[c.Source].Dist
+			c.Age, c.Since = c.AgeAt(m.now), m.now
+			c.Length = d.AtCumHazard(d.CumHazard(c.Age) + exponential())
+			c.Due = c.dueFrom(m.now)
+			m.replay(id, m.key(c))
+		}
+	}
+}
+
+// Due returns when a clock will ring, if its speed stays as it is.
+func (m *Machine) Due(id int) float64 { return m.clocks[id].Due }
+
+// IdleCrew returns how many of a crew have nothing to do.
+func (m *Machine) IdleCrew(crew int) int { return int(m.counts[m.crews[crew].free]) }
+
+// OnOrder returns how many parts a stock is waiting for.
+func (m *Machine) OnOrder(stock int) int {
+	return int(m.stocks[stock].clocks - m.counts[m.stocks[stock].idle])
 }
 
 // CauseOf returns the component or common cause that a hazardous clock belongs to.
@@ -44,42 +66,65 @@ func (m *Machine) Sound(u int) bool {
 	return !m.nodes[u].Down && s.state == 0 && !s.doomed
 }
 
-// AllUp reports whether every unit is sound and every stock full.
-func (m *Machine) AllUp() bool {
-	for u := range m.units {
-		if !m.Sound(u) {
-			return false
-		}
-	}
-	for i := range m.stocks {
-		if stock := &m.stocks[i]; m.counts[stock.idle] < stock.clocks {
-			return false
-		}
-	}
-	return true
-}
+// Wait is what a unit that is not sound is waiting for.
+type Wait uint8
 
-// BackAt returns about when a unit that is not sound will be again. Work that
-// has not started is taken to last the given time.
-func (m *Machine) BackAt(u int, work float64) float64 {
+// The waits.
+const (
+	ForWork Wait = iota // that is under way, or a transition of its diagram
+	ForCrew
+	ForPart
+	ForInspection
+	ForEver
+)
+
+// Waits returns what a unit that is not sound waits for, and when that comes if it is on a clock.
+func (m *Machine) Waits(u int) (what Wait, until float64) {
 	w, s := &m.wiring[u], &m.units[u]
 	switch {
-	case s.queued || s.phase == needingPart:
-		_, turn := m.Next()
-		return turn + work
+	case s.queued:
+		return ForCrew, never
+	case s.phase == needingPart:
+		return ForPart, never
 	case w.diagram != nil:
-		back := never
-		for k := range w.diagram.out[s.state] {
-			back = min(back, m.clocks[int(w.clock)+k].Due)
-		}
-		return back
+		_, until = m.NextMove(u)
+		return ForWork, until
 	case s.phase == repairing || s.phase == maintaining:
-		return m.clocks[w.clock].Due
+		return ForWork, m.clocks[w.clock].Due
 	case w.Inspection != nil:
-		return m.clocks[m.inspections[w.inspection].clock].Due + w.Repair.Mean()
+		return ForInspection, m.clocks[m.inspections[w.inspection].clock].Due
 	}
-	return math.Inf(1)
+	return ForEver, never
 }
 
 // Runs reports whether a standby block is running a node.
 func (m *Machine) Runs(n spec.Node) bool { return m.nodes[n].Holder != none }
+
+// MembersDown returns how many members of a block are down.
+func (m *Machine) MembersDown(block spec.Node) int { return int(m.membersDown(int32(block))) }
+
+// NearLoss reports whether a node lies in a block that is up and has lost a
+// member, as far as can be seen within three levels.
+func (m *Machine) NearLoss(n spec.Node) bool { return m.nearLoss(int32(n), 3) }
+
+func (m *Machine) nearLoss(id int32, levels int) bool {
+	for _, up := range m.graph[id].parents {
+		if !m.nodes[up.block].Down && (m.membersDown(up.block) > 0 || levels > 1 && m.nearLoss(up.block, levels-1)) {
+			return true
+		}
+	}
+	return false
+}
+
+// NextMove returns the state that a unit's diagram is due to go to first, and
+// when. The time is infinite if none of its clocks is due.
+func (m *Machine) NextMove(u int) (to int, due float64) {
+	w := &m.wiring[u]
+	due = never
+	for k, t := range w.diagram.out[m.units[u].state] {
+		if c := &m.clocks[int(w.clock)+k]; c.Due < due {
+			to, due = w.Diagram.Transitions[t].To, c.Due
+		}
+	}
+	return to, due
+}

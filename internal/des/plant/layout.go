@@ -140,6 +140,11 @@ func (l *Layout) newState() state {
 	return s
 }
 
+// Bytes returns about how much of a machine a copy moves.
+func (l *Layout) Bytes() int {
+	return 72*len(l.owners) + 24*len(l.fresh.residuals) + 24*(len(l.wiring)+len(l.graph)) + 16*len(l.fresh.flows)
+}
+
 // blanks stands in for a Supply while the start is prepared.
 type blanks struct{}
 

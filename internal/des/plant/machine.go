@@ -31,6 +31,8 @@ type Machine struct {
 
 	// Decide, if set, settles each chance in place of a draw.
 	Decide func(p float64) bool
+	// FailsAtStart, if set, says whether a unit that may be failed at time 0 is.
+	FailsAtStart func(unit int) bool
 	// Listen, if set, hears of everything that happens.
 	Listen func(Happening)
 	// Events counts the clocks that have rung, over all histories.
@@ -204,7 +206,10 @@ func (m *Machine) Reset() {
 }
 
 // CopyFrom puts m in the same state as another machine of the same layout.
-func (m *Machine) CopyFrom(other *Machine) { m.become(&other.state) }
+func (m *Machine) CopyFrom(other *Machine) {
+	m.become(&other.state)
+	m.CalendarLead = other.CalendarLead
+}
 
 func (s *state) become(from *state) {
 	s.scalars = from.scalars

@@ -23,21 +23,14 @@ const (
 // interval to be symmetric.
 const skewedBelow = 100
 
-// startBias bounds, in warm-ups, how far the mean time to the first failure of
-// a new plant lies from the mean time between failures of an old one.
-const startBias = 0.25
-
 func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	if q.Kind == spec.MTTF && x.MayTurnSafe() {
-		return trial.Unknowable("the system may become unable to fail, which would make this infinite; use Options.Method plain")
-	}
 	j := 0
 	if x.span == mission {
 		j, _ = slices.BinarySearch(x.times, q.Time)
 	}
 	scores := &s.Moments[j]
 	e := trial.Estimate{Interval: scores.Mean(confidence)}
-	if x.span == cycle {
+	if x.span != mission {
 		e.Interval = s.Ratios[0].Interval(confidence)
 	}
 	allowForUnseen(&e.Interval, s.Samples, confidence)
@@ -45,22 +38,68 @@ func (x *experiment) Estimate(q spec.Query, s *trial.Sheet, confidence float64) 
 	if e.Stderr > e.Estimate/skewedBelow {
 		e.Interval = e.Skewed(confidence)
 	}
+	return checkHealth(x.measure(q, e, s, confidence), scores, s).CheckDrift(&s.Means[0], stderr)
+}
+
+// measure turns an estimate of the score, or of its rate in the long run, into one of a measure.
+func (x *experiment) measure(q spec.Query, e trial.Estimate, s *trial.Sheet, confidence float64) trial.Estimate {
 	switch q.Kind {
-	case spec.MTTF:
-		e = x.invert(e)
-	case spec.MeanAvailability, spec.MeanUnavailability:
-		e = e.Map(0, 1/q.Time)
+	case spec.MTTF, spec.LifeStdDev, spec.ReliableLife:
+		e, _ = x.life(q, e.Interval, s, confidence)
+		return e
+	case spec.MTBF:
+		mtbf := 1 / e.Estimate
+		e.Interval = estimators.Interval{Estimate: mtbf, Stderr: e.Stderr * mtbf * mtbf, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
+		return e
+	case spec.FailureShare, spec.DowntimeShare:
+		return shareOf(&s.Ratios[1+slices.Index(x.shares, x.shareOf(q))], confidence)
 	default:
 	}
+	offset, factor := Scale(x.Model, q)
+	if offset == 1 && factor < 0 && -factor*e.Estimate < 1e-12 {
+		e.Notes = append(e.Notes, "this is too near 1 to show its digits; ask for unreliability or unavailability")
+	}
+	return e.Map(offset, factor)
+}
+
+// Scale says how a measure follows from the score, for those that do so as offset + factor × score.
+func Scale(m *spec.Model, q spec.Query) (offset, factor float64) {
+	e := m.Economics
 	switch q.Kind {
-	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability:
-		if e.Estimate < 1e-12 {
-			e.Notes = append(e.Notes, "this is too near 1 to show its digits; ask for unreliability or unavailability")
-		}
+	case spec.Reliability, spec.Availability, spec.SteadyAvailability:
+		return 1, -1
+	case spec.MeanAvailability, spec.MeanCapacity:
+		return 1, -1 / q.Time
+	case spec.MeanUnavailability:
+		return 0, 1 / q.Time
+	case spec.Cost:
+		return e.PurchaseCost + float64(e.ServiceCost*q.Time), 1
+	case spec.Profit:
+		return float64((e.Revenue-e.ServiceCost)*q.Time) - e.PurchaseCost, -1
+	case spec.CostRate:
+		return e.ServiceCost, 1
+	default:
+		return 0, 1
+	}
+}
+
+// shareOf allows on both sides for a few scores that no sample has found.
+func shareOf(r *estimators.Ratio, confidence float64) trial.Estimate {
+	scored, _ := r.Len()
+	if scored == 0 {
+		return trial.Unknown("no weighted run reached a failure")
+	}
+	e, unseen := trial.Estimate{Interval: r.Interval(confidence)}, trial.Chance(0, scored, confidence).High
+	if e.Stderr > 0 && e.Estimate <= 0.5 {
+		e.Interval = e.Skewed(confidence)
+	} else if e.Stderr > 0 {
 		e = e.Map(1, -1)
-	default:
+		e.Interval = e.Skewed(confidence)
+		e = e.Map(1, -1)
 	}
-	return checkHealth(e, scores, s).CheckDrift(&s.Means[0], stderr)
+	e.Low, e.High = e.Estimate-math.Hypot(e.Estimate-e.Low, unseen*e.Estimate), e.Estimate+math.Hypot(e.High-e.Estimate, unseen*(1-e.Estimate))
+	e.Stderr = math.Hypot(e.Stderr, unseen/2)
+	return e
 }
 
 // allowForUnseen widens an interval for ways to fail that no sample has found.
@@ -77,27 +116,14 @@ func allowForUnseen(in *estimators.Interval, samples int64, confidence float64) 
 	return seen
 }
 
-// invert turns a rate of failure into a mean time to it.
-func (x *experiment) invert(e trial.Estimate) trial.Estimate {
-	mttf := 1 / e.Estimate
-	e.Interval = estimators.Interval{Estimate: mttf, Stderr: e.Stderr * mttf * mttf, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
-	if x.span == observation {
-		bias := startBias * x.warmUp
-		if e.Low, e.High = e.Low-bias, e.High+bias; bias > mttf/20 {
-			return e.GiveUp("the system fails before its units have forgotten being new; use Options.Method plain")
-		}
-	}
-	return e
-}
-
 func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) trial.Estimate {
 	in, n := scores.Mean(0.5), float64(s.Samples)
 	_, kurtosis := scores.Shape()
 	effective := trial.Effective(in, s.Samples)
 	seen := allowForUnseen(&in, s.Samples, 0.95)
 	switch vov := kurtosis / n * seen * seen; {
-	case s.Counts[0] > 0:
-		return e.GiveUp("%d weighted runs branched too much to finish; try Options.Method plain", s.Counts[0])
+	case s.Counts[givenUpAt] > 0:
+		return e.GiveUp("%d weighted runs branched too much to finish; try Options.Method plain", s.Counts[givenUpAt])
 	case in.Estimate == 0:
 		return trial.Unknown("no weighted run reached a failure; the system may be unable to fail")
 	case math.IsNaN(in.Estimate):

@@ -8,245 +8,214 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/numeric/kernel"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/rng"
 )
 
-// risk is the chance that a node is down at the end of a window, and the
-// expected number of times that it goes down and comes back before that.
-type risk struct{ down, passing float64 }
-
-// and is the risk that two independent things are both down.
-func (a risk) and(b risk) risk {
-	return risk{a.down * b.down, float64(a.down*b.passing) + float64(a.passing*b.down)}
-}
-
-func (a risk) or(b risk) risk {
-	return risk{a.down + float64(b.down*(1-a.down)), float64(a.passing*(1-b.down)) + float64(b.passing*(1-a.down))}
-}
-
-// importanceFunction estimates from the block structure what a state will go on to score.
-// Members count as independent, apart from the few that are known to be shared.
+// importanceFunction estimates what a state will go on to score before it is
+// back in the base. It looks at a few windows, each until some unit or part is
+// back, and works out from the blocks how likely the system is to be down by then.
 type importanceFunction struct {
-	*outline
-	backAt []float64 // for each unit; 0 if it is sound
-	spent  float64   // work, which the caller takes
-	backs  []float64
-	wait   float64 // until a crew may come free
-	own    []risk  // of each unit by itself
-	risks  []risk
-	lost   []risk // lost[k]: at least k+1 members of a block are down
+	*experiment
+	f     *focus
+	m     *plant.Machine
+	spent float64 // work, which the caller takes
+
+	backs      []float64 // the ends of the windows
+	backAt     []float64 // for each unit that is not sound
+	waits      []float64 // for each crew, until it can take another job
+	deliveries [][]float64
+	// undecided is the first unit that has yet to find out whether it is failed at the start.
+	undecided int
+
+	length   float64       // of the window
+	failures []float64     // that one sound unit of each component can expect in the window
+	own      []group       // of each component by itself
+	groups   []group       // of each block, and of each component at its first unit
+	unsound  [][]spec.Node // of each component
+	// persisting is the time down to be expected from blocks that stay down long after their first repair.
+	persisting float64
+	lost       []risk // lost[k]: more than k members of a block are down
 }
 
-func newImportanceFunction(g *outline) *importanceFunction {
+func newImportanceFunction(x *experiment) *importanceFunction {
 	return &importanceFunction{
-		outline: g, backs: cacheline.Slice[float64](len(g.Units)), backAt: cacheline.Slice[float64](len(g.Units)), own: cacheline.Slice[risk](len(g.Units)),
-		risks: cacheline.Slice[risk](g.Nodes()), lost: cacheline.Slice[risk](g.Nodes()),
+		experiment: x, undecided: len(x.Units), backAt: cacheline.Slice[float64](len(x.Units)),
+		waits: cacheline.Slice[float64](len(x.Crews)), deliveries: cacheline.Slice[[]float64](len(x.Stocks)),
+		failures: cacheline.Slice[float64](len(x.Components)), own: cacheline.Slice[group](len(x.Components)),
+		unsound: cacheline.Slice[[]spec.Node](len(x.Components)),
+		groups:  cacheline.Slice[group](x.Nodes()), lost: cacheline.Slice[risk](x.Nodes()),
 	}
 }
 
-// mostWindows is how many of the times at which units come back are looked at.
+// mostWindows is how many of the times at which things come back are looked at.
 const mostWindows = 5
 
-// of looks at several windows, each until some unit is back, and
-// takes the most dangerous.
-func (j *importanceFunction) of(m *plant.Machine) float64 {
-	now, backs := m.Now(), j.backs[:0]
-	for u := range j.backAt {
-		if j.backAt[u] = 0; !m.Sound(u) {
-			j.backAt[u] = m.BackAt(u, j.parts[j.Units[u].Component].outage)
-			backs = append(backs, j.backAt[u])
-		}
-	}
-	if len(backs) == 0 { // only a stock is short
-		_, due := m.Next()
-		backs = append(backs, due)
-	}
-	slices.Sort(backs)
-	backs = slices.Compact(backs)
-	first, last := backs[0], backs[len(backs)-1]
-	if j.wait = first - now; math.IsInf(j.wait, 1) {
-		j.wait = 0
-	}
-	if j.aim == downAtEnd {
-		h := j.window(m, j.horizon).down
-		if last < j.horizon { // further failures would have to keep the excursion going
-			h *= kernel.Exp((last - j.horizon) / (2 * j.slowest))
+// of takes the most dangerous window. Report times up to scored are behind the state.
+func (g *importanceFunction) of(f *focus, m *plant.Machine, scored float64) float64 {
+	g.lookAt(f, m)
+	now, last := m.Now(), g.backs[len(g.backs)-1]
+	if g.aim.atEnd() {
+		report := g.nextReport(now, scored)
+		h := g.atReport(report, last)
+		if report < g.horizon {
+			h += g.atReport(g.nextReport(report, report), last)
 		}
 		return h
 	}
-	end := j.horizon
-	if j.span != mission {
-		end = now + 10*j.calm
+	end := g.horizon
+	if g.span != mission {
+		if end = now + 10*f.calm; !math.IsInf(last, 1) {
+			end = max(end, last)
+		}
 	}
-	h, windows := 0.0, min(len(backs), mostWindows)
+	h, windows := 0.0, min(len(g.backs), mostWindows)
 	for i := range windows {
-		until := backs[i*(len(backs)-1)/max(windows-1, 1)]
-		if h = max(h, j.score(m, min(until, end))); until >= end {
+		until := g.backs[i*(len(g.backs)-1)/max(windows-1, 1)]
+		if h = max(h, g.score(min(until, end))); until >= end {
 			break
 		}
 	}
 	// In a busy plant a further failure may well come before the last unit is
 	// back, and the excursion then outlasts all that is known of it.
-	if goesOn := (last - now) / j.calm; last < end && j.slowest > j.calm/10 {
-		h = max(h, min(goesOn, 1)*j.score(m, min(last+2*j.slowest, end)))
+	if goesOn := (last - now) / f.calm; last < end && f.slowest > f.calm/10 && g.threshold == 0 {
+		h = max(h, min(goesOn, 1)*g.score(min(last+2*f.slowest, end)))
 	}
 	return h
 }
 
-func (j *importanceFunction) score(m *plant.Machine, until float64) float64 {
-	r := j.window(m, until)
-	if j.aim != downtime {
-		return min(r.down+r.passing, 1)
+func (g *importanceFunction) atReport(t, last float64) float64 {
+	h := g.window(t).down
+	if last < t { // further failures would have to keep the excursion going
+		h *= kernel.Exp((last - t) / (2 * g.f.slowest))
 	}
-	if j.IsDiagram && !m.Down() {
-		return r.down * min(j.parts[0].outage, j.horizon-m.Now())
-	}
-	return r.down * (until - m.Now())
+	return h
 }
 
-// window returns the system's risk up to a time.
-func (j *importanceFunction) window(m *plant.Machine, until float64) risk {
-	for u := range j.own {
-		j.own[u] = j.unitRisk(m, u, until)
+func (g *importanceFunction) score(until float64) float64 {
+	r := g.window(until)
+	if g.aim.counts() {
+		return min(r.down+r.transient, 1)
 	}
-	j.spent += j.work
-	system := j.system(m, none, none)
-	var common [mostCommon]risk
-	for i, n := range j.common {
-		common[i] = j.risks[n]
+	if g.IsDiagram && !g.m.Down() {
+		return g.perDown * r.down * min(g.parts[0].outage, g.horizon-g.m.Now())
 	}
-	for i, n := range j.common {
-		if r := common[i]; r.down < 0.5 {
-			system = system.or(r.and(j.system(m, n, none)))
-		}
-	}
-	for i := range j.CommonCauses {
-		r := wear(m, j.ShockClock(i), &j.CommonCauses[i].After, until-m.Now(), j.parts[j.CommonCauses[i].Components[0]].outage)
-		system = system.or(r.and(j.system(m, none, i)))
-	}
-	return system
+	return g.perDown * (r.down*(until-g.m.Now()) + g.persisting)
 }
 
-const none = -1
-
-func (j *importanceFunction) unitRisk(m *plant.Machine, u int, until float64) risk {
-	p, span := &j.parts[j.Units[u].Component], until-m.Now()
-	switch {
-	case m.IsDown(spec.Node(u)) && j.backAt[u] >= until:
-		return risk{down: 1}
-	case p.reach == nil && j.ComponentOf(spec.Node(u)).Crew != spec.None:
-		return wear(m, j.LifeClock(u), &p.life, span, p.outage+j.wait)
-	case p.reach == nil:
-		return wear(m, j.LifeClock(u), &p.life, span, p.outage)
-	case m.Sound(u) || m.IsDown(spec.Node(u)):
-		return spread(p.reach[0]*span/min(p.stay, j.horizon), span, p.outage)
+// expected is about in proportion to what a focus of a new plant will score.
+func (g *importanceFunction) expected(f *focus, m *plant.Machine) float64 {
+	g.lookAt(f, m)
+	g.undecided = 0
+	until := g.horizon
+	if !g.timed {
+		until = g.warmUp
 	}
-	return risk{down: p.reach[m.StateOf(spec.Node(u))]}
+	r := g.window(until)
+	if g.undecided = len(g.Units); g.aim.counts() {
+		return r.down + r.transient
+	}
+	return r.down
 }
 
-// wear is the risk from a clock. A spare counts as running, since it will be by the time it matters.
-func wear(m *plant.Machine, clock int, d *rng.Dist, span, outage float64) risk {
-	source, speed := m.Running(clock)
-	use := max(speed, 1) * span
-	if spec.Memoryless(*d) {
-		return spread(d.Rate*use, span, outage)
+// atStart returns the importance if a unit is failed at the start and if it is
+// not, when the units before it have found out.
+func (g *importanceFunction) atStart(f *focus, m *plant.Machine, u int) (failed, working float64) {
+	g.lookAt(f, m)
+	for _, v := range f.units {
+		g.backAt[v] = math.Inf(1)
 	}
-	age := 0.0
-	if source >= 0 && m.Sources[source].Role == plant.Wear {
-		age = m.Age(clock)
-	}
-	return spread(d.CumHazard(age+use)-d.CumHazard(age), span, outage)
+	g.undecided = u + 1
+	ifWorking := g.window(g.horizon)
+	g.own[g.Units[u].Component].loseOne()
+	ifFailed := g.combine()
+	g.undecided = len(g.Units)
+	return ifFailed.down + ifFailed.transient*bit(g.aim.counts()), ifWorking.down + ifWorking.transient*bit(g.aim.counts())
 }
 
-// spread divides the failures that are expected in a window between those that
-// last to its end and those that are mended before.
-func spread(failures, span, outage float64) risk {
-	if !(failures > 0) {
-		return risk{}
+func bit(set bool) float64 {
+	if set {
+		return 1
 	}
-	failures = min(failures, 1e6)
-	// The share that lasts is (1 - exp(-x))/x for exponential repairs, and this is close.
-	x := span / outage
-	lasting := failures / (1 + x*(1+x)/(2+x))
-	if !(lasting > 0) {
-		lasting = 0
-	}
-	return risk{lasting / (1 + lasting), (failures - lasting) / (1 + lasting)}
+	return 0
 }
 
-// system works the risks up the blocks, with one node down or one shock come for certain.
-func (j *importanceFunction) system(m *plant.Machine, certain spec.Node, shock int) risk {
-	copy(j.risks, j.own)
-	if shock != none {
-		cause := &j.CommonCauses[shock]
-		for _, c := range cause.Components {
-			for u := range j.Components[c].Count {
-				u += j.Components[c].First
-				j.risks[u] = j.risks[u].or(risk{down: cause.Probability})
+// lookAt works out when the units of a focus that are not sound, and its parts on order, will be back.
+func (g *importanceFunction) lookAt(f *focus, m *plant.Machine) {
+	g.f, g.m, g.backs = f, m, g.backs[:0]
+	for _, stock := range f.stocks {
+		due := g.deliveries[stock][:0]
+		first, count := m.OrderClocks(stock)
+		for id := first; id < first+count && len(due) < m.OnOrder(stock); id++ {
+			if source, _ := m.Running(id); source != spec.None {
+				due = append(due, m.Due(id))
 			}
 		}
+		slices.Sort(due)
+		g.deliveries[stock], g.backs = due, append(g.backs, due...)
 	}
-	j.climb(m, certain)
-	if len(j.Dependencies) > 0 {
-		for _, d := range j.Dependencies {
-			if !m.IsDown(d.Trigger) {
-				for _, u := range d.Fails {
-					j.risks[u] = j.risks[u].or(j.risks[d.Trigger].and(risk{down: d.Probability}))
-				}
+	for _, crew := range f.crews {
+		g.waits[crew] = g.waitFor(crew)
+	}
+	for _, c := range f.components {
+		unsound := g.unsound[c.component][:0]
+		for u := spec.Node(c.first); int(u) < c.first+c.count; u++ {
+			if m.Sound(int(u)) {
+				continue
+			}
+			unsound = append(unsound, u)
+			if g.backAt[u] = g.comesBack(u); g.span != observation || m.Mendable(u) {
+				g.backs = append(g.backs, g.backAt[u])
 			}
 		}
-		j.climb(m, certain)
+		g.unsound[c.component] = unsound
 	}
-	return j.risks[j.System]
+	g.spent += 100 + 4*float64(len(f.units))
+	if len(g.backs) == 0 {
+		g.backs = append(g.backs, m.Now())
+	}
+	slices.Sort(g.backs)
+	g.backs = slices.Compact(g.backs)
 }
 
-func (j *importanceFunction) climb(m *plant.Machine, certain spec.Node) {
-	if certain != none {
-		j.risks[certain] = risk{down: 1}
+// waitFor returns about how long a new job would wait. With one of the crew
+// idle, the job after it would, and a system that fails needs several.
+func (g *importanceFunction) waitFor(crew int) float64 {
+	size := g.Crews[crew].Size
+	if idle := g.m.IdleCrew(crew); idle > 1 || idle == size {
+		return 0
 	}
-	for i := range j.Blocks {
-		if n := spec.Node(len(j.Units) + i); n != certain {
-			j.risks[n] = j.block(m, &j.Blocks[i])
-		}
-	}
-}
-
-func (j *importanceFunction) block(m *plant.Machine, b *spec.Block) risk {
-	if b.Kind == spec.FailsFirst {
-		return j.risks[b.Members[0]]
-	}
-	// The members that are certainly down come off the count first.
-	needed := len(b.Members) - b.Need + 1
-	for _, member := range b.Members {
-		if j.risks[member].down == 1 {
-			needed--
-		}
-	}
-	if needed <= 0 {
-		return risk{down: 1}
-	}
-	lost, seen := j.lost[:needed], 0
-	clear(lost)
-	for _, member := range b.Members {
-		r := j.risks[member]
-		if r.down == 1 {
+	free, backlog := math.Inf(1), 0.0
+	for _, u := range g.users[crew] {
+		if g.m.Sound(int(u)) {
 			continue
 		}
-		if b.SwitchSuccess < 1 && !m.Runs(member) {
-			r = r.or(risk{down: 1 - b.SwitchSuccess})
+		switch what, until := g.m.Waits(int(u)); what {
+		case plant.ForWork:
+			free = min(free, until)
+		case plant.ForCrew:
+			backlog += g.parts[g.Units[u].Component].work
+		default:
 		}
-		for k := min(seen, needed-1); k >= 0; k-- {
-			below := risk{down: 1}
-			if k > 0 {
-				below = lost[k-1]
-			}
-			// P(k+1 or more) grows by P(this member) times P(exactly k of the others).
-			lost[k] = risk{
-				lost[k].down + float64(r.down*(below.down-lost[k].down)),
-				float64(lost[k].passing*(1-r.down)) + float64(below.passing*r.down) + float64(r.passing*(below.down-lost[k].down)),
-			}
-		}
-		seen++
 	}
-	return lost[needed-1]
+	g.spent += 3 * float64(len(g.users[crew]))
+	if math.IsInf(free, 1) {
+		return 0
+	}
+	return free - g.m.Now() + backlog/float64(2*size)
+}
+
+func (g *importanceFunction) comesBack(u spec.Node) float64 {
+	c, work := g.ComponentOf(u), g.parts[g.Units[u].Component].work
+	switch what, until := g.m.Waits(int(u)); what {
+	case plant.ForCrew:
+		return g.m.Now() + g.waits[c.Crew] + work
+	case plant.ForPart:
+		if due := g.deliveries[c.Stock]; len(due) > 0 {
+			return due[0] + work
+		}
+		return g.m.Now() + work
+	case plant.ForInspection:
+		return until + work
+	default:
+		return until
+	}
 }

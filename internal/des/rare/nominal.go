@@ -16,7 +16,7 @@ import (
 // patient, so that what passes it seldom fails later.
 const (
 	patience      = 10e9
-	pilotPatience = 0.2e9
+	pilotPatience = 0.4e9
 )
 
 // runner makes samples. Each is one nominal path with the searches that leave it.
@@ -26,15 +26,28 @@ type runner struct {
 	nominal  *plant.Machine
 	pools    *engine.Pools
 	patience float64
-	columns  [][]float64 // the scores of the batch, for each report time
+	// visit is called at each state of the nominal path that may be scored.
+	visit func()
+
+	columns  [][]float64 // of the batch, for each of a sheet's Moments
+	pairs    []estimators.Pairs
+	drifts   estimators.Batch
+	alive    int64
+	exposure float64 // for the pilot
 	_        cacheline.Pad
 }
 
 func (x *experiment) NewRunner() trial.Runner { return x.newRunner(patience) }
 
 func (x *experiment) newRunner(patience float64) *runner {
-	r := &runner{patience: patience, search: newSearch(x), pools: engine.NewPools(x.Sources), columns: make([][]float64, len(x.times))}
-	r.nominal = plant.NewMachine(x.Layout, r.pools)
+	r := &runner{
+		patience: patience, search: newSearch(x), pools: engine.NewPools(x.Sources),
+		columns: make([][]float64, len(x.times)+1), pairs: cacheline.Slice[estimators.Pairs](1 + len(x.shares)),
+	}
+	r.nominal, r.visit = plant.NewMachine(x.Layout, r.pools), r.searchFromHere
+	if x.span == cycle { // the long run does not remember how the plant started
+		r.nominal.FailsAtStart = func(int) bool { return false }
+	}
 	return r
 }
 
@@ -42,75 +55,154 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	b.Start(&r.pools.Stream, 0, 0)
 	r.nominal.DropDraws()
 	r.open(ctx, b)
-	events := r.nominal.Events + r.steps
-	var pairs estimators.Pairs
-	var drifts estimators.Batch
+	events := r.nominal.Events + r.events
 	for range b.Size {
-		clear(r.scores)
-		r.length, r.limit, r.givenUp = 0, r.work+r.patience, false
-		switch r.span {
-		case mission:
-			r.sampleMission()
-		case cycle:
-			r.explore(nil)
-			pairs.Add(r.scores[0], r.length)
-		default:
-			drifts.Add(r.sampleObservation())
-		}
+		r.sample()
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		if r.givenUp {
-			s.Counts[0]++
+			s.Counts[givenUpAt]++
 		}
 		for j, score := range r.scores {
 			r.columns[j] = append(r.columns[j], score)
+		}
+		for i, share := range r.shares {
+			if total := r.scores[share.time]; total > 0 {
+				r.pairs[1+i].Add(r.blamed[i], total)
+			}
 		}
 	}
 	for j, column := range r.columns {
 		s.Moments[j].AddAll(column)
 		r.columns[j] = column[:0]
 	}
-	s.Ratios[0].Take(&pairs)
-	s.Means[0].Take(&drifts)
+	for i := range r.pairs {
+		s.Ratios[i].Take(&r.pairs[i])
+	}
+	s.Means[0].Take(&r.drifts)
+	s.Counts[aliveAt], r.alive = s.Counts[aliveAt]+r.alive, 0
 	s.Samples += int64(b.Size)
-	s.Events += r.nominal.Events + r.steps - events
+	s.Events += r.nominal.Events + r.events - events
 	return nil
 }
 
-func (r *runner) sampleMission() {
-	r.explore(nil)
-	if r.outline.mends {
-		r.nominal.Reset()
-		r.follow(0, r.horizon)
+func (r *runner) sample() {
+	clear(r.scores)
+	clear(r.blamed)
+	r.length, r.limit, r.givenUp = 0, r.work+r.patience, false
+	if r.span == observation {
+		r.nominal.CalendarLead = r.period * r.uniform()
+	}
+	r.nominal.Reset()
+	r.spend(r.copyWork)
+	switch r.span {
+	case mission:
+		r.sampleMission()
+		r.exposure++
+	case cycle:
+		r.visit()
+		r.pairs[0].Add(r.scores[0], r.length)
+		r.exposure += r.length
+	case observation:
+		r.sampleObservation()
 	}
 }
 
-// sampleObservation scores per time. Its start is random for the same reason as that of a plain observation window.
-func (r *runner) sampleObservation() (drift float64) {
-	start := r.warmUp * (1 + (r.uniform()+r.uniform())/2)
-	r.nominal.Reset()
-	r.follow(start, start+r.observed/2)
-	early := r.scores[0] / r.observed
-	r.follow(start, start+r.observed)
-	r.scores[0] /= r.observed
-	return 2 * (early - (r.scores[0] - early))
+func (r *runner) sampleMission() {
+	if r.startsUnsure {
+		f := r.pick(r.uniform())
+		r.exploreStart(f, 1/f.chance)
+	}
+	r.payFor(0)
+	if r.lives() {
+		r.visit()
+	}
+	if r.mends {
+		r.follow(r.horizon, true)
+	}
 }
 
-// follow runs the nominal path up to a time, and searches from each moment after
-// start at which it becomes all up.
-func (r *runner) follow(start, end float64) {
-	m := r.nominal
-	stopAtFailure := r.aim == firstFailure && r.span == mission
-	for allUp := m.AllUp(); r.spend(float64(30+len(r.Units))) && (!stopAtFailure || m.Failures() == 0); {
+// sampleObservation starts its window at random, so that no calendar lines up with it.
+func (r *runner) sampleObservation() {
+	m, start := r.nominal, 0.0
+	for r.lives() && m.Transient() && r.spend(r.copyWork) {
 		_, due := m.Next()
-		if math.IsInf(due, 1) || instant.After(due, end) {
+		if math.IsInf(due, 1) {
+			break
+		}
+		start = max(due, start*1.25)
+		r.follow(start, false)
+	}
+	start += float64(r.warmUp * (1 + (r.uniform()+r.uniform())/2))
+	r.follow(start, false)
+
+	lived := func(until float64) float64 {
+		if !r.lives() {
+			return min(m.Now(), until)
+		}
+		return until
+	}
+	before := len(r.times)
+	if r.columns[before] = append(r.columns[before], lived(start)); !r.lives() {
+		return
+	}
+	r.alive++
+	middle, end := start+r.observed/2, start+r.observed
+	r.follow(middle, true)
+	early := r.scores[0] - float64(r.rate*(lived(middle)-start))
+	r.follow(end, true)
+	whole := r.scores[0] - float64(r.rate*(lived(end)-start))
+	r.pairs[0].Add(r.scores[0], lived(end)-start)
+	r.exposure += lived(end) - start
+	r.drifts.Add(2 * (early - (whole - early)) / r.observed)
+}
+
+// lives is false once the first failure has ended the nominal path.
+func (r *runner) lives() bool { return r.aim != firstFailure || r.nominal.Failures() == 0 }
+
+// follow runs the nominal path up to a time.
+func (r *runner) follow(until float64, scored bool) {
+	m, events := r.nominal, int64(1<<12)
+	if scored {
+		events = 1
+	}
+	for r.lives() {
+		began, cost := m.Events, m.Cost()
+		more := m.Advance(until, began+events)
+		r.nominalWork += eventWork * float64(m.Events-began)
+		if !r.spend(eventWork*float64(m.Events-began)) || !more {
 			return
 		}
-		m.Step()
-		was := allUp
-		if allUp = m.AllUp(); allUp && !was && due >= start {
-			r.explore(m)
+		if scored && r.lives() {
+			r.payFor(cost)
+			r.visit()
 		}
+	}
+}
+
+// payFor scores the work of a divided plant, which belongs to no focus.
+func (r *runner) payFor(before float64) {
+	paid := r.nominal.Cost() - before
+	for j := 0; r.aim == money && r.divided && paid > 0 && j < len(r.times); j++ {
+		r.scores[j] += paid * bit(!instant.After(r.nominal.Now(), r.times[j]))
+	}
+}
+
+// searchFromHere makes the searches that fall to the present state. Just before a
+// report time at which the system is looked at, it makes more of them.
+func (r *runner) searchFromHere() {
+	intensity, now := r.intensity, r.nominal.Now()
+	if r.aim.atEnd() {
+		const closeEvents = 8
+		near := (closeEvents + r.eventRate*r.slowest) / (r.eventRate * max(r.nextReport(now, -1)-now, 0))
+		intensity = max(intensity/4, min(near, max(intensity, 1)))
+	}
+	if now == 0 {
+		intensity = max(intensity, 1)
+	}
+	for range int(intensity + r.uniform()) {
+		f := r.pick(r.uniform())
+		r.explore(f, r.nominal, 1/(intensity*f.chance))
 	}
 }

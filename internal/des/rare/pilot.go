@@ -3,6 +3,7 @@ package rare
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/des/trial"
@@ -12,26 +13,23 @@ import (
 // Plan is a rare-event experiment, and what its pilot found.
 type Plan struct {
 	engine.Plan
-	// WhyNot, if not empty, says why the method cannot be used; nothing else is set.
+	// WhyNot, if not empty, says why the method cannot be used. Only Spent is set then.
 	WhyNot string
-	// Chance is about how often a plain run sees a failure; for a long-run
-	// measure, how often an excursion does. It is 0 if the pilot saw none.
-	Chance float64
+	// Tail is that of the score at the last report time, or of the long run.
+	Tail *Tail
 	// Effort is about how many nanoseconds would bring the relative error to 1.
 	Effort float64
-	// Excursion is about how many nanoseconds plain runs take from one excursion to the next.
-	Excursion float64
+	// EventRate is the plant's events per time.
+	EventRate float64
+	// Spent is the work that the pilot took.
+	Spent float64
 }
 
 // A round of the pilot stops at this much work or this many samples.
 const (
-	pilotWork    = 20e6
+	pilotWork    = 25e6
 	pilotSamples = 500
 )
-
-// forgettable is the most often that an excursion may end in failure, if the
-// mean time between failures is to stand for the mean time to the first.
-const forgettable = 2e-3
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
 // tunes how much to branch, and depends on no seed.
@@ -40,41 +38,124 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error)
 	if whyNot != "" {
 		return Plan{WhyNot: whyNot}, nil
 	}
-	seen, err := x.tune(ctx)
-	if err != nil {
-		return Plan{}, err
+	p := &pilot{experiment: x, ctx: ctx}
+	whyNot = p.survey()
+	var seen round
+	if whyNot == "" {
+		if seen = p.tune(); seen.givenUp {
+			whyNot = "the weighted runs branch too much"
+		} else if x.aim == firstFailure && !x.timed {
+			whyNot = x.checkLife(queries, seen)
+		}
 	}
-	if seen.givenUp {
-		return Plan{WhyNot: "the plant is seldom all up, or its weighted runs branch too much"}, nil
+	if whyNot != "" || ctx.Err() != nil {
+		return Plan{WhyNot: whyNot, Spent: p.spent}, ctx.Err()
 	}
-	made := Plan{Chance: seen.failed / seen.samples}
-	if x.span != mission {
-		made.Chance = seen.failed / seen.searches
-	}
-	if x.span == observation && x.aim == firstFailure && !(made.Chance < forgettable) {
-		return Plan{WhyNot: "the system fails too soon to have forgotten that its units were new"}, nil
-	}
-	if x.span == observation && x.aim == downtime {
-		// A plain observation window may be too short to hold even one excursion.
-		made.Chance = min(made.Chance, seen.failed/seen.samples*engine.ObservationLength*x.warmUp/x.observed)
-	}
-	made.Excursion = max(50, 25*seen.nominalEvents/seen.searches)
-	made.Plan = engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / seen.samples, Sparse: true}
-	made.Effort = seen.variance * seen.work
-	return made, nil
+	seen.tail.scale, seen.tail.names = 1/seen.exposure, m.Subjects(spec.FailureShare)
+	return Plan{
+		Plan: engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / float64(seen.Samples), Sparse: true},
+		Tail: seen.tail, Effort: seen.squares / seen.found / seen.found * seen.work, EventRate: x.eventRate, Spent: p.spent,
+	}, nil
 }
 
-// tune sets the weight window from one round to the next, and returns the
-// round that tried the last of them. The first round never branches.
-func (x *experiment) tune(ctx context.Context) (seen round, err error) {
+type pilot struct {
+	*experiment
+	ctx   context.Context
+	spent float64
+}
+
+// A sample has about searchesPerSample searches at the most, unless the nominal
+// path would then take most of the work.
+const (
+	searchesPerSample = 100
+	// It has fewer if they would take more than searchWork, since the health checks need many samples.
+	searchWork = 1e6
+	// A plant that is all up in less than this share of its states gets a threshold.
+	seldomAllUp = 0.08
+)
+
+// survey looks at the nominal path alone, and sets the base, the length of a
+// window and the number of searches.
+func (p *pilot) survey() (whyNot string) {
+	span, f := p.span, &p.foci[0]
+	if span == cycle && p.IsDiagram {
+		p.intensity, p.eventRate = 1, 2/f.calm
+		return ""
+	}
+	if !p.timed {
+		p.span, p.observed = observation, max(p.warmUp, min(4*p.calm(), 1e290))
+	}
+	var states, allUp float64
+	var importances []float64
+	r := p.newRunner(pilotPatience)
+	r.visit = func() {
+		states++
+		if allUp += bit(f.deficit(r.nominal, p.span == observation) == 0); !p.divided && r.uniform()*states < 64 {
+			m := r.machine()
+			m.CopyFrom(r.nominal)
+			m.ForgetWear(f.clocks)
+			importances, r.spare = append(importances, r.importance.of(f, m, -1)), append(r.spare, m)
+		}
+	}
+	if span == cycle { // it need not wait for the units that are never repaired
+		p.span, p.mends, p.observed = mission, true, min(p.observed, 100*f.calm)
+		p.times, p.horizon = []float64{p.observed}, p.observed
+	}
+	seen := p.play(r, 0, 2e6)
+	if span == cycle {
+		p.times, p.horizon, seen.exposure = []float64{math.Inf(1)}, math.Inf(1), p.observed*float64(seen.Samples)
+	}
+	if seen.Counts[givenUpAt] > 0 {
+		return "the plant takes too many events to reach its long run, or the last report time"
+	} else if seen.exposure == 0 {
+		return "the system fails before its units have forgotten being new"
+	}
+	busy := !p.divided && p.mends && allUp < seldomAllUp*states
+	if p.span = span; busy {
+		slices.Sort(importances)
+		if p.threshold = importances[len(importances)/2]; span == cycle {
+			p.span = observation
+		}
+	}
+	events := states / float64(seen.Samples)
+	if p.eventRate = states / seen.exposure; p.timed {
+		p.eventRate /= p.horizon
+	} else if events < 1000 { // the warm-up is cheap, and a longer window spreads its cost
+		p.observed, events = p.observed*engine.ObservationLength, events*engine.ObservationLength
+	}
+	p.intensity = min(searchesPerSample, max(events, min(float64(len(p.foci)), 32))) / max(events, 1)
+	if p.span == cycle || !p.divided && p.intensity > 1 {
+		p.intensity = 1
+	}
+	return ""
+}
+
+// calm is the mean time for which the whole plant stays all up.
+func (p *pilot) calm() float64 {
+	rate := 0.0
+	for i := range p.foci {
+		rate += 1 / p.foci[i].calm
+	}
+	if slices.ContainsFunc(p.Components, func(c spec.Component) bool { return c.HasPlannedOutages() }) || !(rate > 0) {
+		return 0 // the calendar brings events of its own
+	}
+	return 1 / rate
+}
+
+// tune sets the weight window from one round to the next, and returns the round
+// that tried the last of them. The first round splits no branch.
+func (p *pilot) tune() (seen round) {
 	const mostRounds, goodRounds = 7, 3
-	for level := range x.weightWindow {
-		x.weightWindow[level] = math.Inf(1)
+	for level := range p.weightWindow {
+		p.weightWindow[level] = math.Inf(1)
 	}
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
-		if seen, err = x.pilot(ctx, uint64(i)); err != nil || i == 0 && seen.givenUp || seen.searches == 0 {
-			return seen, err
+		r := p.newRunner(pilotPatience)
+		r.tail = &Tail{bins: map[int]*bin{}}
+		if seen = p.play(r, uint64(i+1), pilotWork); i == 0 && seen.givenUp || seen.searches == 0 {
+			seen.givenUp = true
+			return seen
 		}
 		if i > 0 && seen.found > 0 && !seen.givenUp {
 			good++
@@ -82,41 +163,56 @@ func (x *experiment) tune(ctx context.Context) (seen round, err error) {
 		if good == goodRounds || i == mostRounds-1 {
 			break
 		}
+		if i > 0 && p.span != cycle && seen.searches > 2*float64(seen.Samples) {
+			p.rebalance(&seen)
+		}
 		if expected := seen.flows[0] / seen.searches; i > 0 && seen.found > 0 {
 			most = max(seen.found/seen.searches, min(most, expected)/100)
 		} else if i > 0 && !seen.givenUp {
-			most = min(most, expected) / 10 // nothing got through, so the outline sees too much danger
+			most = min(most, expected) / 10 // nothing got through, so the importance function sees too much danger
 		}
-		x.weightWindow = seen.flows.weightWindow(seen.searches, max(most, 1e-200))
+		p.weightWindow = seen.flows.weightWindow(seen.searches, max(most, 1e-200))
 	}
-	return seen, nil
+	if p.span == observation {
+		p.rate = seen.found / seen.exposure
+	}
+	return seen
+}
+
+// rebalance makes the searches of a sample take about searchWork, or as much as
+// its nominal path if that is more. The weights of the next round change with it.
+func (p *pilot) rebalance(seen *round) {
+	wanted := max(searchWork*float64(seen.Samples), seen.nominalWork)
+	factor := max(min(wanted/(seen.work-seen.nominalWork), 4), float64(seen.Samples)/seen.searches)
+	if factor > 1 && (seen.work > 2*seen.nominalWork || p.intensity*factor > 1) {
+		return
+	}
+	p.intensity *= factor
+	seen.searches *= factor
 }
 
 // round is what one round of the pilot saw.
 type round struct {
 	gauges
-	samples       float64
-	nominalEvents float64
-	variance      float64 // of the estimate, relative
-	givenUp       bool
+	*trial.Sheet
+	exposure float64 // the samples of a mission, or the time that the others covered
+	givenUp  bool
 }
 
-func (x *experiment) pilot(ctx context.Context, key uint64) (round, error) {
-	r, sheet := x.newRunner(pilotPatience), x.NewSheet()
+func (p *pilot) play(r *runner, key uint64, work float64) round {
+	seen := round{Sheet: p.NewSheet()}
 	b := trial.Batch{Seed: trial.PilotSeed, Experiment: key, Size: 1}
-	for (b.First < 2 || b.First < pilotSamples && r.work < pilotWork) && sheet.Counts[0] == 0 {
-		if err := r.Run(ctx, b, sheet); err != nil {
-			return round{}, err
+	for (b.First < 1 || b.First < pilotSamples && (r.work < work || r.exposure == 0 && b.First < 32 && r.work < 20*work)) && seen.Counts[givenUpAt] == 0 {
+		if r.Run(p.ctx, b, seen.Sheet) != nil {
+			seen.Counts[givenUpAt]++
 		}
 		b.First += int64(b.Size)
 		b.Size = int(b.First/8) + 1
 	}
-	seen := round{gauges: r.gauges, samples: float64(sheet.Samples), nominalEvents: float64(r.nominal.Events)}
-	if x.aim == downAtEnd {
-		seen.searches = seen.samples // only the last excursion of a sample counts
+	seen.gauges, seen.exposure, seen.givenUp = r.gauges, r.exposure, seen.Counts[givenUpAt] > 0
+	if p.aim.atEnd() && !p.divided && p.threshold == 0 {
+		seen.searches = min(seen.searches, float64(seen.Samples)*float64(len(p.times))) // only the last excursions count
 	}
-	seen.givenUp = sheet.Counts[0] > 0 || seen.searches == 0
-	in := sheet.Moments[len(x.times)-1].Mean(0.5)
-	seen.variance = in.Stderr / in.Estimate * in.Stderr / in.Estimate
-	return seen, nil
+	p.spent += r.work
+	return seen
 }

@@ -12,20 +12,23 @@ import (
 // race finds when the first hazardous clock rings, given that one does within
 // a window, and how likely each is to be the one.
 type race struct {
-	runners []racer
+	clocks  []int32 // that are running
+	racers  []racer
 	winners []winner
 	work    float64
 }
 
+// racer is one clock, or several of one component that have the same constant rate.
 type racer struct {
-	clock      int
-	dist       *rng.Dist
-	age, speed float64
-	spent      float64 // cumulative hazard at the start of the window
-	gain       float64 // and over it
+	first, count int // in race.clocks
+	cause        int // the component, or none if no other clock is like it
+	dist         *rng.Dist
+	age, speed   float64
+	spent        float64 // cumulative hazard at the start of the window
+	gain         float64 // and over it
 }
 
-// winner stands for all the clocks of one cause that draw from one source.
+// winner stands for all the clocks of one cause that run at one speed.
 type winner struct {
 	clock int
 	share float64
@@ -33,83 +36,114 @@ type winner struct {
 
 // run returns the chances that no clock rings in the window and that one does,
 // and draws how long the first then takes.
-func (r *race) run(m *plant.Machine, window float64, l *biasedSampler) (calm, struck, wait float64) {
-	gain := r.enter(m, window)
+func (r *race) run(x *experiment, m *plant.Machine, clocks []int32, window float64, l *biasedSampler) (calm, struck, wait float64) {
+	gain := r.enter(x, m, clocks, window)
 	if !(gain > 0) {
 		return 1, 0, 0
 	}
-	calm, struck = kernel.Exp(-gain), -math.Expm1(-gain)
+	if struck = -math.Expm1(-gain); struck < 0.5 {
+		calm = 1 - struck
+	} else {
+		calm = kernel.Exp(-gain)
+	}
 
 	// Laid end to end, the gains form one Poisson process with a point in it.
-	// The first point picks a clock; those after it then ring as they please.
+	// The first point picks a racer; those after it then ring as they please.
 	point, first := -math.Log1p(-l.uniform()*struck), 0
-	for ; first < len(r.runners)-1 && point >= r.runners[first].gain; first++ {
-		point -= r.runners[first].gain
+	for ; first < len(r.racers)-1 && point >= r.racers[first].gain; first++ {
+		point -= r.racers[first].gain
 	}
-	wait, fastest := r.runners[first].timeTo(point), first
-	for i := first + 1; i < len(r.runners); i++ {
+	wait, fastest := r.racers[first].timeTo(point), first
+	for i := first + 1; i < len(r.racers); i++ {
 		// -ln(1-u) is at least u, which spares most logarithms.
-		if c, u := &r.runners[i], l.uniform(); u < c.gain {
+		if c, u := &r.racers[i], l.uniform(); u < c.gain {
 			if t := c.timeTo(-math.Log1p(-u)); t < wait {
 				wait, fastest = t, i
 			}
 		}
 	}
 	wait = min(wait, window)
-	if !r.share(m, wait, l) {
-		r.winners = append(r.winners[:0], winner{r.runners[fastest].clock, 1})
+	if !r.share(wait, l) {
+		r.winners = append(r.winners[:0], winner{r.pick(&r.racers[fastest], l), 1})
 	}
+	r.thin(m, l)
 	return calm, struck, wait
 }
 
-func (r *race) enter(m *plant.Machine, window float64) (gain float64) {
-	r.runners, r.work = r.runners[:0], 150
-	for id := range m.Clocks() {
-		source, speed := m.Running(id)
-		if speed == 0 || window == 0 || !m.Sources[source].Hazardous() {
+func (r *race) enter(x *experiment, m *plant.Machine, clocks []int32, window float64) (gain float64) {
+	r.clocks, r.racers, r.work = r.clocks[:0], r.racers[:0], 300+8*float64(len(clocks))
+	for _, id := range clocks {
+		source, speed := m.Running(int(id))
+		if speed == 0 || window <= 0 || !m.Sources[source].Hazardous() {
 			continue
 		}
-		c := racer{clock: id, dist: &m.Sources[source].Dist, speed: speed}
-		if spec.Memoryless(*c.dist) {
-			c.gain = c.dist.Rate * speed * window
+		dist, cause := &m.Sources[source].Dist, x.alike[id]
+		r.clocks = append(r.clocks, id)
+		if n := len(r.racers) - 1; n >= 0 && dist.Family == rng.Exponential && r.racers[n].isLike(cause, speed) {
+			r.racers[n].count++
 		} else {
-			c.age = m.Age(id)
-			c.spent = c.dist.CumHazard(c.age)
-			c.gain = c.dist.CumHazard(c.age+float64(speed*window)) - c.spent
-			r.work += 120
-		}
-		if r.work += 20; c.gain > 0 {
-			r.runners, gain = append(r.runners, c), gain+c.gain
+			r.racers = append(r.racers, racer{first: len(r.clocks) - 1, count: 1, cause: cause, dist: dist, speed: speed})
 		}
 	}
+	running := r.racers[:0]
+	for _, c := range r.racers {
+		if r.work += 50; spec.Memoryless(*c.dist) {
+			c.gain = c.dist.Rate * c.speed * float64(c.count) * window
+		} else {
+			c.age = m.Age(int(r.clocks[c.first]))
+			c.spent = c.dist.CumHazard(c.age)
+			c.gain = c.dist.CumHazard(c.age+float64(c.speed*window)) - c.spent
+			r.work += 200
+		}
+		if c.gain > 0 {
+			running, gain = append(running, c), gain+c.gain
+		}
+	}
+	r.racers = running
 	return gain
 }
 
+func (c *racer) isLike(cause int, speed float64) bool {
+	return cause != none && c.cause == cause && c.speed == speed
+}
+
 func (c *racer) timeTo(gain float64) float64 {
+	if c.dist.Family == rng.Exponential {
+		return gain / (c.dist.Rate * c.speed * float64(c.count))
+	}
 	return max(c.dist.AtCumHazard(c.spent+gain)-c.age, 0) / c.speed
+}
+
+func (r *race) pick(c *racer, l *biasedSampler) int {
+	if c.count == 1 {
+		return int(r.clocks[c.first])
+	}
+	return int(r.clocks[c.first+min(int(l.uniform()*float64(c.count)), c.count-1)])
 }
 
 // share divides the win by the hazards at that moment. Among the units of one
 // component it draws one, as they are alike. It is false if the hazards are
 // beyond what floats can tell.
-func (r *race) share(m *plant.Machine, wait float64, l *biasedSampler) bool {
+func (r *race) share(wait float64, l *biasedSampler) bool {
 	r.winners = r.winners[:0]
-	all := 0.0
-	for i := range r.runners {
-		c := &r.runners[i]
-		hazard := c.speed * c.dist.Hazard(c.age+float64(c.speed*wait))
+	all, last := 0.0, &racer{cause: none}
+	for i := range r.racers {
+		c := &r.racers[i]
+		hazard := c.speed * float64(c.count) * c.dist.Rate
+		if c.dist.Family != rng.Exponential {
+			hazard = c.speed * c.dist.Hazard(c.age+float64(c.speed*wait))
+		}
 		if hazard == 0 {
 			continue
 		}
-		all += hazard
-		if n := len(r.winners); n > 0 && alike(m, r.winners[n-1].clock, c.clock) {
-			w := &r.winners[n-1]
-			if w.share += hazard; l.uniform()*w.share < hazard {
-				w.clock = c.clock
-			}
+		if all += hazard; !last.isLike(c.cause, c.speed) {
+			r.winners, last = append(r.winners, winner{r.pick(c, l), hazard}), c
 			continue
 		}
-		r.winners = append(r.winners, winner{c.clock, hazard})
+		w := &r.winners[len(r.winners)-1]
+		if w.share += hazard; l.uniform()*w.share < hazard {
+			w.clock = r.pick(c, l)
+		}
 	}
 	for i := range r.winners {
 		r.winners[i].share /= all
@@ -117,9 +151,31 @@ func (r *race) share(m *plant.Machine, wait float64, l *biasedSampler) bool {
 	return all > 0 && all < math.Inf(1)
 }
 
-func alike(m *plant.Machine, a, b int) bool {
-	cause := m.CauseOf(a)
-	_, speedA := m.Running(a)
-	_, speedB := m.Running(b)
-	return cause == m.CauseOf(b) && speedA == speedB && m.Components[cause].Diagram == nil
+// mostWinners is how many outcomes of a race are made, on average, at the most.
+const mostWinners = 8
+
+// thin plays roulette with a long list of winners before any is made. It favours
+// the likely ones, and those whose block has lost a member already.
+func (r *race) thin(m *plant.Machine, l *biasedSampler) {
+	if len(r.winners) <= mostWinners {
+		return
+	}
+	exposed := func(w winner) float64 {
+		cause := m.CauseOf(w.clock)
+		return bit(cause >= len(m.Components) || m.NearLoss(spec.Node(m.Components[cause].First)))
+	}
+	all, near := float64(len(r.winners)), 0.0
+	for _, w := range r.winners {
+		near += exposed(w)
+	}
+	r.work += 30 * all
+	kept, wheel := r.winners[:0], l.uniform()
+	for _, w := range r.winners {
+		chance := min(mostWinners*(w.share+1/all+exposed(w)/max(near, 1))/3, 1)
+		if wheel += chance; wheel >= 1 {
+			wheel--
+			kept = append(kept, winner{w.clock, w.share / chance})
+		}
+	}
+	r.winners = kept
 }

@@ -62,8 +62,8 @@ var tripleBy10 = math.Pow(-math.Expm1(-1e-4), 3)
 
 func TestThePilotFindsTheChanceOfFailure(t *testing.T) {
 	p := prepare(t, triple, query(spec.Unreliability, 10))
-	if ratio := p.Chance / tripleBy10; !(ratio > 0.5 && ratio < 2) {
-		t.Errorf("the chance is %g, want about %g", p.Chance, tripleBy10)
+	if ratio := p.Tail.Sight(1).Mean / tripleBy10; !(ratio > 0.5 && ratio < 2) {
+		t.Errorf("the chance is %g, want about %g", p.Tail.Sight(1).Mean, tripleBy10)
 	}
 }
 
@@ -109,17 +109,17 @@ func TestTooFewSamplesAreInconclusive(t *testing.T) {
 func TestFindingNoFailureIsInconclusive(t *testing.T) {
 	q := query(spec.Unreliability, 10)
 	p := prepare(t, "components: {a: {life: {rate: 0.01}, repair: {rate: 1}}, b: {life: {uniform: {min: 50, max: 60}}}}\nsystem: {parallel: [a, b]}", q)
-	if e := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 500}), 0.95); !e.Inconclusive || e.Estimate > 0 || p.Chance != 0 {
-		t.Errorf("got %+v, and a chance of %g from the pilot", e, p.Chance)
+	if e := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 500}), 0.95); !e.Inconclusive || e.Estimate > 0 || p.Tail.Sight(1).Mean != 0 {
+		t.Errorf("got %+v, and a chance of %g from the pilot", e, p.Tail.Sight(1).Mean)
 	}
 }
 
-// One unit is lost for good sooner or later, so no excursion stands for the long run.
-func TestALongRunWithoutRepairIsDeclined(t *testing.T) {
-	m := parse(t, "components: {a: {life: {rate: 1e-3}, repair: {rate: 1}}, b: {life: {rate: 1e-6}}}\nsystem: {parallel: [a, b]}")
-	p, err := rare.New(t.Context(), m, []spec.Query{query(spec.SteadyUnavailability, 0)})
-	if err != nil || p.WhyNot == "" {
-		t.Errorf("got %+v and %v, want a reason", p, err)
+// One unit is lost for good sooner or later, and the long run is then that of the other.
+func TestALongRunWaitsForWhatIsNeverRepaired(t *testing.T) {
+	q := query(spec.SteadyUnavailability, 0)
+	p := prepare(t, "components: {a: {life: {rate: 1e-3}, repair: {rate: 1}}, b: {life: {rate: 1e-6}}}\nsystem: {parallel: [a, b]}", q)
+	if e, want := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 400}), 1-1e-6), 1/1001.0; e.Shaky || e.Low > want || e.High < want {
+		t.Errorf("got %+v, want %g", e, want)
 	}
 }
 
@@ -135,6 +135,8 @@ func TestCancel(t *testing.T) {
 var documented = []spec.Kind{
 	spec.Reliability, spec.Unreliability, spec.Availability, spec.Unavailability, spec.MeanAvailability,
 	spec.MeanUnavailability, spec.SteadyAvailability, spec.SteadyUnavailability, spec.Failures, spec.MTTF,
+	spec.LifeStdDev, spec.ReliableLife, spec.FailureFrequency, spec.MTBF, spec.MeanCapacity, spec.Cost, spec.Profit, spec.CostRate,
+	spec.Birnbaum, spec.FailureShare, spec.DowntimeShare,
 }
 
 func TestTakesTheDocumentedMeasures(t *testing.T) {

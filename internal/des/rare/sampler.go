@@ -1,7 +1,6 @@
 package rare
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
@@ -20,12 +19,14 @@ type biasedSampler struct {
 	sources []plant.Source // the layout's, and then one of uniforms
 	pools   *engine.Pools
 	ready   [][]float64
+	used    []int     // the sources that have drawn in this batch
 	stretch []float64 // of each source; 0 for none
 	one     [1]float64
 
-	tilt   float64 // the likelihood ratio of the event under way
-	tilted float64 // how many of its chances have been drawn
-	_      cacheline.Pad
+	natural bool    // for now, all draws follow the true law
+	tilt    float64 // the likelihood ratio of the event under way
+	tilted  float64 // how many of its chances have been drawn
+	_       cacheline.Pad
 }
 
 // Failures come during the longest repairs, which a long tail makes rare. So a
@@ -77,13 +78,19 @@ func delaysOf(sources []plant.Source) (delays []float64) {
 
 func (l *biasedSampler) open(b trial.Batch) {
 	b.Start(&l.pools.Stream, 1, 0)
-	clear(l.ready)
+	for _, source := range l.used {
+		l.ready[source] = nil
+	}
+	l.used = l.used[:0]
 }
 
-func (l *biasedSampler) beginEvent() { l.tilt, l.tilted = 1, 0 }
+func (l *biasedSampler) beginEvent() { l.tilt, l.tilted, l.natural = 1, 0, false }
 
 func (l *biasedSampler) next(source int) float64 {
 	if len(l.ready[source]) == 0 {
+		if l.ready[source] == nil {
+			l.used = append(l.used, source)
+		}
 		l.ready[source] = l.pools.More(source)
 	}
 	x := l.ready[source][0]
@@ -97,17 +104,14 @@ func (l *biasedSampler) exponential() float64 { return -kernel.Log(l.uniform()) 
 
 // More implements [plant.Supply].
 func (l *biasedSampler) More(source int) []float64 {
-	switch s := &l.sources[source]; {
-	case s.Hazardous():
-		l.one[0] = math.Inf(1)
-	case l.stretch[source] > 0:
+	if s := &l.sources[source]; l.stretch[source] > 0 && !l.natural {
 		h, stretch := l.exponential(), l.stretch[source]
 		if l.uniform() < stretchedShare {
 			h *= stretch
 		}
 		l.tilt /= 1 - stretchedShare + float64(stretchedShare/stretch*kernel.Exp(h*(1-1.0/stretch)))
 		l.one[0] = s.Dist.AtCumHazard(h)
-	default:
+	} else {
 		l.one[0] = l.next(source)
 	}
 	return l.one[:]

@@ -13,20 +13,26 @@ import (
 // branch is some equal copies of a plant, each with a weight.
 type branch struct {
 	*plant.Machine
-	weight         float64
-	copies         int
-	left           bool    // the plant has stopped being all up
-	level          int     // the highest that it has reached, or -1
-	relativeWeight float64 // weight times importance, over the weightWindow
+	weight float64
+	copies int
+	left   bool    // it has left the base
+	level  int     // the highest that it has reached, or -1
+	own    float64 // what it has scored, without its weight
+	scored float64 // the last report time that it has arrived at, or -1
+	outage int     // the steps that it has taken while the system was down
+	// relativeWeight is its weight times importance, over the centre of the weight window.
+	relativeWeight float64
 }
 
 // gauges are sums that the pilot reads.
 type gauges struct {
-	work     float64 // nanoseconds, roughly
-	searches float64
-	flows    flows
-	found    float64 // the score at the last report time
-	failed   float64 // the weight that met a system failure
+	work        float64 // nanoseconds, roughly
+	nominalWork float64 // the part of it that the nominal path took
+	searches    float64
+	flows       flows
+	// The scores of the searches at the last report time, and their squares.
+	found, squares float64
+	tail           *Tail // nil outside the pilot
 }
 
 // search follows one excursion down all the branches that are worth it.
@@ -37,32 +43,39 @@ type search struct {
 	ctx context.Context // of the batch under way
 
 	scores  []float64 // of this sample, for each report time
+	blamed  []float64 // and for each share
 	length  float64   // weighted time, for a cycle
-	steps   int64
+	events  int64
 	limit   float64 // of work
 	givenUp bool
 
+	focus      *focus
+	root       float64 // the weight with which the search began
 	stack      []branch
 	outcomes   []branch
 	spare      []*plant.Machine
+	copyWork   float64
 	odds       plant.Odds
 	race       race
 	importance *importanceFunction
+	marks      []float64 // for coast
 }
 
-// A branch is worth at least this share of its weight, so that an importance function which
-// overlooks a path costs little more than plain runs would.
-const floor = 0.25
-
 const (
-	keepFrom    = 0.4 // the relative weight from which the best outcome is kept as it is
-	mostCopies  = 64
-	mostPending = 20_000
-	exactOdds   = 3 // the chances of one event whose outcomes are all made
+	exactOdds = 3 // the chances of one event whose outcomes are all made
+	// longOutage is the number of steps after which an outage runs under the true
+	// law, since forcing gains nothing where failures keep coming by themselves.
+	longOutage = 48
+	// pendingMemory bounds the machines that wait in one search, in bytes.
+	pendingMemory = 96 << 20
 )
 
 func newSearch(x *experiment) *search {
-	return &search{experiment: x, biasedSampler: newBiasedSampler(x.Layout), scores: cacheline.Slice[float64](len(x.times)), importance: newImportanceFunction(x.outline)}
+	return &search{
+		experiment: x, biasedSampler: newBiasedSampler(x.Layout), importance: newImportanceFunction(x),
+		scores: cacheline.Slice[float64](len(x.times)), blamed: cacheline.Slice[float64](len(x.shares)),
+		copyWork: 250 + float64(x.Bytes())/15,
+	}
 }
 
 func (s *search) open(ctx context.Context, b trial.Batch) {
@@ -74,18 +87,20 @@ func (s *search) open(ctx context.Context, b trial.Batch) {
 func (s *search) spend(work float64) bool {
 	before := int64(s.work) >> 24
 	s.work += work
-	if s.work > s.limit || len(s.stack) > mostPending || int64(s.work)>>24 != before && s.ctx.Err() != nil {
+	if s.work > s.limit || int64(s.work)>>24 != before && s.ctx.Err() != nil {
 		s.givenUp = true
 	}
 	return !s.givenUp
 }
 
 func (s *search) machine() *plant.Machine {
+	s.spend(s.copyWork)
 	if n := len(s.spare); n > 0 {
 		m := s.spare[n-1]
 		s.spare = s.spare[:n-1]
 		return m
 	}
+	s.givenUp = s.givenUp || len(s.stack)*(s.Bytes()+2000) > pendingMemory
 	m := plant.NewMachine(s.Layout, s.biasedSampler)
 	m.Decide = s.decide
 	return m
@@ -94,26 +109,47 @@ func (s *search) machine() *plant.Machine {
 // decide makes the first few chances of an event fall each way in turn. Later
 // ones are drawn, with unlikely sides made likelier and weighted down.
 func (s *search) decide(p float64) bool {
-	if s.odds.Used() < exactOdds {
+	switch {
+	case s.natural:
+		return s.uniform() < p
+	case s.odds.Used() < exactOdds:
 		return s.odds.Decide(p)
 	}
 	return s.tiltedChance(p)
 }
 
-// explore scores the excursion that follows an all-up plant, or time 0 if that is nil.
-func (s *search) explore(from *plant.Machine) {
-	s.searches++
-	last := len(s.scores) - 1
-	s.found -= s.scores[last]
-	if from == nil {
-		s.makeStarts()
-		s.choose()
-	} else {
-		m := s.machine()
-		m.CopyFrom(from)
-		m.ForgetWear()
-		s.stack = append(s.stack, branch{Machine: m, weight: 1, copies: 1, level: -1})
+// inBase reports whether the nominal path answers for a state. The machine's
+// wear must have been forgotten if there is a threshold.
+func (s *search) inBase(m *plant.Machine, scored float64) (in bool, importance float64) {
+	if s.focus.deficit(m, s.span == observation) == 0 {
+		return true, 0
 	}
+	importance = s.importance.of(s.focus, m, scored)
+	s.spend(s.importance.spent)
+	s.importance.spent = 0
+	return s.threshold > 0 && importance <= s.threshold, importance
+}
+
+// explore scores the step that follows a state of the nominal path, if that is
+// in the base, and the excursion that the step may begin.
+func (s *search) explore(f *focus, from *plant.Machine, weight float64) {
+	if s.spend(10 + 2*float64(len(f.units))); s.threshold == 0 && f.deficit(from, s.span == observation) > 0 {
+		return
+	}
+	m := s.machine()
+	m.CopyFrom(from)
+	m.ForgetWear(f.clocks)
+	s.focus, s.root = f, weight
+	if in, _ := s.inBase(m, -1); !in {
+		s.spare = append(s.spare, m)
+		return
+	}
+	s.stack = append(s.stack, branch{Machine: m, weight: weight, copies: 1, level: -1, scored: -1})
+	s.followAll(s.scores[len(s.scores)-1])
+}
+
+// followAll works through the branches of a search that began at some score.
+func (s *search) followAll(before float64) {
 	for len(s.stack) > 0 {
 		top := &s.stack[len(s.stack)-1]
 		b := *top
@@ -122,76 +158,14 @@ func (s *search) explore(from *plant.Machine) {
 		}
 		if !s.givenUp {
 			s.step(b)
-			s.choose()
+			s.choose(b.weight)
 		}
 		if b.copies == 1 {
 			s.spare = append(s.spare, b.Machine)
 		}
 	}
-	s.found += s.scores[last]
-}
-
-func (s *search) makeStarts() {
-	for more := true; more; more = s.odds.Next() {
-		m := s.machine()
-		s.odds.Begin()
-		s.beginEvent()
-		m.Reset()
-		weight := s.odds.Chance * s.tilt
-		if s.span == cycle && !m.AllUp() {
-			weight = 0 // the long run does not remember how the plant started
-		}
-		s.scoreOutcome(branch{Machine: m, weight: weight, level: -1}, 0)
-	}
-}
-
-// step makes the outcomes of a branch: nothing wears out before the next thing
-// that is due, or one of the causes does.
-func (s *search) step(b branch) {
-	s.steps++
-	now, end := b.Now(), s.outline.nextStop(b.Now())
-	_, due := b.Next()
-	rings := !math.IsInf(due, 1) && !instant.After(due, end)
-	if rings {
-		end = max(due, now)
-	}
-	calm, struck, wait := s.race.run(b.Machine, end-now, s.biasedSampler)
-	s.spend(s.race.work)
-
-	if struck > 0 {
-		at := min(now+wait, end)
-		s.pass(b, b.weight*struck, at)
-		for _, c := range s.race.winners {
-			s.makeOutcomes(b, b.weight*struck*c.share, at, c.clock)
-		}
-	}
-	if calm == 0 {
-		return
-	}
-	s.pass(b, b.weight*calm, end)
-	switch {
-	case rings:
-		s.makeOutcomes(b, b.weight*calm, end, dueClock)
-	case end < s.horizon:
-		s.makeOutcomes(b, b.weight*calm, end, noClock)
-	case s.aim == downAtEnd && b.Down():
-		s.scores[0] += b.weight * calm
-		s.failed += b.weight * calm
-	}
-}
-
-// pass scores the time for which a branch stays as it is.
-func (s *search) pass(b branch, weight, until float64) {
-	if math.IsInf(until, 1) {
-		s.givenUp = true // a long run in which nothing more happens has no cycles
-		return
-	}
-	s.length += float64(weight * (until - b.Now()))
-	if s.aim == downtime && b.Down() {
-		for j, t := range s.times {
-			s.scores[j] += float64(weight * max(min(until, t)-b.Now(), 0))
-		}
-	}
+	found := s.scores[len(s.scores)-1] - before
+	s.searches, s.found, s.squares = s.searches+1, s.found+found, s.squares+float64(found*found)
 }
 
 // Stand-ins for the id of a clock: none, and the one that is due.
@@ -200,85 +174,101 @@ const (
 	dueClock = -2
 )
 
+// step makes the outcomes of a branch: nothing wears out before the next thing
+// that is due, or one of the causes does.
+func (s *search) step(b branch) {
+	s.events++
+	now, end := b.Now(), s.nextStop(s.focus, &b)
+	if b.Down() {
+		if b.outage++; b.outage > longOutage && b.left {
+			s.rideOut(b)
+			return
+		}
+	}
+	_, due := b.Next()
+	coasts := s.divided && b.left
+	last := noClock
+	if coasts { // the events of the rest of the plant need no step each
+		s.importance.lookAt(s.focus, b.Machine)
+		end = min(end, max(now, due, s.importance.backs[0]))
+	} else if !math.IsInf(due, 1) && !instant.After(due, end) {
+		end, last = max(due, now), dueClock
+	}
+	calm, struck, wait := s.race.run(s.experiment, b.Machine, s.focus.clocks, end-now, s.biasedSampler)
+	s.spend(s.race.work)
+
+	branchOff := s.makeOutcomes
+	if coasts {
+		branchOff = s.coastTo
+	}
+	if struck > 0 {
+		at, from := min(now+wait, end), b
+		if from.weight *= struck; !coasts {
+			s.pass(&from, now, at)
+		}
+		for _, c := range s.race.winners {
+			branchOff(from, c.share, at, c.clock)
+		}
+	}
+	if b.weight *= calm; calm == 0 {
+		return
+	}
+	if !coasts {
+		s.pass(&b, now, end)
+	}
+	if !coasts && last == noClock {
+		if s.arrive(&b, end); end >= s.horizon {
+			return
+		}
+	}
+	if coasts || !s.divided || last == noClock { // only its own wear takes a stage out of the base
+		branchOff(b, 1, end, last)
+	}
+}
+
 // makeOutcomes rings a clock, if any, on copies of a branch: one for each way
 // in which its chances can fall.
-func (s *search) makeOutcomes(b branch, weight, at float64, clock int) {
+func (s *search) makeOutcomes(b branch, share, at float64, clock int) {
 	for more := true; more; more = s.odds.Next() {
-		m := s.machine()
-		m.CopyFrom(b.Machine)
+		o := b
+		o.Machine = s.machine()
+		o.CopyFrom(b.Machine)
 		s.odds.Begin()
 		s.beginEvent()
 		switch clock {
 		case dueClock:
-			m.Step()
+			o.Step()
 		case noClock:
-			m.MoveTo(at)
+			o.MoveTo(at)
 		default:
-			m.MoveTo(at)
-			m.Ring(clock)
+			o.MoveTo(at)
+			o.Ring(clock)
 		}
-		s.scoreOutcome(branch{Machine: m, weight: weight * s.odds.Chance * s.tilt, left: b.left, level: b.level}, b.Failures())
-	}
-}
-
-// scoreOutcome scores a failure, and keeps the outcome unless its excursion is over.
-func (s *search) scoreOutcome(o branch, failuresBefore int64) {
-	failed := o.Failures() > failuresBefore
-	if failed && s.aim != downAtEnd {
-		s.failed += o.weight
-	}
-	if failed && (s.aim == firstFailure || s.aim == everyFailure) {
-		s.flows.climb(o.level, levels-1, o.weight)
-		o.level = levels - 1
-		for j, t := range s.times {
-			if !instant.After(o.Now(), t) {
-				s.scores[j] += o.weight
-			}
-		}
-	}
-	allUp := o.AllUp()
-	if failed && s.aim == firstFailure || o.left && allUp || o.weight == 0 {
-		s.spare = append(s.spare, o.Machine)
-		return
-	}
-	if allUp {
-		// Every excursion is still ahead of it, so it is neither split nor lightly dropped.
-		o.relativeWeight = min(1, 20*o.weight)
-	} else {
-		importance := s.importance.of(o.Machine)
-		value, level := o.weight*importance, levelOf(importance)
-		s.flows.climb(o.level, level, value)
-		o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight
-		s.spend(s.importance.spent)
-		s.importance.spent = 0
-	}
-	s.outcomes = append(s.outcomes, o)
-}
-
-// choose splits the outcomes that are worth more than one branch, and plays
-// roulette with those worth less, on one draw. Either way the expected weight
-// stays the same.
-func (s *search) choose() {
-	best := 0
-	for i := range s.outcomes {
-		if s.outcomes[i].relativeWeight > s.outcomes[best].relativeWeight {
-			best = i
-		}
-	}
-	wheel := s.uniform()
-	for i, o := range s.outcomes {
-		if o.relativeWeight >= 1 || i == best && o.relativeWeight >= keepFrom {
-			o.copies = max(1, int(min(o.relativeWeight, mostCopies)))
-			o.weight /= float64(o.copies)
-		} else if wheel += o.relativeWeight; wheel >= 1 {
-			wheel--
-			o.copies, o.weight = 1, o.weight/o.relativeWeight
-		}
-		if o.copies > 0 {
-			s.stack = append(s.stack, o)
+		o.weight *= share * s.odds.Chance * s.tilt
+		if s.scoreEvent(&o, b.Failures(), b.Cost()) {
+			s.keep(o, clock != noClock)
 		} else {
 			s.spare = append(s.spare, o.Machine)
 		}
 	}
-	s.outcomes = s.outcomes[:0]
+}
+
+// keep makes an outcome a candidate for the next step, unless it is in the base after an event.
+func (s *search) keep(o branch, afterEvent bool) {
+	o.ForgetWear(s.focus.clocks)
+	if !afterEvent && !o.left {
+		// The whole excursion is still ahead of it, so it is neither split nor lightly dropped.
+		o.relativeWeight = min(1, 20*o.weight/s.root)
+		s.outcomes = append(s.outcomes, o)
+		return
+	}
+	in, importance := s.inBase(o.Machine, o.scored)
+	if in && afterEvent || o.weight == 0 {
+		s.spare = append(s.spare, o.Machine)
+		return
+	}
+	value, level := o.weight*importance, levelOf(importance)
+	s.flows.climb(o.level, level, value)
+	o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight/s.root
+	s.outcomes = append(s.outcomes, o)
 }

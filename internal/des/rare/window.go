@@ -3,14 +3,14 @@ package rare
 import "math"
 
 // levels divides importance into bands, each four times the one below.
-const levels = 160
+const levels = 180
 
 func levelOf(importance float64) int {
 	if !(importance > 0) {
 		return 0
 	}
 	_, exponent := math.Frexp(importance)
-	return min(max(exponent/2+levels-30, 0), levels-1)
+	return min(max(exponent/2+levels-50, 0), levels-1)
 }
 
 // flows has, for each level, how the weight times importance of the branches
@@ -37,4 +37,47 @@ func (f *flows) weightWindow(searches, most float64) (centres [levels]float64) {
 		centres[level] = min(greatest, most)
 	}
 	return centres
+}
+
+const (
+	// floor keeps a share of the true law's own chances, so that a search is never much worse than a plain run.
+	floor = 0.25
+	// However unimportant they look, the failures of a step go on with this chance
+	// in all, and its other outcome with this share of its own chance. This
+	// defensive sampling finds the ways to fail that the importance function overlooks.
+	defendFailures, defendCalm = 0.06, 0.2
+	// keepFrom is the relative weight from which the best outcome is kept as it is.
+	keepFrom   = 0.4
+	mostCopies = 64
+)
+
+// choose splits the outcomes of a step that are worth more than one branch, and
+// plays roulette with those worth less, on one draw. Either way the expected
+// weight stays the same.
+func (s *search) choose(parent float64) {
+	best := 0
+	for i := range s.outcomes {
+		o := &s.outcomes[i]
+		o.relativeWeight = max(o.relativeWeight, defendFailures/float64(len(s.outcomes)), defendCalm*min(o.weight/parent, 1))
+		if o.relativeWeight > s.outcomes[best].relativeWeight {
+			best = i
+		}
+	}
+	wheel := s.uniform()
+	for i, o := range s.outcomes {
+		o.copies = 0
+		if o.relativeWeight >= 1 || i == best && o.relativeWeight >= keepFrom {
+			o.copies = max(1, int(min(o.relativeWeight, mostCopies)))
+			o.weight /= float64(o.copies)
+		} else if wheel += o.relativeWeight; wheel >= 1 {
+			wheel--
+			o.copies, o.weight = 1, o.weight/o.relativeWeight
+		}
+		if o.copies > 0 {
+			s.stack = append(s.stack, o)
+		} else {
+			s.spare = append(s.spare, o.Machine)
+		}
+	}
+	s.outcomes = s.outcomes[:0]
 }

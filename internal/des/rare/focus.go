@@ -1,0 +1,249 @@
+package rare
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
+)
+
+// focus is the part of a plant whose failures a search forces, and whose outages
+// it scores. A small plant is one focus. A large one has a focus for each of its
+// stages, since a stage is often all up when the plant hardly ever is. The rest
+// of the plant then runs on around it under the true law.
+type focus struct {
+	units      []spec.Node
+	causes     []int // of the outages that it scores; ascending
+	components []members
+	blocks     []spec.Node // ascending
+	tops       []spec.Node // the system is down if one of them is
+	shared     []spec.Node // that the importance function looks at one by one
+	clocks     []int32     // of its units' wear, and of its shocks
+
+	crews, stocks, shocks, dependencies []int
+
+	calm              float64 // the mean time for which it stays all up
+	quickest, slowest float64 // of the mean times that its units take to come back
+	work              float64 // of judging one window
+	chance, below     float64 // with which it is picked for a search, and that of all before it
+}
+
+// members are the units of one component that are in a focus.
+type members struct{ component, first, count int }
+
+const (
+	// A plant of more than fewComponents, or with more than fewDown units down at a time, is divided.
+	fewComponents = 12
+	fewDown       = 1
+	mostShared    = 12
+	// A job that is hogLength times as long as its crew's usual one holds up
+	// every stage, so the mostHogs longest are in the focus of each.
+	hogLength = 5
+	mostHogs  = 4
+)
+
+func (x *experiment) divide() {
+	stages := slices.DeleteFunc(x.Structure.Stages(), func(m structure.Module) bool { return len(m.Outputs) == 0 })
+	if x.aim == criticalAtEnd {
+		first := spec.Node(x.Components[x.critical].First)
+		stages = slices.DeleteFunc(stages, func(m structure.Module) bool { return !slices.Contains(m.Units, first) })
+	}
+	if !x.divides(stages) {
+		whole := structure.Module{Outputs: []spec.Node{x.System}}
+		if x.aim == criticalAtEnd && len(stages) > 0 {
+			whole.Outputs = stages[0].Outputs
+		}
+		for n := range spec.Node(x.Nodes()) {
+			if x.Block(n) == nil {
+				whole.Units = append(whole.Units, n)
+			} else {
+				whole.Blocks = append(whole.Blocks, n)
+			}
+		}
+		x.foci = []focus{x.newFocus(whole, nil)}
+		x.foci[0].chance = 1
+		return
+	}
+	x.divided = true
+	hogs := x.hogs()
+	for _, stage := range stages {
+		x.foci = append(x.foci, x.newFocus(stage, hogs))
+	}
+	x.weighFoci()
+}
+
+// divides reports whether the plant is large, and every excursion of a stage
+// begins with wear. One that the calendar begins would be picked too seldom.
+func (x *experiment) divides(stages []structure.Module) bool {
+	down := 0.0
+	for i, p := range x.parts {
+		c := &x.Components[i]
+		if c.HasPlannedOutages() {
+			return false
+		}
+		if p.outage > 0 && !math.IsInf(p.outage, 1) {
+			down += float64(c.Count) * p.outage / (p.outage + p.stay)
+		}
+	}
+	for _, s := range x.Sources {
+		if s.Role == plant.Wear && !s.Hazardous() {
+			return false
+		}
+	}
+	largest := 0
+	for _, stage := range stages {
+		largest = max(largest, len(stage.Units))
+	}
+	return (len(x.Components) > fewComponents || down > fewDown) && x.aim != shortfall && len(stages) > 0 && 2*largest <= len(x.Units)
+}
+
+// hogs returns the units whose jobs are far longer than is usual for their crew.
+func (x *experiment) hogs() (hogs [][]spec.Node) {
+	partOf := func(u spec.Node) *part { return &x.parts[x.Units[u].Component] }
+	for _, users := range x.users {
+		var jobs, work float64
+		for _, u := range users {
+			if p := partOf(u); !math.IsInf(p.work, 1) {
+				jobs, work = jobs+1/p.stay, work+p.work/p.stay
+			}
+		}
+		long := slices.DeleteFunc(slices.Clone(users), func(u spec.Node) bool { return !(partOf(u).work*jobs > hogLength*work) })
+		slices.SortStableFunc(long, func(a, b spec.Node) int { return cmp.Compare(partOf(b).work, partOf(a).work) })
+		long = long[:min(len(long), mostHogs)]
+		slices.Sort(long)
+		hogs = append(hogs, long)
+	}
+	return hogs
+}
+
+func (x *experiment) newFocus(stage structure.Module, hogs [][]spec.Node) focus {
+	f := focus{units: stage.Units, blocks: stage.Blocks, tops: x.firsts(stage.Outputs), quickest: math.Inf(1)}
+	add := func(list *[]int, i int) {
+		if i != spec.None && !slices.Contains(*list, i) {
+			*list = append(*list, i)
+		}
+	}
+	var features structure.Features
+	for _, n := range x.firsts(slices.Concat(stage.Units, stage.Blocks)) {
+		if features |= x.Structure.Of(n); x.Structure.Of(n).Any(structure.Shared|structure.Trigger) && len(f.shared) < mostShared {
+			f.shared = append(f.shared, n)
+		}
+	}
+	for _, u := range stage.Units {
+		f.causes = append(f.causes, x.Units[u].Component)
+		if c := x.ComponentOf(u); c.Repaired() {
+			add(&f.crews, c.Crew)
+			add(&f.stocks, c.Stock)
+		}
+	}
+	has := func(u spec.Node) bool { _, ok := slices.BinarySearch(stage.Units, u); return ok }
+	for i := 0; features.Any(structure.CommonCause) && i < len(x.CommonCauses); i++ {
+		if has(spec.Node(x.Components[x.CommonCauses[i].Components[0]].First)) {
+			f.shocks, f.clocks = append(f.shocks, i), append(f.clocks, int32(x.ShockClock(i)))
+			f.causes = append(f.causes, len(x.Components)+i)
+		}
+	}
+	for i := 0; features.Any(structure.Dependent) && i < len(x.Dependencies); i++ {
+		if has(x.Dependencies[i].Fails[0]) {
+			f.dependencies = append(f.dependencies, i)
+		}
+	}
+	for k := 0; hogs != nil && k < len(f.crews); k++ {
+		f.units = append(slices.Clip(f.units), slices.DeleteFunc(slices.Clone(hogs[f.crews[k]]), has)...)
+	}
+	f.causes = slices.Compact(f.causes)
+	f.measure(x)
+	return f
+}
+
+func (f *focus) measure(x *experiment) {
+	rate := 0.0
+	var wear []int32
+	for _, u := range f.units {
+		i := x.Units[u].Component
+		if n := len(f.components) - 1; n >= 0 && f.components[n].component == i && f.components[n].first+f.components[n].count == int(u) {
+			f.components[n].count++
+		} else {
+			f.components = append(f.components, members{i, int(u), 1})
+		}
+		first, count := x.UnitClocks(int(u))
+		for id := first; id < first+count; id++ {
+			wear = append(wear, int32(id))
+		}
+		p := &x.parts[i]
+		if rate += 1 / p.stay; p.outage > 0 && !math.IsInf(p.outage, 1) {
+			f.quickest, f.slowest = min(f.quickest, p.outage), max(f.slowest, p.outage)
+		}
+		if !p.constant && f.components[len(f.components)-1].count <= mostAges {
+			f.work += 130
+		}
+	}
+	for _, i := range f.shocks {
+		rate += 1 / x.CommonCauses[i].After.Mean()
+	}
+	f.clocks, f.calm = append(wear, f.clocks...), 1/rate
+	climb := 20
+	for _, n := range f.blocks {
+		b := x.Block(n)
+		needed := len(b.Members) - b.Need + 1
+		climb += 40 + 8*needed*min(len(b.Members), manyAlike*len(x.gates[n].members))
+	}
+	f.work += float64(60 + 70*len(f.components) + climb*(1+len(f.shared)+len(f.shocks)+len(f.stocks)))
+}
+
+// weighFoci sets how often each focus is searched: mostly by what the importance
+// function expects of it, and in part evenly, in case that is wrong.
+func (x *experiment) weighFoci() {
+	m, g := plant.NewMachine(x.Layout, engine.NewPools(x.Sources)), newImportanceFunction(x)
+	m.FailsAtStart = func(int) bool { return false }
+	m.Reset()
+	expected := make([]float64, len(x.foci))
+	var sum, roots float64
+	for i := range x.foci {
+		expected[i] = g.expected(&x.foci[i], m)
+		sum, roots = sum+expected[i], roots+math.Sqrt(expected[i])
+	}
+	below := 0.0
+	for i := range x.foci {
+		f := &x.foci[i]
+		if f.chance = 1 / float64(len(x.foci)); sum > 0 && !math.IsInf(sum, 1) {
+			f.chance = 0.5*expected[i]/sum + 0.3*math.Sqrt(expected[i])/roots + 0.2*f.chance
+		}
+		f.below, below = below, below+f.chance
+	}
+}
+
+// pick returns a focus by its chance, given a uniform draw.
+func (x *experiment) pick(u float64) *focus {
+	i, _ := slices.BinarySearchFunc(x.foci, u, func(f focus, u float64) int { return cmp.Compare(f.below, u) })
+	return &x.foci[max(i-1, 0)]
+}
+
+// deficit counts the units of a focus that are not sound, and its parts on order.
+// Once a plant has settled, units that are down for good are left out.
+func (f *focus) deficit(m *plant.Machine, settled bool) (n int) {
+	for _, u := range f.units {
+		if !m.Sound(int(u)) && (!settled || m.Mendable(u)) {
+			n++
+		}
+	}
+	for _, stock := range f.stocks {
+		n += m.OnOrder(stock)
+	}
+	return n
+}
+
+// owns reports whether the present or latest outage is the focus's to score.
+func (f *focus) owns(m *plant.Machine) bool {
+	_, ok := slices.BinarySearch(f.causes, m.Blame())
+	return ok
+}
+
+// has reports whether a unit is in the focus.
+func (f *focus) has(u spec.Node) bool {
+	return slices.ContainsFunc(f.components, func(c members) bool { return int(u) >= c.first && int(u) < c.first+c.count })
+}

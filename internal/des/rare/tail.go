@@ -1,0 +1,87 @@
+package rare
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+)
+
+// Tail is the distribution of what the excursions of a plant score, by powers
+// of 2, in one plain run or in one unit of time. From it follows what so many plain runs
+// would see of a measure, and what they would miss.
+type Tail struct {
+	bins  map[int]*bin
+	scale float64 // turns the pilot's sums into those for one run or one unit of time
+	names []string
+}
+
+// bin has sums over the excursions whose score lies from 2^(k-1) up to 2^k.
+type bin struct {
+	reached, amount, squares float64
+	byCause                  map[int]float64
+}
+
+func binOf(score float64) int {
+	_, exponent := math.Frexp(score)
+	return exponent
+}
+
+// grow notes that a branch's own score has risen. Its weight moves from one bin
+// to another, so that the sums are right whether or not roulette ends it later.
+func (t *Tail) grow(from, to, weight float64, cause int) {
+	move := func(score, weight float64) {
+		b := t.bins[binOf(score)]
+		if b == nil {
+			b = &bin{byCause: map[int]float64{}}
+			t.bins[binOf(score)] = b
+		}
+		b.reached += weight
+		b.amount += float64(weight * score)
+		b.squares += float64(weight * score * score)
+		b.byCause[cause] += float64(weight * score)
+	}
+	if from > 0 {
+		move(from, -weight)
+	}
+	if to > 0 {
+		move(to, weight)
+	}
+}
+
+// enough is how many excursions of a size plain runs must expect, for their spread to be known.
+const enough = 5
+
+// Sight is what plain runs can expect to see, for each run or unit of time.
+type Sight struct {
+	// Mean is the whole score, and Missed the part of it from the largest
+	// excursions, those that are too rare to come up enough times.
+	Mean, Missed float64
+	// Variance is that of the whole score, and SeenVariance that of the rest.
+	Variance, SeenVariance float64
+	// Cause names what begins most of the outages that are missed.
+	Cause string
+}
+
+// Sight looks at so many runs or so much time. It takes excursions to come as a Poisson process.
+func (t *Tail) Sight(exposure float64) (s Sight) {
+	expected, missed := 0.0, map[int]float64{}
+	for _, k := range slices.Backward(slices.Sorted(maps.Keys(t.bins))) {
+		b := t.bins[k]
+		s.Mean += b.amount * t.scale
+		s.Variance += b.squares * t.scale
+		if expected += b.reached * t.scale * exposure; expected >= enough {
+			s.SeenVariance += b.squares * t.scale
+			continue
+		}
+		s.Missed += b.amount * t.scale
+		for cause, amount := range b.byCause {
+			missed[cause] += amount
+		}
+	}
+	if causes := slices.Sorted(maps.Keys(missed)); causes != nil {
+		s.Cause = t.names[slices.MaxFunc(causes, func(a, b int) int { return cmp.Compare(missed[a], missed[b]) })]
+	}
+	s.SeenVariance, s.Missed = max(s.SeenVariance, 0), max(s.Missed, 0)
+	return s
+}

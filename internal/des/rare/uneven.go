@@ -1,0 +1,68 @@
+package rare
+
+import (
+	"math"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
+)
+
+// evenRatio is how much larger than the usual one an outage may be, and still be
+// sure to come up if it matters. Among N outages the half-width is about 2√N of
+// them, so a way to fail that adds as much comes 2√N/30 times: 5 from N = 5,000 on.
+const evenRatio = 30
+
+// Uneven reports whether some way to fail may add far more to a measure, each
+// time that it happens, than the others do. Plain runs that have seen plenty of
+// failures may then still have missed a good part of the measure.
+func Uneven(m *spec.Model, q spec.Query) bool {
+	a, ok := aims[q.Kind]
+	if !ok || !a.overTime() {
+		return false
+	}
+	// With these, the length of an outage does not follow from that of a repair.
+	if !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Stock | structure.Overload | structure.Restriction)) {
+		return true
+	}
+	perDown := 1.0
+	if a == money {
+		perDown = m.Economics.DowntimeCost + m.Economics.Revenue*bit(q.Kind == spec.Profit)
+	}
+	least, most := math.Inf(1), 0.0
+	note := func(size float64) {
+		if size > 0 {
+			least, most = min(least, size), max(most, size)
+		}
+	}
+	outage := func(length float64) {
+		if q.Kind.Traits().Timed {
+			length = min(length, q.Time)
+		}
+		if perDown > 0 {
+			note(perDown * length)
+		}
+	}
+	for i := range m.Components {
+		c := &m.Components[i]
+		if a == money {
+			note(c.Costs.Repair)
+			note(c.Costs.Preventive)
+		}
+		if c.Diagram != nil {
+			outage(diagramPart(c.Diagram, q.Time).outage)
+			continue
+		}
+		repair := c.Repair.Mean()
+		if c.Inspection != nil {
+			repair += c.Inspection.Every.Mean() / 2
+		}
+		outage(repair)
+		if !math.IsInf(repair, 1) && c.Repair.StdDev() > 2*c.Repair.Mean() {
+			outage(c.Repair.AtCumHazard(12))
+		}
+		if c.HasPlannedOutages() {
+			outage(c.Preventive.Takes.Mean())
+		}
+	}
+	return most > evenRatio*least
+}

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -164,4 +165,73 @@ system: a`)
 	if row := run(t, m, sim.Options{Runs: 1000, Seed: 1}).Results[0]; len(row.Notes) == 0 {
 		t.Error("1000 runs are worth some dozens of equal ones, and no note says so")
 	}
+}
+
+// wantNear allows five standard errors, a false alarm once in a million, and asks that they be at most a share of the value.
+func wantNear(t *testing.T, source string, runs int64, want, share float64) {
+	t.Helper()
+	row := run(t, parse(t, source), sim.Options{Runs: runs, Seed: 1, Engine: "events", Method: "plain"}).Results[0]
+	if row.Inconclusive {
+		t.Fatalf("got %q, want %g", row.Notes, want)
+	}
+	if slack := 5 * float64(*row.Stderr); !(math.Abs(float64(*row.Estimate)-want) <= slack && slack <= share*want) {
+		t.Errorf("got %g ± %g, want %g", *row.Estimate, *row.Stderr, want)
+	}
+}
+
+// Periods with no common factor take each relative phase in turn, so the units are as
+// good as independent. Equal ones stay in step.
+func TestTheLongRunCoversTheCommonPeriodOfCalendars(t *testing.T) {
+	const (
+		plant = `
+measures: steady_unavailability
+components:
+  a: {life: {rate: 2e-4}, repair: {fixed: 0}, inspection: {every: 1000}}
+  b: {repair: {fixed: 0}, %s}
+system: {parallel: [a, b]}`
+		tested   = "life: {rate: 2e-4}, inspection: {every: %v}"
+		serviced = "life: never, preventive: {every: %v, takes: 500}"
+	)
+	check := func(b string, every, want float64) {
+		t.Helper()
+		wantNear(t, fmt.Sprintf(plant, fmt.Sprintf(b, every)), 100_000, want, 0.1)
+	}
+	meanDown := func(rateTimesSpan float64) float64 { return 1 + math.Expm1(-rateTimesSpan)/rateTimesSpan }
+	for _, every := range []float64{999, 1000 + math.Sqrt2/10} {
+		check(tested, every, meanDown(0.2)*meanDown(2e-4*every))
+		check(serviced, every, meanDown(0.2)*500/every)
+	}
+	check(tested, 1000, 2*meanDown(0.2)-meanDown(0.4))
+	check(serviced, 1000, meanDown(0.1)/2)
+}
+
+// The unit is down from 9 to 10 in every ten hours, and the other from 0 to 1: never together.
+func TestCalendarsKeepTheirPhaseAgainstAFixedLife(t *testing.T) {
+	const plant = `
+measures: steady_unavailability
+components:
+  a: {life: {fixed: 9}, repair: {fixed: 1}}
+  b: {life: never, repair: {fixed: 1}, preventive: {every: 10, takes: 1}}
+system: {parallel: [a, b]}`
+	if row := run(t, parse(t, plant), sim.Options{Runs: 100, Method: "plain"}).Results[0]; row.Inconclusive || *row.Estimate > 1e-9 {
+		t.Errorf("got %+v, want 0", row)
+	}
+}
+
+// With two servers down, the rest fail faster than the one fitter mends them, and such a
+// collapse outlasts a hundred repairs. The number down is a birth and death process.
+func TestTheWarmUpOutlastsACollapse(t *testing.T) {
+	const plant = `
+measures: steady_unavailability
+components: {server: {count: 6, life: {rate: 2e-4}, repair: {rate: 1}, crew: fitter, overload: [2, 1e4]}}
+crews: {fitter: 1}
+system: {load_share: [server], need: 3}`
+	weight, total, down := 1.0, 1.0, 0.0
+	for failed, speed := range []float64{1, 2, 1e4, 1e4, 1e4, 1e4} {
+		weight *= float64(6-failed) * 2e-4 * speed
+		if total += weight; failed+1 > 3 {
+			down += weight
+		}
+	}
+	wantNear(t, plant, 1_000_000, down/total, 0.4)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/numeric/tails"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -42,6 +43,7 @@ type checker struct {
 	model      *spec.Model
 	queries    []spec.Query
 	references []reference
+	weighted   []bool // plain runs are so poor for the query that the automatic method leaves them
 	findings   *Findings
 }
 
@@ -54,7 +56,7 @@ func (s *session) planChecks(ctx context.Context, m *spec.Model, f *Findings) er
 	if err != nil {
 		return err
 	}
-	c := &checker{s, m, queries, make([]reference, len(queries)), f}
+	c := &checker{s, m, queries, make([]reference, len(queries)), make([]bool, len(queries)), f}
 	var unsolved []int
 	for i, a := range answers {
 		if x := a.Value; a.Reason != nil {
@@ -100,6 +102,7 @@ func (c *checker) planEngine(ctx context.Context, group []int, settings plan.Set
 	first, rows := len(c.findings.Checks), c.model.Rows(j.Plan.Queries)
 	for k, a := range j.Answers(j.NewState()) {
 		if a.Engine == settings.Engine || a.Method == plan.Rare {
+			c.weighted[group[k]] = c.weighted[group[k]] || a.Method == plan.Rare
 			rows[k].Engine, rows[k].Method, rows[k].Notes = a.Engine, a.Method, []string{notReached}
 			own, c.findings.Checks = append(own, k), append(c.findings.Checks, Check{Row: rows[k], Verdict: Undecided})
 		}
@@ -114,11 +117,41 @@ func (c *checker) planEngine(ctx context.Context, group []int, settings plan.Set
 			return err
 		}
 		for n, k := range own {
-			c.findings.Checks[first+n].judge(c.model, c.queries[group[k]], answers[k], c.references[group[k]])
+			check, i := &c.findings.Checks[first+n], group[k]
+			check.judge(c.model, c.queries[i], answers[k], c.references[i])
+			if check.Verdict == Disagrees && c.weighted[i] && c.unseenExplains(c.queries[i], answers[k], c.references[i]) {
+				check.Verdict, check.Notes = Undecided, slices.Insert(check.Notes, 0, "the plain runs are too few to reach a rare failure that would explain the difference")
+			}
 		}
 		return nil
 	})
 	return nil
+}
+
+// unseenExplains reports whether one side of a check has plain runs, and shows less loss than
+// the other by no more than a kind of run that never came up could add. Such a kind has a
+// chance of at most -ln(1 - confidence)/n, and at worst the system is down all the time.
+func (c *checker) unseenExplains(q spec.Query, a plan.Answer, ref reference) bool {
+	plain, other, samples := a.Estimate.Estimate, ref.Estimate, a.Samples
+	if a.Method == plan.Rare {
+		plain, other, samples = other, plain, ref.samples
+	}
+	if (a.Method == plan.Rare) == ref.exact {
+		return false // both sides are plain, or neither is
+	}
+	worst, money := 1.0, c.model.Economics
+	switch q.Kind.Traits().Dimension {
+	case spec.Share:
+	case spec.Money:
+		worst = (money.DowntimeCost + money.Revenue) * q.Time
+	case spec.MoneyPerTime:
+		worst = money.DowntimeCost
+	default:
+		return false
+	}
+	base := untroubled(c.model, q, other)
+	lacking := math.Abs(other-base) - math.Abs(plain-base)
+	return lacking > 0 && lacking <= -math.Log(1-c.confidence())*worst/float64(samples)
 }
 
 // askSecond fills in the references that the solver could not give.
@@ -151,8 +184,11 @@ func secondReference(m *spec.Model, q spec.Query, e second.Estimate, confidence 
 	default:
 		half := tails.Student(e.Samples, confidence) * e.Stderr
 		ref.Low, ref.High = e.Value-half, e.Value+half
+		loss := estimators.Interval{Estimate: math.Abs(e.Value - untroubled(m, q, e.Value)), Stderr: e.Stderr}
 		if e.Hits < fewHits {
 			ref.doubt = fmt.Sprintf("fewer than %d of the second simulator's runs differ from the rest", fewHits)
+		} else if signed := q.Kind == spec.LifetimeProfit || q.Kind == spec.Birnbaum; !signed && trial.Effective(loss, e.Samples) < min(fewHits, float64(e.Hits)/3) {
+			ref.doubt = "a few of the second simulator's runs weigh heavily"
 		}
 	}
 	ref.Interval = farTails(m, q, ref.Interval, e.Samples, true, confidence)

@@ -35,3 +35,26 @@ func CalendarPeriod(m *spec.Model) float64 {
 	}
 	return min(unrelatedCycles*slices.Max(periods), math.MaxFloat64)
 }
+
+// keepsOwnTime reports whether something other than a calendar may come at fixed
+// times for ever. Its phase against the calendars then lasts, and they cannot be moved.
+func keepsOwnTime(m *spec.Model) bool {
+	return slices.ContainsFunc(m.CommonCauses, func(c spec.CommonCause) bool { return c.After.Family == rng.Fixed }) ||
+		slices.ContainsFunc(m.Components, func(c spec.Component) bool {
+			if c.Diagram != nil {
+				return slices.ContainsFunc(c.Diagram.Transitions, func(t spec.Transition) bool { return t.After.Family == rng.Fixed && !t.Repair })
+			}
+			return c.Life.Family == rng.Fixed || c.Preventive != nil && c.Preventive.AtAge > 0 && c.Life.CumHazard(c.Preventive.AtAge) == 0
+		})
+}
+
+// FitCalendars says how a history of the long run is to cover the common period of a
+// model's calendars: by a [plant.Machine.CalendarLead] that is uniform up to lead, or
+// where that would change the answer, by a warm-up of whole periods.
+func FitCalendars(m *spec.Model, least float64) (warmUp, lead float64) {
+	period := CalendarPeriod(m)
+	if period == 0 || !keepsOwnTime(m) {
+		return least, period
+	}
+	return math.Ceil(least/period) * period, 0
+}

@@ -22,10 +22,10 @@ import (
 // to their number, and a Mean of the time that a stretch spans.
 type longRun struct {
 	model       *spec.Model
-	costs       bool // the cost is asked for
-	failures    bool // they are counted
-	hopeless    bool // the warm-up does not end
-	comesToRest bool // nothing that goes down comes back, so failures come to an end
+	costs       bool   // the cost is asked for
+	failures    bool   // they are counted
+	hopeless    string // why the warm-up does not end
+	comesToRest bool   // nothing that goes down comes back, so failures come to an end
 	newEngine   func() stretchEngine
 }
 
@@ -58,15 +58,24 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	if err := l.Structure.Check(warmUpFeatures); err != nil {
 		return Plan{}, spec.Refuse("%s: no warm-up for the long run is known, since %v; ask for the mean over a stated time", l.File, err)
 	}
-	warmUp := WarmUp(b.Model)
-	x.newEngine = func() stretchEngine { return &observation{history: newHistory(l, b.Paired), warmUp: warmUp} }
+	warmUp, err := checkWarmUp(ctx, l.Structure, WarmUp(b.Model))
+	if err != nil {
+		return Plan{}, err
+	}
+	warmUp, lead := FitCalendars(b.Model, warmUp)
+	observer := func() *observation { return &observation{history: newHistory(l, b.Paired), warmUp: warmUp, lead: lead} }
+	x.newEngine = func() stretchEngine { return observer() }
+	if math.IsInf(warmUp, 1) {
+		x.hopeless = "once many units have failed, the plant hardly recovers, so its long run depends on how it starts"
+		return Plan{Experiment: x, Engine: Events, Work: 1, Sparse: true}, nil
+	}
 
-	pilot := &observation{history: newHistory(l, b.Paired), warmUp: warmUp}
+	pilot := observer()
 	sink := &longRunner{longRun: x}
 	g, err := gauge(ctx, pilot.history, func() { pilot.observe(0.5, sink) })
 	g = g.until((ObservationLength + 1.5) * warmUp)
-	if x.hopeless = g.events > float64(1<<23+500*len(l.Units)); x.hopeless {
-		g.events, g.work = 0, 1
+	if g.events > float64(1<<23+500*len(l.Units)) {
+		x.hopeless, g.events, g.work = "the plant takes too many events to reach its long run", 0, 1
 	}
 	made := g.plan(x, 0)
 	made.Sparse = true
@@ -94,7 +103,7 @@ type longRunner struct {
 
 func (r *longRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	s.Samples += int64(b.Size)
-	if r.hopeless {
+	if r.hopeless != "" {
 		return nil
 	}
 	events, err := r.engine.stretches(ctx, b, r)
@@ -126,8 +135,8 @@ func (r *longRunner) add(a amounts, length, span float64) {
 }
 
 func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	if x.hopeless {
-		return trial.Unknowable("the plant takes too many events to reach its long run; ask for the mean over a stated time")
+	if x.hopeless != "" {
+		return trial.Unknowable("%s; ask for the mean over a stated time", x.hopeless)
 	}
 	if q.Kind.CountsFailures() {
 		return x.frequency(q.Kind, s, confidence)
@@ -153,9 +162,10 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 // observation makes stretches on the events engine.
 type observation struct {
 	*history
-	warmUp  float64
-	offsets []float64
-	stream  rng.Stream
+	warmUp          float64
+	lead            float64 // see FitCalendars
+	offsets, phases []float64
+	stream          rng.Stream
 }
 
 // ObservationLength is how many warm-ups long an observation window is.
@@ -163,11 +173,15 @@ const ObservationLength = 4
 
 func (w *observation) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
 	w.open(ctx, b)
-	// A random start keeps a calendar from lining up with the window.
-	offsets := resize(&w.offsets, b.Size)
+	// A random start keeps a rhythm from lining up with the window.
+	offsets, phases := resize(&w.offsets, b.Size), resize(&w.phases, b.Size)
 	b.Start(&w.stream, 1, 0)
 	rng.Dist{Family: rng.Triangular, Mode: 0.5, Max: 1}.Fill(offsets, &w.stream)
-	for i := 0; i < b.Size && w.begin(); i++ {
+	rng.Dist{Family: rng.Uniform, Max: 1}.Fill(phases, &w.stream)
+	for i := range b.Size {
+		if w.CalendarLead = phases[i] * w.lead; !w.begin() {
+			break
+		}
 		w.observe(offsets[i], r)
 	}
 	return w.close()

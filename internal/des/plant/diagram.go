@@ -14,6 +14,7 @@ type diagramWiring struct {
 	repairs   []bool    // whether one of them is a repair
 	mayFail   []bool    // whether a down state can be reached
 	transient []bool    // whether the unit will one day leave the state for good
+	ends      int       // the closed classes that it can end up in
 	width     int32     // the most transitions out of one state
 	firstDown int32
 	census    int32 // where counts has the number of units in each state
@@ -34,7 +35,7 @@ func newDiagramWiring(d *spec.Diagram) *diagramWiring {
 	w.firstDown = int32(slices.IndexFunc(d.States, func(s spec.State) bool { return !s.Up }))
 	graph := reach.Graph{Size: n, Next: func(s int) []int32 { return next[s] }}
 	w.mayFail = graph.LeadsTo(func(s int) bool { return !d.States[s].Up })
-	w.transient, _ = graph.Transient()
+	w.transient, w.ends = graph.Transient()
 	return w
 }
 

@@ -128,3 +128,6 @@ func (m *Machine) NextMove(u int) (to int, due float64) {
 	}
 	return to, due
 }
+
+// Ends returns the number of closed classes of states in a unit's diagram.
+func (l *Layout) Ends(u int) int { return l.wiring[u].diagram.ends }

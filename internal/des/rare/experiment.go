@@ -54,6 +54,7 @@ type experiment struct {
 	users        [][]spec.Node // of each crew
 	slowest      float64       // of the mean times that units take to come back
 	startsUnsure bool          // some unit may be down at time 0
+	lasting      int           // of those, the units that would then stay down for good, and otherwise never fail
 	mends        bool          // the plant can come back to the base
 
 	tuning
@@ -106,6 +107,11 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 	x.users = x.Structure.CrewUsers()
 	x.outline()
 	x.divide()
+	for i := range x.Components {
+		if c := &x.Components[i]; x.staysAsItStarts(c) {
+			x.lasting += c.Count
+		}
+	}
 	x.startsUnsure = x.unsure() > 0
 	for i := range x.foci {
 		x.slowest = max(x.slowest, x.foci[i].slowest)
@@ -132,7 +138,7 @@ func (x *experiment) regenerates(queries []spec.Query) bool {
 	m.FailsAtStart = func(int) bool { return false }
 	m.Reset()
 	onlyMTTF := !slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind != spec.MTTF })
-	if x.foci[0].deficit(m, false) > 0 || x.unsure() > 0 && x.aim == firstFailure || m.Transient() && !onlyMTTF {
+	if x.foci[0].deficit(m, false) > 0 || x.unsure() > 0 && x.aim == firstFailure || x.lasting > 0 || m.Transient() && !onlyMTTF {
 		return false
 	}
 	if x.IsDiagram {
@@ -146,6 +152,10 @@ func (x *experiment) regenerates(queries []spec.Query) bool {
 	return !engine.TakesTurns(x.Model) && !slices.ContainsFunc(x.Components, func(c spec.Component) bool {
 		return c.Inspection != nil && c.Inspection.Every.Family != rng.Exponential
 	})
+}
+
+func (x *experiment) staysAsItStarts(c *spec.Component) bool {
+	return c.FailedAtStart > 0 && c.Diagram == nil && !c.Repaired() && math.IsInf(c.Life.Mean(), 1)
 }
 
 // unsure counts the units that may be down at time 0.

@@ -6,6 +6,7 @@ import (
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // A long life has two parts. The nominal path plays the first, in which the
@@ -23,6 +24,9 @@ func (x *experiment) checkLife(queries []spec.Query, seen round) (whyNot string)
 	if x.MayTurnSafe() {
 		return "the system may become unable to fail"
 	}
+	if x.span == observation && x.hasSeveralFates() {
+		return "the long run depends on early chances, so a life has no one rate of failure"
+	}
 	if x.span == observation && x.rate*x.observed > 0.2 {
 		return "the system fails too soon to have forgotten that its units were new"
 	}
@@ -34,6 +38,19 @@ func (x *experiment) checkLife(queries []spec.Query, seen round) (whyNot string)
 		}
 	}
 	return ""
+}
+
+// hasSeveralFates reports whether two histories may settle into different long runs.
+func (x *experiment) hasSeveralFates() bool {
+	for i := range x.Components {
+		c := &x.Components[i]
+		u := spec.Node(c.First)
+		struck := x.Structure.Of(u).Any(structure.Dependent) || x.Structure.Above(u).Any(structure.SwitchFailure)
+		if c.Diagram == nil && !c.Repaired() && math.IsInf(c.Life.Mean(), 1) && (c.FailedAtStart > 0 || struck) || c.Diagram != nil && x.Ends(c.First) > 1 {
+			return true
+		}
+	}
+	return false
 }
 
 // life turns an interval for λ into one for a measure of the first life. The

@@ -10,6 +10,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/numeric/instant"
+	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // The work in nanoseconds at which a sample is given up. The pilot is less
@@ -27,7 +28,8 @@ type runner struct {
 	pools    *engine.Pools
 	patience float64
 	// visit is called at each state of the nominal path that may be scored.
-	visit func()
+	visit  func()
+	weight float64 // of the nominal path
 
 	columns  [][]float64 // of the batch, for each of a sheet's Moments
 	pairs    []estimators.Pairs
@@ -47,8 +49,26 @@ func (x *experiment) newRunner(patience float64) *runner {
 	r.nominal, r.visit = plant.NewMachine(x.Layout, r.pools), r.searchFromHere
 	if x.span == cycle { // the long run does not remember how the plant started
 		r.nominal.FailsAtStart = func(int) bool { return false }
+	} else if !x.timed {
+		r.nominal.FailsAtStart = r.failsAtStart
 	}
 	return r
+}
+
+// failsAtStart makes it likelier that a unit starts failed if the whole long run
+// then differs, and weights the sample to match.
+func (r *runner) failsAtStart(u int) bool {
+	c := r.ComponentOf(spec.Node(u))
+	p, q := c.FailedAtStart, c.FailedAtStart
+	if r.staysAsItStarts(c) {
+		q = max(p, min(0.5, 2/float64(r.lasting)))
+	}
+	if r.uniform() < q {
+		r.weight *= p / q
+		return true
+	}
+	r.weight *= (1 - p) / (1 - q)
+	return false
 }
 
 func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
@@ -90,7 +110,7 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 func (r *runner) sample() {
 	clear(r.scores)
 	clear(r.blamed)
-	r.length, r.limit, r.givenUp = 0, r.work+r.patience, false
+	r.weight, r.length, r.limit, r.givenUp = 1, 0, r.work+r.patience, false
 	if r.span == observation {
 		r.nominal.CalendarLead = r.period * r.uniform()
 	}
@@ -185,7 +205,7 @@ func (r *runner) follow(until float64, scored bool) {
 func (r *runner) payFor(before float64) {
 	paid := r.nominal.Cost() - before
 	for j := 0; r.aim == money && r.divided && paid > 0 && j < len(r.times); j++ {
-		r.scores[j] += paid * bit(!instant.After(r.nominal.Now(), r.times[j]))
+		r.scores[j] += r.weight * paid * bit(!instant.After(r.nominal.Now(), r.times[j]))
 	}
 }
 
@@ -203,6 +223,6 @@ func (r *runner) searchFromHere() {
 	}
 	for range int(intensity + r.uniform()) {
 		f := r.pick(r.uniform())
-		r.explore(f, r.nominal, 1/(intensity*f.chance))
+		r.explore(f, r.nominal, r.weight/(intensity*f.chance))
 	}
 }

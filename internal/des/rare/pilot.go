@@ -39,6 +39,9 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error)
 		return Plan{WhyNot: whyNot}, nil
 	}
 	p := &pilot{experiment: x, ctx: ctx}
+	for level := range p.weightWindow {
+		p.weightWindow[level] = math.Inf(1)
+	}
 	whyNot = p.survey()
 	var seen round
 	if whyNot == "" {
@@ -146,9 +149,6 @@ func (p *pilot) calm() float64 {
 // that tried the last of them. The first round splits no branch.
 func (p *pilot) tune() (seen round) {
 	const mostRounds, goodRounds = 7, 3
-	for level := range p.weightWindow {
-		p.weightWindow[level] = math.Inf(1)
-	}
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
 		r := p.newRunner(pilotPatience)

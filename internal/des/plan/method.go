@@ -100,5 +100,5 @@ func plainEventWork(plain engine.Plan) float64 {
 	if plain.Engine == engine.Chain {
 		return 4
 	}
-	return 50
+	return 90
 }

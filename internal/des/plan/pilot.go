@@ -115,7 +115,7 @@ const seenWithin = 6
 
 func isSeen(q spec.Query, e trial.Estimate) bool {
 	switch q.Kind {
-	case spec.FailureShare, spec.DowntimeShare: // what counts is that there were outages to share
+	case spec.FailureShare, spec.DowntimeShare, spec.FussellVesely: // what counts is that there were outages to share
 		return e.Stderr < 0.1
 	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity:
 		return e.Stderr < (1-e.Estimate)/seenWithin

@@ -261,6 +261,7 @@ func (g *importanceFunction) block(n spec.Node) risk {
 	} else {
 		count.seen = largest.sound
 	}
+	counted := count.seen
 	for _, member := range gate.members {
 		of := &g.groups[member]
 		if of != largest {
@@ -268,6 +269,7 @@ func (g *importanceFunction) block(n spec.Node) risk {
 		}
 		count.add(of.degraded, of.worse)
 	}
+	g.spent += 6 * float64(needed*(count.seen-counted+2))
 	return count.lost[needed-1]
 }
 

@@ -48,11 +48,12 @@ func (x *experiment) measure(q spec.Query, e trial.Estimate, s *trial.Sheet, con
 		e, _ = x.life(q, e.Interval, s, confidence)
 		return e
 	case spec.MTBF:
-		mtbf := 1 / e.Estimate
-		e.Interval = estimators.Interval{Estimate: mtbf, Stderr: e.Stderr * mtbf * mtbf, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
-		return e
-	case spec.FailureShare, spec.DowntimeShare:
+		return inverse(e)
+	case spec.FailureShare, spec.DowntimeShare, spec.FussellVesely:
 		return shareOf(&s.Ratios[1+slices.Index(x.shares, x.shareOf(q))], confidence)
+	case spec.RiskReduction:
+		q.Kind = spec.FussellVesely
+		return inverse(x.measure(q, e, s, confidence).Map(1, -1))
 	default:
 	}
 	offset, factor := Scale(x.Model, q)
@@ -60,6 +61,12 @@ func (x *experiment) measure(q spec.Query, e trial.Estimate, s *trial.Sheet, con
 		e.Notes = append(e.Notes, "this is too near 1 to show its digits; ask for unreliability or unavailability")
 	}
 	return e.Map(offset, factor)
+}
+
+func inverse(e trial.Estimate) trial.Estimate {
+	x := 1 / e.Estimate
+	e.Interval = estimators.Interval{Estimate: x, Stderr: e.Stderr * x * x, Low: 1 / e.High, High: 1 / max(e.Low, 0)}
+	return e
 }
 
 // Scale says how a measure follows from the score, for those that do so as offset + factor × score.

@@ -96,6 +96,9 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 			x.shares = append(x.shares, s)
 		}
 	}
+	if x.whatIf && slices.ContainsFunc(x.Structure.Modules(spec.Window), func(m structure.Module) bool { return len(m.Couplings) > 0 }) {
+		return nil, "some units are coupled, so that a perfect one changes the history of others"
+	}
 	if !x.timed {
 		if !m.Repairable() {
 			return nil, "nothing is repaired, so plain runs are short"

@@ -188,9 +188,7 @@ func (f *focus) measure(x *experiment) {
 	f.clocks, f.calm = append(wear, f.clocks...), 1/rate
 	climb := 20
 	for _, n := range f.blocks {
-		b := x.Block(n)
-		needed := len(b.Members) - b.Need + 1
-		climb += 40 + 8*needed*min(len(b.Members), manyAlike*len(x.gates[n].members))
+		climb += 40 + 10*len(x.gates[n].members)
 	}
 	f.work += float64(60 + 70*len(f.components) + climb*(1+len(f.shared)+len(f.shocks)+len(f.stocks)))
 }

@@ -75,9 +75,12 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	b.Start(&r.pools.Stream, 0, 0)
 	r.nominal.DropDraws()
 	r.open(ctx, b)
-	events := r.nominal.Events + r.events
+	events, earlier, patience := r.nominal.Events+r.events, r.work, r.patience
+	if r.work = 0; b.MaxWork > 0 { // the count starts afresh, so that it rounds the same way on any worker
+		patience = min(patience, float64(b.MaxWork))
+	}
 	for range b.Size {
-		r.sample()
+		r.sample(patience)
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -104,13 +107,17 @@ func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	s.Counts[aliveAt], r.alive = s.Counts[aliveAt]+r.alive, 0
 	s.Samples += int64(b.Size)
 	s.Events += r.nominal.Events + r.events - events
+	if b.Meter != nil {
+		*b.Meter += int64(r.work)
+	}
+	r.work += earlier
 	return nil
 }
 
-func (r *runner) sample() {
+func (r *runner) sample(patience float64) {
 	clear(r.scores)
 	clear(r.blamed)
-	r.weight, r.length, r.limit, r.givenUp = 1, 0, r.work+r.patience, false
+	r.weight, r.length, r.limit, r.givenUp = 1, 0, r.work+patience, false
 	if r.span == observation {
 		r.nominal.CalendarLead = r.period * r.uniform()
 	}

@@ -179,12 +179,12 @@ func (p *pilot) tune() (seen round) {
 	return seen
 }
 
-// rebalance makes the searches of a sample take about searchWork, or as much as
-// its nominal path if that is more. The weights of the next round change with it.
+// rebalance makes the searches of a sample take about searchWork, or three times
+// as much as its nominal path if that is more. The weights of the next round change with it.
 func (p *pilot) rebalance(seen *round) {
-	wanted := max(searchWork*float64(seen.Samples), seen.nominalWork)
+	wanted := max(searchWork*float64(seen.Samples), 3*seen.nominalWork)
 	factor := max(min(wanted/(seen.work-seen.nominalWork), 4), float64(seen.Samples)/seen.searches)
-	if factor > 1 && (seen.work > 2*seen.nominalWork || p.intensity*factor > 1) {
+	if factor > 1 && (seen.work > 3*seen.nominalWork || p.intensity*factor > 1) {
 		return
 	}
 	p.intensity *= factor

@@ -45,6 +45,7 @@ var aims = map[spec.Kind]aim{
 	spec.MeanCapacity: shortfall,
 	spec.Cost:         money, spec.Profit: money, spec.CostRate: money,
 	spec.Availability: downAtEnd, spec.Unavailability: downAtEnd,
+	spec.FussellVesely: downAtEnd, spec.RiskReduction: downAtEnd,
 	spec.Birnbaum: criticalAtEnd,
 }
 
@@ -59,11 +60,12 @@ type target struct {
 	aim      aim
 	timed    bool
 	revenue  bool // time down also loses revenue
+	whatIf   bool // its shares are those that a unit could put right, not those that it began
 	critical int  // the component, for criticalAtEnd
 }
 
 func targetOf(q spec.Query) target {
-	t := target{aim: aims[q.Kind], timed: q.Kind.Traits().Timed, revenue: q.Kind == spec.Profit}
+	t := target{aim: aims[q.Kind], timed: q.Kind.Traits().Timed, revenue: q.Kind == spec.Profit, whatIf: q.Kind.ComparesRisk()}
 	if t.aim == criticalAtEnd {
 		t.critical = q.Of
 	}
@@ -111,4 +113,6 @@ func timesOf(queries []spec.Query) []float64 {
 	return slices.Compact(times)
 }
 
-func isShare(k spec.Kind) bool { return k == spec.FailureShare || k == spec.DowntimeShare }
+func isShare(k spec.Kind) bool {
+	return k == spec.FailureShare || k == spec.DowntimeShare || k.ComparesRisk()
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/numeric/instant"
+	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // rateOf returns what a branch scores per time as it stands.
@@ -76,7 +77,7 @@ func (s *search) add(b *branch, cause int, amountAt func(t float64) float64) {
 		s.scores[j] += float64(b.weight * amountAt(t))
 	}
 	for i, share := range s.shares {
-		if share.cause == cause {
+		if s.whatIf && !b.DownIf(spec.Node(s.Components[share.cause].First), false) || !s.whatIf && share.cause == cause {
 			s.blamed[i] += float64(b.weight * amountAt(s.times[share.time]))
 		}
 	}

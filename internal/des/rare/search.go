@@ -49,16 +49,17 @@ type search struct {
 	limit   float64 // of work
 	givenUp bool
 
-	focus      *focus
-	root       float64 // the weight with which the search began
-	stack      []branch
-	outcomes   []branch
-	spare      []*plant.Machine
-	copyWork   float64
-	odds       plant.Odds
-	race       race
-	importance *importanceFunction
-	marks      []float64 // for coast
+	focus       *focus
+	root        float64 // the weight with which the search began
+	stack       []branch
+	outcomes    []branch
+	spare       []*plant.Machine
+	mostPending int
+	copyWork    float64
+	odds        plant.Odds
+	race        race
+	importance  *importanceFunction
+	marks       []float64 // for coast
 }
 
 const (
@@ -74,7 +75,8 @@ func newSearch(x *experiment) *search {
 	return &search{
 		experiment: x, biasedSampler: newBiasedSampler(x.Layout), importance: newImportanceFunction(x),
 		scores: cacheline.Slice[float64](len(x.times)), blamed: cacheline.Slice[float64](len(x.shares)),
-		copyWork: 250 + float64(x.Bytes())/15,
+		mostPending: pendingMemory / (x.Bytes() + 2000),
+		copyWork:    200 + float64(x.Bytes())/25,
 	}
 }
 
@@ -95,12 +97,12 @@ func (s *search) spend(work float64) bool {
 
 func (s *search) machine() *plant.Machine {
 	s.spend(s.copyWork)
+	s.givenUp = s.givenUp || len(s.stack) > s.mostPending
 	if n := len(s.spare); n > 0 {
 		m := s.spare[n-1]
 		s.spare = s.spare[:n-1]
 		return m
 	}
-	s.givenUp = s.givenUp || len(s.stack)*(s.Bytes()+2000) > pendingMemory
 	m := plant.NewMachine(s.Layout, s.biasedSampler)
 	m.Decide = s.decide
 	return m

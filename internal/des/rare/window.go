@@ -26,15 +26,19 @@ func (f *flows) climb(from, to int, value float64) {
 	}
 }
 
+// searchesPerPass was measured on the models in benchmarks: from 2 to 6, the work
+// for a given precision is about the same, and it is half as much again at 1 or 16.
+const searchesPerPass = 3
+
 // weightWindow returns the weight times importance that a branch should have at
-// each level, for about one branch a search to pass. An importance function that sees too
+// each level, for one branch to pass it in every few searches. An importance function that sees too
 // little danger far from failure would otherwise starve the low levels.
 func (f *flows) weightWindow(searches, most float64) (centres [levels]float64) {
 	flow, greatest := 0.0, 1e-200
 	for level := range centres {
 		flow += f[level]
 		greatest = max(greatest, flow/searches)
-		centres[level] = min(greatest, most)
+		centres[level] = searchesPerPass * min(greatest, most)
 	}
 	return centres
 }

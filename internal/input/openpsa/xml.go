@@ -80,7 +80,7 @@ func (f files) scan(i int, count *int) *element {
 			if words := bytes.TrimSpace(t); len(words) > 0 && in.tag == "label" {
 				open[len(open)-2].label = string(words)
 			} else if len(words) > 0 && in.tag != "attribute" {
-				line += bytes.Count(t[:bytes.Index(t, words)], []byte("\n"))
+				line += bytes.Count(t[:len(t)-len(bytes.TrimLeft(t, " \t\n"))], []byte("\n"))
 				f.fail(line, "unexpected text %s; Open-PSA has text only in labels, and entities are not expanded", text.Quote(string(words)))
 			}
 		case xml.Directive:

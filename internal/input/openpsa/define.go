@@ -227,7 +227,7 @@ func (s *Study) choose(name string) *definition {
 			c.event(g)
 		}
 	case len(tops) > 1:
-		choice = s.remark(0, "the model has %d top gates; pick one with --system: %s", len(tops), list(tops))
+		choice = s.remark(0, "the model has %d top gates; pick one with Changes.System: %s", len(tops), list(tops))
 	default:
 		return tops[0]
 	}

@@ -56,7 +56,7 @@ func refusals() map[string]string {
 		single(0.1, `<define-extern-library name="x"/>`): `t.xml:4: the extern library "x" is not supported`,
 		single(0.1, `<define-gates/>`):                   `t.xml:4: unknown element <define-gates> in <opsa-mef>; did you mean "define-gate"?`,
 		single(0.1, define("house-event", "e")):          `t.xml:4: house event "e" is defined twice; the first is the basic event on line 3`,
-		single(0.1, define("gate", "b", ref("e"))):       "2 top gates; pick one with --system: top, b",
+		single(0.1, define("gate", "b", ref("e"))):       "2 top gates; pick one with Changes.System: top, b",
 		single(0.1, define("event-tree", "leak")):        `t.xml:4: the event tree "leak" is not supported`,
 		single(0.1, define("alignment", "year")):         `t.xml:4: the alignment "year" is not supported`,
 		single(0.1, "<define-substitution/>"):            "t.xml:4: the substitution is not supported",

@@ -37,7 +37,7 @@ func (s *Study) refuseScenarios(tops []*definition) *Remark {
 	if len(tops) == 0 {
 		return s.remark(first.line, "%v is not supported, and the model has no top gate", first)
 	}
-	return s.remark(first.line, "%v is not supported; --system takes a gate that it does not change, and the top gates are %s", first, list(tops))
+	return s.remark(first.line, "%v is not supported; Changes.System takes a gate that it does not change, and the top gates are %s", first, list(tops))
 }
 
 // checkScenarios refuses an alignment or a substitution that names an event under

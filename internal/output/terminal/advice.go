@@ -18,6 +18,7 @@ var counterparts = map[string]string{
 	"Changes.Levels":   "--level",
 	"Changes.Measures": "--measure",
 	"Changes.Params":   "--set",
+	"Changes.System":   "--system",
 	"json.Marshal":     "--format csv",
 	"sim.Run":          `"mcsim run"`,
 	"sim.Trace":        "mcsim trace",

@@ -2,6 +2,22 @@
 //
 // The rows of a result depend on the model, the options and the seed, and not
 // on the number of workers or the processor's vector instructions.
+//
+// # Where the simulator is
+//
+// This package is only the door. A call to [Run] goes through these, under internal:
+//
+//   - structure finds the features, modules and stages of the plant.
+//   - des/plan picks an experiment, an engine and a method for each measure.
+//   - des/job spreads batches of runs over the workers, and decides when to stop.
+//   - des/engine has the plain experiments, and des/rare the weighted ones, for
+//     failures that plain runs would hardly ever see. des/trial is their interface.
+//   - des/plant has the rules of the plant, one to a file. Its Machine.Advance is
+//     the event loop, and the place to start reading. des/fastpath does its
+//     commonest events in one piece.
+//   - exact finds the value that stands beside an estimate.
+//
+// docs/architecture.md has the whole tree, and docs/methods.md the methods.
 package sim
 
 import (

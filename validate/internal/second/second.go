@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // Estimate answers one query.
@@ -65,6 +66,9 @@ func historyFor(q spec.Query) history {
 
 // Run returns an estimate for each query.
 func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([]Estimate, error) {
+	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation); err != nil {
+		return nil, fmt.Errorf("second simulator: it does not know the rule by which %w", err)
+	}
 	if o.Runs < 1 || o.Work < 0 {
 		return nil, fmt.Errorf("second simulator: cannot make %d runs with a budget of %d", o.Runs, o.Work)
 	}

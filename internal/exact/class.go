@@ -51,28 +51,6 @@ func (c *class) lookAt(t float64) (err error) {
 	return err
 }
 
-func (c *class) breaks(until float64) ([]float64, error) {
-	if c.Period == 0 {
-		return c.Breaks(until)
-	}
-	var own []float64
-	var err error
-	if c.Breaks != nil {
-		own, err = c.Breaks(c.Period)
-	}
-	if err != nil || float64(len(own)+1)*until/c.Period > mostBreaks {
-		return nil, work.ErrLimit
-	}
-	var all []float64
-	for k := range int(math.Round(until / c.Period)) {
-		all = append(all, float64(k)*c.Period)
-		for _, t := range own {
-			all = append(all, float64(k)*c.Period+t)
-		}
-	}
-	return all, nil
-}
-
 func (c *class) hasPlannedOutages() bool {
 	return slices.ContainsFunc(c.Components, func(c spec.Component) bool { return c.HasPlannedOutages() })
 }

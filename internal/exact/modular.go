@@ -43,6 +43,8 @@ type divided struct {
 	// The chances of the diagram's variables at the time last looked at.
 	points   []*curve.Point
 	down, up []float64
+	worse    [2][]float64 // the same, with their errors added
+	monotone bool         // the diagram is, in its variables
 	given    []bdd.Conditional
 	relative float64 // bounds the relative error of given
 }
@@ -118,6 +120,8 @@ func (d *divided) divide() error {
 	}
 	f := d.function()
 	d.down, d.up = make([]float64, len(f.Variables)), make([]float64, len(f.Variables))
+	d.worse = [2][]float64{slices.Clone(d.down), slices.Clone(d.up)}
+	d.monotone = !slices.ContainsFunc(f.Gates, func(g structure.Gate) bool { return g.Kind != structure.Vote })
 	var err error
 	d.diagram, err = bdd.Compile(d.budget, f, bdd.DefaultMaxNodes)
 	return err
@@ -221,13 +225,31 @@ func (d *divided) lookAt(t float64) (status, error) {
 	down, up := d.diagram.Probability(d.down, d.up)
 	doubt := min(down, up) * d.relative
 	if d.relative > 4*chainError {
-		// To the first order, an error counts only times its module's Birnbaum importance.
-		doubt = min(down, up) * rounding
+		doubt = min(down, up)*rounding + d.weighErrors(down, up)
+	}
+	return status{Answer{Value: down, Error: doubt}, Answer{Value: up, Error: doubt}}, nil
+}
+
+// weighErrors counts the error of each module times its importance, which is far
+// tighter in a large plant. A coherent system is at its worst when all the modules
+// are, and that takes one pass over the diagram where the importances take twenty.
+func (d *divided) weighErrors(down, up float64) (doubt float64) {
+	if !d.monotone {
 		for v, given := range d.conditionals() {
 			doubt += math.Abs(given.Birnbaum) * d.points[v].Error
 		}
+		return doubt
 	}
-	return status{Answer{Value: down, Error: doubt}, Answer{Value: up, Error: doubt}}, nil
+	for v, p := range d.points {
+		shift := min(p.Error, p.Up)
+		d.worse[0][v], d.worse[1][v] = p.Down+shift, p.Up-shift
+	}
+	_ = d.budget.Spend(min(d.diagram.Work(), d.budget.Left())) // the next look meets the limit
+	worseDown, worseUp := d.diagram.Probability(d.worse[0], d.worse[1])
+	if down < up {
+		return math.Abs(worseDown - down)
+	}
+	return math.Abs(up - worseUp)
 }
 
 // conditionals returns those of each variable, as last looked at.
@@ -298,33 +320,6 @@ func (d *divided) birnbaum(m *module) Answer {
 func (d *divided) conditional(chance float64) Answer {
 	return Answer{Value: chance, Error: math.Abs(chance) * d.relative}
 }
-
-// breaks lists the times at which a module's curve is not smooth.
-func (d *divided) breaks(until float64) ([]float64, error) {
-	var all []float64
-	for _, c := range d.classes {
-		if !c.inSystem || c.Breaks == nil && c.Period == 0 {
-			continue
-		}
-		own, err := c.breaks(until)
-		if err == nil {
-			err = d.budget.Spend(100 * float64(len(own)))
-		}
-		if err != nil {
-			return nil, err
-		}
-		if all = append(all, own...); len(all) > mostBreaks {
-			slices.Sort(all)
-			if all = slices.Compact(all); len(all) > mostBreaks {
-				return nil, work.ErrLimit
-			}
-		}
-	}
-	slices.Sort(all)
-	return slices.Compact(all), nil
-}
-
-const mostBreaks = 1 << 22
 
 func toSum(a Answer) quadrature.Sum   { return quadrature.Sum{Value: a.Value, Error: a.Error} }
 func fromSum(s quadrature.Sum) Answer { return Answer{Value: s.Value, Error: s.Error} }

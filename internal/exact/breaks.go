@@ -1,0 +1,92 @@
+package exact
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/structure"
+)
+
+const mostBreaks = 1 << 22
+
+// turn is a time at which a module's curve is not smooth. Another break within its reach will do as well.
+type turn struct{ at, reach float64 }
+
+// breaks lists the times between which the system's curve is integrated. A jump
+// must be one of them. Other turns need only lie near one, or a plant of a thousand
+// unlike units would have thousands of pieces.
+func (d *divided) breaks(until float64) ([]float64, error) {
+	var turns []turn
+	for _, c := range d.classes {
+		if !c.inSystem || c.Breaks == nil && c.Period == 0 {
+			continue
+		}
+		own, err := c.breaks(until)
+		if err == nil {
+			err = d.budget.Spend(100 * float64(len(own)))
+		}
+		if err != nil {
+			return nil, err
+		}
+		jumps := c.Sudden || c.Period > 0 || c.analysis.All().Any(structure.FixedLife|structure.Inspection|structure.Preventive|structure.Diagram)
+		for k, t := range own {
+			reach := t
+			if k > 0 {
+				reach = t - own[k-1]
+			}
+			if k+1 < len(own) {
+				reach = min(reach, own[k+1]-t)
+			}
+			if jumps {
+				reach = 0
+			}
+			turns = append(turns, turn{t, reach / 2})
+		}
+		if len(turns) > 2*mostBreaks {
+			if turns = thin(turns); len(turns) > mostBreaks {
+				return nil, work.ErrLimit
+			}
+		}
+	}
+	var times []float64
+	for _, t := range thin(turns) {
+		times = append(times, t.at)
+	}
+	return times, nil
+}
+
+func thin(turns []turn) []turn {
+	slices.SortFunc(turns, func(a, b turn) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.reach, b.reach)) })
+	kept := turns[:0]
+	for _, t := range turns {
+		if len(kept) == 0 || t.at-kept[len(kept)-1].at > t.reach {
+			kept = append(kept, t)
+		}
+	}
+	return kept
+}
+
+// breaks repeats those of a period.
+func (c *class) breaks(until float64) ([]float64, error) {
+	if c.Period == 0 {
+		return c.Breaks(until)
+	}
+	var own []float64
+	var err error
+	if c.Breaks != nil {
+		own, err = c.Breaks(c.Period)
+	}
+	if err != nil || float64(len(own)+1)*until/c.Period > mostBreaks {
+		return nil, work.ErrLimit
+	}
+	var all []float64
+	for k := range int(math.Round(until / c.Period)) {
+		all = append(all, float64(k)*c.Period)
+		for _, t := range own {
+			all = append(all, float64(k)*c.Period+t)
+		}
+	}
+	return all, nil
+}

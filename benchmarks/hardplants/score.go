@@ -23,7 +23,7 @@ type Outcome struct {
 }
 
 // Simulate estimates the rows on one worker, by the automatic method and without
-// exact values. The work is the plan's own forecast, so the outcome is the same on any machine.
+// exact values. The work is a budget counted in steps, as by default, so the outcome is the same on any machine.
 func (p *Plant) Simulate(ctx context.Context, work time.Duration, seed uint64) []Outcome {
 	rows, err := p.simulate(ctx, work, seed)
 	if err != nil {
@@ -51,11 +51,10 @@ func (p *Plant) simulate(ctx context.Context, work time.Duration, seed uint64) (
 	for _, r := range p.Rows {
 		queries = append(queries, r.Query)
 	}
-	j, err := job.New(ctx, m, queries, job.Options{Runs: job.DefaultRuns, Seed: seed<<32 + uint64(p.Number), Workers: 1, SkipExact: true})
+	j, err := job.New(ctx, m, queries, job.Options{Budget: job.Budget{Work: float64(work)}, Seed: seed<<32 + uint64(p.Number), Workers: 1, SkipExact: true})
 	if err != nil {
 		return nil, err
 	}
-	j.Runs = max(1, int64(float64(work)/j.Plan.Work))
 	r, err := j.Run(ctx, j.NewState())
 	if err != nil {
 		return nil, err

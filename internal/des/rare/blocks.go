@@ -61,9 +61,10 @@ func (g *importanceFunction) window(until float64) risk {
 func (g *importanceFunction) combine() risk {
 	f := g.f
 	g.spent += f.work
-	g.persisting = 0
 	system := g.system(none, none, none)
-	persisting := g.persisting
+	for i := 0; f.persists && i < len(f.blocks); i++ {
+		g.blockRisks[f.blocks[i]] = g.groups[f.blocks[i]].any().down
+	}
 	var shared [mostShared]risk
 	for i, n := range f.shared {
 		shared[i] = g.groups[n].any()
@@ -82,7 +83,6 @@ func (g *importanceFunction) combine() risk {
 	for _, stock := range f.stocks {
 		system = system.or(risk{down: g.runsOut(stock)}.and(g.system(none, none, stock)))
 	}
-	g.persisting = persisting
 	return system
 }
 
@@ -229,7 +229,6 @@ func (g *importanceFunction) climb(certain spec.Node) {
 			r = g.block(n)
 		}
 		g.groups[n] = single(r)
-		g.persisting += float64(r.down * g.gates[n].persistence)
 	}
 }
 

@@ -9,16 +9,12 @@ import (
 
 // This file lets a branch run under the true law, where forcing would gain nothing.
 
-// eventWork is about what an event costs in nanoseconds.
-const eventWork = 90
-
-// coastTo lets the rest of the plant run on a copy of a branch up to a time, and
-// then rings a clock of the focus, if any. If the focus changes first, the copy
+// coastTo lets the rest of the plant run up to a time, and
+// then rings a clock of the focus, if any. If the focus changes first, the branch
 // stops there. Its wear has then merely not ended yet, which is all that the next step assumes.
 func (s *search) coastTo(b branch, share, at float64, clock int) {
-	o := b
-	o.Machine, o.weight = s.machine(), b.weight*share
-	o.CopyFrom(b.Machine)
+	o := s.playable(b)
+	o.weight *= share
 	s.natural = true
 	s.marks = s.mark(&o, s.marks[:0])
 	for n := len(s.marks); ; {
@@ -26,7 +22,7 @@ func (s *search) coastTo(b branch, share, at float64, clock int) {
 			break
 		}
 		if !s.coast(&o, at, 1) {
-			s.spare = append(s.spare, o.Machine)
+			s.drop(o)
 			return
 		}
 		if s.marks = s.mark(&o, s.marks[:n]); !slices.Equal(s.marks[:n], s.marks[n:]) {
@@ -34,15 +30,12 @@ func (s *search) coastTo(b branch, share, at float64, clock int) {
 			return
 		}
 	}
-	s.pass(&o, o.Now(), at)
-	o.MoveTo(at)
-	if clock >= 0 {
-		s.makeOutcomes(o, 1, at, clock)
-	} else if s.arrive(&o, at); at < s.horizon {
-		s.keep(o, false)
+	if clock == noClock {
+		s.stopAt(o, at)
 		return
 	}
-	s.spare = append(s.spare, o.Machine)
+	s.pass(&o, o.Now(), at)
+	s.makeOutcomes(o, 1, at, clock)
 }
 
 // mark appends all that tells whether the focus has changed.
@@ -63,33 +56,51 @@ func (s *search) coast(b *branch, until float64, events int64) bool {
 	b.Advance(until, began+events)
 	s.events += b.Events - began
 	s.accrue(b, since, b.Now(), rate, cause)
-	return s.spend(eventWork*float64(b.Events-began)) && s.scoreEvent(b, failures, cost)
+	return s.spend(s.eventWork*float64(b.Events-began)) && s.scoreEvent(b, failures, cost)
 }
 
-// rideOut follows a long outage to its end or to the next stop. All that while
-// the focus must stay out of the base, and where the outage does not ensure that,
-// it takes one event only.
+// rideOut follows a long outage, or a storm of short ones, for some events or to
+// the next stop. It must not pass through the base unawares.
 func (s *search) rideOut(b branch) {
-	o := b
-	o.Machine = s.machine()
-	o.CopyFrom(b.Machine)
+	o := s.playable(b)
 	o.DrawWear(s.focus.clocks, s.exponential)
 	s.natural = true
-	events := int64(1 << 16)
-	if s.threshold > 0 || s.divided || s.focus.deficit(o.Machine, true) < s.focus.deficit(o.Machine, false) {
-		events = 1
-	}
-	end := s.nextStop(s.focus, &o)
-	if _, due := o.Next(); math.IsInf(due, 1) || instant.After(due, end) {
-		s.pass(&o, o.Now(), end)
-		o.MoveTo(end)
-		if s.arrive(&o, end); end < s.horizon {
-			s.keep(o, false)
+	end, settled := s.nextStop(s.focus, &o), s.span == observation
+	// While the system is down for the focus's own repairs, it is out of the base.
+	outside := !s.divided && s.focus.deficit(o.Machine, true) == s.focus.deficit(o.Machine, false)
+	for turn := range stormTurns {
+		if _, due := o.Next(); math.IsInf(due, 1) || instant.After(due, end) {
+			if turn == 0 {
+				s.stopAt(o, end)
+				return
+			}
+			break
+		}
+		events := int64(1)
+		if outside && o.Down() && s.threshold == 0 {
+			events = 1 << 16
+		}
+		if !s.coast(&o, end, events) {
+			s.drop(o)
 			return
 		}
-	} else if s.coast(&o, end, events) {
-		s.keep(o, true)
-		return
+		if s.spend(2 * float64(len(s.focus.units))); s.threshold > 0 || s.focus.deficit(o.Machine, settled) == 0 {
+			break
+		}
 	}
-	s.spare = append(s.spare, o.Machine)
+	s.keep(o, true)
+}
+
+// stormTurns is how many events, or outages, pass before the importance is judged again.
+const stormTurns = 32
+
+// stopAt takes a branch in which nothing is due to a stop.
+func (s *search) stopAt(o branch, at float64) {
+	s.pass(&o, o.Now(), at)
+	o.MoveTo(at)
+	if s.arrive(&o, at); at < s.horizon {
+		s.keep(o, false)
+	} else {
+		s.drop(o)
+	}
 }

@@ -55,6 +55,7 @@ type experiment struct {
 	slowest      float64       // of the mean times that units take to come back
 	startsUnsure bool          // some unit may be down at time 0
 	lasting      int           // of those, the units that would then stay down for good, and otherwise never fail
+	chancy       bool          // some events have chances in them
 	mends        bool          // the plant can come back to the base
 
 	tuning
@@ -115,6 +116,7 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 			x.lasting += c.Count
 		}
 	}
+	x.chancy = x.Structure.All().Any(structure.SwitchFailure | structure.BotchedRepair | structure.CommonCause | structure.Trigger)
 	x.startsUnsure = x.unsure() > 0
 	for i := range x.foci {
 		x.slowest = max(x.slowest, x.foci[i].slowest)

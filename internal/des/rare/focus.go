@@ -26,6 +26,7 @@ type focus struct {
 
 	crews, stocks, shocks, dependencies []int
 
+	persists          bool    // one of its blocks does
 	calm              float64 // the mean time for which it stays all up
 	quickest, slowest float64 // of the mean times that its units take to come back
 	work              float64 // of judging one window
@@ -37,6 +38,8 @@ type members struct{ component, first, count int }
 
 const (
 	// A plant of more than fewComponents, or with more than fewDown units down at a time, is divided.
+	// So is one in which other stages have more than fewEvents failures during an excursion of one.
+	fewEvents     = 5
 	fewComponents = 12
 	fewDown       = 1
 	mostShared    = 12
@@ -53,16 +56,12 @@ func (x *experiment) divide() {
 		stages = slices.DeleteFunc(stages, func(m structure.Module) bool { return !slices.Contains(m.Units, first) })
 	}
 	if !x.divides(stages) {
-		whole := structure.Module{Outputs: []spec.Node{x.System}}
+		whole := structure.Module{Units: x.allUnits(), Outputs: []spec.Node{x.System}}
 		if x.aim == criticalAtEnd && len(stages) > 0 {
 			whole.Outputs = stages[0].Outputs
 		}
-		for n := range spec.Node(x.Nodes()) {
-			if x.Block(n) == nil {
-				whole.Units = append(whole.Units, n)
-			} else {
-				whole.Blocks = append(whole.Blocks, n)
-			}
+		for n := len(x.Units); n < x.Nodes(); n++ {
+			whole.Blocks = append(whole.Blocks, spec.Node(n))
 		}
 		x.foci = []focus{x.newFocus(whole, nil)}
 		x.foci[0].chance = 1
@@ -76,29 +75,47 @@ func (x *experiment) divide() {
 	x.weighFoci()
 }
 
-// divides reports whether the plant is large, and every excursion of a stage
-// begins with wear. One that the calendar begins would be picked too seldom.
+// divides reports whether searches should go stage by stage. They cannot if the
+// calendar begins some excursions, which would be picked too seldom, or if a stage
+// is itself seldom all up.
 func (x *experiment) divides(stages []structure.Module) bool {
-	down := 0.0
-	for i, p := range x.parts {
-		c := &x.Components[i]
-		if c.HasPlannedOutages() {
-			return false
-		}
-		if p.outage > 0 && !math.IsInf(p.outage, 1) {
-			down += float64(c.Count) * p.outage / (p.outage + p.stay)
-		}
+	if len(stages) == 0 || x.aim == shortfall || slices.ContainsFunc(x.Sources, func(s plant.Source) bool { return s.Role == plant.Wear && !s.Hazardous() }) ||
+		slices.ContainsFunc(x.Components, func(c spec.Component) bool { return c.HasPlannedOutages() }) {
+		return false
 	}
-	for _, s := range x.Sources {
-		if s.Role == plant.Wear && !s.Hazardous() {
-			return false
-		}
-	}
-	largest := 0
+	all := x.activityOf(x.allUnits())
+	long := false
 	for _, stage := range stages {
-		largest = max(largest, len(stage.Units))
+		own := x.activityOf(stage.Units)
+		if own.down > -math.Log(seldomAllUp) || len(stage.Units) == len(x.Units) {
+			return false
+		}
+		long = long || own.longest*(all.rate-own.rate) > fewEvents
 	}
-	return (len(x.Components) > fewComponents || down > fewDown) && x.aim != shortfall && len(stages) > 0 && 2*largest <= len(x.Units)
+	return len(x.Components) > fewComponents || all.down > fewDown || long
+}
+
+// activity is how busy some units are.
+type activity struct {
+	rate    float64 // of their failures
+	down    float64 // the mean number that are down
+	longest float64 // of the mean times for which a failure keeps them from being all up, within a mission
+}
+
+func (x *experiment) activityOf(units []spec.Node) (a activity) {
+	for _, u := range units {
+		c, p := x.ComponentOf(u), &x.parts[x.Units[u].Component]
+		if a.rate += 1 / p.stay; math.IsInf(p.outage, 1) {
+			continue
+		}
+		if p.outage > 0 {
+			a.down += p.outage / (p.outage + p.stay)
+		}
+		if a.longest = max(a.longest, min(p.outage, x.horizon)); c.Stock != spec.None {
+			a.longest = max(a.longest, min(x.leads[c.Stock], x.horizon))
+		}
+	}
+	return a
 }
 
 // hogs returns the units whose jobs are far longer than is usual for their crew.
@@ -188,6 +205,7 @@ func (f *focus) measure(x *experiment) {
 	f.clocks, f.calm = append(wear, f.clocks...), 1/rate
 	climb := 20
 	for _, n := range f.blocks {
+		f.persists = f.persists || x.gates[n].persistence > 0
 		climb += 40 + 10*len(x.gates[n].members)
 	}
 	f.work += float64(60 + 70*len(f.components) + climb*(1+len(f.shared)+len(f.shocks)+len(f.stocks)))
@@ -244,4 +262,12 @@ func (f *focus) owns(m *plant.Machine) bool {
 // has reports whether a unit is in the focus.
 func (f *focus) has(u spec.Node) bool {
 	return slices.ContainsFunc(f.components, func(c members) bool { return int(u) >= c.first && int(u) < c.first+c.count })
+}
+
+func (x *experiment) allUnits() []spec.Node {
+	units := make([]spec.Node, len(x.Units))
+	for u := range units {
+		units[u] = spec.Node(u)
+	}
+	return units
 }

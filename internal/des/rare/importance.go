@@ -19,6 +19,9 @@ type importanceFunction struct {
 	m     *plant.Machine
 	spent float64 // work, which the caller takes
 
+	// certain says that the state last judged will more likely score than not.
+	certain bool
+
 	backs      []float64 // the ends of the windows
 	backAt     []float64 // for each unit that is not sound
 	waits      []float64 // for each crew, until it can take another job
@@ -31,8 +34,8 @@ type importanceFunction struct {
 	own      []group       // of each component by itself
 	groups   []group       // of each block, and of each component at its first unit
 	unsound  [][]spec.Node // of each component
-	// persisting is the time down to be expected from blocks that stay down long after their first repair.
-	persisting float64
+	// blockRisks has the chance that each block is down at the end of the window, if it persists.
+	blockRisks []float64
 	lost       []risk // lost[k]: more than k members of a block are down
 }
 
@@ -41,8 +44,9 @@ func newImportanceFunction(x *experiment) *importanceFunction {
 		experiment: x, undecided: len(x.Units), backAt: cacheline.Slice[float64](len(x.Units)),
 		waits: cacheline.Slice[float64](len(x.Crews)), deliveries: cacheline.Slice[[]float64](len(x.Stocks)),
 		failures: cacheline.Slice[float64](len(x.Components)), own: cacheline.Slice[group](len(x.Components)),
-		unsound: cacheline.Slice[[]spec.Node](len(x.Components)),
-		groups:  cacheline.Slice[group](x.Nodes()), lost: cacheline.Slice[risk](x.Nodes()),
+		blockRisks: cacheline.Slice[float64](x.Nodes()),
+		unsound:    cacheline.Slice[[]spec.Node](len(x.Components)),
+		groups:     cacheline.Slice[group](x.Nodes()), lost: cacheline.Slice[risk](x.Nodes()),
 	}
 }
 
@@ -52,6 +56,7 @@ const mostWindows = 5
 // of takes the most dangerous window. Report times up to scored are behind the state.
 func (g *importanceFunction) of(f *focus, m *plant.Machine, scored float64) float64 {
 	g.lookAt(f, m)
+	g.certain = false
 	now, last := m.Now(), g.backs[len(g.backs)-1]
 	if g.aim.atEnd() {
 		report := g.nextReport(now, scored)
@@ -59,6 +64,7 @@ func (g *importanceFunction) of(f *focus, m *plant.Machine, scored float64) floa
 		if report < g.horizon {
 			h += g.atReport(g.nextReport(report, report), last)
 		}
+		g.certain = h > 0.5
 		return h
 	}
 	end := g.horizon
@@ -70,14 +76,18 @@ func (g *importanceFunction) of(f *focus, m *plant.Machine, scored float64) floa
 	h, windows := 0.0, min(len(g.backs), mostWindows)
 	for i := range windows {
 		until := g.backs[i*(len(g.backs)-1)/max(windows-1, 1)]
-		if h = max(h, g.score(min(until, end))); until >= end {
+		if score, down := g.score(min(until, end)); score > h {
+			h, g.certain = score, down > 0.5
+		}
+		if until >= end {
 			break
 		}
 	}
 	// In a busy plant a further failure may well come before the last unit is
 	// back, and the excursion then outlasts all that is known of it.
 	if goesOn := (last - now) / f.calm; last < end && f.slowest > f.calm/10 && g.threshold == 0 {
-		h = max(h, min(goesOn, 1)*g.score(min(last+2*f.slowest, end)))
+		score, _ := g.score(min(last+2*f.slowest, end))
+		h = max(h, min(goesOn, 1)*score)
 	}
 	return h
 }
@@ -86,19 +96,33 @@ func (g *importanceFunction) atReport(t, last float64) float64 {
 	h := g.window(t).down
 	if last < t { // further failures would have to keep the excursion going
 		h *= kernel.Exp((last - t) / (2 * g.f.slowest))
+		if g.f.persists { // unless they bring on an outage that lasts until then
+			g.window(last)
+			for _, n := range g.f.blocks {
+				if p := g.gates[n].persistence; p > 0 {
+					h += float64(g.blockRisks[n] * kernel.Exp((last-t)/p))
+				}
+			}
+		}
 	}
 	return h
 }
 
-func (g *importanceFunction) score(until float64) float64 {
+// score returns what a window can be expected to score, and the chance that the system is down at its end.
+func (g *importanceFunction) score(until float64) (score, down float64) {
 	r := g.window(until)
 	if g.aim.counts() {
-		return min(r.down+r.transient, 1)
+		return min(r.down+r.transient, 1), r.down
 	}
 	if g.IsDiagram && !g.m.Down() {
-		return g.perDown * r.down * min(g.parts[0].outage, g.horizon-g.m.Now())
+		return g.perDown * r.down * min(g.parts[0].outage, g.horizon-g.m.Now()), r.down
 	}
-	return g.perDown * (r.down*(until-g.m.Now()) + g.persisting)
+	downtime := r.down * (until - g.m.Now())
+	for i := 0; g.f.persists && i < len(g.f.blocks); i++ {
+		n := g.f.blocks[i]
+		downtime += float64(g.blockRisks[n] * min(g.gates[n].persistence, g.horizon-g.m.Now()))
+	}
+	return g.perDown * downtime, r.down
 }
 
 // expected is about in proportion to what a focus of a new plant will score.

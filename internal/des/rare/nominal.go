@@ -197,8 +197,8 @@ func (r *runner) follow(until float64, scored bool) {
 	for r.lives() {
 		began, cost := m.Events, m.Cost()
 		more := m.Advance(until, began+events)
-		r.nominalWork += eventWork * float64(m.Events-began)
-		if !r.spend(eventWork*float64(m.Events-began)) || !more {
+		work := r.eventWork * float64(m.Events-began)
+		if r.nominalWork += work; !r.spend(work) || !more {
 			return
 		}
 		if scored && r.lives() {

@@ -111,8 +111,8 @@ func (x *experiment) persistence(n spec.Node) float64 {
 		}
 		weight *= births * work / float64(min(k+1, crew))
 	}
-	if extra := min(down*up, x.horizon) - 3*work; extra > 0 && !math.IsInf(extra, 1) {
-		return extra
+	if extra := down*up - 3*work; extra > 0 {
+		return min(extra, 1e100)
 	}
 	return 0
 }

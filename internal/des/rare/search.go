@@ -15,11 +15,14 @@ type branch struct {
 	*plant.Machine
 	weight float64
 	copies int
-	left   bool    // it has left the base
-	level  int     // the highest that it has reached, or -1
-	own    float64 // what it has scored, without its weight
-	scored float64 // the last report time that it has arrived at, or -1
-	outage int     // the steps that it has taken while the system was down
+	// borrowed says that its machine is still needed as it is, so that only a copy may be played.
+	borrowed bool
+	left     bool    // it has left the base
+	level    int     // the highest that it has reached, or -1
+	own      float64 // what it has scored, without its weight
+	scored   float64 // the last report time that it has arrived at, or -1
+	outage   int     // the steps that it has taken while the system was down, or about to be
+	certain  bool    // as the importance function found it
 	// relativeWeight is its weight times importance, over the centre of the weight window.
 	relativeWeight float64
 }
@@ -55,11 +58,12 @@ type search struct {
 	outcomes    []branch
 	spare       []*plant.Machine
 	mostPending int
-	copyWork    float64
-	odds        plant.Odds
-	race        race
-	importance  *importanceFunction
-	marks       []float64 // for coast
+	// What a copy of the machine and an event under the true law cost, in nanoseconds.
+	copyWork, eventWork float64
+	odds                plant.Odds
+	race                race
+	importance          *importanceFunction
+	marks               []float64 // for coast
 }
 
 const (
@@ -76,8 +80,14 @@ func newSearch(x *experiment) *search {
 		experiment: x, biasedSampler: newBiasedSampler(x.Layout), importance: newImportanceFunction(x),
 		scores: cacheline.Slice[float64](len(x.times)), blamed: cacheline.Slice[float64](len(x.shares)),
 		mostPending: pendingMemory / (x.Bytes() + 2000),
-		copyWork:    200 + float64(x.Bytes())/25,
+		copyWork:    copyWork(x.Bytes()), eventWork: 90 + min(float64(x.Bytes())/3000, 150),
 	}
+}
+
+// copyWork allows for a large machine not fitting the processor's cache.
+func copyWork(bytes int) float64 {
+	const cached = 32 << 10
+	return 200 + float64(min(bytes, cached))/25 + float64(max(bytes-cached, 0))/7
 }
 
 func (s *search) open(ctx context.Context, b trial.Batch) {
@@ -106,6 +116,22 @@ func (s *search) machine() *plant.Machine {
 	m := plant.NewMachine(s.Layout, s.biasedSampler)
 	m.Decide = s.decide
 	return m
+}
+
+// playable returns a branch with a machine of its own.
+func (s *search) playable(b branch) branch {
+	if from := b.Machine; b.borrowed {
+		b.Machine, b.borrowed = s.machine(), false
+		b.CopyFrom(from)
+	}
+	return b
+}
+
+// drop ends a branch.
+func (s *search) drop(b branch) {
+	if !b.borrowed {
+		s.spare = append(s.spare, b.Machine)
+	}
 }
 
 // decide makes the first few chances of an event fall each way in turn. Later
@@ -158,13 +184,12 @@ func (s *search) followAll(before float64) {
 		if top.copies--; top.copies == 0 {
 			s.stack = s.stack[:len(s.stack)-1]
 		}
-		if !s.givenUp {
-			s.step(b)
-			s.choose(b.weight)
+		if b.borrowed = b.copies > 1; s.givenUp {
+			s.drop(b)
+			continue
 		}
-		if b.copies == 1 {
-			s.spare = append(s.spare, b.Machine)
-		}
+		s.step(b)
+		s.choose(b.weight)
 	}
 	found := s.scores[len(s.scores)-1] - before
 	s.searches, s.found, s.squares = s.searches+1, s.found+found, s.squares+float64(found*found)
@@ -181,7 +206,7 @@ const (
 func (s *search) step(b branch) {
 	s.events++
 	now, end := b.Now(), s.nextStop(s.focus, &b)
-	if b.Down() {
+	if b.Down() || b.certain {
 		if b.outage++; b.outage > longOutage && b.left {
 			s.rideOut(b)
 			return
@@ -203,38 +228,41 @@ func (s *search) step(b branch) {
 	if coasts {
 		branchOff = s.coastTo
 	}
-	if struck > 0 {
-		at, from := min(now+wait, end), b
-		if from.weight *= struck; !coasts {
-			s.pass(&from, now, at)
-		}
-		for _, c := range s.race.winners {
-			branchOff(from, c.share, at, c.clock)
-		}
+	// Only its own wear takes a stage out of the base.
+	goesOn := calm > 0 && (coasts || !s.divided || last == noClock)
+	worn, stays := b, b
+	worn.weight, stays.weight = b.weight*struck, b.weight*calm
+	if !coasts && struck > 0 {
+		s.pass(&worn, now, min(now+wait, end))
 	}
-	if b.weight *= calm; calm == 0 {
-		return
-	}
-	if !coasts {
-		s.pass(&b, now, end)
-	}
-	if !coasts && last == noClock {
-		if s.arrive(&b, end); end >= s.horizon {
-			return
+	if !coasts && calm > 0 {
+		if s.pass(&stays, now, end); last == noClock {
+			s.arrive(&stays, end)
+			goesOn = end < s.horizon
 		}
 	}
-	if coasts || !s.divided || last == noClock { // only its own wear takes a stage out of the base
-		branchOff(b, 1, end, last)
+	winners := s.race.winners[:len(s.race.winners)*int(bit(struck > 0))]
+	for i, c := range winners {
+		worn.borrowed = b.borrowed || goesOn || i < len(winners)-1
+		branchOff(worn, c.share, min(now+wait, end), c.clock)
+	}
+	if goesOn {
+		branchOff(stays, 1, end, last)
+	} else if len(winners) == 0 {
+		s.drop(b)
 	}
 }
 
 // makeOutcomes rings a clock, if any, on copies of a branch: one for each way
 // in which its chances can fall.
 func (s *search) makeOutcomes(b branch, share, at float64, clock int) {
+	failures, cost, from := b.Failures(), b.Cost(), b
+	if s.chancy { // the event may have to be played again
+		from.borrowed = true
+		defer s.drop(b)
+	}
 	for more := true; more; more = s.odds.Next() {
-		o := b
-		o.Machine = s.machine()
-		o.CopyFrom(b.Machine)
+		o := s.playable(from)
 		s.odds.Begin()
 		s.beginEvent()
 		switch clock {
@@ -247,10 +275,10 @@ func (s *search) makeOutcomes(b branch, share, at float64, clock int) {
 			o.Ring(clock)
 		}
 		o.weight *= share * s.odds.Chance * s.tilt
-		if s.scoreEvent(&o, b.Failures(), b.Cost()) {
+		if s.scoreEvent(&o, failures, cost) {
 			s.keep(o, clock != noClock)
 		} else {
-			s.spare = append(s.spare, o.Machine)
+			s.drop(o)
 		}
 	}
 }
@@ -266,11 +294,14 @@ func (s *search) keep(o branch, afterEvent bool) {
 	}
 	in, importance := s.inBase(o.Machine, o.scored)
 	if in && afterEvent || o.weight == 0 {
-		s.spare = append(s.spare, o.Machine)
+		s.drop(o)
 		return
 	}
 	value, level := o.weight*importance, levelOf(importance)
 	s.flows.climb(o.level, level, value)
 	o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight/s.root
+	if o.certain = !in && s.importance.certain; o.certain { // its copies would all score much the same
+		o.relativeWeight = min(o.relativeWeight, 1)
+	}
 	s.outcomes = append(s.outcomes, o)
 }

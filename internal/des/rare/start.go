@@ -36,7 +36,7 @@ func (s *search) exploreStart(f *focus, weight float64) {
 	if s.scoreEvent(&o, 0, 0) {
 		s.keep(o, true)
 	} else {
-		s.spare = append(s.spare, o.Machine)
+		s.drop(o)
 	}
 	s.choose(weight)
 	s.followAll(before)

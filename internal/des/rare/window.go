@@ -80,7 +80,7 @@ func (s *search) choose(parent float64) {
 		if o.copies > 0 {
 			s.stack = append(s.stack, o)
 		} else {
-			s.spare = append(s.spare, o.Machine)
+			s.drop(o)
 		}
 	}
 	s.outcomes = s.outcomes[:0]

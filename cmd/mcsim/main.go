@@ -13,7 +13,8 @@ import (
 	"syscall"
 	"time"
 
-	_ "github.com/mcsim/mcsim/cmd/mcsim/internal/addressspace"
+	"github.com/mcsim/mcsim/cmd/mcsim/internal/addressspace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/result"
@@ -53,6 +54,7 @@ func main() {
 	// By default the runtime ends a crash that nothing can recover from, such
 	// as running out of memory, with 2, which here would blame the input.
 	debug.SetTraceback("crash")
+	work.LimitMemory(addressspace.Heap)
 	os.Exit(execute(untilInterrupted(), commands(), os.Args[1:], os.Stdout, os.Stderr))
 }
 

@@ -159,6 +159,9 @@ func (d *divided) buildChain(c *class, firstLife bool, rewards []reward, mostSta
 	if err := d.budget.Spend(50e3); err != nil {
 		return nil, err
 	}
+	if err := work.Room(0); err != nil {
+		return nil, err
+	}
 	l := d.limits.share(min(len(d.classes), 8))
 	chain, err := statespace.Build(d.ctx, c.Model, statespace.Request{
 		FirstLife: firstLife, Rewards: rewards, MaxStates: min(mostStates, l.states/min(len(d.classes), 4)), MaxWork: int64(l.build) + 1,

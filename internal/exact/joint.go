@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 )
@@ -134,6 +135,9 @@ func (j *joint) encode(f *structure.Function, first int) []structure.Input {
 func (d *divided) solveJoint(c *class, q question) error {
 	j, states := c.joint, c.joint.chain.States()
 	rewards := make([][]float64, len(j.patterns)+len(j.flows))
+	if err := work.Room(8 * states * len(rewards)); err != nil {
+		return err
+	}
 	for i := range rewards {
 		rewards[i] = make([]float64, states)
 	}

@@ -33,6 +33,12 @@ func (p *problem) solveTimed(b *work.Budget, queries []spec.Query, reply reply) 
 	for i, r := range rewards {
 		values[i] = p.values(r)
 	}
+	if err := work.Room(8 * p.chain.States() * len(rewards)); err != nil { // for their remainders
+		for _, i := range order {
+			reply(i, noAnswer(err))
+		}
+		return
+	}
 	remainders, rests := p.remaindersOf(timed, index)
 	transient := p.solver.Transient(b, values, times[len(times)-1], len(times), remainders...)
 	var err error

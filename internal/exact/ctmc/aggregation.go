@@ -29,7 +29,7 @@ type crossing struct {
 	rate            float64
 }
 
-// newAggregation returns nil if there is only one aggregate, or there are too many.
+// newAggregation returns nil if there is only one aggregate, or there are too many, or there is no room.
 func newAggregation(in *inflow) *aggregation {
 	n := in.states()
 	next, fastest := make([]int32, n), make([]float64, n)
@@ -59,15 +59,32 @@ func newAggregation(in *inflow) *aggregation {
 	if a.count == 1 || a.count > mostAggregates {
 		return nil
 	}
-	for j := range n {
-		for e := in.row[j]; e < in.row[j+1]; e++ {
-			if i, rate := in.transition(e); a.of[i] != a.of[j] {
-				a.crossings = append(a.crossings, crossing{i, a.of[i], a.of[j], rate})
-			}
-		}
+	if !a.findCrossings(in) {
+		return nil
 	}
 	slices.SortFunc(a.crossings, func(x, y crossing) int { return cmp.Or(int(x.from-y.from), int(x.to-y.to)) })
 	return a
+}
+
+// findCrossings reports whether there is room for them.
+func (a *aggregation) findCrossings(in *inflow) bool {
+	each := func(do func(crossing)) {
+		for j := range in.states() {
+			for e := in.row[j]; e < in.row[j+1]; e++ {
+				if i, rate := in.transition(e); a.of[i] != a.of[j] {
+					do(crossing{i, a.of[i], a.of[j], rate})
+				}
+			}
+		}
+	}
+	count := 0
+	each(func(crossing) { count++ })
+	if work.Room(24*count+stateBytes*in.states()) != nil {
+		return false
+	}
+	a.crossings = make([]crossing, 0, count)
+	each(func(c crossing) { a.crossings = append(a.crossings, c) })
+	return true
 }
 
 // rebalance rescales each aggregate of g.x so that the flows between aggregates balance,

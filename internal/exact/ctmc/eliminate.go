@@ -6,8 +6,11 @@ import (
 	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
-// mostFill bounds the transitions that elimination holds, at about 40 bytes each.
-const mostFill = 12_000_000
+// mostFill bounds the transitions that elimination holds, at about linkBytes each.
+const (
+	mostFill  = 12_000_000
+	linkBytes = 40
+)
 
 type link struct {
 	state int32
@@ -39,7 +42,11 @@ func eliminate(b *work.Budget, in *inflow, source []wide) ([]wide, error) {
 	if err := b.Spend(float64(60*len(in.from) + 200*n)); err != nil {
 		return nil, err
 	}
+	if err := work.Room(linkBytes*len(in.from) + stateBytes*n); err != nil {
+		return nil, err
+	}
 	r := newReduction(in, source)
+	weighed := r.fill
 	queue := make(candidates, n)
 	for k := range int32(n) {
 		queue[k] = candidate{r.paths(k), k}
@@ -62,6 +69,12 @@ func eliminate(b *work.Budget, in *inflow, source []wide) ([]wide, error) {
 		}
 		if r.fill > mostFill {
 			return nil, work.ErrLimit
+		}
+		if more := 1 << 18; r.fill > weighed+more {
+			if err := work.Room(2 * linkBytes * more); err != nil {
+				return nil, err
+			}
+			weighed = r.fill
 		}
 		order = append(order, k)
 		// A state whose paths have grown is put back when it comes up. One with

@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/mcsim/mcsim/internal/exact/work"
 )
 
 const (
@@ -141,7 +143,7 @@ func (s *series) extrapolate(r *regime, tolerance float64) *tail {
 	}
 	logKeep := math.Log1p(-r.drain / w.rate)
 	c := h.recurrence(r, math.Exp(logKeep*float64(h.stride)), tolerance)
-	if c == nil || len(s.terms)+c.strides*h.stride*width > mostTerms {
+	if c == nil || len(s.terms)+c.strides*h.stride*width > mostTerms || work.Room(36*(len(s.terms)+c.strides*h.stride*width)) != nil {
 		return nil
 	}
 	steady, steps := s.newTail(r, c.offset, 0).modes[0], c.strides*h.stride

@@ -56,6 +56,9 @@ func (s *Solver) limitingFrom(b *work.Budget, start []float64) (*Limiting, error
 	if err := b.Spend(float64(20*len(c.To) + 50*n)); err != nil {
 		return nil, err
 	}
+	if err := work.Room(stateBytes * n); err != nil {
+		return nil, err
+	}
 	l := &Limiting{solver: s, sojourn: make([]wide, n), limit: make([]wide, n)}
 	entries, place := widenAll(start), slices.Repeat([]int32{-1}, n)
 	var source []wide
@@ -98,12 +101,9 @@ func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32)
 		}
 		return source, nil
 	}
-	for i, state := range cl.members {
-		place[state] = int32(i)
-	}
-	in := newInflow(s.chain, cl.members, place)
-	for _, state := range cl.members {
-		place[state] = -1
+	in, err := s.inflowOf(cl, place)
+	if err != nil {
+		return nil, err
 	}
 	if cl.closed {
 		source = nil
@@ -123,6 +123,38 @@ func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32)
 		return x, nil
 	}
 	return iterate(b, in, source, mostSweeps)
+}
+
+// inflowOf gathers the transitions within a class, if there is room to iterate
+// on them. Place is scratch space, and is negative for every state.
+func (s *Solver) inflowOf(cl class, place []int32) (*inflow, error) {
+	if err := s.room(cl.members); err != nil {
+		return nil, err
+	}
+	for i, state := range cl.members {
+		place[state] = int32(i)
+	}
+	in := newInflow(s.chain, cl.members, place)
+	for _, state := range cl.members {
+		place[state] = -1
+	}
+	return in, nil
+}
+
+// stateBytes is about what any one method needs for each state.
+const stateBytes = 128
+
+// room looks whether the inflows of some states will fit in memory, with their
+// diagonals and the vectors of one method.
+func (s *Solver) room(states []int32) error {
+	transitions, bytes := 0, 12
+	for _, state := range states {
+		transitions += s.chain.Row[state+1] - s.chain.Row[state]
+	}
+	if transitions >= 16*packFrom && work.Room(bytes*transitions+stateBytes*len(states)) != nil && rateTable(s.chain, states) != nil {
+		bytes = 7
+	}
+	return work.Room(bytes*transitions + stateBytes*len(states))
 }
 
 func exitRate(c *statespace.Chain, state int) (sum float64) {

@@ -34,16 +34,29 @@ func newSquaring(w *walk) *squaring {
 }
 
 // squaringWork estimates the cost of some times up to the horizon, which is
-// infinite if the powers would not fit in memory.
-func squaringWork(w *walk, horizon float64, times int) float64 {
+// infinite if it is more than most, or if the powers would not fit in memory.
+func squaringWork(w *walk, horizon float64, times int, most float64) float64 {
 	n := w.in.states()
 	powers := max(1, 3+math.Log2(w.rate)+math.Log2(horizon))
 	width := n + len(w.rewards)
-	if powers*float64(n*width) > mostCells {
+	uniformising := 25 * (w.in.work(n) + w.earnWork(n))
+	cost := float64(n+times)*uniformising + powers*(productWork(n, width)+float64(times)/2*rowWork(n, width))
+	if cells := powers * float64(n*width); cost > most || cells > mostCells || !w.mayHold(8*(int(cells)+n*width)) {
 		return math.Inf(1)
 	}
-	uniformising := 25 * (w.in.work(n) + w.earnWork(n))
-	return float64(n+times)*uniformising + powers*(productWork(n, width)+float64(times)/2*rowWork(n, width))
+	return cost
+}
+
+// mayHold is work.Room, which is slow to say no, with a memory for the last no.
+func (w *walk) mayHold(bytes int) bool {
+	if w.refused > 0 && bytes >= w.refused {
+		return false
+	}
+	if work.Room(bytes) != nil {
+		w.refused = bytes
+		return false
+	}
+	return true
 }
 
 func rowWork(states, width int) float64 { return float64(states) * (5 + float64(width)/3) }
@@ -74,7 +87,7 @@ func (s *squaring) at(b *work.Budget, t float64) (Point, error) {
 	return Point{s.walk.earned(row[:n]), row[n:]}, nil
 }
 
-// uniformise moves a row on from time 0 to a time t below unit, by uniformisation.
+// uniformise moves a row on from time 0 to a time t of at most startJumps jumps.
 // It stops only when no state has anything more to gain, however unlikely.
 func (s *squaring) uniformise(b *work.Budget, row []float64, t float64) error {
 	w, n := s.walk, len(s.term)
@@ -108,6 +121,9 @@ func (s *squaring) grow(b *work.Budget) error {
 	n, width := len(s.term), len(s.term)+len(s.walk.rewards)
 	if (len(s.powers)+1)*n*width > mostCells {
 		return work.ErrLimit
+	}
+	if err := work.Room(2 * 8 * n * width); err != nil {
+		return err
 	}
 	r, cells := make(power, n), make([]float64, n*width)
 	for i := range r {

@@ -17,6 +17,38 @@ type detector struct {
 	retry   int // the step before which the regime is not sought again
 	regime  *regime
 	history history // of a large walk, once it has a regime
+	// drifts has the share of the live probability that one step moved, each time
+	// that the number of steps had doubled, just before the walk was looked at.
+	drifts []float64
+}
+
+func (s *series) measureDrift() {
+	var now, before, drift float64
+	exit := s.walk.in.exit[:s.active]
+	for i, rate := range exit {
+		if rate > 0 {
+			now, before = now+s.p[i], before+s.last[i]
+		}
+	}
+	for i, rate := range exit {
+		if rate > 0 {
+			drift += math.Abs(s.p[i]/now - s.last[i]/before)
+		}
+	}
+	s.detector.drifts = append(s.detector.drifts, drift)
+}
+
+// hopeless reports whether the budget will end before the walk has made so many
+// jumps or has settled. The sign is a drift that has hardly slowed while the
+// steps grew fourfold, and that is too slow to get anywhere in those that are left.
+func (s *series) hopeless(b *work.Budget, jumps float64) bool {
+	drifts := s.detector.drifts
+	if len(drifts) < 3 || len(drifts) < 6 && !s.hasty { // by the sixth, the regime has been sought twice
+		return false
+	}
+	left := min(b.Left()/s.walk.in.work(s.active), float64((mostTerms-len(s.terms))/max(1, len(s.means))))
+	now, before := drifts[len(drifts)-1], drifts[len(drifts)-3]
+	return jumps > float64(s.steps)+left && now > 1e-14 && now > 0.9*before && now*left < 1
 }
 
 // regime is a distribution that keeps its shape: the steady state, or the
@@ -109,7 +141,7 @@ func (s *series) settled(b *work.Budget, goal float64) *tail {
 	switch {
 	case ok && s.strayIsNegligible(r, tolerance):
 		return s.newTail(r, weight, fade)
-	case len(s.p) > strip && s.detector.history.note(s.p, s.steps):
+	case len(s.p) > strip && work.Room(8*len(s.p)) == nil && s.detector.history.note(s.p, s.steps):
 		return s.extrapolate(r, tolerance)
 	}
 	return nil

@@ -20,14 +20,18 @@ func newPoint(rewards int) Point {
 
 // Transient gives the means of rewards under the transient distribution, that of
 // the state at a finite time. It starts with uniformisation and goes over to
-// scaling and squaring where that is cheaper.
+// scaling and squaring, or to implicit steps, where that is cheaper.
 type Transient struct {
 	budget   *work.Budget
 	walk     *walk
 	series   *series
 	squaring *squaring
+	implicit *implicit
 	horizon  float64
 	times    int
+
+	triedImplicit bool
+	noRoom        error
 }
 
 // Transient prepares to follow rewards, none of them negative. The horizon is the
@@ -38,6 +42,9 @@ type Transient struct {
 // of a whole, and gets no more work than that reward needs: its error is small
 // beside the whole, but maybe not beside itself.
 func (s *Solver) Transient(b *work.Budget, rewards [][]float64, horizon float64, times int, remainders ...[]float64) *Transient {
+	if err := s.room(allStates(s.chain.States())); err != nil {
+		return &Transient{noRoom: err}
+	}
 	w := newWalk(s, slices.Concat(rewards, remainders))
 	for i := range remainders {
 		w.rewards[len(rewards)+i].peak = 0
@@ -47,6 +54,9 @@ func (s *Solver) Transient(b *work.Budget, rewards [][]float64, horizon float64,
 
 // At returns the rewards at time t.
 func (c *Transient) At(t float64) (Point, error) {
+	if c.noRoom != nil {
+		return Point{}, c.noRoom
+	}
 	if math.IsInf(c.walk.rate, 0) {
 		return Point{}, ErrRange
 	}
@@ -59,28 +69,61 @@ func (c *Transient) At(t float64) (Point, error) {
 }
 
 func (c *Transient) at(t, horizon float64) (Point, error) {
-	if c.squaring != nil {
+	switch {
+	case c.squaring != nil:
 		return c.squaring.at(c.budget, t)
-	}
-	squaringCost := squaringWork(c.walk, horizon, c.times)
-	if squaringCost > c.budget.Left() {
+	case c.implicit == nil:
+		return c.choose(t, horizon)
+	case c.walk.rate*t <= startJumps:
 		return c.series.at(c.budget, t)
 	}
-	step, jumps := c.walk.in.work(c.walk.in.states()), c.walk.rate*horizon
-	allowance := squaringCost
-	if step*jumps+float64(c.times)*100*math.Sqrt(jumps) > squaringCost {
-		// Stepping wins only if the chain settles early. That is worth a try,
-		// unless squaring takes next to no time.
-		allowance = squaringCost/4 - 1e6
+	p, err := c.implicit.at(t)
+	if err != nil {
+		c.implicit = nil
+		return c.choose(t, horizon)
 	}
-	if allowance > 0 {
-		allowance = min(allowance-step*float64(c.series.steps), c.budget.Left()-squaringCost)
-		if p, err := c.series.at(c.budget.Part(allowance), t); err == nil {
-			return p, nil
+	return p, nil
+}
+
+// choose answers by uniformisation, or else goes over to the cheaper of the other methods.
+func (c *Transient) choose(t, horizon float64) (Point, error) {
+	step, jumps, left := c.walk.in.work(c.walk.in.states()), c.walk.rate*horizon, c.budget.Left()
+	implicitCost := math.Inf(1)
+	if !c.triedImplicit && jumps > implicitSteps {
+		implicitCost = implicitSteps * step
+	}
+	// Squaring keeps more digits and cannot fail, so it may take a second, or four times as long.
+	squaringCost := squaringWork(c.walk, horizon, c.times, min(left, max(4*implicitCost, 1e9)))
+	if squaringCost <= left {
+		allowance := squaringCost
+		if step*jumps+float64(c.times)*100*math.Sqrt(jumps) > squaringCost {
+			// Stepping wins only if the chain settles early. That is worth a try,
+			// unless squaring takes next to no time.
+			allowance = squaringCost/4 - 1e6
 		}
+		if c.series.hasty = true; allowance > 0 {
+			allowance = min(allowance-step*float64(c.series.steps), left-squaringCost)
+			if p, err := c.series.at(c.budget.Part(allowance), t); err == nil {
+				return p, nil
+			}
+		}
+		c.series, c.squaring = nil, newSquaring(c.walk)
+		return c.at(t, horizon)
 	}
-	c.series, c.squaring = nil, newSquaring(c.walk)
-	return c.squaring.at(c.budget, t)
+	// A walk that is on its way to settling is given time to do so.
+	allowance := left
+	if c.series.hasty = implicitCost/2 < left; implicitCost < left {
+		allowance = min(2*implicitCost-step*float64(c.series.steps), max(left-implicitCost, left/2))
+	}
+	p, err := c.series.at(c.budget.Part(allowance), t)
+	if err == nil || math.IsInf(implicitCost, 1) {
+		return p, err
+	}
+	if left = c.budget.Left(); !c.series.hopeless(c.budget, jumps) {
+		left /= 2 // the walk may have to take over again
+	}
+	c.implicit, c.triedImplicit = newImplicit(c.walk, c.budget.Part(min(left, mostImplicitSteps*step))), true
+	return c.at(t, horizon)
 }
 
 // Crossing returns the time at which gap, which must rise with time and pass 0,

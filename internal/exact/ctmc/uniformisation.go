@@ -33,6 +33,7 @@ type series struct {
 	reach  []int32
 
 	detector detector
+	hasty    bool  // another method stands ready to take over
 	tail     *tail // once the walk has settled
 }
 
@@ -59,6 +60,11 @@ func (s *series) extend(b *work.Budget, goal float64) error {
 	if len(s.terms) > mostTerms {
 		return work.ErrLimit
 	}
+	if len(s.terms)+len(s.means) > cap(s.terms) {
+		if err := work.Room(2 * 10 * len(s.terms)); err != nil { // both lists grow by a quarter
+			return err
+		}
+	}
 	if s.tail != nil {
 		if err := b.Spend(float64(20 * len(s.means))); err != nil {
 			return err
@@ -79,6 +85,9 @@ func (s *series) extend(b *work.Budget, goal float64) error {
 	if s.record(); s.tail == nil && s.steps%detectEvery == 0 {
 		s.tail = s.settled(b, goal)
 	}
+	if next := s.steps + 1; s.tail == nil && next >= detectEvery && next&(next-1) == 0 {
+		s.measureDrift()
+	}
 	return nil
 }
 
@@ -94,6 +103,9 @@ func (s *series) record() {
 func (s *series) at(b *work.Budget, t float64) (Point, error) {
 	jumps, goal := s.walk.rate*t, s.walk.rate*max(t, s.horizon)
 	for s.tail == nil && float64(s.steps) < jumps {
+		if s.hopeless(b, jumps) {
+			return Point{}, work.ErrLimit
+		}
 		if err := s.extend(b, goal); err != nil {
 			return Point{}, err
 		}

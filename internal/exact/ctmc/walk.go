@@ -22,6 +22,7 @@ type walk struct {
 	rate      float64
 	stay      []float64 // the chance of staying in each state
 	rewards   []reward
+	refused   int // the fewest bytes for which squaring has found no room, or 0
 }
 
 func newWalk(s *Solver, rewards [][]float64) *walk {

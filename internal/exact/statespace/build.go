@@ -12,6 +12,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/exact/encoding"
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -23,10 +24,19 @@ const (
 	// meets it before the limit on states, which would take gigabytes to reach.
 	mostNames = 256 << 20
 
+	// mostBytes bounds a chain where nothing else limits the memory.
+	mostBytes  = 4 << 30
+	weighEvery = 8 << 20
+
 	// In each round up to mostScouts take a stretch of states each. Neither number
 	// depends on the cores, and so neither does the work that is counted.
 	mostScouts = 32
 	stretch    = 256
+
+	// mostScouting bounds the bytes of all scouts, apart from their leads. A machine
+	// takes about machineBytes for each clock.
+	mostScouting = 16 << 20
+	machineBytes = 200
 )
 
 // builder explores breadth first. Scouts play the moves side by side, and the
@@ -49,6 +59,8 @@ type builder struct {
 	ratePieces [][]float64
 
 	work, stepWork int64
+	nextCensus     int // the number of states at which it is due
+	nextWeighing   int // the size in bytes at which the room is next looked at
 }
 
 // Build returns the chain of a model. Its error wraps ErrNotMarkov or
@@ -68,6 +80,9 @@ func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
 		if err := b.round(ctx); err != nil {
 			return nil, err
 		}
+		if err := b.lookAhead(ctx); err != nil {
+			return nil, err
+		}
 	}
 	return b.finish(), nil
 }
@@ -80,7 +95,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 	b := &builder{
 		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),
 		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
-		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())),
+		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())), nextCensus: firstCensus, nextWeighing: weighEvery,
 	}
 	if wants(DownOf) {
 		b.detail = encoding.EveryUnitAndBlame
@@ -125,7 +140,8 @@ func (b *builder) round(ctx context.Context) error {
 	// Scouts go out only as far as the work that is left is likely to take them.
 	affordable := (b.MaxWork - b.work) / (stretch * b.stepWork * int64(b.layout.Clocks()+3))
 	scouts := int(min(int64(len(b.moves)-first)/stretch, mostScouts, affordable))
-	if scouts < 2 {
+	// Each scout has three machines, and the rewards of its stretch.
+	if scouts = min(scouts, mostScouting/(3*machineBytes*b.layout.Clocks()+8*stretch*len(b.Rewards)+1)); scouts < 2 {
 		return b.expandAlone(ctx, first+1)
 	}
 	for len(b.scouts) < scouts {
@@ -197,7 +213,30 @@ func (b *builder) accept(r *report) error {
 			b.values[i] = append(b.values[i], r.values[k*len(b.values)+i])
 		}
 	}
+	return b.weigh()
+}
+
+// weigh looks, each time that the chain has grown by some megabytes, whether there
+// is room to go on and to finish. Finishing copies the chain, and growing copies the rest.
+func (b *builder) weigh() error {
+	c := b.chain
+	chain := 12*c.Row[c.States()] + (20+8*len(b.values))*c.States()
+	rest := len(b.index.arena) + 24*len(b.moves) + 16*len(b.scouts[0].exits)
+	if chain+rest < b.nextWeighing {
+		return nil
+	}
+	b.nextWeighing = chain + rest + weighEvery
+	if 2*(b.index.used+weighEvery/64) > len(b.index.slots) { // the table may grow fourfold before the next look
+		rest += 32 * len(b.index.slots)
+	}
+	if chain > mostBytes || work.Room(max(chain, rest)+2*weighEvery) != nil {
+		return b.tooMuchMemory()
+	}
 	return nil
+}
+
+func (b *builder) tooMuchMemory() error {
+	return fmt.Errorf("%w: the limit on memory was reached after %d of them", ErrTooLarge, len(b.moves))
 }
 
 // number settles the leads of a report, and gives new states their numbers.
@@ -210,7 +249,7 @@ func (b *builder) number(r *report) error {
 				return fmt.Errorf("%w: more than the limit of %d", ErrTooLarge, b.MaxStates)
 			}
 			if len(b.index.arena) > mostNames {
-				return fmt.Errorf("%w: the limit on memory was reached after %d of them", ErrTooLarge, len(b.moves))
+				return b.tooMuchMemory()
 			}
 			to = int32(len(b.moves))
 			b.index.add(name, l.hash, to)
@@ -219,7 +258,7 @@ func (b *builder) number(r *report) error {
 		r.exits[l.exit].to = to
 	}
 	r.leads, r.text = r.leads[:0], r.text[:0]
-	return nil
+	return b.weigh()
 }
 
 func (b *builder) tooMuchWork() error {

@@ -10,9 +10,12 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
 
-// mostLeads bounds what a scout holds. One event with many chances in it can
-// have millions of outcomes.
-const mostLeads = 1 << 15
+// These bound what a scout holds. One event with many chances in it can have
+// millions of outcomes, and a plant of many units has long names.
+const (
+	mostLeads = 1 << 15
+	mostText  = 1 << 21
+)
 
 var errCrowded = errors.New("a scout has more leads than it may hold")
 
@@ -166,15 +169,17 @@ func (s *scout) spend(ctx context.Context) error {
 	switch s.work += s.b.stepWork; {
 	case s.b.work+s.work > s.b.MaxWork:
 		return s.b.tooMuchWork()
-	case len(s.leads) >= mostLeads && s.alone:
+	case s.crowded() && s.alone:
 		return s.b.number(&s.report)
-	case len(s.leads) >= mostLeads:
+	case s.crowded():
 		return errCrowded
 	case before>>22 != s.work>>22:
 		return ctx.Err()
 	}
 	return nil
 }
+
+func (s *scout) crowded() bool { return len(s.leads) >= mostLeads || len(s.text) >= mostText }
 
 // recognise settles the leads to states that have a number already. Looking
 // them up together lets their cache misses overlap.

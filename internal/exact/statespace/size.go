@@ -1,6 +1,8 @@
 package statespace
 
 import (
+	"slices"
+
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 )
@@ -16,7 +18,7 @@ const countable = structure.Classic &^ (structure.Dependent | structure.Trigger 
 
 // leastStates returns a number of states that the chain surely has, so that a
 // model which is far too large is refused at once. It counts the ways in which
-// repairable units can be down under series and parallel blocks, all of which
+// repairable units can be down under series, parallel and load-sharing blocks, all of which
 // can be reached, and takes everything else to stay up.
 func leastStates(m *spec.Model, firstLife bool) float64 {
 	a := structure.Analyze(m)
@@ -28,7 +30,7 @@ func leastStates(m *spec.Model, firstLife bool) float64 {
 		b, n := &m.Blocks[i], len(m.Units)+i
 		counts[n] = ways{up: 1}
 		spare := len(b.Members) - b.Need
-		if !a.Of(spec.Node(n)).Within(structure.Series|structure.Parallel) || len(b.Members)*spare > countLimit {
+		if !a.Of(spec.Node(n)).Within(structure.Series|structure.Parallel|structure.LoadShare) || len(b.Members)*spare > countLimit {
 			continue
 		}
 		// lost[k] counts the states with k members down; the last, those with more than can be spared.
@@ -40,7 +42,7 @@ func leastStates(m *spec.Model, firstLife bool) float64 {
 				addMember(lost, counts[member])
 			case !a.Of(member).Any(structure.Shared) && int(member) == m.ComponentOf(member).First:
 				life, _ := phasesOf(lives[m.Units[member].Component])
-				if repair, _ := phasesOf(m.ComponentOf(member).Repair); life.rate > 0 && repair.rate > 0 {
+				if repair, _ := phasesOf(m.ComponentOf(member).Repair); life.rate > 0 && repair.rate > 0 && !slices.Contains(m.ComponentOf(member).Overload, 0) {
 					addAlike(lost, m.ComponentOf(member).Count)
 				}
 			}

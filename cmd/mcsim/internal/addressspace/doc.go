@@ -3,3 +3,6 @@
 // nothing of the cap. Importing the package does the work, before the
 // libraries' own set-up brings on the first collection, and with it the threads.
 package addressspace
+
+// Heap is how many bytes of live data fit under the cap, or 0 if there is no cap.
+var Heap int64

@@ -32,4 +32,5 @@ func init() {
 		runtime.GOMAXPROCS(threads)
 	}
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), room/2))
+	Heap = room * 3 / 5
 }

@@ -34,12 +34,13 @@ api: $(APIDIFF)
 generate:
 	go generate ./...
 
-bin/baseline: benchmarks/baseline/baseline.c
+bin/works: benchmarks/baseline/works.h
+bin/baseline bin/works: bin/%: benchmarks/baseline/%.c
 	mkdir -p bin
 	$(CC) -O3 -march=native $< -lm -o $@
 
 # The ratios against the baselines. Let nothing else run meanwhile.
-bench: build bin/baseline
+bench: build bin/baseline bin/works
 	go run ./benchmarks/compare
 
 # Output for benchstat.

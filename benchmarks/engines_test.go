@@ -69,7 +69,7 @@ func batches(b *testing.B, m *model.Model) {
 }
 
 func BenchmarkModel(b *testing.B) {
-	for _, name := range []string{"markov", "plant", "station", "wearout"} {
+	for _, name := range []string{"markov", "plant", "station", "wearout", "works"} {
 		b.Run(name, func(b *testing.B) { batches(b, load(b, "models/"+name+".yaml", nil)) })
 	}
 }

@@ -23,6 +23,7 @@ import (
 var (
 	mcsim    = flag.String("mcsim", "bin/mcsim", "the program to measure")
 	baseline = flag.String("baseline", "bin/baseline", "the compiled baseline.c")
+	works    = flag.String("works", "bin/works", "the compiled works.c")
 	python   = flag.String("python", "/usr/bin/python3", "a Python that has SimPy")
 	folder   = flag.String("benchmarks", "benchmarks", "the folder with the models and baselines")
 	rounds   = flag.Int("rounds", 5, "how often to measure; the median is printed")
@@ -115,6 +116,7 @@ func main() {
 	flag.Parse()
 	if !*trees {
 		againstC()
+		variantsOfPlant()
 		againstSimPy()
 		fleet()
 		mainJob()
@@ -128,15 +130,31 @@ func againstC() {
 	for _, m := range []struct {
 		name         string
 		runs, target float64
-	}{{"markov", 1e7, 4}, {"plant", 6e4, 2.5}, {"wearout", 8e6, 5}, {"station", 6e4, 1}} {
+	}{{"works", 2e4, 1.5}, {"markov", 1e7, 6}, {"plant", 6e4, 4.5}, {"wearout", 8e6, 8}, {"station", 6e4, 2.5}} {
+		inC := []string{*baseline, m.name}
+		if m.name == "works" {
+			inC = []string{*works}
+		}
 		got := medians(func() []float64 {
-			c, ours := oneOff(m.runs, *baseline, m.name), simulate(4*m.runs, 1, modelFile(m.name))
+			c, ours := oneOff(m.runs, inC[0], inC[1:]...), simulate(4*m.runs, 1, modelFile(m.name))
 			if gap := c.estimate - ours.estimate; gap*gap > 25*(c.stderr*c.stderr+ours.stderr*ours.stderr) {
 				log.Fatalf("%s: the baseline gives %g and mcsim %g", m.name, c.estimate, ours.estimate)
 			}
 			return []float64{1e9 * c.cpu / c.runs, 1e9 * ours.cpu / ours.runs, c.effort() / ours.effort()}
 		})
 		fmt.Printf("%-8s %12.1f %12.1f %6.1fx %6.1fx  %s\n", m.name, got[0], got[1], got[2], m.target, verdict(got[2] >= m.target))
+	}
+}
+
+// variantsOfPlant shows what a pause, or asking for capacity, adds to the time of a run.
+func variantsOfPlant() {
+	const runs, target = 2e5, 1.5
+	fmt.Println()
+	for _, v := range []struct{ name, file string }{{"pause", "plant-pause"}, {"mean_capacity", "plant-capacity"}} {
+		ratio := medians(func() []float64 {
+			return []float64{simulate(runs, 1, modelFile(v.file)).cpu / simulate(runs, 1, modelFile("plant")).cpu}
+		})[0]
+		fmt.Printf("plant with %s: %.2f times the time of plant (target at most %.1f)  %s\n", v.name, ratio, target, verdict(ratio <= target))
 	}
 }
 

@@ -48,9 +48,10 @@ system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {p
 		if err != nil {
 			t.Fatal(err)
 		}
+		capacity := n%4 < 2
 		var both [2]*history
 		for i := range both {
-			l := &fastpath.Layout{Layout: plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, SkipIdle: i == 1})}
+			l := &fastpath.Layout{Layout: plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Separate: true, Costs: true, Capacity: capacity, SkipIdle: i == 1})}
 			if i == 1 {
 				l = fastpath.NewLayout(l.Layout, n%2 == 0)
 			}
@@ -64,7 +65,8 @@ system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {p
 			for more := true; more; {
 				more = slow.Advance(150, math.MaxInt64)
 				if fast.Advance(150, math.MaxInt64) != more || more && math.Abs(slow.Now()-fast.Now()) > 1e-9 || slow.Down() != fast.Down() ||
-					slow.Failures() != fast.Failures() || slow.Cost() != fast.Cost() || slow.Down() && slow.Blame() != fast.Blame() {
+					slow.Failures() != fast.Failures() || slow.Cost() != fast.Cost() || slow.Down() && slow.Blame() != fast.Blame() ||
+					capacity && slow.Capacity() != fast.Capacity() {
 					t.Fatalf("the histories part at %g and %g in\n%s", slow.Now(), fast.Now(), source)
 				}
 			}

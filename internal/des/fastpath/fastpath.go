@@ -36,7 +36,7 @@ type Layout struct {
 // time that Advance is given, and their units can then not be looked at.
 func NewLayout(rules *plant.Layout, ahead bool) *Layout {
 	l, a := &Layout{Layout: rules}, rules.Structure
-	if l.Options().Capacity || !a.All().Within(inPlant) {
+	if !a.All().Within(inPlant) {
 		return l
 	}
 	independent := inIndependent
@@ -72,7 +72,7 @@ func NewLayout(rules *plant.Layout, ahead bool) *Layout {
 // back with at most a wait for a crew.
 func (l *Layout) isSimple(n spec.Node) bool {
 	f := l.Structure.Of(n)
-	return f.Any(structure.Repair) && f.Within(inSimple) && len(l.Structure.Parents(n)) == 1 && n != l.System
+	return f.Any(structure.Repair) && f.Within(inSimple) && len(l.Structure.Parents(n)) == 1 && n != l.System && !l.Metered(n)
 }
 
 func (l *Layout) isSimpleStandby(n spec.Node) bool {

@@ -105,8 +105,8 @@ func (m *Machine) endBatch() {
 
 func (m *Machine) rebuildAgenda() {
 	agenda := m.agenda
-	for i := len(agenda)/2 - 1; i > 0; i-- {
-		agenda[i] = min(agenda[2*i], agenda[2*i+1])
+	for i := uint(len(agenda)) - 1; i > 1 && i < uint(len(agenda)); i -= 2 { // written so that few indexes are checked
+		agenda[i/2] = min(agenda[i-1], agenda[i])
 	}
 }
 

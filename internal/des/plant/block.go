@@ -22,6 +22,9 @@ type nodeWiring struct {
 	parents  []link
 	triggers []int32 // the dependencies that it sets off
 	mendable bool    // some unit under it is repaired
+	metered  bool    // its flow is kept
+	inSystem bool
+	need     int32 // members that must be up
 
 	free, luck int32   // standby: its first word in state.free; the source that decides its calls
 	shares     bool    // standby: another standby block has one of its members too
@@ -53,7 +56,7 @@ func (m *Machine) setDown(id int32, down bool) {
 			m.triggered = append(m.triggered, w.triggers...)
 		}
 	}
-	if len(m.flows) > 0 {
+	if w.metered {
 		m.deliver(id)
 	}
 	for _, up := range w.parents {

@@ -31,8 +31,8 @@ func (m *Machine) advanceCalendars() {
 		}
 	}
 	for u := range m.wiring {
-		if w := &m.wiring[u]; w.renewal != none && w.Preventive.Every > 0 {
-			move(w.renewal, w.Preventive.Every)
+		if w := &m.wiring[u]; w.every > 0 {
+			move(w.renewal, w.every)
 		}
 	}
 }

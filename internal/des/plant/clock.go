@@ -60,7 +60,12 @@ func (c *Clock) AgeAt(now float64) float64 { return c.Age + float64(c.Speed*(now
 
 // start sets a clock going on a fresh draw.
 func (m *Machine) start(id, source int32, speed float64, class uint32) {
-	m.startAt(id, source, m.draw(source), 0, speed, class)
+	p := &m.pools[source]
+	length, ok := p.Take()
+	if !ok {
+		length = m.refill(p)
+	}
+	m.startAt(id, source, length, 0, speed, class)
 }
 
 func (m *Machine) startAt(id, source int32, length, age, speed float64, class uint32) {
@@ -80,7 +85,11 @@ func (m *Machine) startAt(id, source int32, length, age, speed float64, class ui
 // the time, so that ties survive any number of steps.
 func (m *Machine) scheduleFixed(id int32) {
 	c, r := &m.clocks[id], &m.residuals[id]
-	switch left := (c.Length - c.Age - r.age) / c.Speed; {
+	left := c.Length - c.Age - r.age
+	if c.Speed != 1 { // a division is slow
+		left /= c.Speed
+	}
+	switch {
 	case c.Speed == 0 || left > math.MaxFloat64/4:
 		c.Due = never
 	case instant.After(c.Length, c.Age):
@@ -120,9 +129,7 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 		return
 	}
 	if c.Fixed {
-		r := &m.residuals[id]
-		c.Age, r.age = instant.Add(c.Age, r.age, float64(c.Speed*(m.now-c.Since+(m.residual-r.since))))
-		r.since = m.residual
+		m.ageFixed(id)
 	} else {
 		c.Age = c.AgeAt(m.now)
 	}
@@ -135,6 +142,15 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 		c.Due = c.dueFrom(m.now)
 		m.enter(id, m.key(c))
 	}
+}
+
+// ageFixed brings the age of a fixed clock up to now, without a rounding error.
+func (m *Machine) ageFixed(id int32) {
+	c, r := &m.clocks[id], &m.residuals[id]
+	if c.Speed != 0 {
+		c.Age, r.age = instant.Add(c.Age, r.age, float64(c.Speed*(m.now-c.Since+(m.residual-r.since))))
+	}
+	r.since = m.residual
 }
 
 // Clocks returns the number of clocks, running or not.

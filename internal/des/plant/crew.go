@@ -3,8 +3,6 @@ package plant
 import (
 	"cmp"
 	"slices"
-
-	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // counter is a crew or a stock: something that units queue for. Its places in
@@ -74,7 +72,7 @@ func (m *Machine) request(u int32) {
 }
 
 func (m *Machine) grant(u int32) {
-	if m.wiring[u].Stock != spec.None {
+	if m.wiring[u].stock != none {
 		m.askForPart(u)
 	} else {
 		m.askForCrew(u)
@@ -100,7 +98,7 @@ func (m *Machine) grantRequests() {
 }
 
 func (m *Machine) askForCrew(u int32) {
-	if w := &m.wiring[u]; w.Crew == spec.None || m.take(m.crews[w.Crew], w.crewLine, u) {
+	if w := &m.wiring[u]; w.crew == none || m.take(m.crews[w.crew], w.crewLine, u) {
 		m.startWork(u)
 		return
 	}
@@ -115,7 +113,7 @@ func (m *Machine) leaveCrewQueue(u int32) {
 	}
 }
 
-func (m *Machine) releaseCrew(crew int) {
+func (m *Machine) releaseCrew(crew int32) {
 	if m.ranked {
 		m.released = append(m.released, crew)
 	} else {
@@ -123,7 +121,7 @@ func (m *Machine) releaseCrew(crew int) {
 	}
 }
 
-func (m *Machine) passOn(crew int) {
+func (m *Machine) passOn(crew int32) {
 	if u := m.give(m.crews[crew]); u != none {
 		m.units[u].queued = false
 		m.startWork(u)

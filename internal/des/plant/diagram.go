@@ -67,7 +67,7 @@ func (m *Machine) move(u, to int32, repaired bool) {
 
 	if down := !w.Diagram.States[to].Up; down != m.nodes[u].Down {
 		m.setDown(u, down)
-	} else if len(m.flows) > 0 {
+	} else if m.graph[u].metered {
 		m.deliver(u)
 	}
 	m.startOtherMoves(u)
@@ -75,8 +75,8 @@ func (m *Machine) move(u, to int32, repaired bool) {
 	if repaired || !d.repairs[to] {
 		m.leaveCrewQueue(u)
 		if s.phase == repairing {
-			if s.phase = working; w.Crew != spec.None {
-				m.releaseCrew(w.Crew)
+			if s.phase = working; w.crew != none {
+				m.releaseCrew(w.crew)
 			}
 		}
 	}

@@ -120,7 +120,7 @@ func (d *Direct) Maintaining() bool { return d.away > 0 }
 func (d *Direct) Pay(amount float64) { (*Machine)(d).pay(amount) }
 
 // ReleaseCrew frees the crew that has worked on a unit.
-func (d *Direct) ReleaseCrew(u spec.Node) { (*Machine)(d).releaseCrew(d.wiring[u].Crew) }
+func (d *Direct) ReleaseCrew(u spec.Node) { (*Machine)(d).releaseCrew(d.wiring[u].crew) }
 
 // HandOver lets the rules take over once a unit has failed or come back, and
 // its block is down or up as a result.

@@ -47,11 +47,9 @@ type Layout struct {
 	Structure *structure.Analysis
 	Sources   []Source
 
+	tables
 	options     Options
 	owners      []owner // of the clocks, in the order that breaks ties
-	wiring      []unitWiring
-	graph       []nodeWiring
-	crews       []counter
 	lines       []int32 // where each queue of the crews and stocks is in counts
 	stocks      []stockWiring
 	inspections []inspectionWiring
@@ -63,8 +61,8 @@ type Layout struct {
 	maintained     []int32          // units with preventive work
 	unsure         []int32          // units that may be failed at the start
 	bornDown       []int32          // units whose diagram starts in a down state
-	hasSequels     bool             // one event may take several steps
-	ranked         bool             // some queue has several priorities
+	diagrams       []int32          // units that have one
+	ageing         []int32          // the clocks that a pause may stop, apart from those of diagrams
 	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
 
@@ -78,12 +76,26 @@ type Layout struct {
 	shared map[Source]int32
 }
 
+// tables are the parts of a Layout that nearly every event reads. A Machine has
+// its own copy of this struct, which saves following a pointer each time.
+type tables struct {
+	wiring     []unitWiring
+	graph      []nodeWiring
+	flowWiring []flowWiring // empty unless capacity is watched
+	crews      []counter
+	system     int32
+	mayDoom    bool // there are dependencies or restrictions
+	ranked     bool // some queue has several priorities
+}
+
 // NewLayout wires a model up.
 func NewLayout(model *spec.Model, options Options) *Layout {
 	l := &Layout{Model: model, Structure: structure.Analyze(model), options: options, shared: map[Source]int32{}}
 	l.negates = l.Structure.All().Any(structure.Negation)
+	l.system = int32(model.System)
 	l.wireBlocks()
 	l.wireUnits()
+	l.wireFlows()
 	l.wireLoads()
 	l.wireCrews()
 	l.wireChains()
@@ -216,7 +228,7 @@ func (m *Machine) startNode(id int32) {
 			m.setFree(up, true)
 		}
 	}
-	if len(m.flows) > 0 {
+	if w.metered {
 		m.deliver(id)
 	}
 }
@@ -231,7 +243,7 @@ func (m *Machine) startUnit(u int32) {
 		return
 	}
 	m.startLife(u, 0)
-	if w.renewal != none && w.Preventive.Every > 0 {
+	if w.every > 0 {
 		m.start(w.renewal, w.renew, 1, other)
 	}
 }

@@ -26,6 +26,7 @@ type Supply interface {
 type Machine struct {
 	_ cacheline.Pad
 	*Layout
+	tables
 	state
 	packing
 
@@ -59,9 +60,10 @@ type Machine struct {
 	triggered  []int32 // dependencies whose trigger has gone down
 	doomed     []doom  // in order; those before nextDoomed are dealt with
 	nextDoomed int
-	served     []int32 // units whose preventive work is about to start
+	served     []int32 // units whose preventive work is about to start, from nextServed on
+	nextServed int
 	requests   []int32 // units that have asked for a repair in this step
-	released   []int   // crews that it has freed
+	released   []int32 // crews that it has freed
 	overlay    overlay
 	_          cacheline.Pad
 }
@@ -107,7 +109,7 @@ type Pool struct {
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
 	m := &Machine{
-		Layout: l, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply, handlers: l.handlers,
+		Layout: l, tables: l.tables, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply, handlers: l.handlers,
 		pools: cacheline.Slice[Pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
 	}
 	for i := range m.pools {
@@ -158,18 +160,25 @@ func (m *Machine) MoveTo(t float64) { m.now = max(m.now, t) }
 // settle ends an event: the blocks follow their members, the system is
 // judged, and the failures and work that were set off follow, one step each.
 func (m *Machine) settle() {
-	for more := true; more; more = m.hasSequels && (m.failNextDoomed() || m.startNextPreventive()) {
+	for {
 		if len(m.unresolved) > 0 {
 			m.resolveBlocks()
 		}
-		if (m.down != m.nodes[m.System].Down || m.planned) && !m.starting {
+		if (m.down != m.nodes[m.system].Down || m.planned) && !m.starting {
 			m.judgeOutage()
 		}
-		if m.ranked {
+		if len(m.requests)+len(m.released) > 0 {
 			m.grantRequests()
 		}
 		m.step++
 		m.renewing = false
+		if m.mayDoom && m.failNextDoomed() {
+			continue
+		}
+		if len(m.served) == 0 {
+			break
+		}
+		m.startNextPreventive()
 	}
 	if len(m.restricted) > 0 {
 		m.applyRestrictions()

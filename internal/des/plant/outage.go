@@ -21,8 +21,12 @@ func (m *Machine) judgeOutage() {
 		return
 	}
 	m.news = true
-	if down != m.down && m.Pause {
-		m.setPaused(down)
+	switch {
+	case down == m.down || !m.Pause:
+	case down:
+		m.pause()
+	default:
+		m.resume()
 	}
 	m.down = down
 }

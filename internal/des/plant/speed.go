@@ -7,13 +7,18 @@ type load struct{ block, member int32 }
 
 // speedOf returns how fast a working unit uses up its life.
 func (m *Machine) speedOf(u int32) float64 {
-	w := &m.wiring[u]
-	switch {
+	switch w := &m.wiring[u]; {
 	case m.paused || m.units[u].blocked:
 		return 0
 	case m.nodes[u].Callers == 0:
-		return w.Dormancy
+		return w.dormancy
+	case len(w.loads) > 0:
+		return m.overloadOf(w)
 	}
+	return 1
+}
+
+func (m *Machine) overloadOf(w *unitWiring) float64 {
 	speed, counted := 1.0, int32(none)
 	for _, l := range w.loads {
 		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].Down && l.block != counted {
@@ -38,7 +43,7 @@ func (m *Machine) respeed(u int32) {
 	case m.units[u].phase == working:
 		speed := m.speedOf(u)
 		m.setSpeed(w.clock, speed)
-		if w.renewal != none && w.Preventive.AtAge > 0 {
+		if w.atAge > 0 {
 			m.setSpeed(w.renewal, speed)
 		}
 	}
@@ -64,8 +69,8 @@ func (m *Machine) serve(block, member, change int32) {
 }
 
 // hasSay is false for a block outside the system and a member inside it.
-func (l *Layout) hasSay(block, member int32) bool {
-	return l.Structure.InSystem(spec.Node(block)) || !l.Structure.InSystem(spec.Node(member))
+func (t *tables) hasSay(block, member int32) bool {
+	return t.graph[block].inSystem || !t.graph[member].inSystem
 }
 
 // addCaller counts the blocks that put a node in service, and passes it down
@@ -86,16 +91,4 @@ func (m *Machine) addCaller(id, change int32) {
 			m.addCaller(int32(member), change)
 		}
 	}
-}
-
-// setPaused stops or restarts all ageing.
-func (m *Machine) setPaused(paused bool) {
-	m.paused, m.batch = paused, true
-	for u := range m.units {
-		m.respeed(int32(u))
-	}
-	for i := range m.shocks {
-		m.setSpeed(m.shocks[i].clock, m.shockSpeed())
-	}
-	m.endBatch()
 }

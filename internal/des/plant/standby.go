@@ -15,7 +15,7 @@ func (m *Machine) standbyHears(up link, member int32, down bool) {
 		m.nodes[member].Holder = none
 		m.serve(up.block, member, -1)
 	}
-	if int(block.progress) < m.graph[up.block].block.Need {
+	if block.progress < m.graph[up.block].need {
 		m.mark(up.block)
 	}
 }
@@ -32,7 +32,7 @@ func (m *Machine) setFree(up link, free bool) {
 // call that could fail.
 func (m *Machine) callSpares(id int32) (short bool) {
 	w, block := &m.graph[id], &m.nodes[id]
-	for int(block.progress) < w.block.Need {
+	for block.progress < w.need {
 		spare := m.firstFree(w)
 		if spare == none {
 			return true
@@ -68,7 +68,7 @@ func (m *Machine) run(block, member int32) {
 			m.setFree(up, false)
 		}
 	}
-	if len(m.flows) > 0 {
+	if m.graph[block].metered && m.flowWiring[block].summed {
 		m.addFlow(block, m.flows[member].output)
 	}
 	m.serve(block, member, 1)

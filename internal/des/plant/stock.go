@@ -12,7 +12,7 @@ type stockWiring struct {
 
 func (m *Machine) askForPart(u int32) {
 	w := &m.wiring[u]
-	stock := &m.stocks[w.Stock]
+	stock := &m.stocks[w.stock]
 	id := m.counts[stock.idle+m.counts[stock.idle]]
 	m.counts[stock.idle]--
 	m.start(id, stock.lead, 1, mending)

@@ -39,11 +39,18 @@ type unitWiring struct {
 	inspection int32 // its place among the layout's, if it has one
 	crewLine   int32 // where its queues are in counts
 	stockLine  int32
-	loads      []load
-	diagram    *diagramWiring
-	moves      []int32 // the source of each transition
 
 	life, hazard, repair, botch, renew, takes, luck int32 // sources
+
+	// What the common events need of the component is copied here, to lie close together.
+	crew, stock                             int32
+	hidden, botches, keepsAge, renewsAtOnce bool
+	atAge, every                            float64 // of its preventive work, or 0
+	dormancy, repairCost, renewalCost       float64
+
+	diagram *diagramWiring
+	loads   []load
+	moves   []int32 // the source of each transition
 }
 
 // ringUnit ends a life, a repair or preventive work.
@@ -76,7 +83,7 @@ func (m *Machine) fail(u int32) {
 		return
 	}
 	m.tell(Fails, u)
-	if w.RepairKeepsAge > 0 {
+	if w.keepsAge {
 		s.kept = w.RepairKeepsAge * m.clocks[w.clock].AgeAt(m.now)
 	}
 	if w.renewal != none {
@@ -84,7 +91,7 @@ func (m *Machine) fail(u int32) {
 	}
 	s.phase = failed
 	m.setDown(u, true)
-	if w.Inspection == nil {
+	if !w.hidden {
 		m.discover(u)
 	} else {
 		m.awaitInspection(u)
@@ -117,13 +124,13 @@ func (m *Machine) startRepair(u int32) {
 	w := &m.wiring[u]
 	m.tell(RepairStarts, u)
 	m.units[u].phase = repairing
-	m.pay(w.Costs.Repair)
+	m.pay(w.repairCost)
 	m.start(w.clock, w.repair, 1, mending)
 }
 
 func (m *Machine) endRepair(u int32) {
 	w := &m.wiring[u]
-	if w.RepairSuccess < 1 && !m.chance(w.botch, w.RepairSuccess) {
+	if w.botches && !m.chance(w.botch, w.RepairSuccess) {
 		m.tell(RepairBotched, u)
 		m.startRepair(u)
 		return
@@ -136,8 +143,8 @@ func (m *Machine) endRepair(u int32) {
 func (m *Machine) restore(u int32, age float64) {
 	m.setDown(u, false)
 	m.startLife(u, age)
-	if w := &m.wiring[u]; w.Crew != spec.None {
-		m.releaseCrew(w.Crew)
+	if w := &m.wiring[u]; w.crew != none {
+		m.releaseCrew(w.crew)
 	}
 }
 
@@ -156,7 +163,7 @@ func (m *Machine) startLife(u int32, age float64) {
 		}
 		m.startAt(w.clock, w.life, length, age, speed, other)
 	}
-	if w.renewal != none && w.Preventive.AtAge > 0 {
-		m.startAt(w.renewal, w.renew, w.Preventive.AtAge, age, speed, other)
+	if w.atAge > 0 {
+		m.startAt(w.renewal, w.renew, w.atAge, age, speed, other)
 	}
 }

@@ -13,10 +13,13 @@ func (l *Layout) wireBlocks() {
 	for u := range l.Units {
 		l.graph[u].mendable = l.ComponentOf(spec.Node(u)).Repaired() || l.ComponentOf(spec.Node(u)).Preventive != nil
 	}
+	for id := range l.graph {
+		l.graph[id].inSystem = l.Structure.InSystem(spec.Node(id))
+	}
 	standbys := make([]int, l.Nodes())
 	for id := len(l.Units); id < l.Nodes(); id++ {
 		w, b := &l.graph[id], l.Block(spec.Node(id))
-		w.block = b
+		w.block, w.need = b, int32(b.Need)
 		negated := l.Structure.Below(spec.Node(id)).Any(structure.Negation)
 		for place, member := range b.Members {
 			l.graph[member].parents = append(l.graph[member].parents, link{int32(id), int32(place), b.Kind, negated})
@@ -52,6 +55,8 @@ func (l *Layout) wireUnits() {
 		for u := c.First; u < c.First+c.Count; u++ {
 			w := &l.wiring[u]
 			*w = unitWiring{Component: c, component: int32(i), diagram: diagram, renewal: none, repair: none, inspection: int32(len(l.inspections))}
+			w.crew, w.stock, w.hidden = int32(c.Crew), int32(c.Stock), c.Inspection != nil
+			w.dormancy, w.repairCost, w.botches, w.keepsAge = c.Dormancy, c.Costs.Repair, c.RepairSuccess < 1, c.RepairKeepsAge > 0
 			if diagram != nil {
 				l.wireDiagram(u)
 			} else {
@@ -74,6 +79,7 @@ func (l *Layout) wireUnits() {
 func (l *Layout) wireLife(u int, life rng.Dist) {
 	w := &l.wiring[u]
 	w.clock, w.life = l.clock(ringUnit, u), l.source(life, Wear)
+	l.ageing = append(l.ageing, w.clock)
 	if w.Repaired() {
 		w.repair, w.botch = l.source(w.Repair, Upkeep), l.luck()
 		w.hazard = l.source(rng.Dist{Family: rng.Exponential, Rate: 1}, Wear)
@@ -82,6 +88,10 @@ func (l *Layout) wireLife(u int, life rng.Dist) {
 		w.renewal = l.clock(ringPreventive, u)
 		w.renew = l.source(rng.Dist{Family: rng.Fixed, Location: p.AtAge + p.Every}, Upkeep)
 		w.takes = l.source(p.Takes, Upkeep)
+		w.atAge, w.every, w.renewalCost, w.renewsAtOnce = p.AtAge, p.Every, w.Costs.Preventive, p.Takes == rng.Dist{Family: rng.Fixed}
+		if p.AtAge > 0 {
+			l.ageing = append(l.ageing, w.renewal)
+		}
 		l.maintained = append(l.maintained, int32(u))
 	}
 }
@@ -89,6 +99,7 @@ func (l *Layout) wireLife(u int, life rng.Dist) {
 func (l *Layout) wireDiagram(u int) {
 	w := &l.wiring[u]
 	w.clock = int32(len(l.owners))
+	l.diagrams = append(l.diagrams, int32(u))
 	for range w.diagram.width {
 		l.clock(ringTransition, u)
 	}
@@ -193,6 +204,7 @@ func (l *Layout) wireStocks() {
 func (l *Layout) wireShocks() {
 	for i, cause := range l.CommonCauses {
 		l.shocks = append(l.shocks, shockWiring{l.clock(ringShock, i), l.source(cause.After, Wear), l.luck()})
+		l.ageing = append(l.ageing, l.shocks[i].clock)
 	}
 }
 
@@ -216,5 +228,5 @@ func (l *Layout) wireChains() {
 			l.restricted = append(l.restricted, int32(u))
 		}
 	}
-	l.hasSequels = len(l.Dependencies) > 0 || len(l.restricted) > 0 || len(l.maintained) > 0
+	l.mayDoom = len(l.Dependencies) > 0 || len(l.restricted) > 0
 }

@@ -167,10 +167,7 @@ func (s *session) simulate(ctx context.Context, j *job.Job, work float64) ([]pla
 	if err := j.Work(ctx, state, job.Span{End: j.Runs}); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.Plan.Model.File, err)
 	}
-	s.report.Timing.Events += state.Tally.Events()
-	if state.Tail != nil {
-		s.report.Timing.Events += state.Tail.Events()
-	}
+	s.report.Timing.Events += j.Events(state)
 	answers := j.Answers(state)
 	for i := range answers {
 		if a := &answers[i]; !a.Inconclusive {

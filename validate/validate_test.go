@@ -186,3 +186,21 @@ func TestSmallCountsKeepTheirLevel(t *testing.T) {
 		}
 	}
 }
+
+// One run in 1e7 is down for the whole time, which adds ten times what the short outages do.
+// No plain run sees it, so their narrow intervals are no evidence against the right value.
+func TestPlainRunsThatMissARareLossDoNotDisagree(t *testing.T) {
+	m := parse(`
+times: [1]
+measures: [mean_unavailability]
+components:
+  flicker: {life: {rate: 1}, repair: {rate: 1e8}}
+  dud: {life: {rate: 2e-7}}
+system: {series: [flicker, dud]}
+claims: [{measure: mean_unavailability, time: 1, value: 1.1e-7}]`)
+	for _, skipExact := range []bool{false, true} {
+		if r := check(t, 20_000, skipExact, m); !r.Passed {
+			t.Errorf("%s", must(json.Marshal(r.Models)))
+		}
+	}
+}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/job"
-	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
@@ -14,8 +13,6 @@ import (
 var (
 	wrtFlag   = flag{name: "wrt", value: "LIST", usage: "differentiate by these params, as in a,b (default: all)", repeats: true}
 	exactFlag = flag{name: "exact", usage: "use the exact solver alone, and simulate nothing"}
-
-	plainMethodFlag = flag{name: methodFlag.name, value: methodFlag.value, usage: "auto or plain, which are the same here", choices: []string{plan.Auto, plan.Plain}}
 )
 
 // runsFlagFor is --runs with the meaning that it has for one command.
@@ -30,7 +27,7 @@ func sensitivityCommand() *command {
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
 			wrtFlag, exactFlag, runsFlagFor("make this many runs of each variant (default: what a few seconds allow)"),
-			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, plainMethodFlag, reportFlag,
+			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{
 			"sensitivity --scenario feeding --measure mttf_no_repair --wrt pf,sr,sf,pc,sc --exact",

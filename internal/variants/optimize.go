@@ -94,7 +94,10 @@ func Optimize(ctx context.Context, m *model.Model, goal Goal, ranges []Range, o 
 	}
 	how := "by the exact solver"
 	if s.simulate {
-		how = "on common random numbers, so the best values are themselves estimates; another Options.Seed shows how far they move"
+		if how = "on common random numbers"; s.weighted {
+			how = "with weighted runs"
+		}
+		how += ", so the best values are themselves estimates; another Options.Seed shows how far they move"
 	}
 	r.Notes = slices.Concat(notes, []string{fmt.Sprintf("the search tried %d points %s", s.tried, how)}, r.Notes)
 	r.Timing = result.Timing{Seconds: time.Since(began).Seconds(), Events: r.Timing.Events + s.events}
@@ -190,7 +193,7 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 	var runs int64 // the same for the scans of all spaces, so that they share their luck
 	for _, s.space = range spaces {
 		var scan []reading
-		if scan, runs, err = s.read(unitCube(len(s.ranges)).grid(), runs, s.work); err != nil {
+		if scan, runs, err = s.scan(runs); err != nil {
 			return nil, nil, err
 		}
 		if goal.Aim == Hit {
@@ -201,8 +204,13 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 			return nil, nil, err
 		}
 		if winners == nil || sign*f.value < sign*lowest(winners, sign).value {
-			if params, notes = s.params(f.u, f.blur), nil; s.flat {
+			params, notes = s.params(f.u, f.blur), nil
+			switch s.relief {
+			case flat:
 				notes = []string{goal.Measure + " hardly changes over the range, so other values may do as well"}
+			case hazy:
+				notes = []string{fmt.Sprintf("the runs cannot tell how %s changes over the range, so these values may be far from the best; give Options.Runs above %d", goal.Measure, runs)}
+			case sloped:
 			}
 		}
 		winners = append(winners, f.reading)
@@ -224,11 +232,7 @@ func (s *search) hit(scan []reading, runs int64, goal Goal) (params map[string]f
 	case len(s.ranges) > 1 || crossings(scan, goal.Target) > 1:
 		notes = []string{"other values reach the target too"}
 	}
-	size := math.Abs(goal.Target)
-	if size > 0.5 && size < 1 {
-		size = 1 - size // of an availability, the digits after the nines count
-	}
-	if f.stderr > size/4 && size > 0 {
+	if size := sizeOf(goal.Target); f.stderr > size/4 && size > 0 {
 		notes = append(notes, "the runs of the search are too few to tell the target from values far off it; give more Options.Runs")
 	}
 	return s.params(f.u, f.blur), notes, err
@@ -250,6 +254,6 @@ func confirm(ctx context.Context, p Point, o Options) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.Runs = cmp.Or(j.Runs, affordable(winnerWork, j))
+	j.Budget = job.Budget{Runs: affordable(winnerWork, j), Work: job.DefaultWork / 2}
 	return j.Run(ctx, j.NewState())
 }

@@ -34,12 +34,12 @@ const (
 	overdraft = 15e9
 )
 
-// Simulate differentiates some queries by paired runs of variants of the model.
+// Simulate differentiates some queries by paired runs of variants of the model, or by weighted ones where it needs those.
 // Without o.Runs, it spends about work nanoseconds. It also returns the number of events.
 func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Options, work float64) ([]Estimate, int64, error) {
 	l, ok := p.layOut(firstStep * p.size())
 	if !ok {
-		return nil, 0, spec.Refuse("param %q cannot change by itself, so it has no derivative", p.name)
+		return nil, 0, p.stuck()
 	}
 	estimates := make([]Estimate, len(queries))
 	var affected []int
@@ -51,8 +51,24 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 	for i := range estimates {
 		estimates[i].Measure, estimates[i].Notes = math.NaN(), []string{"the param has no part in this measure"}
 	}
-	groups := ByExperiment(open(p.model), Pick(queries, affected))
+	rare, err := p.needWeights(ctx, Pick(queries, affected), o.Settings)
+	if err != nil {
+		return nil, 0, err
+	}
 	var events int64
+	if rare = Pick(affected, rare); len(rare) > 0 {
+		share := float64(len(rare)) / float64(len(affected))
+		var found []Estimate
+		if found, events, err = p.weigh(ctx, Pick(queries, rare), o, share*work); err != nil {
+			return nil, 0, err
+		}
+		weighted := make([]bool, len(queries))
+		for k, i := range rare {
+			estimates[i], weighted[i] = found[k], true
+		}
+		affected, work = slices.DeleteFunc(affected, func(i int) bool { return weighted[i] }), (1-share)*work
+	}
+	groups := ByExperiment(open(p.model), Pick(queries, affected))
 	for _, group := range groups {
 		group = Pick(affected, group)
 		x := &pairing{Options: o, layout: l, queries: Pick(queries, group)}

@@ -36,6 +36,10 @@ func NewParam(m *model.Model, name string) (*Param, error) {
 	return nil, spec.Refuse("param %s cannot change by itself, so it has no derivative: %v", text.Quote(name), above)
 }
 
+func (p *Param) stuck() error {
+	return spec.Refuse("param %s cannot change by itself, so it has no derivative", text.Quote(p.name))
+}
+
 // isWhole reports whether a param can move from a value by 1, though not by a little.
 func isWhole(m *model.Model, name string, value float64) bool {
 	takes := func(step float64) bool {

@@ -3,12 +3,12 @@ package variants
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/model"
 )
@@ -24,6 +24,10 @@ const (
 	// holds them all has a curvature that stands well clear of the noise.
 	rivals    = 15
 	mostZooms = 12
+	// weightedZooms is the most where each point must plan weighted runs, and shares no luck with the next.
+	weightedZooms = 3
+	// mostEffort is how many times the usual work a grid may take before the search gives up.
+	mostEffort = 16
 	// exactBlur is how well the place of an exact optimum is known, in the unit cube.
 	exactBlur = 1e-6
 )
@@ -32,6 +36,7 @@ const (
 type reading struct {
 	u             []float64
 	value, stderr float64
+	blind         bool // every run gave the same value
 }
 
 // search looks through a space, with the solver or on common random numbers.
@@ -41,10 +46,57 @@ type search struct {
 	ctx      context.Context
 	model    *model.Model
 	simulate bool
+	weighted bool    // some point had weighted runs
 	work     float64 // for a grid
 	tried    int64
 	events   int64
-	flat     bool // the last optimum did not stand out from the noise
+	relief   relief // of the last scan
+}
+
+// relief is how a measure varies over a scan.
+type relief uint8
+
+const (
+	sloped relief = iota
+	flat          // it is known to vary little
+	hazy          // the noise hides whatever it does
+)
+
+// flatShare is the most that a flat measure may vary, as a share of its size.
+const flatShare = 0.02
+
+func reliefOf(scan []reading) relief {
+	low, high := lowest(scan, 1), lowest(scan, -1)
+	span, noise := high.value-low.value, 3*math.Hypot(low.stderr, high.stderr)
+	switch {
+	case len(scan) == 1 || !(span <= noise+1e-14*math.Abs(low.value)) || math.IsInf(span, 0):
+		return sloped
+	case span == 0 && !low.blind: // paired runs that differ among themselves came out the same at every point
+		return flat
+	case slices.ContainsFunc(scan, func(r reading) bool { return 3*r.stderr > flatShare*sizeOf(r.value) }):
+		return hazy
+	}
+	return flat
+}
+
+// sizeOf is the part of a value that counts: of an availability, the digits after the nines.
+func sizeOf(value float64) float64 {
+	if size := math.Abs(value); size <= 0.5 || size > 1 {
+		return size
+	}
+	return 1 - math.Abs(value)
+}
+
+// scan reads the whole cube with so many runs, or with 0 as many as the work allows. While the
+// noise hides the measure's course, it raises the work of the search, up to mostEffort times the usual.
+func (s *search) scan(runs int64) ([]reading, int64, error) {
+	for {
+		readings, made, err := s.read(unitCube(len(s.ranges)).grid(), runs, s.work)
+		if err != nil || runs > 0 || s.Runs > 0 || s.work >= mostEffort*gridWork || made == job.DefaultRuns || reliefOf(readings) != hazy {
+			return readings, made, err
+		}
+		s.work *= 4
+	}
 }
 
 // unsolvable says that the solver has no value at some point.
@@ -84,18 +136,29 @@ func (s *search) read(at [][]float64, runs int64, work float64) ([]reading, int6
 			readings[i].value = values[0]
 			continue
 		}
-		state := jobs[i].NewState()
-		if err := jobs[i].Work(s.ctx, state, job.Span{End: runs}); err != nil {
+		a, err := s.answer(jobs[i], runs, work/float64(len(points)))
+		if err != nil {
 			return nil, 0, fmt.Errorf("with %s: %w", describe(p.Params), err)
 		}
-		a := jobs[i].Answers(state)[0]
-		if math.IsNaN(a.Estimate.Estimate) || a.Inconclusive {
-			return nil, 0, fmt.Errorf("with %s: %s has no estimate: %s", describe(p.Params), p.Queries[0].Measure, a.Notes[0])
-		}
-		readings[i].value, readings[i].stderr = a.Estimate.Estimate, a.Stderr
-		s.events += state.Tally.Events()
+		readings[i] = reading{at[i], a.Estimate.Estimate, a.Stderr, a.Unvaried}
 	}
 	return readings, runs, nil
+}
+
+// answer simulates one point. If its row is in doubt after the runs, it goes on for twice its
+// share of the work, and if it is still inconclusive, for as long as a whole command would.
+func (s *search) answer(j *job.Job, runs int64, share float64) (a plan.Answer, err error) {
+	state := j.NewState()
+	for _, further := range []float64{2 * share, job.DefaultWork} {
+		if err := makeRuns(s.ctx, j, state, runs, further); err != nil {
+			return a, err
+		}
+		if a = j.Answers(state)[0]; !a.Inconclusive && !math.IsNaN(a.Estimate.Estimate) {
+			s.events, s.weighted = s.events+j.Events(state), s.weighted || a.Method == plan.Rare
+			return a, nil
+		}
+	}
+	return a, fmt.Errorf("%s has no estimate: %s", j.Plan.Queries[0].Measure, a.Notes[0])
 }
 
 // affordable is how many runs of each of some jobs take about so many nanoseconds in all.
@@ -119,8 +182,8 @@ func lowest(readings []reading, sign float64) reading {
 
 // minimize finds where sign times the measure is least, from a scan of the whole cube.
 func (s *search) minimize(scan []reading, sign float64) (found, error) {
-	best, worst := lowest(scan, sign), lowest(scan, -sign)
-	s.flat = len(scan) > 1 && math.Abs(worst.value-best.value) <= 3*best.stderr+1e-14*math.Abs(best.value) && !math.IsInf(best.value, 0)
+	best := lowest(scan, sign)
+	s.relief = reliefOf(scan)
 	switch {
 	case len(scan) == 1 || math.IsInf(best.value, 0):
 		return found{best, exactBlur}, nil
@@ -149,15 +212,15 @@ func (s *search) zoom(readings []reading, sign float64) (found, error) {
 	for zooms := 0; ; zooms++ {
 		best := lowest(readings, sign)
 		narrower, shrunk := b.around(readings, sign, rivals*best.stderr)
-		if last := zooms >= mostZooms || math.IsInf(best.value, 0); last || !shrunk && work > s.work {
-			values := make([]float64, len(readings))
+		if last := zooms >= mostZooms || s.weighted && zooms >= weightedZooms || math.IsInf(best.value, 0); last || !shrunk && work > s.work {
+			values, noise := make([]float64, len(readings)), 0.0
 			for i, r := range readings {
-				values[i] = sign * r.value
+				values[i], noise = sign*r.value, math.Hypot(noise, r.stderr/math.Sqrt(float64(len(readings))))
 			}
-			if fit, ok := fitSurface(cube.grid(), values); ok && fit.misfit <= 2*best.stderr {
+			if fit, ok := fitSurface(cube.grid(), values); ok && fit.misfit <= 2*max(best.stderr, min(noise, 3*best.stderr)) {
 				start := slices.MinFunc(cube.grid(), func(a, b []float64) int { return cmp.Compare(fit.at(a), fit.at(b)) })
 				v := descend(fit.at, start, func() bool { return false })
-				return found{reading{b.at(v), sign * fit.at(v), best.stderr}, b.blur()}, nil
+				return found{reading{u: b.at(v), value: sign * fit.at(v), stderr: best.stderr}, b.blur()}, nil
 			} else if last {
 				return found{best, b.blur()}, nil
 			}
@@ -182,7 +245,7 @@ func (b box) around(readings []reading, sign, margin float64) (narrower box, shr
 	narrower = box{slices.Clone(best.u), slices.Clone(best.u)}
 	for i := range b.low {
 		for _, r := range readings {
-			if sign*(r.value-best.value) < margin {
+			if behind := sign * (r.value - best.value); behind < margin || margin > 0 && behind < 3*r.stderr {
 				narrower.low[i], narrower.high[i] = min(narrower.low[i], r.u[i]), max(narrower.high[i], r.u[i])
 			}
 		}
@@ -198,101 +261,4 @@ func (b box) blur() float64 {
 		blur = min(blur, b.spacing(i)/50)
 	}
 	return blur
-}
-
-var errUnreachable = errors.New("the target is out of reach")
-
-// reach finds where the measure equals a target, from a scan of so many runs.
-// If it does so nowhere, reach returns the nearest point and errUnreachable.
-func (s *search) reach(scan []reading, runs int64, target float64) (found, error) {
-	below, above, ok := straddle(scan, target)
-	if !ok {
-		sign := math.Copysign(1, scan[0].value-target)
-		nearest, err := s.minimize(scan, sign)
-		if err != nil {
-			return found{}, err
-		}
-		if below, above, ok = straddle(append(slices.Clip(scan), nearest.reading), target); !ok {
-			return nearest, nearest.missed(target, 0)
-		}
-	}
-	if s.simulate && s.Runs == 0 {
-		// The few points that are left can afford more runs. Those may move the
-		// crossing, so the bracket reaches further on either side.
-		line := box{below.u, above.u}
-		again, _, err := s.read([][]float64{line.along(-0.5), line.along(0.5), line.along(1.5)}, bisectionShare*runs, 0)
-		if err != nil {
-			return found{}, err
-		}
-		if a, b, ok := straddle(again, target); ok {
-			below, above, runs = a, b, bisectionShare*runs
-		}
-	}
-	// A measure that jumps over the target stays further from it than this.
-	slack := 1e-7 * min(above.value-below.value, max(math.Abs(target), math.Abs(below.value)), math.MaxFloat64)
-	for {
-		nearer := slices.MinFunc([]reading{below, above}, func(a, b reading) int {
-			return cmp.Compare(math.Abs(a.value-target), math.Abs(b.value-target))
-		})
-		gap := distance(below.u, above.u)
-		if nearer.value == target || above.value-below.value < nearer.stderr/4 || gap < 1e-12 {
-			f := found{nearer, min(gap/4, 1e-4)}
-			if !s.simulate {
-				f.blur = 1e-11
-			}
-			return f, f.missed(target, slack)
-		}
-		middle := box{below.u, above.u}.along(0.5)
-		readings, _, err := s.read([][]float64{middle}, runs, 0)
-		if err != nil {
-			return found{}, err
-		}
-		if readings[0].value < target {
-			below = readings[0]
-		} else {
-			above = readings[0]
-		}
-	}
-}
-
-// missed returns errUnreachable if a reading is too far from the target for noise or rounding.
-func (r reading) missed(target, slack float64) error {
-	if math.Abs(r.value-target) > 3*r.stderr+slack+1e-14*math.Abs(target) {
-		return errUnreachable
-	}
-	return nil
-}
-
-// straddle returns the closest two readings on either side of a target; of equally close pairs, the first.
-func straddle(readings []reading, target float64) (below, above reading, ok bool) {
-	closest := math.Inf(1)
-	for _, a := range readings {
-		for _, b := range readings {
-			if d := distance(a.u, b.u); a.value <= target && target <= b.value && d < closest-1e-9 {
-				below, above, closest, ok = a, b, d, true
-			}
-		}
-	}
-	return below, above, ok
-}
-
-func distance(u, v []float64) (d float64) {
-	for i := range u {
-		d += math.Abs(u[i] - v[i])
-	}
-	return d
-}
-
-// crossings counts how often a scan along one param clearly passes a target.
-func crossings(scan []reading, target float64) (n int) {
-	side := 0.0
-	for _, r := range scan {
-		if off := r.value - target; math.Abs(off) > 3*r.stderr {
-			if side*off < 0 {
-				n++
-			}
-			side = math.Copysign(1, off)
-		}
-	}
-	return n
 }

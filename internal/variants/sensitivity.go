@@ -134,7 +134,9 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 		}
 		r.Timing.Events += events
 		for i, e := range estimates {
-			job.FillRow(&rows[i], e.Answer, 0)
+			if job.FillRow(&rows[i], e.Answer, 0); e.Method == plan.Rare {
+				r.Method = plan.Rare
+			}
 			rows[i].Elasticity, r.Runs = p.elasticity(e.Estimate.Estimate, e.Measure), max(r.Runs, e.Runs)
 		}
 	}

@@ -156,7 +156,9 @@ func TestSimulatedDerivativesMatchClosedForms(t *testing.T) {
 
 func TestNoDifferingRunStillGivesAnInterval(t *testing.T) {
 	m := parse("times: [1]\nmeasures: [unreliability, failures, profit]\nparams: {l: 1e-9}\ncomponents: {a: {life: {rate: l}}}\nsystem: a\neconomics: {revenue: 3}")
-	for i, row := range must(Sensitivity(t.Context(), m, nil, runs(1000, 1))).Results {
+	o := runs(1000, 1)
+	o.Method = "plain"
+	for i, row := range must(Sensitivity(t.Context(), m, nil, o)).Results {
 		if want := []float64{1, 1, -1.5}[i]; *row.Estimate != 0 || !covers(row, want) || row.Notes == nil {
 			t.Errorf("%s: %v to %v %v, want a noted bound around %v", row.Measure, *row.Low, *row.High, row.Notes, want)
 		}

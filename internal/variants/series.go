@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime"
 	"slices"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -25,7 +28,8 @@ type Series struct {
 
 	began  time.Time
 	points []Point
-	jobs   []*job.Job   // nil until a point is planned
+	drafts []*job.Job   // nil until a point is planned
+	jobs   []*job.Job   // the same, once they follow their leads
 	leads  []*plan.Plan // the first plan of each kind
 	latest []pointResult
 }
@@ -60,7 +64,7 @@ func NewSeries(ctx context.Context, m *model.Model, axes []Axis, o job.Options) 
 func newSeries(points []Point, o job.Options) *Series {
 	o.Confidence = cmp.Or(o.Confidence, job.DefaultConfidence)
 	n := len(points)
-	return &Series{Options: o, began: time.Now(), points: points, jobs: make([]*job.Job, n), latest: make([]pointResult, n)}
+	return &Series{Options: o, began: time.Now(), points: points, drafts: make([]*job.Job, n), jobs: make([]*job.Job, n), latest: make([]pointResult, n)}
 }
 
 func pairedSeries(points []Point, o job.Options) *Series {
@@ -85,14 +89,40 @@ func (states States) Runs() (runs int64) {
 	return runs
 }
 
-// Plan plans every point.
+// Plan plans every point. The pilots of weighted runs take long, so the points are planned side by side.
 func (s *Series) Plan(ctx context.Context) error {
+	var next atomic.Int64
+	var group sync.WaitGroup
+	for range min(len(s.points)-1, cmp.Or(s.Workers, runtime.GOMAXPROCS(0))) {
+		group.Go(func() {
+			for i := int(next.Add(1) - 1); i < len(s.points); i = int(next.Add(1) - 1) {
+				if _, err := s.draft(ctx, i); err != nil {
+					return // it comes again below, in the order of the points
+				}
+			}
+		})
+	}
+	group.Wait()
 	for i := range s.points {
 		if _, err := s.Job(ctx, i); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// draft plans a point by itself.
+func (s *Series) draft(ctx context.Context, i int) (*job.Job, error) {
+	if s.drafts[i] == nil {
+		o, p := s.Options, s.points[i]
+		o.Progress = nil
+		j, err := job.New(ctx, p.Model, p.Queries, o)
+		if err != nil {
+			return nil, err
+		}
+		s.drafts[i] = j
+	}
+	return s.drafts[i], nil
 }
 
 // Job returns the job of a point. Its plan follows that of the first point that
@@ -102,9 +132,7 @@ func (s *Series) Job(ctx context.Context, i int) (*job.Job, error) {
 	if s.jobs[i] != nil {
 		return s.jobs[i], nil
 	}
-	o, p := s.Options, s.points[i]
-	o.Progress = nil
-	j, err := job.New(ctx, p.Model, p.Queries, o)
+	j, err := s.draft(ctx, i)
 	if err != nil {
 		return nil, fmt.Errorf("%s%w", s.at(i), err)
 	}

@@ -81,17 +81,12 @@ type Estimate struct {
 // runs, and those of each section.
 func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Answer, confidence float64) Estimate {
 	e := Estimate{Answer: all[0]}
+	if unknown, ok := unusable(all); ok {
+		e.Estimate = unknown
+		return e
+	}
 	var jump float64
 	for v, a := range all {
-		switch x := a.Estimate.Estimate; {
-		case math.IsInf(x, 0):
-			e.Estimate = trial.Unknown("%v", errInfinite)
-			return e
-		case a.Inconclusive || math.IsNaN(x):
-			e.Estimate = trial.Unknown("the measure itself could not be estimated")
-			e.Notes = append(e.Notes, a.Notes...)
-			return e
-		}
 		e.Measure += float64(l.level[v] * a.Estimate.Estimate)
 		// How much one run of another outcome would move the derivative.
 		jump = max(jump, math.Abs(l.slope[v]/l.step)*outcomeSize(q, a)/float64(a.Samples))
@@ -120,15 +115,39 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		room := t * t / 2 * jump
 		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
 		e.Notes = []string{"few or no runs differ from the rest, so the interval is only a bound"}
-	} else if slices.ContainsFunc(all, func(a plan.Answer) bool { return a.Shaky }) {
-		e.Estimate = e.Warn("a few runs weigh heavily, so the interval may be too narrow; make more runs")
 	}
+	e.Estimate = inheritDoubt(e.Estimate, all)
 	// Only the part of the gap that chance does not explain counts as bias.
 	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))
 	if e.bias > e.half/4 {
-		e.Notes = append(e.Notes, "the interval is widened to allow for the bias of a finite step")
+		e.Notes = append(e.Notes, biasNote)
 	}
 	e.Interval = estimators.Interval{Estimate: slope, Stderr: stderr, Low: slope - e.half - e.bias, High: slope + e.half + e.bias}
+	return e
+}
+
+const biasNote = "the interval is widened to allow for the bias of a finite step"
+
+// unusable returns what is to be said of a derivative if some variant has no finite estimate.
+func unusable(answers []plan.Answer) (e trial.Estimate, found bool) {
+	for _, a := range answers {
+		switch x := a.Estimate.Estimate; {
+		case math.IsInf(x, 0):
+			return trial.Unknown("%v", errInfinite), true
+		case a.Inconclusive || math.IsNaN(x):
+			e = trial.Unknown("the measure itself could not be estimated")
+			e.Notes = append(e.Notes, a.Notes...)
+			return e, true
+		}
+	}
+	return e, false
+}
+
+// inheritDoubt gives a derivative a warning if the estimate of some variant has one.
+func inheritDoubt(e trial.Estimate, answers []plan.Answer) trial.Estimate {
+	if slices.ContainsFunc(answers, func(a plan.Answer) bool { return a.Shaky }) {
+		return e.Warn("the measure itself rests on too few runs, so the interval may be too narrow; make more runs")
+	}
 	return e
 }
 

@@ -50,6 +50,19 @@ func (o *Options) progress(done, total int64) {
 // they are independent of the runs which it reports.
 func searchSeed(seed uint64) uint64 { return seed ^ 0x9e3779b97f4a7c15 }
 
+// nextSeed gives the seed of further independent runs. It is a step of Knuth's linear congruential generator for MMIX.
+func nextSeed(seed uint64) uint64 { return seed*6364136223846793005 + 1442695040888963407 }
+
+// makeRuns makes so many runs of a job. Unless its options state them, a row
+// in doubt may then go on for some further nanoseconds.
+func makeRuns(ctx context.Context, j *job.Job, s *job.State, runs int64, further float64) error {
+	if j.Runs > 0 {
+		return j.Work(ctx, s, job.Span{End: runs})
+	}
+	j.Budget = job.Budget{Runs: runs, Work: min(2*j.Plan.Cost(runs), job.DefaultWork) + further}
+	return j.Spend(ctx, s)
+}
+
 func open(m *model.Model) *spec.Model { return spec.Open((*spec.Sealed)(m)) }
 
 // vary returns the model with other values for some params.

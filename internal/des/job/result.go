@@ -19,6 +19,9 @@ const BudgetNote = "the runs are long, so the default budget of work allowed few
 // Answers returns what the runs of a state say about each query.
 func (j *Job) Answers(s *State) []plan.Answer { return j.Plan.Answers(j.total(s), j.Confidence) }
 
+// Events returns the number of events that the runs of a state had.
+func (j *Job) Events(s *State) int64 { return j.total(s).Events() }
+
 // Result reports the runs of a state, beside the exact values that are cheap to find.
 func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	m, tally := j.Plan.Model, j.total(s)

@@ -59,9 +59,12 @@ func (p *Plan) Follow(lead *Plan) bool {
 	if !slices.EqualFunc(p.parts, lead.parts, func(a, b *part) bool { return a.key == b.key && a.Engine == b.Engine }) {
 		return false
 	}
-	p.Batch = lead.Batch
+	p.Batch, p.Work = lead.Batch, 0
 	for i, part := range p.parts {
-		part.head, part.stride, part.batch = lead.parts[i].head, lead.parts[i].stride, lead.parts[i].batch
+		if part.method != Rare { // weighted runs do not pair, and their cost can differ greatly
+			part.head, part.stride, part.batch = lead.parts[i].head, lead.parts[i].stride, lead.parts[i].batch
+		}
+		p.Work += part.Work / float64(part.stride)
 	}
 	return true
 }
@@ -109,9 +112,6 @@ func (x Experiment) Stride() int64 { return x.whole.stride }
 
 // Sparse reports whether one sample is worth many runs.
 func (x Experiment) Sparse() bool { return x.whole.Sparse }
-
-// Weighted reports whether the experiment is one of the rare method.
-func (x Experiment) Weighted() bool { return x.whole.method == Rare }
 
 // Spent returns about how many nanoseconds the samples of a sheet took. It goes by the
 // steps that they counted, if they did, since a few trial runs can be far from typical.

@@ -93,12 +93,12 @@ func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
 	if halfWidth > s.Mean/5 || s.Missed > matters*halfWidth {
 		return gain > 1 || s.Missed > halfWidth
 	}
-	return halfWidth > s.Mean/100 && gain > 10 // the pilot's idea of the gain is rough
+	return halfWidth > s.Mean/100 && gain > 4 // the pilot's idea of the gain is rough
 }
 
 func plainEventWork(plain engine.Plan) float64 {
 	if plain.Engine == engine.Chain {
 		return 4
 	}
-	return 90
+	return 110
 }

@@ -103,7 +103,7 @@ func (g *importanceFunction) judgeUnits(of members, until float64) {
 	failures := p.life.Rate * g.length
 	if p.reach != nil {
 		failures = p.reach[0] * g.length / min(p.stay, g.horizon)
-	} else if !p.constant {
+	} else if !spec.Memoryless(p.life) {
 		failures = g.meanWear(of, until)
 	}
 	outage := p.outage
@@ -146,11 +146,11 @@ func (g *importanceFunction) meanWear(of members, until float64) float64 {
 
 const mostAges = 24
 
-// wear returns how often a clock can be expected to ring in the window. A spare
-// counts as running, since it will be by the time it matters.
+// wear returns how often a clock can be expected to ring in the window at its
+// normal speed. A spare will be running by the time it matters, and cascade adds overloads.
 func (g *importanceFunction) wear(clock int, d *rng.Dist) float64 {
-	source, speed := g.m.Running(clock)
-	use := max(speed, 1) * g.length
+	source, _ := g.m.Running(clock)
+	use := g.length
 	if d.Family == rng.Exponential {
 		return d.Rate * use
 	}
@@ -250,12 +250,12 @@ func (g *importanceFunction) block(n spec.Node) risk {
 	if needed <= 0 {
 		return certainly
 	}
-	count := counter{lost: g.lost[:needed], gate: gate, gone: gone, callFails: 1 - b.SwitchSuccess}
-	clear(count.lost)
 	if gate.overload != nil {
-		count.speed = max(speedWith(gate.overload, g.m.MembersDown(n)), 1)
+		return g.cascade(n, gone, needed)
 	}
-	if largest.sound < manyAlike || count.callFails > 0 || gate.overload != nil || !binomial(count.lost, largest.sound, largest.risk) {
+	count := counter{lost: g.lost[:needed], callFails: 1 - b.SwitchSuccess}
+	clear(count.lost)
+	if largest.sound < manyAlike || count.callFails > 0 || !binomial(count.lost, largest.sound, largest.risk) {
 		largest = nil
 	} else {
 		count.seen = largest.sound
@@ -272,22 +272,41 @@ func (g *importanceFunction) block(n spec.Node) risk {
 	return count.lost[needed-1]
 }
 
+// cascade takes the losses of a load_share block for a pure birth process. With y
+// births expected at each step, the chance of them all is Π y/k! while they are
+// slow. A quick step takes none of the window, and so has no k.
+func (g *importanceFunction) cascade(n spec.Node, gone, needed int) risk {
+	gate, left := &g.gates[n], len(g.Block(n).Members)-gone
+	var odds, transient float64
+	for _, member := range gate.members {
+		of := &g.groups[member]
+		odds += float64(float64(of.sound)*of.risk.down/(1-of.risk.down+1e-9)) + float64(float64(of.degraded)*of.worse.down/(1-of.worse.down+1e-9))
+		transient += float64(float64(of.sound) * of.risk.transient)
+	}
+	present, chance, slow := g.m.MembersDown(n), 1.0, 1.0
+	for k := range needed {
+		y := odds * float64(left-k) / float64(left) * max(speedWith(gate.overload, gone+k), speedWith(gate.overload, present), 1)
+		chance *= y / (y + slow)
+		slow += 1 / (1 + y)
+	}
+	if g.spent += 15 * float64(needed); !(chance > 0) {
+		return risk{}
+	}
+	return risk{min(chance, 0.999), chance * (slow - 1) * transient / odds}
+}
+
 // counter works out the risk that more than k of a block's members are lost, for each k.
 type counter struct {
-	lost             []risk
-	gate             *gate
-	gone, seen       int
-	speed, callFails float64
+	lost      []risk
+	seen      int
+	callFails float64
 }
 
 func (c *counter) add(members int, own risk) {
 	for range members {
 		for k := min(c.seen, len(c.lost)-1); k >= 0; k-- {
 			below, r := certainly, own
-			if c.gate.overload != nil { // each loss speeds up the next
-				r = r.faster(max(speedWith(c.gate.overload, c.gone+k)/c.speed, 1))
-			}
-			if k > 0 { // and calls a spare, which may not start
+			if k > 0 { // each loss calls a spare, which may not start
 				below, r = c.lost[k-1], r.or(risk{down: c.callFails})
 			}
 			// P(more than k) grows by P(this member) times P(exactly k of the others).

@@ -21,7 +21,7 @@ func (s *search) coastTo(b branch, share, at float64, clock int) {
 		if _, due := o.Next(); instant.After(due, at) || math.IsInf(due, 1) {
 			break
 		}
-		if !s.coast(&o, at, 1) {
+		if _, goesOn := s.coast(&o, at, 1); !goesOn {
 			s.drop(o)
 			return
 		}
@@ -49,14 +49,14 @@ func (s *search) mark(b *branch, marks []float64) []float64 {
 }
 
 // coast plays at most some events up to a time, and stops early at news. It
-// reports whether the branch goes on.
-func (s *search) coast(b *branch, until float64, events int64) bool {
+// reports whether it stopped at an event, and whether the branch goes on.
+func (s *search) coast(b *branch, until float64, events int64) (early, goesOn bool) {
 	since, rate, cause := b.Now(), s.rateOf(b), b.Blame()
 	failures, cost, began := b.Failures(), b.Cost(), b.Events
-	b.Advance(until, began+events)
+	early = b.Advance(until, began+events)
 	s.events += b.Events - began
 	s.accrue(b, since, b.Now(), rate, cause)
-	return s.spend(s.eventWork*float64(b.Events-began)) && s.scoreEvent(b, failures, cost)
+	return early, s.spend(s.eventWork*float64(b.Events-began)) && s.scoreEvent(b, failures, cost)
 }
 
 // rideOut follows a long outage, or a storm of short ones, for some events or to
@@ -68,20 +68,19 @@ func (s *search) rideOut(b branch) {
 	end, settled := s.nextStop(s.focus, &o), s.span == observation
 	// While the system is down for the focus's own repairs, it is out of the base.
 	outside := !s.divided && s.focus.deficit(o.Machine, true) == s.focus.deficit(o.Machine, false)
-	for turn := range stormTurns {
-		if _, due := o.Next(); math.IsInf(due, 1) || instant.After(due, end) {
-			if turn == 0 {
-				s.stopAt(o, end)
-				return
-			}
-			break
-		}
+	for range stormTurns {
 		events := int64(1)
 		if outside && o.Down() && s.threshold == 0 {
 			events = 1 << 16
 		}
-		if !s.coast(&o, end, events) {
+		// Once it is known that nothing more happens before the stop, the branch must
+		// go there. To forget its wear any sooner would be to draw it twice.
+		switch early, goesOn := s.coast(&o, end, events); {
+		case !goesOn:
 			s.drop(o)
+			return
+		case !early:
+			s.stopAt(o, end)
 			return
 		}
 		if s.spend(2 * float64(len(s.focus.units))); s.threshold > 0 || s.focus.deficit(o.Machine, settled) == 0 {

@@ -195,7 +195,7 @@ func (f *focus) measure(x *experiment) {
 		if rate += 1 / p.stay; p.outage > 0 && !math.IsInf(p.outage, 1) {
 			f.quickest, f.slowest = min(f.quickest, p.outage), max(f.slowest, p.outage)
 		}
-		if !p.constant && f.components[len(f.components)-1].count <= mostAges {
+		if !spec.Memoryless(p.life) && f.components[len(f.components)-1].count <= mostAges {
 			f.work += 130
 		}
 	}
@@ -208,7 +208,7 @@ func (f *focus) measure(x *experiment) {
 		f.persists = f.persists || x.gates[n].persistence > 0
 		climb += 40 + 10*len(x.gates[n].members)
 	}
-	f.work += float64(60 + 70*len(f.components) + climb*(1+len(f.shared)+len(f.shocks)+len(f.stocks)))
+	f.work += float64(100 + 110*len(f.components) + climb*(1+len(f.shared)+len(f.shocks)+len(f.stocks)))
 }
 
 // weighFoci sets how often each focus is searched: mostly by what the importance

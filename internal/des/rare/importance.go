@@ -192,7 +192,7 @@ func (g *importanceFunction) lookAt(f *focus, m *plant.Machine) {
 		}
 		g.unsound[c.component] = unsound
 	}
-	g.spent += 100 + 4*float64(len(f.units))
+	g.spent += 200 + 7*float64(len(f.units))
 	if len(g.backs) == 0 {
 		g.backs = append(g.backs, m.Now())
 	}

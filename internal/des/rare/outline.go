@@ -13,7 +13,6 @@ import (
 // part is what can be known in advance about the units of a component.
 type part struct {
 	life       rng.Dist
-	constant   bool    // its rate is the same at every age and load
 	work       float64 // the mean time that a repair takes
 	outage     float64 // the mean time for which a failed unit stays down; +Inf if for good
 	steadiness float64 // of that time: 1 if it is fixed, 0 if it varies as an exponential does, or more
@@ -27,7 +26,6 @@ func (x *experiment) outline() {
 	for i, life := range x.OwnLives() {
 		c := &x.Components[i]
 		p := part{life: life, work: c.Repair.Mean() / c.RepairSuccess, stay: life.Mean()}
-		p.constant = spec.Memoryless(life) && len(c.Overload) == 0 && c.Dormancy <= 1
 		if p.outage = p.work; c.Inspection != nil {
 			p.outage += c.Inspection.Every.Mean() / 2
 		} else if p.work > 0 && !math.IsInf(p.work, 1) {

@@ -71,7 +71,7 @@ func (r *race) run(x *experiment, m *plant.Machine, clocks []int32, window float
 }
 
 func (r *race) enter(x *experiment, m *plant.Machine, clocks []int32, window float64) (gain float64) {
-	r.clocks, r.racers, r.work = r.clocks[:0], r.racers[:0], 250+6*float64(len(clocks))
+	r.clocks, r.racers, r.work = r.clocks[:0], r.racers[:0], 400+10*float64(len(clocks))
 	for _, id := range clocks {
 		source, speed := m.Running(int(id))
 		if speed == 0 || window <= 0 || !m.Sources[source].Hazardous() {

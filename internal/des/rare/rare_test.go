@@ -183,3 +183,18 @@ func TestGroupsHoldEachQueryOnce(t *testing.T) {
 		}
 	}
 }
+
+// Outages here last some hundred events, so they run under the true law, also
+// across the report time. The birth-death chain has the weights 1, 0.08, 0.0048,
+// 0.0384 and 0.1536, and has long settled. The test misses once in a million times.
+func TestLongOutagesAreNotBiased(t *testing.T) {
+	const storms = `components: {a: {count: 4, life: {mean: 50}, repair: {mean: 1}, crew: c, overload: [1, 200, 200]}}
+crews: {c: 1}
+system: {load_share: [a], need: 2}`
+	q := query(spec.Unavailability, 500)
+	p := prepare(t, storms, q)
+	e, want := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 3000}), 1-1e-6), 0.192/1.2768
+	if e.Inconclusive || e.Low > want || e.High < want || e.Stderr > want/10 {
+		t.Errorf("got %+v, want %g", e, want)
+	}
+}

@@ -23,6 +23,9 @@ type biasedSampler struct {
 	stretch []float64 // of each source; 0 for none
 	one     [1]float64
 
+	// deep says that the event under way is far into its excursion. The weights of
+	// many stretched repairs in a row would vary more than their lengths matter.
+	deep    bool
 	natural bool    // for now, all draws follow the true law
 	tilt    float64 // the likelihood ratio of the event under way
 	tilted  float64 // how many of its chances have been drawn
@@ -84,7 +87,9 @@ func (l *biasedSampler) open(b trial.Batch) {
 	l.used = l.used[:0]
 }
 
-func (l *biasedSampler) beginEvent() { l.tilt, l.tilted, l.natural = 1, 0, false }
+func (l *biasedSampler) beginEvent(deep bool) {
+	l.tilt, l.tilted, l.natural, l.deep = 1, 0, false, deep
+}
 
 func (l *biasedSampler) next(source int) float64 {
 	if len(l.ready[source]) == 0 {
@@ -104,7 +109,7 @@ func (l *biasedSampler) exponential() float64 { return -kernel.Log(l.uniform()) 
 
 // More implements [plant.Supply].
 func (l *biasedSampler) More(source int) []float64 {
-	if s := &l.sources[source]; l.stretch[source] > 0 && !l.natural {
+	if s := &l.sources[source]; l.stretch[source] > 0 && !l.natural && !l.deep {
 		h, stretch := l.exponential(), l.stretch[source]
 		if l.uniform() < stretchedShare {
 			h *= stretch

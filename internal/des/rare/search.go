@@ -22,6 +22,7 @@ type branch struct {
 	own      float64 // what it has scored, without its weight
 	scored   float64 // the last report time that it has arrived at, or -1
 	outage   int     // the steps that it has taken while the system was down, or about to be
+	unsound  int     // its deficit
 	certain  bool    // as the importance function found it
 	// relativeWeight is its weight times importance, over the centre of the weight window.
 	relativeWeight float64
@@ -68,9 +69,11 @@ type search struct {
 
 const (
 	exactOdds = 3 // the chances of one event whose outcomes are all made
+	// shallow is the deficit up to which the repairs that an event starts are stretched.
+	shallow = 2
 	// longOutage is the number of steps after which an outage runs under the true
 	// law, since forcing gains nothing where failures keep coming by themselves.
-	longOutage = 48
+	longOutage = 16
 	// pendingMemory bounds the machines that wait in one search, in bytes.
 	pendingMemory = 96 << 20
 )
@@ -80,14 +83,14 @@ func newSearch(x *experiment) *search {
 		experiment: x, biasedSampler: newBiasedSampler(x.Layout), importance: newImportanceFunction(x),
 		scores: cacheline.Slice[float64](len(x.times)), blamed: cacheline.Slice[float64](len(x.shares)),
 		mostPending: pendingMemory / (x.Bytes() + 2000),
-		copyWork:    copyWork(x.Bytes()), eventWork: 90 + min(float64(x.Bytes())/3000, 150),
+		copyWork:    copyWork(x.Bytes()), eventWork: 110 + min(float64(x.Bytes())/3000, 150),
 	}
 }
 
 // copyWork allows for a large machine not fitting the processor's cache.
 func copyWork(bytes int) float64 {
 	const cached = 32 << 10
-	return 200 + float64(min(bytes, cached))/25 + float64(max(bytes-cached, 0))/7
+	return 350 + float64(min(bytes, cached))/20 + float64(max(bytes-cached, 0))/7
 }
 
 func (s *search) open(ctx context.Context, b trial.Batch) {
@@ -264,7 +267,7 @@ func (s *search) makeOutcomes(b branch, share, at float64, clock int) {
 	for more := true; more; more = s.odds.Next() {
 		o := s.playable(from)
 		s.odds.Begin()
-		s.beginEvent()
+		s.beginEvent(b.unsound > shallow)
 		switch clock {
 		case dueClock:
 			o.Step()
@@ -299,6 +302,7 @@ func (s *search) keep(o branch, afterEvent bool) {
 	}
 	value, level := o.weight*importance, levelOf(importance)
 	s.flows.climb(o.level, level, value)
+	o.unsound = s.focus.deficit(o.Machine, true)
 	o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight/s.root
 	if o.certain = !in && s.importance.certain; o.certain { // its copies would all score much the same
 		o.relativeWeight = min(o.relativeWeight, 1)

@@ -12,7 +12,7 @@ func (s *search) exploreStart(f *focus, weight float64) {
 	s.focus, s.root = f, weight
 	before := s.scores[len(s.scores)-1]
 	o := branch{Machine: s.machine(), level: -1, scored: -1}
-	s.beginEvent()
+	s.beginEvent(false)
 	o.Decide = s.tiltedChance
 	o.FailsAtStart = func(u int) bool {
 		p := s.ComponentOf(spec.Node(u)).FailedAtStart

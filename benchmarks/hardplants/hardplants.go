@@ -182,10 +182,12 @@ func (c *recipe) tune(ctx context.Context, p *part) error {
 			return err
 		}
 		rarity := rows[0].Truth
-		if gauge == spec.MTTF {
+		switch gauge {
+		case spec.MTTF:
 			rarity = c.horizon / rarity
-		} else if gauge == spec.FailureFrequency {
+		case spec.FailureFrequency:
 			rarity *= c.horizon
+		default:
 		}
 		x, y := math.Log10(p.knob), math.Log10(rarity)+p.decades
 		if math.Abs(y) < 0.3 {

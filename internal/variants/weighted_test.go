@@ -18,7 +18,7 @@ func TestDerivativesOfRareFailures(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it plans weighted runs for some thirty variants")
 	}
-	threeOfThree := func(mtbf, r float64) float64 { return math.Pow(r/(mtbf+r), 3) }
+	threeOfThree := func(mtbf, r float64) float64 { return r * r * r / ((mtbf + r) * (mtbf + r) * (mtbf + r)) }
 	// With one fitter, the number down is a birth and death process.
 	oneFitter := func(rho float64) float64 { return 6 * rho * rho * rho / (1 + 3*rho + 6*rho*rho + 6*rho*rho*rho) }
 	for source, want := range map[string]map[string]float64{

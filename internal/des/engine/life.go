@@ -213,7 +213,7 @@ func spread(m *estimators.Moments, confidence float64) trial.Estimate {
 		mean.Interval = estimators.Interval{Stderr: missed / 2, High: missed}
 		return mean
 	case math.IsNaN(e.Estimate):
-		return e.GiveUp("the lives are too large or too small to tally")
+		return e.GiveUp("the lives are too large or too small to tally; state the model in other units")
 	case m.Len() < 2:
 		return e.Warn("one run has no spread; make more runs")
 	case m.Len() < 100 || 100*kurtosis > float64(m.Len()):

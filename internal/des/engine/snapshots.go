@@ -162,7 +162,7 @@ func (x *snapshots) Estimate(q spec.Query, s *trial.Sheet, confidence float64) t
 	r := &s.Ratios[x.index[q]]
 	outages, blamed := r.Len()
 	if outages == 0 {
-		return trial.Unknown("no run had an outage by this time")
+		return trial.Unknown("no run had an outage by this time; ask for a later time, or make more runs")
 	}
 	return share(r.Interval(confidence), blamed, outages, confidence)
 }

@@ -32,8 +32,8 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	exacts := j.exactValues(ctx)
 	for i, a := range j.Plan.Answers(tally, j.Confidence) {
 		row, q := &r.Results[i], j.Plan.Queries[i]
-		if runs := made[q]; a.Shaky && !a.Final && runs > r.Runs {
-			a.Notes = append(a.Notes, fmt.Sprintf("the default budget went as far as %.2g runs for this row, so Options.Runs must be above that to help", float64(runs)))
+		if runs := made[q]; a.Shaky && !a.Final && runs > 0 {
+			a.Notes = append(a.Notes, fmt.Sprintf("the default budget ended after %.2g runs for this row; ask for this measure alone, or give Options.Runs above that", float64(runs)))
 		}
 		if exacts != nil && exacts[i].Reason == nil {
 			if exacts[i].Fill(row); farOutside(exacts[i], a) {
@@ -62,7 +62,7 @@ func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[s
 		samples := tally.Sheets[i].Samples
 		r.Runs, fewer = max(r.Runs, min(samples, usual), 1), fewer || samples < x.Samples(usual)
 		for k := 0; k < len(x.Queries) && s.Spent; k++ {
-			made[x.Queries[k]] = samples * x.Stride()
+			made[x.Queries[k]] = x.Runs(samples)
 		}
 	}
 	if s.Spent && fewer {

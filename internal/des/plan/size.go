@@ -107,6 +107,11 @@ func (p *Plan) Experiments(longest float64) []Experiment {
 // Samples returns how many samples of the experiment the first so many runs of the whole plan hold.
 func (x Experiment) Samples(runs int64) int64 { return x.whole.samples(runs) }
 
+// Runs returns about how many runs of the whole plan hold so many samples of the experiment.
+func (x Experiment) Runs(samples int64) int64 {
+	return max(samples, (samples-x.whole.head)*x.whole.stride)
+}
+
 // Stride returns how many runs of the whole plan go to one sample, past the first few.
 func (x Experiment) Stride() int64 { return x.whole.stride }
 

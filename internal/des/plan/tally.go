@@ -151,7 +151,7 @@ func confine(e trial.Estimate, k spec.Kind) trial.Estimate {
 	low, high := k.Range()
 	e.Estimate = min(max(e.Estimate, low), high)
 	if math.IsNaN(e.Low) || math.IsNaN(e.High) || math.IsNaN(e.Stderr) {
-		e = e.GiveUp("the values are too large or too small to tally")
+		e = e.GiveUp("the values are too large or too small to tally; state the model in other units")
 	}
 	e.Low, e.High = min(max(e.Low, low), high), max(min(e.High, high), low)
 	return e

@@ -97,7 +97,7 @@ func Amount(in estimators.Interval, hits, n int64, scale, confidence float64) Es
 	e := Estimate{Interval: in}
 	switch {
 	case math.IsNaN(in.Estimate):
-		return e.GiveUp("the values are too large or too small to tally")
+		return e.GiveUp("the values are too large or too small to tally; state the model in other units")
 	case in.Stderr <= 1e-13*math.Abs(in.Estimate):
 		missed := Chance(0, n, confidence)
 		scale = max(scale, math.Abs(in.Estimate))

@@ -10,7 +10,8 @@ func TestDeadline(t *testing.T) {
 		t.Skip("it waits for time limits")
 	}
 	withUnit(t)
-	save(t, "worn.yaml", "params: {a: 2}\ncomponents: {unit: {life: {weibull: {shape: a, scale: 1}}}}\nsystem: unit")
+	// It has no exact value, so each command must simulate.
+	save(t, "worn.yaml", "params: {a: 2}\nmeasures: mttf\ncomponents: {unit: {count: 2, life: {weibull: {shape: a, scale: 1}}, repair: {mean: 1}}}\nsystem: {parallel: [unit]}")
 	for _, line := range []string{"solve", "validate", "sensitivity", "sweep --over a=1,2", "optimize --maximize mttf --over a=1:2"} {
 		succeed(t, line+" unit.yaml --max-time 1h")
 	}

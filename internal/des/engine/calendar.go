@@ -13,13 +13,13 @@ import (
 // never come round together are taken to have been in every relative phase.
 const unrelatedCycles = 1e8
 
-// CalendarPeriod returns the time after which a model's fixed inspections and
+// calendarPeriod returns the time after which a model's fixed inspections and
 // preventive work all come round together, or 0 if it has none. If they never do,
 // it is a time so long that they pass through all their phases.
 //
 // It can be far too long to simulate. A history of the long run instead sets
 // [plant.Machine.CalendarLead] to a uniform share of it.
-func CalendarPeriod(m *spec.Model) float64 {
+func calendarPeriod(m *spec.Model) float64 {
 	var periods []float64
 	for i := range m.Components {
 		c := &m.Components[i]
@@ -52,7 +52,7 @@ func keepsOwnTime(m *spec.Model) bool {
 // model's calendars: by a [plant.Machine.CalendarLead] that is uniform up to lead, or
 // where that would change the answer, by a warm-up of whole periods.
 func FitCalendars(m *spec.Model, least float64) (warmUp, lead float64) {
-	period := CalendarPeriod(m)
+	period := calendarPeriod(m)
 	if period == 0 || !keepsOwnTime(m) {
 		return least, period
 	}

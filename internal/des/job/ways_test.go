@@ -32,7 +32,7 @@ func manyTriples(more string) string {
 // The right values come from closed forms, product forms and small chains. A sound
 // interval misses once in 10,000 times, and there are 21.
 func TestEveryWayToFailIsReached(t *testing.T) {
-	q := 24.0 / 20024
+	q, ups := 24.0/20024, 48/100048.0
 	pair := 1.0 / 1001 / 1001
 	for name, c := range map[string]struct {
 		source string
@@ -46,7 +46,7 @@ func TestEveryWayToFailIsReached(t *testing.T) {
 measures: [cost, cost_rate]
 components: {ups: {count: 3, life: {mean: 100000}, repair: {fixed: 48}, costs: {repair: 500}}}
 system: {parallel: [ups]}
-economics: {downtime_cost: 1e7}`, want: []float64{140.9713, 1500/100048.0 + 1e7*math.Pow(48/100048.0, 3)}},
+economics: {downtime_cost: 1e7}`, want: []float64{140.9713, 1500/100048.0 + 1e7*ups*ups*ups}},
 		"a stock that runs out": {source: `time_unit: h
 measures: [steady_unavailability]
 components:

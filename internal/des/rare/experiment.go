@@ -41,8 +41,8 @@ type experiment struct {
 	shares  []share
 	perDown float64 // what a unit of time down scores
 
-	warmUp, period float64 // the period is that of the calendars
-	observed       float64 // the length of a window
+	warmUp, lead float64 // as by engine.FitCalendars
+	observed     float64 // the length of a window
 
 	parts        []part        // for each component
 	alike        []int         // for each clock, the component if it is that of a life; else none
@@ -105,7 +105,7 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 			return nil, "nothing is repaired, so plain runs are short"
 		}
 		x.times, x.span = []float64{math.Inf(1)}, observation
-		x.warmUp, x.period = engine.WarmUp(m), engine.CalendarPeriod(m)
+		x.warmUp, x.lead = engine.FitCalendars(m, engine.WarmUp(m))
 	}
 	x.horizon = x.times[len(x.times)-1]
 	x.users = x.Structure.CrewUsers()

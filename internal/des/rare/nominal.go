@@ -119,7 +119,7 @@ func (r *runner) sample(patience float64) {
 	clear(r.blamed)
 	r.weight, r.length, r.limit, r.givenUp = 1, 0, r.work+patience, false
 	if r.span == observation {
-		r.nominal.CalendarLead = r.period * r.uniform()
+		r.nominal.CalendarLead = r.lead * r.uniform()
 	}
 	r.nominal.Reset()
 	r.spend(r.copyWork)

@@ -86,7 +86,7 @@ func (p *pilot) survey() (whyNot string) {
 		return ""
 	}
 	if !p.timed {
-		p.span, p.observed = observation, max(p.warmUp, min(4*p.calm(), 1e290))
+		p.span, p.observed = observation, p.warmUp*max(math.Ceil(min(4*p.calm(), 1e290)/p.warmUp), 1) // whole periods of a calendar
 	}
 	var states, allUp float64
 	var importances []float64

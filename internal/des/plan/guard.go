@@ -18,19 +18,38 @@ type guarded struct {
 	trial.Experiment
 	model  *spec.Model
 	pilots map[spec.Query]*rare.Plan
+	// unchecked has the queries of a mission whose pilot failed, was rough or was left out.
+	unchecked map[spec.Query]bool
 }
 
-// watch takes the queries of a group that the pilot's tail is about: those of the last time.
+func newGuarded(m *spec.Model) *guarded {
+	return &guarded{model: m, pilots: map[spec.Query]*rare.Plan{}, unchecked: map[spec.Query]bool{}}
+}
+
+// watch takes the queries of a group that the pilot's tail is about: those of the
+// last time. The pilot is nil if there is none to go by.
 func (g *guarded) watch(group []spec.Query, pilot *rare.Plan) {
 	for _, q := range group {
-		if q.Time == group[0].Time && q.Kind != spec.DowntimeShare && rare.Uneven(g.model, q) {
+		if q.Time != group[0].Time || q.Kind == spec.DowntimeShare || !rare.Uneven(g.model, q) {
+			continue
+		}
+		if pilot != nil {
 			g.pilots[q] = pilot
+		}
+		if (pilot == nil || pilot.Rough) && q.Kind.Traits().Timed {
+			g.unchecked[q] = true
 		}
 	}
 }
 
 func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	e, pilot := g.Experiment.Estimate(q, s, confidence), g.pilots[q]
+	if g.unchecked[q] && !e.Inconclusive {
+		if name, ok := rare.Reaches(g.model, float64(s.Samples), q.Time); !ok {
+			e = e.Warn("the runs are too few to reach the states in which %q and the other units that are never repaired have failed, "+
+				"and the interval leaves out what those states add", name)
+		}
+	}
 	if pilot == nil || e.Inconclusive {
 		return e
 	}

@@ -32,10 +32,11 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 		}
 	}
 
-	guard, spent := &guarded{model: b.Model, pilots: map[spec.Query]*rare.Plan{}}, 0.0
+	guard, spent := newGuarded(b.Model), 0.0
 	for i, group := range rare.Group(candidates) {
 		if spent > weightedPilots && method != Rare {
-			break
+			guard.watch(group, nil)
+			continue
 		}
 		weighted, err := rare.New(ctx, b.Model, group)
 		switch spent += weighted.Spent; {
@@ -45,9 +46,10 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 			p.addPart(weighted.Plan, group, Rare, uint64(i+1)<<8|key)
 		case weighted.WhyNot == "":
 			guard.watch(group, &weighted)
-		case method == Rare:
-			for _, q := range group {
-				p.notes[q] = "plain runs were used: " + weighted.WhyNot
+		default:
+			guard.watch(group, nil)
+			for i := 0; method == Rare && i < len(group); i++ {
+				p.notes[group[i]] = "plain runs were used: " + weighted.WhyNot
 			}
 		}
 	}
@@ -62,7 +64,7 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 			return err
 		}
 	}
-	if len(guard.pilots) > 0 {
+	if len(guard.pilots)+len(guard.unchecked) > 0 {
 		guard.Experiment, plain.Experiment = plain.Experiment, guard
 	}
 	p.addPart(plain, rest, Plain, key)

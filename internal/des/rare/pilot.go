@@ -21,14 +21,17 @@ type Plan struct {
 	Effort float64
 	// EventRate is the plant's events per time.
 	EventRate float64
+	// Rough says that the pilot had too few samples to rule out a way to fail.
+	Rough bool
 	// Spent is the work that the pilot took.
 	Spent float64
 }
 
-// A round of the pilot stops at this much work or this many samples.
 const (
+	// A round of the pilot stops at this much work or this many samples.
 	pilotWork    = 25e6
 	pilotSamples = 500
+	fewSamples   = 10
 )
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
@@ -58,6 +61,7 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error)
 	return Plan{
 		Plan: engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / float64(seen.Samples), Sparse: true},
 		Tail: seen.tail, Effort: seen.squares / seen.found / seen.found * seen.work, EventRate: x.eventRate, Spent: p.spent,
+		Rough: seen.Samples < fewSamples,
 	}, nil
 }
 

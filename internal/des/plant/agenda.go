@@ -57,22 +57,24 @@ func (m *Machine) openInstant(first int32) (opened bool) {
 
 // runnerUp returns the least key of all clocks but one.
 func (m *Machine) runnerUp(id int32) uint64 {
-	least := uint64(math.MaxUint64)
-	for at := m.leaves + id; at > 1; at >>= 1 {
-		least = min(least, m.agenda[at^1])
+	least, agenda := uint64(math.MaxUint64), m.agenda
+	for at := uint(m.leaves + id); at > 1; at >>= 1 {
+		least = min(least, agenda[at^1])
 	}
 	return least
 }
 
-// findNear lists the clocks under an entry whose keys are at most last.
-func (m *Machine) findNear(at int32, last uint64) {
-	switch {
-	case m.agenda[at] > last:
-	case at >= m.leaves:
-		m.near = append(m.near, at-m.leaves)
-	default:
-		m.findNear(2*at, last)
-		m.findNear(2*at+1, last)
+// findNear lists the clocks under an entry whose keys are at most last, as the
+// entry's own must be. That key names the earliest of them, and the others lie
+// beside the path from it.
+func (m *Machine) findNear(top uint, last uint64) {
+	agenda := m.agenda
+	id := int32(agenda[top] & m.idMask)
+	m.near = append(m.near, id)
+	for at := uint(m.leaves + id); at > top; at >>= 1 {
+		if agenda[at^1] <= last {
+			m.findNear(at^1, last)
+		}
 	}
 }
 

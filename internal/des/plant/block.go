@@ -12,13 +12,15 @@ type Node struct {
 	progress int32  // standby: members that it runs; fails_in_order: members down in order
 	Holder   int32  // the standby block that runs it, or none
 	Callers  int32  // blocks that put it in service
-	fell     uint32 // the step in which it last went down
+	fell     uint32 // the step in which it last went down or came back
 	Down     bool
 }
 
 // nodeWiring is the fixed part of a node.
 type nodeWiring struct {
-	block    *spec.Block // nil for a unit
+	block *spec.Block // nil for a unit
+	// counted is the series or parallel block that counts it, if nothing else reacts to it; or none.
+	counted  int32
 	parents  []link
 	triggers []int32 // the dependencies that it sets off
 	mendable bool    // some unit under it is repaired
@@ -46,18 +48,33 @@ type link struct {
 // at once. The others wait for resolveBlocks, since they must see all that
 // happens in one step before they act.
 func (m *Machine) setDown(id int32, down bool) {
-	n, w := &m.nodes[id], &m.graph[id]
-	n.Down = down
-	m.Visits += int64(1 + len(w.parents))
-	change := int32(1)
-	if down {
-		change, n.fell = -1, m.step
-		if len(w.triggers) > 0 && !m.renewing {
-			m.triggered = append(m.triggered, w.triggers...)
+	nodes, change := m.nodes, 1-2*int32(bit(down))
+	for {
+		n, w := &nodes[id], &m.graph[id]
+		n.Down, n.fell = down, m.step
+		m.Visits += 2
+		if w.metered {
+			m.deliver(id)
+		}
+		if w.counted == none {
+			m.tellBlocks(id, down, change)
+			return
+		}
+		id = w.counted
+		block := &nodes[id]
+		block.Margin += change
+		if short := block.Margin < 0; short == block.Down {
+			return
 		}
 	}
-	if w.metered {
-		m.deliver(id)
+}
+
+// tellBlocks passes a change on from a node that is not simply counted by one block.
+func (m *Machine) tellBlocks(id int32, down bool, change int32) {
+	w := &m.graph[id]
+	m.Visits += int64(len(w.parents) - 1)
+	if down && len(w.triggers) > 0 && !m.renewing {
+		m.triggered = append(m.triggered, w.triggers...)
 	}
 	for _, up := range w.parents {
 		block := &m.nodes[up.block]

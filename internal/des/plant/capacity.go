@@ -113,8 +113,7 @@ func (m *Machine) deliver(id int32) {
 	f, w := &m.flows[id], &m.flowWiring[id]
 	output := w.rated
 	switch {
-	case m.nodes[id].Down:
-		output = 0
+	case !w.graded:
 	case w.summed:
 		output = min(f.sum, full)
 	case w.states != nil:
@@ -124,6 +123,9 @@ func (m *Machine) deliver(id int32) {
 		for _, member := range w.limits {
 			output = min(output, m.flows[member].output)
 		}
+	}
+	if m.nodes[id].Down {
+		output = 0
 	}
 	change := output - f.output
 	if change == 0 {

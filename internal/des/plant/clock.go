@@ -44,13 +44,15 @@ const (
 )
 
 func (c *Clock) dueFrom(now float64) float64 {
-	if c.Speed == 0 {
+	switch {
+	case c.Speed == 0:
 		return never
+	case !(c.Length > c.Age):
+		return now
+	case c.Speed == 1: // a division is slow
+		return now + (c.Length - c.Age)
 	}
-	if c.Length > c.Age {
-		return now + (c.Length-c.Age)/c.Speed
-	}
-	return now
+	return now + (c.Length-c.Age)/c.Speed
 }
 
 // AgeAt returns how much of its length a running clock has used up by a time.

@@ -66,8 +66,6 @@ type Layout struct {
 	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
 
-	leaves int32 // of the agenda: the clocks, rounded up to a power of two
-
 	fresh       state     // at time 0, before anything is drawn
 	handlers    []Handler // the owners, for a machine without fast paths
 	firstClocks []int32   // those that run in fresh
@@ -83,6 +81,7 @@ type tables struct {
 	graph      []nodeWiring
 	flowWiring []flowWiring // empty unless capacity is watched
 	crews      []counter
+	leaves     int32 // of the agenda: the clocks, rounded up to a power of two
 	system     int32
 	mayDoom    bool // there are dependencies or restrictions
 	ranked     bool // some queue has several priorities
@@ -99,6 +98,7 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireLoads()
 	l.wireCrews()
 	l.wireChains()
+	l.wireCounted()
 	l.wireIdleInspections()
 	l.wireShocks()
 	l.wireStocks()

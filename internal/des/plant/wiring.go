@@ -230,3 +230,16 @@ func (l *Layout) wireChains() {
 	}
 	l.mayDoom = len(l.Dependencies) > 0 || len(l.restricted) > 0
 }
+
+// wireCounted finds the nodes whose changes climb along a single path.
+func (l *Layout) wireCounted() {
+	for id := range l.graph {
+		w := &l.graph[id]
+		if w.counted = none; len(w.parents) != 1 || len(w.triggers) > 0 {
+			continue
+		}
+		if up := w.parents[0]; !up.negated && (up.kind == spec.Series || up.kind == spec.Parallel) {
+			w.counted = up.block
+		}
+	}
+}

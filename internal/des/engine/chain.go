@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"math"
 
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
@@ -25,8 +24,10 @@ type walk struct {
 	luck           []uint64
 	waits          []float64
 
-	slots []trajectory // Run is an index into it
-	idle  []uint64     // slots that are free
+	slots  []trajectory // Run is an index into it
+	cycles []cycle      // in its place, for a long run
+	idle   []uint64     // slots that are free
+	list   []int32      // room for a choice of the stopped walkers
 
 	events, jumps int64
 	batch         trial.Batch
@@ -41,7 +42,8 @@ func newWalk(t *chainTable) *walk {
 	return &walk{
 		chainTable: t, going: columns(), stopped: columns(),
 		luck: cacheline.Slice[uint64](walkers), waits: cacheline.Slice[float64](walkers),
-		slots: cacheline.Slice[trajectory](walkers), idle: cacheline.Slice[uint64](walkers),
+		slots: cacheline.Slice[trajectory](walkers), cycles: cacheline.Slice[cycle](walkers),
+		idle: cacheline.Slice[uint64](walkers), list: cacheline.Slice[int32](walkers),
 	}
 }
 
@@ -74,9 +76,29 @@ func (w *walk) send(t float64, state int, slot uint64) {
 	w.n++
 }
 
+// sendMany starts some walkers in a state at time 0, and returns where their slots are to be noted.
+func (w *walk) sendMany(count, state int) (slots []uint64) {
+	from := w.n
+	w.n += count
+	clear(w.going.Time[from:w.n])
+	fill(w.going.Step[from:w.n], w.steps[state])
+	return w.going.Run[from:w.n]
+}
+
+// fill doubles what it has filled, since copy moves many elements at once.
+func fill[T any](s []T, x T) {
+	if len(s) == 0 {
+		return
+	}
+	s[0] = x
+	for n := 1; n < len(s); n *= 2 {
+		copy(s[n:], s[:n])
+	}
+}
+
 func (w *walk) takeSlot() uint64 {
 	slot := w.idle[len(w.idle)-1]
-	w.idle, w.jumps = w.idle[:len(w.idle)-1], 0
+	w.idle = w.idle[:len(w.idle)-1]
 	return slot
 }
 
@@ -112,12 +134,7 @@ func (w *walk) launch(lives []float64) []float64 {
 		w.jumps = 0
 	}
 	if start := w.chain.Start; len(start) == 1 && start[0].State != statespace.Failed {
-		clear(w.going.Time[w.n:n])
-		steps, step := w.going.Step[w.n:n], w.steps[start[0].State]
-		for i := range steps {
-			steps[i] = step
-		}
-		w.n = n
+		w.sendMany(n-w.n, int(start[0].State))
 	}
 	for w.n < min(walkers, len(lives)) {
 		if state := w.firstState(); state == statespace.Failed {
@@ -127,69 +144,4 @@ func (w *walk) launch(lives []float64) []float64 {
 		}
 	}
 	return lives
-}
-
-func (w *walk) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
-	w.open(b)
-	horizon := r.times.horizon()
-	for waiting := b.Size; waiting > 0 || w.n > 0; {
-		for ; waiting > 0 && len(w.idle) > 0; waiting-- {
-			slot, state := w.takeSlot(), w.firstState()
-			w.slots[slot] = trajectory{level: w.levels[state], failures: w.levels[state].down}
-			w.send(0, state, slot)
-		}
-		stopped, err := w.jump(ctx, horizon)
-		if err != nil {
-			return 0, err
-		}
-		for i, t := range w.stopped.Time[:stopped] {
-			slot, state := w.stopped.Run[i], int(w.stopped.Step[i]&kernel.StateMask)
-			c := &w.slots[slot]
-			if t > horizon {
-				r.finish(c)
-				w.idle = append(w.idle, slot)
-				w.events-- // that jump never happened
-				continue
-			}
-			r.reach(c, t)
-			if w.levels[state].down > c.down {
-				c.failures++
-			}
-			c.level = w.levels[state]
-			w.send(t, state, slot)
-		}
-	}
-	return w.events, nil
-}
-
-func (w *walk) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
-	w.open(b)
-	for waiting := b.Size; waiting > 0 || w.n > 0; {
-		for ; waiting > 0 && len(w.idle) > 0; waiting-- {
-			slot := w.takeSlot()
-			c := &w.slots[slot]
-			c.down, c.since, c.downtime, c.failures = w.levels[w.home].down, 0, 0, 0
-			w.send(0, w.home, slot)
-		}
-		stopped, err := w.jump(ctx, math.MaxFloat64)
-		if err != nil {
-			return 0, err
-		}
-		for i, t := range w.stopped.Time[:stopped] {
-			slot, state := w.stopped.Run[i], int(w.stopped.Step[i]&kernel.StateMask)
-			c := &w.slots[slot]
-			c.downtime += float64(c.down * (t - c.since))
-			if w.levels[state].down > c.down {
-				c.failures++
-			}
-			if state == w.home { // a Markov plant has no planned outages
-				r.add(amounts{down: c.downtime, failures: c.failures, failed: c.downtime}, t, t)
-				w.idle = append(w.idle, slot)
-				continue
-			}
-			c.down, c.since = w.levels[state].down, t
-			w.send(t, state, slot)
-		}
-	}
-	return w.events, nil
 }

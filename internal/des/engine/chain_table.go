@@ -36,17 +36,19 @@ type chainTable struct {
 	cycleEvents  float64 // between two visits to it
 }
 
-func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (*chainTable, error) {
+// newChainTable works out capacity and the states of a diagram only if a window is asked for them.
+func newChainTable(ctx context.Context, b Request, kind Kind, forced bool) (*chainTable, error) {
+	m := b.Model
 	request := statespace.Request{FirstLife: kind == Life, MaxStates: fewStates, MaxWork: 20e6}
 	if forced {
 		request.MaxStates, request.MaxWork = mostStates, 5e9
 	}
 	down, capacity := statespace.Reward{Kind: statespace.Down}, statespace.Reward{Kind: statespace.Capacity}
-	if request.Rewards = []statespace.Reward{down}; kind == Window {
+	if request.Rewards = []statespace.Reward{down}; kind == Window && b.asks(spec.MeanCapacity) {
 		request.Rewards = append(request.Rewards, capacity)
 	}
 	var states []statespace.Reward
-	for of := 0; m.IsDiagram && kind == Window && of < len(m.Components[0].Diagram.States); of++ {
+	for of := 0; m.IsDiagram && kind == Window && b.asks(spec.StateProbability) && of < len(m.Components[0].Diagram.States); of++ {
 		states = append(states, statespace.Reward{Kind: statespace.InState, Of: of})
 	}
 	request.Rewards = append(request.Rewards, states...)
@@ -72,6 +74,9 @@ func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (
 			}
 		}
 	}
+	if kind != Life && c.States() <= lumpedStates {
+		t.chain, t.levels = lump(c, t.levels)
+	}
 	if err := t.layOut(kind); err != nil {
 		return nil, err
 	}
@@ -81,6 +86,7 @@ func newChainTable(ctx context.Context, m *spec.Model, kind Kind, forced bool) (
 	case LongRun:
 		err = t.findHome()
 	default:
+		t.stopAt(func(from, to int) bool { return t.levels[from] != t.levels[to] })
 	}
 	return t, err
 }
@@ -165,19 +171,6 @@ func (t *chainTable) stopAt(stops func(from, to int) bool) {
 			t.Next[i] |= kernel.StopFlag
 		}
 	}
-}
-
-// watch stops walkers wherever something that a window records changes.
-func (t *chainTable) watch(capacity, states bool) {
-	for s := range t.levels {
-		if !capacity {
-			t.levels[s].short = 0
-		}
-		if !states {
-			t.levels[s].state = 0
-		}
-	}
-	t.stopAt(func(from, to int) bool { return t.levels[from] != t.levels[to] })
 }
 
 // findHome picks the state that a trial walk visits most often. The chain must

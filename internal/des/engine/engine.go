@@ -93,7 +93,8 @@ func New(ctx context.Context, b Request) (Plan, error) {
 func Fits(ctx context.Context, engine string, m *spec.Model, kind Kind) (err error) {
 	switch engine {
 	case Chain:
-		_, err = newChainTable(ctx, m, kind, true)
+		most := []spec.Query{{Measure: spec.Measure{Kind: spec.MeanCapacity}}, {Measure: spec.Measure{Kind: spec.StateProbability}}} // that could be asked of it
+		_, err = newChainTable(ctx, Request{Model: m, Queries: most}, kind, true)
 	case Lifetimes:
 		_, err = newColumnPlan(m)
 	}
@@ -138,7 +139,7 @@ func (b Request) chain(ctx context.Context, kind Kind) *chainTable {
 	if b.Engine != Chain && (b.Engine != "" || b.Paired) || b.asksWorkCosts() {
 		return nil
 	}
-	t, err := newChainTable(ctx, b.Model, kind, b.Engine == Chain)
+	t, err := newChainTable(ctx, b, kind, b.Engine == Chain)
 	if err != nil {
 		return nil
 	}

@@ -63,7 +63,6 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 		return Plan{}, err
 	}
 	if t := b.chain(ctx, Window); t != nil && (g.events < sideBySide || b.Engine == Chain) {
-		t.watch(capacity, x.states > 0)
 		x.newEngine = func() windowEngine { return newWalk(t) }
 		return chainPlan(x, g.events), nil
 	}

@@ -162,7 +162,7 @@ times: 1000
 measures: mean_unavailability
 components: {a: {life: {mean: 500}, repair: {lognormal: {mu: -4, sigma: 2.5}}}}
 system: a`)
-	if row := run(t, m, sim.Options{Runs: 1000, Seed: 1}).Results[0]; len(row.Notes) == 0 {
+	if row := run(t, m, sim.Options{Runs: 1000, Seed: 1, Method: "plain"}).Results[0]; len(row.Notes) == 0 {
 		t.Error("1000 runs are worth some dozens of equal ones, and no note says so")
 	}
 }

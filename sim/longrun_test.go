@@ -39,14 +39,6 @@ system: {series: [minor, {parallel: [urgent]}]}`,
 measures: steady_unavailability
 components: {a: {life: {weibull: {shape: 1.05, scale: 1e4}}, repair: {fixed: 1}, repair_keeps_age: 1}}
 system: a`,
-		"a seldom way to safety": `
-measures: mttf
-states: {ok: up, one: up, retired: up, failed: down}
-transitions:
-  - {from: ok, to: one, rate: 1e-3}
-  - {from: one, to: ok, after: {fixed: 1}, repair: true}
-  - {from: one, to: failed, rate: 1e-6}
-  - {from: ok, to: retired, rate: 1e-10}`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -234,4 +226,20 @@ system: {load_share: [server], need: 3}`
 		}
 	}
 	wantNear(t, plant, 1_000_000, down/total, 0.4)
+}
+
+// One life in 11 ends in safety, so 100 runs miss that with a chance of 7e-5. A
+// rate of failure from weighted runs would give a finite MTTF.
+func TestASeldomWayToSafetyMakesTheMTTFInfinite(t *testing.T) {
+	m := parse(t, `
+measures: mttf
+states: {ok: up, one: up, retired: up, failed: down}
+transitions:
+  - {from: ok, to: one, rate: 1e-3}
+  - {from: one, to: ok, after: {fixed: 1}, repair: true}
+  - {from: one, to: failed, rate: 1e-4}
+  - {from: ok, to: retired, rate: 1e-8}`)
+	if row := run(t, m, sim.Options{Runs: 100, Seed: 1}).Results[0]; row.Estimate == nil || !math.IsInf(float64(*row.Estimate), 1) {
+		t.Errorf("got %+v, want an infinite MTTF", row)
+	}
 }

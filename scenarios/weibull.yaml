@@ -10,7 +10,7 @@ components:
   unit: {life: {weibull: {shape: b, hazard_coefficient: a}}}
 system: unit
 
-claims:                       # from a university lecture; simulation can only confirm to a tolerance
-  - {measure: reliability, formula: exp(-a*t^b), tolerance: 0.005}
-  - {measure: mttf, formula: a^(-1/b) * gamma(1 + 1/b), tolerance: 0.005}
-  - {measure: life_stddev, formula: sqrt(a^(-2/b) * (gamma(1 + 2/b) - gamma(1 + 1/b)^2)), tolerance: 0.005}
+claims:                       # from a university lecture
+  - {measure: reliability, formula: exp(-a*t^b)}
+  - {measure: mttf, formula: a^(-1/b) * gamma(1 + 1/b)}
+  - {measure: life_stddev, formula: sqrt(a^(-2/b) * (gamma(1 + 2/b) - gamma(1 + 1/b)^2))}

@@ -88,8 +88,9 @@ components:
   d: {life: {fixed: 2}, repair: {fixed: 0}, crew: c}
 crews: {c: 1}
 system: {parallel: [a, b, d]}`)
-	if r, err := sim.Run(t.Context(), m, sim.Options{Runs: 10, Workers: 1}); r != nil || err == nil || !strings.Contains(err.Error(), "limit of 100000000 events") {
-		t.Errorf("got %+v and %v", r, err)
+	row := run(t, m, sim.Options{Runs: 10, Workers: 1}).Results[0]
+	if !row.Inconclusive || row.Estimate != nil || !strings.Contains(strings.Join(row.Notes, "\n"), "too many events") {
+		t.Errorf("got %+v", row)
 	}
 }
 

@@ -21,7 +21,7 @@ type Budget struct {
 // The default budget.
 const (
 	DefaultRuns = 1_000_000
-	DefaultWork = 18e9
+	DefaultWork = 12e9
 )
 
 const (

@@ -33,7 +33,7 @@ func membersOf(m *spec.Model) []member {
 func (r *Result) weigh(ctx context.Context, a *structure.Analysis, members []member) error {
 	if a.Unquantified != nil {
 		r.Notes = append(r.Notes, "the model does not give all its probabilities, so the smallest sets are listed")
-		return nil
+		return nil //nolint:nilerr // cut sets need no probabilities
 	}
 	t := math.Inf(1)
 	if len(a.Times) > 0 {

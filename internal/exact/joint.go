@@ -51,7 +51,7 @@ func (d *divided) findPatterns(m *module) (err error) {
 		for k, r := range rewards[1:] {
 			pattern[k] = j.chain.Rewards[r][s] == 1
 		}
-		key := d.effectOf(m.Module.Outputs, pattern)
+		key := d.effectOf(m.Outputs, pattern)
 		if _, seen := known[key]; !seen {
 			known[key], j.patterns = len(j.patterns), append(j.patterns, pattern)
 		}

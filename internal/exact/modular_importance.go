@@ -61,7 +61,7 @@ func (d *divided) askModule(m *module, q spec.Query) Answer {
 	if a, ok := m.answers[q]; ok {
 		return a
 	}
-	if err := statespace.Check(m.class.Model); err != nil {
+	if err := statespace.Check(m.Model); err != nil {
 		return noAnswer(explain(d.Model, m.Module, err))
 	}
 	var queries []spec.Query
@@ -73,7 +73,7 @@ func (d *divided) askModule(m *module, q spec.Query) Answer {
 	if m.answers == nil {
 		m.answers = map[spec.Query]Answer{}
 	}
-	for i, a := range solveUndivided(d.ctx, m.class.Model, queries, d.limits.share(len(d.classes))) {
+	for i, a := range solveUndivided(d.ctx, m.Model, queries, d.limits.share(len(d.classes))) {
 		m.answers[queries[i]] = a
 	}
 	return m.answers[q]

@@ -113,10 +113,11 @@ func (l *life) integrateTail(from float64, weight func(t float64) float64) Answe
 	}
 	half, err := l.firstTime(0.01, func(s status) bool { return s.up.Value <= start.up.Value/2 })
 	total, to := make([]quadrature.Sum, 1), max(half, from*1.5, math.SmallestNonzeroFloat64)
-	for rest := math.Inf(1); err == nil; from, to = to, 2*to {
+	for ; err == nil; from, to = to, 2*to {
 		if err = l.integrate(total, from, to, func(t float64, s status) Answer { return Answer{}.plus(weight(t), s.up) }); err != nil {
 			break
 		}
+		var rest float64
 		if rest, err = l.boundTail(to, weight, 1e-11*total[0].Value); err == nil && rest <= 1e-11*total[0].Value {
 			return fromSum(total[0]).plus(1, Answer{Error: rest}).finite()
 		}

@@ -76,14 +76,14 @@ func (m *Machine) tell(what What, who int32) {
 // Describe names the subject of a happening and puts it in words. It must be
 // called from Listen, as it reads the present state.
 func (m *Machine) Describe(h Happening) (subject, words string) {
-	switch {
-	case h.What == SystemFails || h.What == SystemStops || h.What == SystemUp:
+	switch h.What {
+	case SystemFails, SystemStops, SystemUp:
 		subject = "system"
-	case h.What == Inspected:
+	case Inspected:
 		subject = m.Components[h.Who].Name
-	case h.What == Delivered:
+	case Delivered:
 		subject = m.Stocks[h.Who].Name
-	case h.What == Shock:
+	case Shock:
 		subject = m.CommonCauses[h.Who].Name
 	default:
 		subject = m.NodeName(spec.Node(h.Who))

@@ -1,7 +1,9 @@
 package plan
 
 import (
+	"context"
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/rare"
 	"github.com/mcsim/mcsim/internal/des/trial"
@@ -16,59 +18,91 @@ const matters = 0.25
 // a weighted pilot has found, and that its own runs are too few to reach.
 type guarded struct {
 	trial.Experiment
-	model  *spec.Model
-	pilots map[spec.Query]*rare.Plan
-	// unchecked has the queries of a mission whose pilot failed, was rough or was left out.
-	unchecked map[spec.Query]bool
+	model   *spec.Model
+	watches map[spec.Query]watch
 }
 
-func newGuarded(m *spec.Model) *guarded {
-	return &guarded{model: m, pilots: map[spec.Query]*rare.Plan{}, unchecked: map[spec.Query]bool{}}
+// watch has the pilots of a query. Each is nil if it failed or was left out.
+type watch struct {
+	own *rare.Plan
+	// outages is aimed at the time down alone, for money. A search that is
+	// busy with the cost of ordinary repairs may never reach an outage.
+	outages *rare.Plan
 }
 
 // watch takes the queries of a group that the pilot's tail is about: those of the
-// last time. The pilot is nil if there is none to go by.
-func (g *guarded) watch(group []spec.Query, pilot *rare.Plan) {
-	for _, q := range group {
-		if q.Time != group[0].Time || q.Kind == spec.DowntimeShare || !rare.Uneven(g.model, q) {
-			continue
-		}
-		if pilot != nil {
-			g.pilots[q] = pilot
-		}
-		if (pilot == nil || pilot.Rough) && q.Kind.Traits().Timed {
-			g.unchecked[q] = true
+// last time. It returns the work that it spent on a further pilot.
+func (g *guarded) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (spent float64, err error) {
+	last := group[0].Time
+	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool {
+		return q.Time != last || q.Kind == spec.DowntimeShare || !rare.Uneven(g.model, q)
+	})
+	if len(group) == 0 {
+		return 0, nil
+	}
+	w := watch{own: pilot}
+	if down, price := rare.Downtime(g.model, group[0]); price > 0 && mayPilot {
+		outages, err := rare.New(ctx, g.model, []spec.Query{down})
+		if spent = outages.Spent; err != nil {
+			return spent, err
+		} else if outages.WhyNot == "" {
+			w.outages = &outages
 		}
 	}
+	for _, q := range group {
+		g.watches[q] = w
+	}
+	return spent, nil
 }
 
 func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	e, pilot := g.Experiment.Estimate(q, s, confidence), g.pilots[q]
-	if g.unchecked[q] && !e.Inconclusive {
+	e := g.Experiment.Estimate(q, s, confidence)
+	w, watched := g.watches[q]
+	if !watched || e.Inconclusive {
+		return e
+	}
+	if (w.own == nil || w.own.Rough) && q.Kind.Traits().Timed {
 		if name, ok := rare.Reaches(g.model, float64(s.Samples), q.Time); !ok {
 			e = e.Warn("the runs are too few to reach the states in which %q and the other units that are never repaired have failed, "+
 				"and the interval leaves out what those states add", name)
 		}
 	}
-	if pilot == nil || e.Inconclusive {
+	_, factor := rare.Scale(g.model, q)
+	_, price := rare.Downtime(g.model, q)
+	gap := gapOf(w.own, math.Abs(factor), q, s)
+	if other := gapOf(w.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
+		gap = other
+	}
+	if !(gap.missed > matters*(e.High-e.Low)/2) {
 		return e
+	}
+	// The runs may have had none of those outages, or one too many, which would show
+	// in their own spread. The pilot's figure may be out by a half.
+	up, down := 1.5*gap.missed, min(gap.spread, gap.missed, e.High-e.Low)
+	if factor < 0 {
+		up, down = down, up
+	}
+	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap.missed)
+	return e.Warn("the runs are too few to reach the rare, large losses that begin with %q, so the interval has been widened for them; "+
+		"use Options.Method rare", gap.cause)
+}
+
+// gap is the part of a measure that plain runs are too few to reach.
+type gap struct {
+	missed float64
+	spread float64 // the standard error that it would add
+	cause  string
+}
+
+// gapOf takes what a unit of the pilot's score adds to the measure.
+func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
+	if pilot == nil {
+		return gap{}
 	}
 	exposure := float64(s.Samples)
 	if !q.Kind.Traits().Timed {
 		exposure = float64(s.Events) / pilot.EventRate
 	}
 	sight := pilot.Tail.Sight(exposure)
-	_, factor := rare.Scale(g.model, q)
-	missed := math.Abs(factor) * sight.Missed
-	if !(missed > matters*(e.High-e.Low)/2) {
-		return e
-	}
-	// The runs may have had none of those outages, or one too many. The pilot's figure may be out by a half.
-	up, down := 1.5*missed, math.Sqrt(max(sight.Variance-sight.SeenVariance, 0)/exposure)*math.Abs(factor)
-	if down = min(down, missed); factor < 0 {
-		up, down = down, up
-	}
-	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, missed)
-	return e.Warn("the runs are too few to reach the rare, large losses that begin with %q, so the interval has been widened for them; "+
-		"use Options.Method rare", sight.Cause)
+	return gap{price * sight.Missed, price * math.Sqrt(max(sight.Variance-sight.SeenVariance, 0)/exposure), sight.Cause}
 }

@@ -32,25 +32,38 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 		}
 	}
 
-	guard, spent := newGuarded(b.Model), 0.0
+	guard, spent := &guarded{model: b.Model, watches: map[spec.Query]watch{}}, 0.0
+	keptPlain := map[spec.Kind]bool{} // at a later time, which decides for the early ones as in unseen
 	for i, group := range rare.Group(candidates) {
-		if spent > weightedPilots && method != Rare {
-			guard.watch(group, nil)
+		if !slices.ContainsFunc(group, func(q spec.Query) bool {
+			return !keptPlain[q.Kind] || countsTrouble(q.Kind) || rare.Uneven(b.Model, q)
+		}) {
 			continue
 		}
-		weighted, err := rare.New(ctx, b.Model, group)
-		switch spent += weighted.Spent; {
-		case err != nil:
-			return err
-		case weighted.WhyNot == "" && (method == Rare || method == Auto && pays(weighted, plain, group[0])):
-			p.addPart(weighted.Plan, group, Rare, uint64(i+1)<<8|key)
-		case weighted.WhyNot == "":
-			guard.watch(group, &weighted)
-		default:
-			guard.watch(group, nil)
-			for i := 0; method == Rare && i < len(group); i++ {
-				p.notes[group[i]] = "plain runs were used: " + weighted.WhyNot
+		var pilot *rare.Plan
+		mayPilot := spent <= weightedPilots || method == Rare
+		if mayPilot {
+			weighted, err := rare.New(ctx, b.Model, group)
+			switch spent += weighted.Spent; {
+			case err != nil:
+				return err
+			case weighted.WhyNot == "" && (method == Rare || method == Auto && pays(weighted, plain, group[0])):
+				p.addPart(weighted.Plan, group, Rare, uint64(i+1)<<8|key)
+				continue
+			case weighted.WhyNot == "":
+				pilot = &weighted
+				for _, q := range group {
+					keptPlain[q.Kind] = true
+				}
+			case method == Rare:
+				for _, q := range group {
+					p.notes[q] = "plain runs were used: " + weighted.WhyNot
+				}
 			}
+		}
+		more, err := guard.watch(ctx, group, pilot, mayPilot)
+		if spent += more; err != nil {
+			return err
 		}
 	}
 
@@ -64,7 +77,7 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 			return err
 		}
 	}
-	if len(guard.pilots)+len(guard.unchecked) > 0 {
+	if len(guard.watches) > 0 {
 		guard.Experiment, plain.Experiment = plain.Experiment, guard
 	}
 	p.addPart(plain, rest, Plain, key)

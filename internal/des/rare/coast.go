@@ -83,7 +83,7 @@ func (s *search) rideOut(b branch) {
 			s.stopAt(o, end)
 			return
 		}
-		if s.spend(2 * float64(len(s.focus.units))); s.threshold > 0 || s.focus.deficit(o.Machine, settled) == 0 {
+		if s.spend(2 * float64(len(s.focus.units))); s.threshold > 0 || s.focus.allUp(o.Machine, settled) {
 			break
 		}
 	}

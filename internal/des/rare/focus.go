@@ -253,6 +253,16 @@ func (f *focus) deficit(m *plant.Machine, settled bool) (n int) {
 	return n
 }
 
+// allUp reports whether the deficit is 0. It is quick in a large plant that seldom is.
+func (f *focus) allUp(m *plant.Machine, settled bool) bool {
+	for _, u := range f.units {
+		if !m.Sound(int(u)) && (!settled || m.Mendable(u)) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(f.stocks, func(stock int) bool { return m.OnOrder(stock) > 0 })
+}
+
 // owns reports whether the present or latest outage is the focus's to score.
 func (f *focus) owns(m *plant.Machine) bool {
 	_, ok := slices.BinarySearch(f.causes, m.Blame())

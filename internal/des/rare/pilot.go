@@ -97,7 +97,7 @@ func (p *pilot) survey() (whyNot string) {
 	r := p.newRunner(pilotPatience)
 	r.visit = func() {
 		states++
-		if allUp += bit(f.deficit(r.nominal, p.span == observation) == 0); !p.divided && r.uniform()*states < 64 {
+		if allUp += bit(f.allUp(r.nominal, p.span == observation)); !p.divided && r.uniform()*states < 64 {
 			m := r.machine()
 			m.CopyFrom(r.nominal)
 			m.ForgetWear(f.clocks)

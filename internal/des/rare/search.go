@@ -152,7 +152,7 @@ func (s *search) decide(p float64) bool {
 // inBase reports whether the nominal path answers for a state. The machine's
 // wear must have been forgotten if there is a threshold.
 func (s *search) inBase(m *plant.Machine, scored float64) (in bool, importance float64) {
-	if s.focus.deficit(m, s.span == observation) == 0 {
+	if s.focus.allUp(m, s.span == observation) {
 		return true, 0
 	}
 	importance = s.importance.of(s.focus, m, scored)
@@ -164,7 +164,7 @@ func (s *search) inBase(m *plant.Machine, scored float64) (in bool, importance f
 // explore scores the step that follows a state of the nominal path, if that is
 // in the base, and the excursion that the step may begin.
 func (s *search) explore(f *focus, from *plant.Machine, weight float64) {
-	if s.spend(10 + 2*float64(len(f.units))); s.threshold == 0 && f.deficit(from, s.span == observation) > 0 {
+	if s.spend(10 + 2*float64(len(f.units))); s.threshold == 0 && !f.allUp(from, s.span == observation) {
 		return
 	}
 	m := s.machine()

@@ -26,7 +26,7 @@ func Uneven(m *spec.Model, q spec.Query) bool {
 	}
 	perDown := 1.0
 	if a == money {
-		perDown = m.Economics.DowntimeCost + m.Economics.Revenue*bit(q.Kind == spec.Profit)
+		_, perDown = Downtime(m, q)
 	}
 	least, most := math.Inf(1), 0.0
 	note := func(size float64) {
@@ -65,6 +65,21 @@ func Uneven(m *spec.Model, q spec.Query) bool {
 		}
 	}
 	return most > evenRatio*least
+}
+
+// Downtime returns the query for the time down behind a query for money, and
+// what a unit of that time costs. The price is 0 for any other query.
+func Downtime(m *spec.Model, q spec.Query) (down spec.Query, price float64) {
+	if aims[q.Kind] != money {
+		return q, 0
+	}
+	price = m.Economics.DowntimeCost + m.Economics.Revenue*bit(q.Kind == spec.Profit)
+	if q.Kind.Traits().Timed {
+		q.Kind = spec.MeanUnavailability
+	} else {
+		q.Kind = spec.SteadyUnavailability
+	}
+	return q, price
 }
 
 // Reaches reports whether so many plain runs can expect enough of them in which

@@ -49,6 +49,9 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 				return err
 			case weighted.WhyNot == "" && (method == Rare || method == Auto && pays(weighted, plain, group[0])):
 				p.addPart(weighted.Plan, group, Rare, uint64(i+1)<<8|key)
+				if weighted.Effort < math.MaxFloat32 { // it is NaN if the pilot found nothing
+					p.parts[len(p.parts)-1].effort = weighted.Effort
+				}
 				continue
 			case weighted.WhyNot == "":
 				pilot = &weighted

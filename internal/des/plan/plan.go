@@ -53,6 +53,7 @@ type Plan struct {
 // part is one experiment of a plan.
 type part struct {
 	engine.Plan
+	effort  float64 // as in rare.Plan, or 0 if it is not known
 	queries []spec.Query
 	method  string
 	key     uint64 // sets its streams apart

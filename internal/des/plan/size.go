@@ -15,14 +15,17 @@ const (
 	rareWork   = 1500
 )
 
+// evenShare is the part of their work that rare experiments share evenly, since a pilot is rough.
+const evenShare = 0.3
+
 const largestBatch = 1 << 15
 
 // size thins out the long samples and fixes the size of a batch.
 func (p *Plan) size() {
-	rare := 0.0
+	var rare, effort float64
 	for _, part := range p.parts {
 		if part.method == Rare {
-			rare++
+			rare, effort = rare+1, effort+part.effort
 		}
 	}
 	least := int64(1)
@@ -31,6 +34,9 @@ func (p *Plan) size() {
 			share, most := float64(sparseWork), 64.0
 			if part.method == Rare {
 				share, most = rareWork/min(rare, 8), 512
+				if effort > 0 { // by their pilots, so that the rows reach one precision together
+					share *= evenShare + float64((1-evenShare)*rare*part.effort/effort)
+				}
 			}
 			part.stride = int64(min(max(math.Ceil(part.Work/share), 1), 1e12))
 			if part.stride > 1 {

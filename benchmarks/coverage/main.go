@@ -27,7 +27,7 @@ import (
 )
 
 var (
-	work    = flag.Duration("work", time.Second, "the work for each plant, as its plan forecasts it")
+	work    = flag.Duration("work", time.Second/2, "the work for each plant, as its plan forecasts it")
 	timeout = flag.Duration("timeout", time.Minute, "the time after which the rows of a plant count as inconclusive")
 	family  = flag.String("family", "", "only this family: "+strings.Join(hardplants.Families(), ", "))
 	seed    = flag.Uint64("seed", 1, "the seed of the simulations; the plants do not depend on it")

@@ -24,6 +24,15 @@ components: {a: {count: n, life: {mean: life}}}
 system: {parallel: [a]}
 economics: {revenue: 1, purchase_cost: 3*n}`
 
+// With n equal intervals and no test at the end, the cost is about 200 (n - 1) + 1e6 λ² 87600³ / (3 n²),
+// which is least for n = 28. It jumps by 200 wherever one more test fits in.
+const sawtooth = `
+times: [87600]
+params: {T: 4380}
+components: {valve: {count: 2, life: {rate: 1e-7}, repair: {fixed: 0}, inspection: {every: T}, costs: {inspection: 100}}}
+system: {parallel: [valve]}
+economics: {downtime_cost: 1e6}`
+
 func TestOptimaMatchClosedForms(t *testing.T) {
 	type values = map[string]float64
 	profit, none := Goal{Aim: Maximize, Measure: "lifetime_profit"}, model.Changes{}
@@ -43,6 +52,7 @@ func TestOptimaMatchClosedForms(t *testing.T) {
 		"two":          {parse(twoParams), profit, []Range{{"x", 1, 9}, {"y", -1, 3}}, values{"x": 5, "y": 0}, 1e-5, ""},
 		"two, noisy":   {worn, profit, []Range{{"x", 1, 9}, {"y", -1, 3}}, values{"x": 5, "y": 0}, 0.04, "common random numbers"},
 		"noisy bound":  {worn, profit, []Range{{"x", 1, 3}}, values{"x": 3}, 0, "x lies at a bound"},
+		"teeth":        {parse(sawtooth), Goal{Aim: Minimize, Measure: "cost"}, []Range{{"T", 730, 43800}}, values{"T": 87600. / 28}, 0.3, ""},
 		"whole":        {parse(howMany), profit, []Range{{"n", 1, 8}}, values{"n": 3}, 0, ""},
 		"mixed":        {parse(howMany), profit, []Range{{"n", 1, 8}, {"life", 1, 13}}, values{"n": 4, "life": 13}, 0, "life lies at a bound"},
 		"flat":         {scenario("item-profit", none), Goal{Measure: "mttf"}, []Range{{"d", 1, 2}}, values{"d": 1}, 1, "hardly changes"},

@@ -30,6 +30,8 @@ const (
 	mostEffort = 16
 	// exactBlur is how well the place of an exact optimum is known, in the unit cube.
 	exactBlur = 1e-6
+	// On a measure that jumps, an exact search makes further starts from the best points of ever finer grids.
+	teeth, toothRounds = 4, 3
 )
 
 // reading is the measure at a point of the unit cube. The solver's has no noise.
@@ -198,9 +200,44 @@ func (s *search) minimize(scan []reading, sign float64) (found, error) {
 		}
 		return sign * readings[0].value
 	}
-	u := descend(measure, best.u, func() bool { return failure != nil })
+	stop := func() bool { return failure != nil }
+	u, cliff := offCliff(measure, descend(measure, best.u, stop))
+	// A measure that jumps, as where one more test fits into a mission, has many teeth.
+	near := unitCube(len(u))
+	for round := 0; cliff && round < toothRounds; round++ {
+		for i := range u {
+			reach := unitCube(len(u)).spacing(i) / float64(int(1)<<round)
+			near.low[i], near.high[i] = max(u[i]-reach, 0), min(u[i]+reach, 1)
+		}
+		finer, _, err := s.read(near.grid(), 0, 0)
+		if err != nil {
+			return found{}, err
+		}
+		slices.SortStableFunc(finer, func(a, b reading) int { return cmp.Compare(sign*a.value, sign*b.value) })
+		for _, start := range finer[:min(len(finer), teeth)] {
+			if v, _ := offCliff(measure, descend(measure, start.u, stop)); measure(v) < measure(u) {
+				u = v
+			}
+		}
+	}
 	value := sign * measure(u)
 	return found{reading{u: u, value: value}, exactBlur}, failure
+}
+
+// offCliff steps back from a jump of the measure beside a point, so that rounding
+// the params cannot take the point over it. It reports whether there was one.
+func offCliff(measure func([]float64) float64, u []float64) (_ []float64, cliff bool) {
+	const step, jump = 10 * exactBlur, 1e-4
+	here, safe := measure(u), slices.Clone(u)
+	for i := range u {
+		for _, d := range []float64{-step, step} {
+			beside := slices.Clone(u)
+			if beside[i] += d; min(u[i], 1-u[i]) >= step && measure(beside)-here > jump*math.Abs(here) && here != 0 {
+				safe[i], cliff = safe[i]-d, true
+			}
+		}
+	}
+	return safe, cliff
 }
 
 // zoom narrows a box around the best readings for as long as the noise lets it

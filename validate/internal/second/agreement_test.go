@@ -63,7 +63,7 @@ var simulators = []contestant{
 	{name: "paired events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain, Paired: true},
 		full: coverage{80, 3000}, short: coverage{9, 330}},
 	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
-		mayRefuse: func(f randmodel.Features, _ *spec.Model) bool { return !f.Markov },
+		mayRefuse: func(f randmodel.Features, m *spec.Model) bool { return !f.Markov || mendsAtOnce(m) },
 		full:      coverage{30, 520}, short: coverage{4, 60}},
 	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
@@ -73,6 +73,11 @@ var simulators = []contestant{
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
 		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool { return !m.Coherent() },
 		full:      coverage{13, 240}, short: coverage{1, 1}},
+}
+
+// mendsAtOnce reports whether a repair takes no time, so that an outage may have no state in a chain.
+func mendsAtOnce(m *spec.Model) bool {
+	return slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.Diagram == nil && c.Repair.Mean() == 0 })
 }
 
 // changesSpeedOfBlock reports whether a block is a warm spare or carries an

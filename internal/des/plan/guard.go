@@ -30,29 +30,26 @@ type watch struct {
 	outages *rare.Plan
 }
 
-// watch takes the queries of a group that the pilot's tail is about: those of the
-// last time. It returns the work that it spent on a further pilot.
-func (g *guarded) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (spent float64, err error) {
+// watch puts under guard the queries of a group that the pilot's tail is about: those of the
+// last time.
+func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
 	last := group[0].Time
 	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool {
-		return q.Time != last || q.Kind == spec.DowntimeShare || !rare.Uneven(g.model, q)
+		return q.Time != last || q.Kind == spec.DowntimeShare || !c.uneven[q]
 	})
 	if len(group) == 0 {
-		return 0, nil
+		return nil
 	}
 	w := watch{own: pilot}
-	if down, price := rare.Downtime(g.model, group[0]); price > 0 && mayPilot {
-		outages, err := rare.New(ctx, g.model, []spec.Query{down})
-		if spent = outages.Spent; err != nil {
-			return spent, err
-		} else if outages.WhyNot == "" {
-			w.outages = &outages
+	if down, price := rare.Downtime(c.Model, group[0]); price > 0 && mayPilot {
+		if w.outages, _, err = c.pilot(ctx, []spec.Query{down}); err != nil {
+			return err
 		}
 	}
 	for _, q := range group {
-		g.watches[q] = w
+		c.guard.watches[q] = w
 	}
-	return spent, nil
+	return nil
 }
 
 func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {

@@ -14,77 +14,114 @@ import (
 // starts for one kind of experiment. Plain runs take the queries that are left.
 const weightedPilots = 1.5e9
 
-// add plans queries that one plain experiment could answer.
-func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
-	var plain engine.Plan
-	var err error
-	candidates := slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return !rare.Takes(q) })
-	switch {
-	case method == Rare:
-	case method == Plain && (b.Paired || b.Engine != ""):
-		candidates = nil
-	default:
-		if plain, err = engine.New(ctx, b); err != nil {
-			return err
-		}
-		if candidates, err = inDoubt(ctx, b, plain, candidates, method == Auto); err != nil {
-			return err
-		}
-	}
+// choice is the choice of a method for queries that one plain experiment could answer.
+type choice struct {
+	engine.Request
+	method string
+	plain  engine.Plan // for all the queries; empty until it is needed
+	uneven map[spec.Query]bool
+	guard  *guarded
+	// keptPlain has the measures that stay with plain runs at some time, which
+	// decides for the earlier ones as in unseen.
+	keptPlain map[spec.Kind]bool
+	spent     float64 // by the weighted pilots
+}
 
-	guard, spent := &guarded{model: b.Model, watches: map[spec.Query]watch{}}, 0.0
-	keptPlain := map[spec.Kind]bool{} // at a later time, which decides for the early ones as in unseen
+// add gives weighted runs to the queries that need them, and one plain experiment to the rest.
+func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
+	c := &choice{
+		Request: b, method: method, uneven: rare.Uneven(b.Model, b.Queries),
+		guard: &guarded{model: b.Model, watches: map[spec.Query]watch{}}, keptPlain: map[spec.Kind]bool{},
+	}
+	candidates, err := c.candidates(ctx)
+	if err != nil {
+		return err
+	}
 	for i, group := range rare.Group(candidates) {
-		if !slices.ContainsFunc(group, func(q spec.Query) bool {
-			return !keptPlain[q.Kind] || countsTrouble(q.Kind) || rare.Uneven(b.Model, q)
-		}) {
-			continue
-		}
-		var pilot *rare.Plan
-		mayPilot := spent <= weightedPilots || method == Rare
-		if mayPilot {
-			weighted, err := rare.New(ctx, b.Model, group)
-			switch spent += weighted.Spent; {
-			case err != nil:
-				return err
-			case weighted.WhyNot == "" && (method == Rare || method == Auto && pays(weighted, plain, group[0])):
-				p.addPart(weighted.Plan, group, Rare, uint64(i+1)<<8|key)
-				if weighted.Effort < math.MaxFloat32 { // it is NaN if the pilot found nothing
-					p.parts[len(p.parts)-1].effort = weighted.Effort
-				}
-				continue
-			case weighted.WhyNot == "":
-				pilot = &weighted
-				for _, q := range group {
-					keptPlain[q.Kind] = true
-				}
-			case method == Rare:
-				for _, q := range group {
-					p.notes[q] = "plain runs were used: " + weighted.WhyNot
-				}
+		weighted, whyNot, err := c.weigh(ctx, group)
+		switch {
+		case err != nil:
+			return err
+		case weighted != nil:
+			p.addPart(&part{Plan: weighted.Plan, effort: weighted.Effort, queries: group, method: Rare, key: uint64(i+1)<<8 | key})
+		case method == Rare:
+			for _, q := range group {
+				p.notes[q] = "plain runs were used: " + whyNot
 			}
 		}
-		more, err := guard.watch(ctx, group, pilot, mayPilot)
-		if spent += more; err != nil {
-			return err
-		}
 	}
-
 	rest := slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
 	if len(rest) == 0 {
 		return nil
 	}
-	if plain.Experiment == nil || len(rest) < len(b.Queries) {
-		b.Queries = rest
-		if plain, err = engine.New(ctx, b); err != nil {
-			return err
+	plain, err := c.plainFor(ctx, rest)
+	if err == nil {
+		p.addPart(&part{Plan: plain, queries: rest, method: Plain, key: key})
+	}
+	return err
+}
+
+// candidates returns the queries that get a weighted pilot.
+func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err error) {
+	queries = slices.DeleteFunc(slices.Clone(c.Queries), func(q spec.Query) bool { return !rare.Takes(q) })
+	switch {
+	case c.method == Rare:
+		return queries, nil
+	case c.method == Plain && (c.Paired || c.Engine != ""):
+		return nil, nil
+	}
+	if c.plain, err = engine.New(ctx, c.Request); err != nil {
+		return nil, err
+	}
+	return c.inDoubt(ctx, queries)
+}
+
+// weigh returns the weighted experiment for a group, if it is to have one.
+// Otherwise it leaves what its pilot found with the guard of the plain runs.
+func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Plan, whyNot string, err error) {
+	if !slices.ContainsFunc(group, func(q spec.Query) bool { return !c.keptPlain[q.Kind] || countsTrouble(q.Kind) || c.uneven[q] }) {
+		return nil, "", nil
+	}
+	mayPilot := c.spent <= weightedPilots || c.method == Rare
+	var pilot *rare.Plan
+	if mayPilot {
+		if pilot, whyNot, err = c.pilot(ctx, group); err != nil {
+			return nil, "", err
 		}
 	}
-	if len(guard.watches) > 0 {
-		guard.Experiment, plain.Experiment = plain.Experiment, guard
+	if pilot != nil {
+		if c.method == Rare || c.method == Auto && pays(*pilot, c.plain, group[0]) {
+			return pilot, "", nil
+		}
+		for _, q := range group {
+			c.keptPlain[q.Kind] = true
+		}
 	}
-	p.addPart(plain, rest, Plain, key)
-	return nil
+	return nil, whyNot, c.watch(ctx, group, pilot, mayPilot)
+}
+
+// pilot returns a weighted experiment, or says why there can be none.
+func (c *choice) pilot(ctx context.Context, group []spec.Query) (*rare.Plan, string, error) {
+	weighted, err := rare.New(ctx, c.Model, group)
+	if c.spent += weighted.Spent; err != nil || weighted.WhyNot != "" {
+		return nil, weighted.WhyNot, err
+	}
+	return &weighted, "", nil
+}
+
+// plainFor returns the plain experiment for the queries that are left, with its guard.
+func (c *choice) plainFor(ctx context.Context, queries []spec.Query) (plain engine.Plan, err error) {
+	if plain = c.plain; plain.Experiment == nil || len(queries) < len(c.Queries) {
+		b := c.Request
+		b.Queries = queries
+		if plain, err = engine.New(ctx, b); err != nil {
+			return plain, err
+		}
+	}
+	if len(c.guard.watches) > 0 {
+		c.guard.Experiment, plain.Experiment = plain.Experiment, c.guard
+	}
+	return plain, nil
 }
 
 // The two methods are compared at this many nanoseconds of work, or this many runs if that is less.
@@ -107,7 +144,10 @@ func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
 		return false
 	}
 	halfWidth := 2 * math.Sqrt(s.SeenVariance/exposure)
-	gain := s.Variance / s.Mean / s.Mean * work / weighted.Effort
+	gain := 0.0
+	if weighted.Effort > 0 {
+		gain = s.Variance / s.Mean / s.Mean * work / weighted.Effort
+	}
 	if halfWidth > s.Mean/5 || s.Missed > matters*halfWidth {
 		return gain > 1 || s.Missed > halfWidth
 	}

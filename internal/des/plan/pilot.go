@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
-	"github.com/mcsim/mcsim/internal/des/rare"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -28,17 +27,13 @@ const mostWatched = 32
 
 // inDoubt returns the candidates that deserve a weighted pilot: those in which a
 // rare way to fail may hide, and if the method is open, those that are rare as a whole.
-func inDoubt(ctx context.Context, b engine.Request, plain engine.Plan, candidates []spec.Query, open bool) ([]spec.Query, error) {
+func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Query, error) {
 	var doubted, rest []spec.Query
-	uneven, lives := map[spec.Query]bool{}, false
+	b, plain, open, lives := c.Request, c.plain, c.method == Auto, false
 	for _, q := range candidates {
-		kind := spec.Query{Measure: q.Measure, Time: q.Time}
-		if _, known := uneven[kind]; !known {
-			uneven[kind] = rare.Uneven(b.Model, q)
-		}
 		wholeLife := q.Kind.Traits().Span == spec.FirstLife && !q.Kind.Traits().Timed
 		switch {
-		case uneven[kind] || open && wholeLife && plain.Events > manyEvents:
+		case c.uneven[q] || open && wholeLife && plain.Events > manyEvents:
 			doubted, lives = append(doubted, q), lives || wholeLife
 		case open && !wholeLife && (q.Time > 0 || !q.Kind.Traits().Timed || startsAtRandom(b.Model)):
 			rest = append(rest, q)

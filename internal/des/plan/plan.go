@@ -146,10 +146,10 @@ func refuseEngine(ctx context.Context, b engine.Request) error {
 	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out Options.Engine", b.Model.File, b.Engine)
 }
 
-func (p *Plan) addPart(made engine.Plan, queries []spec.Query, method string, key uint64) {
-	added := &part{Plan: made, queries: queries, method: method, key: key, stride: 1}
+func (p *Plan) addPart(added *part) {
+	added.stride = 1
 	p.parts = append(p.parts, added)
-	for _, q := range queries {
+	for _, q := range added.queries {
 		p.partOf[q] = added
 	}
 }
@@ -205,7 +205,7 @@ func (p *Plan) splitLives(ctx context.Context, b engine.Request, key uint64) err
 	short, err := engine.New(ctx, b)
 	if err == nil && short.Work <= lives.Work/4 {
 		lives.queries = slices.DeleteFunc(slices.Clone(lives.queries), timed)
-		p.addPart(short, b.Queries, Plain, key|timedKey)
+		p.addPart(&part{Plan: short, queries: b.Queries, method: Plain, key: key | timedKey})
 	}
 	return err
 }

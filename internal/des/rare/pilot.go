@@ -17,7 +17,7 @@ type Plan struct {
 	WhyNot string
 	// Tail is that of the score at the last report time, or of the long run.
 	Tail *Tail
-	// Effort is about how many nanoseconds would bring the relative error to 1.
+	// Effort is about how many nanoseconds would bring the relative error to 1, or 0 if the pilot found nothing.
 	Effort float64
 	// EventRate is the plant's events per time.
 	EventRate float64
@@ -58,9 +58,13 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error)
 		return Plan{WhyNot: whyNot, Spent: p.spent}, ctx.Err()
 	}
 	seen.tail.scale, seen.tail.names = 1/seen.exposure, m.Subjects(spec.FailureShare)
+	effort := seen.squares / seen.found / seen.found * seen.work
+	if !(effort < math.MaxFloat32) {
+		effort = 0
+	}
 	return Plan{
 		Plan: engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / float64(seen.Samples), Sparse: true},
-		Tail: seen.tail, Effort: seen.squares / seen.found / seen.found * seen.work, EventRate: x.eventRate, Spent: p.spent,
+		Tail: seen.tail, Effort: effort, EventRate: x.eventRate, Spent: p.spent,
 		Rough: seen.Samples < fewSamples,
 	}, nil
 }

@@ -12,19 +12,29 @@ import (
 // them, so a way to fail that adds as much comes 2√N/30 times: 5 from N = 5,000 on.
 const evenRatio = 30
 
-// Uneven reports whether some way to fail may add far more to a measure, each
-// time that it happens, than the others do. Plain runs that have seen plenty of
+// Uneven marks the queries to which some way to fail may add far more, each time
+// that it happens, than the others do. Plain runs that have seen plenty of
 // failures may then still have missed a good part of the measure.
-func Uneven(m *spec.Model, q spec.Query) bool {
-	a, ok := aims[q.Kind]
-	if !ok || !a.overTime() {
-		return false
-	}
+func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]bool {
 	// With these, the length of an outage does not follow from that of a repair.
-	if !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Stock | structure.Overload | structure.Restriction)) {
-		return true
+	drawnOut := !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Stock | structure.Overload | structure.Restriction))
+	uneven, known := map[spec.Query]bool{}, map[spec.Query]bool{}
+	for _, q := range queries {
+		if a, ok := aims[q.Kind]; !ok || !a.overTime() {
+			continue
+		}
+		whole := spec.Query{Measure: q.Measure, Time: q.Time} // all shares are alike
+		if _, ok := known[whole]; !ok {
+			known[whole] = drawnOut || hasUnevenLosses(m, q)
+		}
+		uneven[q] = known[whole]
 	}
-	perDown := 1.0
+	return uneven
+}
+
+// hasUnevenLosses compares the outages and the jobs of the components.
+func hasUnevenLosses(m *spec.Model, q spec.Query) bool {
+	a, perDown := aims[q.Kind], 1.0
 	if a == money {
 		_, perDown = Downtime(m, q)
 	}

@@ -35,7 +35,7 @@ type watch struct {
 func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
 	last := group[0].Time
 	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool {
-		return q.Time != last || q.Kind == spec.DowntimeShare || !c.uneven[q]
+		return q.Time != last || q.Kind == spec.DowntimeShare || c.uneven[q] == 0
 	})
 	if len(group) == 0 {
 		return nil

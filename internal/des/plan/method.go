@@ -19,8 +19,11 @@ type choice struct {
 	engine.Request
 	method string
 	plain  engine.Plan // for all the queries; empty until it is needed
-	uneven map[spec.Query]bool
-	guard  *guarded
+	// uneven has the queries in which a large loss may hide from plain runs, as by rare.Uneven.
+	uneven map[spec.Query]float64
+	// efforts has those of plain runs, as in rare.Plan, where their pilot could tell.
+	efforts map[spec.Query]float64
+	guard   *guarded
 	// keptPlain has the measures that stay with plain runs at some time, which
 	// decides for the earlier ones as in unseen.
 	keptPlain map[spec.Kind]bool
@@ -30,7 +33,7 @@ type choice struct {
 // add gives weighted runs to the queries that need them, and one plain experiment to the rest.
 func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
 	c := &choice{
-		Request: b, method: method, uneven: rare.Uneven(b.Model, b.Queries),
+		Request: b, method: method, uneven: rare.Uneven(b.Model, b.Queries), efforts: map[spec.Query]float64{},
 		guard: &guarded{model: b.Model, watches: map[spec.Query]watch{}}, keptPlain: map[spec.Kind]bool{},
 	}
 	candidates, err := c.candidates(ctx)
@@ -79,7 +82,7 @@ func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err erro
 // weigh returns the weighted experiment for a group, if it is to have one.
 // Otherwise it leaves what its pilot found with the guard of the plain runs.
 func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Plan, whyNot string, err error) {
-	if !slices.ContainsFunc(group, func(q spec.Query) bool { return !c.keptPlain[q.Kind] || countsTrouble(q.Kind) || c.uneven[q] }) {
+	if !slices.ContainsFunc(group, func(q spec.Query) bool { return !c.keptPlain[q.Kind] || countsTrouble(q.Kind) || c.uneven[q] > 0 }) {
 		return nil, "", nil
 	}
 	mayPilot := c.spent <= weightedPilots || c.method == Rare
@@ -89,10 +92,10 @@ func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Pl
 			return nil, "", err
 		}
 	}
-	if pilot != nil {
-		if c.method == Rare || c.method == Auto && pays(*pilot, c.plain, group[0]) {
-			return pilot, "", nil
-		}
+	if pilot != nil && (c.method == Rare || c.method == Auto && pays(*pilot, c.plain, group[0])) {
+		return pilot, "", nil
+	}
+	if pilot != nil || !math.IsInf(c.rival(group), 1) {
 		for _, q := range group {
 			c.keptPlain[q.Kind] = true
 		}
@@ -102,11 +105,24 @@ func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Pl
 
 // pilot returns a weighted experiment, or says why there can be none.
 func (c *choice) pilot(ctx context.Context, group []spec.Query) (*rare.Plan, string, error) {
-	weighted, err := rare.New(ctx, c.Model, group)
+	weighted, err := rare.New(ctx, c.Model, group, c.rival(group))
 	if c.spent += weighted.Spent; err != nil || weighted.WhyNot != "" {
 		return nil, weighted.WhyNot, err
 	}
 	return &weighted, "", nil
+}
+
+// rival returns the effort of plain runs for the last time of a group, or +Inf if
+// it is not known or the pilot must also guard them.
+func (c *choice) rival(group []spec.Query) (effort float64) {
+	for _, q := range group {
+		own, known := c.efforts[q]
+		if c.uneven[q] > 0 || !known && q.Time == group[0].Time {
+			return math.Inf(1)
+		}
+		effort = max(effort, own)
+	}
+	return effort
 }
 
 // plainFor returns the plain experiment for the queries that are left, with its guard.

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
+	"github.com/mcsim/mcsim/internal/des/rare"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -17,6 +18,10 @@ const (
 	pilotSamples = 1 << 16
 	pilotWork    = 40e6
 )
+
+// It makes fewestSamples in any case, as a weighted pilot would need more than
+// that, unless one takes dearestSample nanoseconds.
+const fewestSamples, dearestSample = 4, 0.25e9
 
 // manyEvents is the number of events from which a first life may be quicker by weighted runs.
 const manyEvents = 1000
@@ -31,11 +36,14 @@ func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Q
 	var doubted, rest []spec.Query
 	b, plain, open, lives := c.Request, c.plain, c.method == Auto, false
 	for _, q := range candidates {
-		wholeLife := q.Kind.Traits().Span == spec.FirstLife && !q.Kind.Traits().Timed
-		switch {
-		case c.uneven[q] || open && wholeLife && plain.Events > manyEvents:
+		traits := q.Kind.Traits()
+		wholeLife := traits.Span == spec.FirstLife && !traits.Timed
+		switch loss := c.uneven[q]; {
+		case loss > 0 && traits.Timed && !math.IsInf(loss, 1) && q.Kind != spec.DowntimeShare:
+			rest = append(rest, q) // the runs may vary by as much anyway
+		case loss > 0 || open && wholeLife && plain.Events > manyEvents:
 			doubted, lives = append(doubted, q), lives || wholeLife
-		case open && !wholeLife && (q.Time > 0 || !q.Kind.Traits().Timed || startsAtRandom(b.Model)):
+		case open && !wholeLife && (q.Time > 0 || !traits.Timed || startsAtRandom(b.Model)):
 			rest = append(rest, q)
 		}
 	}
@@ -49,7 +57,7 @@ func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Q
 			return nil, err
 		}
 	}
-	rest, err := unseen(ctx, plain, rest)
+	rest, err := c.unseen(ctx, plain, rest)
 	return append(doubted, rest...), err
 }
 
@@ -58,23 +66,36 @@ func startsAtRandom(m *spec.Model) bool {
 }
 
 // unseen returns the queries that a short plain pilot cannot pin down.
-func unseen(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
+func (c *choice) unseen(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
 	// Of a long list of times, only the last decides.
 	lastTime := slices.MaxFunc(queries, func(a, b spec.Query) int { return cmp.Compare(a.Time, b.Time) }).Time
-	watched := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return q.Time < lastTime && !countsTrouble(q.Kind) })
+	watched := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool {
+		return q.Time < lastTime && !countsTrouble(q.Kind) && c.uneven[q] == 0
+	})
 	if len(watched) > mostWatched {
 		watched = slices.DeleteFunc(watched, func(q spec.Query) bool { return q.Time < lastTime })
 	}
-	watched, err := pilot(ctx, plain, watched)
+	trials := &plainPilot{Plan: plain, model: c.Model, uneven: c.uneven, sheet: plain.NewSheet()}
+	watched, err := trials.run(ctx, watched)
+	if err != nil {
+		return nil, err
+	}
 	left := map[spec.Query]bool{}
 	for _, q := range watched {
-		left[q] = true
+		if left[q] = true; len(watched) <= mostWatched {
+			if effort, ok := trials.effort(q, queries); ok {
+				c.efforts[q] = effort
+			}
+		}
 	}
 	return slices.DeleteFunc(queries, func(q spec.Query) bool {
 		last := q
-		last.Time = lastTime
-		return !left[q] && !left[last]
-	}), err
+		if last.Time = lastTime; left[q] || left[last] {
+			return false
+		}
+		delete(c.uneven, q)
+		return true
+	}), nil
 }
 
 // countsTrouble is true of the measures that are near 0 when failures are rare.
@@ -83,40 +104,115 @@ func countsTrouble(k spec.Kind) bool {
 	return k == spec.Unreliability || k == spec.Unavailability || k == spec.MeanUnavailability
 }
 
-// pilot makes plain runs until it has seen a handful of failures for each
-// query, and returns those for which it has not.
-func pilot(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
-	runner, sheet := plain.NewRunner(), plain.NewSheet()
-	budget := min(pilotSamples, int64(pilotWork/plain.Work))
-	if budget < 8 {
-		return queries, nil
+// plainPilot makes plain trial runs.
+type plainPilot struct {
+	engine.Plan
+	model  *spec.Model
+	uneven map[spec.Query]float64
+	sheet  *trial.Sheet
+	budget int64 // of samples
+}
+
+// verdict is what the pilot knows of a query so far.
+type verdict uint8
+
+const (
+	undecided verdict = iota
+	plainWillDo
+	doubtful
+)
+
+// run goes on until it has a verdict on each query, and returns those for which plain runs may not do.
+func (p *plainPilot) run(ctx context.Context, queries []spec.Query) ([]spec.Query, error) {
+	if p.budget = min(pilotSamples, int64(pilotWork/p.Work)); p.budget < fewestSamples && p.Work < dearestSample {
+		p.budget = fewestSamples
 	}
-	b := trial.Batch{Seed: trial.PilotSeed, Size: int(min(budget, 64))}
-	for len(queries) > 0 && b.Size > 0 {
-		if err := runner.Run(ctx, b, sheet); errors.Is(err, trial.ErrEventCap) {
+	runner, verdicts := p.NewRunner(), map[spec.Query]verdict{}
+	b := trial.Batch{Seed: trial.PilotSeed, Size: int(min(max(p.budget/8, 2), 64, p.budget))}
+	for open := true; open && b.Size > 0; {
+		if err := runner.Run(ctx, b, p.sheet); errors.Is(err, trial.ErrEventCap) {
 			break
 		} else if err != nil {
 			return nil, err
 		}
-		queries = slices.DeleteFunc(queries, func(q spec.Query) bool { return isSeen(q, plain.Estimate(q, sheet, 0.5)) })
+		open = false
+		for _, q := range queries {
+			if verdicts[q] != plainWillDo {
+				verdicts[q] = p.judge(q)
+				open = open || verdicts[q] == undecided
+			}
+		}
 		b.First += int64(b.Size)
-		b.Size = int(min(3*b.First, budget-b.First))
+		b.Size = int(min(b.First, p.budget-b.First))
 	}
-	return queries, nil
+	return slices.DeleteFunc(queries, func(q spec.Query) bool { return verdicts[q] == plainWillDo }), nil
 }
 
-// seenWithin is how many standard errors from 0 the pilot must find a value: 36 failures.
-const seenWithin = 6
+const (
+	// enoughFailures puts a value six standard errors from 0.
+	enoughFailures = 36
+	// Where one run in commonFailure fails, weighted runs have too little to gain,
+	// since each is a plain run and its searches.
+	commonFailure = 4
+	// A loss of size L that comes fewer than 5 times in n runs adds less than 5L/n. That is
+	// within a quarter of the half-width 2σ/√n from n = (10L/σ)² on: 4,900 runs for L = 7σ.
+	harmlessLoss, harmlessFrom = 7, 4900
+)
 
-func isSeen(q spec.Query, e trial.Estimate) bool {
+func (p *plainPilot) judge(q spec.Query) verdict {
+	e, n := p.Estimate(q, p.sheet, 0.5), float64(p.sheet.Samples)
+	loss, failures, seen := p.uneven[q], 0.0, false
 	switch q.Kind {
 	case spec.FailureShare, spec.DowntimeShare, spec.FussellVesely: // what counts is that there were outages to share
-		return e.Stderr < 0.1
-	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity:
-		return e.Stderr < (1-e.Estimate)/seenWithin
+		failures, seen = enoughFailures, e.Stderr < 0.1 && n >= 8
 	case spec.Cost, spec.Profit, spec.CostRate: // a large fixed part says nothing of the rest
-		return !e.Shaky && !e.Unvaried
+		failures, seen = enoughFailures, !e.Shaky && !e.Unvaried
 	default:
-		return e.Stderr < math.Abs(e.Estimate)/seenWithin
+		if ratio := troubleOf(q, e) / e.Stderr; ratio > 0 {
+			failures = ratio * ratio
+		}
+		seen = failures > enoughFailures || loss == 0 && p.budget < commonFailure*enoughFailures && failures*commonFailure > n
 	}
+	if loss > 0 {
+		_, factor := rare.Scale(p.model, q)
+		switch spread := e.Stderr * math.Sqrt(n); {
+		case n < enoughFailures:
+			return undecided
+		case e.Unvaried || math.Abs(factor)*loss > harmlessLoss*spread || harmlessFrom*p.Work > comparedWork:
+			return doubtful
+		}
+	}
+	switch {
+	case seen:
+		return plainWillDo
+	case n >= 64 && (failures+3+float64(2*math.Sqrt(failures)))*float64(p.budget) < enoughFailures*n: // at the upper end of a Poisson interval
+		return doubtful
+	}
+	return undecided
+}
+
+// troubleOf returns the part of an estimate that failures make up.
+func troubleOf(q spec.Query, e trial.Estimate) float64 {
+	switch q.Kind {
+	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity:
+		return 1 - e.Estimate
+	default:
+		return math.Abs(e.Estimate)
+	}
+}
+
+// effort returns that of plain runs for a chance, if a few failures came up at its
+// time or at those that share its search.
+func (p *plainPilot) effort(q spec.Query, all []spec.Query) (effort float64, ok bool) {
+	if k := q.Kind; p.sheet.Samples == 0 || k != spec.Reliability && k != spec.Unreliability && k != spec.Availability && k != spec.Unavailability {
+		return 0, false
+	}
+	near := rare.Group(slices.DeleteFunc(slices.Clone(all), func(other spec.Query) bool { return other.Kind != q.Kind || other.Time > q.Time }))[0]
+	near = near[:min(len(near), mostWatched)]
+	sum := 0.0
+	for _, other := range near {
+		sum += troubleOf(other, p.Estimate(other, p.sheet, 0.5))
+	}
+	const fewFailures = 3
+	return p.Work * float64(len(near)) / sum, sum*float64(p.sheet.Samples) > fewFailures
 }

@@ -32,16 +32,19 @@ const (
 	pilotWork    = 25e6
 	pilotSamples = 500
 	fewSamples   = 10
+	// A pilot needs about leastRival to show what it can do.
+	leastRival = 4e6
 )
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
-// tunes how much to branch, and depends on no seed.
-func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error) {
+// tunes how much to branch, and depends on no seed. Rival is the Effort of
+// another method, or +Inf. The pilot gives up as soon as it is clear that it cannot beat that.
+func New(ctx context.Context, m *spec.Model, queries []spec.Query, rival float64) (Plan, error) {
 	x, whyNot := newExperiment(m, queries)
 	if whyNot != "" {
 		return Plan{WhyNot: whyNot}, nil
 	}
-	p := &pilot{experiment: x, ctx: ctx}
+	p := &pilot{experiment: x, ctx: ctx, rival: max(rival, leastRival)}
 	for level := range p.weightWindow {
 		p.weightWindow[level] = math.Inf(1)
 	}
@@ -58,7 +61,7 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query) (Plan, error)
 		return Plan{WhyNot: whyNot, Spent: p.spent}, ctx.Err()
 	}
 	seen.tail.scale, seen.tail.names = 1/seen.exposure, m.Subjects(spec.FailureShare)
-	effort := seen.squares / seen.found / seen.found * seen.work
+	effort := seen.effort()
 	if !(effort < math.MaxFloat32) {
 		effort = 0
 	}
@@ -73,6 +76,7 @@ type pilot struct {
 	*experiment
 	ctx   context.Context
 	spent float64
+	rival float64 // +Inf once it has been beaten
 }
 
 // A sample has about searchesPerSample searches at the most, unless the nominal
@@ -159,13 +163,17 @@ func (p *pilot) tune() (seen round) {
 	const mostRounds, goodRounds = 7, 3
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
-		r := p.newRunner(pilotPatience)
+		r := p.newRunner(min(pilotPatience, p.rival))
 		r.tail = &Tail{bins: map[int]*bin{}}
-		if seen = p.play(r, uint64(i+1), pilotWork); i == 0 && seen.givenUp || seen.searches == 0 {
+		work := min(pilotWork, p.rival/2)
+		if seen = p.play(r, uint64(i+1), work); i > 0 && seen.effort() < p.rival {
+			p.rival = math.Inf(1)
+		}
+		if i == 0 && seen.givenUp || seen.searches == 0 || i > 0 && p.spent > 2*p.rival {
 			seen.givenUp = true
 			return seen
 		}
-		if i > 0 && seen.found > 0 && !seen.givenUp {
+		if i > 0 && seen.found > 0 && !seen.givenUp && work == pilotWork {
 			good++
 		}
 		if good == goodRounds || i == mostRounds-1 {
@@ -206,6 +214,9 @@ type round struct {
 	exposure float64 // the samples of a mission, or the time that the others covered
 	givenUp  bool
 }
+
+// effort is as in Plan, but NaN if the round found nothing.
+func (r *round) effort() float64 { return r.squares / r.found / r.found * r.work }
 
 func (p *pilot) play(r *runner, key uint64, work float64) round {
 	seen := round{Sheet: p.NewSheet()}

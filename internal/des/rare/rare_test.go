@@ -35,7 +35,7 @@ func prepare(t *testing.T, source string, queries ...spec.Query) rare.Plan {
 	if len(groups) != 1 {
 		t.Fatalf("the queries need %d experiments", len(groups))
 	}
-	p, err := rare.New(t.Context(), parse(t, source), groups[0])
+	p, err := rare.New(t.Context(), parse(t, source), groups[0], math.Inf(1))
 	if err != nil || p.WhyNot != "" {
 		t.Fatal("no experiment:", err, p.WhyNot)
 	}
@@ -126,7 +126,7 @@ func TestALongRunWaitsForWhatIsNeverRepaired(t *testing.T) {
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := rare.New(ctx, parse(t, triple), []spec.Query{query(spec.Unreliability, 10)}); !errors.Is(err, context.Canceled) {
+	if _, err := rare.New(ctx, parse(t, triple), []spec.Query{query(spec.Unreliability, 10)}, math.Inf(1)); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

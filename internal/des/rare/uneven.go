@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // evenRatio is how much larger than the usual one an outage may be, and still be
@@ -12,33 +13,41 @@ import (
 // them, so a way to fail that adds as much comes 2√N/30 times: 5 from N = 5,000 on.
 const evenRatio = 30
 
-// Uneven marks the queries to which some way to fail may add far more, each time
+// Uneven finds the queries to which some way to fail may add far more, each time
 // that it happens, than the others do. Plain runs that have seen plenty of
-// failures may then still have missed a good part of the measure.
-func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]bool {
+// failures may then still have missed a good part of the measure. For each it
+// returns about the most that one outage or job scores, which may be +Inf.
+func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]float64 {
 	// With these, the length of an outage does not follow from that of a repair.
-	drawnOut := !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Stock | structure.Overload | structure.Restriction))
-	uneven, known := map[spec.Query]bool{}, map[spec.Query]bool{}
+	drawnOut := !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Overload | structure.Restriction))
+	uneven, known := map[spec.Query]float64{}, map[spec.Query]float64{}
 	for _, q := range queries {
 		if a, ok := aims[q.Kind]; !ok || !a.overTime() {
 			continue
 		}
 		whole := spec.Query{Measure: q.Measure, Time: q.Time} // all shares are alike
-		if _, ok := known[whole]; !ok {
-			known[whole] = drawnOut || hasUnevenLosses(m, q)
+		if drawnOut {
+			known[whole] = math.Inf(1)
+		} else if _, ok := known[whole]; !ok {
+			least, most := lossRange(m, q)
+			if known[whole] = 0; most > evenRatio*least {
+				known[whole] = most
+			}
 		}
-		uneven[q] = known[whole]
+		if known[whole] > 0 {
+			uneven[q] = known[whole]
+		}
 	}
 	return uneven
 }
 
-// hasUnevenLosses compares the outages and the jobs of the components.
-func hasUnevenLosses(m *spec.Model, q spec.Query) bool {
+// lossRange returns the least and the most that the outages and jobs of the components score.
+func lossRange(m *spec.Model, q spec.Query) (least, most float64) {
 	a, perDown := aims[q.Kind], 1.0
 	if a == money {
 		_, perDown = Downtime(m, q)
 	}
-	least, most := math.Inf(1), 0.0
+	least = math.Inf(1)
 	note := func(size float64) {
 		if size > 0 {
 			least, most = min(least, size), max(most, size)
@@ -58,23 +67,35 @@ func hasUnevenLosses(m *spec.Model, q spec.Query) bool {
 			note(c.Costs.Repair)
 			note(c.Costs.Preventive)
 		}
+		wait := 0.0
+		if c.Stock != spec.None { // each demand orders a part, so none waits for more than a lead time
+			wait = longOf(m.Stocks[c.Stock].LeadTime)
+		}
 		if c.Diagram != nil {
-			outage(diagramPart(c.Diagram, q.Time).outage)
+			own := diagramPart(c.Diagram, q.Time).outage
+			outage(own)
+			outage(own + wait)
 			continue
 		}
-		repair := c.Repair.Mean()
+		hidden := 0.0
 		if c.Inspection != nil {
-			repair += c.Inspection.Every.Mean() / 2
+			hidden = c.Inspection.Every.Mean() / 2
 		}
-		outage(repair)
-		if !math.IsInf(repair, 1) && c.Repair.StdDev() > 2*c.Repair.Mean() {
-			outage(c.Repair.AtCumHazard(12))
-		}
+		outage(hidden + c.Repair.Mean())
+		outage(hidden + wait + longOf(c.Repair))
 		if c.HasPlannedOutages() {
 			outage(c.Preventive.Takes.Mean())
 		}
 	}
-	return most > evenRatio*least
+	return least, most
+}
+
+// longOf returns the mean of a time, or one far out in its tail if that is long.
+func longOf(d rng.Dist) float64 {
+	if mean := d.Mean(); math.IsInf(mean, 1) || !(d.StdDev() > 2*mean) {
+		return mean
+	}
+	return d.AtCumHazard(12)
 }
 
 // Downtime returns the query for the time down behind a query for money, and

@@ -195,3 +195,17 @@ func ExampleProportion() {
 	fmt.Printf("%g to %.4f\n", in.Low, in.High)
 	// Output: 0 to 0.0074
 }
+
+func TestAddAllGathersWhatAddDoes(t *testing.T) {
+	x, y := []float64{0.1, 0, 7, math.Copysign(0, -1), 1e-3}, []float64{3, 1, 9.5, 2, 0.7}
+	var singly, together estimators.Pairs
+	for i := range x {
+		singly.Add(x[i], y[i])
+	}
+	together.AddAll(nil, nil)
+	together.AddAll(x[:2], y[:2])
+	together.AddAll(x[2:], y[2:])
+	if together != singly {
+		t.Errorf("got %+v, want %+v", together, singly)
+	}
+}

@@ -19,6 +19,32 @@ func (p *Pairs) Add(x, y float64) {
 	}
 }
 
+// AddAll gathers the pairs (x[i], y[i]), as [Pairs.Add] would but faster. It
+// panics if y is shorter than x.
+func (p *Pairs) AddAll(x, y []float64) {
+	if len(y) < len(x) {
+		panic("estimators: AddAll has fewer y than x")
+	}
+	if len(x) == 0 {
+		return
+	}
+	if p.x.n == 0 {
+		p.x.centre, p.y.centre = x[0], y[0]
+	}
+	// The sums are local, so that they stay in registers.
+	x1, x2, y1, y2, cross, nonZero := p.x.s1, p.x.s2, p.y.s1, p.y.s2, p.cross, p.nonZero
+	for i, v := range x {
+		dx, dy := v-p.x.centre, y[i]-p.y.centre
+		x1, x2, y1, y2, cross = x1+dx, x2+float64(dx*dx), y1+dy, y2+float64(dy*dy), cross+float64(dx*dy)
+		if math.Float64bits(v)<<1 != 0 { // v != 0, without a branch
+			nonZero++
+		}
+	}
+	p.x.s1, p.x.s2, p.y.s1, p.y.s2, p.cross, p.nonZero = x1, x2, y1, y2, cross, nonZero
+	p.x.n += int64(len(x))
+	p.y.n += int64(len(x))
+}
+
 // Ratio is a tally of independent pairs (x, y), for the mean of x over the mean of y.
 type Ratio struct {
 	x, y    Mean

@@ -7,158 +7,258 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// These are explained beside the twin, in internal/numeric/kernel/jump.go.
 const (
-	stateMask = 1<<15 - 1
-	stopFlag  = 1 << 15
+	stateMask      = 1<<15 - 1
+	stopFlag       = 1 << 15
+	transitionMask = 1<<17 - 1
 )
 
-// walkers returns the starts of Time, Step and Run.
-func walkers(name string) (columns [3]reg.Register) {
-	w := asm.Dereference(asm.Param(name))
-	for i, field := range []string{"Time", "Step", "Run"} {
-		columns[i] = load(w.Field(field).Base())
-	}
-	return columns
+func field(pointer, name string) gotypes.Component {
+	return asm.Dereference(asm.Param(pointer)).Field(name)
 }
 
-// A lookup returns the entries of a table at the given indexes.
-type lookup func(index vec) vec
+// A lookup returns the two words of the cells at the given indexes.
+type lookup func(index vec) (stay, cut vec)
 
-func tableField(name string) gotypes.Component {
-	return asm.Dereference(asm.Param("t")).Field(name)
-}
+// jumpRegisters is how many registers of walkers move together.
+const jumpRegisters = 2
 
-// jump keeps a small table in registers where it can: the two gathers cost more
-// than all the rest.
-func (w width) jump() {
-	end := label("end")
-	for _, cells := range either(w, nil, []int{16, 32}) {
+// A choice returns, for a span of walkers, their mean stays and words whose low
+// bits are their transitions.
+type choice func(s span, step vec) (stay, transition vec)
+
+// withTable writes the loop once for each size of table that fits in registers,
+// and once for all others.
+func (w width) withTable(loop func(choice)) {
+	end, inMemory := label("end"), w.inMemory(asm.AllocLocal(8*w.lanes*jumpRegisters+64))
+	for _, size := range either(w, nil, []int{16, 32}) {
 		larger := label("larger")
-		asm.CMPQ(load(tableField("Cut").Len()), operand.U8(cells))
+		asm.CMPQ(load(field("t", "cells").Len()), operand.U8(size))
 		asm.JGT(operand.LabelRef(larger))
-		w.jumpWith(w.inRegisters("Cut", cells), w.inRegisters("Next", 2*cells))
+		loop(w.choice(w.inRegisters(inMemory, size)))
 		asm.JMP(operand.LabelRef(end))
 		asm.Label(larger)
 	}
-	w.jumpWith(w.inMemory("Cut"), w.inMemory("Next"))
+	loop(w.choice(inMemory))
 	asm.Label(end)
 }
 
-// jumpWith compacts in place: it stores whole registers, but never beyond the
-// walkers it has already loaded. Lanes past the last walker read as state 0,
-// so their lookups stay in the table, and they end up behind the stopped.
-func (w width) jumpWith(cuts, nexts lookup) {
-	states, means, flag := w.word(stateMask), w.word(allBits&^(stateMask|stopFlag)), w.word(stopFlag)
-	horizon := w.arg("horizon")
-	shiftField, err := tableField("Shift").Resolve()
+// choice compares as signed numbers, since a word and the cut of its cell have
+// the same top bit. Lanes past the last walker read as state 0, so their
+// lookups stay in the table.
+func (w width) choice(cells lookup) choice {
+	shiftField, err := field("t", "Shift").Resolve()
 	if err != nil {
 		panic(err)
 	}
-	shift := w.broadcast(shiftField.Addr)
+	words, shift := base("words"), w.broadcast(shiftField.Addr)
 	rest := w.op(asm.VPSUBQ, w.word(64), shift)
-	going, stopped := walkers("going"), walkers("stopped")
-	words, waits, left := base("words"), base("waits"), zero()
+	return func(s span, step vec) (vec, vec) {
+		word := w.reverseBytes(s.load(words))
+		stay, cut := cells(w.or(w.op(asm.VPSLLVQ, w.and(step, w.word(stateMask)), shift), w.op(asm.VPSRLVQ, word, rest)))
+		return stay, w.ifLess(word, cut, stay, cut)
+	}
+}
 
-	w.each("words", 1, func(s span) {
-		step, word := s.load(going[1]), s.load(words)
-		cell := w.or(w.op(asm.VPSLLVQ, w.and(step, states), shift), w.op(asm.VPSRLVQ, word, rest))
-		next := nexts(w.side(cell, w.op(asm.VPSLLVQ, word, shift), cuts(cell)))
-		time := fused(asm.VFMADD231PD, s.load(going[0]), s.load(waits), w.and(step, means))
-		keep, drop, kept := s.split(time[0], horizon[0], next[0], flag[0])
-		values := []vec{time, next, s.load(going[2])}
-		out := asm.GP64()
-		asm.MOVQ(s.index, out)
-		asm.SUBQ(left, out)
-		for i, v := range values {
-			span{w, left, 1, nil}.store(going[i], w.compress(v, keep))
-			span{w, out, 1, nil}.store(stopped[i], w.compress(v, drop))
+func (w width) jump() {
+	w.withTable(func(choose choice) {
+		marked, end := label("marked"), label("end")
+		asm.CMPQ(load(field("going", "Marked").Base()), operand.U8(0))
+		asm.JNE(operand.LabelRef(marked))
+		w.jumpWith(choose, "Time", "Step")
+		asm.JMP(operand.LabelRef(end))
+		asm.Label(marked)
+		w.jumpWith(choose, "Time", "Step", "Marked")
+		asm.Label(end)
+	})
+}
+
+// jumpWith compacts in place: it stores whole registers, but never beyond the
+// walkers it has already loaded.
+func (w width) jumpWith(choose choice, columns ...string) {
+	var going, stopped []reg.Register
+	for _, name := range columns {
+		going, stopped = append(going, load(field("going", name).Base())), append(stopped, load(field("stopped", name).Base()))
+	}
+	waits, left := base("waits"), zero()
+	w.each("words", jumpRegisters, func(s span) {
+		step := s.load(going[1])
+		stay, transition := choose(s, step)
+		step = w.op(asm.VPADDQ, w.and(step, w.word(allBits&^(stateMask|stopFlag))), w.and(transition, w.word(transitionMask)))
+		wait := s.load(waits)
+		time := fused(asm.VFMADD231PD, s.load(going[0]), wait, w.and(stay, w.word(allBits&^signBit)))
+		values := []vec{time, step}
+		if len(columns) > 2 {
+			values = append(values, fused(asm.VFNMADD231PD, s.load(going[2]), wait, w.op(asm.VMINPD, stay, w.float(0))))
 		}
-		asm.ADDQ(kept, left)
+		for r, goes := range s.goes(time, step) {
+			keep, drop, kept := w.selections(goes)
+			out := s.stoppedBefore(r, left)
+			for i, v := range values {
+				span{w, left, 1, nil}.store(going[i], w.compress(v[r], keep))
+				span{w, out, 1, nil}.store(stopped[i], w.compress(v[r], drop))
+			}
+			asm.ADDQ(kept, left)
+		}
 	})
 	asm.Store(left, asm.ReturnIndex(0))
 }
 
-// inRegisters loads a table of at most size entries, a power of two.
-func (w width) inRegisters(field string, size int) lookup {
-	start, n := load(tableField(field).Base()), load(tableField(field).Len())
-	var table vec
-	for range size / w.lanes {
-		table = append(table, span{w, nil, 1, w.firstLanes(n)}.load(start)...)
-		asm.ADDQ(operand.U8(8*w.lanes), start)
-		asm.SUBQ(operand.U8(w.lanes), n)
-	}
-	return func(index vec) vec { return w.pick(table, index) }
+func (w width) renew() {
+	w.withTable(func(choose choice) {
+		times, steps := load(field("going", "Time").Base()), load(field("going", "Step").Base())
+		waits, ends, left := base("waits"), base("ends"), zero()
+		w.each("words", jumpRegisters, func(s span) {
+			stay, step := choose(s, s.load(steps))
+			time := fused(asm.VFMADD231PD, s.load(times), s.load(waits), stay)
+			start, nought := w.arg("start"), w.float(0)
+			for r, goes := range s.goes(time, step) {
+				_, drop, kept := w.selections(goes)
+				span{w, s.stoppedBefore(r, left), 1, nil}.store(ends, w.compress(time[r], drop))
+				asm.ADDQ(kept, left)
+				time[r], step[r] = w.blend(goes, time[r], nought[0]), w.blend(goes, step[r], start[0])
+			}
+			s.store(times, time)
+			s.store(steps, step)
+		})
+		asm.Store(remaining("words", left), asm.ReturnIndex(0))
+	})
 }
 
-// pick looks in two registers with one permutation, and in more by halves.
-func (w width) pick(table, index vec) vec {
-	half := len(table) / 2
-	if half == 1 {
-		out := w.unary(asm.VMOVAPD, index)
-		asm.VPERMI2Q(table[1], table[0], out[0])
-		return out
-	}
-	low, high, upper := w.pick(table[:half], index), w.pick(table[half:], index), asm.K()
-	asm.VPTESTMQ(w.word(uint64(half * w.lanes))[0], index[0], upper)
-	asm.VPBLENDMQ(high[0], low[0], upper, low[0])
-	return low
+// stoppedBefore returns how many walkers have stopped before register r of the
+// span, given how many have not.
+func (s span) stoppedBefore(r int, left reg.Register) reg.Register {
+	out := asm.GP64()
+	asm.LEAQ(operand.Mem{Base: s.index, Disp: r * s.lanes}, out)
+	asm.SUBQ(left, out)
+	return out
 }
 
-func (w width) inMemory(field string) lookup {
-	start := load(tableField(field).Base())
-	return func(index vec) vec { return w.gather(start, index) }
+func (w width) reverseBytes(v vec) vec {
+	const low, high = 0x0001020304050607, 0x08090a0b0c0d0e0f
+	order := w.fresh(1)
+	asm.VMOVUPD(pooled(low, high, low, high, low, high, low, high), order[0])
+	return w.op(asm.VPSHUFB, v, order)
 }
 
-func (w width) gather(table reg.Register, index vec) vec {
-	// Clearing the target ends the gather's false dependence on its last use.
-	out := w.fresh(1)
-	w.xorOp()(index[0], index[0], out[0])
-	from := operand.Mem{Base: table, Index: index[0], Scale: 8}
-	if w == avx512 {
-		all := asm.K()
-		asm.KXNORB(reg.K0, reg.K0, all)
-		asm.VPGATHERQQ(from, all, out[0])
-	} else {
-		asm.VPGATHERQQ(w.op(asm.VPCMPEQQ, index, index)[0], from, out[0])
+// ifLess returns x where a < b as signed numbers, and y elsewhere.
+func (w width) ifLess(a, b, x, y vec) (out vec) {
+	for i := range a {
+		less := either[reg.Register](w, asm.YMM(), asm.K())
+		asm.VPCMPGTQ(a[i], b[i], less)
+		out = append(out, w.blend(less, x[i], y[i]))
 	}
 	return out
 }
 
-// side returns 2*cell, plus 1 unless chance < cut as unsigned numbers.
-func (w width) side(cell, chance, cut vec) vec {
-	double := w.op(asm.VPADDQ, cell, cell)
+// blend returns x in the lanes of a condition, and y elsewhere. A condition is a
+// mask register in AVX-512, and the signs of a vector in AVX2.
+func (w width) blend(condition reg.Register, x, y reg.VecVirtual) reg.VecVirtual {
+	out := w.fresh(1)[0]
 	if w == avx512 {
-		second := asm.K()
-		asm.VPCMPUQ(atLeast, cut[0], chance[0], second)
-		asm.VPADDQ(w.word(1)[0], double[0], second, double[0])
-		return double
+		asm.VPBLENDMQ(x, y, condition, out)
+	} else {
+		asm.VBLENDVPD(condition, x, y, out)
 	}
-	sign := w.word(signBit)
-	first := w.op(asm.VPCMPGTQ, w.xor(cut, sign), w.xor(chance, sign)) // -1 where true
-	return w.op(asm.VPADDQ, w.op(asm.VPADDQ, double, w.word(1)), first)
+	return out
 }
 
-// split returns what compress needs to select the walkers that go on and those
-// that stop, and the number that go on.
-func (s span) split(time, horizon, next, flag reg.VecVirtual) (keep, drop reg.Register, kept reg.GPVirtual) {
-	kept = asm.GP64()
-	if s.width == avx512 {
-		keep, drop = asm.K(), asm.K()
-		asm.VCMPPD(atMost, horizon, time, keep)
-		asm.VPTESTNMQ(flag, next, keep, keep)
-		if s.mask != nil {
-			asm.KANDB(s.mask, keep, keep)
+// inRegisters loads a table of at most size cells, a power of two.
+func (w width) inRegisters(inMemory lookup, size int) lookup {
+	last, index := w.fresh(1), w.fresh(1)
+	asm.VPBROADCASTQ(load(field("t", "cells").Len()), last[0])
+	update(asm.VPSUBQ, last, w.word(1))
+	asm.VMOVUPD(pooled(0, 1, 2, 3, 4, 5, 6, 7), index[0])
+	var stays, cuts vec
+	for range size / w.lanes {
+		stay, cut := inMemory(w.op(asm.VPMINUQ, index, last))
+		stays, cuts = append(stays, stay...), append(cuts, cut...)
+		update(asm.VPADDQ, index, w.word(8))
+	}
+	return func(index vec) (stay, cut vec) {
+		for i := range index {
+			stay, cut = append(stay, w.pick(stays, index[i])), append(cut, w.pick(cuts, index[i]))
 		}
+		return stay, cut
+	}
+}
+
+// pick looks in two registers with one permutation, and in more by halves.
+func (w width) pick(table vec, index reg.VecVirtual) reg.VecVirtual {
+	half := len(table) / 2
+	if half == 1 {
+		out := w.unary(asm.VMOVAPD, vec{index})[0]
+		asm.VPERMI2Q(table[1], table[0], out)
+		return out
+	}
+	low, high, upper := w.pick(table[:half], index), w.pick(table[half:], index), asm.K()
+	asm.VPTESTMQ(w.word(uint64(half * w.lanes))[0], index, upper)
+	asm.VPBLENDMQ(high, low, upper, low)
+	return low
+}
+
+// inMemory loads the cells one by one, which is much quicker than two gathers.
+// The indexes reach the general registers through an aligned part of scratch.
+func (w width) inMemory(scratch operand.Mem) lookup {
+	table, offsets := load(field("t", "cells").Base()), asm.GP64()
+	asm.LEAQ(scratch.Offset(63), offsets)
+	asm.ANDQ(operand.I8(-64), offsets)
+	everyOther := func(first int) vec {
+		v := w.fresh(1)
+		for i := range w.lanes / 2 {
+			offset := asm.GP64()
+			asm.MOVQ(operand.Mem{Base: offsets, Disp: 8 * (first + 2*i)}, offset)
+			switch cell := (operand.Mem{Base: table, Index: offset, Scale: 8}); {
+			case i == 0:
+				either(w, two(asm.VBROADCASTF128), asm.VBROADCASTF64X2)(cell, v[0])
+			case w == avx512:
+				asm.VINSERTF64X2(operand.U8(i), cell, v[0], v[0])
+			default:
+				asm.VINSERTF128(operand.U8(i), cell, v[0], v[0])
+			}
+		}
+		return v
+	}
+	return func(index vec) (stay, cut vec) {
+		span{w, nil, len(index), nil}.store(offsets, w.op(asm.VPADDQ, index, index))
+		for r := range index {
+			even, odd := everyOther(r*w.lanes), everyOther(r*w.lanes+1)
+			stay, cut = append(stay, w.op(asm.VUNPCKLPD, even, odd)...), append(cut, w.op(asm.VUNPCKHPD, even, odd)...)
+		}
+		return stay, cut
+	}
+}
+
+// goes returns, for each register, the condition that a walker exists and goes on.
+func (s span) goes(time, step vec) (conditions []reg.Register) {
+	horizon := s.arg("horizon")[0]
+	for r := range time {
+		on := either[reg.Register](s.width, asm.YMM(), asm.K())
+		asm.VCMPPD(atMost, horizon, time[r], on)
+		if s.width == avx512 {
+			asm.VPTESTNMQ(s.word(stopFlag)[0], step[r], on, on)
+		} else {
+			asm.VPANDN(on, s.unary(asm.VPSLLQ, step[r:r+1], 48)[0], on) // the flag, as a sign
+		}
+		if s.mask != nil {
+			either(s.width, asm.VPAND, asm.KANDB)(s.mask, on, on)
+		}
+		conditions = append(conditions, on)
+	}
+	return conditions
+}
+
+// selections returns what compress needs to select the lanes of a condition and
+// the others, and the number of the first.
+func (w width) selections(condition reg.Register) (keep, drop reg.Register, kept reg.GPVirtual) {
+	kept = asm.GP64()
+	if w == avx512 {
+		keep, drop = condition, asm.K()
 		asm.KNOTB(keep, drop)
 		asm.KMOVB(keep, kept.As32())
 	} else {
-		on := asm.YMM()
-		asm.VCMPPD(atMost, horizon, time, on)
-		asm.VPANDN(on, s.unary(asm.VPSLLQ, vec{next}, 48)[0], on) // the flag, as a sign
-		if s.mask != nil {
-			asm.VPAND(s.mask, on, on)
-		}
-		asm.VMOVMSKPD(on, kept.As32())
+		asm.VMOVMSKPD(condition, kept.As32())
 		asm.SHLQ(operand.U8(6), kept)
 		orders := asm.GP64()
 		asm.LEAQ(pooled(permutations()...), orders)
@@ -189,12 +289,12 @@ func permutations() (table []uint64) {
 
 // compress moves the selected lanes to the front. It does so in a register,
 // because compressing to memory is very slow on Zen 4.
-func (w width) compress(v vec, selection reg.Register) vec {
+func (w width) compress(v reg.VecVirtual, selection reg.Register) vec {
 	out := w.fresh(1)
 	if w == avx512 {
-		asm.VPCOMPRESSQ_Z(v[0], selection, out[0])
+		asm.VPCOMPRESSQ_Z(v, selection, out[0])
 	} else {
-		asm.VPERMD(v[0], selection, out[0])
+		asm.VPERMD(v, selection, out[0])
 	}
 	return out
 }

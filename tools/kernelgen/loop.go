@@ -150,7 +150,5 @@ const (
 	signBit = 1 << 63
 	allBits = math.MaxUint64
 
-	// Predicates of VCMPPD and VPCMPUQ.
-	atMost  = operand.U8(2)
-	atLeast = operand.U8(5)
+	atMost = operand.U8(2) // a predicate of VCMPPD
 )

@@ -33,6 +33,11 @@ func three(f func(a, b, c operand.Op)) instruction {
 	return func(ops ...operand.Op) { f(ops[0], ops[1], ops[2]) }
 }
 
+// two does the same for two operands.
+func two(f func(a, b operand.Op)) instruction {
+	return func(ops ...operand.Op) { f(ops[0], ops[1]) }
+}
+
 // either picks between two ways to say the same thing.
 func either[T any](w width, narrow, wide T) T {
 	if w == avx512 {

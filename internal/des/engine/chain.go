@@ -21,68 +21,78 @@ type walk struct {
 	stream         rng.Stream
 	going, stopped kernel.Walkers
 	n              int // walkers that are going
-	luck           []uint64
+	words          []uint64
 	waits          []float64
 
-	slots  []trajectory // Run is an index into it
-	cycles []cycle      // in its place, for a long run
-	idle   []uint64     // slots that are free
-	list   []int32      // room for a choice of the stopped walkers
+	// In a window, the count of a walker is the number of its slot.
+	slots []trajectory
+	idle  []uint64 // slots that are free
+	list  []int32  // room for a choice of the stopped walkers
 
 	events, jumps int64
 	batch         trial.Batch
 	_             cacheline.Pad
 }
 
+// room is the length of a column of walkers.
+const room = walkers + kernel.Lanes
+
 func newWalk(t *chainTable) *walk {
 	columns := func() kernel.Walkers {
-		const room = walkers + 8
-		return kernel.Walkers{Time: cacheline.Slice[float64](room), Step: cacheline.Slice[uint64](room), Run: cacheline.Slice[uint64](room)}
+		return kernel.Walkers{Time: cacheline.Slice[float64](room), Step: cacheline.Slice[uint64](room)}
 	}
 	return &walk{
 		chainTable: t, going: columns(), stopped: columns(),
-		luck: cacheline.Slice[uint64](walkers), waits: cacheline.Slice[float64](walkers),
-		slots: cacheline.Slice[trajectory](walkers), cycles: cacheline.Slice[cycle](walkers),
-		idle: cacheline.Slice[uint64](walkers), list: cacheline.Slice[int32](walkers),
+		words: cacheline.Slice[uint64](walkers), waits: cacheline.Slice[float64](walkers),
 	}
 }
 
 func (w *walk) open(b trial.Batch) {
 	b.Start(&w.stream, 0, 0)
-	w.batch = b
-	w.n, w.events, w.jumps, w.idle = 0, 0, 0, w.idle[:walkers]
-	for i := range w.idle {
-		w.idle[i] = uint64(i)
-	}
+	w.batch, w.n, w.events, w.jumps = b, 0, 0, 0
+}
+
+// draw gives each walker one word, which decides both its wait and its
+// transition: see [kernel.Table.Pick].
+func (w *walk) draw() {
+	w.stream.Bits(w.words[:w.n])
+	kernel.Exponentials(w.waits[:w.n], w.words, 1)
+	w.events += int64(w.n)
 }
 
 // jump moves every walker once, and returns how many stopped.
 func (w *walk) jump(ctx context.Context, horizon float64) (stopped int, err error) {
-	w.stream.Bits(w.luck[:w.n])
-	rng.Dist{Family: rng.Exponential, Rate: 1}.Fill(w.waits[:w.n], &w.stream)
-	w.events += int64(w.n)
-	w.n, stopped = kernel.Jump(&w.Table, &w.going, &w.stopped, w.n, w.luck, w.waits, horizon)
-	w.batch.Charge(int64(jumpWork + walkerWork*w.n + stopWork*stopped))
-	if w.jumps++; w.jumps%firstCheck == 0 {
-		if err = ctx.Err(); w.jumps >= trial.MaxEvents || w.batch.MaxWork > 0 && w.jumps*jumpWork >= w.batch.MaxWork {
-			err = trial.ErrEventCap
-		}
-	}
-	return stopped, err
+	w.draw()
+	w.n, stopped = kernel.Jump(&w.Table, &w.going, &w.stopped, w.n, w.words, w.waits, horizon)
+	return stopped, w.account(ctx, w.n, stopped)
 }
 
-func (w *walk) send(t float64, state int, slot uint64) {
-	w.going.Time[w.n], w.going.Step[w.n], w.going.Run[w.n] = t, w.steps[state], slot
+// account charges for a jump, and ends runs that go on too long.
+func (w *walk) account(ctx context.Context, left, stopped int) error {
+	w.batch.Charge(int64(jumpWork + walkerWork*left + stopWork*stopped))
+	if w.jumps++; w.jumps%firstCheck != 0 {
+		return nil
+	}
+	if w.jumps >= trial.MaxEvents || w.batch.MaxWork > 0 && w.jumps*jumpWork >= w.batch.MaxWork {
+		return trial.ErrEventCap
+	}
+	return ctx.Err()
+}
+
+func (w *walk) send(t float64, state int, count uint64) {
+	w.going.Time[w.n], w.going.Step[w.n] = t, count<<kernel.CountShift|uint64(state)
 	w.n++
 }
 
-// sendMany starts some walkers in a state at time 0, and returns where their slots are to be noted.
-func (w *walk) sendMany(count, state int) (slots []uint64) {
+// sendMany starts some walkers in a state at time 0.
+func (w *walk) sendMany(count, state int) {
 	from := w.n
 	w.n += count
 	clear(w.going.Time[from:w.n])
-	fill(w.going.Step[from:w.n], w.steps[state])
-	return w.going.Run[from:w.n]
+	fill(w.going.Step[from:w.n], uint64(state))
+	if w.going.Marked != nil {
+		clear(w.going.Marked[from:w.n])
+	}
 }
 
 // fill doubles what it has filled, since copy moves many elements at once.
@@ -94,12 +104,6 @@ func fill[T any](s []T, x T) {
 	for n := 1; n < len(s); n *= 2 {
 		copy(s[n:], s[:n])
 	}
-}
-
-func (w *walk) takeSlot() uint64 {
-	slot := w.idle[len(w.idle)-1]
-	w.idle = w.idle[:len(w.idle)-1]
-	return slot
 }
 
 // firstState draws where a run starts.
@@ -114,15 +118,32 @@ func (w *walk) firstState() int {
 	return int(start[0].State)
 }
 
+// onlyStart returns the state in which all lives start, if there is one.
+func (t *chainTable) onlyStart() (state int, ok bool) {
+	start := t.chain.Start
+	return int(start[0].State), len(start) == 1 && start[0].State != statespace.Failed
+}
+
 func (w *walk) lives(ctx context.Context, b trial.Batch, horizon float64, lives []float64) (int64, error) {
 	w.open(b)
+	lives = w.launch(lives)
+	// As long as there is a life left for each walker that could stop, they renew themselves.
+	for start, ok := w.onlyStart(); ok && len(lives) >= 2*walkers; {
+		w.draw()
+		stopped := kernel.Renew(&w.Table, &w.going, lives, w.n, w.words, w.waits, horizon, uint64(start))
+		if lives = lives[stopped:]; stopped > 0 {
+			w.jumps = 0
+		}
+		if err := w.account(ctx, w.n-stopped, stopped); err != nil {
+			return 0, err
+		}
+	}
 	for len(lives) > 0 {
-		lives = w.launch(lives)
 		stopped, err := w.jump(ctx, horizon)
 		if err != nil {
 			return 0, err
 		}
-		lives = lives[copy(lives, w.stopped.Time[:stopped]):]
+		lives = w.launch(lives[copy(lives, w.stopped.Time[:stopped]):])
 	}
 	return w.events, nil
 }
@@ -133,8 +154,8 @@ func (w *walk) launch(lives []float64) []float64 {
 	if n > w.n {
 		w.jumps = 0
 	}
-	if start := w.chain.Start; len(start) == 1 && start[0].State != statespace.Failed {
-		w.sendMany(n-w.n, int(start[0].State))
+	if start, ok := w.onlyStart(); ok {
+		w.sendMany(n-w.n, start)
 	}
 	for w.n < min(walkers, len(lives)) {
 		if state := w.firstState(); state == statespace.Failed {

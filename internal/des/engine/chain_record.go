@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/numeric/kernel"
 )
 
@@ -13,7 +14,7 @@ import (
 // of a list, and lengthen the list only if it belongs there.
 
 // noSlot marks a walker that has had nothing to record so far. Most runs end that way.
-const noSlot = walkers
+const noSlot = 0
 
 func oneIf(b bool) int {
 	if b {
@@ -24,12 +25,13 @@ func oneIf(b bool) int {
 
 func (w *walk) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
 	w.open(b)
+	w.freeSlots()
 	horizon, start := r.times.horizon(), w.chain.Start
 	quietStart := len(start) == 1 && w.levels[start[0].State] == level{} && r.states == 0
 	for waiting := b.Size; waiting > 0 || w.n > 0; {
 		fresh := min(waiting, walkers-w.n)
 		if waiting -= fresh; quietStart {
-			fill(w.sendMany(fresh, int(start[0].State)), noSlot)
+			w.sendMany(fresh, int(start[0].State))
 		} else {
 			for range fresh {
 				slot, state := w.takeSlot(), w.firstState()
@@ -51,13 +53,29 @@ func (w *walk) trajectories(ctx context.Context, b trial.Batch, r *recorder) (in
 	return w.events, nil
 }
 
+func (w *walk) freeSlots() {
+	if w.slots == nil {
+		w.slots, w.idle, w.list = cacheline.Slice[trajectory](1+walkers), cacheline.Slice[uint64](walkers), cacheline.Slice[int32](walkers)
+	}
+	w.idle = w.idle[:walkers]
+	for i := range w.idle {
+		w.idle[i] = uint64(1 + i)
+	}
+}
+
+func (w *walk) takeSlot() uint64 {
+	slot := w.idle[len(w.idle)-1]
+	w.idle = w.idle[:len(w.idle)-1]
+	return slot
+}
+
 // eventful lists the stopped walkers that have something to record.
 func (w *walk) eventful(stopped int, horizon float64) []int32 {
-	slots, list, n, over := w.stopped.Run[:stopped], w.list, 0, 0
+	steps, list, n, over := w.stopped.Step[:stopped], w.list, 0, 0
 	for i, t := range w.stopped.Time[:stopped] {
 		late := oneIf(t > horizon)
 		list[n] = int32(i)
-		n += 1 - late&oneIf(slots[i] == noSlot)
+		n += 1 - late&oneIf(steps[i]>>kernel.CountShift == noSlot)
 		over += late
 	}
 	w.events -= int64(over) // those jumps never happened
@@ -66,7 +84,7 @@ func (w *walk) eventful(stopped int, horizon float64) []int32 {
 
 // follow records the change or the end that has stopped a walker.
 func (w *walk) follow(i int32, horizon float64, r *recorder) {
-	t, slot, state := w.stopped.Time[i], w.stopped.Run[i], int(w.stopped.Step[i]&kernel.StateMask)
+	t, slot, state := w.stopped.Time[i], w.stopped.Step[i]>>kernel.CountShift, int(w.stopped.Step[i]&kernel.StateMask)
 	if slot == noSlot {
 		slot = w.takeSlot()
 		w.slots[slot] = trajectory{next: r.times.after(t)}
@@ -83,48 +101,48 @@ func (w *walk) follow(i int32, horizon float64, r *recorder) {
 	w.send(t, state, slot)
 }
 
-// cycle is how far a walker has come since it left the home state.
-type cycle struct{ down, since, downtime, failures float64 }
-
+// stretches makes cycles from the home state back to it.
 func (w *walk) stretches(ctx context.Context, b trial.Batch, r *longRunner) (int64, error) {
 	w.open(b)
-	atHome := cycle{down: w.levels[w.home].down}
-	fill(w.cycles, atHome)
+	resize(&w.going.Marked, room)
+	resize(&w.stopped.Marked, room)
 	for waiting := b.Size; waiting > 0 || w.n > 0; {
-		if fresh := min(waiting, len(w.idle)); fresh > 0 {
-			left := len(w.idle) - fresh
-			copy(w.sendMany(fresh, w.home), w.idle[left:])
-			w.idle, w.jumps, waiting = w.idle[:left], 0, waiting-fresh
+		if fresh := min(waiting, walkers-w.n); fresh > 0 {
+			w.sendMany(fresh, w.home)
+			w.jumps, waiting = 0, waiting-fresh
 		}
 		stopped, err := w.jump(ctx, math.MaxFloat64)
 		if err != nil {
 			return 0, err
 		}
-		for _, slot := range w.extendCycles(stopped) {
-			c := &w.cycles[slot] // a Markov plant has no planned outages
-			r.add(amounts{down: c.downtime, failures: c.failures, failed: c.downtime}, c.since, c.since)
-			*c = atHome
-		}
+		w.addCycles(stopped, r)
 	}
 	return w.events, nil
 }
 
-// extendCycles brings the cycles of the stopped walkers up to date. It sends on
-// those that are not at home, and frees and returns the slots of the others.
-func (w *walk) extendCycles(stopped int) (ended []uint64) {
-	steps, slots := w.stopped.Step[:stopped], w.stopped.Run[:stopped]
-	ended = w.idle[len(w.idle):walkers]
-	going, n, home := w.going, w.n, 0
-	for i, t := range w.stopped.Time[:stopped] {
-		slot, state := slots[i], int(steps[i]&kernel.StateMask)
-		c, down := &w.cycles[slot], w.levels[state].down
-		c.downtime += float64(c.down * (t - c.since))
-		c.failures += float64(down * (1 - c.down))
-		c.down, c.since = down, t
-		away := n + i - home
-		going.Time[away], going.Step[away], going.Run[away], ended[home] = t, steps[i]&^kernel.StopFlag, slot, slot
-		home += oneIf(state == w.home)
+// addCycles does for the stopped walkers what [longRunner.add] does for one
+// stretch. A Markov plant has no planned outages, so all its time down is in failures.
+func (w *walk) addCycles(stopped int, r *longRunner) {
+	lengths, down, column := w.stopped.Time[:stopped], w.stopped.Marked[:stopped], w.waits[:stopped]
+	r.pairs[downCell].AddAll(down, lengths)
+	if r.costs {
+		for i := range column {
+			column[i] = r.cost(down[i], 0)
+		}
+		r.pairs[costCell].AddAll(column, lengths)
 	}
-	w.n, w.idle = n+stopped-home, w.idle[:len(w.idle)+home]
-	return ended[:home]
+	if !r.failures {
+		return
+	}
+	for i, step := range w.stopped.Step[:stopped] {
+		column[i] = float64(int64(step >> kernel.CountShift))
+		r.means[outagesCell].Add(lengths[i])
+	}
+	r.pairs[failuresCell].AddAll(column, lengths)
+	outages := 0
+	for i, failures := range column {
+		down[outages], column[outages] = down[i], failures
+		outages += oneIf(failures+down[i] > 0)
+	}
+	r.pairs[outagesCell].AddAll(down[:outages], column[:outages])
 }

@@ -28,7 +28,6 @@ const (
 type chainTable struct {
 	kernel.Table
 	chain  *statespace.Chain
-	steps  []uint64 // for each state, the word that a walker in it holds
 	levels []level
 
 	mayNeverFail bool
@@ -77,16 +76,13 @@ func newChainTable(ctx context.Context, b Request, kind Kind, forced bool) (*cha
 	if kind != Life && c.States() <= lumpedStates {
 		t.chain, t.levels = lump(c, t.levels)
 	}
-	if err := t.layOut(kind); err != nil {
-		return nil, err
-	}
 	switch kind {
 	case Life:
-		t.stopAt(func(_, to int) bool { return to == statespace.Failed })
+		err = t.layOut(kind, func(_, to int) bool { return to == statespace.Failed })
 	case LongRun:
-		err = t.findHome()
+		err = t.layOutCycles()
 	default:
-		t.stopAt(func(from, to int) bool { return t.levels[from] != t.levels[to] })
+		err = t.layOut(kind, func(from, to int) bool { return t.levels[from] != t.levels[to] })
 	}
 	return t, err
 }
@@ -96,27 +92,38 @@ func (t *chainTable) graph() reach.Graph {
 	return reach.Graph{Size: c.States(), Next: func(s int) []int32 { return c.To[c.Row[s]:c.Row[s+1]] }}
 }
 
-func (t *chainTable) layOut(kind Kind) error {
+// layOut fills the table, with a flag on the transitions at which a walker is
+// handed back. In a long run, the walkers count their failures and their time down.
+func (t *chainTable) layOut(kind Kind, stops func(from, to int) bool) error {
 	c, widest := t.chain, 2
+	for s := range c.States() {
+		widest = max(widest, c.Row[s+1]-c.Row[s])
+	}
+	t.Table = kernel.Table{Shift: uint(bits.Len(uint(widest - 1)))}
+	if c.States()<<t.Shift > mostCells {
+		return fmt.Errorf("its table would pass the limit of %d cells", mostCells)
+	}
 	var mayFail []bool
 	if kind == Life {
 		mayFail = t.graph().LeadsTo(func(s int) bool { return s == statespace.Failed })
 	}
+	marked := func(s int) bool { return kind == LongRun && t.levels[s].down != 0 }
 	for s := range c.States() {
-		widest = max(widest, c.Row[s+1]-c.Row[s])
-		stay := 1 / sum(c.Rate[c.Row[s]:c.Row[s+1]])
+		targets, rates := c.To[c.Row[s]:c.Row[s+1]], c.Rate[c.Row[s]:c.Row[s+1]]
+		stay := 1 / sum(rates)
 		if mayFail != nil && !mayFail[s] {
 			stay, t.mayNeverFail = math.Inf(1), true
 		}
-		t.steps = append(t.steps, (math.Float64bits(stay)+0x8000)&^0xffff|uint64(s))
-	}
-	t.Shift = uint(bits.Len(uint(widest - 1)))
-	if c.States()<<t.Shift > mostCells {
-		return fmt.Errorf("its table would pass the limit of %d cells", mostCells)
-	}
-	t.Cut, t.Next = make([]uint64, c.States()<<t.Shift), make([]uint64, 2*c.States()<<t.Shift)
-	for s := range c.States() {
-		t.fillAliases(s)
+		transition := func(i int) uint64 {
+			to := s
+			if len(targets) > 0 {
+				to = int(targets[min(i, len(targets)-1)])
+			}
+			return uint64(to | oneIf(stops(s, to))*kernel.StopFlag | oneIf(marked(to) && !marked(s))<<kernel.CountShift)
+		}
+		for i, a := range aliases(rates, 1<<t.Shift) {
+			t.Append(stay, marked(s), a.chance, transition(i), transition(a.other))
+		}
 	}
 	return nil
 }
@@ -128,25 +135,20 @@ func sum(x []float64) (sum float64) {
 	return sum
 }
 
-// fillAliases spreads the transitions of a state over equally likely columns of
-// at most two targets each, by Walker's alias method.
-func (t *chainTable) fillAliases(s int) {
-	to, rates := t.chain.To[t.chain.Row[s]:t.chain.Row[s+1]], t.chain.Rate[t.chain.Row[s]:t.chain.Row[s+1]]
-	columns := 1 << t.Shift
-	step := func(column int) uint64 {
-		if len(to) == 0 {
-			return t.steps[s]
-		}
-		return t.steps[to[min(column, len(to)-1)]]
-	}
-	mass, all := make([]float64, columns), sum(rates)
+// alias says that cell i stands for outcome i with a chance, and else for another.
+type alias struct {
+	chance float64
+	other  int
+}
+
+// aliases spreads outcomes over equally likely cells, by Walker's alias method.
+func aliases(weights []float64, cells int) []alias {
+	table, mass, all := make([]alias, cells), make([]float64, cells), sum(weights)
 	var light, heavy []int
 	for i := range mass {
-		if i < len(rates) {
-			mass[i] = rates[i] / all * float64(columns)
+		if table[i].other = i; i < len(weights) {
+			mass[i] = weights[i] / all * float64(cells)
 		}
-		cell := s*columns + i
-		t.Next[2*cell], t.Next[2*cell+1] = step(i), step(i)
 		if mass[i] < 1 {
 			light = append(light, i)
 		} else {
@@ -155,28 +157,18 @@ func (t *chainTable) fillAliases(s int) {
 	}
 	for len(light) > 0 && len(heavy) > 0 {
 		i, donor := light[len(light)-1], heavy[len(heavy)-1]
-		cell := s*columns + i
-		t.Cut[cell], t.Next[2*cell+1] = uint64(mass[i]*0x1p63)<<1, step(donor)
-		light = light[:len(light)-1]
+		table[i], light = alias{mass[i], donor}, light[:len(light)-1]
 		if mass[donor] = max(mass[donor]-(1-mass[i]), 0); mass[donor] < 1 {
 			light, heavy = append(light, donor), heavy[:len(heavy)-1]
 		}
 	}
+	return table
 }
 
-// stopAt flags the transitions at which a walker is handed back.
-func (t *chainTable) stopAt(stops func(from, to int) bool) {
-	for i, step := range t.Next {
-		if stops(i>>(t.Shift+1), int(step&kernel.StateMask)) {
-			t.Next[i] |= kernel.StopFlag
-		}
-	}
-}
-
-// findHome picks the state that a trial walk visits most often. The chain must
-// end up in one closed class whatever happens, for cycles there to stand for
-// its long run.
-func (t *chainTable) findHome() error {
+// layOutCycles takes as home the state that a trial walk visits most often. The
+// chain must end up in one closed class whatever happens, for cycles there to
+// stand for its long run.
+func (t *chainTable) layOutCycles() error {
 	transient, closed := t.graph().Transient()
 	for transient[t.home] {
 		t.home++
@@ -184,25 +176,24 @@ func (t *chainTable) findHome() error {
 	if closed > 1 || len(t.graph().Next(t.home)) == 0 {
 		return errors.New("its long run has no state to which it always returns")
 	}
+	atHome := func(_, to int) bool { return to == t.home }
+	if err := t.layOut(LongRun, atHome); err != nil {
+		return err
+	}
 	var stream rng.Stream
 	trial.Batch{Seed: trial.PilotSeed}.Start(&stream, 0, 0)
-	luck, visits := make([]uint64, 1024+16*len(t.steps)), make([]int, len(t.steps))
-	stream.Bits(luck)
+	words, visits := make([]uint64, 1024+16*len(t.levels)), make([]int, len(t.levels))
+	stream.Bits(words)
 	at := t.home
-	for _, word := range luck {
-		cell := at<<t.Shift | int(word>>(64-t.Shift))
-		pick := 2 * cell
-		if word<<t.Shift >= t.Cut[cell] {
-			pick++
-		}
-		at = int(t.Next[pick] & kernel.StateMask)
+	for _, word := range words {
+		_, transition := t.Pick(uint64(at), word)
+		at = int(transition & kernel.StateMask)
 		if visits[at]++; visits[at] > visits[t.home] {
 			t.home = at
 		}
 	}
-	t.cycleEvents = float64(len(luck)) / float64(visits[t.home])
-	t.stopAt(func(from, to int) bool { return to == t.home || t.levels[from].down != t.levels[to].down })
-	return nil
+	t.cycleEvents = float64(len(words)) / float64(visits[t.home])
+	return t.layOut(LongRun, atHome) // home may have moved
 }
 
 // The nanoseconds of one jump of all walkers together, of each walker in it, and of each that stops.

@@ -12,6 +12,8 @@ func Slice[T any](n int) []T {
 	if n == 0 {
 		return nil
 	}
-	pad := len(Pad{})/int(reflect.TypeFor[T]().Size()) + 1
+	// No more padding than is needed: a long column of numbers then starts on a
+	// line, and no vector load from it straddles two.
+	pad := (len(Pad{})-1)/int(reflect.TypeFor[T]().Size()) + 1
 	return make([]T, n+2*pad)[pad : pad+n : pad+n]
 }

@@ -292,3 +292,20 @@ func jumpAVX2(t *Table, going, stopped *Walkers, words []uint64, waits []float64
 
 //go:noescape
 func jumpAVX512(t *Table, going, stopped *Walkers, words []uint64, waits []float64, horizon float64) int
+
+func renew(t *Table, going *Walkers, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int {
+	switch active {
+	case pathAVX512:
+		return renewAVX512(t, going, ends, words, waits, horizon, start)
+	case pathAVX2:
+		return renewAVX2(t, going, ends, words, waits, horizon, start)
+	default:
+		return renewGo(t, going, ends, words, waits, horizon, start)
+	}
+}
+
+//go:noescape
+func renewAVX2(t *Table, going *Walkers, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int
+
+//go:noescape
+func renewAVX512(t *Table, going *Walkers, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int

@@ -71,3 +71,7 @@ func powers(sums *[4][Lanes]float64, x []float64, mean float64) {
 func jump(t *Table, going, stopped *Walkers, words []uint64, waits []float64, horizon float64) int {
 	return jumpGo(t, going, stopped, words, waits, horizon)
 }
+
+func renew(t *Table, going *Walkers, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int {
+	return renewGo(t, going, ends, words, waits, horizon, start)
+}

@@ -4252,718 +4252,3409 @@ test136:
 	VZEROUPPER
 	RET
 
-// func jumpAVX2(t *struct{Shift uint; Cut []uint64; Next []uint64}, going *struct{Time []float64; Step []uint64; Run []uint64}, stopped *struct{Time []float64; Step []uint64; Run []uint64}, words []uint64, waits []float64, horizon float64) int
+// func jumpAVX2(t *struct{Shift uint; cells [][2]uint64}, going *struct{Time []float64; Step []uint64; Marked []float64}, stopped *struct{Time []float64; Step []uint64; Marked []float64}, words []uint64, waits []float64, horizon float64) int
 // Requires: AVX, AVX2, FMA3, POPCNT
-TEXT ·jumpAVX2(SB), NOSPLIT, $0-88
+TEXT ·jumpAVX2(SB), NOSPLIT, $128-88
 	MOVQ         t+0(FP), AX
 	MOVQ         8(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         32(CX), CX
-	VBROADCASTSD pool<>+224(SB), Y0
-	VBROADCASTSD pool<>+232(SB), Y1
-	VBROADCASTSD pool<>+240(SB), Y2
-	VBROADCASTSD horizon+72(FP), Y2
+	LEAQ         63(SP), CX
+	ANDQ         $-64, CX
 	MOVQ         t+0(FP), DX
-	VBROADCASTSD (DX), Y3
-	VBROADCASTSD pool<>+248(SB), Y4
-	VPSUBQ       Y3, Y4, Y4
+	MOVQ         words_base+24(FP), BX
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD pool<>+224(SB), Y1
+	VPSUBQ       Y0, Y1, Y1
 	MOVQ         going+8(FP), DX
-	MOVQ         (DX), BX
-	MOVQ         24(DX), SI
 	MOVQ         48(DX), DX
-	MOVQ         stopped+16(FP), DI
-	MOVQ         (DI), R8
-	MOVQ         24(DI), R9
-	MOVQ         48(DI), DI
-	MOVQ         words_base+24(FP), R10
-	MOVQ         waits_base+48(FP), R11
-	XORQ         R12, R12
-	XORQ         R13, R13
-	JMP          test140
+	CMPQ         DX, $0x00
+	JNE          marked138
+	MOVQ         going+8(FP), DX
+	MOVQ         (DX), DX
+	MOVQ         stopped+16(FP), SI
+	MOVQ         (SI), SI
+	MOVQ         going+8(FP), DI
+	MOVQ         24(DI), DI
+	MOVQ         stopped+16(FP), R8
+	MOVQ         24(R8), R8
+	MOVQ         waits_base+48(FP), R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	JMP          test142
 
-loop139:
-	VMOVUPD      (SI)(R13*8), Y5
-	VMOVUPD      (R10)(R13*8), Y6
-	VPAND        Y0, Y5, Y7
-	VPSLLVQ      Y3, Y7, Y7
-	VPSRLVQ      Y4, Y6, Y8
-	VPOR         Y8, Y7, Y7
-	VPSLLVQ      Y3, Y6, Y6
-	VPXOR        Y7, Y7, Y8
-	VPCMPEQQ     Y7, Y7, Y9
-	VPGATHERQQ   Y9, (AX)(Y7*8), Y8
-	VPADDQ       Y7, Y7, Y7
-	VBROADCASTSD pool<>+136(SB), Y9
-	VPXOR        Y9, Y8, Y8
-	VPXOR        Y9, Y6, Y6
-	VPCMPGTQ     Y6, Y8, Y6
-	VBROADCASTSD pool<>+24(SB), Y8
-	VPADDQ       Y8, Y7, Y7
-	VPADDQ       Y6, Y7, Y6
-	VPXOR        Y6, Y6, Y7
-	VPCMPEQQ     Y6, Y6, Y8
-	VPGATHERQQ   Y8, (CX)(Y6*8), Y7
-	VMOVUPD      (BX)(R13*8), Y6
-	VMOVUPD      (R11)(R13*8), Y8
-	VPAND        Y1, Y5, Y5
-	VFMADD231PD  Y5, Y8, Y6
-	VCMPPD       $0x02, Y2, Y6, Y5
-	VPSLLQ       $0x30, Y7, Y8
-	VPANDN       Y5, Y8, Y5
-	VMOVMSKPD    Y5, R14
-	SHLQ         $0x06, R14
-	LEAQ         pool<>+256(SB), R15
-	VMOVDQU      (R15)(R14*1), Y5
-	VMOVDQU      32(R15)(R14*1), Y8
-	POPCNTL      R14, R14
-	VMOVUPD      (DX)(R13*8), Y9
-	MOVQ         R13, R15
-	SUBQ         R12, R15
-	VPERMD       Y6, Y5, Y10
-	VMOVUPD      Y10, (BX)(R12*8)
-	VPERMD       Y6, Y8, Y6
-	VMOVUPD      Y6, (R8)(R15*8)
-	VPERMD       Y7, Y5, Y6
-	VMOVUPD      Y6, (SI)(R12*8)
-	VPERMD       Y7, Y8, Y6
-	VMOVUPD      Y6, (R9)(R15*8)
-	VPERMD       Y9, Y5, Y5
-	VMOVUPD      Y5, (DX)(R12*8)
-	VPERMD       Y9, Y8, Y5
-	VMOVUPD      Y5, (DI)(R15*8)
-	ADDQ         R14, R12
-	ADDQ         $0x04, R13
+loop141:
+	VMOVUPD        (DI)(R11*8), Y2
+	VMOVUPD        32(DI)(R11*8), Y3
+	VMOVUPD        (BX)(R11*8), Y4
+	VMOVUPD        32(BX)(R11*8), Y5
+	VMOVUPD        pool<>+232(SB), Y6
+	VPSHUFB        Y6, Y4, Y4
+	VPSHUFB        Y6, Y5, Y5
+	VBROADCASTSD   pool<>+296(SB), Y6
+	VPAND          Y6, Y2, Y7
+	VPAND          Y6, Y3, Y6
+	VPSLLVQ        Y0, Y7, Y7
+	VPSLLVQ        Y0, Y6, Y6
+	VPSRLVQ        Y1, Y4, Y8
+	VPSRLVQ        Y1, Y5, Y9
+	VPOR           Y8, Y7, Y7
+	VPOR           Y9, Y6, Y6
+	VPADDQ         Y7, Y7, Y7
+	VPADDQ         Y6, Y6, Y6
+	VMOVUPD        Y7, (CX)
+	VMOVUPD        Y6, 32(CX)
+	MOVQ           (CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y6
+	MOVQ           16(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y6, Y6
+	MOVQ           8(CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y7
+	MOVQ           24(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y7, Y7
+	VUNPCKLPD      Y7, Y6, Y8
+	VUNPCKHPD      Y7, Y6, Y6
+	MOVQ           32(CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y7
+	MOVQ           48(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y7, Y7
+	MOVQ           40(CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y9
+	MOVQ           56(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y9, Y9
+	VUNPCKLPD      Y9, Y7, Y10
+	VUNPCKHPD      Y9, Y7, Y7
+	VPCMPGTQ       Y4, Y6, Y4
+	VBLENDVPD      Y4, Y8, Y6, Y4
+	VPCMPGTQ       Y5, Y7, Y5
+	VBLENDVPD      Y5, Y10, Y7, Y5
+	VBROADCASTSD   pool<>+304(SB), Y6
+	VPAND          Y6, Y2, Y2
+	VPAND          Y6, Y3, Y3
+	VBROADCASTSD   pool<>+312(SB), Y6
+	VPAND          Y6, Y4, Y4
+	VPAND          Y6, Y5, Y5
+	VPADDQ         Y4, Y2, Y2
+	VPADDQ         Y5, Y3, Y3
+	VMOVUPD        (R9)(R11*8), Y4
+	VMOVUPD        32(R9)(R11*8), Y5
+	VMOVUPD        (DX)(R11*8), Y6
+	VMOVUPD        32(DX)(R11*8), Y7
+	VBROADCASTSD   pool<>+320(SB), Y9
+	VPAND          Y9, Y8, Y8
+	VPAND          Y9, Y10, Y9
+	VFMADD231PD    Y8, Y4, Y6
+	VFMADD231PD    Y9, Y5, Y7
+	VBROADCASTSD   horizon+72(FP), Y4
+	VCMPPD         $0x02, Y4, Y6, Y5
+	VPSLLQ         $0x30, Y2, Y8
+	VPANDN         Y5, Y8, Y5
+	VCMPPD         $0x02, Y4, Y7, Y4
+	VPSLLQ         $0x30, Y3, Y8
+	VPANDN         Y4, Y8, Y4
+	VMOVMSKPD      Y5, R12
+	SHLQ           $0x06, R12
+	LEAQ           pool<>+328(SB), R13
+	VMOVDQU        (R13)(R12*1), Y5
+	VMOVDQU        32(R13)(R12*1), Y8
+	POPCNTL        R12, R12
+	LEAQ           (R11), R13
+	SUBQ           R10, R13
+	VPERMD         Y6, Y5, Y9
+	VMOVUPD        Y9, (DX)(R10*8)
+	VPERMD         Y6, Y8, Y6
+	VMOVUPD        Y6, (SI)(R13*8)
+	VPERMD         Y2, Y5, Y5
+	VMOVUPD        Y5, (DI)(R10*8)
+	VPERMD         Y2, Y8, Y2
+	VMOVUPD        Y2, (R8)(R13*8)
+	ADDQ           R12, R10
+	VMOVMSKPD      Y4, R12
+	SHLQ           $0x06, R12
+	LEAQ           pool<>+328(SB), R13
+	VMOVDQU        (R13)(R12*1), Y2
+	VMOVDQU        32(R13)(R12*1), Y4
+	POPCNTL        R12, R12
+	LEAQ           4(R11), R13
+	SUBQ           R10, R13
+	VPERMD         Y7, Y2, Y5
+	VMOVUPD        Y5, (DX)(R10*8)
+	VPERMD         Y7, Y4, Y5
+	VMOVUPD        Y5, (SI)(R13*8)
+	VPERMD         Y3, Y2, Y2
+	VMOVUPD        Y2, (DI)(R10*8)
+	VPERMD         Y3, Y4, Y2
+	VMOVUPD        Y2, (R8)(R13*8)
+	ADDQ           R12, R10
+	ADDQ           $0x08, R11
 
-test140:
-	MOVQ         words_len+32(FP), R14
-	SUBQ         R13, R14
-	CMPQ         R14, $0x04
-	JGE          loop139
-	MOVQ         words_len+32(FP), R14
-	SUBQ         R13, R14
-	JZ           done138
-	VMOVUPD      pool<>+16(SB), Y6
-	VMOVQ        R14, X5
-	VPBROADCASTQ X5, Y5
-	VPCMPGTQ     Y6, Y5, Y5
-	VMASKMOVPD   (SI)(R13*8), Y5, Y6
-	VMASKMOVPD   (R10)(R13*8), Y5, Y7
-	VPAND        Y0, Y6, Y0
-	VPSLLVQ      Y3, Y0, Y0
-	VPSRLVQ      Y4, Y7, Y4
-	VPOR         Y4, Y0, Y0
-	VPSLLVQ      Y3, Y7, Y3
-	VPXOR        Y0, Y0, Y4
-	VPCMPEQQ     Y0, Y0, Y7
-	VPGATHERQQ   Y7, (AX)(Y0*8), Y4
-	VPADDQ       Y0, Y0, Y0
-	VBROADCASTSD pool<>+136(SB), Y7
-	VPXOR        Y7, Y4, Y4
-	VPXOR        Y7, Y3, Y3
-	VPCMPGTQ     Y3, Y4, Y3
-	VBROADCASTSD pool<>+24(SB), Y4
-	VPADDQ       Y4, Y0, Y0
-	VPADDQ       Y3, Y0, Y0
-	VPXOR        Y0, Y0, Y3
-	VPCMPEQQ     Y0, Y0, Y4
-	VPGATHERQQ   Y4, (CX)(Y0*8), Y3
-	VMASKMOVPD   (BX)(R13*8), Y5, Y0
-	VMASKMOVPD   (R11)(R13*8), Y5, Y4
-	VPAND        Y1, Y6, Y1
-	VFMADD231PD  Y1, Y4, Y0
-	VCMPPD       $0x02, Y2, Y0, Y1
-	VPSLLQ       $0x30, Y3, Y2
-	VPANDN       Y1, Y2, Y1
-	VPAND        Y5, Y1, Y1
-	VMOVMSKPD    Y1, AX
-	SHLQ         $0x06, AX
-	LEAQ         pool<>+256(SB), CX
-	VMOVDQU      (CX)(AX*1), Y1
-	VMOVDQU      32(CX)(AX*1), Y2
-	POPCNTL      AX, AX
-	VMASKMOVPD   (DX)(R13*8), Y5, Y4
-	MOVQ         R13, CX
-	SUBQ         R12, CX
-	VPERMD       Y0, Y1, Y5
-	VMOVUPD      Y5, (BX)(R12*8)
-	VPERMD       Y0, Y2, Y0
-	VMOVUPD      Y0, (R8)(CX*8)
-	VPERMD       Y3, Y1, Y0
-	VMOVUPD      Y0, (SI)(R12*8)
-	VPERMD       Y3, Y2, Y0
-	VMOVUPD      Y0, (R9)(CX*8)
-	VPERMD       Y4, Y1, Y0
-	VMOVUPD      Y0, (DX)(R12*8)
-	VPERMD       Y4, Y2, Y0
-	VMOVUPD      Y0, (DI)(CX*8)
-	ADDQ         AX, R12
+test142:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x08
+	JGE  loop141
+	JMP  test144
 
-done138:
+loop143:
+	VMOVUPD        (DI)(R11*8), Y2
+	VMOVUPD        (BX)(R11*8), Y3
+	VMOVUPD        pool<>+232(SB), Y4
+	VPSHUFB        Y4, Y3, Y3
+	VBROADCASTSD   pool<>+296(SB), Y4
+	VPAND          Y4, Y2, Y4
+	VPSLLVQ        Y0, Y4, Y4
+	VPSRLVQ        Y1, Y3, Y5
+	VPOR           Y5, Y4, Y4
+	VPADDQ         Y4, Y4, Y4
+	VMOVUPD        Y4, (CX)
+	MOVQ           (CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y4
+	MOVQ           16(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y4, Y4
+	MOVQ           8(CX), R12
+	VBROADCASTF128 (AX)(R12*8), Y5
+	MOVQ           24(CX), R12
+	VINSERTF128    $0x01, (AX)(R12*8), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VPCMPGTQ       Y3, Y4, Y3
+	VBLENDVPD      Y3, Y6, Y4, Y3
+	VBROADCASTSD   pool<>+304(SB), Y4
+	VPAND          Y4, Y2, Y2
+	VBROADCASTSD   pool<>+312(SB), Y4
+	VPAND          Y4, Y3, Y3
+	VPADDQ         Y3, Y2, Y2
+	VMOVUPD        (R9)(R11*8), Y3
+	VMOVUPD        (DX)(R11*8), Y4
+	VBROADCASTSD   pool<>+320(SB), Y5
+	VPAND          Y5, Y6, Y5
+	VFMADD231PD    Y5, Y3, Y4
+	VBROADCASTSD   horizon+72(FP), Y3
+	VCMPPD         $0x02, Y3, Y4, Y3
+	VPSLLQ         $0x30, Y2, Y5
+	VPANDN         Y3, Y5, Y3
+	VMOVMSKPD      Y3, R12
+	SHLQ           $0x06, R12
+	LEAQ           pool<>+328(SB), R13
+	VMOVDQU        (R13)(R12*1), Y3
+	VMOVDQU        32(R13)(R12*1), Y5
+	POPCNTL        R12, R12
+	LEAQ           (R11), R13
+	SUBQ           R10, R13
+	VPERMD         Y4, Y3, Y6
+	VMOVUPD        Y6, (DX)(R10*8)
+	VPERMD         Y4, Y5, Y4
+	VMOVUPD        Y4, (SI)(R13*8)
+	VPERMD         Y2, Y3, Y3
+	VMOVUPD        Y3, (DI)(R10*8)
+	VPERMD         Y2, Y5, Y2
+	VMOVUPD        Y2, (R8)(R13*8)
+	ADDQ           R12, R10
+	ADDQ           $0x04, R11
+
+test144:
+	MOVQ           words_len+32(FP), R12
+	SUBQ           R11, R12
+	CMPQ           R12, $0x04
+	JGE            loop143
+	MOVQ           words_len+32(FP), R12
+	SUBQ           R11, R12
+	JZ             done140
+	VMOVUPD        pool<>+16(SB), Y3
+	VMOVQ          R12, X2
+	VPBROADCASTQ   X2, Y2
+	VPCMPGTQ       Y3, Y2, Y2
+	VMASKMOVPD     (DI)(R11*8), Y2, Y3
+	VMASKMOVPD     (BX)(R11*8), Y2, Y4
+	VMOVUPD        pool<>+232(SB), Y5
+	VPSHUFB        Y5, Y4, Y4
+	VBROADCASTSD   pool<>+296(SB), Y5
+	VPAND          Y5, Y3, Y5
+	VPSLLVQ        Y0, Y5, Y0
+	VPSRLVQ        Y1, Y4, Y1
+	VPOR           Y1, Y0, Y0
+	VPADDQ         Y0, Y0, Y0
+	VMOVUPD        Y0, (CX)
+	MOVQ           (CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y0
+	MOVQ           16(CX), BX
+	VINSERTF128    $0x01, (AX)(BX*8), Y0, Y0
+	MOVQ           8(CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y1
+	MOVQ           24(CX), CX
+	VINSERTF128    $0x01, (AX)(CX*8), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y5
+	VUNPCKHPD      Y1, Y0, Y0
+	VPCMPGTQ       Y4, Y0, Y1
+	VBLENDVPD      Y1, Y5, Y0, Y0
+	VBROADCASTSD   pool<>+304(SB), Y1
+	VPAND          Y1, Y3, Y1
+	VBROADCASTSD   pool<>+312(SB), Y3
+	VPAND          Y3, Y0, Y0
+	VPADDQ         Y0, Y1, Y0
+	VMASKMOVPD     (R9)(R11*8), Y2, Y1
+	VMASKMOVPD     (DX)(R11*8), Y2, Y3
+	VBROADCASTSD   pool<>+320(SB), Y4
+	VPAND          Y4, Y5, Y4
+	VFMADD231PD    Y4, Y1, Y3
+	VBROADCASTSD   horizon+72(FP), Y1
+	VCMPPD         $0x02, Y1, Y3, Y1
+	VPSLLQ         $0x30, Y0, Y4
+	VPANDN         Y1, Y4, Y1
+	VPAND          Y2, Y1, Y1
+	VMOVMSKPD      Y1, AX
+	SHLQ           $0x06, AX
+	LEAQ           pool<>+328(SB), CX
+	VMOVDQU        (CX)(AX*1), Y1
+	VMOVDQU        32(CX)(AX*1), Y2
+	POPCNTL        AX, AX
+	LEAQ           (R11), CX
+	SUBQ           R10, CX
+	VPERMD         Y3, Y1, Y4
+	VMOVUPD        Y4, (DX)(R10*8)
+	VPERMD         Y3, Y2, Y3
+	VMOVUPD        Y3, (SI)(CX*8)
+	VPERMD         Y0, Y1, Y1
+	VMOVUPD        Y1, (DI)(R10*8)
+	VPERMD         Y0, Y2, Y0
+	VMOVUPD        Y0, (R8)(CX*8)
+	ADDQ           AX, R10
+
+done140:
+	MOVQ R10, ret+80(FP)
+	JMP  end139
+
+marked138:
+	MOVQ going+8(FP), DX
+	MOVQ (DX), DX
+	MOVQ stopped+16(FP), SI
+	MOVQ (SI), SI
+	MOVQ going+8(FP), DI
+	MOVQ 24(DI), DI
+	MOVQ stopped+16(FP), R8
+	MOVQ 24(R8), R8
+	MOVQ going+8(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ stopped+16(FP), R10
+	MOVQ 48(R10), R10
+	MOVQ waits_base+48(FP), R11
+	XORQ R12, R12
+	XORQ R13, R13
+	JMP  test147
+
+loop146:
+	VMOVUPD        (DI)(R13*8), Y2
+	VMOVUPD        32(DI)(R13*8), Y3
+	VMOVUPD        (BX)(R13*8), Y4
+	VMOVUPD        32(BX)(R13*8), Y5
+	VMOVUPD        pool<>+232(SB), Y6
+	VPSHUFB        Y6, Y4, Y4
+	VPSHUFB        Y6, Y5, Y5
+	VBROADCASTSD   pool<>+296(SB), Y6
+	VPAND          Y6, Y2, Y7
+	VPAND          Y6, Y3, Y6
+	VPSLLVQ        Y0, Y7, Y7
+	VPSLLVQ        Y0, Y6, Y6
+	VPSRLVQ        Y1, Y4, Y8
+	VPSRLVQ        Y1, Y5, Y9
+	VPOR           Y8, Y7, Y7
+	VPOR           Y9, Y6, Y6
+	VPADDQ         Y7, Y7, Y7
+	VPADDQ         Y6, Y6, Y6
+	VMOVUPD        Y7, (CX)
+	VMOVUPD        Y6, 32(CX)
+	MOVQ           (CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y6
+	MOVQ           16(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y6, Y6
+	MOVQ           8(CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y7
+	MOVQ           24(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y7, Y7
+	VUNPCKLPD      Y7, Y6, Y8
+	VUNPCKHPD      Y7, Y6, Y6
+	MOVQ           32(CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y7
+	MOVQ           48(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y7, Y7
+	MOVQ           40(CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y9
+	MOVQ           56(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y9, Y9
+	VUNPCKLPD      Y9, Y7, Y10
+	VUNPCKHPD      Y9, Y7, Y7
+	VPCMPGTQ       Y4, Y6, Y4
+	VBLENDVPD      Y4, Y8, Y6, Y4
+	VPCMPGTQ       Y5, Y7, Y5
+	VBLENDVPD      Y5, Y10, Y7, Y5
+	VBROADCASTSD   pool<>+304(SB), Y6
+	VPAND          Y6, Y2, Y2
+	VPAND          Y6, Y3, Y3
+	VBROADCASTSD   pool<>+312(SB), Y6
+	VPAND          Y6, Y4, Y4
+	VPAND          Y6, Y5, Y5
+	VPADDQ         Y4, Y2, Y2
+	VPADDQ         Y5, Y3, Y3
+	VMOVUPD        (R11)(R13*8), Y4
+	VMOVUPD        32(R11)(R13*8), Y5
+	VMOVUPD        (DX)(R13*8), Y6
+	VMOVUPD        32(DX)(R13*8), Y7
+	VBROADCASTSD   pool<>+320(SB), Y9
+	VPAND          Y9, Y8, Y11
+	VPAND          Y9, Y10, Y9
+	VFMADD231PD    Y11, Y4, Y6
+	VFMADD231PD    Y9, Y5, Y7
+	VMOVUPD        (R9)(R13*8), Y9
+	VMOVUPD        32(R9)(R13*8), Y11
+	VBROADCASTSD   pool<>+16(SB), Y12
+	VMINPD         Y12, Y8, Y8
+	VMINPD         Y12, Y10, Y10
+	VFNMADD231PD   Y8, Y4, Y9
+	VFNMADD231PD   Y10, Y5, Y11
+	VBROADCASTSD   horizon+72(FP), Y4
+	VCMPPD         $0x02, Y4, Y6, Y5
+	VPSLLQ         $0x30, Y2, Y8
+	VPANDN         Y5, Y8, Y5
+	VCMPPD         $0x02, Y4, Y7, Y4
+	VPSLLQ         $0x30, Y3, Y8
+	VPANDN         Y4, Y8, Y4
+	VMOVMSKPD      Y5, R14
+	SHLQ           $0x06, R14
+	LEAQ           pool<>+328(SB), R15
+	VMOVDQU        (R15)(R14*1), Y5
+	VMOVDQU        32(R15)(R14*1), Y8
+	POPCNTL        R14, R14
+	LEAQ           (R13), R15
+	SUBQ           R12, R15
+	VPERMD         Y6, Y5, Y10
+	VMOVUPD        Y10, (DX)(R12*8)
+	VPERMD         Y6, Y8, Y6
+	VMOVUPD        Y6, (SI)(R15*8)
+	VPERMD         Y2, Y5, Y6
+	VMOVUPD        Y6, (DI)(R12*8)
+	VPERMD         Y2, Y8, Y2
+	VMOVUPD        Y2, (R8)(R15*8)
+	VPERMD         Y9, Y5, Y2
+	VMOVUPD        Y2, (R9)(R12*8)
+	VPERMD         Y9, Y8, Y2
+	VMOVUPD        Y2, (R10)(R15*8)
+	ADDQ           R14, R12
+	VMOVMSKPD      Y4, R14
+	SHLQ           $0x06, R14
+	LEAQ           pool<>+328(SB), R15
+	VMOVDQU        (R15)(R14*1), Y2
+	VMOVDQU        32(R15)(R14*1), Y4
+	POPCNTL        R14, R14
+	LEAQ           4(R13), R15
+	SUBQ           R12, R15
+	VPERMD         Y7, Y2, Y5
+	VMOVUPD        Y5, (DX)(R12*8)
+	VPERMD         Y7, Y4, Y5
+	VMOVUPD        Y5, (SI)(R15*8)
+	VPERMD         Y3, Y2, Y5
+	VMOVUPD        Y5, (DI)(R12*8)
+	VPERMD         Y3, Y4, Y3
+	VMOVUPD        Y3, (R8)(R15*8)
+	VPERMD         Y11, Y2, Y2
+	VMOVUPD        Y2, (R9)(R12*8)
+	VPERMD         Y11, Y4, Y2
+	VMOVUPD        Y2, (R10)(R15*8)
+	ADDQ           R14, R12
+	ADDQ           $0x08, R13
+
+test147:
+	MOVQ words_len+32(FP), R14
+	SUBQ R13, R14
+	CMPQ R14, $0x08
+	JGE  loop146
+	JMP  test149
+
+loop148:
+	VMOVUPD        (DI)(R13*8), Y2
+	VMOVUPD        (BX)(R13*8), Y3
+	VMOVUPD        pool<>+232(SB), Y4
+	VPSHUFB        Y4, Y3, Y3
+	VBROADCASTSD   pool<>+296(SB), Y4
+	VPAND          Y4, Y2, Y4
+	VPSLLVQ        Y0, Y4, Y4
+	VPSRLVQ        Y1, Y3, Y5
+	VPOR           Y5, Y4, Y4
+	VPADDQ         Y4, Y4, Y4
+	VMOVUPD        Y4, (CX)
+	MOVQ           (CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y4
+	MOVQ           16(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y4, Y4
+	MOVQ           8(CX), R14
+	VBROADCASTF128 (AX)(R14*8), Y5
+	MOVQ           24(CX), R14
+	VINSERTF128    $0x01, (AX)(R14*8), Y5, Y5
+	VUNPCKLPD      Y5, Y4, Y6
+	VUNPCKHPD      Y5, Y4, Y4
+	VPCMPGTQ       Y3, Y4, Y3
+	VBLENDVPD      Y3, Y6, Y4, Y3
+	VBROADCASTSD   pool<>+304(SB), Y4
+	VPAND          Y4, Y2, Y2
+	VBROADCASTSD   pool<>+312(SB), Y4
+	VPAND          Y4, Y3, Y3
+	VPADDQ         Y3, Y2, Y2
+	VMOVUPD        (R11)(R13*8), Y3
+	VMOVUPD        (DX)(R13*8), Y4
+	VBROADCASTSD   pool<>+320(SB), Y5
+	VPAND          Y5, Y6, Y5
+	VFMADD231PD    Y5, Y3, Y4
+	VMOVUPD        (R9)(R13*8), Y5
+	VBROADCASTSD   pool<>+16(SB), Y7
+	VMINPD         Y7, Y6, Y6
+	VFNMADD231PD   Y6, Y3, Y5
+	VBROADCASTSD   horizon+72(FP), Y3
+	VCMPPD         $0x02, Y3, Y4, Y3
+	VPSLLQ         $0x30, Y2, Y6
+	VPANDN         Y3, Y6, Y3
+	VMOVMSKPD      Y3, R14
+	SHLQ           $0x06, R14
+	LEAQ           pool<>+328(SB), R15
+	VMOVDQU        (R15)(R14*1), Y3
+	VMOVDQU        32(R15)(R14*1), Y6
+	POPCNTL        R14, R14
+	LEAQ           (R13), R15
+	SUBQ           R12, R15
+	VPERMD         Y4, Y3, Y7
+	VMOVUPD        Y7, (DX)(R12*8)
+	VPERMD         Y4, Y6, Y4
+	VMOVUPD        Y4, (SI)(R15*8)
+	VPERMD         Y2, Y3, Y4
+	VMOVUPD        Y4, (DI)(R12*8)
+	VPERMD         Y2, Y6, Y2
+	VMOVUPD        Y2, (R8)(R15*8)
+	VPERMD         Y5, Y3, Y2
+	VMOVUPD        Y2, (R9)(R12*8)
+	VPERMD         Y5, Y6, Y2
+	VMOVUPD        Y2, (R10)(R15*8)
+	ADDQ           R14, R12
+	ADDQ           $0x04, R13
+
+test149:
+	MOVQ           words_len+32(FP), R14
+	SUBQ           R13, R14
+	CMPQ           R14, $0x04
+	JGE            loop148
+	MOVQ           words_len+32(FP), R14
+	SUBQ           R13, R14
+	JZ             done145
+	VMOVUPD        pool<>+16(SB), Y3
+	VMOVQ          R14, X2
+	VPBROADCASTQ   X2, Y2
+	VPCMPGTQ       Y3, Y2, Y2
+	VMASKMOVPD     (DI)(R13*8), Y2, Y3
+	VMASKMOVPD     (BX)(R13*8), Y2, Y4
+	VMOVUPD        pool<>+232(SB), Y5
+	VPSHUFB        Y5, Y4, Y4
+	VBROADCASTSD   pool<>+296(SB), Y5
+	VPAND          Y5, Y3, Y5
+	VPSLLVQ        Y0, Y5, Y0
+	VPSRLVQ        Y1, Y4, Y1
+	VPOR           Y1, Y0, Y0
+	VPADDQ         Y0, Y0, Y0
+	VMOVUPD        Y0, (CX)
+	MOVQ           (CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y0
+	MOVQ           16(CX), BX
+	VINSERTF128    $0x01, (AX)(BX*8), Y0, Y0
+	MOVQ           8(CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y1
+	MOVQ           24(CX), CX
+	VINSERTF128    $0x01, (AX)(CX*8), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y5
+	VUNPCKHPD      Y1, Y0, Y0
+	VPCMPGTQ       Y4, Y0, Y1
+	VBLENDVPD      Y1, Y5, Y0, Y0
+	VBROADCASTSD   pool<>+304(SB), Y1
+	VPAND          Y1, Y3, Y1
+	VBROADCASTSD   pool<>+312(SB), Y3
+	VPAND          Y3, Y0, Y0
+	VPADDQ         Y0, Y1, Y0
+	VMASKMOVPD     (R11)(R13*8), Y2, Y1
+	VMASKMOVPD     (DX)(R13*8), Y2, Y3
+	VBROADCASTSD   pool<>+320(SB), Y4
+	VPAND          Y4, Y5, Y4
+	VFMADD231PD    Y4, Y1, Y3
+	VMASKMOVPD     (R9)(R13*8), Y2, Y4
+	VBROADCASTSD   pool<>+16(SB), Y6
+	VMINPD         Y6, Y5, Y5
+	VFNMADD231PD   Y5, Y1, Y4
+	VBROADCASTSD   horizon+72(FP), Y1
+	VCMPPD         $0x02, Y1, Y3, Y1
+	VPSLLQ         $0x30, Y0, Y5
+	VPANDN         Y1, Y5, Y1
+	VPAND          Y2, Y1, Y1
+	VMOVMSKPD      Y1, AX
+	SHLQ           $0x06, AX
+	LEAQ           pool<>+328(SB), CX
+	VMOVDQU        (CX)(AX*1), Y1
+	VMOVDQU        32(CX)(AX*1), Y2
+	POPCNTL        AX, AX
+	LEAQ           (R13), CX
+	SUBQ           R12, CX
+	VPERMD         Y3, Y1, Y5
+	VMOVUPD        Y5, (DX)(R12*8)
+	VPERMD         Y3, Y2, Y3
+	VMOVUPD        Y3, (SI)(CX*8)
+	VPERMD         Y0, Y1, Y3
+	VMOVUPD        Y3, (DI)(R12*8)
+	VPERMD         Y0, Y2, Y0
+	VMOVUPD        Y0, (R8)(CX*8)
+	VPERMD         Y4, Y1, Y0
+	VMOVUPD        Y0, (R9)(R12*8)
+	VPERMD         Y4, Y2, Y0
+	VMOVUPD        Y0, (R10)(CX*8)
+	ADDQ           AX, R12
+
+done145:
 	MOVQ R12, ret+80(FP)
+
+end139:
 	VZEROUPPER
 	RET
 
-// func jumpAVX512(t *struct{Shift uint; Cut []uint64; Next []uint64}, going *struct{Time []float64; Step []uint64; Run []uint64}, stopped *struct{Time []float64; Step []uint64; Run []uint64}, words []uint64, waits []float64, horizon float64) int
-// Requires: AVX, AVX512DQ, AVX512F, POPCNT
-TEXT ·jumpAVX512(SB), NOSPLIT, $0-88
-	MOVQ         t+0(FP), AX
-	MOVQ         16(AX), AX
-	CMPQ         AX, $0x10
-	JGT          larger142
-	MOVQ         t+0(FP), AX
-	MOVQ         8(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         16(CX), CX
-	VMOVUPD      pool<>+16(SB), Z1
-	VPBROADCASTQ CX, Z0
-	VPCMPGTQ     Z1, Z0, K1
-	VMOVUPD.Z    (AX), K1, Z0
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z2
-	VPBROADCASTQ CX, Z1
-	VPCMPGTQ     Z2, Z1, K1
-	VMOVUPD.Z    (AX), K1, Z1
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	MOVQ         t+0(FP), AX
-	MOVQ         32(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         40(CX), CX
-	VMOVUPD      pool<>+16(SB), Z3
-	VPBROADCASTQ CX, Z2
-	VPCMPGTQ     Z3, Z2, K1
-	VMOVUPD.Z    (AX), K1, Z2
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z4
-	VPBROADCASTQ CX, Z3
-	VPCMPGTQ     Z4, Z3, K1
-	VMOVUPD.Z    (AX), K1, Z3
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z5
-	VPBROADCASTQ CX, Z4
-	VPCMPGTQ     Z5, Z4, K1
-	VMOVUPD.Z    (AX), K1, Z4
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z6
-	VPBROADCASTQ CX, Z5
-	VPCMPGTQ     Z6, Z5, K1
-	VMOVUPD.Z    (AX), K1, Z5
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VBROADCASTSD pool<>+224(SB), Z6
-	VBROADCASTSD pool<>+232(SB), Z7
-	VBROADCASTSD pool<>+240(SB), Z8
-	VBROADCASTSD horizon+72(FP), Z9
-	MOVQ         t+0(FP), AX
-	VBROADCASTSD (AX), Z10
-	VBROADCASTSD pool<>+248(SB), Z11
-	VPSUBQ       Z10, Z11, Z11
-	MOVQ         going+8(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         24(AX), DX
-	MOVQ         48(AX), AX
-	MOVQ         stopped+16(FP), BX
-	MOVQ         (BX), SI
-	MOVQ         24(BX), DI
-	MOVQ         48(BX), BX
-	MOVQ         words_base+24(FP), R8
-	MOVQ         waits_base+48(FP), R9
-	XORQ         R10, R10
-	XORQ         R11, R11
-	JMP          test145
+// func jumpAVX512(t *struct{Shift uint; cells [][2]uint64}, going *struct{Time []float64; Step []uint64; Marked []float64}, stopped *struct{Time []float64; Step []uint64; Marked []float64}, words []uint64, waits []float64, horizon float64) int
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, POPCNT
+TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
+	MOVQ            t+0(FP), AX
+	MOVQ            8(AX), AX
+	LEAQ            63(SP), CX
+	ANDQ            $-64, CX
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	CMPQ            DX, $0x10
+	JGT             larger151
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	VPBROADCASTQ    DX, Z0
+	VBROADCASTSD    pool<>+24(SB), Z1
+	VPSUBQ          Z1, Z0, Z0
+	VMOVUPD         pool<>+16(SB), Z1
+	VPMINUQ         Z0, Z1, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z2
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z7
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z2, Z8
+	VUNPCKHPD       Z7, Z2, Z2
+	VBROADCASTSD    pool<>+1352(SB), Z7
+	VPADDQ          Z7, Z1, Z1
+	VPMINUQ         Z0, Z1, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z0
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z7
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z0, Z9
+	VUNPCKHPD       Z7, Z0, Z0
+	VBROADCASTSD    pool<>+1352(SB), Z7
+	VPADDQ          Z7, Z1, Z1
+	MOVQ            t+0(FP), AX
+	MOVQ            words_base+24(FP), CX
+	VBROADCASTSD    (AX), Z1
+	VBROADCASTSD    pool<>+224(SB), Z7
+	VPSUBQ          Z1, Z7, Z7
+	MOVQ            going+8(FP), AX
+	MOVQ            48(AX), AX
+	CMPQ            AX, $0x00
+	JNE             marked152
+	MOVQ            going+8(FP), AX
+	MOVQ            (AX), AX
+	MOVQ            stopped+16(FP), DX
+	MOVQ            (DX), DX
+	MOVQ            going+8(FP), BX
+	MOVQ            24(BX), BX
+	MOVQ            stopped+16(FP), SI
+	MOVQ            24(SI), SI
+	MOVQ            waits_base+48(FP), DI
+	XORQ            R8, R8
+	XORQ            R9, R9
+	JMP             test156
 
-loop144:
-	VMOVUPD       (DX)(R11*8), Z12
-	VMOVUPD       (R8)(R11*8), Z13
-	VPANDQ        Z6, Z12, Z14
-	VPSLLVQ       Z10, Z14, Z14
-	VPSRLVQ       Z11, Z13, Z15
-	VPORQ         Z15, Z14, Z14
-	VPSLLVQ       Z10, Z13, Z13
-	VMOVAPD       Z14, Z15
-	VPERMI2Q      Z1, Z0, Z15
-	VPADDQ        Z14, Z14, Z14
-	VPCMPUQ       $0x05, Z15, Z13, K1
-	VBROADCASTSD  pool<>+24(SB), Z13
-	VPADDQ        Z13, Z14, K1, Z14
-	VMOVAPD       Z14, Z13
-	VPERMI2Q      Z3, Z2, Z13
-	VMOVAPD       Z14, Z15
-	VPERMI2Q      Z5, Z4, Z15
-	VBROADCASTSD  pool<>+1280(SB), Z16
-	VPTESTMQ      Z16, Z14, K1
-	VPBLENDMQ     Z15, Z13, K1, Z13
-	VMOVUPD       (CX)(R11*8), Z14
-	VMOVUPD       (R9)(R11*8), Z15
-	VPANDQ        Z7, Z12, Z12
-	VFMADD231PD   Z12, Z15, Z14
-	VCMPPD        $0x02, Z9, Z14, K1
-	VPTESTNMQ     Z8, Z13, K1, K1
+loop155:
+	VMOVUPD       (BX)(R9*8), Z10
+	VMOVUPD       64(BX)(R9*8), Z11
+	VMOVUPD       (CX)(R9*8), Z12
+	VMOVUPD       64(CX)(R9*8), Z13
+	VMOVUPD       pool<>+232(SB), Z14
+	VPSHUFB       Z14, Z12, Z12
+	VPSHUFB       Z14, Z13, Z13
+	VBROADCASTSD  pool<>+296(SB), Z14
+	VPANDQ        Z14, Z10, Z15
+	VPANDQ        Z14, Z11, Z14
+	VPSLLVQ       Z1, Z15, Z15
+	VPSLLVQ       Z1, Z14, Z14
+	VPSRLVQ       Z7, Z12, Z16
+	VPSRLVQ       Z7, Z13, Z17
+	VPORQ         Z16, Z15, Z15
+	VPORQ         Z17, Z14, Z14
+	VMOVAPD       Z15, Z16
+	VPERMI2Q      Z9, Z8, Z16
+	VMOVAPD       Z15, Z15
+	VPERMI2Q      Z0, Z2, Z15
+	VMOVAPD       Z14, Z17
+	VPERMI2Q      Z9, Z8, Z17
+	VMOVAPD       Z14, Z14
+	VPERMI2Q      Z0, Z2, Z14
+	VPCMPGTQ      Z12, Z15, K1
+	VPBLENDMQ     Z16, Z15, K1, Z3
+	VPCMPGTQ      Z13, Z14, K1
+	VPBLENDMQ     Z17, Z14, K1, Z4
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z10
+	VPANDQ        Z12, Z11, Z11
+	VBROADCASTSD  pool<>+312(SB), Z12
+	VPANDQ        Z12, Z3, Z13
+	VPANDQ        Z12, Z4, Z12
+	VPADDQ        Z13, Z10, Z10
+	VPADDQ        Z12, Z11, Z11
+	VMOVUPD       (DI)(R9*8), Z12
+	VMOVUPD       64(DI)(R9*8), Z13
+	VMOVUPD       (AX)(R9*8), Z14
+	VMOVUPD       64(AX)(R9*8), Z15
+	VBROADCASTSD  pool<>+320(SB), Z18
+	VPANDQ        Z18, Z16, Z16
+	VPANDQ        Z18, Z17, Z17
+	VFMADD231PD   Z16, Z12, Z14
+	VFMADD231PD   Z17, Z13, Z15
+	VBROADCASTSD  horizon+72(FP), Z12
+	VCMPPD        $0x02, Z12, Z14, K1
+	VBROADCASTSD  pool<>+1360(SB), Z13
+	VPTESTNMQ     Z13, Z10, K1, K1
+	VCMPPD        $0x02, Z12, Z15, K2
+	VBROADCASTSD  pool<>+1360(SB), Z12
+	VPTESTNMQ     Z12, Z11, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z14, K1, Z12
+	VMOVUPD       Z12, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z14, K3, Z12
+	VMOVUPD       Z12, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z10, K1, Z12
+	VMOVUPD       Z12, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z10, K3, Z10
+	VMOVUPD       Z10, (SI)(R11*8)
+	ADDQ          R10, R8
+	KNOTB         K2, K1
+	KMOVB         K2, R10
+	POPCNTL       R10, R10
+	LEAQ          8(R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z15, K2, Z10
+	VMOVUPD       Z10, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z15, K1, Z10
+	VMOVUPD       Z10, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z11, K2, Z10
+	VMOVUPD       Z10, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z11, K1, Z10
+	VMOVUPD       Z10, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x10, R9
+
+test156:
+	MOVQ words_len+32(FP), R10
+	SUBQ R9, R10
+	CMPQ R10, $0x10
+	JGE  loop155
+	JMP  test158
+
+loop157:
+	VMOVUPD       (BX)(R9*8), Z3
+	VMOVUPD       (CX)(R9*8), Z4
+	VMOVUPD       pool<>+232(SB), Z10
+	VPSHUFB       Z10, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z10
+	VPANDQ        Z10, Z3, Z10
+	VPSLLVQ       Z1, Z10, Z10
+	VPSRLVQ       Z7, Z4, Z11
+	VPORQ         Z11, Z10, Z10
+	VMOVAPD       Z10, Z11
+	VPERMI2Q      Z9, Z8, Z11
+	VMOVAPD       Z10, Z10
+	VPERMI2Q      Z0, Z2, Z10
+	VPCMPGTQ      Z4, Z10, K1
+	VPBLENDMQ     Z11, Z10, K1, Z5
+	VBROADCASTSD  pool<>+304(SB), Z4
+	VPANDQ        Z4, Z3, Z3
+	VBROADCASTSD  pool<>+312(SB), Z4
+	VPANDQ        Z4, Z5, Z4
+	VPADDQ        Z4, Z3, Z3
+	VMOVUPD       (DI)(R9*8), Z4
+	VMOVUPD       (AX)(R9*8), Z10
+	VBROADCASTSD  pool<>+320(SB), Z12
+	VPANDQ        Z12, Z11, Z11
+	VFMADD231PD   Z11, Z4, Z10
+	VBROADCASTSD  horizon+72(FP), Z4
+	VCMPPD        $0x02, Z4, Z10, K1
+	VBROADCASTSD  pool<>+1360(SB), Z4
+	VPTESTNMQ     Z4, Z3, K1, K1
 	KNOTB         K1, K2
-	KMOVB         K1, R12
-	POPCNTL       R12, R12
-	VMOVUPD       (AX)(R11*8), Z12
-	MOVQ          R11, R13
-	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z14, K1, Z15
-	VMOVUPD       Z15, (CX)(R10*8)
-	VPCOMPRESSQ.Z Z14, K2, Z14
-	VMOVUPD       Z14, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z13, K1, Z14
-	VMOVUPD       Z14, (DX)(R10*8)
-	VPCOMPRESSQ.Z Z13, K2, Z13
-	VMOVUPD       Z13, (DI)(R13*8)
-	VPCOMPRESSQ.Z Z12, K1, Z13
-	VMOVUPD       Z13, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z12, K2, Z12
-	VMOVUPD       Z12, (BX)(R13*8)
-	ADDQ          R12, R10
-	ADDQ          $0x08, R11
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z10, K1, Z4
+	VMOVUPD       Z4, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z10, K2, Z4
+	VMOVUPD       Z4, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z3, K1, Z4
+	VMOVUPD       Z4, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z3, K2, Z3
+	VMOVUPD       Z3, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x08, R9
 
-test145:
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	CMPQ          R12, $0x08
-	JGE           loop144
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	JZ            done143
-	VMOVUPD       pool<>+16(SB), Z13
-	VPBROADCASTQ  R12, Z12
-	VPCMPGTQ      Z13, Z12, K1
-	VMOVUPD.Z     (DX)(R11*8), K1, Z12
-	VMOVUPD.Z     (R8)(R11*8), K1, Z13
-	VPANDQ        Z6, Z12, Z6
-	VPSLLVQ       Z10, Z6, Z6
-	VPSRLVQ       Z11, Z13, Z11
-	VPORQ         Z11, Z6, Z6
-	VPSLLVQ       Z10, Z13, Z10
-	VMOVAPD       Z6, Z11
-	VPERMI2Q      Z1, Z0, Z11
-	VPADDQ        Z6, Z6, Z0
-	VPCMPUQ       $0x05, Z11, Z10, K2
-	VBROADCASTSD  pool<>+24(SB), Z1
-	VPADDQ        Z1, Z0, K2, Z0
-	VMOVAPD       Z0, Z1
-	VPERMI2Q      Z3, Z2, Z1
-	VMOVAPD       Z0, Z2
-	VPERMI2Q      Z5, Z4, Z2
-	VBROADCASTSD  pool<>+1280(SB), Z3
-	VPTESTMQ      Z3, Z0, K2
-	VPBLENDMQ     Z2, Z1, K2, Z1
-	VMOVUPD.Z     (CX)(R11*8), K1, Z0
-	VMOVUPD.Z     (R9)(R11*8), K1, Z2
-	VPANDQ        Z7, Z12, Z3
-	VFMADD231PD   Z3, Z2, Z0
-	VCMPPD        $0x02, Z9, Z0, K2
-	VPTESTNMQ     Z8, Z1, K2, K2
-	KANDB         K1, K2, K2
-	KNOTB         K2, K3
-	KMOVB         K2, R8
-	POPCNTL       R8, R8
-	VMOVUPD.Z     (AX)(R11*8), K1, Z2
-	MOVQ          R11, R9
-	SUBQ          R10, R9
-	VPCOMPRESSQ.Z Z0, K2, Z3
-	VMOVUPD       Z3, (CX)(R10*8)
-	VPCOMPRESSQ.Z Z0, K3, Z0
-	VMOVUPD       Z0, (SI)(R9*8)
-	VPCOMPRESSQ.Z Z1, K2, Z0
-	VMOVUPD       Z0, (DX)(R10*8)
-	VPCOMPRESSQ.Z Z1, K3, Z0
-	VMOVUPD       Z0, (DI)(R9*8)
-	VPCOMPRESSQ.Z Z2, K2, Z0
-	VMOVUPD       Z0, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z2, K3, Z0
-	VMOVUPD       Z0, (BX)(R9*8)
-	ADDQ          R8, R10
-
-done143:
-	MOVQ R10, ret+80(FP)
-	JMP  end141
-
-larger142:
-	MOVQ         t+0(FP), AX
-	MOVQ         16(AX), AX
-	CMPQ         AX, $0x20
-	JGT          larger146
-	MOVQ         t+0(FP), AX
-	MOVQ         8(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         16(CX), CX
-	VMOVUPD      pool<>+16(SB), Z1
-	VPBROADCASTQ CX, Z0
-	VPCMPGTQ     Z1, Z0, K1
-	VMOVUPD.Z    (AX), K1, Z0
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z2
-	VPBROADCASTQ CX, Z1
-	VPCMPGTQ     Z2, Z1, K1
-	VMOVUPD.Z    (AX), K1, Z1
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z3
-	VPBROADCASTQ CX, Z2
-	VPCMPGTQ     Z3, Z2, K1
-	VMOVUPD.Z    (AX), K1, Z2
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z4
-	VPBROADCASTQ CX, Z3
-	VPCMPGTQ     Z4, Z3, K1
-	VMOVUPD.Z    (AX), K1, Z3
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	MOVQ         t+0(FP), AX
-	MOVQ         32(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         40(CX), CX
-	VMOVUPD      pool<>+16(SB), Z5
-	VPBROADCASTQ CX, Z4
-	VPCMPGTQ     Z5, Z4, K1
-	VMOVUPD.Z    (AX), K1, Z4
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z6
-	VPBROADCASTQ CX, Z5
-	VPCMPGTQ     Z6, Z5, K1
-	VMOVUPD.Z    (AX), K1, Z5
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z7
-	VPBROADCASTQ CX, Z6
-	VPCMPGTQ     Z7, Z6, K1
-	VMOVUPD.Z    (AX), K1, Z6
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z8
-	VPBROADCASTQ CX, Z7
-	VPCMPGTQ     Z8, Z7, K1
-	VMOVUPD.Z    (AX), K1, Z7
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z9
-	VPBROADCASTQ CX, Z8
-	VPCMPGTQ     Z9, Z8, K1
-	VMOVUPD.Z    (AX), K1, Z8
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z10
-	VPBROADCASTQ CX, Z9
-	VPCMPGTQ     Z10, Z9, K1
-	VMOVUPD.Z    (AX), K1, Z9
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z11
-	VPBROADCASTQ CX, Z10
-	VPCMPGTQ     Z11, Z10, K1
-	VMOVUPD.Z    (AX), K1, Z10
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VMOVUPD      pool<>+16(SB), Z12
-	VPBROADCASTQ CX, Z11
-	VPCMPGTQ     Z12, Z11, K1
-	VMOVUPD.Z    (AX), K1, Z11
-	ADDQ         $0x40, AX
-	SUBQ         $0x08, CX
-	VBROADCASTSD pool<>+224(SB), Z12
-	VBROADCASTSD pool<>+232(SB), Z13
-	VBROADCASTSD pool<>+240(SB), Z14
-	VBROADCASTSD horizon+72(FP), Z15
-	MOVQ         t+0(FP), AX
-	VBROADCASTSD (AX), Z16
-	VBROADCASTSD pool<>+248(SB), Z17
-	VPSUBQ       Z16, Z17, Z17
-	MOVQ         going+8(FP), AX
-	MOVQ         (AX), CX
-	MOVQ         24(AX), DX
-	MOVQ         48(AX), AX
-	MOVQ         stopped+16(FP), BX
-	MOVQ         (BX), SI
-	MOVQ         24(BX), DI
-	MOVQ         48(BX), BX
-	MOVQ         words_base+24(FP), R8
-	MOVQ         waits_base+48(FP), R9
-	XORQ         R10, R10
-	XORQ         R11, R11
-	JMP          test149
-
-loop148:
-	VMOVUPD       (DX)(R11*8), Z18
-	VMOVUPD       (R8)(R11*8), Z19
-	VPANDQ        Z12, Z18, Z20
-	VPSLLVQ       Z16, Z20, Z20
-	VPSRLVQ       Z17, Z19, Z21
-	VPORQ         Z21, Z20, Z20
-	VPSLLVQ       Z16, Z19, Z19
-	VMOVAPD       Z20, Z21
-	VPERMI2Q      Z1, Z0, Z21
-	VMOVAPD       Z20, Z22
-	VPERMI2Q      Z3, Z2, Z22
-	VBROADCASTSD  pool<>+1280(SB), Z23
-	VPTESTMQ      Z23, Z20, K1
-	VPBLENDMQ     Z22, Z21, K1, Z21
-	VPADDQ        Z20, Z20, Z20
-	VPCMPUQ       $0x05, Z21, Z19, K1
-	VBROADCASTSD  pool<>+24(SB), Z19
-	VPADDQ        Z19, Z20, K1, Z20
-	VMOVAPD       Z20, Z19
-	VPERMI2Q      Z5, Z4, Z19
-	VMOVAPD       Z20, Z21
-	VPERMI2Q      Z7, Z6, Z21
-	VBROADCASTSD  pool<>+1280(SB), Z22
-	VPTESTMQ      Z22, Z20, K1
-	VPBLENDMQ     Z21, Z19, K1, Z19
-	VMOVAPD       Z20, Z21
-	VPERMI2Q      Z9, Z8, Z21
-	VMOVAPD       Z20, Z22
-	VPERMI2Q      Z11, Z10, Z22
-	VBROADCASTSD  pool<>+1280(SB), Z23
-	VPTESTMQ      Z23, Z20, K1
-	VPBLENDMQ     Z22, Z21, K1, Z21
-	VBROADCASTSD  pool<>+1288(SB), Z22
-	VPTESTMQ      Z22, Z20, K1
-	VPBLENDMQ     Z21, Z19, K1, Z19
-	VMOVUPD       (CX)(R11*8), Z20
-	VMOVUPD       (R9)(R11*8), Z21
-	VPANDQ        Z13, Z18, Z18
-	VFMADD231PD   Z18, Z21, Z20
-	VCMPPD        $0x02, Z15, Z20, K1
-	VPTESTNMQ     Z14, Z19, K1, K1
-	KNOTB         K1, K2
-	KMOVB         K1, R12
-	POPCNTL       R12, R12
-	VMOVUPD       (AX)(R11*8), Z18
-	MOVQ          R11, R13
-	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z20, K1, Z21
-	VMOVUPD       Z21, (CX)(R10*8)
-	VPCOMPRESSQ.Z Z20, K2, Z20
-	VMOVUPD       Z20, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z19, K1, Z20
-	VMOVUPD       Z20, (DX)(R10*8)
-	VPCOMPRESSQ.Z Z19, K2, Z19
-	VMOVUPD       Z19, (DI)(R13*8)
-	VPCOMPRESSQ.Z Z18, K1, Z19
-	VMOVUPD       Z19, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z18, K2, Z18
-	VMOVUPD       Z18, (BX)(R13*8)
-	ADDQ          R12, R10
-	ADDQ          $0x08, R11
-
-test149:
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	CMPQ          R12, $0x08
-	JGE           loop148
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	JZ            done147
-	VMOVUPD       pool<>+16(SB), Z19
-	VPBROADCASTQ  R12, Z18
-	VPCMPGTQ      Z19, Z18, K1
-	VMOVUPD.Z     (DX)(R11*8), K1, Z18
-	VMOVUPD.Z     (R8)(R11*8), K1, Z19
-	VPANDQ        Z12, Z18, Z12
-	VPSLLVQ       Z16, Z12, Z12
-	VPSRLVQ       Z17, Z19, Z17
-	VPORQ         Z17, Z12, Z12
-	VPSLLVQ       Z16, Z19, Z16
-	VMOVAPD       Z12, Z17
-	VPERMI2Q      Z1, Z0, Z17
-	VMOVAPD       Z12, Z0
-	VPERMI2Q      Z3, Z2, Z0
-	VBROADCASTSD  pool<>+1280(SB), Z1
-	VPTESTMQ      Z1, Z12, K2
-	VPBLENDMQ     Z0, Z17, K2, Z17
-	VPADDQ        Z12, Z12, Z0
-	VPCMPUQ       $0x05, Z17, Z16, K2
-	VBROADCASTSD  pool<>+24(SB), Z1
-	VPADDQ        Z1, Z0, K2, Z0
-	VMOVAPD       Z0, Z1
-	VPERMI2Q      Z5, Z4, Z1
-	VMOVAPD       Z0, Z2
-	VPERMI2Q      Z7, Z6, Z2
-	VBROADCASTSD  pool<>+1280(SB), Z3
-	VPTESTMQ      Z3, Z0, K2
-	VPBLENDMQ     Z2, Z1, K2, Z1
-	VMOVAPD       Z0, Z2
-	VPERMI2Q      Z9, Z8, Z2
-	VMOVAPD       Z0, Z3
-	VPERMI2Q      Z11, Z10, Z3
-	VBROADCASTSD  pool<>+1280(SB), Z4
-	VPTESTMQ      Z4, Z0, K2
-	VPBLENDMQ     Z3, Z2, K2, Z2
-	VBROADCASTSD  pool<>+1288(SB), Z3
-	VPTESTMQ      Z3, Z0, K2
-	VPBLENDMQ     Z2, Z1, K2, Z1
-	VMOVUPD.Z     (CX)(R11*8), K1, Z0
-	VMOVUPD.Z     (R9)(R11*8), K1, Z2
-	VPANDQ        Z13, Z18, Z3
-	VFMADD231PD   Z3, Z2, Z0
-	VCMPPD        $0x02, Z15, Z0, K2
-	VPTESTNMQ     Z14, Z1, K2, K2
-	KANDB         K1, K2, K2
-	KNOTB         K2, K3
-	KMOVB         K2, R8
-	POPCNTL       R8, R8
-	VMOVUPD.Z     (AX)(R11*8), K1, Z2
-	MOVQ          R11, R9
-	SUBQ          R10, R9
-	VPCOMPRESSQ.Z Z0, K2, Z3
-	VMOVUPD       Z3, (CX)(R10*8)
-	VPCOMPRESSQ.Z Z0, K3, Z0
-	VMOVUPD       Z0, (SI)(R9*8)
-	VPCOMPRESSQ.Z Z1, K2, Z0
-	VMOVUPD       Z0, (DX)(R10*8)
-	VPCOMPRESSQ.Z Z1, K3, Z0
-	VMOVUPD       Z0, (DI)(R9*8)
-	VPCOMPRESSQ.Z Z2, K2, Z0
-	VMOVUPD       Z0, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z2, K3, Z0
-	VMOVUPD       Z0, (BX)(R9*8)
-	ADDQ          R8, R10
-
-done147:
-	MOVQ R10, ret+80(FP)
-	JMP  end141
-
-larger146:
-	MOVQ         t+0(FP), AX
-	MOVQ         8(AX), AX
-	MOVQ         t+0(FP), CX
-	MOVQ         32(CX), CX
-	VBROADCASTSD pool<>+224(SB), Z0
-	VBROADCASTSD pool<>+232(SB), Z1
-	VBROADCASTSD pool<>+240(SB), Z2
-	VBROADCASTSD horizon+72(FP), Z3
-	MOVQ         t+0(FP), DX
-	VBROADCASTSD (DX), Z4
-	VBROADCASTSD pool<>+248(SB), Z5
-	VPSUBQ       Z4, Z5, Z5
-	MOVQ         going+8(FP), DX
-	MOVQ         (DX), BX
-	MOVQ         24(DX), SI
-	MOVQ         48(DX), DX
-	MOVQ         stopped+16(FP), DI
-	MOVQ         (DI), R8
-	MOVQ         24(DI), R9
-	MOVQ         48(DI), DI
-	MOVQ         words_base+24(FP), R10
-	MOVQ         waits_base+48(FP), R11
-	XORQ         R12, R12
-	XORQ         R13, R13
-	JMP          test152
-
-loop151:
-	VMOVUPD       (SI)(R13*8), Z6
-	VMOVUPD       (R10)(R13*8), Z7
-	VPANDQ        Z0, Z6, Z8
-	VPSLLVQ       Z4, Z8, Z8
-	VPSRLVQ       Z5, Z7, Z9
-	VPORQ         Z9, Z8, Z8
-	VPSLLVQ       Z4, Z7, Z7
-	VPXORQ        Z8, Z8, Z9
-	KXNORB        K0, K0, K1
-	VPGATHERQQ    (AX)(Z8*8), K1, Z9
-	VPADDQ        Z8, Z8, Z8
-	VPCMPUQ       $0x05, Z9, Z7, K1
-	VBROADCASTSD  pool<>+24(SB), Z7
-	VPADDQ        Z7, Z8, K1, Z8
-	VPXORQ        Z8, Z8, Z7
-	KXNORB        K0, K0, K1
-	VPGATHERQQ    (CX)(Z8*8), K1, Z7
-	VMOVUPD       (BX)(R13*8), Z8
-	VMOVUPD       (R11)(R13*8), Z9
-	VPANDQ        Z1, Z6, Z6
-	VFMADD231PD   Z6, Z9, Z8
-	VCMPPD        $0x02, Z3, Z8, K1
-	VPTESTNMQ     Z2, Z7, K1, K1
-	KNOTB         K1, K2
-	KMOVB         K1, R14
-	POPCNTL       R14, R14
-	VMOVUPD       (DX)(R13*8), Z6
-	MOVQ          R13, R15
-	SUBQ          R12, R15
-	VPCOMPRESSQ.Z Z8, K1, Z9
-	VMOVUPD       Z9, (BX)(R12*8)
-	VPCOMPRESSQ.Z Z8, K2, Z8
-	VMOVUPD       Z8, (R8)(R15*8)
-	VPCOMPRESSQ.Z Z7, K1, Z8
-	VMOVUPD       Z8, (SI)(R12*8)
-	VPCOMPRESSQ.Z Z7, K2, Z7
-	VMOVUPD       Z7, (R9)(R15*8)
-	VPCOMPRESSQ.Z Z6, K1, Z7
-	VMOVUPD       Z7, (DX)(R12*8)
-	VPCOMPRESSQ.Z Z6, K2, Z6
-	VMOVUPD       Z6, (DI)(R15*8)
-	ADDQ          R14, R12
-	ADDQ          $0x08, R13
-
-test152:
-	MOVQ          words_len+32(FP), R14
-	SUBQ          R13, R14
-	CMPQ          R14, $0x08
-	JGE           loop151
-	MOVQ          words_len+32(FP), R14
-	SUBQ          R13, R14
-	JZ            done150
-	VMOVUPD       pool<>+16(SB), Z7
-	VPBROADCASTQ  R14, Z6
-	VPCMPGTQ      Z7, Z6, K1
-	VMOVUPD.Z     (SI)(R13*8), K1, Z6
-	VMOVUPD.Z     (R10)(R13*8), K1, Z7
-	VPANDQ        Z0, Z6, Z0
-	VPSLLVQ       Z4, Z0, Z0
-	VPSRLVQ       Z5, Z7, Z5
-	VPORQ         Z5, Z0, Z0
-	VPSLLVQ       Z4, Z7, Z4
-	VPXORQ        Z0, Z0, Z5
-	KXNORB        K0, K0, K2
-	VPGATHERQQ    (AX)(Z0*8), K2, Z5
-	VPADDQ        Z0, Z0, Z0
-	VPCMPUQ       $0x05, Z5, Z4, K2
-	VBROADCASTSD  pool<>+24(SB), Z4
-	VPADDQ        Z4, Z0, K2, Z0
-	VPXORQ        Z0, Z0, Z4
-	KXNORB        K0, K0, K2
-	VPGATHERQQ    (CX)(Z0*8), K2, Z4
-	VMOVUPD.Z     (BX)(R13*8), K1, Z0
-	VMOVUPD.Z     (R11)(R13*8), K1, Z5
+test158:
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	CMPQ          R10, $0x08
+	JGE           loop157
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	JZ            done154
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R10, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (BX)(R9*8), K1, Z3
+	VMOVUPD.Z     (CX)(R9*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z1
+	VPSRLVQ       Z7, Z4, Z5
+	VPORQ         Z5, Z1, Z1
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z9, Z8, Z5
+	VMOVAPD       Z1, Z1
+	VPERMI2Q      Z0, Z2, Z1
+	VPCMPGTQ      Z4, Z1, K2
+	VPBLENDMQ     Z5, Z1, K2, Z6
+	VBROADCASTSD  pool<>+304(SB), Z0
+	VPANDQ        Z0, Z3, Z0
+	VBROADCASTSD  pool<>+312(SB), Z1
 	VPANDQ        Z1, Z6, Z1
-	VFMADD231PD   Z1, Z5, Z0
-	VCMPPD        $0x02, Z3, Z0, K2
-	VPTESTNMQ     Z2, Z4, K2, K2
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (DI)(R9*8), K1, Z1
+	VMOVUPD.Z     (AX)(R9*8), K1, Z2
+	VBROADCASTSD  pool<>+320(SB), Z3
+	VPANDQ        Z3, Z5, Z3
+	VFMADD231PD   Z3, Z1, Z2
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1360(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
 	KANDB         K1, K2, K2
-	KNOTB         K2, K3
-	KMOVB         K2, AX
-	POPCNTL       AX, AX
-	VMOVUPD.Z     (DX)(R13*8), K1, Z1
-	MOVQ          R13, CX
-	SUBQ          R12, CX
-	VPCOMPRESSQ.Z Z0, K2, Z2
-	VMOVUPD       Z2, (BX)(R12*8)
-	VPCOMPRESSQ.Z Z0, K3, Z0
-	VMOVUPD       Z0, (R8)(CX*8)
-	VPCOMPRESSQ.Z Z4, K2, Z0
-	VMOVUPD       Z0, (SI)(R12*8)
-	VPCOMPRESSQ.Z Z4, K3, Z0
-	VMOVUPD       Z0, (R9)(CX*8)
-	VPCOMPRESSQ.Z Z1, K2, Z0
-	VMOVUPD       Z0, (DX)(R12*8)
-	VPCOMPRESSQ.Z Z1, K3, Z0
-	VMOVUPD       Z0, (DI)(CX*8)
-	ADDQ          AX, R12
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R9), DI
+	SUBQ          R8, DI
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(DI*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(DI*8)
+	ADDQ          CX, R8
 
-done150:
+done154:
+	MOVQ R8, ret+80(FP)
+	JMP  end153
+
+marked152:
+	MOVQ going+8(FP), AX
+	MOVQ (AX), AX
+	MOVQ stopped+16(FP), DX
+	MOVQ (DX), DX
+	MOVQ going+8(FP), BX
+	MOVQ 24(BX), BX
+	MOVQ stopped+16(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ going+8(FP), DI
+	MOVQ 48(DI), DI
+	MOVQ stopped+16(FP), R8
+	MOVQ 48(R8), R8
+	MOVQ waits_base+48(FP), R9
+	XORQ R10, R10
+	XORQ R11, R11
+	JMP  test161
+
+loop160:
+	VMOVUPD       (BX)(R11*8), Z3
+	VMOVUPD       64(BX)(R11*8), Z4
+	VMOVUPD       (CX)(R11*8), Z5
+	VMOVUPD       64(CX)(R11*8), Z6
+	VMOVUPD       pool<>+232(SB), Z10
+	VPSHUFB       Z10, Z5, Z5
+	VPSHUFB       Z10, Z6, Z6
+	VBROADCASTSD  pool<>+296(SB), Z10
+	VPANDQ        Z10, Z3, Z15
+	VPANDQ        Z10, Z4, Z10
+	VPSLLVQ       Z1, Z15, Z15
+	VPSLLVQ       Z1, Z10, Z10
+	VPSRLVQ       Z7, Z5, Z16
+	VPSRLVQ       Z7, Z6, Z17
+	VPORQ         Z16, Z15, Z15
+	VPORQ         Z17, Z10, Z10
+	VMOVAPD       Z15, Z16
+	VPERMI2Q      Z9, Z8, Z16
+	VMOVAPD       Z15, Z15
+	VPERMI2Q      Z0, Z2, Z15
+	VMOVAPD       Z10, Z17
+	VPERMI2Q      Z9, Z8, Z17
+	VMOVAPD       Z10, Z10
+	VPERMI2Q      Z0, Z2, Z10
+	VPCMPGTQ      Z5, Z15, K1
+	VPBLENDMQ     Z16, Z15, K1, Z11
+	VPCMPGTQ      Z6, Z10, K1
+	VPBLENDMQ     Z17, Z10, K1, Z12
+	VBROADCASTSD  pool<>+304(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPANDQ        Z5, Z4, Z4
+	VBROADCASTSD  pool<>+312(SB), Z5
+	VPANDQ        Z5, Z11, Z6
+	VPANDQ        Z5, Z12, Z5
+	VPADDQ        Z6, Z3, Z3
+	VPADDQ        Z5, Z4, Z4
+	VMOVUPD       (R9)(R11*8), Z5
+	VMOVUPD       64(R9)(R11*8), Z6
+	VMOVUPD       (AX)(R11*8), Z10
+	VMOVUPD       64(AX)(R11*8), Z15
+	VBROADCASTSD  pool<>+320(SB), Z18
+	VPANDQ        Z18, Z16, Z19
+	VPANDQ        Z18, Z17, Z18
+	VFMADD231PD   Z19, Z5, Z10
+	VFMADD231PD   Z18, Z6, Z15
+	VMOVUPD       (DI)(R11*8), Z18
+	VMOVUPD       64(DI)(R11*8), Z19
+	VBROADCASTSD  pool<>+16(SB), Z20
+	VMINPD        Z20, Z16, Z16
+	VMINPD        Z20, Z17, Z17
+	VFNMADD231PD  Z16, Z5, Z18
+	VFNMADD231PD  Z17, Z6, Z19
+	VBROADCASTSD  horizon+72(FP), Z5
+	VCMPPD        $0x02, Z5, Z10, K1
+	VBROADCASTSD  pool<>+1360(SB), Z6
+	VPTESTNMQ     Z6, Z3, K1, K1
+	VCMPPD        $0x02, Z5, Z15, K2
+	VBROADCASTSD  pool<>+1360(SB), Z5
+	VPTESTNMQ     Z5, Z4, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z10, K1, Z5
+	VMOVUPD       Z5, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z10, K3, Z5
+	VMOVUPD       Z5, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z3, K1, Z5
+	VMOVUPD       Z5, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z3, K3, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z18, K1, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z18, K3, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	KNOTB         K2, K1
+	KMOVB         K2, R12
+	POPCNTL       R12, R12
+	LEAQ          8(R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z15, K2, Z3
+	VMOVUPD       Z3, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z15, K1, Z3
+	VMOVUPD       Z3, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z4, K2, Z3
+	VMOVUPD       Z3, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z4, K1, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z19, K2, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z19, K1, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x10, R11
+
+test161:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x10
+	JGE  loop160
+	JMP  test163
+
+loop162:
+	VMOVUPD       (BX)(R11*8), Z3
+	VMOVUPD       (CX)(R11*8), Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z5
+	VPSRLVQ       Z7, Z4, Z6
+	VPORQ         Z6, Z5, Z5
+	VMOVAPD       Z5, Z6
+	VPERMI2Q      Z9, Z8, Z6
+	VMOVAPD       Z5, Z5
+	VPERMI2Q      Z0, Z2, Z5
+	VPCMPGTQ      Z4, Z5, K1
+	VPBLENDMQ     Z6, Z5, K1, Z13
+	VBROADCASTSD  pool<>+304(SB), Z4
+	VPANDQ        Z4, Z3, Z3
+	VBROADCASTSD  pool<>+312(SB), Z4
+	VPANDQ        Z4, Z13, Z4
+	VPADDQ        Z4, Z3, Z3
+	VMOVUPD       (R9)(R11*8), Z4
+	VMOVUPD       (AX)(R11*8), Z5
+	VBROADCASTSD  pool<>+320(SB), Z10
+	VPANDQ        Z10, Z6, Z10
+	VFMADD231PD   Z10, Z4, Z5
+	VMOVUPD       (DI)(R11*8), Z10
+	VBROADCASTSD  pool<>+16(SB), Z11
+	VMINPD        Z11, Z6, Z6
+	VFNMADD231PD  Z6, Z4, Z10
+	VBROADCASTSD  horizon+72(FP), Z4
+	VCMPPD        $0x02, Z4, Z5, K1
+	VBROADCASTSD  pool<>+1360(SB), Z4
+	VPTESTNMQ     Z4, Z3, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z5, K1, Z4
+	VMOVUPD       Z4, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z5, K2, Z4
+	VMOVUPD       Z4, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z3, K1, Z4
+	VMOVUPD       Z4, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z3, K2, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z10, K1, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z10, K2, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x08, R11
+
+test163:
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	CMPQ          R12, $0x08
+	JGE           loop162
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	JZ            done159
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R12, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (BX)(R11*8), K1, Z3
+	VMOVUPD.Z     (CX)(R11*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z1
+	VPSRLVQ       Z7, Z4, Z5
+	VPORQ         Z5, Z1, Z1
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z9, Z8, Z5
+	VMOVAPD       Z1, Z1
+	VPERMI2Q      Z0, Z2, Z1
+	VPCMPGTQ      Z4, Z1, K2
+	VPBLENDMQ     Z5, Z1, K2, Z14
+	VBROADCASTSD  pool<>+304(SB), Z0
+	VPANDQ        Z0, Z3, Z0
+	VBROADCASTSD  pool<>+312(SB), Z1
+	VPANDQ        Z1, Z14, Z1
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (R9)(R11*8), K1, Z1
+	VMOVUPD.Z     (AX)(R11*8), K1, Z2
+	VBROADCASTSD  pool<>+320(SB), Z3
+	VPANDQ        Z3, Z5, Z3
+	VFMADD231PD   Z3, Z1, Z2
+	VMOVUPD.Z     (DI)(R11*8), K1, Z3
+	VBROADCASTSD  pool<>+16(SB), Z4
+	VMINPD        Z4, Z5, Z4
+	VFNMADD231PD  Z4, Z1, Z3
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1360(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R11), R9
+	SUBQ          R10, R9
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(R9*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(R9*8)
+	VPCOMPRESSQ.Z Z3, K2, Z0
+	VMOVUPD       Z0, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z3, K1, Z0
+	VMOVUPD       Z0, (R8)(R9*8)
+	ADDQ          CX, R10
+
+done159:
+	MOVQ R10, ret+80(FP)
+
+end153:
+	JMP end150
+
+larger151:
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	CMPQ            DX, $0x20
+	JGT             larger164
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	VPBROADCASTQ    DX, Z0
+	VBROADCASTSD    pool<>+24(SB), Z1
+	VPSUBQ          Z1, Z0, Z0
+	VMOVUPD         pool<>+16(SB), Z1
+	VPMINUQ         Z0, Z1, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z2
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z7
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z2, Z8
+	VUNPCKHPD       Z7, Z2, Z2
+	VBROADCASTSD    pool<>+1352(SB), Z7
+	VPADDQ          Z7, Z1, Z1
+	VPMINUQ         Z0, Z1, Z7
+	VPADDQ          Z7, Z7, Z7
+	VMOVUPD         Z7, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z7
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z9
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z9, Z9
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z9, Z9
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z10
+	VUNPCKHPD       Z9, Z7, Z7
+	VBROADCASTSD    pool<>+1352(SB), Z9
+	VPADDQ          Z9, Z1, Z1
+	VPMINUQ         Z0, Z1, Z9
+	VPADDQ          Z9, Z9, Z9
+	VMOVUPD         Z9, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z9
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z9, Z9
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z9, Z9
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z9, Z9
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z11
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z11, Z11
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z11, Z11
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z9, Z12
+	VUNPCKHPD       Z11, Z9, Z9
+	VBROADCASTSD    pool<>+1352(SB), Z11
+	VPADDQ          Z11, Z1, Z1
+	VPMINUQ         Z0, Z1, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z0
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z11
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z11, Z11
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z11, Z11
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z11, Z11
+	VUNPCKLPD       Z11, Z0, Z13
+	VUNPCKHPD       Z11, Z0, Z0
+	VBROADCASTSD    pool<>+1352(SB), Z11
+	VPADDQ          Z11, Z1, Z1
+	MOVQ            t+0(FP), AX
+	MOVQ            words_base+24(FP), CX
+	VBROADCASTSD    (AX), Z1
+	VBROADCASTSD    pool<>+224(SB), Z11
+	VPSUBQ          Z1, Z11, Z11
+	MOVQ            going+8(FP), AX
+	MOVQ            48(AX), AX
+	CMPQ            AX, $0x00
+	JNE             marked165
+	MOVQ            going+8(FP), AX
+	MOVQ            (AX), AX
+	MOVQ            stopped+16(FP), DX
+	MOVQ            (DX), DX
+	MOVQ            going+8(FP), BX
+	MOVQ            24(BX), BX
+	MOVQ            stopped+16(FP), SI
+	MOVQ            24(SI), SI
+	MOVQ            waits_base+48(FP), DI
+	XORQ            R8, R8
+	XORQ            R9, R9
+	JMP             test169
+
+loop168:
+	VMOVUPD       (BX)(R9*8), Z14
+	VMOVUPD       64(BX)(R9*8), Z15
+	VMOVUPD       (CX)(R9*8), Z16
+	VMOVUPD       64(CX)(R9*8), Z17
+	VMOVUPD       pool<>+232(SB), Z18
+	VPSHUFB       Z18, Z16, Z16
+	VPSHUFB       Z18, Z17, Z17
+	VBROADCASTSD  pool<>+296(SB), Z18
+	VPANDQ        Z18, Z14, Z19
+	VPANDQ        Z18, Z15, Z18
+	VPSLLVQ       Z1, Z19, Z19
+	VPSLLVQ       Z1, Z18, Z18
+	VPSRLVQ       Z11, Z16, Z20
+	VPSRLVQ       Z11, Z17, Z21
+	VPORQ         Z20, Z19, Z19
+	VPORQ         Z21, Z18, Z18
+	VMOVAPD       Z19, Z20
+	VPERMI2Q      Z10, Z8, Z20
+	VMOVAPD       Z19, Z21
+	VPERMI2Q      Z13, Z12, Z21
+	VBROADCASTSD  pool<>+1368(SB), Z22
+	VPTESTMQ      Z22, Z19, K1
+	VPBLENDMQ     Z21, Z20, K1, Z20
+	VMOVAPD       Z19, Z21
+	VPERMI2Q      Z7, Z2, Z21
+	VMOVAPD       Z19, Z22
+	VPERMI2Q      Z0, Z9, Z22
+	VBROADCASTSD  pool<>+1368(SB), Z23
+	VPTESTMQ      Z23, Z19, K1
+	VPBLENDMQ     Z22, Z21, K1, Z21
+	VMOVAPD       Z18, Z19
+	VPERMI2Q      Z10, Z8, Z19
+	VMOVAPD       Z18, Z22
+	VPERMI2Q      Z13, Z12, Z22
+	VBROADCASTSD  pool<>+1368(SB), Z23
+	VPTESTMQ      Z23, Z18, K1
+	VPBLENDMQ     Z22, Z19, K1, Z19
+	VMOVAPD       Z18, Z22
+	VPERMI2Q      Z7, Z2, Z22
+	VMOVAPD       Z18, Z23
+	VPERMI2Q      Z0, Z9, Z23
+	VBROADCASTSD  pool<>+1368(SB), Z24
+	VPTESTMQ      Z24, Z18, K1
+	VPBLENDMQ     Z23, Z22, K1, Z22
+	VPCMPGTQ      Z16, Z21, K1
+	VPBLENDMQ     Z20, Z21, K1, Z3
+	VPCMPGTQ      Z17, Z22, K1
+	VPBLENDMQ     Z19, Z22, K1, Z4
+	VBROADCASTSD  pool<>+304(SB), Z16
+	VPANDQ        Z16, Z14, Z14
+	VPANDQ        Z16, Z15, Z15
+	VBROADCASTSD  pool<>+312(SB), Z16
+	VPANDQ        Z16, Z3, Z17
+	VPANDQ        Z16, Z4, Z16
+	VPADDQ        Z17, Z14, Z14
+	VPADDQ        Z16, Z15, Z15
+	VMOVUPD       (DI)(R9*8), Z16
+	VMOVUPD       64(DI)(R9*8), Z17
+	VMOVUPD       (AX)(R9*8), Z18
+	VMOVUPD       64(AX)(R9*8), Z21
+	VBROADCASTSD  pool<>+320(SB), Z22
+	VPANDQ        Z22, Z20, Z20
+	VPANDQ        Z22, Z19, Z19
+	VFMADD231PD   Z20, Z16, Z18
+	VFMADD231PD   Z19, Z17, Z21
+	VBROADCASTSD  horizon+72(FP), Z16
+	VCMPPD        $0x02, Z16, Z18, K1
+	VBROADCASTSD  pool<>+1360(SB), Z17
+	VPTESTNMQ     Z17, Z14, K1, K1
+	VCMPPD        $0x02, Z16, Z21, K2
+	VBROADCASTSD  pool<>+1360(SB), Z16
+	VPTESTNMQ     Z16, Z15, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z18, K1, Z16
+	VMOVUPD       Z16, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z18, K3, Z16
+	VMOVUPD       Z16, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z14, K1, Z16
+	VMOVUPD       Z16, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z14, K3, Z14
+	VMOVUPD       Z14, (SI)(R11*8)
+	ADDQ          R10, R8
+	KNOTB         K2, K1
+	KMOVB         K2, R10
+	POPCNTL       R10, R10
+	LEAQ          8(R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z21, K2, Z14
+	VMOVUPD       Z14, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z21, K1, Z14
+	VMOVUPD       Z14, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z15, K2, Z14
+	VMOVUPD       Z14, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z15, K1, Z14
+	VMOVUPD       Z14, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x10, R9
+
+test169:
+	MOVQ words_len+32(FP), R10
+	SUBQ R9, R10
+	CMPQ R10, $0x10
+	JGE  loop168
+	JMP  test171
+
+loop170:
+	VMOVUPD       (BX)(R9*8), Z3
+	VMOVUPD       (CX)(R9*8), Z4
+	VMOVUPD       pool<>+232(SB), Z14
+	VPSHUFB       Z14, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z14
+	VPANDQ        Z14, Z3, Z14
+	VPSLLVQ       Z1, Z14, Z14
+	VPSRLVQ       Z11, Z4, Z15
+	VPORQ         Z15, Z14, Z14
+	VMOVAPD       Z14, Z15
+	VPERMI2Q      Z10, Z8, Z15
+	VMOVAPD       Z14, Z16
+	VPERMI2Q      Z13, Z12, Z16
+	VBROADCASTSD  pool<>+1368(SB), Z17
+	VPTESTMQ      Z17, Z14, K1
+	VPBLENDMQ     Z16, Z15, K1, Z15
+	VMOVAPD       Z14, Z16
+	VPERMI2Q      Z7, Z2, Z16
+	VMOVAPD       Z14, Z17
+	VPERMI2Q      Z0, Z9, Z17
+	VBROADCASTSD  pool<>+1368(SB), Z18
+	VPTESTMQ      Z18, Z14, K1
+	VPBLENDMQ     Z17, Z16, K1, Z16
+	VPCMPGTQ      Z4, Z16, K1
+	VPBLENDMQ     Z15, Z16, K1, Z5
+	VBROADCASTSD  pool<>+304(SB), Z4
+	VPANDQ        Z4, Z3, Z3
+	VBROADCASTSD  pool<>+312(SB), Z4
+	VPANDQ        Z4, Z5, Z4
+	VPADDQ        Z4, Z3, Z3
+	VMOVUPD       (DI)(R9*8), Z4
+	VMOVUPD       (AX)(R9*8), Z14
+	VBROADCASTSD  pool<>+320(SB), Z16
+	VPANDQ        Z16, Z15, Z15
+	VFMADD231PD   Z15, Z4, Z14
+	VBROADCASTSD  horizon+72(FP), Z4
+	VCMPPD        $0x02, Z4, Z14, K1
+	VBROADCASTSD  pool<>+1360(SB), Z4
+	VPTESTNMQ     Z4, Z3, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z14, K1, Z4
+	VMOVUPD       Z4, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z14, K2, Z4
+	VMOVUPD       Z4, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z3, K1, Z4
+	VMOVUPD       Z4, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z3, K2, Z3
+	VMOVUPD       Z3, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x08, R9
+
+test171:
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	CMPQ          R10, $0x08
+	JGE           loop170
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	JZ            done167
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R10, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (BX)(R9*8), K1, Z3
+	VMOVUPD.Z     (CX)(R9*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z1
+	VPSRLVQ       Z11, Z4, Z5
+	VPORQ         Z5, Z1, Z1
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z10, Z8, Z5
+	VMOVAPD       Z1, Z8
+	VPERMI2Q      Z13, Z12, Z8
+	VBROADCASTSD  pool<>+1368(SB), Z10
+	VPTESTMQ      Z10, Z1, K2
+	VPBLENDMQ     Z8, Z5, K2, Z5
+	VMOVAPD       Z1, Z8
+	VPERMI2Q      Z7, Z2, Z8
+	VMOVAPD       Z1, Z2
+	VPERMI2Q      Z0, Z9, Z2
+	VBROADCASTSD  pool<>+1368(SB), Z0
+	VPTESTMQ      Z0, Z1, K2
+	VPBLENDMQ     Z2, Z8, K2, Z8
+	VPCMPGTQ      Z4, Z8, K2
+	VPBLENDMQ     Z5, Z8, K2, Z6
+	VBROADCASTSD  pool<>+304(SB), Z0
+	VPANDQ        Z0, Z3, Z0
+	VBROADCASTSD  pool<>+312(SB), Z1
+	VPANDQ        Z1, Z6, Z1
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (DI)(R9*8), K1, Z1
+	VMOVUPD.Z     (AX)(R9*8), K1, Z2
+	VBROADCASTSD  pool<>+320(SB), Z3
+	VPANDQ        Z3, Z5, Z3
+	VFMADD231PD   Z3, Z1, Z2
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1360(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R9), DI
+	SUBQ          R8, DI
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(DI*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(DI*8)
+	ADDQ          CX, R8
+
+done167:
+	MOVQ R8, ret+80(FP)
+	JMP  end166
+
+marked165:
+	MOVQ going+8(FP), AX
+	MOVQ (AX), AX
+	MOVQ stopped+16(FP), DX
+	MOVQ (DX), DX
+	MOVQ going+8(FP), BX
+	MOVQ 24(BX), BX
+	MOVQ stopped+16(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ going+8(FP), DI
+	MOVQ 48(DI), DI
+	MOVQ stopped+16(FP), R8
+	MOVQ 48(R8), R8
+	MOVQ waits_base+48(FP), R9
+	XORQ R10, R10
+	XORQ R11, R11
+	JMP  test174
+
+loop173:
+	VMOVUPD       (BX)(R11*8), Z3
+	VMOVUPD       64(BX)(R11*8), Z4
+	VMOVUPD       (CX)(R11*8), Z5
+	VMOVUPD       64(CX)(R11*8), Z6
+	VMOVUPD       pool<>+232(SB), Z14
+	VPSHUFB       Z14, Z5, Z5
+	VPSHUFB       Z14, Z6, Z6
+	VBROADCASTSD  pool<>+296(SB), Z14
+	VPANDQ        Z14, Z3, Z19
+	VPANDQ        Z14, Z4, Z14
+	VPSLLVQ       Z1, Z19, Z19
+	VPSLLVQ       Z1, Z14, Z14
+	VPSRLVQ       Z11, Z5, Z20
+	VPSRLVQ       Z11, Z6, Z21
+	VPORQ         Z20, Z19, Z19
+	VPORQ         Z21, Z14, Z14
+	VMOVAPD       Z19, Z20
+	VPERMI2Q      Z10, Z8, Z20
+	VMOVAPD       Z19, Z21
+	VPERMI2Q      Z13, Z12, Z21
+	VBROADCASTSD  pool<>+1368(SB), Z22
+	VPTESTMQ      Z22, Z19, K1
+	VPBLENDMQ     Z21, Z20, K1, Z20
+	VMOVAPD       Z19, Z21
+	VPERMI2Q      Z7, Z2, Z21
+	VMOVAPD       Z19, Z22
+	VPERMI2Q      Z0, Z9, Z22
+	VBROADCASTSD  pool<>+1368(SB), Z23
+	VPTESTMQ      Z23, Z19, K1
+	VPBLENDMQ     Z22, Z21, K1, Z21
+	VMOVAPD       Z14, Z19
+	VPERMI2Q      Z10, Z8, Z19
+	VMOVAPD       Z14, Z22
+	VPERMI2Q      Z13, Z12, Z22
+	VBROADCASTSD  pool<>+1368(SB), Z23
+	VPTESTMQ      Z23, Z14, K1
+	VPBLENDMQ     Z22, Z19, K1, Z19
+	VMOVAPD       Z14, Z22
+	VPERMI2Q      Z7, Z2, Z22
+	VMOVAPD       Z14, Z23
+	VPERMI2Q      Z0, Z9, Z23
+	VBROADCASTSD  pool<>+1368(SB), Z24
+	VPTESTMQ      Z24, Z14, K1
+	VPBLENDMQ     Z23, Z22, K1, Z22
+	VPCMPGTQ      Z5, Z21, K1
+	VPBLENDMQ     Z20, Z21, K1, Z15
+	VPCMPGTQ      Z6, Z22, K1
+	VPBLENDMQ     Z19, Z22, K1, Z16
+	VBROADCASTSD  pool<>+304(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPANDQ        Z5, Z4, Z4
+	VBROADCASTSD  pool<>+312(SB), Z5
+	VPANDQ        Z5, Z15, Z6
+	VPANDQ        Z5, Z16, Z5
+	VPADDQ        Z6, Z3, Z3
+	VPADDQ        Z5, Z4, Z4
+	VMOVUPD       (R9)(R11*8), Z5
+	VMOVUPD       64(R9)(R11*8), Z6
+	VMOVUPD       (AX)(R11*8), Z14
+	VMOVUPD       64(AX)(R11*8), Z21
+	VBROADCASTSD  pool<>+320(SB), Z22
+	VPANDQ        Z22, Z20, Z23
+	VPANDQ        Z22, Z19, Z22
+	VFMADD231PD   Z23, Z5, Z14
+	VFMADD231PD   Z22, Z6, Z21
+	VMOVUPD       (DI)(R11*8), Z22
+	VMOVUPD       64(DI)(R11*8), Z23
+	VBROADCASTSD  pool<>+16(SB), Z24
+	VMINPD        Z24, Z20, Z20
+	VMINPD        Z24, Z19, Z19
+	VFNMADD231PD  Z20, Z5, Z22
+	VFNMADD231PD  Z19, Z6, Z23
+	VBROADCASTSD  horizon+72(FP), Z5
+	VCMPPD        $0x02, Z5, Z14, K1
+	VBROADCASTSD  pool<>+1360(SB), Z6
+	VPTESTNMQ     Z6, Z3, K1, K1
+	VCMPPD        $0x02, Z5, Z21, K2
+	VBROADCASTSD  pool<>+1360(SB), Z5
+	VPTESTNMQ     Z5, Z4, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z14, K1, Z5
+	VMOVUPD       Z5, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z14, K3, Z5
+	VMOVUPD       Z5, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z3, K1, Z5
+	VMOVUPD       Z5, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z3, K3, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z22, K1, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z22, K3, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	KNOTB         K2, K1
+	KMOVB         K2, R12
+	POPCNTL       R12, R12
+	LEAQ          8(R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z21, K2, Z3
+	VMOVUPD       Z3, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z21, K1, Z3
+	VMOVUPD       Z3, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z4, K2, Z3
+	VMOVUPD       Z3, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z4, K1, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z23, K2, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z23, K1, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x10, R11
+
+test174:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x10
+	JGE  loop173
+	JMP  test176
+
+loop175:
+	VMOVUPD       (BX)(R11*8), Z3
+	VMOVUPD       (CX)(R11*8), Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z5
+	VPSRLVQ       Z11, Z4, Z6
+	VPORQ         Z6, Z5, Z5
+	VMOVAPD       Z5, Z6
+	VPERMI2Q      Z10, Z8, Z6
+	VMOVAPD       Z5, Z14
+	VPERMI2Q      Z13, Z12, Z14
+	VBROADCASTSD  pool<>+1368(SB), Z15
+	VPTESTMQ      Z15, Z5, K1
+	VPBLENDMQ     Z14, Z6, K1, Z6
+	VMOVAPD       Z5, Z14
+	VPERMI2Q      Z7, Z2, Z14
+	VMOVAPD       Z5, Z15
+	VPERMI2Q      Z0, Z9, Z15
+	VBROADCASTSD  pool<>+1368(SB), Z16
+	VPTESTMQ      Z16, Z5, K1
+	VPBLENDMQ     Z15, Z14, K1, Z14
+	VPCMPGTQ      Z4, Z14, K1
+	VPBLENDMQ     Z6, Z14, K1, Z17
+	VBROADCASTSD  pool<>+304(SB), Z4
+	VPANDQ        Z4, Z3, Z3
+	VBROADCASTSD  pool<>+312(SB), Z4
+	VPANDQ        Z4, Z17, Z4
+	VPADDQ        Z4, Z3, Z3
+	VMOVUPD       (R9)(R11*8), Z4
+	VMOVUPD       (AX)(R11*8), Z5
+	VBROADCASTSD  pool<>+320(SB), Z14
+	VPANDQ        Z14, Z6, Z14
+	VFMADD231PD   Z14, Z4, Z5
+	VMOVUPD       (DI)(R11*8), Z14
+	VBROADCASTSD  pool<>+16(SB), Z15
+	VMINPD        Z15, Z6, Z6
+	VFNMADD231PD  Z6, Z4, Z14
+	VBROADCASTSD  horizon+72(FP), Z4
+	VCMPPD        $0x02, Z4, Z5, K1
+	VBROADCASTSD  pool<>+1360(SB), Z4
+	VPTESTNMQ     Z4, Z3, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z5, K1, Z4
+	VMOVUPD       Z4, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z5, K2, Z4
+	VMOVUPD       Z4, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z3, K1, Z4
+	VMOVUPD       Z4, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z3, K2, Z3
+	VMOVUPD       Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z14, K1, Z3
+	VMOVUPD       Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z14, K2, Z3
+	VMOVUPD       Z3, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x08, R11
+
+test176:
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	CMPQ          R12, $0x08
+	JGE           loop175
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	JZ            done172
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R12, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (BX)(R11*8), K1, Z3
+	VMOVUPD.Z     (CX)(R11*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z5
+	VPSLLVQ       Z1, Z5, Z1
+	VPSRLVQ       Z11, Z4, Z5
+	VPORQ         Z5, Z1, Z1
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z10, Z8, Z5
+	VMOVAPD       Z1, Z6
+	VPERMI2Q      Z13, Z12, Z6
+	VBROADCASTSD  pool<>+1368(SB), Z8
+	VPTESTMQ      Z8, Z1, K2
+	VPBLENDMQ     Z6, Z5, K2, Z5
+	VMOVAPD       Z1, Z6
+	VPERMI2Q      Z7, Z2, Z6
+	VMOVAPD       Z1, Z2
+	VPERMI2Q      Z0, Z9, Z2
+	VBROADCASTSD  pool<>+1368(SB), Z0
+	VPTESTMQ      Z0, Z1, K2
+	VPBLENDMQ     Z2, Z6, K2, Z6
+	VPCMPGTQ      Z4, Z6, K2
+	VPBLENDMQ     Z5, Z6, K2, Z18
+	VBROADCASTSD  pool<>+304(SB), Z0
+	VPANDQ        Z0, Z3, Z0
+	VBROADCASTSD  pool<>+312(SB), Z1
+	VPANDQ        Z1, Z18, Z1
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (R9)(R11*8), K1, Z1
+	VMOVUPD.Z     (AX)(R11*8), K1, Z2
+	VBROADCASTSD  pool<>+320(SB), Z3
+	VPANDQ        Z3, Z5, Z3
+	VFMADD231PD   Z3, Z1, Z2
+	VMOVUPD.Z     (DI)(R11*8), K1, Z3
+	VBROADCASTSD  pool<>+16(SB), Z4
+	VMINPD        Z4, Z5, Z4
+	VFNMADD231PD  Z4, Z1, Z3
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1360(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R11), R9
+	SUBQ          R10, R9
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(R9*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(R9*8)
+	VPCOMPRESSQ.Z Z3, K2, Z0
+	VMOVUPD       Z0, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z3, K1, Z0
+	VMOVUPD       Z0, (R8)(R9*8)
+	ADDQ          CX, R10
+
+done172:
+	MOVQ R10, ret+80(FP)
+
+end166:
+	JMP end150
+
+larger164:
+	MOVQ         t+0(FP), DX
+	MOVQ         words_base+24(FP), BX
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD pool<>+224(SB), Z1
+	VPSUBQ       Z0, Z1, Z1
+	MOVQ         going+8(FP), DX
+	MOVQ         48(DX), DX
+	CMPQ         DX, $0x00
+	JNE          marked177
+	MOVQ         going+8(FP), DX
+	MOVQ         (DX), DX
+	MOVQ         stopped+16(FP), SI
+	MOVQ         (SI), SI
+	MOVQ         going+8(FP), DI
+	MOVQ         24(DI), DI
+	MOVQ         stopped+16(FP), R8
+	MOVQ         24(R8), R8
+	MOVQ         waits_base+48(FP), R9
+	XORQ         R10, R10
+	XORQ         R11, R11
+	JMP          test181
+
+loop180:
+	VMOVUPD         (DI)(R11*8), Z6
+	VMOVUPD         64(DI)(R11*8), Z7
+	VMOVUPD         (BX)(R11*8), Z8
+	VMOVUPD         64(BX)(R11*8), Z9
+	VMOVUPD         pool<>+232(SB), Z10
+	VPSHUFB         Z10, Z8, Z8
+	VPSHUFB         Z10, Z9, Z9
+	VBROADCASTSD    pool<>+296(SB), Z10
+	VPANDQ          Z10, Z6, Z11
+	VPANDQ          Z10, Z7, Z10
+	VPSLLVQ         Z0, Z11, Z11
+	VPSLLVQ         Z0, Z10, Z10
+	VPSRLVQ         Z1, Z8, Z12
+	VPSRLVQ         Z1, Z9, Z13
+	VPORQ           Z12, Z11, Z11
+	VPORQ           Z13, Z10, Z10
+	VPADDQ          Z11, Z11, Z11
+	VPADDQ          Z10, Z10, Z10
+	VMOVUPD         Z11, (CX)
+	VMOVUPD         Z10, 64(CX)
+	MOVQ            (CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z10
+	MOVQ            16(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z10, Z10
+	MOVQ            32(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z10, Z10
+	MOVQ            48(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z10, Z10
+	MOVQ            8(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z11
+	MOVQ            24(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z11, Z11
+	MOVQ            40(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z11, Z11
+	MOVQ            56(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z11, Z11
+	VUNPCKLPD       Z11, Z10, Z12
+	VUNPCKHPD       Z11, Z10, Z10
+	MOVQ            64(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z11
+	MOVQ            80(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z11, Z11
+	MOVQ            96(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z11, Z11
+	MOVQ            112(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z11, Z11
+	MOVQ            72(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z13
+	MOVQ            88(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z13, Z13
+	MOVQ            104(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z13, Z13
+	MOVQ            120(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z13, Z13
+	VUNPCKLPD       Z13, Z11, Z14
+	VUNPCKHPD       Z13, Z11, Z11
+	VPCMPGTQ        Z8, Z10, K1
+	VPBLENDMQ       Z12, Z10, K1, Z2
+	VPCMPGTQ        Z9, Z11, K1
+	VPBLENDMQ       Z14, Z11, K1, Z3
+	VBROADCASTSD    pool<>+304(SB), Z8
+	VPANDQ          Z8, Z6, Z6
+	VPANDQ          Z8, Z7, Z7
+	VBROADCASTSD    pool<>+312(SB), Z8
+	VPANDQ          Z8, Z2, Z9
+	VPANDQ          Z8, Z3, Z8
+	VPADDQ          Z9, Z6, Z6
+	VPADDQ          Z8, Z7, Z7
+	VMOVUPD         (R9)(R11*8), Z8
+	VMOVUPD         64(R9)(R11*8), Z9
+	VMOVUPD         (DX)(R11*8), Z10
+	VMOVUPD         64(DX)(R11*8), Z11
+	VBROADCASTSD    pool<>+320(SB), Z13
+	VPANDQ          Z13, Z12, Z12
+	VPANDQ          Z13, Z14, Z13
+	VFMADD231PD     Z12, Z8, Z10
+	VFMADD231PD     Z13, Z9, Z11
+	VBROADCASTSD    horizon+72(FP), Z8
+	VCMPPD          $0x02, Z8, Z10, K1
+	VBROADCASTSD    pool<>+1360(SB), Z9
+	VPTESTNMQ       Z9, Z6, K1, K1
+	VCMPPD          $0x02, Z8, Z11, K2
+	VBROADCASTSD    pool<>+1360(SB), Z8
+	VPTESTNMQ       Z8, Z7, K2, K2
+	KNOTB           K1, K3
+	KMOVB           K1, R12
+	POPCNTL         R12, R12
+	LEAQ            (R11), R13
+	SUBQ            R10, R13
+	VPCOMPRESSQ.Z   Z10, K1, Z8
+	VMOVUPD         Z8, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z10, K3, Z8
+	VMOVUPD         Z8, (SI)(R13*8)
+	VPCOMPRESSQ.Z   Z6, K1, Z8
+	VMOVUPD         Z8, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z6, K3, Z6
+	VMOVUPD         Z6, (R8)(R13*8)
+	ADDQ            R12, R10
+	KNOTB           K2, K1
+	KMOVB           K2, R12
+	POPCNTL         R12, R12
+	LEAQ            8(R11), R13
+	SUBQ            R10, R13
+	VPCOMPRESSQ.Z   Z11, K2, Z6
+	VMOVUPD         Z6, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z11, K1, Z6
+	VMOVUPD         Z6, (SI)(R13*8)
+	VPCOMPRESSQ.Z   Z7, K2, Z6
+	VMOVUPD         Z6, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z7, K1, Z6
+	VMOVUPD         Z6, (R8)(R13*8)
+	ADDQ            R12, R10
+	ADDQ            $0x10, R11
+
+test181:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x10
+	JGE  loop180
+	JMP  test183
+
+loop182:
+	VMOVUPD         (DI)(R11*8), Z2
+	VMOVUPD         (BX)(R11*8), Z3
+	VMOVUPD         pool<>+232(SB), Z6
+	VPSHUFB         Z6, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z6
+	VPANDQ          Z6, Z2, Z6
+	VPSLLVQ         Z0, Z6, Z6
+	VPSRLVQ         Z1, Z3, Z7
+	VPORQ           Z7, Z6, Z6
+	VPADDQ          Z6, Z6, Z6
+	VMOVUPD         Z6, (CX)
+	MOVQ            (CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z6
+	MOVQ            16(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z6, Z6
+	MOVQ            32(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z6, Z6
+	MOVQ            48(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z6, Z6
+	MOVQ            8(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z7
+	MOVQ            24(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z7, Z7
+	MOVQ            40(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z7, Z7
+	MOVQ            56(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z7, Z7
+	VUNPCKLPD       Z7, Z6, Z8
+	VUNPCKHPD       Z7, Z6, Z6
+	VPCMPGTQ        Z3, Z6, K1
+	VPBLENDMQ       Z8, Z6, K1, Z4
+	VBROADCASTSD    pool<>+304(SB), Z3
+	VPANDQ          Z3, Z2, Z2
+	VBROADCASTSD    pool<>+312(SB), Z3
+	VPANDQ          Z3, Z4, Z3
+	VPADDQ          Z3, Z2, Z2
+	VMOVUPD         (R9)(R11*8), Z3
+	VMOVUPD         (DX)(R11*8), Z6
+	VBROADCASTSD    pool<>+320(SB), Z7
+	VPANDQ          Z7, Z8, Z7
+	VFMADD231PD     Z7, Z3, Z6
+	VBROADCASTSD    horizon+72(FP), Z3
+	VCMPPD          $0x02, Z3, Z6, K1
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPTESTNMQ       Z3, Z2, K1, K1
+	KNOTB           K1, K2
+	KMOVB           K1, R12
+	POPCNTL         R12, R12
+	LEAQ            (R11), R13
+	SUBQ            R10, R13
+	VPCOMPRESSQ.Z   Z6, K1, Z3
+	VMOVUPD         Z3, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z6, K2, Z3
+	VMOVUPD         Z3, (SI)(R13*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z3
+	VMOVUPD         Z3, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z2, K2, Z2
+	VMOVUPD         Z2, (R8)(R13*8)
+	ADDQ            R12, R10
+	ADDQ            $0x08, R11
+
+test183:
+	MOVQ            words_len+32(FP), R12
+	SUBQ            R11, R12
+	CMPQ            R12, $0x08
+	JGE             loop182
+	MOVQ            words_len+32(FP), R12
+	SUBQ            R11, R12
+	JZ              done179
+	VMOVUPD         pool<>+16(SB), Z3
+	VPBROADCASTQ    R12, Z2
+	VPCMPGTQ        Z3, Z2, K1
+	VMOVUPD.Z       (DI)(R11*8), K1, Z2
+	VMOVUPD.Z       (BX)(R11*8), K1, Z3
+	VMOVUPD         pool<>+232(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z4
+	VPANDQ          Z4, Z2, Z4
+	VPSLLVQ         Z0, Z4, Z0
+	VPSRLVQ         Z1, Z3, Z1
+	VPORQ           Z1, Z0, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z0
+	MOVQ            16(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z0, Z0
+	MOVQ            32(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z0, Z0
+	MOVQ            48(CX), BX
+	VINSERTF64X2    $0x03, (AX)(BX*8), Z0, Z0
+	MOVQ            8(CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z1
+	MOVQ            24(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z1, Z1
+	MOVQ            40(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z1, Z1
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z1, Z1
+	VUNPCKLPD       Z1, Z0, Z4
+	VUNPCKHPD       Z1, Z0, Z0
+	VPCMPGTQ        Z3, Z0, K2
+	VPBLENDMQ       Z4, Z0, K2, Z5
+	VBROADCASTSD    pool<>+304(SB), Z0
+	VPANDQ          Z0, Z2, Z0
+	VBROADCASTSD    pool<>+312(SB), Z1
+	VPANDQ          Z1, Z5, Z1
+	VPADDQ          Z1, Z0, Z0
+	VMOVUPD.Z       (R9)(R11*8), K1, Z1
+	VMOVUPD.Z       (DX)(R11*8), K1, Z2
+	VBROADCASTSD    pool<>+320(SB), Z3
+	VPANDQ          Z3, Z4, Z3
+	VFMADD231PD     Z3, Z1, Z2
+	VBROADCASTSD    horizon+72(FP), Z1
+	VCMPPD          $0x02, Z1, Z2, K2
+	VBROADCASTSD    pool<>+1360(SB), Z1
+	VPTESTNMQ       Z1, Z0, K2, K2
+	KANDB           K1, K2, K2
+	KNOTB           K2, K1
+	KMOVB           K2, AX
+	POPCNTL         AX, AX
+	LEAQ            (R11), CX
+	SUBQ            R10, CX
+	VPCOMPRESSQ.Z   Z2, K2, Z1
+	VMOVUPD         Z1, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z1
+	VMOVUPD         Z1, (SI)(CX*8)
+	VPCOMPRESSQ.Z   Z0, K2, Z1
+	VMOVUPD         Z1, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z0, K1, Z0
+	VMOVUPD         Z0, (R8)(CX*8)
+	ADDQ            AX, R10
+
+done179:
+	MOVQ R10, ret+80(FP)
+	JMP  end178
+
+marked177:
+	MOVQ going+8(FP), DX
+	MOVQ (DX), DX
+	MOVQ stopped+16(FP), SI
+	MOVQ (SI), SI
+	MOVQ going+8(FP), DI
+	MOVQ 24(DI), DI
+	MOVQ stopped+16(FP), R8
+	MOVQ 24(R8), R8
+	MOVQ going+8(FP), R9
+	MOVQ 48(R9), R9
+	MOVQ stopped+16(FP), R10
+	MOVQ 48(R10), R10
+	MOVQ waits_base+48(FP), R11
+	XORQ R12, R12
+	XORQ R13, R13
+	JMP  test186
+
+loop185:
+	VMOVUPD         (DI)(R13*8), Z2
+	VMOVUPD         64(DI)(R13*8), Z3
+	VMOVUPD         (BX)(R13*8), Z4
+	VMOVUPD         64(BX)(R13*8), Z5
+	VMOVUPD         pool<>+232(SB), Z6
+	VPSHUFB         Z6, Z4, Z4
+	VPSHUFB         Z6, Z5, Z5
+	VBROADCASTSD    pool<>+296(SB), Z6
+	VPANDQ          Z6, Z2, Z11
+	VPANDQ          Z6, Z3, Z6
+	VPSLLVQ         Z0, Z11, Z11
+	VPSLLVQ         Z0, Z6, Z6
+	VPSRLVQ         Z1, Z4, Z12
+	VPSRLVQ         Z1, Z5, Z13
+	VPORQ           Z12, Z11, Z11
+	VPORQ           Z13, Z6, Z6
+	VPADDQ          Z11, Z11, Z11
+	VPADDQ          Z6, Z6, Z6
+	VMOVUPD         Z11, (CX)
+	VMOVUPD         Z6, 64(CX)
+	MOVQ            (CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z6
+	MOVQ            16(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z6, Z6
+	MOVQ            32(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z6, Z6
+	MOVQ            48(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z6, Z6
+	MOVQ            8(CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z11
+	MOVQ            24(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z11, Z11
+	MOVQ            40(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z11, Z11
+	MOVQ            56(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z11, Z11
+	VUNPCKLPD       Z11, Z6, Z12
+	VUNPCKHPD       Z11, Z6, Z6
+	MOVQ            64(CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z11
+	MOVQ            80(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z11, Z11
+	MOVQ            96(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z11, Z11
+	MOVQ            112(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z11, Z11
+	MOVQ            72(CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z13
+	MOVQ            88(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z13, Z13
+	MOVQ            104(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z13, Z13
+	MOVQ            120(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z13, Z13
+	VUNPCKLPD       Z13, Z11, Z14
+	VUNPCKHPD       Z13, Z11, Z11
+	VPCMPGTQ        Z4, Z6, K1
+	VPBLENDMQ       Z12, Z6, K1, Z7
+	VPCMPGTQ        Z5, Z11, K1
+	VPBLENDMQ       Z14, Z11, K1, Z8
+	VBROADCASTSD    pool<>+304(SB), Z4
+	VPANDQ          Z4, Z2, Z2
+	VPANDQ          Z4, Z3, Z3
+	VBROADCASTSD    pool<>+312(SB), Z4
+	VPANDQ          Z4, Z7, Z5
+	VPANDQ          Z4, Z8, Z4
+	VPADDQ          Z5, Z2, Z2
+	VPADDQ          Z4, Z3, Z3
+	VMOVUPD         (R11)(R13*8), Z4
+	VMOVUPD         64(R11)(R13*8), Z5
+	VMOVUPD         (DX)(R13*8), Z6
+	VMOVUPD         64(DX)(R13*8), Z11
+	VBROADCASTSD    pool<>+320(SB), Z13
+	VPANDQ          Z13, Z12, Z15
+	VPANDQ          Z13, Z14, Z13
+	VFMADD231PD     Z15, Z4, Z6
+	VFMADD231PD     Z13, Z5, Z11
+	VMOVUPD         (R9)(R13*8), Z13
+	VMOVUPD         64(R9)(R13*8), Z15
+	VBROADCASTSD    pool<>+16(SB), Z16
+	VMINPD          Z16, Z12, Z12
+	VMINPD          Z16, Z14, Z14
+	VFNMADD231PD    Z12, Z4, Z13
+	VFNMADD231PD    Z14, Z5, Z15
+	VBROADCASTSD    horizon+72(FP), Z4
+	VCMPPD          $0x02, Z4, Z6, K1
+	VBROADCASTSD    pool<>+1360(SB), Z5
+	VPTESTNMQ       Z5, Z2, K1, K1
+	VCMPPD          $0x02, Z4, Z11, K2
+	VBROADCASTSD    pool<>+1360(SB), Z4
+	VPTESTNMQ       Z4, Z3, K2, K2
+	KNOTB           K1, K3
+	KMOVB           K1, R14
+	POPCNTL         R14, R14
+	LEAQ            (R13), R15
+	SUBQ            R12, R15
+	VPCOMPRESSQ.Z   Z6, K1, Z4
+	VMOVUPD         Z4, (DX)(R12*8)
+	VPCOMPRESSQ.Z   Z6, K3, Z4
+	VMOVUPD         Z4, (SI)(R15*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z4
+	VMOVUPD         Z4, (DI)(R12*8)
+	VPCOMPRESSQ.Z   Z2, K3, Z2
+	VMOVUPD         Z2, (R8)(R15*8)
+	VPCOMPRESSQ.Z   Z13, K1, Z2
+	VMOVUPD         Z2, (R9)(R12*8)
+	VPCOMPRESSQ.Z   Z13, K3, Z2
+	VMOVUPD         Z2, (R10)(R15*8)
+	ADDQ            R14, R12
+	KNOTB           K2, K1
+	KMOVB           K2, R14
+	POPCNTL         R14, R14
+	LEAQ            8(R13), R15
+	SUBQ            R12, R15
+	VPCOMPRESSQ.Z   Z11, K2, Z2
+	VMOVUPD         Z2, (DX)(R12*8)
+	VPCOMPRESSQ.Z   Z11, K1, Z2
+	VMOVUPD         Z2, (SI)(R15*8)
+	VPCOMPRESSQ.Z   Z3, K2, Z2
+	VMOVUPD         Z2, (DI)(R12*8)
+	VPCOMPRESSQ.Z   Z3, K1, Z2
+	VMOVUPD         Z2, (R8)(R15*8)
+	VPCOMPRESSQ.Z   Z15, K2, Z2
+	VMOVUPD         Z2, (R9)(R12*8)
+	VPCOMPRESSQ.Z   Z15, K1, Z2
+	VMOVUPD         Z2, (R10)(R15*8)
+	ADDQ            R14, R12
+	ADDQ            $0x10, R13
+
+test186:
+	MOVQ words_len+32(FP), R14
+	SUBQ R13, R14
+	CMPQ R14, $0x10
+	JGE  loop185
+	JMP  test188
+
+loop187:
+	VMOVUPD         (DI)(R13*8), Z2
+	VMOVUPD         (BX)(R13*8), Z3
+	VMOVUPD         pool<>+232(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z4
+	VPANDQ          Z4, Z2, Z4
+	VPSLLVQ         Z0, Z4, Z4
+	VPSRLVQ         Z1, Z3, Z5
+	VPORQ           Z5, Z4, Z4
+	VPADDQ          Z4, Z4, Z4
+	VMOVUPD         Z4, (CX)
+	MOVQ            (CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z4
+	MOVQ            16(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z4, Z4
+	MOVQ            32(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z4, Z4
+	MOVQ            48(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z4, Z4
+	MOVQ            8(CX), R14
+	VBROADCASTF64X2 (AX)(R14*8), Z5
+	MOVQ            24(CX), R14
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z5, Z5
+	MOVQ            40(CX), R14
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z5, Z5
+	MOVQ            56(CX), R14
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z5, Z5
+	VUNPCKLPD       Z5, Z4, Z6
+	VUNPCKHPD       Z5, Z4, Z4
+	VPCMPGTQ        Z3, Z4, K1
+	VPBLENDMQ       Z6, Z4, K1, Z9
+	VBROADCASTSD    pool<>+304(SB), Z3
+	VPANDQ          Z3, Z2, Z2
+	VBROADCASTSD    pool<>+312(SB), Z3
+	VPANDQ          Z3, Z9, Z3
+	VPADDQ          Z3, Z2, Z2
+	VMOVUPD         (R11)(R13*8), Z3
+	VMOVUPD         (DX)(R13*8), Z4
+	VBROADCASTSD    pool<>+320(SB), Z5
+	VPANDQ          Z5, Z6, Z5
+	VFMADD231PD     Z5, Z3, Z4
+	VMOVUPD         (R9)(R13*8), Z5
+	VBROADCASTSD    pool<>+16(SB), Z7
+	VMINPD          Z7, Z6, Z6
+	VFNMADD231PD    Z6, Z3, Z5
+	VBROADCASTSD    horizon+72(FP), Z3
+	VCMPPD          $0x02, Z3, Z4, K1
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPTESTNMQ       Z3, Z2, K1, K1
+	KNOTB           K1, K2
+	KMOVB           K1, R14
+	POPCNTL         R14, R14
+	LEAQ            (R13), R15
+	SUBQ            R12, R15
+	VPCOMPRESSQ.Z   Z4, K1, Z3
+	VMOVUPD         Z3, (DX)(R12*8)
+	VPCOMPRESSQ.Z   Z4, K2, Z3
+	VMOVUPD         Z3, (SI)(R15*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z3
+	VMOVUPD         Z3, (DI)(R12*8)
+	VPCOMPRESSQ.Z   Z2, K2, Z2
+	VMOVUPD         Z2, (R8)(R15*8)
+	VPCOMPRESSQ.Z   Z5, K1, Z2
+	VMOVUPD         Z2, (R9)(R12*8)
+	VPCOMPRESSQ.Z   Z5, K2, Z2
+	VMOVUPD         Z2, (R10)(R15*8)
+	ADDQ            R14, R12
+	ADDQ            $0x08, R13
+
+test188:
+	MOVQ            words_len+32(FP), R14
+	SUBQ            R13, R14
+	CMPQ            R14, $0x08
+	JGE             loop187
+	MOVQ            words_len+32(FP), R14
+	SUBQ            R13, R14
+	JZ              done184
+	VMOVUPD         pool<>+16(SB), Z3
+	VPBROADCASTQ    R14, Z2
+	VPCMPGTQ        Z3, Z2, K1
+	VMOVUPD.Z       (DI)(R13*8), K1, Z2
+	VMOVUPD.Z       (BX)(R13*8), K1, Z3
+	VMOVUPD         pool<>+232(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z4
+	VPANDQ          Z4, Z2, Z4
+	VPSLLVQ         Z0, Z4, Z0
+	VPSRLVQ         Z1, Z3, Z1
+	VPORQ           Z1, Z0, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z0
+	MOVQ            16(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z0, Z0
+	MOVQ            32(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z0, Z0
+	MOVQ            48(CX), BX
+	VINSERTF64X2    $0x03, (AX)(BX*8), Z0, Z0
+	MOVQ            8(CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z1
+	MOVQ            24(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z1, Z1
+	MOVQ            40(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z1, Z1
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z1, Z1
+	VUNPCKLPD       Z1, Z0, Z4
+	VUNPCKHPD       Z1, Z0, Z0
+	VPCMPGTQ        Z3, Z0, K2
+	VPBLENDMQ       Z4, Z0, K2, Z10
+	VBROADCASTSD    pool<>+304(SB), Z0
+	VPANDQ          Z0, Z2, Z0
+	VBROADCASTSD    pool<>+312(SB), Z1
+	VPANDQ          Z1, Z10, Z1
+	VPADDQ          Z1, Z0, Z0
+	VMOVUPD.Z       (R11)(R13*8), K1, Z1
+	VMOVUPD.Z       (DX)(R13*8), K1, Z2
+	VBROADCASTSD    pool<>+320(SB), Z3
+	VPANDQ          Z3, Z4, Z3
+	VFMADD231PD     Z3, Z1, Z2
+	VMOVUPD.Z       (R9)(R13*8), K1, Z3
+	VBROADCASTSD    pool<>+16(SB), Z5
+	VMINPD          Z5, Z4, Z4
+	VFNMADD231PD    Z4, Z1, Z3
+	VBROADCASTSD    horizon+72(FP), Z1
+	VCMPPD          $0x02, Z1, Z2, K2
+	VBROADCASTSD    pool<>+1360(SB), Z1
+	VPTESTNMQ       Z1, Z0, K2, K2
+	KANDB           K1, K2, K2
+	KNOTB           K2, K1
+	KMOVB           K2, AX
+	POPCNTL         AX, AX
+	LEAQ            (R13), CX
+	SUBQ            R12, CX
+	VPCOMPRESSQ.Z   Z2, K2, Z1
+	VMOVUPD         Z1, (DX)(R12*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z1
+	VMOVUPD         Z1, (SI)(CX*8)
+	VPCOMPRESSQ.Z   Z0, K2, Z1
+	VMOVUPD         Z1, (DI)(R12*8)
+	VPCOMPRESSQ.Z   Z0, K1, Z0
+	VMOVUPD         Z0, (R8)(CX*8)
+	VPCOMPRESSQ.Z   Z3, K2, Z0
+	VMOVUPD         Z0, (R9)(R12*8)
+	VPCOMPRESSQ.Z   Z3, K1, Z0
+	VMOVUPD         Z0, (R10)(CX*8)
+	ADDQ            AX, R12
+
+done184:
 	MOVQ R12, ret+80(FP)
 
-end141:
+end178:
+end150:
+	VZEROUPPER
+	RET
+
+// func renewAVX2(t *struct{Shift uint; cells [][2]uint64}, going *struct{Time []float64; Step []uint64; Marked []float64}, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int
+// Requires: AVX, AVX2, FMA3, POPCNT
+TEXT ·renewAVX2(SB), NOSPLIT, $128-112
+	MOVQ         t+0(FP), AX
+	MOVQ         8(AX), AX
+	LEAQ         63(SP), CX
+	ANDQ         $-64, CX
+	MOVQ         t+0(FP), DX
+	MOVQ         words_base+40(FP), BX
+	VBROADCASTSD (DX), Y0
+	VBROADCASTSD pool<>+224(SB), Y1
+	VPSUBQ       Y0, Y1, Y1
+	MOVQ         going+8(FP), DX
+	MOVQ         (DX), DX
+	MOVQ         going+8(FP), SI
+	MOVQ         24(SI), SI
+	MOVQ         waits_base+64(FP), DI
+	MOVQ         ends_base+16(FP), R8
+	XORQ         R9, R9
+	XORQ         R10, R10
+	JMP          test192
+
+loop191:
+	VMOVUPD        (SI)(R10*8), Y2
+	VMOVUPD        32(SI)(R10*8), Y3
+	VMOVUPD        (BX)(R10*8), Y4
+	VMOVUPD        32(BX)(R10*8), Y5
+	VMOVUPD        pool<>+232(SB), Y6
+	VPSHUFB        Y6, Y4, Y4
+	VPSHUFB        Y6, Y5, Y5
+	VBROADCASTSD   pool<>+296(SB), Y6
+	VPAND          Y6, Y2, Y2
+	VPAND          Y6, Y3, Y3
+	VPSLLVQ        Y0, Y2, Y2
+	VPSLLVQ        Y0, Y3, Y3
+	VPSRLVQ        Y1, Y4, Y6
+	VPSRLVQ        Y1, Y5, Y7
+	VPOR           Y6, Y2, Y2
+	VPOR           Y7, Y3, Y3
+	VPADDQ         Y2, Y2, Y2
+	VPADDQ         Y3, Y3, Y3
+	VMOVUPD        Y2, (CX)
+	VMOVUPD        Y3, 32(CX)
+	MOVQ           (CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y2
+	MOVQ           16(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y2, Y2
+	MOVQ           8(CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y3
+	MOVQ           24(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y3, Y3
+	VUNPCKLPD      Y3, Y2, Y6
+	VUNPCKHPD      Y3, Y2, Y2
+	MOVQ           32(CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y3
+	MOVQ           48(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y3, Y3
+	MOVQ           40(CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y7
+	MOVQ           56(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y7, Y7
+	VUNPCKLPD      Y7, Y3, Y8
+	VUNPCKHPD      Y7, Y3, Y3
+	VPCMPGTQ       Y4, Y2, Y4
+	VBLENDVPD      Y4, Y6, Y2, Y2
+	VPCMPGTQ       Y5, Y3, Y4
+	VBLENDVPD      Y4, Y8, Y3, Y3
+	VMOVUPD        (DX)(R10*8), Y4
+	VMOVUPD        32(DX)(R10*8), Y5
+	VMOVUPD        (DI)(R10*8), Y7
+	VMOVUPD        32(DI)(R10*8), Y9
+	VFMADD231PD    Y6, Y7, Y4
+	VFMADD231PD    Y8, Y9, Y5
+	VBROADCASTSD   start+96(FP), Y6
+	VBROADCASTSD   pool<>+16(SB), Y7
+	VBROADCASTSD   horizon+88(FP), Y8
+	VCMPPD         $0x02, Y8, Y4, Y9
+	VPSLLQ         $0x30, Y2, Y10
+	VPANDN         Y9, Y10, Y9
+	VCMPPD         $0x02, Y8, Y5, Y8
+	VPSLLQ         $0x30, Y3, Y10
+	VPANDN         Y8, Y10, Y8
+	VMOVMSKPD      Y9, R11
+	SHLQ           $0x06, R11
+	LEAQ           pool<>+328(SB), R12
+	VMOVDQU        (R12)(R11*1), Y10
+	VMOVDQU        32(R12)(R11*1), Y10
+	POPCNTL        R11, R11
+	LEAQ           (R10), R12
+	SUBQ           R9, R12
+	VPERMD         Y4, Y10, Y10
+	VMOVUPD        Y10, (R8)(R12*8)
+	ADDQ           R11, R9
+	VBLENDVPD      Y9, Y4, Y7, Y4
+	VBLENDVPD      Y9, Y2, Y6, Y2
+	VMOVMSKPD      Y8, R11
+	SHLQ           $0x06, R11
+	LEAQ           pool<>+328(SB), R12
+	VMOVDQU        (R12)(R11*1), Y9
+	VMOVDQU        32(R12)(R11*1), Y9
+	POPCNTL        R11, R11
+	LEAQ           4(R10), R12
+	SUBQ           R9, R12
+	VPERMD         Y5, Y9, Y9
+	VMOVUPD        Y9, (R8)(R12*8)
+	ADDQ           R11, R9
+	VBLENDVPD      Y8, Y5, Y7, Y5
+	VBLENDVPD      Y8, Y3, Y6, Y3
+	VMOVUPD        Y4, (DX)(R10*8)
+	VMOVUPD        Y5, 32(DX)(R10*8)
+	VMOVUPD        Y2, (SI)(R10*8)
+	VMOVUPD        Y3, 32(SI)(R10*8)
+	ADDQ           $0x08, R10
+
+test192:
+	MOVQ words_len+48(FP), R11
+	SUBQ R10, R11
+	CMPQ R11, $0x08
+	JGE  loop191
+	JMP  test194
+
+loop193:
+	VMOVUPD        (SI)(R10*8), Y2
+	VMOVUPD        (BX)(R10*8), Y3
+	VMOVUPD        pool<>+232(SB), Y4
+	VPSHUFB        Y4, Y3, Y3
+	VBROADCASTSD   pool<>+296(SB), Y4
+	VPAND          Y4, Y2, Y2
+	VPSLLVQ        Y0, Y2, Y2
+	VPSRLVQ        Y1, Y3, Y4
+	VPOR           Y4, Y2, Y2
+	VPADDQ         Y2, Y2, Y2
+	VMOVUPD        Y2, (CX)
+	MOVQ           (CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y2
+	MOVQ           16(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y2, Y2
+	MOVQ           8(CX), R11
+	VBROADCASTF128 (AX)(R11*8), Y4
+	MOVQ           24(CX), R11
+	VINSERTF128    $0x01, (AX)(R11*8), Y4, Y4
+	VUNPCKLPD      Y4, Y2, Y5
+	VUNPCKHPD      Y4, Y2, Y2
+	VPCMPGTQ       Y3, Y2, Y3
+	VBLENDVPD      Y3, Y5, Y2, Y2
+	VMOVUPD        (DX)(R10*8), Y3
+	VMOVUPD        (DI)(R10*8), Y4
+	VFMADD231PD    Y5, Y4, Y3
+	VBROADCASTSD   start+96(FP), Y4
+	VBROADCASTSD   pool<>+16(SB), Y5
+	VBROADCASTSD   horizon+88(FP), Y6
+	VCMPPD         $0x02, Y6, Y3, Y6
+	VPSLLQ         $0x30, Y2, Y7
+	VPANDN         Y6, Y7, Y6
+	VMOVMSKPD      Y6, R11
+	SHLQ           $0x06, R11
+	LEAQ           pool<>+328(SB), R12
+	VMOVDQU        (R12)(R11*1), Y7
+	VMOVDQU        32(R12)(R11*1), Y7
+	POPCNTL        R11, R11
+	LEAQ           (R10), R12
+	SUBQ           R9, R12
+	VPERMD         Y3, Y7, Y7
+	VMOVUPD        Y7, (R8)(R12*8)
+	ADDQ           R11, R9
+	VBLENDVPD      Y6, Y3, Y5, Y3
+	VBLENDVPD      Y6, Y2, Y4, Y2
+	VMOVUPD        Y3, (DX)(R10*8)
+	VMOVUPD        Y2, (SI)(R10*8)
+	ADDQ           $0x04, R10
+
+test194:
+	MOVQ           words_len+48(FP), R11
+	SUBQ           R10, R11
+	CMPQ           R11, $0x04
+	JGE            loop193
+	MOVQ           words_len+48(FP), R11
+	SUBQ           R10, R11
+	JZ             done190
+	VMOVUPD        pool<>+16(SB), Y3
+	VMOVQ          R11, X2
+	VPBROADCASTQ   X2, Y2
+	VPCMPGTQ       Y3, Y2, Y2
+	VMASKMOVPD     (SI)(R10*8), Y2, Y3
+	VMASKMOVPD     (BX)(R10*8), Y2, Y4
+	VMOVUPD        pool<>+232(SB), Y5
+	VPSHUFB        Y5, Y4, Y4
+	VBROADCASTSD   pool<>+296(SB), Y5
+	VPAND          Y5, Y3, Y3
+	VPSLLVQ        Y0, Y3, Y0
+	VPSRLVQ        Y1, Y4, Y1
+	VPOR           Y1, Y0, Y0
+	VPADDQ         Y0, Y0, Y0
+	VMOVUPD        Y0, (CX)
+	MOVQ           (CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y0
+	MOVQ           16(CX), BX
+	VINSERTF128    $0x01, (AX)(BX*8), Y0, Y0
+	MOVQ           8(CX), BX
+	VBROADCASTF128 (AX)(BX*8), Y1
+	MOVQ           24(CX), CX
+	VINSERTF128    $0x01, (AX)(CX*8), Y1, Y1
+	VUNPCKLPD      Y1, Y0, Y3
+	VUNPCKHPD      Y1, Y0, Y0
+	VPCMPGTQ       Y4, Y0, Y1
+	VBLENDVPD      Y1, Y3, Y0, Y0
+	VMASKMOVPD     (DX)(R10*8), Y2, Y1
+	VMASKMOVPD     (DI)(R10*8), Y2, Y4
+	VFMADD231PD    Y3, Y4, Y1
+	VBROADCASTSD   start+96(FP), Y3
+	VBROADCASTSD   pool<>+16(SB), Y4
+	VBROADCASTSD   horizon+88(FP), Y5
+	VCMPPD         $0x02, Y5, Y1, Y5
+	VPSLLQ         $0x30, Y0, Y6
+	VPANDN         Y5, Y6, Y5
+	VPAND          Y2, Y5, Y5
+	VMOVMSKPD      Y5, AX
+	SHLQ           $0x06, AX
+	LEAQ           pool<>+328(SB), CX
+	VMOVDQU        (CX)(AX*1), Y6
+	VMOVDQU        32(CX)(AX*1), Y6
+	POPCNTL        AX, AX
+	LEAQ           (R10), CX
+	SUBQ           R9, CX
+	VPERMD         Y1, Y6, Y6
+	VMOVUPD        Y6, (R8)(CX*8)
+	ADDQ           AX, R9
+	VBLENDVPD      Y5, Y1, Y4, Y1
+	VBLENDVPD      Y5, Y0, Y3, Y0
+	VMASKMOVPD     Y1, Y2, (DX)(R10*8)
+	VMASKMOVPD     Y0, Y2, (SI)(R10*8)
+
+done190:
+	MOVQ words_len+48(FP), AX
+	SUBQ R9, AX
+	MOVQ AX, ret+104(FP)
+	VZEROUPPER
+	RET
+
+// func renewAVX512(t *struct{Shift uint; cells [][2]uint64}, going *struct{Time []float64; Step []uint64; Marked []float64}, ends []float64, words []uint64, waits []float64, horizon float64, start uint64) int
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F, POPCNT
+TEXT ·renewAVX512(SB), NOSPLIT, $192-112
+	MOVQ            t+0(FP), AX
+	MOVQ            8(AX), AX
+	LEAQ            63(SP), CX
+	ANDQ            $-64, CX
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	CMPQ            DX, $0x10
+	JGT             larger196
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	VPBROADCASTQ    DX, Z0
+	VBROADCASTSD    pool<>+24(SB), Z1
+	VPSUBQ          Z1, Z0, Z0
+	VMOVUPD         pool<>+16(SB), Z1
+	VPMINUQ         Z0, Z1, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z2
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z15
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z2, Z16
+	VUNPCKHPD       Z15, Z2, Z2
+	VBROADCASTSD    pool<>+1352(SB), Z15
+	VPADDQ          Z15, Z1, Z1
+	VPMINUQ         Z0, Z1, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z0
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z15
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z0, Z17
+	VUNPCKHPD       Z15, Z0, Z0
+	VBROADCASTSD    pool<>+1352(SB), Z15
+	VPADDQ          Z15, Z1, Z1
+	MOVQ            t+0(FP), AX
+	MOVQ            words_base+40(FP), CX
+	VBROADCASTSD    (AX), Z1
+	VBROADCASTSD    pool<>+224(SB), Z15
+	VPSUBQ          Z1, Z15, Z15
+	MOVQ            going+8(FP), AX
+	MOVQ            (AX), AX
+	MOVQ            going+8(FP), DX
+	MOVQ            24(DX), DX
+	MOVQ            waits_base+64(FP), BX
+	MOVQ            ends_base+16(FP), SI
+	XORQ            DI, DI
+	XORQ            R8, R8
+	JMP             test199
+
+loop198:
+	VMOVUPD       (DX)(R8*8), Z18
+	VMOVUPD       64(DX)(R8*8), Z19
+	VMOVUPD       (CX)(R8*8), Z20
+	VMOVUPD       64(CX)(R8*8), Z21
+	VMOVUPD       pool<>+232(SB), Z22
+	VPSHUFB       Z22, Z20, Z20
+	VPSHUFB       Z22, Z21, Z21
+	VBROADCASTSD  pool<>+296(SB), Z22
+	VPANDQ        Z22, Z18, Z18
+	VPANDQ        Z22, Z19, Z19
+	VPSLLVQ       Z1, Z18, Z18
+	VPSLLVQ       Z1, Z19, Z19
+	VPSRLVQ       Z15, Z20, Z22
+	VPSRLVQ       Z15, Z21, Z23
+	VPORQ         Z22, Z18, Z18
+	VPORQ         Z23, Z19, Z19
+	VMOVAPD       Z18, Z22
+	VPERMI2Q      Z17, Z16, Z22
+	VMOVAPD       Z18, Z18
+	VPERMI2Q      Z0, Z2, Z18
+	VMOVAPD       Z19, Z23
+	VPERMI2Q      Z17, Z16, Z23
+	VMOVAPD       Z19, Z19
+	VPERMI2Q      Z0, Z2, Z19
+	VPCMPGTQ      Z20, Z18, K1
+	VPBLENDMQ     Z22, Z18, K1, Z3
+	VPCMPGTQ      Z21, Z19, K1
+	VPBLENDMQ     Z23, Z19, K1, Z4
+	VMOVUPD       (AX)(R8*8), Z18
+	VMOVUPD       64(AX)(R8*8), Z19
+	VMOVUPD       (BX)(R8*8), Z20
+	VMOVUPD       64(BX)(R8*8), Z21
+	VFMADD231PD   Z22, Z20, Z18
+	VFMADD231PD   Z23, Z21, Z19
+	VBROADCASTSD  start+96(FP), Z20
+	VBROADCASTSD  pool<>+16(SB), Z21
+	VBROADCASTSD  horizon+88(FP), Z22
+	VCMPPD        $0x02, Z22, Z18, K1
+	VBROADCASTSD  pool<>+1360(SB), Z23
+	VPTESTNMQ     Z23, Z3, K1, K1
+	VCMPPD        $0x02, Z22, Z19, K2
+	VBROADCASTSD  pool<>+1360(SB), Z22
+	VPTESTNMQ     Z22, Z4, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z18, K3, Z22
+	VMOVUPD       Z22, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z18, Z21, K1, Z5
+	VPBLENDMQ     Z3, Z20, K1, Z6
+	KNOTB         K2, K1
+	KMOVB         K2, R9
+	POPCNTL       R9, R9
+	LEAQ          8(R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z19, K1, Z18
+	VMOVUPD       Z18, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z19, Z21, K2, Z7
+	VPBLENDMQ     Z4, Z20, K2, Z8
+	VMOVUPD       Z5, (AX)(R8*8)
+	VMOVUPD       Z7, 64(AX)(R8*8)
+	VMOVUPD       Z6, (DX)(R8*8)
+	VMOVUPD       Z8, 64(DX)(R8*8)
+	ADDQ          $0x10, R8
+
+test199:
+	MOVQ words_len+48(FP), R9
+	SUBQ R8, R9
+	CMPQ R9, $0x10
+	JGE  loop198
+	JMP  test201
+
+loop200:
+	VMOVUPD       (DX)(R8*8), Z3
+	VMOVUPD       (CX)(R8*8), Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPSLLVQ       Z1, Z3, Z3
+	VPSRLVQ       Z15, Z4, Z5
+	VPORQ         Z5, Z3, Z3
+	VMOVAPD       Z3, Z5
+	VPERMI2Q      Z17, Z16, Z5
+	VMOVAPD       Z3, Z3
+	VPERMI2Q      Z0, Z2, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VPBLENDMQ     Z5, Z3, K1, Z9
+	VMOVUPD       (AX)(R8*8), Z3
+	VMOVUPD       (BX)(R8*8), Z4
+	VFMADD231PD   Z5, Z4, Z3
+	VBROADCASTSD  start+96(FP), Z4
+	VBROADCASTSD  pool<>+16(SB), Z5
+	VBROADCASTSD  horizon+88(FP), Z6
+	VCMPPD        $0x02, Z6, Z3, K1
+	VBROADCASTSD  pool<>+1360(SB), Z6
+	VPTESTNMQ     Z6, Z9, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z3, K2, Z6
+	VMOVUPD       Z6, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z3, Z5, K1, Z10
+	VPBLENDMQ     Z9, Z4, K1, Z11
+	VMOVUPD       Z10, (AX)(R8*8)
+	VMOVUPD       Z11, (DX)(R8*8)
+	ADDQ          $0x08, R8
+
+test201:
+	MOVQ          words_len+48(FP), R9
+	SUBQ          R8, R9
+	CMPQ          R9, $0x08
+	JGE           loop200
+	MOVQ          words_len+48(FP), R9
+	SUBQ          R8, R9
+	JZ            done197
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R9, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (DX)(R8*8), K1, Z3
+	VMOVUPD.Z     (CX)(R8*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPSLLVQ       Z1, Z3, Z1
+	VPSRLVQ       Z15, Z4, Z3
+	VPORQ         Z3, Z1, Z1
+	VMOVAPD       Z1, Z3
+	VPERMI2Q      Z17, Z16, Z3
+	VMOVAPD       Z1, Z1
+	VPERMI2Q      Z0, Z2, Z1
+	VPCMPGTQ      Z4, Z1, K2
+	VPBLENDMQ     Z3, Z1, K2, Z12
+	VMOVUPD.Z     (AX)(R8*8), K1, Z0
+	VMOVUPD.Z     (BX)(R8*8), K1, Z1
+	VFMADD231PD   Z3, Z1, Z0
+	VBROADCASTSD  start+96(FP), Z1
+	VBROADCASTSD  pool<>+16(SB), Z2
+	VBROADCASTSD  horizon+88(FP), Z3
+	VCMPPD        $0x02, Z3, Z0, K2
+	VBROADCASTSD  pool<>+1360(SB), Z3
+	VPTESTNMQ     Z3, Z12, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K3
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R8), BX
+	SUBQ          DI, BX
+	VPCOMPRESSQ.Z Z0, K3, Z3
+	VMOVUPD       Z3, (SI)(BX*8)
+	ADDQ          CX, DI
+	VPBLENDMQ     Z0, Z2, K2, Z13
+	VPBLENDMQ     Z12, Z1, K2, Z14
+	VMOVUPD       Z13, K1, (AX)(R8*8)
+	VMOVUPD       Z14, K1, (DX)(R8*8)
+
+done197:
+	MOVQ words_len+48(FP), AX
+	SUBQ DI, AX
+	MOVQ AX, ret+104(FP)
+	JMP  end195
+
+larger196:
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	CMPQ            DX, $0x20
+	JGT             larger202
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	VPBROADCASTQ    DX, Z0
+	VBROADCASTSD    pool<>+24(SB), Z1
+	VPSUBQ          Z1, Z0, Z0
+	VMOVUPD         pool<>+16(SB), Z1
+	VPMINUQ         Z0, Z1, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z2
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z15
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
+	VUNPCKLPD       Z15, Z2, Z16
+	VUNPCKHPD       Z15, Z2, Z2
+	VBROADCASTSD    pool<>+1352(SB), Z15
+	VPADDQ          Z15, Z1, Z1
+	VPMINUQ         Z0, Z1, Z15
+	VPADDQ          Z15, Z15, Z15
+	VMOVUPD         Z15, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z15
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z17
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z17, Z17
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z17, Z17
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z17, Z17
+	VUNPCKLPD       Z17, Z15, Z18
+	VUNPCKHPD       Z17, Z15, Z15
+	VBROADCASTSD    pool<>+1352(SB), Z17
+	VPADDQ          Z17, Z1, Z1
+	VPMINUQ         Z0, Z1, Z17
+	VPADDQ          Z17, Z17, Z17
+	VMOVUPD         Z17, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z17
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z17, Z17
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z17, Z17
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z17, Z17
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z19
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z19, Z19
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z19, Z19
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z19, Z19
+	VUNPCKLPD       Z19, Z17, Z20
+	VUNPCKHPD       Z19, Z17, Z17
+	VBROADCASTSD    pool<>+1352(SB), Z19
+	VPADDQ          Z19, Z1, Z1
+	VPMINUQ         Z0, Z1, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z0
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z19
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z19, Z19
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z19, Z19
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z19, Z19
+	VUNPCKLPD       Z19, Z0, Z21
+	VUNPCKHPD       Z19, Z0, Z0
+	VBROADCASTSD    pool<>+1352(SB), Z19
+	VPADDQ          Z19, Z1, Z1
+	MOVQ            t+0(FP), AX
+	MOVQ            words_base+40(FP), CX
+	VBROADCASTSD    (AX), Z1
+	VBROADCASTSD    pool<>+224(SB), Z19
+	VPSUBQ          Z1, Z19, Z19
+	MOVQ            going+8(FP), AX
+	MOVQ            (AX), AX
+	MOVQ            going+8(FP), DX
+	MOVQ            24(DX), DX
+	MOVQ            waits_base+64(FP), BX
+	MOVQ            ends_base+16(FP), SI
+	XORQ            DI, DI
+	XORQ            R8, R8
+	JMP             test205
+
+loop204:
+	VMOVUPD       (DX)(R8*8), Z22
+	VMOVUPD       64(DX)(R8*8), Z23
+	VMOVUPD       (CX)(R8*8), Z24
+	VMOVUPD       64(CX)(R8*8), Z25
+	VMOVUPD       pool<>+232(SB), Z26
+	VPSHUFB       Z26, Z24, Z24
+	VPSHUFB       Z26, Z25, Z25
+	VBROADCASTSD  pool<>+296(SB), Z26
+	VPANDQ        Z26, Z22, Z22
+	VPANDQ        Z26, Z23, Z23
+	VPSLLVQ       Z1, Z22, Z22
+	VPSLLVQ       Z1, Z23, Z23
+	VPSRLVQ       Z19, Z24, Z26
+	VPSRLVQ       Z19, Z25, Z27
+	VPORQ         Z26, Z22, Z22
+	VPORQ         Z27, Z23, Z23
+	VMOVAPD       Z22, Z26
+	VPERMI2Q      Z18, Z16, Z26
+	VMOVAPD       Z22, Z27
+	VPERMI2Q      Z21, Z20, Z27
+	VBROADCASTSD  pool<>+1368(SB), Z28
+	VPTESTMQ      Z28, Z22, K1
+	VPBLENDMQ     Z27, Z26, K1, Z26
+	VMOVAPD       Z22, Z27
+	VPERMI2Q      Z15, Z2, Z27
+	VMOVAPD       Z22, Z28
+	VPERMI2Q      Z0, Z17, Z28
+	VBROADCASTSD  pool<>+1368(SB), Z29
+	VPTESTMQ      Z29, Z22, K1
+	VPBLENDMQ     Z28, Z27, K1, Z27
+	VMOVAPD       Z23, Z22
+	VPERMI2Q      Z18, Z16, Z22
+	VMOVAPD       Z23, Z28
+	VPERMI2Q      Z21, Z20, Z28
+	VBROADCASTSD  pool<>+1368(SB), Z29
+	VPTESTMQ      Z29, Z23, K1
+	VPBLENDMQ     Z28, Z22, K1, Z22
+	VMOVAPD       Z23, Z28
+	VPERMI2Q      Z15, Z2, Z28
+	VMOVAPD       Z23, Z29
+	VPERMI2Q      Z0, Z17, Z29
+	VBROADCASTSD  pool<>+1368(SB), Z30
+	VPTESTMQ      Z30, Z23, K1
+	VPBLENDMQ     Z29, Z28, K1, Z28
+	VPCMPGTQ      Z24, Z27, K1
+	VPBLENDMQ     Z26, Z27, K1, Z3
+	VPCMPGTQ      Z25, Z28, K1
+	VPBLENDMQ     Z22, Z28, K1, Z4
+	VMOVUPD       (AX)(R8*8), Z23
+	VMOVUPD       64(AX)(R8*8), Z24
+	VMOVUPD       (BX)(R8*8), Z25
+	VMOVUPD       64(BX)(R8*8), Z27
+	VFMADD231PD   Z26, Z25, Z23
+	VFMADD231PD   Z22, Z27, Z24
+	VBROADCASTSD  start+96(FP), Z22
+	VBROADCASTSD  pool<>+16(SB), Z25
+	VBROADCASTSD  horizon+88(FP), Z26
+	VCMPPD        $0x02, Z26, Z23, K1
+	VBROADCASTSD  pool<>+1360(SB), Z27
+	VPTESTNMQ     Z27, Z3, K1, K1
+	VCMPPD        $0x02, Z26, Z24, K2
+	VBROADCASTSD  pool<>+1360(SB), Z26
+	VPTESTNMQ     Z26, Z4, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z23, K3, Z26
+	VMOVUPD       Z26, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z23, Z25, K1, Z5
+	VPBLENDMQ     Z3, Z22, K1, Z6
+	KNOTB         K2, K1
+	KMOVB         K2, R9
+	POPCNTL       R9, R9
+	LEAQ          8(R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z24, K1, Z23
+	VMOVUPD       Z23, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z24, Z25, K2, Z7
+	VPBLENDMQ     Z4, Z22, K2, Z8
+	VMOVUPD       Z5, (AX)(R8*8)
+	VMOVUPD       Z7, 64(AX)(R8*8)
+	VMOVUPD       Z6, (DX)(R8*8)
+	VMOVUPD       Z8, 64(DX)(R8*8)
+	ADDQ          $0x10, R8
+
+test205:
+	MOVQ words_len+48(FP), R9
+	SUBQ R8, R9
+	CMPQ R9, $0x10
+	JGE  loop204
+	JMP  test207
+
+loop206:
+	VMOVUPD       (DX)(R8*8), Z3
+	VMOVUPD       (CX)(R8*8), Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPSLLVQ       Z1, Z3, Z3
+	VPSRLVQ       Z19, Z4, Z5
+	VPORQ         Z5, Z3, Z3
+	VMOVAPD       Z3, Z5
+	VPERMI2Q      Z18, Z16, Z5
+	VMOVAPD       Z3, Z6
+	VPERMI2Q      Z21, Z20, Z6
+	VBROADCASTSD  pool<>+1368(SB), Z7
+	VPTESTMQ      Z7, Z3, K1
+	VPBLENDMQ     Z6, Z5, K1, Z5
+	VMOVAPD       Z3, Z6
+	VPERMI2Q      Z15, Z2, Z6
+	VMOVAPD       Z3, Z7
+	VPERMI2Q      Z0, Z17, Z7
+	VBROADCASTSD  pool<>+1368(SB), Z8
+	VPTESTMQ      Z8, Z3, K1
+	VPBLENDMQ     Z7, Z6, K1, Z6
+	VPCMPGTQ      Z4, Z6, K1
+	VPBLENDMQ     Z5, Z6, K1, Z9
+	VMOVUPD       (AX)(R8*8), Z3
+	VMOVUPD       (BX)(R8*8), Z4
+	VFMADD231PD   Z5, Z4, Z3
+	VBROADCASTSD  start+96(FP), Z4
+	VBROADCASTSD  pool<>+16(SB), Z5
+	VBROADCASTSD  horizon+88(FP), Z6
+	VCMPPD        $0x02, Z6, Z3, K1
+	VBROADCASTSD  pool<>+1360(SB), Z6
+	VPTESTNMQ     Z6, Z9, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R9
+	POPCNTL       R9, R9
+	LEAQ          (R8), R10
+	SUBQ          DI, R10
+	VPCOMPRESSQ.Z Z3, K2, Z6
+	VMOVUPD       Z6, (SI)(R10*8)
+	ADDQ          R9, DI
+	VPBLENDMQ     Z3, Z5, K1, Z10
+	VPBLENDMQ     Z9, Z4, K1, Z11
+	VMOVUPD       Z10, (AX)(R8*8)
+	VMOVUPD       Z11, (DX)(R8*8)
+	ADDQ          $0x08, R8
+
+test207:
+	MOVQ          words_len+48(FP), R9
+	SUBQ          R8, R9
+	CMPQ          R9, $0x08
+	JGE           loop206
+	MOVQ          words_len+48(FP), R9
+	SUBQ          R8, R9
+	JZ            done203
+	VMOVUPD       pool<>+16(SB), Z4
+	VPBROADCASTQ  R9, Z3
+	VPCMPGTQ      Z4, Z3, K1
+	VMOVUPD.Z     (DX)(R8*8), K1, Z3
+	VMOVUPD.Z     (CX)(R8*8), K1, Z4
+	VMOVUPD       pool<>+232(SB), Z5
+	VPSHUFB       Z5, Z4, Z4
+	VBROADCASTSD  pool<>+296(SB), Z5
+	VPANDQ        Z5, Z3, Z3
+	VPSLLVQ       Z1, Z3, Z1
+	VPSRLVQ       Z19, Z4, Z3
+	VPORQ         Z3, Z1, Z1
+	VMOVAPD       Z1, Z3
+	VPERMI2Q      Z18, Z16, Z3
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z21, Z20, Z5
+	VBROADCASTSD  pool<>+1368(SB), Z6
+	VPTESTMQ      Z6, Z1, K2
+	VPBLENDMQ     Z5, Z3, K2, Z3
+	VMOVAPD       Z1, Z5
+	VPERMI2Q      Z15, Z2, Z5
+	VMOVAPD       Z1, Z2
+	VPERMI2Q      Z0, Z17, Z2
+	VBROADCASTSD  pool<>+1368(SB), Z0
+	VPTESTMQ      Z0, Z1, K2
+	VPBLENDMQ     Z2, Z5, K2, Z5
+	VPCMPGTQ      Z4, Z5, K2
+	VPBLENDMQ     Z3, Z5, K2, Z12
+	VMOVUPD.Z     (AX)(R8*8), K1, Z0
+	VMOVUPD.Z     (BX)(R8*8), K1, Z1
+	VFMADD231PD   Z3, Z1, Z0
+	VBROADCASTSD  start+96(FP), Z1
+	VBROADCASTSD  pool<>+16(SB), Z2
+	VBROADCASTSD  horizon+88(FP), Z3
+	VCMPPD        $0x02, Z3, Z0, K2
+	VBROADCASTSD  pool<>+1360(SB), Z3
+	VPTESTNMQ     Z3, Z12, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K3
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R8), BX
+	SUBQ          DI, BX
+	VPCOMPRESSQ.Z Z0, K3, Z3
+	VMOVUPD       Z3, (SI)(BX*8)
+	ADDQ          CX, DI
+	VPBLENDMQ     Z0, Z2, K2, Z13
+	VPBLENDMQ     Z12, Z1, K2, Z14
+	VMOVUPD       Z13, K1, (AX)(R8*8)
+	VMOVUPD       Z14, K1, (DX)(R8*8)
+
+done203:
+	MOVQ words_len+48(FP), AX
+	SUBQ DI, AX
+	MOVQ AX, ret+104(FP)
+	JMP  end195
+
+larger202:
+	MOVQ         t+0(FP), DX
+	MOVQ         words_base+40(FP), BX
+	VBROADCASTSD (DX), Z0
+	VBROADCASTSD pool<>+224(SB), Z1
+	VPSUBQ       Z0, Z1, Z1
+	MOVQ         going+8(FP), DX
+	MOVQ         (DX), DX
+	MOVQ         going+8(FP), SI
+	MOVQ         24(SI), SI
+	MOVQ         waits_base+64(FP), DI
+	MOVQ         ends_base+16(FP), R8
+	XORQ         R9, R9
+	XORQ         R10, R10
+	JMP          test210
+
+loop209:
+	VMOVUPD         (SI)(R10*8), Z14
+	VMOVUPD         64(SI)(R10*8), Z15
+	VMOVUPD         (BX)(R10*8), Z16
+	VMOVUPD         64(BX)(R10*8), Z17
+	VMOVUPD         pool<>+232(SB), Z18
+	VPSHUFB         Z18, Z16, Z16
+	VPSHUFB         Z18, Z17, Z17
+	VBROADCASTSD    pool<>+296(SB), Z18
+	VPANDQ          Z18, Z14, Z14
+	VPANDQ          Z18, Z15, Z15
+	VPSLLVQ         Z0, Z14, Z14
+	VPSLLVQ         Z0, Z15, Z15
+	VPSRLVQ         Z1, Z16, Z18
+	VPSRLVQ         Z1, Z17, Z19
+	VPORQ           Z18, Z14, Z14
+	VPORQ           Z19, Z15, Z15
+	VPADDQ          Z14, Z14, Z14
+	VPADDQ          Z15, Z15, Z15
+	VMOVUPD         Z14, (CX)
+	VMOVUPD         Z15, 64(CX)
+	MOVQ            (CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z14
+	MOVQ            16(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z14, Z14
+	MOVQ            32(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z14, Z14
+	MOVQ            48(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z14, Z14
+	MOVQ            8(CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z15
+	MOVQ            24(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z15, Z15
+	MOVQ            40(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z15, Z15
+	MOVQ            56(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z15, Z15
+	VUNPCKLPD       Z15, Z14, Z18
+	VUNPCKHPD       Z15, Z14, Z14
+	MOVQ            64(CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z15
+	MOVQ            80(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z15, Z15
+	MOVQ            96(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z15, Z15
+	MOVQ            112(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z15, Z15
+	MOVQ            72(CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z19
+	MOVQ            88(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z19, Z19
+	MOVQ            104(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z19, Z19
+	MOVQ            120(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z19, Z19
+	VUNPCKLPD       Z19, Z15, Z20
+	VUNPCKHPD       Z19, Z15, Z15
+	VPCMPGTQ        Z16, Z14, K1
+	VPBLENDMQ       Z18, Z14, K1, Z2
+	VPCMPGTQ        Z17, Z15, K1
+	VPBLENDMQ       Z20, Z15, K1, Z3
+	VMOVUPD         (DX)(R10*8), Z14
+	VMOVUPD         64(DX)(R10*8), Z15
+	VMOVUPD         (DI)(R10*8), Z16
+	VMOVUPD         64(DI)(R10*8), Z17
+	VFMADD231PD     Z18, Z16, Z14
+	VFMADD231PD     Z20, Z17, Z15
+	VBROADCASTSD    start+96(FP), Z16
+	VBROADCASTSD    pool<>+16(SB), Z17
+	VBROADCASTSD    horizon+88(FP), Z18
+	VCMPPD          $0x02, Z18, Z14, K1
+	VBROADCASTSD    pool<>+1360(SB), Z19
+	VPTESTNMQ       Z19, Z2, K1, K1
+	VCMPPD          $0x02, Z18, Z15, K2
+	VBROADCASTSD    pool<>+1360(SB), Z18
+	VPTESTNMQ       Z18, Z3, K2, K2
+	KNOTB           K1, K3
+	KMOVB           K1, R11
+	POPCNTL         R11, R11
+	LEAQ            (R10), R12
+	SUBQ            R9, R12
+	VPCOMPRESSQ.Z   Z14, K3, Z18
+	VMOVUPD         Z18, (R8)(R12*8)
+	ADDQ            R11, R9
+	VPBLENDMQ       Z14, Z17, K1, Z4
+	VPBLENDMQ       Z2, Z16, K1, Z5
+	KNOTB           K2, K1
+	KMOVB           K2, R11
+	POPCNTL         R11, R11
+	LEAQ            8(R10), R12
+	SUBQ            R9, R12
+	VPCOMPRESSQ.Z   Z15, K1, Z14
+	VMOVUPD         Z14, (R8)(R12*8)
+	ADDQ            R11, R9
+	VPBLENDMQ       Z15, Z17, K2, Z6
+	VPBLENDMQ       Z3, Z16, K2, Z7
+	VMOVUPD         Z4, (DX)(R10*8)
+	VMOVUPD         Z6, 64(DX)(R10*8)
+	VMOVUPD         Z5, (SI)(R10*8)
+	VMOVUPD         Z7, 64(SI)(R10*8)
+	ADDQ            $0x10, R10
+
+test210:
+	MOVQ words_len+48(FP), R11
+	SUBQ R10, R11
+	CMPQ R11, $0x10
+	JGE  loop209
+	JMP  test212
+
+loop211:
+	VMOVUPD         (SI)(R10*8), Z2
+	VMOVUPD         (BX)(R10*8), Z3
+	VMOVUPD         pool<>+232(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z4
+	VPANDQ          Z4, Z2, Z2
+	VPSLLVQ         Z0, Z2, Z2
+	VPSRLVQ         Z1, Z3, Z4
+	VPORQ           Z4, Z2, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z2
+	MOVQ            16(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z2, Z2
+	MOVQ            32(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z2, Z2
+	MOVQ            48(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z2, Z2
+	MOVQ            8(CX), R11
+	VBROADCASTF64X2 (AX)(R11*8), Z4
+	MOVQ            24(CX), R11
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z4, Z4
+	MOVQ            40(CX), R11
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z4, Z4
+	MOVQ            56(CX), R11
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z4, Z4
+	VUNPCKLPD       Z4, Z2, Z5
+	VUNPCKHPD       Z4, Z2, Z2
+	VPCMPGTQ        Z3, Z2, K1
+	VPBLENDMQ       Z5, Z2, K1, Z8
+	VMOVUPD         (DX)(R10*8), Z2
+	VMOVUPD         (DI)(R10*8), Z3
+	VFMADD231PD     Z5, Z3, Z2
+	VBROADCASTSD    start+96(FP), Z3
+	VBROADCASTSD    pool<>+16(SB), Z4
+	VBROADCASTSD    horizon+88(FP), Z5
+	VCMPPD          $0x02, Z5, Z2, K1
+	VBROADCASTSD    pool<>+1360(SB), Z5
+	VPTESTNMQ       Z5, Z8, K1, K1
+	KNOTB           K1, K2
+	KMOVB           K1, R11
+	POPCNTL         R11, R11
+	LEAQ            (R10), R12
+	SUBQ            R9, R12
+	VPCOMPRESSQ.Z   Z2, K2, Z5
+	VMOVUPD         Z5, (R8)(R12*8)
+	ADDQ            R11, R9
+	VPBLENDMQ       Z2, Z4, K1, Z9
+	VPBLENDMQ       Z8, Z3, K1, Z10
+	VMOVUPD         Z9, (DX)(R10*8)
+	VMOVUPD         Z10, (SI)(R10*8)
+	ADDQ            $0x08, R10
+
+test212:
+	MOVQ            words_len+48(FP), R11
+	SUBQ            R10, R11
+	CMPQ            R11, $0x08
+	JGE             loop211
+	MOVQ            words_len+48(FP), R11
+	SUBQ            R10, R11
+	JZ              done208
+	VMOVUPD         pool<>+16(SB), Z3
+	VPBROADCASTQ    R11, Z2
+	VPCMPGTQ        Z3, Z2, K1
+	VMOVUPD.Z       (SI)(R10*8), K1, Z2
+	VMOVUPD.Z       (BX)(R10*8), K1, Z3
+	VMOVUPD         pool<>+232(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+296(SB), Z4
+	VPANDQ          Z4, Z2, Z2
+	VPSLLVQ         Z0, Z2, Z0
+	VPSRLVQ         Z1, Z3, Z1
+	VPORQ           Z1, Z0, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z0
+	MOVQ            16(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z0, Z0
+	MOVQ            32(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z0, Z0
+	MOVQ            48(CX), BX
+	VINSERTF64X2    $0x03, (AX)(BX*8), Z0, Z0
+	MOVQ            8(CX), BX
+	VBROADCASTF64X2 (AX)(BX*8), Z1
+	MOVQ            24(CX), BX
+	VINSERTF64X2    $0x01, (AX)(BX*8), Z1, Z1
+	MOVQ            40(CX), BX
+	VINSERTF64X2    $0x02, (AX)(BX*8), Z1, Z1
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z1, Z1
+	VUNPCKLPD       Z1, Z0, Z2
+	VUNPCKHPD       Z1, Z0, Z0
+	VPCMPGTQ        Z3, Z0, K2
+	VPBLENDMQ       Z2, Z0, K2, Z11
+	VMOVUPD.Z       (DX)(R10*8), K1, Z0
+	VMOVUPD.Z       (DI)(R10*8), K1, Z1
+	VFMADD231PD     Z2, Z1, Z0
+	VBROADCASTSD    start+96(FP), Z1
+	VBROADCASTSD    pool<>+16(SB), Z2
+	VBROADCASTSD    horizon+88(FP), Z3
+	VCMPPD          $0x02, Z3, Z0, K2
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPTESTNMQ       Z3, Z11, K2, K2
+	KANDB           K1, K2, K2
+	KNOTB           K2, K3
+	KMOVB           K2, AX
+	POPCNTL         AX, AX
+	LEAQ            (R10), CX
+	SUBQ            R9, CX
+	VPCOMPRESSQ.Z   Z0, K3, Z3
+	VMOVUPD         Z3, (R8)(CX*8)
+	ADDQ            AX, R9
+	VPBLENDMQ       Z0, Z2, K2, Z12
+	VPBLENDMQ       Z11, Z1, K2, Z13
+	VMOVUPD         Z12, K1, (DX)(R10*8)
+	VMOVUPD         Z13, K1, (SI)(R10*8)
+
+done208:
+	MOVQ words_len+48(FP), AX
+	SUBQ R9, AX
+	MOVQ AX, ret+104(FP)
+
+end195:
 	VZEROUPPER
 	RET
 
@@ -4995,138 +7686,148 @@ DATA pool<>+192(SB)/8, $0xbfe62e42fef00000
 DATA pool<>+200(SB)/8, $0xbdd473de6af278ed
 DATA pool<>+208(SB)/8, $0x0010000000000000
 DATA pool<>+216(SB)/8, $0xbff0000000000000
-DATA pool<>+224(SB)/8, $0x0000000000007fff
-DATA pool<>+232(SB)/8, $0xffffffffffff0000
-DATA pool<>+240(SB)/8, $0x0000000000008000
-DATA pool<>+248(SB)/8, $0x0000000000000040
-DATA pool<>+256(SB)/8, $0x0000000000000000
-DATA pool<>+264(SB)/8, $0x0000000000000000
-DATA pool<>+272(SB)/8, $0x0000000000000000
-DATA pool<>+280(SB)/8, $0x0000000000000000
-DATA pool<>+288(SB)/8, $0x0000000100000000
-DATA pool<>+296(SB)/8, $0x0000000300000002
-DATA pool<>+304(SB)/8, $0x0000000500000004
-DATA pool<>+312(SB)/8, $0x0000000700000006
-DATA pool<>+320(SB)/8, $0x0000000100000000
+DATA pool<>+224(SB)/8, $0x0000000000000040
+DATA pool<>+232(SB)/8, $0x0001020304050607
+DATA pool<>+240(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+248(SB)/8, $0x0001020304050607
+DATA pool<>+256(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+264(SB)/8, $0x0001020304050607
+DATA pool<>+272(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+280(SB)/8, $0x0001020304050607
+DATA pool<>+288(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+296(SB)/8, $0x0000000000007fff
+DATA pool<>+304(SB)/8, $0xffffffffffff0000
+DATA pool<>+312(SB)/8, $0x000000000001ffff
+DATA pool<>+320(SB)/8, $0x7fffffffffffffff
 DATA pool<>+328(SB)/8, $0x0000000000000000
 DATA pool<>+336(SB)/8, $0x0000000000000000
 DATA pool<>+344(SB)/8, $0x0000000000000000
-DATA pool<>+352(SB)/8, $0x0000000300000002
-DATA pool<>+360(SB)/8, $0x0000000500000004
-DATA pool<>+368(SB)/8, $0x0000000700000006
-DATA pool<>+376(SB)/8, $0x0000000000000000
-DATA pool<>+384(SB)/8, $0x0000000300000002
-DATA pool<>+392(SB)/8, $0x0000000000000000
+DATA pool<>+352(SB)/8, $0x0000000000000000
+DATA pool<>+360(SB)/8, $0x0000000100000000
+DATA pool<>+368(SB)/8, $0x0000000300000002
+DATA pool<>+376(SB)/8, $0x0000000500000004
+DATA pool<>+384(SB)/8, $0x0000000700000006
+DATA pool<>+392(SB)/8, $0x0000000100000000
 DATA pool<>+400(SB)/8, $0x0000000000000000
 DATA pool<>+408(SB)/8, $0x0000000000000000
-DATA pool<>+416(SB)/8, $0x0000000100000000
-DATA pool<>+424(SB)/8, $0x0000000500000004
-DATA pool<>+432(SB)/8, $0x0000000700000006
-DATA pool<>+440(SB)/8, $0x0000000000000000
-DATA pool<>+448(SB)/8, $0x0000000100000000
+DATA pool<>+416(SB)/8, $0x0000000000000000
+DATA pool<>+424(SB)/8, $0x0000000300000002
+DATA pool<>+432(SB)/8, $0x0000000500000004
+DATA pool<>+440(SB)/8, $0x0000000700000006
+DATA pool<>+448(SB)/8, $0x0000000000000000
 DATA pool<>+456(SB)/8, $0x0000000300000002
 DATA pool<>+464(SB)/8, $0x0000000000000000
 DATA pool<>+472(SB)/8, $0x0000000000000000
-DATA pool<>+480(SB)/8, $0x0000000500000004
-DATA pool<>+488(SB)/8, $0x0000000700000006
-DATA pool<>+496(SB)/8, $0x0000000000000000
-DATA pool<>+504(SB)/8, $0x0000000000000000
-DATA pool<>+512(SB)/8, $0x0000000500000004
-DATA pool<>+520(SB)/8, $0x0000000000000000
-DATA pool<>+528(SB)/8, $0x0000000000000000
+DATA pool<>+480(SB)/8, $0x0000000000000000
+DATA pool<>+488(SB)/8, $0x0000000100000000
+DATA pool<>+496(SB)/8, $0x0000000500000004
+DATA pool<>+504(SB)/8, $0x0000000700000006
+DATA pool<>+512(SB)/8, $0x0000000000000000
+DATA pool<>+520(SB)/8, $0x0000000100000000
+DATA pool<>+528(SB)/8, $0x0000000300000002
 DATA pool<>+536(SB)/8, $0x0000000000000000
-DATA pool<>+544(SB)/8, $0x0000000100000000
-DATA pool<>+552(SB)/8, $0x0000000300000002
+DATA pool<>+544(SB)/8, $0x0000000000000000
+DATA pool<>+552(SB)/8, $0x0000000500000004
 DATA pool<>+560(SB)/8, $0x0000000700000006
 DATA pool<>+568(SB)/8, $0x0000000000000000
-DATA pool<>+576(SB)/8, $0x0000000100000000
+DATA pool<>+576(SB)/8, $0x0000000000000000
 DATA pool<>+584(SB)/8, $0x0000000500000004
 DATA pool<>+592(SB)/8, $0x0000000000000000
 DATA pool<>+600(SB)/8, $0x0000000000000000
-DATA pool<>+608(SB)/8, $0x0000000300000002
-DATA pool<>+616(SB)/8, $0x0000000700000006
-DATA pool<>+624(SB)/8, $0x0000000000000000
-DATA pool<>+632(SB)/8, $0x0000000000000000
-DATA pool<>+640(SB)/8, $0x0000000300000002
-DATA pool<>+648(SB)/8, $0x0000000500000004
-DATA pool<>+656(SB)/8, $0x0000000000000000
+DATA pool<>+608(SB)/8, $0x0000000000000000
+DATA pool<>+616(SB)/8, $0x0000000100000000
+DATA pool<>+624(SB)/8, $0x0000000300000002
+DATA pool<>+632(SB)/8, $0x0000000700000006
+DATA pool<>+640(SB)/8, $0x0000000000000000
+DATA pool<>+648(SB)/8, $0x0000000100000000
+DATA pool<>+656(SB)/8, $0x0000000500000004
 DATA pool<>+664(SB)/8, $0x0000000000000000
-DATA pool<>+672(SB)/8, $0x0000000100000000
-DATA pool<>+680(SB)/8, $0x0000000700000006
-DATA pool<>+688(SB)/8, $0x0000000000000000
+DATA pool<>+672(SB)/8, $0x0000000000000000
+DATA pool<>+680(SB)/8, $0x0000000300000002
+DATA pool<>+688(SB)/8, $0x0000000700000006
 DATA pool<>+696(SB)/8, $0x0000000000000000
-DATA pool<>+704(SB)/8, $0x0000000100000000
+DATA pool<>+704(SB)/8, $0x0000000000000000
 DATA pool<>+712(SB)/8, $0x0000000300000002
 DATA pool<>+720(SB)/8, $0x0000000500000004
 DATA pool<>+728(SB)/8, $0x0000000000000000
-DATA pool<>+736(SB)/8, $0x0000000700000006
-DATA pool<>+744(SB)/8, $0x0000000000000000
-DATA pool<>+752(SB)/8, $0x0000000000000000
+DATA pool<>+736(SB)/8, $0x0000000000000000
+DATA pool<>+744(SB)/8, $0x0000000100000000
+DATA pool<>+752(SB)/8, $0x0000000700000006
 DATA pool<>+760(SB)/8, $0x0000000000000000
-DATA pool<>+768(SB)/8, $0x0000000700000006
-DATA pool<>+776(SB)/8, $0x0000000000000000
-DATA pool<>+784(SB)/8, $0x0000000000000000
-DATA pool<>+792(SB)/8, $0x0000000000000000
-DATA pool<>+800(SB)/8, $0x0000000100000000
-DATA pool<>+808(SB)/8, $0x0000000300000002
-DATA pool<>+816(SB)/8, $0x0000000500000004
+DATA pool<>+768(SB)/8, $0x0000000000000000
+DATA pool<>+776(SB)/8, $0x0000000100000000
+DATA pool<>+784(SB)/8, $0x0000000300000002
+DATA pool<>+792(SB)/8, $0x0000000500000004
+DATA pool<>+800(SB)/8, $0x0000000000000000
+DATA pool<>+808(SB)/8, $0x0000000700000006
+DATA pool<>+816(SB)/8, $0x0000000000000000
 DATA pool<>+824(SB)/8, $0x0000000000000000
-DATA pool<>+832(SB)/8, $0x0000000100000000
+DATA pool<>+832(SB)/8, $0x0000000000000000
 DATA pool<>+840(SB)/8, $0x0000000700000006
 DATA pool<>+848(SB)/8, $0x0000000000000000
 DATA pool<>+856(SB)/8, $0x0000000000000000
-DATA pool<>+864(SB)/8, $0x0000000300000002
-DATA pool<>+872(SB)/8, $0x0000000500000004
-DATA pool<>+880(SB)/8, $0x0000000000000000
-DATA pool<>+888(SB)/8, $0x0000000000000000
-DATA pool<>+896(SB)/8, $0x0000000300000002
-DATA pool<>+904(SB)/8, $0x0000000700000006
-DATA pool<>+912(SB)/8, $0x0000000000000000
+DATA pool<>+864(SB)/8, $0x0000000000000000
+DATA pool<>+872(SB)/8, $0x0000000100000000
+DATA pool<>+880(SB)/8, $0x0000000300000002
+DATA pool<>+888(SB)/8, $0x0000000500000004
+DATA pool<>+896(SB)/8, $0x0000000000000000
+DATA pool<>+904(SB)/8, $0x0000000100000000
+DATA pool<>+912(SB)/8, $0x0000000700000006
 DATA pool<>+920(SB)/8, $0x0000000000000000
-DATA pool<>+928(SB)/8, $0x0000000100000000
-DATA pool<>+936(SB)/8, $0x0000000500000004
-DATA pool<>+944(SB)/8, $0x0000000000000000
+DATA pool<>+928(SB)/8, $0x0000000000000000
+DATA pool<>+936(SB)/8, $0x0000000300000002
+DATA pool<>+944(SB)/8, $0x0000000500000004
 DATA pool<>+952(SB)/8, $0x0000000000000000
-DATA pool<>+960(SB)/8, $0x0000000100000000
+DATA pool<>+960(SB)/8, $0x0000000000000000
 DATA pool<>+968(SB)/8, $0x0000000300000002
 DATA pool<>+976(SB)/8, $0x0000000700000006
 DATA pool<>+984(SB)/8, $0x0000000000000000
-DATA pool<>+992(SB)/8, $0x0000000500000004
-DATA pool<>+1000(SB)/8, $0x0000000000000000
-DATA pool<>+1008(SB)/8, $0x0000000000000000
+DATA pool<>+992(SB)/8, $0x0000000000000000
+DATA pool<>+1000(SB)/8, $0x0000000100000000
+DATA pool<>+1008(SB)/8, $0x0000000500000004
 DATA pool<>+1016(SB)/8, $0x0000000000000000
-DATA pool<>+1024(SB)/8, $0x0000000500000004
-DATA pool<>+1032(SB)/8, $0x0000000700000006
-DATA pool<>+1040(SB)/8, $0x0000000000000000
-DATA pool<>+1048(SB)/8, $0x0000000000000000
-DATA pool<>+1056(SB)/8, $0x0000000100000000
-DATA pool<>+1064(SB)/8, $0x0000000300000002
+DATA pool<>+1024(SB)/8, $0x0000000000000000
+DATA pool<>+1032(SB)/8, $0x0000000100000000
+DATA pool<>+1040(SB)/8, $0x0000000300000002
+DATA pool<>+1048(SB)/8, $0x0000000700000006
+DATA pool<>+1056(SB)/8, $0x0000000000000000
+DATA pool<>+1064(SB)/8, $0x0000000500000004
 DATA pool<>+1072(SB)/8, $0x0000000000000000
 DATA pool<>+1080(SB)/8, $0x0000000000000000
-DATA pool<>+1088(SB)/8, $0x0000000100000000
+DATA pool<>+1088(SB)/8, $0x0000000000000000
 DATA pool<>+1096(SB)/8, $0x0000000500000004
 DATA pool<>+1104(SB)/8, $0x0000000700000006
 DATA pool<>+1112(SB)/8, $0x0000000000000000
-DATA pool<>+1120(SB)/8, $0x0000000300000002
-DATA pool<>+1128(SB)/8, $0x0000000000000000
-DATA pool<>+1136(SB)/8, $0x0000000000000000
+DATA pool<>+1120(SB)/8, $0x0000000000000000
+DATA pool<>+1128(SB)/8, $0x0000000100000000
+DATA pool<>+1136(SB)/8, $0x0000000300000002
 DATA pool<>+1144(SB)/8, $0x0000000000000000
-DATA pool<>+1152(SB)/8, $0x0000000300000002
-DATA pool<>+1160(SB)/8, $0x0000000500000004
-DATA pool<>+1168(SB)/8, $0x0000000700000006
-DATA pool<>+1176(SB)/8, $0x0000000000000000
-DATA pool<>+1184(SB)/8, $0x0000000100000000
-DATA pool<>+1192(SB)/8, $0x0000000000000000
+DATA pool<>+1152(SB)/8, $0x0000000000000000
+DATA pool<>+1160(SB)/8, $0x0000000100000000
+DATA pool<>+1168(SB)/8, $0x0000000500000004
+DATA pool<>+1176(SB)/8, $0x0000000700000006
+DATA pool<>+1184(SB)/8, $0x0000000000000000
+DATA pool<>+1192(SB)/8, $0x0000000300000002
 DATA pool<>+1200(SB)/8, $0x0000000000000000
 DATA pool<>+1208(SB)/8, $0x0000000000000000
-DATA pool<>+1216(SB)/8, $0x0000000100000000
+DATA pool<>+1216(SB)/8, $0x0000000000000000
 DATA pool<>+1224(SB)/8, $0x0000000300000002
 DATA pool<>+1232(SB)/8, $0x0000000500000004
 DATA pool<>+1240(SB)/8, $0x0000000700000006
 DATA pool<>+1248(SB)/8, $0x0000000000000000
-DATA pool<>+1256(SB)/8, $0x0000000000000000
+DATA pool<>+1256(SB)/8, $0x0000000100000000
 DATA pool<>+1264(SB)/8, $0x0000000000000000
 DATA pool<>+1272(SB)/8, $0x0000000000000000
-DATA pool<>+1280(SB)/8, $0x0000000000000010
-DATA pool<>+1288(SB)/8, $0x0000000000000020
-GLOBL pool<>(SB), RODATA|NOPTR, $1296
+DATA pool<>+1280(SB)/8, $0x0000000000000000
+DATA pool<>+1288(SB)/8, $0x0000000100000000
+DATA pool<>+1296(SB)/8, $0x0000000300000002
+DATA pool<>+1304(SB)/8, $0x0000000500000004
+DATA pool<>+1312(SB)/8, $0x0000000700000006
+DATA pool<>+1320(SB)/8, $0x0000000000000000
+DATA pool<>+1328(SB)/8, $0x0000000000000000
+DATA pool<>+1336(SB)/8, $0x0000000000000000
+DATA pool<>+1344(SB)/8, $0x0000000000000000
+DATA pool<>+1352(SB)/8, $0x0000000000000008
+DATA pool<>+1360(SB)/8, $0x0000000000008000
+DATA pool<>+1368(SB)/8, $0x0000000000000010
+GLOBL pool<>(SB), RODATA|NOPTR, $1376

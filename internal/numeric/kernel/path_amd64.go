@@ -10,7 +10,7 @@ func widestPath() path {
 	switch {
 	case !x.HasAVX || !x.HasAVX2 || !x.HasFMA || !x.HasPOPCNT:
 		return pathGo
-	case x.HasAVX512F && x.HasAVX512DQ:
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW:
 		return pathAVX512
 	}
 	return pathAVX2

@@ -44,6 +44,7 @@ type shift struct {
 
 	lock  sync.Mutex
 	state *State
+	first sharedBatch
 }
 
 // Work makes those runs of a span that the state lacks. The span starts where a
@@ -64,6 +65,7 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	}
 	defer context.AfterFunc(stopping, func() { time.AfterFunc(wait, abort) })()
 
+	sh.shareFirst()
 	var group sync.WaitGroup
 	for _, w := range sh.hire() {
 		group.Go(func() {
@@ -95,13 +97,13 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	return context.Cause(stopping)
 }
 
-// hire returns the workers for a shift, no more than it has batches.
+// hire returns the workers for a shift, no more than it has batches and pieces.
 func (sh *shift) hire() []*worker {
 	var batches int64
 	for _, span := range sh.todo {
 		batches += sh.batchesIn(span)
 	}
-	n := int(min(int64(sh.Workers), batches))
+	n := int(min(int64(sh.Workers), batches+int64(len(sh.first.pieces))))
 	for len(sh.workers) < n {
 		sh.workers = append(sh.workers, &worker{})
 	}
@@ -140,6 +142,11 @@ func (sh *shift) work(stopping, running context.Context, w *worker) (err error) 
 	w.tally.CapLike(sh.state.Tally)
 	sh.lock.Unlock()
 	// A job whose time is up before it starts still makes one batch.
+	if stopping.Err() == nil || sh.MaxTime > 0 {
+		if err := sh.workShared(running, w); err != nil {
+			return err
+		}
+	}
 	for handed := time.Now(); stopping.Err() == nil || sh.next.Load() == 0 && sh.MaxTime > 0; {
 		batch, ok := sh.claim()
 		if !ok {

@@ -18,6 +18,10 @@ const (
 // evenShare is the part of their work that rare experiments share evenly, since a pilot is rough.
 const evenShare = 0.3
 
+// Weighted samples vary, so their health checks want more than the fewest. The first runs
+// hold healthySamples of each rare experiment, as far as healthyWork allows for all of them.
+const healthySamples, healthyWork = 100, 10e9
+
 const largestBatch = 1 << 15
 
 // size thins out the long samples and fixes the size of a batch.
@@ -31,16 +35,16 @@ func (p *Plan) size() {
 	least := int64(1)
 	for _, part := range p.parts {
 		if part.Sparse {
-			share, most := float64(sparseWork), 64.0
+			share, fewest, most := float64(sparseWork), 32.0, 64.0
 			if part.method == Rare {
-				share, most = rareWork/min(rare, 8), 512
+				share, fewest, most = rareWork/min(rare, 8), max(fewest, min(healthySamples, healthyWork/rare/part.Work)), 512
 				if effort > 0 { // by their pilots, so that the rows reach one precision together
 					share *= evenShare + float64((1-evenShare)*rare*part.effort/effort)
 				}
 			}
 			part.stride = int64(min(max(math.Ceil(part.Work/share), 1), 1e12))
 			if part.stride > 1 {
-				part.head = int64(min(max(2e8/part.Work, 32), most))
+				part.head = int64(min(max(2e8/part.Work, fewest), most))
 			}
 		}
 		part.batch = batchSize(part.Work, part.LeastBatch)

@@ -26,6 +26,7 @@ type importanceFunction struct {
 	backAt     []float64 // for each unit that is not sound
 	waits      []float64 // for each crew, until it can take another job
 	deliveries [][]float64
+	overruns   []overrun
 	// undecided is the first unit that has yet to find out whether it is failed at the start.
 	undecided int
 
@@ -105,7 +106,37 @@ func (g *importanceFunction) atReport(t, last float64) float64 {
 			}
 		}
 	}
+	return h + g.ifRepairsOverrun(t)
+}
+
+// ifRepairsOverrun allows for the repairs that have not begun, and so have drawn no
+// time yet. One that is expected to end before t may still last until then.
+func (g *importanceFunction) ifRepairsOverrun(t float64) float64 {
+	g.overruns = g.overruns[:0]
+	exponent := 0.0
+	for _, c := range g.f.components {
+		p := &g.parts[c.component]
+		for _, u := range g.unsound[c.component] {
+			if what, _ := g.m.Waits(int(u)); what != plant.ForWork && g.backAt[u] < t && p.work > 0 {
+				exponent += 1 + (t-g.backAt[u])/p.work
+				g.overruns, g.backAt[u] = append(g.overruns, overrun{u, g.backAt[u]}), math.Inf(1)
+			}
+		}
+	}
+	h := 0.0
+	if len(g.overruns) > 0 && exponent < 30 {
+		h = float64(kernel.Exp(-exponent) * g.window(t).down)
+	}
+	for _, o := range g.overruns {
+		g.backAt[o.unit] = o.back
+	}
 	return h
+}
+
+// overrun is a unit and when it is expected back.
+type overrun struct {
+	unit spec.Node
+	back float64
 }
 
 // score returns what a window can be expected to score, and the chance that the system is down at its end.

@@ -220,7 +220,9 @@ func (r *runner) payFor(before float64) {
 // report time at which the system is looked at, it makes more of them.
 func (r *runner) searchFromHere() {
 	intensity, now := r.intensity, r.nominal.Now()
-	if r.aim.atEnd() {
+	if r.aim.atEnd() && r.divided {
+		intensity *= r.nearness(now)
+	} else if r.aim.atEnd() {
 		const closeEvents = 8
 		near := (closeEvents + r.eventRate*r.slowest) / (r.eventRate * max(r.nextReport(now, -1)-now, 0))
 		intensity = max(intensity/4, min(near, max(intensity, 1)))
@@ -232,4 +234,13 @@ func (r *runner) searchFromHere() {
 		f := r.pick(r.uniform())
 		r.explore(f, r.nominal, r.weight/(intensity*f.chance))
 	}
+}
+
+// nearness is a density over the mission, with a mean of about 1 for each report time. Most
+// of it lies within a few outages of the next report, and the rest allows for longer ones.
+func (r *runner) nearness(now float64) float64 {
+	const even = 0.1
+	reach := min(float64(3*r.slowest)+1/r.eventRate, r.horizon)
+	x := max(r.nextReport(now, -1)-now, 0) / reach
+	return even + (1-even)*r.horizon/(reach*math.Pi/2*(1+float64(x*x)))
 }

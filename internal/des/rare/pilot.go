@@ -85,6 +85,11 @@ const (
 	searchesPerSample = 100
 	// It has fewer if they would take more than searchWork, since the health checks need many samples.
 	searchWork = 1e6
+	// In a large plant that is only a search or two, so they may take as long as leastCopies of the machine.
+	leastCopies = 400
+	// Searches of ampleEffort times their effort leave a sample a relative variance of 5%. More would
+	// not narrow the interval of a few dozen samples, which allows for what they have not seen.
+	ampleEffort = 20
 	// A plant that is all up in less than this share of its states gets a threshold.
 	seldomAllUp = 0.08
 )
@@ -195,10 +200,14 @@ func (p *pilot) tune() (seen round) {
 	return seen
 }
 
-// rebalance makes the searches of a sample take about searchWork, or three times
+// rebalance makes the searches of a sample take about searchWork, or up to three times
 // as much as its nominal path if that is more. The weights of the next round change with it.
 func (p *pilot) rebalance(seen *round) {
-	wanted := max(searchWork*float64(seen.Samples), 3*seen.nominalWork)
+	samples, own := float64(seen.Samples), 3*seen.nominalWork
+	if ample := ampleEffort * seen.effort() * (1 - seen.nominalWork/seen.work) * samples; ample < own {
+		own = max(ample, seen.nominalWork/2)
+	}
+	wanted := max(max(searchWork, leastCopies*copyWork(p.Bytes()))*samples, own)
 	factor := max(min(wanted/(seen.work-seen.nominalWork), 4), float64(seen.Samples)/seen.searches)
 	if factor > 1 && (seen.work > 3*seen.nominalWork || p.intensity*factor > 1) {
 		return

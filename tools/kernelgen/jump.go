@@ -117,7 +117,8 @@ func (w width) renew() {
 				_, drop, kept := w.selections(goes)
 				span{w, s.stoppedBefore(r, left), 1, nil}.store(ends, w.compress(time[r], drop))
 				asm.ADDQ(kept, left)
-				time[r], step[r] = w.blend(goes, time[r], nought[0]), w.blend(goes, step[r], start[0])
+				w.blend(goes, time[r], nought[0], time[r])
+				w.blend(goes, step[r], start[0], step[r])
 			}
 			s.store(times, time)
 			s.store(steps, step)
@@ -142,26 +143,24 @@ func (w width) reverseBytes(v vec) vec {
 	return w.op(asm.VPSHUFB, v, order)
 }
 
-// ifLess returns x where a < b as signed numbers, and y elsewhere.
-func (w width) ifLess(a, b, x, y vec) (out vec) {
+// ifLess replaces y by x where a < b as signed numbers, and returns it.
+func (w width) ifLess(a, b, x, y vec) vec {
 	for i := range a {
 		less := either[reg.Register](w, asm.YMM(), asm.K())
 		asm.VPCMPGTQ(a[i], b[i], less)
-		out = append(out, w.blend(less, x[i], y[i]))
+		w.blend(less, x[i], y[i], y[i])
 	}
-	return out
+	return y
 }
 
-// blend returns x in the lanes of a condition, and y elsewhere. A condition is a
-// mask register in AVX-512, and the signs of a vector in AVX2.
-func (w width) blend(condition reg.Register, x, y reg.VecVirtual) reg.VecVirtual {
-	out := w.fresh(1)[0]
+// blend sets out, which is x or y, to x in the lanes of a condition and to y
+// elsewhere. A condition is a mask register in AVX-512, and the signs of a vector in AVX2.
+func (w width) blend(condition reg.Register, x, y, out reg.VecVirtual) {
 	if w == avx512 {
 		asm.VPBLENDMQ(x, y, condition, out)
 	} else {
 		asm.VBLENDVPD(condition, x, y, out)
 	}
-	return out
 }
 
 // inRegisters loads a table of at most size cells, a power of two.

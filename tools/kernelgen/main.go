@@ -30,6 +30,7 @@ var kernels = []kernel{
 	{"steps", "state *Xoshiro, dst []uint64", "", width.steps},
 	{"uniforms", "dst []float64, words []uint64, slope, offset float64", "", width.uniforms},
 	{"exponentials", "dst []float64, words []uint64, factor float64", "", width.exponentials},
+	{"waits", "dst []float64, words []uint64", "", width.waits},
 	{"normals", "dst []float64, words []uint64, cut, kept float64", "", width.normals},
 	{"logs", "x []float64", "", width.logs},
 	{"exps", "x []float64, slope, offset, scale, location float64", "", width.exps},

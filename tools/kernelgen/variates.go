@@ -57,16 +57,34 @@ func (w width) affine(x vec, slope, offset string) vec {
 	return fused(asm.VFMADD213PD, x, w.arg(slope), w.arg(offset))
 }
 
-func (w width) log(x vec) vec {
+// reduce splits x into 2^k m, with m within a factor sqrt(2) of 1. It returns k
+// in the low bits of 2^52, so that subtracting exponentBias converts it.
+func (w width) reduce(x vec) (k, m vec) {
 	word := w.op(asm.VPADDQ, x, w.word(oneBits-rootHalfBits))
-	m := w.op(asm.VPADDQ, w.and(word, w.word(fractionMask)), w.word(rootHalfBits))
+	m = w.op(asm.VPADDQ, w.and(word, w.word(fractionMask)), w.word(rootHalfBits))
+	return w.or(w.unary(asm.VPSRLQ, word, 52), w.float(0x1p52)), m
+}
+
+const exponentBias = 0x1p52 + 1023
+
+func (w width) wait(words vec) vec {
+	k, m := w.reduce(w.uniform(words))
+	one := w.float(1)
+	s := w.op(asm.VDIVPD, w.op(asm.VSUBPD, one, m), w.op(asm.VADDPD, one, m))
+	whole := w.op(asm.VMULPD, w.op(asm.VSUBPD, w.float(exponentBias), k), w.float(math.Ln2))
+	return fused(asm.VFMADD231PD, whole, s, w.horner("waitSeries", 5, w.op(asm.VMULPD, s, s)))
+}
+
+func (w width) waits() { w.apply("dst", "words", either(w, 3, 4), w.wait) }
+
+func (w width) log(x vec) vec {
+	k, m := w.reduce(x)
 	one := w.float(1)
 	f := w.op(asm.VSUBPD, m, one)
 	s := w.op(asm.VDIVPD, f, w.op(asm.VADDPD, m, one))
 	z := w.op(asm.VMULPD, s, s)
 	lnM := fused(asm.VFNMADD213PD, fused(asm.VFNMADD213PD, w.horner("logSeries", 7, z), z, f), s, f)
-	// A whole number set in the low bits of 2^52 is converted by a subtraction.
-	k := w.op(asm.VSUBPD, w.or(w.unary(asm.VPSRLQ, word, 52), w.float(0x1p52)), w.float(0x1p52+1023))
+	k = w.op(asm.VSUBPD, k, w.float(exponentBias))
 	// k*ln2High is exact, so fusing it changes nothing.
 	return fused(asm.VFMADD231PD, fused(asm.VFMADD231PD, lnM, k, w.float(ln2Low)), k, w.float(ln2High))
 }

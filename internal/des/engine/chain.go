@@ -56,7 +56,7 @@ func (w *walk) open(b trial.Batch) {
 // transition: see [kernel.Table.Pick].
 func (w *walk) draw() {
 	w.stream.Bits(w.words[:w.n])
-	kernel.Exponentials(w.waits[:w.n], w.words, 1)
+	kernel.Waits(w.waits[:w.n], w.words)
 	w.events += int64(w.n)
 }
 

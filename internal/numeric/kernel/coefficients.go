@@ -19,6 +19,18 @@ var (
 	}
 )
 
+// 2 atanh(s)/s in the same way, for waits that need fewer digits.
+// The relative error is at most 4.2e-12.
+var (
+	waitSeries = [...]float64{
+		0.23617013202653464,
+		0.28535015934548574,
+		0.4000038525542084,
+		0.6666666524442567,
+		2.0000000000083844,
+	}
+)
+
 // (exp(r) - 1)/r for |r| <= 0.3466.
 // The relative error is at most 2.0e-17.
 var (

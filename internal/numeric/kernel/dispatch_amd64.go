@@ -55,6 +55,23 @@ func exponentialsAVX2(dst []float64, words []uint64, factor float64)
 //go:noescape
 func exponentialsAVX512(dst []float64, words []uint64, factor float64)
 
+func waits(dst []float64, words []uint64) {
+	switch active {
+	case pathAVX512:
+		waitsAVX512(dst, words)
+	case pathAVX2:
+		waitsAVX2(dst, words)
+	default:
+		waitsGo(dst, words)
+	}
+}
+
+//go:noescape
+func waitsAVX2(dst []float64, words []uint64)
+
+//go:noescape
+func waitsAVX512(dst []float64, words []uint64)
+
 func normals(dst []float64, words []uint64, cut, kept float64) {
 	switch active {
 	case pathAVX512:

@@ -16,6 +16,10 @@ func exponentials(dst []float64, words []uint64, factor float64) {
 	exponentialsGo(dst, words, factor)
 }
 
+func waits(dst []float64, words []uint64) {
+	waitsGo(dst, words)
+}
+
 func normals(dst []float64, words []uint64, cut, kept float64) {
 	normalsGo(dst, words, cut, kept)
 }

@@ -125,6 +125,20 @@ func checkJump(t *testing.T, table *Table, cells []source, going *Walkers, n int
 	}
 }
 
+func TestWaitsAreGoodToElevenDigits(t *testing.T) {
+	words := append(newInputs(5000, 1, false).words, 0, math.MaxUint64)
+	for i := range 64 {
+		words = append(words, 1<<i, ^(uint64(1) << i))
+	}
+	got := make([]float64, len(words))
+	Waits(got, words)
+	for i, word := range words {
+		if want := -math.Log(Uniform(word)); !(math.Abs(got[i]/want-1) < 1e-11) {
+			t.Errorf("the word %#x gives %v, want %v", word, got[i], want)
+		}
+	}
+}
+
 // A transition with a chance of 2^-32 is taken by the words whose low half is 0.
 // Their waits are exponential all the same: the mean is 1, and a share 1/e exceeds it.
 func TestWaitOfARareTransitionIsLikeAnyOther(t *testing.T) {
@@ -140,7 +154,7 @@ func TestWaitOfARareTransitionIsLikeAnyOther(t *testing.T) {
 			t.Fatalf("the word %#x leads to %d, and its neighbour to %d", words[i], taken, missed)
 		}
 	}
-	Exponentials(waits, words, 1)
+	Waits(waits, words)
 	mean, _, _, _, _ := Moments(waits)
 	if beyond := 1 - float64(CountAtMost(waits, 1))/n; math.Abs(mean-1) > 1.0/n || math.Abs(beyond-1/math.E) > 1.0/n {
 		t.Errorf("the mean wait is %v, and %v exceed 1", mean, beyond)

@@ -331,6 +331,13 @@ loop16:
 	VPADDQ       Y6, Y4, Y4
 	VPADDQ       Y6, Y5, Y5
 	VPADDQ       Y6, Y3, Y3
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VPSRLQ       $0x34, Y2, Y2
+	VBROADCASTSD pool<>+104(SB), Y6
+	VPOR         Y6, Y0, Y0
+	VPOR         Y6, Y1, Y1
+	VPOR         Y6, Y2, Y2
 	VBROADCASTSD pool<>+0(SB), Y6
 	VSUBPD       Y6, Y4, Y7
 	VSUBPD       Y6, Y5, Y8
@@ -377,13 +384,6 @@ loop16:
 	VFNMADD213PD Y7, Y4, Y12
 	VFNMADD213PD Y8, Y5, Y13
 	VFNMADD213PD Y9, Y3, Y14
-	VPSRLQ       $0x34, Y0, Y0
-	VPSRLQ       $0x34, Y1, Y1
-	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD pool<>+104(SB), Y3
-	VPOR         Y3, Y0, Y0
-	VPOR         Y3, Y1, Y1
-	VPOR         Y3, Y2, Y2
 	VBROADCASTSD pool<>+112(SB), Y3
 	VSUBPD       Y3, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
@@ -429,6 +429,9 @@ loop18:
 	VPAND        Y1, Y0, Y1
 	VBROADCASTSD pool<>+96(SB), Y2
 	VPADDQ       Y2, Y1, Y1
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y2
 	VSUBPD       Y2, Y1, Y3
 	VADDPD       Y2, Y1, Y1
@@ -449,9 +452,6 @@ loop18:
 	VFMADD213PD  Y5, Y2, Y4
 	VFNMADD213PD Y3, Y2, Y4
 	VFNMADD213PD Y3, Y1, Y4
-	VPSRLQ       $0x34, Y0, Y0
-	VBROADCASTSD pool<>+104(SB), Y1
-	VPOR         Y1, Y0, Y0
 	VBROADCASTSD pool<>+112(SB), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+120(SB), Y1
@@ -489,6 +489,9 @@ test19:
 	VPAND        Y2, Y1, Y2
 	VBROADCASTSD pool<>+96(SB), Y3
 	VPADDQ       Y3, Y2, Y2
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y3
+	VPOR         Y3, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y3
 	VSUBPD       Y3, Y2, Y4
 	VADDPD       Y3, Y2, Y2
@@ -509,9 +512,6 @@ test19:
 	VFMADD213PD  Y6, Y3, Y5
 	VFNMADD213PD Y4, Y3, Y5
 	VFNMADD213PD Y4, Y2, Y5
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+120(SB), Y2
@@ -570,6 +570,15 @@ loop21:
 	VPADDQ       Z8, Z6, Z6
 	VPADDQ       Z8, Z7, Z7
 	VPADDQ       Z8, Z4, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VPSRLQ       $0x34, Z2, Z2
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD pool<>+104(SB), Z8
+	VPORQ        Z8, Z0, Z0
+	VPORQ        Z8, Z1, Z1
+	VPORQ        Z8, Z2, Z2
+	VPORQ        Z8, Z3, Z3
 	VBROADCASTSD pool<>+0(SB), Z8
 	VSUBPD       Z8, Z5, Z9
 	VSUBPD       Z8, Z6, Z10
@@ -629,15 +638,6 @@ loop21:
 	VFNMADD213PD Z10, Z6, Z17
 	VFNMADD213PD Z11, Z7, Z18
 	VFNMADD213PD Z12, Z4, Z19
-	VPSRLQ       $0x34, Z0, Z0
-	VPSRLQ       $0x34, Z1, Z1
-	VPSRLQ       $0x34, Z2, Z2
-	VPSRLQ       $0x34, Z3, Z3
-	VBROADCASTSD pool<>+104(SB), Z4
-	VPORQ        Z4, Z0, Z0
-	VPORQ        Z4, Z1, Z1
-	VPORQ        Z4, Z2, Z2
-	VPORQ        Z4, Z3, Z3
 	VBROADCASTSD pool<>+112(SB), Z4
 	VSUBPD       Z4, Z0, Z0
 	VSUBPD       Z4, Z1, Z1
@@ -689,6 +689,9 @@ loop23:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -709,9 +712,6 @@ loop23:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -748,6 +748,9 @@ test24:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -768,9 +771,6 @@ test24:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -787,15 +787,410 @@ done20:
 	VZEROUPPER
 	RET
 
-// func normalsAVX2(dst []float64, words []uint64, cut float64, kept float64)
+// func waitsAVX2(dst []float64, words []uint64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·normalsAVX2(SB), NOSPLIT, $0-64
+TEXT ·waitsAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
 	JMP  test27
 
 loop26:
+	VMOVUPD      (CX)(DX*8), Y0
+	VMOVUPD      32(CX)(DX*8), Y1
+	VMOVUPD      64(CX)(DX*8), Y2
+	VPSRLQ       $0x0c, Y0, Y0
+	VPSRLQ       $0x0c, Y1, Y1
+	VPSRLQ       $0x0c, Y2, Y2
+	VBROADCASTSD pool<>+0(SB), Y3
+	VPOR         Y3, Y0, Y0
+	VPOR         Y3, Y1, Y1
+	VPOR         Y3, Y2, Y2
+	VBROADCASTSD pool<>+8(SB), Y3
+	VSUBPD       Y3, Y0, Y0
+	VSUBPD       Y3, Y1, Y1
+	VSUBPD       Y3, Y2, Y2
+	VBROADCASTSD pool<>+80(SB), Y3
+	VPADDQ       Y3, Y0, Y0
+	VPADDQ       Y3, Y1, Y1
+	VPADDQ       Y3, Y2, Y2
+	VBROADCASTSD pool<>+88(SB), Y3
+	VPAND        Y3, Y0, Y4
+	VPAND        Y3, Y1, Y5
+	VPAND        Y3, Y2, Y3
+	VBROADCASTSD pool<>+96(SB), Y6
+	VPADDQ       Y6, Y4, Y4
+	VPADDQ       Y6, Y5, Y5
+	VPADDQ       Y6, Y3, Y3
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VPSRLQ       $0x34, Y2, Y2
+	VBROADCASTSD pool<>+104(SB), Y6
+	VPOR         Y6, Y0, Y0
+	VPOR         Y6, Y1, Y1
+	VPOR         Y6, Y2, Y2
+	VBROADCASTSD pool<>+0(SB), Y6
+	VSUBPD       Y4, Y6, Y7
+	VSUBPD       Y5, Y6, Y8
+	VSUBPD       Y3, Y6, Y9
+	VADDPD       Y4, Y6, Y4
+	VADDPD       Y5, Y6, Y5
+	VADDPD       Y3, Y6, Y3
+	VDIVPD       Y4, Y7, Y4
+	VDIVPD       Y5, Y8, Y5
+	VDIVPD       Y3, Y9, Y3
+	VBROADCASTSD pool<>+112(SB), Y6
+	VSUBPD       Y0, Y6, Y0
+	VSUBPD       Y1, Y6, Y1
+	VSUBPD       Y2, Y6, Y2
+	VBROADCASTSD pool<>+136(SB), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y4, Y4, Y6
+	VMULPD       Y5, Y5, Y7
+	VMULPD       Y3, Y3, Y8
+	VBROADCASTSD ·waitSeries+0(SB), Y9
+	VBROADCASTSD ·waitSeries+0(SB), Y10
+	VBROADCASTSD ·waitSeries+0(SB), Y11
+	VBROADCASTSD ·waitSeries+8(SB), Y12
+	VFMADD213PD  Y12, Y6, Y9
+	VFMADD213PD  Y12, Y7, Y10
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD ·waitSeries+16(SB), Y12
+	VFMADD213PD  Y12, Y6, Y9
+	VFMADD213PD  Y12, Y7, Y10
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD ·waitSeries+24(SB), Y12
+	VFMADD213PD  Y12, Y6, Y9
+	VFMADD213PD  Y12, Y7, Y10
+	VFMADD213PD  Y12, Y8, Y11
+	VBROADCASTSD ·waitSeries+32(SB), Y12
+	VFMADD213PD  Y12, Y6, Y9
+	VFMADD213PD  Y12, Y7, Y10
+	VFMADD213PD  Y12, Y8, Y11
+	VFMADD231PD  Y9, Y4, Y0
+	VFMADD231PD  Y10, Y5, Y1
+	VFMADD231PD  Y11, Y3, Y2
+	VMOVUPD      Y0, (AX)(DX*8)
+	VMOVUPD      Y1, 32(AX)(DX*8)
+	VMOVUPD      Y2, 64(AX)(DX*8)
+	ADDQ         $0x0c, DX
+
+test27:
+	MOVQ dst_len+8(FP), BX
+	SUBQ DX, BX
+	CMPQ BX, $0x0c
+	JGE  loop26
+	JMP  test29
+
+loop28:
+	VMOVUPD      (CX)(DX*8), Y0
+	VPSRLQ       $0x0c, Y0, Y0
+	VBROADCASTSD pool<>+0(SB), Y1
+	VPOR         Y1, Y0, Y0
+	VBROADCASTSD pool<>+8(SB), Y1
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD pool<>+80(SB), Y1
+	VPADDQ       Y1, Y0, Y0
+	VBROADCASTSD pool<>+88(SB), Y1
+	VPAND        Y1, Y0, Y1
+	VBROADCASTSD pool<>+96(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y0, Y0
+	VBROADCASTSD pool<>+0(SB), Y2
+	VSUBPD       Y1, Y2, Y3
+	VADDPD       Y1, Y2, Y1
+	VDIVPD       Y1, Y3, Y1
+	VBROADCASTSD pool<>+112(SB), Y2
+	VSUBPD       Y0, Y2, Y0
+	VBROADCASTSD pool<>+136(SB), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y1, Y1, Y2
+	VBROADCASTSD ·waitSeries+0(SB), Y3
+	VBROADCASTSD ·waitSeries+8(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
+	VBROADCASTSD ·waitSeries+16(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
+	VBROADCASTSD ·waitSeries+24(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
+	VBROADCASTSD ·waitSeries+32(SB), Y4
+	VFMADD213PD  Y4, Y2, Y3
+	VFMADD231PD  Y3, Y1, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+	ADDQ         $0x04, DX
+
+test29:
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	CMPQ         BX, $0x04
+	JGE          loop28
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	JZ           done25
+	VMOVUPD      pool<>+16(SB), Y1
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     Y1, Y0, Y0
+	VMASKMOVPD   (CX)(DX*8), Y0, Y1
+	VPSRLQ       $0x0c, Y1, Y1
+	VBROADCASTSD pool<>+0(SB), Y2
+	VPOR         Y2, Y1, Y1
+	VBROADCASTSD pool<>+8(SB), Y2
+	VSUBPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+80(SB), Y2
+	VPADDQ       Y2, Y1, Y1
+	VBROADCASTSD pool<>+88(SB), Y2
+	VPAND        Y2, Y1, Y2
+	VBROADCASTSD pool<>+96(SB), Y3
+	VPADDQ       Y3, Y2, Y2
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y3
+	VPOR         Y3, Y1, Y1
+	VBROADCASTSD pool<>+0(SB), Y3
+	VSUBPD       Y2, Y3, Y4
+	VADDPD       Y2, Y3, Y2
+	VDIVPD       Y2, Y4, Y2
+	VBROADCASTSD pool<>+112(SB), Y3
+	VSUBPD       Y1, Y3, Y1
+	VBROADCASTSD pool<>+136(SB), Y3
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y2, Y2, Y3
+	VBROADCASTSD ·waitSeries+0(SB), Y4
+	VBROADCASTSD ·waitSeries+8(SB), Y5
+	VFMADD213PD  Y5, Y3, Y4
+	VBROADCASTSD ·waitSeries+16(SB), Y5
+	VFMADD213PD  Y5, Y3, Y4
+	VBROADCASTSD ·waitSeries+24(SB), Y5
+	VFMADD213PD  Y5, Y3, Y4
+	VBROADCASTSD ·waitSeries+32(SB), Y5
+	VFMADD213PD  Y5, Y3, Y4
+	VFMADD231PD  Y4, Y2, Y1
+	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
+
+done25:
+	VZEROUPPER
+	RET
+
+// func waitsAVX512(dst []float64, words []uint64)
+// Requires: AVX, AVX512F
+TEXT ·waitsAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst_base+0(FP), AX
+	MOVQ words_base+24(FP), CX
+	XORQ DX, DX
+	JMP  test32
+
+loop31:
+	VMOVUPD      (CX)(DX*8), Z0
+	VMOVUPD      64(CX)(DX*8), Z1
+	VMOVUPD      128(CX)(DX*8), Z2
+	VMOVUPD      192(CX)(DX*8), Z3
+	VPSRLQ       $0x0c, Z0, Z0
+	VPSRLQ       $0x0c, Z1, Z1
+	VPSRLQ       $0x0c, Z2, Z2
+	VPSRLQ       $0x0c, Z3, Z3
+	VBROADCASTSD pool<>+0(SB), Z4
+	VPORQ        Z4, Z0, Z0
+	VPORQ        Z4, Z1, Z1
+	VPORQ        Z4, Z2, Z2
+	VPORQ        Z4, Z3, Z3
+	VBROADCASTSD pool<>+8(SB), Z4
+	VSUBPD       Z4, Z0, Z0
+	VSUBPD       Z4, Z1, Z1
+	VSUBPD       Z4, Z2, Z2
+	VSUBPD       Z4, Z3, Z3
+	VBROADCASTSD pool<>+80(SB), Z4
+	VPADDQ       Z4, Z0, Z0
+	VPADDQ       Z4, Z1, Z1
+	VPADDQ       Z4, Z2, Z2
+	VPADDQ       Z4, Z3, Z3
+	VBROADCASTSD pool<>+88(SB), Z4
+	VPANDQ       Z4, Z0, Z5
+	VPANDQ       Z4, Z1, Z6
+	VPANDQ       Z4, Z2, Z7
+	VPANDQ       Z4, Z3, Z4
+	VBROADCASTSD pool<>+96(SB), Z8
+	VPADDQ       Z8, Z5, Z5
+	VPADDQ       Z8, Z6, Z6
+	VPADDQ       Z8, Z7, Z7
+	VPADDQ       Z8, Z4, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VPSRLQ       $0x34, Z2, Z2
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD pool<>+104(SB), Z8
+	VPORQ        Z8, Z0, Z0
+	VPORQ        Z8, Z1, Z1
+	VPORQ        Z8, Z2, Z2
+	VPORQ        Z8, Z3, Z3
+	VBROADCASTSD pool<>+0(SB), Z8
+	VSUBPD       Z5, Z8, Z9
+	VSUBPD       Z6, Z8, Z10
+	VSUBPD       Z7, Z8, Z11
+	VSUBPD       Z4, Z8, Z12
+	VADDPD       Z5, Z8, Z5
+	VADDPD       Z6, Z8, Z6
+	VADDPD       Z7, Z8, Z7
+	VADDPD       Z4, Z8, Z4
+	VDIVPD       Z5, Z9, Z5
+	VDIVPD       Z6, Z10, Z6
+	VDIVPD       Z7, Z11, Z7
+	VDIVPD       Z4, Z12, Z4
+	VBROADCASTSD pool<>+112(SB), Z8
+	VSUBPD       Z0, Z8, Z0
+	VSUBPD       Z1, Z8, Z1
+	VSUBPD       Z2, Z8, Z2
+	VSUBPD       Z3, Z8, Z3
+	VBROADCASTSD pool<>+136(SB), Z8
+	VMULPD       Z8, Z0, Z0
+	VMULPD       Z8, Z1, Z1
+	VMULPD       Z8, Z2, Z2
+	VMULPD       Z8, Z3, Z3
+	VMULPD       Z5, Z5, Z8
+	VMULPD       Z6, Z6, Z9
+	VMULPD       Z7, Z7, Z10
+	VMULPD       Z4, Z4, Z11
+	VBROADCASTSD ·waitSeries+0(SB), Z12
+	VBROADCASTSD ·waitSeries+0(SB), Z13
+	VBROADCASTSD ·waitSeries+0(SB), Z14
+	VBROADCASTSD ·waitSeries+0(SB), Z15
+	VBROADCASTSD ·waitSeries+8(SB), Z16
+	VFMADD213PD  Z16, Z8, Z12
+	VFMADD213PD  Z16, Z9, Z13
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VBROADCASTSD ·waitSeries+16(SB), Z16
+	VFMADD213PD  Z16, Z8, Z12
+	VFMADD213PD  Z16, Z9, Z13
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VBROADCASTSD ·waitSeries+24(SB), Z16
+	VFMADD213PD  Z16, Z8, Z12
+	VFMADD213PD  Z16, Z9, Z13
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VBROADCASTSD ·waitSeries+32(SB), Z16
+	VFMADD213PD  Z16, Z8, Z12
+	VFMADD213PD  Z16, Z9, Z13
+	VFMADD213PD  Z16, Z10, Z14
+	VFMADD213PD  Z16, Z11, Z15
+	VFMADD231PD  Z12, Z5, Z0
+	VFMADD231PD  Z13, Z6, Z1
+	VFMADD231PD  Z14, Z7, Z2
+	VFMADD231PD  Z15, Z4, Z3
+	VMOVUPD      Z0, (AX)(DX*8)
+	VMOVUPD      Z1, 64(AX)(DX*8)
+	VMOVUPD      Z2, 128(AX)(DX*8)
+	VMOVUPD      Z3, 192(AX)(DX*8)
+	ADDQ         $0x20, DX
+
+test32:
+	MOVQ dst_len+8(FP), BX
+	SUBQ DX, BX
+	CMPQ BX, $0x20
+	JGE  loop31
+	JMP  test34
+
+loop33:
+	VMOVUPD      (CX)(DX*8), Z0
+	VPSRLQ       $0x0c, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z1
+	VPORQ        Z1, Z0, Z0
+	VBROADCASTSD pool<>+8(SB), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+80(SB), Z1
+	VPADDQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+88(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VBROADCASTSD pool<>+96(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z2
+	VSUBPD       Z1, Z2, Z3
+	VADDPD       Z1, Z2, Z1
+	VDIVPD       Z1, Z3, Z1
+	VBROADCASTSD pool<>+112(SB), Z2
+	VSUBPD       Z0, Z2, Z0
+	VBROADCASTSD pool<>+136(SB), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z1, Z1, Z2
+	VBROADCASTSD ·waitSeries+0(SB), Z3
+	VBROADCASTSD ·waitSeries+8(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+16(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+24(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+32(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z0, (AX)(DX*8)
+	ADDQ         $0x08, DX
+
+test34:
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	CMPQ         BX, $0x08
+	JGE          loop33
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	JZ           done30
+	VMOVUPD      pool<>+16(SB), Z1
+	VPBROADCASTQ BX, Z0
+	VPCMPGTQ     Z1, Z0, K1
+	VMOVUPD.Z    (CX)(DX*8), K1, Z0
+	VPSRLQ       $0x0c, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z1
+	VPORQ        Z1, Z0, Z0
+	VBROADCASTSD pool<>+8(SB), Z1
+	VSUBPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+80(SB), Z1
+	VPADDQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+88(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VBROADCASTSD pool<>+96(SB), Z2
+	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
+	VBROADCASTSD pool<>+0(SB), Z2
+	VSUBPD       Z1, Z2, Z3
+	VADDPD       Z1, Z2, Z1
+	VDIVPD       Z1, Z3, Z1
+	VBROADCASTSD pool<>+112(SB), Z2
+	VSUBPD       Z0, Z2, Z0
+	VBROADCASTSD pool<>+136(SB), Z2
+	VMULPD       Z2, Z0, Z0
+	VMULPD       Z1, Z1, Z2
+	VBROADCASTSD ·waitSeries+0(SB), Z3
+	VBROADCASTSD ·waitSeries+8(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+16(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+24(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VBROADCASTSD ·waitSeries+32(SB), Z4
+	VFMADD213PD  Z4, Z2, Z3
+	VFMADD231PD  Z3, Z1, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+
+done30:
+	VZEROUPPER
+	RET
+
+// func normalsAVX2(dst []float64, words []uint64, cut float64, kept float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·normalsAVX2(SB), NOSPLIT, $0-64
+	MOVQ dst_base+0(FP), AX
+	MOVQ words_base+24(FP), CX
+	XORQ DX, DX
+	JMP  test37
+
+loop36:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VPSRLQ       $0x0c, Y0, Y0
@@ -818,7 +1213,7 @@ loop26:
 	VFMADD213PD  Y5, Y4, Y1
 	VSUBPD       Y3, Y0, Y4
 	VSUBPD       Y2, Y1, Y5
-	VBROADCASTSD pool<>+136(SB), Y6
+	VBROADCASTSD pool<>+144(SB), Y6
 	VPAND        Y6, Y4, Y4
 	VPAND        Y6, Y5, Y5
 	VMINPD       Y0, Y3, Y0
@@ -832,6 +1227,11 @@ loop26:
 	VBROADCASTSD pool<>+96(SB), Y6
 	VPADDQ       Y6, Y3, Y3
 	VPADDQ       Y6, Y2, Y2
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y6
+	VPOR         Y6, Y0, Y0
+	VPOR         Y6, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y6
 	VSUBPD       Y6, Y3, Y7
 	VSUBPD       Y6, Y2, Y8
@@ -865,11 +1265,6 @@ loop26:
 	VFNMADD213PD Y8, Y9, Y11
 	VFNMADD213PD Y7, Y3, Y10
 	VFNMADD213PD Y8, Y2, Y11
-	VPSRLQ       $0x34, Y0, Y0
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y0, Y0
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y2, Y1, Y1
@@ -879,12 +1274,12 @@ loop26:
 	VBROADCASTSD pool<>+128(SB), Y2
 	VFMADD231PD  Y2, Y0, Y10
 	VFMADD231PD  Y2, Y1, Y11
-	VBROADCASTSD pool<>+144(SB), Y0
+	VBROADCASTSD pool<>+152(SB), Y0
 	VMULPD       Y0, Y10, Y1
 	VMULPD       Y0, Y11, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD pool<>+152(SB), Y2
+	VBROADCASTSD pool<>+160(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VSUBPD       Y2, Y0, Y0
 	VBROADCASTSD ·quantileTop+0(SB), Y2
@@ -955,14 +1350,14 @@ loop26:
 	VMOVUPD      Y1, 32(AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test27:
+test37:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop26
-	JMP  test29
+	JGE  loop36
+	JMP  test39
 
-loop28:
+loop38:
 	VMOVUPD      (CX)(DX*8), Y0
 	VPSRLQ       $0x0c, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y1
@@ -977,7 +1372,7 @@ loop28:
 	VBROADCASTSD cut+48(FP), Y3
 	VFMADD213PD  Y3, Y2, Y0
 	VSUBPD       Y1, Y0, Y2
-	VBROADCASTSD pool<>+136(SB), Y3
+	VBROADCASTSD pool<>+144(SB), Y3
 	VPAND        Y3, Y2, Y2
 	VMINPD       Y0, Y1, Y0
 	VBROADCASTSD pool<>+80(SB), Y1
@@ -986,6 +1381,9 @@ loop28:
 	VPAND        Y1, Y0, Y1
 	VBROADCASTSD pool<>+96(SB), Y3
 	VPADDQ       Y3, Y1, Y1
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y3
+	VPOR         Y3, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y3
 	VSUBPD       Y3, Y1, Y4
 	VADDPD       Y3, Y1, Y1
@@ -1006,19 +1404,16 @@ loop28:
 	VFMADD213PD  Y6, Y3, Y5
 	VFNMADD213PD Y4, Y3, Y5
 	VFNMADD213PD Y4, Y1, Y5
-	VPSRLQ       $0x34, Y0, Y0
-	VBROADCASTSD pool<>+104(SB), Y1
-	VPOR         Y1, Y0, Y0
 	VBROADCASTSD pool<>+112(SB), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+120(SB), Y1
 	VFMADD231PD  Y1, Y0, Y5
 	VBROADCASTSD pool<>+128(SB), Y1
 	VFMADD231PD  Y1, Y0, Y5
-	VBROADCASTSD pool<>+144(SB), Y0
+	VBROADCASTSD pool<>+152(SB), Y0
 	VMULPD       Y0, Y5, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD pool<>+152(SB), Y1
+	VBROADCASTSD pool<>+160(SB), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD ·quantileTop+0(SB), Y1
 	VBROADCASTSD ·quantileTop+8(SB), Y3
@@ -1064,14 +1459,14 @@ loop28:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test29:
+test39:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop28
+	JGE          loop38
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done25
+	JZ           done35
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -1090,7 +1485,7 @@ test29:
 	VBROADCASTSD cut+48(FP), Y4
 	VFMADD213PD  Y4, Y3, Y1
 	VSUBPD       Y2, Y1, Y3
-	VBROADCASTSD pool<>+136(SB), Y4
+	VBROADCASTSD pool<>+144(SB), Y4
 	VPAND        Y4, Y3, Y3
 	VMINPD       Y1, Y2, Y1
 	VBROADCASTSD pool<>+80(SB), Y2
@@ -1099,6 +1494,9 @@ test29:
 	VPAND        Y2, Y1, Y2
 	VBROADCASTSD pool<>+96(SB), Y4
 	VPADDQ       Y4, Y2, Y2
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y4
+	VPOR         Y4, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y4
 	VSUBPD       Y4, Y2, Y5
 	VADDPD       Y4, Y2, Y2
@@ -1119,19 +1517,16 @@ test29:
 	VFMADD213PD  Y7, Y4, Y6
 	VFNMADD213PD Y5, Y4, Y6
 	VFNMADD213PD Y5, Y2, Y6
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+120(SB), Y2
 	VFMADD231PD  Y2, Y1, Y6
 	VBROADCASTSD pool<>+128(SB), Y2
 	VFMADD231PD  Y2, Y1, Y6
-	VBROADCASTSD pool<>+144(SB), Y1
+	VBROADCASTSD pool<>+152(SB), Y1
 	VMULPD       Y1, Y6, Y1
 	VSQRTPD      Y1, Y1
-	VBROADCASTSD pool<>+152(SB), Y2
+	VBROADCASTSD pool<>+160(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD ·quantileTop+0(SB), Y2
 	VBROADCASTSD ·quantileTop+8(SB), Y4
@@ -1176,7 +1571,7 @@ test29:
 	VPXOR        Y3, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done25:
+done35:
 	VZEROUPPER
 	RET
 
@@ -1186,9 +1581,9 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test32
+	JMP  test42
 
-loop31:
+loop41:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -1227,7 +1622,7 @@ loop31:
 	VSUBPD       Z6, Z1, Z9
 	VSUBPD       Z7, Z2, Z10
 	VSUBPD       Z4, Z3, Z11
-	VBROADCASTSD pool<>+136(SB), Z12
+	VBROADCASTSD pool<>+144(SB), Z12
 	VPANDQ       Z12, Z8, Z8
 	VPANDQ       Z12, Z9, Z9
 	VPANDQ       Z12, Z10, Z10
@@ -1251,6 +1646,15 @@ loop31:
 	VPADDQ       Z12, Z6, Z6
 	VPADDQ       Z12, Z7, Z7
 	VPADDQ       Z12, Z4, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VPSRLQ       $0x34, Z2, Z2
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD pool<>+104(SB), Z12
+	VPORQ        Z12, Z0, Z0
+	VPORQ        Z12, Z1, Z1
+	VPORQ        Z12, Z2, Z2
+	VPORQ        Z12, Z3, Z3
 	VBROADCASTSD pool<>+0(SB), Z12
 	VSUBPD       Z12, Z5, Z13
 	VSUBPD       Z12, Z6, Z14
@@ -1310,15 +1714,6 @@ loop31:
 	VFNMADD213PD Z14, Z6, Z21
 	VFNMADD213PD Z15, Z7, Z22
 	VFNMADD213PD Z16, Z4, Z23
-	VPSRLQ       $0x34, Z0, Z0
-	VPSRLQ       $0x34, Z1, Z1
-	VPSRLQ       $0x34, Z2, Z2
-	VPSRLQ       $0x34, Z3, Z3
-	VBROADCASTSD pool<>+104(SB), Z4
-	VPORQ        Z4, Z0, Z0
-	VPORQ        Z4, Z1, Z1
-	VPORQ        Z4, Z2, Z2
-	VPORQ        Z4, Z3, Z3
 	VBROADCASTSD pool<>+112(SB), Z4
 	VSUBPD       Z4, Z0, Z0
 	VSUBPD       Z4, Z1, Z1
@@ -1334,7 +1729,7 @@ loop31:
 	VFMADD231PD  Z4, Z1, Z21
 	VFMADD231PD  Z4, Z2, Z22
 	VFMADD231PD  Z4, Z3, Z23
-	VBROADCASTSD pool<>+144(SB), Z0
+	VBROADCASTSD pool<>+152(SB), Z0
 	VMULPD       Z0, Z20, Z1
 	VMULPD       Z0, Z21, Z2
 	VMULPD       Z0, Z22, Z3
@@ -1343,7 +1738,7 @@ loop31:
 	VSQRTPD      Z2, Z2
 	VSQRTPD      Z3, Z3
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+152(SB), Z4
+	VBROADCASTSD pool<>+160(SB), Z4
 	VSUBPD       Z4, Z1, Z1
 	VSUBPD       Z4, Z2, Z2
 	VSUBPD       Z4, Z3, Z3
@@ -1464,14 +1859,14 @@ loop31:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test32:
+test42:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop31
-	JMP  test34
+	JGE  loop41
+	JMP  test44
 
-loop33:
+loop43:
 	VMOVUPD      (CX)(DX*8), Z0
 	VPSRLQ       $0x0c, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
@@ -1486,7 +1881,7 @@ loop33:
 	VBROADCASTSD cut+48(FP), Z3
 	VFMADD213PD  Z3, Z2, Z0
 	VSUBPD       Z1, Z0, Z2
-	VBROADCASTSD pool<>+136(SB), Z3
+	VBROADCASTSD pool<>+144(SB), Z3
 	VPANDQ       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
 	VBROADCASTSD pool<>+80(SB), Z1
@@ -1495,6 +1890,9 @@ loop33:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z3
 	VPADDQ       Z3, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z3
+	VPORQ        Z3, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z3
 	VSUBPD       Z3, Z1, Z4
 	VADDPD       Z3, Z1, Z1
@@ -1515,19 +1913,16 @@ loop33:
 	VFMADD213PD  Z6, Z3, Z5
 	VFNMADD213PD Z4, Z3, Z5
 	VFNMADD213PD Z4, Z1, Z5
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
 	VFMADD231PD  Z1, Z0, Z5
 	VBROADCASTSD pool<>+128(SB), Z1
 	VFMADD231PD  Z1, Z0, Z5
-	VBROADCASTSD pool<>+144(SB), Z0
+	VBROADCASTSD pool<>+152(SB), Z0
 	VMULPD       Z0, Z5, Z0
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+152(SB), Z1
+	VBROADCASTSD pool<>+160(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD ·quantileTop+0(SB), Z1
 	VBROADCASTSD ·quantileTop+8(SB), Z3
@@ -1573,14 +1968,14 @@ loop33:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test34:
+test44:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop33
+	JGE          loop43
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done30
+	JZ           done40
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -1598,7 +1993,7 @@ test34:
 	VBROADCASTSD cut+48(FP), Z3
 	VFMADD213PD  Z3, Z2, Z0
 	VSUBPD       Z1, Z0, Z2
-	VBROADCASTSD pool<>+136(SB), Z3
+	VBROADCASTSD pool<>+144(SB), Z3
 	VPANDQ       Z3, Z2, Z2
 	VMINPD       Z0, Z1, Z0
 	VBROADCASTSD pool<>+80(SB), Z1
@@ -1607,6 +2002,9 @@ test34:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z3
 	VPADDQ       Z3, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z3
+	VPORQ        Z3, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z3
 	VSUBPD       Z3, Z1, Z4
 	VADDPD       Z3, Z1, Z1
@@ -1627,19 +2025,16 @@ test34:
 	VFMADD213PD  Z6, Z3, Z5
 	VFNMADD213PD Z4, Z3, Z5
 	VFNMADD213PD Z4, Z1, Z5
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
 	VFMADD231PD  Z1, Z0, Z5
 	VBROADCASTSD pool<>+128(SB), Z1
 	VFMADD231PD  Z1, Z0, Z5
-	VBROADCASTSD pool<>+144(SB), Z0
+	VBROADCASTSD pool<>+152(SB), Z0
 	VMULPD       Z0, Z5, Z0
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+152(SB), Z1
+	VBROADCASTSD pool<>+160(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD ·quantileTop+0(SB), Z1
 	VBROADCASTSD ·quantileTop+8(SB), Z3
@@ -1684,7 +2079,7 @@ test34:
 	VPXORQ       Z2, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done30:
+done40:
 	VZEROUPPER
 	RET
 
@@ -1694,9 +2089,9 @@ TEXT ·logsAVX2(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test37
+	JMP  test47
 
-loop36:
+loop46:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -1712,6 +2107,13 @@ loop36:
 	VPADDQ       Y6, Y4, Y4
 	VPADDQ       Y6, Y5, Y5
 	VPADDQ       Y6, Y3, Y3
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VPSRLQ       $0x34, Y2, Y2
+	VBROADCASTSD pool<>+104(SB), Y6
+	VPOR         Y6, Y0, Y0
+	VPOR         Y6, Y1, Y1
+	VPOR         Y6, Y2, Y2
 	VBROADCASTSD pool<>+0(SB), Y6
 	VSUBPD       Y6, Y4, Y7
 	VSUBPD       Y6, Y5, Y8
@@ -1758,13 +2160,6 @@ loop36:
 	VFNMADD213PD Y7, Y4, Y12
 	VFNMADD213PD Y8, Y5, Y13
 	VFNMADD213PD Y9, Y3, Y14
-	VPSRLQ       $0x34, Y0, Y0
-	VPSRLQ       $0x34, Y1, Y1
-	VPSRLQ       $0x34, Y2, Y2
-	VBROADCASTSD pool<>+104(SB), Y3
-	VPOR         Y3, Y0, Y0
-	VPOR         Y3, Y1, Y1
-	VPOR         Y3, Y2, Y2
 	VBROADCASTSD pool<>+112(SB), Y3
 	VSUBPD       Y3, Y0, Y0
 	VSUBPD       Y3, Y1, Y1
@@ -1782,14 +2177,14 @@ loop36:
 	VMOVUPD      Y14, 64(AX)(DX*8)
 	ADDQ         $0x0c, DX
 
-test37:
+test47:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x0c
-	JGE  loop36
-	JMP  test39
+	JGE  loop46
+	JMP  test49
 
-loop38:
+loop48:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD pool<>+80(SB), Y1
 	VPADDQ       Y1, Y0, Y0
@@ -1797,6 +2192,9 @@ loop38:
 	VPAND        Y1, Y0, Y1
 	VBROADCASTSD pool<>+96(SB), Y2
 	VPADDQ       Y2, Y1, Y1
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y2
 	VSUBPD       Y2, Y1, Y3
 	VADDPD       Y2, Y1, Y1
@@ -1817,9 +2215,6 @@ loop38:
 	VFMADD213PD  Y5, Y2, Y4
 	VFNMADD213PD Y3, Y2, Y4
 	VFNMADD213PD Y3, Y1, Y4
-	VPSRLQ       $0x34, Y0, Y0
-	VBROADCASTSD pool<>+104(SB), Y1
-	VPOR         Y1, Y0, Y0
 	VBROADCASTSD pool<>+112(SB), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+120(SB), Y1
@@ -1829,14 +2224,14 @@ loop38:
 	VMOVUPD      Y4, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test39:
+test49:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop38
+	JGE          loop48
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done35
+	JZ           done45
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -1848,6 +2243,9 @@ test39:
 	VPAND        Y2, Y1, Y2
 	VBROADCASTSD pool<>+96(SB), Y3
 	VPADDQ       Y3, Y2, Y2
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y3
+	VPOR         Y3, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y3
 	VSUBPD       Y3, Y2, Y4
 	VADDPD       Y3, Y2, Y2
@@ -1868,9 +2266,6 @@ test39:
 	VFMADD213PD  Y6, Y3, Y5
 	VFNMADD213PD Y4, Y3, Y5
 	VFNMADD213PD Y4, Y2, Y5
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+120(SB), Y2
@@ -1879,7 +2274,7 @@ test39:
 	VFMADD231PD  Y2, Y1, Y5
 	VMASKMOVPD   Y5, Y0, (AX)(DX*8)
 
-done35:
+done45:
 	VZEROUPPER
 	RET
 
@@ -1889,9 +2284,9 @@ TEXT ·logsAVX512(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test42
+	JMP  test52
 
-loop41:
+loop51:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -1911,6 +2306,15 @@ loop41:
 	VPADDQ       Z8, Z6, Z6
 	VPADDQ       Z8, Z7, Z7
 	VPADDQ       Z8, Z4, Z4
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VPSRLQ       $0x34, Z2, Z2
+	VPSRLQ       $0x34, Z3, Z3
+	VBROADCASTSD pool<>+104(SB), Z8
+	VPORQ        Z8, Z0, Z0
+	VPORQ        Z8, Z1, Z1
+	VPORQ        Z8, Z2, Z2
+	VPORQ        Z8, Z3, Z3
 	VBROADCASTSD pool<>+0(SB), Z8
 	VSUBPD       Z8, Z5, Z9
 	VSUBPD       Z8, Z6, Z10
@@ -1970,15 +2374,6 @@ loop41:
 	VFNMADD213PD Z10, Z6, Z17
 	VFNMADD213PD Z11, Z7, Z18
 	VFNMADD213PD Z12, Z4, Z19
-	VPSRLQ       $0x34, Z0, Z0
-	VPSRLQ       $0x34, Z1, Z1
-	VPSRLQ       $0x34, Z2, Z2
-	VPSRLQ       $0x34, Z3, Z3
-	VBROADCASTSD pool<>+104(SB), Z4
-	VPORQ        Z4, Z0, Z0
-	VPORQ        Z4, Z1, Z1
-	VPORQ        Z4, Z2, Z2
-	VPORQ        Z4, Z3, Z3
 	VBROADCASTSD pool<>+112(SB), Z4
 	VSUBPD       Z4, Z0, Z0
 	VSUBPD       Z4, Z1, Z1
@@ -2000,14 +2395,14 @@ loop41:
 	VMOVUPD      Z19, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test42:
+test52:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop41
-	JMP  test44
+	JGE  loop51
+	JMP  test54
 
-loop43:
+loop53:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD pool<>+80(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -2015,6 +2410,9 @@ loop43:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -2035,9 +2433,6 @@ loop43:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -2047,14 +2442,14 @@ loop43:
 	VMOVUPD      Z4, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test44:
+test54:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop43
+	JGE          loop53
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done40
+	JZ           done50
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2065,6 +2460,9 @@ test44:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -2085,9 +2483,6 @@ test44:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -2096,7 +2491,7 @@ test44:
 	VFMADD231PD  Z1, Z0, Z4
 	VMOVUPD      Z4, K1, (AX)(DX*8)
 
-done40:
+done50:
 	VZEROUPPER
 	RET
 
@@ -2106,9 +2501,9 @@ TEXT ·expsAVX2(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test47
+	JMP  test57
 
-loop46:
+loop56:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2119,22 +2514,22 @@ loop46:
 	VFMADD213PD  Y5, Y4, Y1
 	VFMADD213PD  Y5, Y4, Y2
 	VFMADD213PD  Y5, Y4, Y3
-	VBROADCASTSD pool<>+160(SB), Y4
+	VBROADCASTSD pool<>+168(SB), Y4
 	VMAXPD       Y4, Y0, Y0
 	VMAXPD       Y4, Y1, Y1
 	VMAXPD       Y4, Y2, Y2
 	VMAXPD       Y4, Y3, Y3
-	VBROADCASTSD pool<>+168(SB), Y4
+	VBROADCASTSD pool<>+176(SB), Y4
 	VMINPD       Y4, Y0, Y0
 	VMINPD       Y4, Y1, Y1
 	VMINPD       Y4, Y2, Y2
 	VMINPD       Y4, Y3, Y3
-	VBROADCASTSD pool<>+176(SB), Y4
+	VBROADCASTSD pool<>+184(SB), Y4
 	VMOVAPD      Y0, Y5
 	VMOVAPD      Y1, Y6
 	VMOVAPD      Y2, Y7
 	VMOVAPD      Y3, Y8
-	VBROADCASTSD pool<>+184(SB), Y9
+	VBROADCASTSD pool<>+192(SB), Y9
 	VFMADD213PD  Y4, Y9, Y5
 	VFMADD213PD  Y4, Y9, Y6
 	VFMADD213PD  Y4, Y9, Y7
@@ -2143,12 +2538,12 @@ loop46:
 	VSUBPD       Y4, Y6, Y10
 	VSUBPD       Y4, Y7, Y11
 	VSUBPD       Y4, Y8, Y4
-	VBROADCASTSD pool<>+192(SB), Y12
+	VBROADCASTSD pool<>+200(SB), Y12
 	VFMADD231PD  Y12, Y9, Y0
 	VFMADD231PD  Y12, Y10, Y1
 	VFMADD231PD  Y12, Y11, Y2
 	VFMADD231PD  Y12, Y4, Y3
-	VBROADCASTSD pool<>+200(SB), Y12
+	VBROADCASTSD pool<>+208(SB), Y12
 	VFMADD231PD  Y12, Y9, Y0
 	VFMADD231PD  Y12, Y10, Y1
 	VFMADD231PD  Y12, Y11, Y2
@@ -2248,30 +2643,30 @@ loop46:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-test47:
+test57:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop46
-	JMP  test49
+	JGE  loop56
+	JMP  test59
 
-loop48:
+loop58:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
 	VFMADD213PD  Y2, Y1, Y0
-	VBROADCASTSD pool<>+160(SB), Y1
-	VMAXPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+168(SB), Y1
-	VMINPD       Y1, Y0, Y0
+	VMAXPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+176(SB), Y1
+	VMINPD       Y1, Y0, Y0
+	VBROADCASTSD pool<>+184(SB), Y1
 	VMOVAPD      Y0, Y2
-	VBROADCASTSD pool<>+184(SB), Y3
+	VBROADCASTSD pool<>+192(SB), Y3
 	VFMADD213PD  Y1, Y3, Y2
 	VSUBPD       Y1, Y2, Y1
-	VBROADCASTSD pool<>+192(SB), Y3
-	VFMADD231PD  Y3, Y1, Y0
 	VBROADCASTSD pool<>+200(SB), Y3
+	VFMADD231PD  Y3, Y1, Y0
+	VBROADCASTSD pool<>+208(SB), Y3
 	VFMADD231PD  Y3, Y1, Y0
 	VBROADCASTSD ·expSeries+0(SB), Y1
 	VBROADCASTSD ·expSeries+8(SB), Y3
@@ -2308,14 +2703,14 @@ loop48:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test49:
+test59:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop48
+	JGE          loop58
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done45
+	JZ           done55
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2324,18 +2719,18 @@ test49:
 	VBROADCASTSD slope+24(FP), Y2
 	VBROADCASTSD offset+32(FP), Y3
 	VFMADD213PD  Y3, Y2, Y1
-	VBROADCASTSD pool<>+160(SB), Y2
-	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+168(SB), Y2
-	VMINPD       Y2, Y1, Y1
+	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+176(SB), Y2
+	VMINPD       Y2, Y1, Y1
+	VBROADCASTSD pool<>+184(SB), Y2
 	VMOVAPD      Y1, Y3
-	VBROADCASTSD pool<>+184(SB), Y4
+	VBROADCASTSD pool<>+192(SB), Y4
 	VFMADD213PD  Y2, Y4, Y3
 	VSUBPD       Y2, Y3, Y2
-	VBROADCASTSD pool<>+192(SB), Y4
-	VFMADD231PD  Y4, Y2, Y1
 	VBROADCASTSD pool<>+200(SB), Y4
+	VFMADD231PD  Y4, Y2, Y1
+	VBROADCASTSD pool<>+208(SB), Y4
 	VFMADD231PD  Y4, Y2, Y1
 	VBROADCASTSD ·expSeries+0(SB), Y2
 	VBROADCASTSD ·expSeries+8(SB), Y4
@@ -2371,7 +2766,7 @@ test49:
 	VFMADD213PD  Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done45:
+done55:
 	VZEROUPPER
 	RET
 
@@ -2381,9 +2776,9 @@ TEXT ·expsAVX512(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test52
+	JMP  test62
 
-loop51:
+loop61:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2394,22 +2789,22 @@ loop51:
 	VFMADD213PD  Z5, Z4, Z1
 	VFMADD213PD  Z5, Z4, Z2
 	VFMADD213PD  Z5, Z4, Z3
-	VBROADCASTSD pool<>+160(SB), Z4
+	VBROADCASTSD pool<>+168(SB), Z4
 	VMAXPD       Z4, Z0, Z0
 	VMAXPD       Z4, Z1, Z1
 	VMAXPD       Z4, Z2, Z2
 	VMAXPD       Z4, Z3, Z3
-	VBROADCASTSD pool<>+168(SB), Z4
+	VBROADCASTSD pool<>+176(SB), Z4
 	VMINPD       Z4, Z0, Z0
 	VMINPD       Z4, Z1, Z1
 	VMINPD       Z4, Z2, Z2
 	VMINPD       Z4, Z3, Z3
-	VBROADCASTSD pool<>+176(SB), Z4
+	VBROADCASTSD pool<>+184(SB), Z4
 	VMOVAPD      Z0, Z5
 	VMOVAPD      Z1, Z6
 	VMOVAPD      Z2, Z7
 	VMOVAPD      Z3, Z8
-	VBROADCASTSD pool<>+184(SB), Z9
+	VBROADCASTSD pool<>+192(SB), Z9
 	VFMADD213PD  Z4, Z9, Z5
 	VFMADD213PD  Z4, Z9, Z6
 	VFMADD213PD  Z4, Z9, Z7
@@ -2418,12 +2813,12 @@ loop51:
 	VSUBPD       Z4, Z6, Z6
 	VSUBPD       Z4, Z7, Z7
 	VSUBPD       Z4, Z8, Z4
-	VBROADCASTSD pool<>+192(SB), Z8
+	VBROADCASTSD pool<>+200(SB), Z8
 	VFMADD231PD  Z8, Z5, Z0
 	VFMADD231PD  Z8, Z6, Z1
 	VFMADD231PD  Z8, Z7, Z2
 	VFMADD231PD  Z8, Z4, Z3
-	VBROADCASTSD pool<>+200(SB), Z8
+	VBROADCASTSD pool<>+208(SB), Z8
 	VFMADD231PD  Z8, Z5, Z0
 	VFMADD231PD  Z8, Z6, Z1
 	VFMADD231PD  Z8, Z7, Z2
@@ -2503,30 +2898,30 @@ loop51:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test52:
+test62:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop51
-	JMP  test54
+	JGE  loop61
+	JMP  test64
 
-loop53:
+loop63:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
 	VFMADD213PD  Z2, Z1, Z0
-	VBROADCASTSD pool<>+160(SB), Z1
-	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+168(SB), Z1
-	VMINPD       Z1, Z0, Z0
+	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+176(SB), Z1
+	VMINPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+184(SB), Z1
 	VMOVAPD      Z0, Z2
-	VBROADCASTSD pool<>+184(SB), Z3
+	VBROADCASTSD pool<>+192(SB), Z3
 	VFMADD213PD  Z1, Z3, Z2
 	VSUBPD       Z1, Z2, Z1
-	VBROADCASTSD pool<>+192(SB), Z2
-	VFMADD231PD  Z2, Z1, Z0
 	VBROADCASTSD pool<>+200(SB), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	VBROADCASTSD pool<>+208(SB), Z2
 	VFMADD231PD  Z2, Z1, Z0
 	VBROADCASTSD ·expSeries+0(SB), Z2
 	VBROADCASTSD ·expSeries+8(SB), Z3
@@ -2558,14 +2953,14 @@ loop53:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test54:
+test64:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop53
+	JGE          loop63
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done50
+	JZ           done60
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2573,18 +2968,18 @@ test54:
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
 	VFMADD213PD  Z2, Z1, Z0
-	VBROADCASTSD pool<>+160(SB), Z1
-	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+168(SB), Z1
-	VMINPD       Z1, Z0, Z0
+	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+176(SB), Z1
+	VMINPD       Z1, Z0, Z0
+	VBROADCASTSD pool<>+184(SB), Z1
 	VMOVAPD      Z0, Z2
-	VBROADCASTSD pool<>+184(SB), Z3
+	VBROADCASTSD pool<>+192(SB), Z3
 	VFMADD213PD  Z1, Z3, Z2
 	VSUBPD       Z1, Z2, Z1
-	VBROADCASTSD pool<>+192(SB), Z2
-	VFMADD231PD  Z2, Z1, Z0
 	VBROADCASTSD pool<>+200(SB), Z2
+	VFMADD231PD  Z2, Z1, Z0
+	VBROADCASTSD pool<>+208(SB), Z2
 	VFMADD231PD  Z2, Z1, Z0
 	VBROADCASTSD ·expSeries+0(SB), Z2
 	VBROADCASTSD ·expSeries+8(SB), Z3
@@ -2615,7 +3010,7 @@ test54:
 	VFMADD213PD  Z2, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done50:
+done60:
 	VZEROUPPER
 	RET
 
@@ -2627,16 +3022,16 @@ TEXT ·logPolynomialsAVX2(SB), NOSPLIT, $0-104
 	MOVQ x_base+48(FP), DX
 	MOVQ c+72(FP), BX
 	XORQ SI, SI
-	JMP  test57
+	JMP  test67
 
-loop56:
+loop66:
 	VMOVUPD      (DX)(SI*8), Y0
 	VMOVUPD      32(DX)(SI*8), Y1
 	VBROADCASTSD slope+80(FP), Y2
 	VBROADCASTSD offset+88(FP), Y3
 	VFMADD213PD  Y3, Y2, Y0
 	VFMADD213PD  Y3, Y2, Y1
-	VBROADCASTSD pool<>+208(SB), Y2
+	VBROADCASTSD pool<>+216(SB), Y2
 	VMAXPD       Y2, Y0, Y0
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+80(SB), Y2
@@ -2648,6 +3043,11 @@ loop56:
 	VBROADCASTSD pool<>+96(SB), Y4
 	VPADDQ       Y4, Y3, Y3
 	VPADDQ       Y4, Y2, Y2
+	VPSRLQ       $0x34, Y0, Y0
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y4
+	VPOR         Y4, Y0, Y0
+	VPOR         Y4, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y4
 	VSUBPD       Y4, Y3, Y5
 	VSUBPD       Y4, Y2, Y6
@@ -2681,11 +3081,6 @@ loop56:
 	VFNMADD213PD Y6, Y7, Y9
 	VFNMADD213PD Y5, Y3, Y8
 	VFNMADD213PD Y6, Y2, Y9
-	VPSRLQ       $0x34, Y0, Y0
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y0, Y0
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y0, Y0
 	VSUBPD       Y2, Y1, Y1
@@ -2698,7 +3093,7 @@ loop56:
 	VBROADCASTSD factor+96(FP), Y0
 	VMULPD       Y0, Y8, Y1
 	VMULPD       Y0, Y9, Y0
-	VBROADCASTSD pool<>+216(SB), Y2
+	VBROADCASTSD pool<>+224(SB), Y2
 	VMAXPD       Y2, Y1, Y1
 	VMAXPD       Y2, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y2
@@ -2764,19 +3159,19 @@ loop56:
 	VMOVUPD      Y1, 32(AX)(SI*8)
 	ADDQ         $0x08, SI
 
-test57:
+test67:
 	MOVQ sums_len+8(FP), DI
 	SUBQ SI, DI
 	CMPQ DI, $0x08
-	JGE  loop56
-	JMP  test59
+	JGE  loop66
+	JMP  test69
 
-loop58:
+loop68:
 	VMOVUPD      (DX)(SI*8), Y0
 	VBROADCASTSD slope+80(FP), Y1
 	VBROADCASTSD offset+88(FP), Y2
 	VFMADD213PD  Y2, Y1, Y0
-	VBROADCASTSD pool<>+208(SB), Y1
+	VBROADCASTSD pool<>+216(SB), Y1
 	VMAXPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+80(SB), Y1
 	VPADDQ       Y1, Y0, Y0
@@ -2784,6 +3179,9 @@ loop58:
 	VPAND        Y1, Y0, Y1
 	VBROADCASTSD pool<>+96(SB), Y2
 	VPADDQ       Y2, Y1, Y1
+	VPSRLQ       $0x34, Y0, Y0
+	VBROADCASTSD pool<>+104(SB), Y2
+	VPOR         Y2, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y2
 	VSUBPD       Y2, Y1, Y3
 	VADDPD       Y2, Y1, Y1
@@ -2804,9 +3202,6 @@ loop58:
 	VFMADD213PD  Y5, Y2, Y4
 	VFNMADD213PD Y3, Y2, Y4
 	VFNMADD213PD Y3, Y1, Y4
-	VPSRLQ       $0x34, Y0, Y0
-	VBROADCASTSD pool<>+104(SB), Y1
-	VPOR         Y1, Y0, Y0
 	VBROADCASTSD pool<>+112(SB), Y1
 	VSUBPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+120(SB), Y1
@@ -2815,7 +3210,7 @@ loop58:
 	VFMADD231PD  Y1, Y0, Y4
 	VBROADCASTSD factor+96(FP), Y0
 	VMULPD       Y0, Y4, Y0
-	VBROADCASTSD pool<>+216(SB), Y1
+	VBROADCASTSD pool<>+224(SB), Y1
 	VMAXPD       Y1, Y0, Y0
 	VBROADCASTSD pool<>+0(SB), Y1
 	VMINPD       Y1, Y0, Y0
@@ -2857,14 +3252,14 @@ loop58:
 	VMOVUPD      Y0, (AX)(SI*8)
 	ADDQ         $0x04, SI
 
-test59:
+test69:
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
 	CMPQ         DI, $0x04
-	JGE          loop58
+	JGE          loop68
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
-	JZ           done55
+	JZ           done65
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        DI, X0
 	VPBROADCASTQ X0, Y0
@@ -2873,7 +3268,7 @@ test59:
 	VBROADCASTSD slope+80(FP), Y2
 	VBROADCASTSD offset+88(FP), Y3
 	VFMADD213PD  Y3, Y2, Y1
-	VBROADCASTSD pool<>+208(SB), Y2
+	VBROADCASTSD pool<>+216(SB), Y2
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+80(SB), Y2
 	VPADDQ       Y2, Y1, Y1
@@ -2881,6 +3276,9 @@ test59:
 	VPAND        Y2, Y1, Y2
 	VBROADCASTSD pool<>+96(SB), Y3
 	VPADDQ       Y3, Y2, Y2
+	VPSRLQ       $0x34, Y1, Y1
+	VBROADCASTSD pool<>+104(SB), Y3
+	VPOR         Y3, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y3
 	VSUBPD       Y3, Y2, Y4
 	VADDPD       Y3, Y2, Y2
@@ -2901,9 +3299,6 @@ test59:
 	VFMADD213PD  Y6, Y3, Y5
 	VFNMADD213PD Y4, Y3, Y5
 	VFNMADD213PD Y4, Y2, Y5
-	VPSRLQ       $0x34, Y1, Y1
-	VBROADCASTSD pool<>+104(SB), Y2
-	VPOR         Y2, Y1, Y1
 	VBROADCASTSD pool<>+112(SB), Y2
 	VSUBPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+120(SB), Y2
@@ -2912,7 +3307,7 @@ test59:
 	VFMADD231PD  Y2, Y1, Y5
 	VBROADCASTSD factor+96(FP), Y1
 	VMULPD       Y1, Y5, Y1
-	VBROADCASTSD pool<>+216(SB), Y2
+	VBROADCASTSD pool<>+224(SB), Y2
 	VMAXPD       Y2, Y1, Y1
 	VBROADCASTSD pool<>+0(SB), Y2
 	VMINPD       Y2, Y1, Y1
@@ -2953,7 +3348,7 @@ test59:
 	VADDPD       Y1, Y4, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(SI*8)
 
-done55:
+done65:
 	VZEROUPPER
 	RET
 
@@ -2965,16 +3360,16 @@ TEXT ·logPolynomialsAVX512(SB), NOSPLIT, $0-104
 	MOVQ x_base+48(FP), DX
 	MOVQ c+72(FP), BX
 	XORQ SI, SI
-	JMP  test62
+	JMP  test72
 
-loop61:
+loop71:
 	VMOVUPD      (DX)(SI*8), Z0
 	VMOVUPD      64(DX)(SI*8), Z1
 	VBROADCASTSD slope+80(FP), Z2
 	VBROADCASTSD offset+88(FP), Z3
 	VFMADD213PD  Z3, Z2, Z0
 	VFMADD213PD  Z3, Z2, Z1
-	VBROADCASTSD pool<>+208(SB), Z2
+	VBROADCASTSD pool<>+216(SB), Z2
 	VMAXPD       Z2, Z0, Z0
 	VMAXPD       Z2, Z1, Z1
 	VBROADCASTSD pool<>+80(SB), Z2
@@ -2986,6 +3381,11 @@ loop61:
 	VBROADCASTSD pool<>+96(SB), Z4
 	VPADDQ       Z4, Z3, Z3
 	VPADDQ       Z4, Z2, Z2
+	VPSRLQ       $0x34, Z0, Z0
+	VPSRLQ       $0x34, Z1, Z1
+	VBROADCASTSD pool<>+104(SB), Z4
+	VPORQ        Z4, Z0, Z0
+	VPORQ        Z4, Z1, Z1
 	VBROADCASTSD pool<>+0(SB), Z4
 	VSUBPD       Z4, Z3, Z5
 	VSUBPD       Z4, Z2, Z6
@@ -3019,11 +3419,6 @@ loop61:
 	VFNMADD213PD Z6, Z7, Z9
 	VFNMADD213PD Z5, Z3, Z8
 	VFNMADD213PD Z6, Z2, Z9
-	VPSRLQ       $0x34, Z0, Z0
-	VPSRLQ       $0x34, Z1, Z1
-	VBROADCASTSD pool<>+104(SB), Z2
-	VPORQ        Z2, Z0, Z0
-	VPORQ        Z2, Z1, Z1
 	VBROADCASTSD pool<>+112(SB), Z2
 	VSUBPD       Z2, Z0, Z0
 	VSUBPD       Z2, Z1, Z1
@@ -3036,7 +3431,7 @@ loop61:
 	VBROADCASTSD factor+96(FP), Z0
 	VMULPD       Z0, Z8, Z1
 	VMULPD       Z0, Z9, Z0
-	VBROADCASTSD pool<>+216(SB), Z2
+	VBROADCASTSD pool<>+224(SB), Z2
 	VMAXPD       Z2, Z1, Z1
 	VMAXPD       Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
@@ -3102,19 +3497,19 @@ loop61:
 	VMOVUPD      Z1, 64(AX)(SI*8)
 	ADDQ         $0x10, SI
 
-test62:
+test72:
 	MOVQ sums_len+8(FP), DI
 	SUBQ SI, DI
 	CMPQ DI, $0x10
-	JGE  loop61
-	JMP  test64
+	JGE  loop71
+	JMP  test74
 
-loop63:
+loop73:
 	VMOVUPD      (DX)(SI*8), Z0
 	VBROADCASTSD slope+80(FP), Z1
 	VBROADCASTSD offset+88(FP), Z2
 	VFMADD213PD  Z2, Z1, Z0
-	VBROADCASTSD pool<>+208(SB), Z1
+	VBROADCASTSD pool<>+216(SB), Z1
 	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+80(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -3122,6 +3517,9 @@ loop63:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -3142,9 +3540,6 @@ loop63:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -3153,7 +3548,7 @@ loop63:
 	VFMADD231PD  Z1, Z0, Z4
 	VBROADCASTSD factor+96(FP), Z0
 	VMULPD       Z0, Z4, Z0
-	VBROADCASTSD pool<>+216(SB), Z1
+	VBROADCASTSD pool<>+224(SB), Z1
 	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
 	VMINPD       Z1, Z0, Z0
@@ -3195,14 +3590,14 @@ loop63:
 	VMOVUPD      Z0, (AX)(SI*8)
 	ADDQ         $0x08, SI
 
-test64:
+test74:
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
 	CMPQ         DI, $0x08
-	JGE          loop63
+	JGE          loop73
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
-	JZ           done60
+	JZ           done70
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ DI, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3210,7 +3605,7 @@ test64:
 	VBROADCASTSD slope+80(FP), Z1
 	VBROADCASTSD offset+88(FP), Z2
 	VFMADD213PD  Z2, Z1, Z0
-	VBROADCASTSD pool<>+208(SB), Z1
+	VBROADCASTSD pool<>+216(SB), Z1
 	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+80(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -3218,6 +3613,9 @@ test64:
 	VPANDQ       Z1, Z0, Z1
 	VBROADCASTSD pool<>+96(SB), Z2
 	VPADDQ       Z2, Z1, Z1
+	VPSRLQ       $0x34, Z0, Z0
+	VBROADCASTSD pool<>+104(SB), Z2
+	VPORQ        Z2, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z2
 	VSUBPD       Z2, Z1, Z3
 	VADDPD       Z2, Z1, Z1
@@ -3238,9 +3636,6 @@ test64:
 	VFMADD213PD  Z5, Z2, Z4
 	VFNMADD213PD Z3, Z2, Z4
 	VFNMADD213PD Z3, Z1, Z4
-	VPSRLQ       $0x34, Z0, Z0
-	VBROADCASTSD pool<>+104(SB), Z1
-	VPORQ        Z1, Z0, Z0
 	VBROADCASTSD pool<>+112(SB), Z1
 	VSUBPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+120(SB), Z1
@@ -3249,7 +3644,7 @@ test64:
 	VFMADD231PD  Z1, Z0, Z4
 	VBROADCASTSD factor+96(FP), Z0
 	VMULPD       Z0, Z4, Z0
-	VBROADCASTSD pool<>+216(SB), Z1
+	VBROADCASTSD pool<>+224(SB), Z1
 	VMAXPD       Z1, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
 	VMINPD       Z1, Z0, Z0
@@ -3290,7 +3685,7 @@ test64:
 	VADDPD       Z0, Z3, Z0
 	VMOVUPD      Z0, K1, (AX)(SI*8)
 
-done60:
+done70:
 	VZEROUPPER
 	RET
 
@@ -3300,9 +3695,9 @@ TEXT ·rampAVX2(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test67
+	JMP  test77
 
-loop66:
+loop76:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -3324,14 +3719,14 @@ loop66:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-test67:
+test77:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop66
-	JMP  test69
+	JGE  loop76
+	JMP  test79
 
-loop68:
+loop78:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -3341,14 +3736,14 @@ loop68:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test69:
+test79:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop68
+	JGE          loop78
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done65
+	JZ           done75
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3361,7 +3756,7 @@ test69:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done65:
+done75:
 	VZEROUPPER
 	RET
 
@@ -3371,9 +3766,9 @@ TEXT ·rampAVX512(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test72
+	JMP  test82
 
-loop71:
+loop81:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -3395,14 +3790,14 @@ loop71:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test72:
+test82:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop71
-	JMP  test74
+	JGE  loop81
+	JMP  test84
 
-loop73:
+loop83:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -3412,14 +3807,14 @@ loop73:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test74:
+test84:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop73
+	JGE          loop83
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done70
+	JZ           done80
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3431,7 +3826,7 @@ test74:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done70:
+done80:
 	VZEROUPPER
 	RET
 
@@ -3441,9 +3836,9 @@ TEXT ·leastAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test77
+	JMP  test87
 
-loop76:
+loop86:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3462,28 +3857,28 @@ loop76:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test77:
+test87:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop76
-	JMP  test79
+	JGE  loop86
+	JMP  test89
 
-loop78:
+loop88:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test79:
+test89:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop78
+	JGE          loop88
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done75
+	JZ           done85
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3493,7 +3888,7 @@ test79:
 	VMINPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done75:
+done85:
 	VZEROUPPER
 	RET
 
@@ -3503,9 +3898,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test82
+	JMP  test92
 
-loop81:
+loop91:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3524,28 +3919,28 @@ loop81:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test82:
+test92:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop81
-	JMP  test84
+	JGE  loop91
+	JMP  test94
 
-loop83:
+loop93:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test84:
+test94:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop83
+	JGE          loop93
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done80
+	JZ           done90
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3554,7 +3949,7 @@ test84:
 	VMINPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done80:
+done90:
 	VZEROUPPER
 	RET
 
@@ -3564,9 +3959,9 @@ TEXT ·greatestAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test87
+	JMP  test97
 
-loop86:
+loop96:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3585,28 +3980,28 @@ loop86:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test87:
+test97:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop86
-	JMP  test89
+	JGE  loop96
+	JMP  test99
 
-loop88:
+loop98:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMAXPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test89:
+test99:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop88
+	JGE          loop98
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done85
+	JZ           done95
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3616,7 +4011,7 @@ test89:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done85:
+done95:
 	VZEROUPPER
 	RET
 
@@ -3626,9 +4021,9 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test92
+	JMP  test102
 
-loop91:
+loop101:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3647,28 +4042,28 @@ loop91:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test92:
+test102:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop91
-	JMP  test94
+	JGE  loop101
+	JMP  test104
 
-loop93:
+loop103:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMAXPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test94:
+test104:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop93
+	JGE          loop103
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done90
+	JZ           done100
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3677,7 +4072,7 @@ test94:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done90:
+done100:
 	VZEROUPPER
 	RET
 
@@ -3687,9 +4082,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test97
+	JMP  test107
 
-loop96:
+loop106:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3708,28 +4103,28 @@ loop96:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test97:
+test107:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop96
-	JMP  test99
+	JGE  loop106
+	JMP  test109
 
-loop98:
+loop108:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test99:
+test109:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop98
+	JGE          loop108
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done95
+	JZ           done105
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3739,7 +4134,7 @@ test99:
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done95:
+done105:
 	VZEROUPPER
 	RET
 
@@ -3749,9 +4144,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test102
+	JMP  test112
 
-loop101:
+loop111:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3770,28 +4165,28 @@ loop101:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test102:
+test112:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop101
-	JMP  test104
+	JGE  loop111
+	JMP  test114
 
-loop103:
+loop113:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test104:
+test114:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop103
+	JGE          loop113
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done100
+	JZ           done110
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3800,7 +4195,7 @@ test104:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done100:
+done110:
 	VZEROUPPER
 	RET
 
@@ -3810,9 +4205,9 @@ TEXT ·orderAVX2(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test107
+	JMP  test117
 
-loop106:
+loop116:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD (CX)(DX*8), Y2
@@ -3827,14 +4222,14 @@ loop106:
 	VMOVUPD Y1, 32(CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test107:
+test117:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop106
-	JMP  test109
+	JGE  loop116
+	JMP  test119
 
-loop108:
+loop118:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y2
@@ -3843,14 +4238,14 @@ loop108:
 	VMOVUPD Y0, (CX)(DX*8)
 	ADDQ    $0x04, DX
 
-test109:
+test119:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop108
+	JGE          loop118
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done105
+	JZ           done115
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3862,7 +4257,7 @@ test109:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(DX*8)
 
-done105:
+done115:
 	VZEROUPPER
 	RET
 
@@ -3872,9 +4267,9 @@ TEXT ·orderAVX512(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test112
+	JMP  test122
 
-loop111:
+loop121:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD (CX)(DX*8), Z2
@@ -3889,14 +4284,14 @@ loop111:
 	VMOVUPD Z1, 64(CX)(DX*8)
 	ADDQ    $0x10, DX
 
-test112:
+test122:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop111
-	JMP  test114
+	JGE  loop121
+	JMP  test124
 
-loop113:
+loop123:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z2
@@ -3905,14 +4300,14 @@ loop113:
 	VMOVUPD Z0, (CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test114:
+test124:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop113
+	JGE          loop123
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done110
+	JZ           done120
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3923,7 +4318,7 @@ test114:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (CX)(DX*8)
 
-done110:
+done120:
 	VZEROUPPER
 	RET
 
@@ -3934,9 +4329,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test117
+	JMP          test127
 
-loop116:
+loop126:
 	VMOVUPD (CX)(DX*8), Y1
 	VMOVUPD 32(CX)(DX*8), Y2
 	VMOVUPD 64(CX)(DX*8), Y3
@@ -3951,27 +4346,27 @@ loop116:
 	VMOVUPD Y4, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test117:
+test127:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop116
-	JMP  test119
+	JGE  loop126
+	JMP  test129
 
-loop118:
+loop128:
 	VMOVUPD (CX)(DX*8), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPD Y1, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test119:
+test129:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop118
+	JGE          loop128
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done115
+	JZ           done125
 	VMOVUPD      pool<>+16(SB), Y2
 	VMOVQ        BX, X1
 	VPBROADCASTQ X1, Y1
@@ -3980,7 +4375,7 @@ test119:
 	VMULPD       Y0, Y2, Y0
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 
-done115:
+done125:
 	VZEROUPPER
 	RET
 
@@ -3991,9 +4386,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test122
+	JMP          test132
 
-loop121:
+loop131:
 	VMOVUPD (CX)(DX*8), Z1
 	VMOVUPD 64(CX)(DX*8), Z2
 	VMOVUPD 128(CX)(DX*8), Z3
@@ -4008,27 +4403,27 @@ loop121:
 	VMOVUPD Z4, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test122:
+test132:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop121
-	JMP  test124
+	JGE  loop131
+	JMP  test134
 
-loop123:
+loop133:
 	VMOVUPD (CX)(DX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test124:
+test134:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop123
+	JGE          loop133
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done120
+	JZ           done130
 	VMOVUPD      pool<>+16(SB), Z2
 	VPBROADCASTQ BX, Z1
 	VPCMPGTQ     Z2, Z1, K1
@@ -4036,7 +4431,7 @@ test124:
 	VMULPD       Z0, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done120:
+done130:
 	VZEROUPPER
 	RET
 
@@ -4047,9 +4442,9 @@ TEXT ·countAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Y0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test126
+	JMP          test136
 
-loop125:
+loop135:
 	VMOVUPD   (AX)(DX*8), Y1
 	VMOVUPD   32(AX)(DX*8), Y2
 	VCMPPD    $0x02, Y0, Y1, Y1
@@ -4062,11 +4457,11 @@ loop125:
 	ADDQ      BX, CX
 	ADDQ      $0x08, DX
 
-test126:
+test136:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop125
+	JGE  loop135
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4078,9 +4473,9 @@ TEXT ·countAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Z0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test128
+	JMP          test138
 
-loop127:
+loop137:
 	VMOVUPD (AX)(DX*8), Z1
 	VCMPPD  $0x02, Z0, Z1, K1
 	KMOVB   K1, BX
@@ -4088,11 +4483,11 @@ loop127:
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 
-test128:
+test138:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop127
+	JGE  loop137
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4106,20 +4501,20 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	XORQ    DX, DX
-	JMP     test130
+	JMP     test140
 
-loop129:
+loop139:
 	VMOVUPD (AX)(DX*8), Y2
 	VMOVUPD 32(AX)(DX*8), Y3
 	VADDPD  Y2, Y0, Y0
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x08, DX
 
-test130:
+test140:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop129
+	JGE     loop139
 	LEAQ    (CX), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -4134,18 +4529,18 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	LEAQ    (CX), DX
 	VMOVUPD (DX), Z0
 	XORQ    DX, DX
-	JMP     test132
+	JMP     test142
 
-loop131:
+loop141:
 	VMOVUPD (AX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	ADDQ    $0x08, DX
 
-test132:
+test142:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop131
+	JGE     loop141
 	LEAQ    (CX), AX
 	VMOVUPD Z0, (AX)
 	VZEROUPPER
@@ -4170,9 +4565,9 @@ TEXT ·powersAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      (DX), Y7
 	VMOVUPD      32(DX), Y8
 	XORQ         DX, DX
-	JMP          test134
+	JMP          test144
 
-loop133:
+loop143:
 	VMOVUPD     (AX)(DX*8), Y9
 	VMOVUPD     32(AX)(DX*8), Y10
 	VSUBPD      Y0, Y9, Y9
@@ -4189,11 +4584,11 @@ loop133:
 	VFMADD231PD Y12, Y12, Y8
 	ADDQ        $0x08, DX
 
-test134:
+test144:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop133
+	JGE     loop143
 	LEAQ    (CX), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -4224,9 +4619,9 @@ TEXT ·powersAVX512(SB), NOSPLIT, $0-40
 	LEAQ         192(CX), DX
 	VMOVUPD      (DX), Z4
 	XORQ         DX, DX
-	JMP          test136
+	JMP          test146
 
-loop135:
+loop145:
 	VMOVUPD     (AX)(DX*8), Z5
 	VSUBPD      Z0, Z5, Z5
 	VMULPD      Z5, Z5, Z6
@@ -4236,11 +4631,11 @@ loop135:
 	VFMADD231PD Z6, Z6, Z4
 	ADDQ        $0x08, DX
 
-test136:
+test146:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop135
+	JGE     loop145
 	LEAQ    (CX), AX
 	VMOVUPD Z1, (AX)
 	LEAQ    64(CX), AX
@@ -4262,12 +4657,12 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $128-88
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+24(FP), BX
 	VBROADCASTSD (DX), Y0
-	VBROADCASTSD pool<>+224(SB), Y1
+	VBROADCASTSD pool<>+232(SB), Y1
 	VPSUBQ       Y0, Y1, Y1
 	MOVQ         going+8(FP), DX
 	MOVQ         48(DX), DX
 	CMPQ         DX, $0x00
-	JNE          marked138
+	JNE          marked148
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
 	MOVQ         stopped+16(FP), SI
@@ -4279,17 +4674,17 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $128-88
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test142
+	JMP          test152
 
-loop141:
+loop151:
 	VMOVUPD        (DI)(R11*8), Y2
 	VMOVUPD        32(DI)(R11*8), Y3
 	VMOVUPD        (BX)(R11*8), Y4
 	VMOVUPD        32(BX)(R11*8), Y5
-	VMOVUPD        pool<>+232(SB), Y6
+	VMOVUPD        pool<>+240(SB), Y6
 	VPSHUFB        Y6, Y4, Y4
 	VPSHUFB        Y6, Y5, Y5
-	VBROADCASTSD   pool<>+296(SB), Y6
+	VBROADCASTSD   pool<>+304(SB), Y6
 	VPAND          Y6, Y2, Y7
 	VPAND          Y6, Y3, Y6
 	VPSLLVQ        Y0, Y7, Y7
@@ -4323,22 +4718,22 @@ loop141:
 	VUNPCKLPD      Y9, Y7, Y10
 	VUNPCKHPD      Y9, Y7, Y7
 	VPCMPGTQ       Y4, Y6, Y4
-	VBLENDVPD      Y4, Y8, Y6, Y4
-	VPCMPGTQ       Y5, Y7, Y5
-	VBLENDVPD      Y5, Y10, Y7, Y5
-	VBROADCASTSD   pool<>+304(SB), Y6
-	VPAND          Y6, Y2, Y2
-	VPAND          Y6, Y3, Y3
-	VBROADCASTSD   pool<>+312(SB), Y6
-	VPAND          Y6, Y4, Y4
-	VPAND          Y6, Y5, Y5
-	VPADDQ         Y4, Y2, Y2
-	VPADDQ         Y5, Y3, Y3
+	VBLENDVPD      Y4, Y8, Y6, Y6
+	VPCMPGTQ       Y5, Y7, Y4
+	VBLENDVPD      Y4, Y10, Y7, Y7
+	VBROADCASTSD   pool<>+312(SB), Y4
+	VPAND          Y4, Y2, Y2
+	VPAND          Y4, Y3, Y3
+	VBROADCASTSD   pool<>+320(SB), Y4
+	VPAND          Y4, Y6, Y5
+	VPAND          Y4, Y7, Y4
+	VPADDQ         Y5, Y2, Y2
+	VPADDQ         Y4, Y3, Y3
 	VMOVUPD        (R9)(R11*8), Y4
 	VMOVUPD        32(R9)(R11*8), Y5
 	VMOVUPD        (DX)(R11*8), Y6
 	VMOVUPD        32(DX)(R11*8), Y7
-	VBROADCASTSD   pool<>+320(SB), Y9
+	VBROADCASTSD   pool<>+328(SB), Y9
 	VPAND          Y9, Y8, Y8
 	VPAND          Y9, Y10, Y9
 	VFMADD231PD    Y8, Y4, Y6
@@ -4352,7 +4747,7 @@ loop141:
 	VPANDN         Y4, Y8, Y4
 	VMOVMSKPD      Y5, R12
 	SHLQ           $0x06, R12
-	LEAQ           pool<>+328(SB), R13
+	LEAQ           pool<>+336(SB), R13
 	VMOVDQU        (R13)(R12*1), Y5
 	VMOVDQU        32(R13)(R12*1), Y8
 	POPCNTL        R12, R12
@@ -4369,7 +4764,7 @@ loop141:
 	ADDQ           R12, R10
 	VMOVMSKPD      Y4, R12
 	SHLQ           $0x06, R12
-	LEAQ           pool<>+328(SB), R13
+	LEAQ           pool<>+336(SB), R13
 	VMOVDQU        (R13)(R12*1), Y2
 	VMOVDQU        32(R13)(R12*1), Y4
 	POPCNTL        R12, R12
@@ -4386,19 +4781,19 @@ loop141:
 	ADDQ           R12, R10
 	ADDQ           $0x08, R11
 
-test142:
+test152:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x08
-	JGE  loop141
-	JMP  test144
+	JGE  loop151
+	JMP  test154
 
-loop143:
+loop153:
 	VMOVUPD        (DI)(R11*8), Y2
 	VMOVUPD        (BX)(R11*8), Y3
-	VMOVUPD        pool<>+232(SB), Y4
+	VMOVUPD        pool<>+240(SB), Y4
 	VPSHUFB        Y4, Y3, Y3
-	VBROADCASTSD   pool<>+296(SB), Y4
+	VBROADCASTSD   pool<>+304(SB), Y4
 	VPAND          Y4, Y2, Y4
 	VPSLLVQ        Y0, Y4, Y4
 	VPSRLVQ        Y1, Y3, Y5
@@ -4416,15 +4811,15 @@ loop143:
 	VUNPCKLPD      Y5, Y4, Y6
 	VUNPCKHPD      Y5, Y4, Y4
 	VPCMPGTQ       Y3, Y4, Y3
-	VBLENDVPD      Y3, Y6, Y4, Y3
-	VBROADCASTSD   pool<>+304(SB), Y4
-	VPAND          Y4, Y2, Y2
-	VBROADCASTSD   pool<>+312(SB), Y4
-	VPAND          Y4, Y3, Y3
+	VBLENDVPD      Y3, Y6, Y4, Y4
+	VBROADCASTSD   pool<>+312(SB), Y3
+	VPAND          Y3, Y2, Y2
+	VBROADCASTSD   pool<>+320(SB), Y3
+	VPAND          Y3, Y4, Y3
 	VPADDQ         Y3, Y2, Y2
 	VMOVUPD        (R9)(R11*8), Y3
 	VMOVUPD        (DX)(R11*8), Y4
-	VBROADCASTSD   pool<>+320(SB), Y5
+	VBROADCASTSD   pool<>+328(SB), Y5
 	VPAND          Y5, Y6, Y5
 	VFMADD231PD    Y5, Y3, Y4
 	VBROADCASTSD   horizon+72(FP), Y3
@@ -4433,7 +4828,7 @@ loop143:
 	VPANDN         Y3, Y5, Y3
 	VMOVMSKPD      Y3, R12
 	SHLQ           $0x06, R12
-	LEAQ           pool<>+328(SB), R13
+	LEAQ           pool<>+336(SB), R13
 	VMOVDQU        (R13)(R12*1), Y3
 	VMOVDQU        32(R13)(R12*1), Y5
 	POPCNTL        R12, R12
@@ -4450,23 +4845,23 @@ loop143:
 	ADDQ           R12, R10
 	ADDQ           $0x04, R11
 
-test144:
+test154:
 	MOVQ           words_len+32(FP), R12
 	SUBQ           R11, R12
 	CMPQ           R12, $0x04
-	JGE            loop143
+	JGE            loop153
 	MOVQ           words_len+32(FP), R12
 	SUBQ           R11, R12
-	JZ             done140
+	JZ             done150
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R12, X2
 	VPBROADCASTQ   X2, Y2
 	VPCMPGTQ       Y3, Y2, Y2
 	VMASKMOVPD     (DI)(R11*8), Y2, Y3
 	VMASKMOVPD     (BX)(R11*8), Y2, Y4
-	VMOVUPD        pool<>+232(SB), Y5
+	VMOVUPD        pool<>+240(SB), Y5
 	VPSHUFB        Y5, Y4, Y4
-	VBROADCASTSD   pool<>+296(SB), Y5
+	VBROADCASTSD   pool<>+304(SB), Y5
 	VPAND          Y5, Y3, Y5
 	VPSLLVQ        Y0, Y5, Y0
 	VPSRLVQ        Y1, Y4, Y1
@@ -4485,14 +4880,14 @@ test144:
 	VUNPCKHPD      Y1, Y0, Y0
 	VPCMPGTQ       Y4, Y0, Y1
 	VBLENDVPD      Y1, Y5, Y0, Y0
-	VBROADCASTSD   pool<>+304(SB), Y1
+	VBROADCASTSD   pool<>+312(SB), Y1
 	VPAND          Y1, Y3, Y1
-	VBROADCASTSD   pool<>+312(SB), Y3
+	VBROADCASTSD   pool<>+320(SB), Y3
 	VPAND          Y3, Y0, Y0
 	VPADDQ         Y0, Y1, Y0
 	VMASKMOVPD     (R9)(R11*8), Y2, Y1
 	VMASKMOVPD     (DX)(R11*8), Y2, Y3
-	VBROADCASTSD   pool<>+320(SB), Y4
+	VBROADCASTSD   pool<>+328(SB), Y4
 	VPAND          Y4, Y5, Y4
 	VFMADD231PD    Y4, Y1, Y3
 	VBROADCASTSD   horizon+72(FP), Y1
@@ -4502,7 +4897,7 @@ test144:
 	VPAND          Y2, Y1, Y1
 	VMOVMSKPD      Y1, AX
 	SHLQ           $0x06, AX
-	LEAQ           pool<>+328(SB), CX
+	LEAQ           pool<>+336(SB), CX
 	VMOVDQU        (CX)(AX*1), Y1
 	VMOVDQU        32(CX)(AX*1), Y2
 	POPCNTL        AX, AX
@@ -4518,11 +4913,11 @@ test144:
 	VMOVUPD        Y0, (R8)(CX*8)
 	ADDQ           AX, R10
 
-done140:
+done150:
 	MOVQ R10, ret+80(FP)
-	JMP  end139
+	JMP  end149
 
-marked138:
+marked148:
 	MOVQ going+8(FP), DX
 	MOVQ (DX), DX
 	MOVQ stopped+16(FP), SI
@@ -4538,17 +4933,17 @@ marked138:
 	MOVQ waits_base+48(FP), R11
 	XORQ R12, R12
 	XORQ R13, R13
-	JMP  test147
+	JMP  test157
 
-loop146:
+loop156:
 	VMOVUPD        (DI)(R13*8), Y2
 	VMOVUPD        32(DI)(R13*8), Y3
 	VMOVUPD        (BX)(R13*8), Y4
 	VMOVUPD        32(BX)(R13*8), Y5
-	VMOVUPD        pool<>+232(SB), Y6
+	VMOVUPD        pool<>+240(SB), Y6
 	VPSHUFB        Y6, Y4, Y4
 	VPSHUFB        Y6, Y5, Y5
-	VBROADCASTSD   pool<>+296(SB), Y6
+	VBROADCASTSD   pool<>+304(SB), Y6
 	VPAND          Y6, Y2, Y7
 	VPAND          Y6, Y3, Y6
 	VPSLLVQ        Y0, Y7, Y7
@@ -4582,22 +4977,22 @@ loop146:
 	VUNPCKLPD      Y9, Y7, Y10
 	VUNPCKHPD      Y9, Y7, Y7
 	VPCMPGTQ       Y4, Y6, Y4
-	VBLENDVPD      Y4, Y8, Y6, Y4
-	VPCMPGTQ       Y5, Y7, Y5
-	VBLENDVPD      Y5, Y10, Y7, Y5
-	VBROADCASTSD   pool<>+304(SB), Y6
-	VPAND          Y6, Y2, Y2
-	VPAND          Y6, Y3, Y3
-	VBROADCASTSD   pool<>+312(SB), Y6
-	VPAND          Y6, Y4, Y4
-	VPAND          Y6, Y5, Y5
-	VPADDQ         Y4, Y2, Y2
-	VPADDQ         Y5, Y3, Y3
+	VBLENDVPD      Y4, Y8, Y6, Y6
+	VPCMPGTQ       Y5, Y7, Y4
+	VBLENDVPD      Y4, Y10, Y7, Y7
+	VBROADCASTSD   pool<>+312(SB), Y4
+	VPAND          Y4, Y2, Y2
+	VPAND          Y4, Y3, Y3
+	VBROADCASTSD   pool<>+320(SB), Y4
+	VPAND          Y4, Y6, Y5
+	VPAND          Y4, Y7, Y4
+	VPADDQ         Y5, Y2, Y2
+	VPADDQ         Y4, Y3, Y3
 	VMOVUPD        (R11)(R13*8), Y4
 	VMOVUPD        32(R11)(R13*8), Y5
 	VMOVUPD        (DX)(R13*8), Y6
 	VMOVUPD        32(DX)(R13*8), Y7
-	VBROADCASTSD   pool<>+320(SB), Y9
+	VBROADCASTSD   pool<>+328(SB), Y9
 	VPAND          Y9, Y8, Y11
 	VPAND          Y9, Y10, Y9
 	VFMADD231PD    Y11, Y4, Y6
@@ -4618,7 +5013,7 @@ loop146:
 	VPANDN         Y4, Y8, Y4
 	VMOVMSKPD      Y5, R14
 	SHLQ           $0x06, R14
-	LEAQ           pool<>+328(SB), R15
+	LEAQ           pool<>+336(SB), R15
 	VMOVDQU        (R15)(R14*1), Y5
 	VMOVDQU        32(R15)(R14*1), Y8
 	POPCNTL        R14, R14
@@ -4639,7 +5034,7 @@ loop146:
 	ADDQ           R14, R12
 	VMOVMSKPD      Y4, R14
 	SHLQ           $0x06, R14
-	LEAQ           pool<>+328(SB), R15
+	LEAQ           pool<>+336(SB), R15
 	VMOVDQU        (R15)(R14*1), Y2
 	VMOVDQU        32(R15)(R14*1), Y4
 	POPCNTL        R14, R14
@@ -4660,19 +5055,19 @@ loop146:
 	ADDQ           R14, R12
 	ADDQ           $0x08, R13
 
-test147:
+test157:
 	MOVQ words_len+32(FP), R14
 	SUBQ R13, R14
 	CMPQ R14, $0x08
-	JGE  loop146
-	JMP  test149
+	JGE  loop156
+	JMP  test159
 
-loop148:
+loop158:
 	VMOVUPD        (DI)(R13*8), Y2
 	VMOVUPD        (BX)(R13*8), Y3
-	VMOVUPD        pool<>+232(SB), Y4
+	VMOVUPD        pool<>+240(SB), Y4
 	VPSHUFB        Y4, Y3, Y3
-	VBROADCASTSD   pool<>+296(SB), Y4
+	VBROADCASTSD   pool<>+304(SB), Y4
 	VPAND          Y4, Y2, Y4
 	VPSLLVQ        Y0, Y4, Y4
 	VPSRLVQ        Y1, Y3, Y5
@@ -4690,15 +5085,15 @@ loop148:
 	VUNPCKLPD      Y5, Y4, Y6
 	VUNPCKHPD      Y5, Y4, Y4
 	VPCMPGTQ       Y3, Y4, Y3
-	VBLENDVPD      Y3, Y6, Y4, Y3
-	VBROADCASTSD   pool<>+304(SB), Y4
-	VPAND          Y4, Y2, Y2
-	VBROADCASTSD   pool<>+312(SB), Y4
-	VPAND          Y4, Y3, Y3
+	VBLENDVPD      Y3, Y6, Y4, Y4
+	VBROADCASTSD   pool<>+312(SB), Y3
+	VPAND          Y3, Y2, Y2
+	VBROADCASTSD   pool<>+320(SB), Y3
+	VPAND          Y3, Y4, Y3
 	VPADDQ         Y3, Y2, Y2
 	VMOVUPD        (R11)(R13*8), Y3
 	VMOVUPD        (DX)(R13*8), Y4
-	VBROADCASTSD   pool<>+320(SB), Y5
+	VBROADCASTSD   pool<>+328(SB), Y5
 	VPAND          Y5, Y6, Y5
 	VFMADD231PD    Y5, Y3, Y4
 	VMOVUPD        (R9)(R13*8), Y5
@@ -4711,7 +5106,7 @@ loop148:
 	VPANDN         Y3, Y6, Y3
 	VMOVMSKPD      Y3, R14
 	SHLQ           $0x06, R14
-	LEAQ           pool<>+328(SB), R15
+	LEAQ           pool<>+336(SB), R15
 	VMOVDQU        (R15)(R14*1), Y3
 	VMOVDQU        32(R15)(R14*1), Y6
 	POPCNTL        R14, R14
@@ -4732,23 +5127,23 @@ loop148:
 	ADDQ           R14, R12
 	ADDQ           $0x04, R13
 
-test149:
+test159:
 	MOVQ           words_len+32(FP), R14
 	SUBQ           R13, R14
 	CMPQ           R14, $0x04
-	JGE            loop148
+	JGE            loop158
 	MOVQ           words_len+32(FP), R14
 	SUBQ           R13, R14
-	JZ             done145
+	JZ             done155
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R14, X2
 	VPBROADCASTQ   X2, Y2
 	VPCMPGTQ       Y3, Y2, Y2
 	VMASKMOVPD     (DI)(R13*8), Y2, Y3
 	VMASKMOVPD     (BX)(R13*8), Y2, Y4
-	VMOVUPD        pool<>+232(SB), Y5
+	VMOVUPD        pool<>+240(SB), Y5
 	VPSHUFB        Y5, Y4, Y4
-	VBROADCASTSD   pool<>+296(SB), Y5
+	VBROADCASTSD   pool<>+304(SB), Y5
 	VPAND          Y5, Y3, Y5
 	VPSLLVQ        Y0, Y5, Y0
 	VPSRLVQ        Y1, Y4, Y1
@@ -4767,14 +5162,14 @@ test149:
 	VUNPCKHPD      Y1, Y0, Y0
 	VPCMPGTQ       Y4, Y0, Y1
 	VBLENDVPD      Y1, Y5, Y0, Y0
-	VBROADCASTSD   pool<>+304(SB), Y1
+	VBROADCASTSD   pool<>+312(SB), Y1
 	VPAND          Y1, Y3, Y1
-	VBROADCASTSD   pool<>+312(SB), Y3
+	VBROADCASTSD   pool<>+320(SB), Y3
 	VPAND          Y3, Y0, Y0
 	VPADDQ         Y0, Y1, Y0
 	VMASKMOVPD     (R11)(R13*8), Y2, Y1
 	VMASKMOVPD     (DX)(R13*8), Y2, Y3
-	VBROADCASTSD   pool<>+320(SB), Y4
+	VBROADCASTSD   pool<>+328(SB), Y4
 	VPAND          Y4, Y5, Y4
 	VFMADD231PD    Y4, Y1, Y3
 	VMASKMOVPD     (R9)(R13*8), Y2, Y4
@@ -4788,7 +5183,7 @@ test149:
 	VPAND          Y2, Y1, Y1
 	VMOVMSKPD      Y1, AX
 	SHLQ           $0x06, AX
-	LEAQ           pool<>+328(SB), CX
+	LEAQ           pool<>+336(SB), CX
 	VMOVDQU        (CX)(AX*1), Y1
 	VMOVDQU        32(CX)(AX*1), Y2
 	POPCNTL        AX, AX
@@ -4808,10 +5203,10 @@ test149:
 	VMOVUPD        Y0, (R10)(CX*8)
 	ADDQ           AX, R12
 
-done145:
+done155:
 	MOVQ R12, ret+80(FP)
 
-end139:
+end149:
 	VZEROUPPER
 	RET
 
@@ -4825,7 +5220,7 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x10
-	JGT             larger151
+	JGT             larger161
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -4844,6 +5239,574 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            48(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
 	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z3
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z2, Z4
+	VUNPCKHPD       Z3, Z2, Z2
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
+	VPMINUQ         Z0, Z1, Z0
+	VPADDQ          Z0, Z0, Z0
+	VMOVUPD         Z0, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z0
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z3
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
+	MOVQ            56(CX), CX
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z0, Z5
+	VUNPCKHPD       Z3, Z0, Z0
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
+	MOVQ            t+0(FP), AX
+	MOVQ            words_base+24(FP), CX
+	VBROADCASTSD    (AX), Z1
+	VBROADCASTSD    pool<>+232(SB), Z3
+	VPSUBQ          Z1, Z3, Z3
+	MOVQ            going+8(FP), AX
+	MOVQ            48(AX), AX
+	CMPQ            AX, $0x00
+	JNE             marked162
+	MOVQ            going+8(FP), AX
+	MOVQ            (AX), AX
+	MOVQ            stopped+16(FP), DX
+	MOVQ            (DX), DX
+	MOVQ            going+8(FP), BX
+	MOVQ            24(BX), BX
+	MOVQ            stopped+16(FP), SI
+	MOVQ            24(SI), SI
+	MOVQ            waits_base+48(FP), DI
+	XORQ            R8, R8
+	XORQ            R9, R9
+	JMP             test166
+
+loop165:
+	VMOVUPD       (BX)(R9*8), Z6
+	VMOVUPD       64(BX)(R9*8), Z7
+	VMOVUPD       (CX)(R9*8), Z8
+	VMOVUPD       64(CX)(R9*8), Z9
+	VMOVUPD       pool<>+240(SB), Z10
+	VPSHUFB       Z10, Z8, Z8
+	VPSHUFB       Z10, Z9, Z9
+	VBROADCASTSD  pool<>+304(SB), Z10
+	VPANDQ        Z10, Z6, Z11
+	VPANDQ        Z10, Z7, Z10
+	VPSLLVQ       Z1, Z11, Z11
+	VPSLLVQ       Z1, Z10, Z10
+	VPSRLVQ       Z3, Z8, Z12
+	VPSRLVQ       Z3, Z9, Z13
+	VPORQ         Z12, Z11, Z11
+	VPORQ         Z13, Z10, Z10
+	VMOVAPD       Z11, Z12
+	VPERMI2Q      Z5, Z4, Z12
+	VMOVAPD       Z11, Z11
+	VPERMI2Q      Z0, Z2, Z11
+	VMOVAPD       Z10, Z13
+	VPERMI2Q      Z5, Z4, Z13
+	VMOVAPD       Z10, Z10
+	VPERMI2Q      Z0, Z2, Z10
+	VPCMPGTQ      Z8, Z11, K1
+	VPBLENDMQ     Z12, Z11, K1, Z11
+	VPCMPGTQ      Z9, Z10, K1
+	VPBLENDMQ     Z13, Z10, K1, Z10
+	VBROADCASTSD  pool<>+312(SB), Z8
+	VPANDQ        Z8, Z6, Z6
+	VPANDQ        Z8, Z7, Z7
+	VBROADCASTSD  pool<>+320(SB), Z8
+	VPANDQ        Z8, Z11, Z9
+	VPANDQ        Z8, Z10, Z8
+	VPADDQ        Z9, Z6, Z6
+	VPADDQ        Z8, Z7, Z7
+	VMOVUPD       (DI)(R9*8), Z8
+	VMOVUPD       64(DI)(R9*8), Z9
+	VMOVUPD       (AX)(R9*8), Z10
+	VMOVUPD       64(AX)(R9*8), Z11
+	VBROADCASTSD  pool<>+328(SB), Z14
+	VPANDQ        Z14, Z12, Z12
+	VPANDQ        Z14, Z13, Z13
+	VFMADD231PD   Z12, Z8, Z10
+	VFMADD231PD   Z13, Z9, Z11
+	VBROADCASTSD  horizon+72(FP), Z8
+	VCMPPD        $0x02, Z8, Z10, K1
+	VBROADCASTSD  pool<>+1368(SB), Z9
+	VPTESTNMQ     Z9, Z6, K1, K1
+	VCMPPD        $0x02, Z8, Z11, K2
+	VBROADCASTSD  pool<>+1368(SB), Z8
+	VPTESTNMQ     Z8, Z7, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z10, K1, Z8
+	VMOVUPD       Z8, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z10, K3, Z8
+	VMOVUPD       Z8, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z6, K1, Z8
+	VMOVUPD       Z8, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z6, K3, Z6
+	VMOVUPD       Z6, (SI)(R11*8)
+	ADDQ          R10, R8
+	KNOTB         K2, K1
+	KMOVB         K2, R10
+	POPCNTL       R10, R10
+	LEAQ          8(R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z11, K2, Z6
+	VMOVUPD       Z6, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z11, K1, Z6
+	VMOVUPD       Z6, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z7, K2, Z6
+	VMOVUPD       Z6, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z7, K1, Z6
+	VMOVUPD       Z6, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x10, R9
+
+test166:
+	MOVQ words_len+32(FP), R10
+	SUBQ R9, R10
+	CMPQ R10, $0x10
+	JGE  loop165
+	JMP  test168
+
+loop167:
+	VMOVUPD       (BX)(R9*8), Z6
+	VMOVUPD       (CX)(R9*8), Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z8
+	VPSLLVQ       Z1, Z8, Z8
+	VPSRLVQ       Z3, Z7, Z9
+	VPORQ         Z9, Z8, Z8
+	VMOVAPD       Z8, Z9
+	VPERMI2Q      Z5, Z4, Z9
+	VMOVAPD       Z8, Z8
+	VPERMI2Q      Z0, Z2, Z8
+	VPCMPGTQ      Z7, Z8, K1
+	VPBLENDMQ     Z9, Z8, K1, Z8
+	VBROADCASTSD  pool<>+312(SB), Z7
+	VPANDQ        Z7, Z6, Z6
+	VBROADCASTSD  pool<>+320(SB), Z7
+	VPANDQ        Z7, Z8, Z7
+	VPADDQ        Z7, Z6, Z6
+	VMOVUPD       (DI)(R9*8), Z7
+	VMOVUPD       (AX)(R9*8), Z8
+	VBROADCASTSD  pool<>+328(SB), Z10
+	VPANDQ        Z10, Z9, Z9
+	VFMADD231PD   Z9, Z7, Z8
+	VBROADCASTSD  horizon+72(FP), Z7
+	VCMPPD        $0x02, Z7, Z8, K1
+	VBROADCASTSD  pool<>+1368(SB), Z7
+	VPTESTNMQ     Z7, Z6, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R10
+	POPCNTL       R10, R10
+	LEAQ          (R9), R11
+	SUBQ          R8, R11
+	VPCOMPRESSQ.Z Z8, K1, Z7
+	VMOVUPD       Z7, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z8, K2, Z7
+	VMOVUPD       Z7, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z6, K1, Z7
+	VMOVUPD       Z7, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z6, K2, Z6
+	VMOVUPD       Z6, (SI)(R11*8)
+	ADDQ          R10, R8
+	ADDQ          $0x08, R9
+
+test168:
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	CMPQ          R10, $0x08
+	JGE           loop167
+	MOVQ          words_len+32(FP), R10
+	SUBQ          R9, R10
+	JZ            done164
+	VMOVUPD       pool<>+16(SB), Z7
+	VPBROADCASTQ  R10, Z6
+	VPCMPGTQ      Z7, Z6, K1
+	VMOVUPD.Z     (BX)(R9*8), K1, Z6
+	VMOVUPD.Z     (CX)(R9*8), K1, Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z8
+	VPSLLVQ       Z1, Z8, Z1
+	VPSRLVQ       Z3, Z7, Z3
+	VPORQ         Z3, Z1, Z1
+	VMOVAPD       Z1, Z3
+	VPERMI2Q      Z5, Z4, Z3
+	VMOVAPD       Z1, Z1
+	VPERMI2Q      Z0, Z2, Z1
+	VPCMPGTQ      Z7, Z1, K2
+	VPBLENDMQ     Z3, Z1, K2, Z1
+	VBROADCASTSD  pool<>+312(SB), Z0
+	VPANDQ        Z0, Z6, Z0
+	VBROADCASTSD  pool<>+320(SB), Z2
+	VPANDQ        Z2, Z1, Z1
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (DI)(R9*8), K1, Z1
+	VMOVUPD.Z     (AX)(R9*8), K1, Z2
+	VBROADCASTSD  pool<>+328(SB), Z4
+	VPANDQ        Z4, Z3, Z3
+	VFMADD231PD   Z3, Z1, Z2
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1368(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R9), DI
+	SUBQ          R8, DI
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(DI*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(DI*8)
+	ADDQ          CX, R8
+
+done164:
+	MOVQ R8, ret+80(FP)
+	JMP  end163
+
+marked162:
+	MOVQ going+8(FP), AX
+	MOVQ (AX), AX
+	MOVQ stopped+16(FP), DX
+	MOVQ (DX), DX
+	MOVQ going+8(FP), BX
+	MOVQ 24(BX), BX
+	MOVQ stopped+16(FP), SI
+	MOVQ 24(SI), SI
+	MOVQ going+8(FP), DI
+	MOVQ 48(DI), DI
+	MOVQ stopped+16(FP), R8
+	MOVQ 48(R8), R8
+	MOVQ waits_base+48(FP), R9
+	XORQ R10, R10
+	XORQ R11, R11
+	JMP  test171
+
+loop170:
+	VMOVUPD       (BX)(R11*8), Z6
+	VMOVUPD       64(BX)(R11*8), Z7
+	VMOVUPD       (CX)(R11*8), Z8
+	VMOVUPD       64(CX)(R11*8), Z9
+	VMOVUPD       pool<>+240(SB), Z10
+	VPSHUFB       Z10, Z8, Z8
+	VPSHUFB       Z10, Z9, Z9
+	VBROADCASTSD  pool<>+304(SB), Z10
+	VPANDQ        Z10, Z6, Z11
+	VPANDQ        Z10, Z7, Z10
+	VPSLLVQ       Z1, Z11, Z11
+	VPSLLVQ       Z1, Z10, Z10
+	VPSRLVQ       Z3, Z8, Z12
+	VPSRLVQ       Z3, Z9, Z13
+	VPORQ         Z12, Z11, Z11
+	VPORQ         Z13, Z10, Z10
+	VMOVAPD       Z11, Z12
+	VPERMI2Q      Z5, Z4, Z12
+	VMOVAPD       Z11, Z11
+	VPERMI2Q      Z0, Z2, Z11
+	VMOVAPD       Z10, Z13
+	VPERMI2Q      Z5, Z4, Z13
+	VMOVAPD       Z10, Z10
+	VPERMI2Q      Z0, Z2, Z10
+	VPCMPGTQ      Z8, Z11, K1
+	VPBLENDMQ     Z12, Z11, K1, Z11
+	VPCMPGTQ      Z9, Z10, K1
+	VPBLENDMQ     Z13, Z10, K1, Z10
+	VBROADCASTSD  pool<>+312(SB), Z8
+	VPANDQ        Z8, Z6, Z6
+	VPANDQ        Z8, Z7, Z7
+	VBROADCASTSD  pool<>+320(SB), Z8
+	VPANDQ        Z8, Z11, Z9
+	VPANDQ        Z8, Z10, Z8
+	VPADDQ        Z9, Z6, Z6
+	VPADDQ        Z8, Z7, Z7
+	VMOVUPD       (R9)(R11*8), Z8
+	VMOVUPD       64(R9)(R11*8), Z9
+	VMOVUPD       (AX)(R11*8), Z10
+	VMOVUPD       64(AX)(R11*8), Z11
+	VBROADCASTSD  pool<>+328(SB), Z14
+	VPANDQ        Z14, Z12, Z15
+	VPANDQ        Z14, Z13, Z14
+	VFMADD231PD   Z15, Z8, Z10
+	VFMADD231PD   Z14, Z9, Z11
+	VMOVUPD       (DI)(R11*8), Z14
+	VMOVUPD       64(DI)(R11*8), Z15
+	VBROADCASTSD  pool<>+16(SB), Z16
+	VMINPD        Z16, Z12, Z12
+	VMINPD        Z16, Z13, Z13
+	VFNMADD231PD  Z12, Z8, Z14
+	VFNMADD231PD  Z13, Z9, Z15
+	VBROADCASTSD  horizon+72(FP), Z8
+	VCMPPD        $0x02, Z8, Z10, K1
+	VBROADCASTSD  pool<>+1368(SB), Z9
+	VPTESTNMQ     Z9, Z6, K1, K1
+	VCMPPD        $0x02, Z8, Z11, K2
+	VBROADCASTSD  pool<>+1368(SB), Z8
+	VPTESTNMQ     Z8, Z7, K2, K2
+	KNOTB         K1, K3
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z10, K1, Z8
+	VMOVUPD       Z8, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z10, K3, Z8
+	VMOVUPD       Z8, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z6, K1, Z8
+	VMOVUPD       Z8, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z6, K3, Z6
+	VMOVUPD       Z6, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z14, K1, Z6
+	VMOVUPD       Z6, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z14, K3, Z6
+	VMOVUPD       Z6, (R8)(R13*8)
+	ADDQ          R12, R10
+	KNOTB         K2, K1
+	KMOVB         K2, R12
+	POPCNTL       R12, R12
+	LEAQ          8(R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z11, K2, Z6
+	VMOVUPD       Z6, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z11, K1, Z6
+	VMOVUPD       Z6, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z7, K2, Z6
+	VMOVUPD       Z6, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z7, K1, Z6
+	VMOVUPD       Z6, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z15, K2, Z6
+	VMOVUPD       Z6, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z15, K1, Z6
+	VMOVUPD       Z6, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x10, R11
+
+test171:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x10
+	JGE  loop170
+	JMP  test173
+
+loop172:
+	VMOVUPD       (BX)(R11*8), Z6
+	VMOVUPD       (CX)(R11*8), Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z8
+	VPSLLVQ       Z1, Z8, Z8
+	VPSRLVQ       Z3, Z7, Z9
+	VPORQ         Z9, Z8, Z8
+	VMOVAPD       Z8, Z9
+	VPERMI2Q      Z5, Z4, Z9
+	VMOVAPD       Z8, Z8
+	VPERMI2Q      Z0, Z2, Z8
+	VPCMPGTQ      Z7, Z8, K1
+	VPBLENDMQ     Z9, Z8, K1, Z8
+	VBROADCASTSD  pool<>+312(SB), Z7
+	VPANDQ        Z7, Z6, Z6
+	VBROADCASTSD  pool<>+320(SB), Z7
+	VPANDQ        Z7, Z8, Z7
+	VPADDQ        Z7, Z6, Z6
+	VMOVUPD       (R9)(R11*8), Z7
+	VMOVUPD       (AX)(R11*8), Z8
+	VBROADCASTSD  pool<>+328(SB), Z10
+	VPANDQ        Z10, Z9, Z10
+	VFMADD231PD   Z10, Z7, Z8
+	VMOVUPD       (DI)(R11*8), Z10
+	VBROADCASTSD  pool<>+16(SB), Z11
+	VMINPD        Z11, Z9, Z9
+	VFNMADD231PD  Z9, Z7, Z10
+	VBROADCASTSD  horizon+72(FP), Z7
+	VCMPPD        $0x02, Z7, Z8, K1
+	VBROADCASTSD  pool<>+1368(SB), Z7
+	VPTESTNMQ     Z7, Z6, K1, K1
+	KNOTB         K1, K2
+	KMOVB         K1, R12
+	POPCNTL       R12, R12
+	LEAQ          (R11), R13
+	SUBQ          R10, R13
+	VPCOMPRESSQ.Z Z8, K1, Z7
+	VMOVUPD       Z7, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z8, K2, Z7
+	VMOVUPD       Z7, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z6, K1, Z7
+	VMOVUPD       Z7, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z6, K2, Z6
+	VMOVUPD       Z6, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z10, K1, Z6
+	VMOVUPD       Z6, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z10, K2, Z6
+	VMOVUPD       Z6, (R8)(R13*8)
+	ADDQ          R12, R10
+	ADDQ          $0x08, R11
+
+test173:
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	CMPQ          R12, $0x08
+	JGE           loop172
+	MOVQ          words_len+32(FP), R12
+	SUBQ          R11, R12
+	JZ            done169
+	VMOVUPD       pool<>+16(SB), Z7
+	VPBROADCASTQ  R12, Z6
+	VPCMPGTQ      Z7, Z6, K1
+	VMOVUPD.Z     (BX)(R11*8), K1, Z6
+	VMOVUPD.Z     (CX)(R11*8), K1, Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z8
+	VPSLLVQ       Z1, Z8, Z1
+	VPSRLVQ       Z3, Z7, Z3
+	VPORQ         Z3, Z1, Z1
+	VMOVAPD       Z1, Z3
+	VPERMI2Q      Z5, Z4, Z3
+	VMOVAPD       Z1, Z1
+	VPERMI2Q      Z0, Z2, Z1
+	VPCMPGTQ      Z7, Z1, K2
+	VPBLENDMQ     Z3, Z1, K2, Z1
+	VBROADCASTSD  pool<>+312(SB), Z0
+	VPANDQ        Z0, Z6, Z0
+	VBROADCASTSD  pool<>+320(SB), Z2
+	VPANDQ        Z2, Z1, Z1
+	VPADDQ        Z1, Z0, Z0
+	VMOVUPD.Z     (R9)(R11*8), K1, Z1
+	VMOVUPD.Z     (AX)(R11*8), K1, Z2
+	VBROADCASTSD  pool<>+328(SB), Z4
+	VPANDQ        Z4, Z3, Z4
+	VFMADD231PD   Z4, Z1, Z2
+	VMOVUPD.Z     (DI)(R11*8), K1, Z4
+	VBROADCASTSD  pool<>+16(SB), Z5
+	VMINPD        Z5, Z3, Z3
+	VFNMADD231PD  Z3, Z1, Z4
+	VBROADCASTSD  horizon+72(FP), Z1
+	VCMPPD        $0x02, Z1, Z2, K2
+	VBROADCASTSD  pool<>+1368(SB), Z1
+	VPTESTNMQ     Z1, Z0, K2, K2
+	KANDB         K1, K2, K2
+	KNOTB         K2, K1
+	KMOVB         K2, CX
+	POPCNTL       CX, CX
+	LEAQ          (R11), R9
+	SUBQ          R10, R9
+	VPCOMPRESSQ.Z Z2, K2, Z1
+	VMOVUPD       Z1, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z2, K1, Z1
+	VMOVUPD       Z1, (DX)(R9*8)
+	VPCOMPRESSQ.Z Z0, K2, Z1
+	VMOVUPD       Z1, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z0, K1, Z0
+	VMOVUPD       Z0, (SI)(R9*8)
+	VPCOMPRESSQ.Z Z4, K2, Z0
+	VMOVUPD       Z0, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z4, K1, Z0
+	VMOVUPD       Z0, (R8)(R9*8)
+	ADDQ          CX, R10
+
+done169:
+	MOVQ R10, ret+80(FP)
+
+end163:
+	JMP end160
+
+larger161:
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	CMPQ            DX, $0x20
+	JGT             larger174
+	MOVQ            t+0(FP), DX
+	MOVQ            16(DX), DX
+	VPBROADCASTQ    DX, Z0
+	VBROADCASTSD    pool<>+24(SB), Z1
+	VPSUBQ          Z1, Z0, Z0
+	VMOVUPD         pool<>+16(SB), Z1
+	VPMINUQ         Z0, Z1, Z2
+	VPADDQ          Z2, Z2, Z2
+	VMOVUPD         Z2, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z2
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z3
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z2, Z4
+	VUNPCKHPD       Z3, Z2, Z2
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
+	VPMINUQ         Z0, Z1, Z3
+	VPADDQ          Z3, Z3, Z3
+	VMOVUPD         Z3, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z3
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
+	MOVQ            8(CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z5
+	MOVQ            24(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z5, Z5
+	MOVQ            40(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z5, Z5
+	MOVQ            56(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z5, Z5
+	VUNPCKLPD       Z5, Z3, Z6
+	VUNPCKHPD       Z5, Z3, Z3
+	VBROADCASTSD    pool<>+1360(SB), Z5
+	VPADDQ          Z5, Z1, Z1
+	VPMINUQ         Z0, Z1, Z5
+	VPADDQ          Z5, Z5, Z5
+	VMOVUPD         Z5, (CX)
+	MOVQ            (CX), DX
+	VBROADCASTF64X2 (AX)(DX*8), Z5
+	MOVQ            16(CX), DX
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z5, Z5
+	MOVQ            32(CX), DX
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z5, Z5
+	MOVQ            48(CX), DX
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z5, Z5
+	MOVQ            8(CX), DX
 	VBROADCASTF64X2 (AX)(DX*8), Z7
 	MOVQ            24(CX), DX
 	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
@@ -4851,9 +5814,9 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
 	MOVQ            56(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
-	VUNPCKLPD       Z7, Z2, Z8
-	VUNPCKHPD       Z7, Z2, Z2
-	VBROADCASTSD    pool<>+1352(SB), Z7
+	VUNPCKLPD       Z7, Z5, Z8
+	VUNPCKHPD       Z7, Z5, Z5
+	VBROADCASTSD    pool<>+1360(SB), Z7
 	VPADDQ          Z7, Z1, Z1
 	VPMINUQ         Z0, Z1, Z0
 	VPADDQ          Z0, Z0, Z0
@@ -4876,17 +5839,17 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	VINSERTF64X2    $0x03, (AX)(CX*8), Z7, Z7
 	VUNPCKLPD       Z7, Z0, Z9
 	VUNPCKHPD       Z7, Z0, Z0
-	VBROADCASTSD    pool<>+1352(SB), Z7
+	VBROADCASTSD    pool<>+1360(SB), Z7
 	VPADDQ          Z7, Z1, Z1
 	MOVQ            t+0(FP), AX
 	MOVQ            words_base+24(FP), CX
 	VBROADCASTSD    (AX), Z1
-	VBROADCASTSD    pool<>+224(SB), Z7
+	VBROADCASTSD    pool<>+232(SB), Z7
 	VPSUBQ          Z1, Z7, Z7
 	MOVQ            going+8(FP), AX
 	MOVQ            48(AX), AX
 	CMPQ            AX, $0x00
-	JNE             marked152
+	JNE             marked175
 	MOVQ            going+8(FP), AX
 	MOVQ            (AX), AX
 	MOVQ            stopped+16(FP), DX
@@ -4898,17 +5861,17 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            waits_base+48(FP), DI
 	XORQ            R8, R8
 	XORQ            R9, R9
-	JMP             test156
+	JMP             test179
 
-loop155:
+loop178:
 	VMOVUPD       (BX)(R9*8), Z10
 	VMOVUPD       64(BX)(R9*8), Z11
 	VMOVUPD       (CX)(R9*8), Z12
 	VMOVUPD       64(CX)(R9*8), Z13
-	VMOVUPD       pool<>+232(SB), Z14
+	VMOVUPD       pool<>+240(SB), Z14
 	VPSHUFB       Z14, Z12, Z12
 	VPSHUFB       Z14, Z13, Z13
-	VBROADCASTSD  pool<>+296(SB), Z14
+	VBROADCASTSD  pool<>+304(SB), Z14
 	VPANDQ        Z14, Z10, Z15
 	VPANDQ        Z14, Z11, Z14
 	VPSLLVQ       Z1, Z15, Z15
@@ -4918,40 +5881,60 @@ loop155:
 	VPORQ         Z16, Z15, Z15
 	VPORQ         Z17, Z14, Z14
 	VMOVAPD       Z15, Z16
-	VPERMI2Q      Z9, Z8, Z16
-	VMOVAPD       Z15, Z15
-	VPERMI2Q      Z0, Z2, Z15
-	VMOVAPD       Z14, Z17
+	VPERMI2Q      Z6, Z4, Z16
+	VMOVAPD       Z15, Z17
 	VPERMI2Q      Z9, Z8, Z17
-	VMOVAPD       Z14, Z14
-	VPERMI2Q      Z0, Z2, Z14
-	VPCMPGTQ      Z12, Z15, K1
-	VPBLENDMQ     Z16, Z15, K1, Z3
-	VPCMPGTQ      Z13, Z14, K1
-	VPBLENDMQ     Z17, Z14, K1, Z4
-	VBROADCASTSD  pool<>+304(SB), Z12
+	VBROADCASTSD  pool<>+1376(SB), Z18
+	VPTESTMQ      Z18, Z15, K1
+	VPBLENDMQ     Z17, Z16, K1, Z16
+	VMOVAPD       Z15, Z17
+	VPERMI2Q      Z3, Z2, Z17
+	VMOVAPD       Z15, Z18
+	VPERMI2Q      Z0, Z5, Z18
+	VBROADCASTSD  pool<>+1376(SB), Z19
+	VPTESTMQ      Z19, Z15, K1
+	VPBLENDMQ     Z18, Z17, K1, Z17
+	VMOVAPD       Z14, Z15
+	VPERMI2Q      Z6, Z4, Z15
+	VMOVAPD       Z14, Z18
+	VPERMI2Q      Z9, Z8, Z18
+	VBROADCASTSD  pool<>+1376(SB), Z19
+	VPTESTMQ      Z19, Z14, K1
+	VPBLENDMQ     Z18, Z15, K1, Z15
+	VMOVAPD       Z14, Z18
+	VPERMI2Q      Z3, Z2, Z18
+	VMOVAPD       Z14, Z19
+	VPERMI2Q      Z0, Z5, Z19
+	VBROADCASTSD  pool<>+1376(SB), Z20
+	VPTESTMQ      Z20, Z14, K1
+	VPBLENDMQ     Z19, Z18, K1, Z18
+	VPCMPGTQ      Z12, Z17, K1
+	VPBLENDMQ     Z16, Z17, K1, Z17
+	VPCMPGTQ      Z13, Z18, K1
+	VPBLENDMQ     Z15, Z18, K1, Z18
+	VBROADCASTSD  pool<>+312(SB), Z12
 	VPANDQ        Z12, Z10, Z10
 	VPANDQ        Z12, Z11, Z11
-	VBROADCASTSD  pool<>+312(SB), Z12
-	VPANDQ        Z12, Z3, Z13
-	VPANDQ        Z12, Z4, Z12
+	VBROADCASTSD  pool<>+320(SB), Z12
+	VPANDQ        Z12, Z17, Z13
+	VPANDQ        Z12, Z18, Z12
 	VPADDQ        Z13, Z10, Z10
 	VPADDQ        Z12, Z11, Z11
 	VMOVUPD       (DI)(R9*8), Z12
 	VMOVUPD       64(DI)(R9*8), Z13
 	VMOVUPD       (AX)(R9*8), Z14
-	VMOVUPD       64(AX)(R9*8), Z15
-	VBROADCASTSD  pool<>+320(SB), Z18
+	VMOVUPD       64(AX)(R9*8), Z17
+	VBROADCASTSD  pool<>+328(SB), Z18
 	VPANDQ        Z18, Z16, Z16
-	VPANDQ        Z18, Z17, Z17
+	VPANDQ        Z18, Z15, Z15
 	VFMADD231PD   Z16, Z12, Z14
-	VFMADD231PD   Z17, Z13, Z15
+	VFMADD231PD   Z15, Z13, Z17
 	VBROADCASTSD  horizon+72(FP), Z12
 	VCMPPD        $0x02, Z12, Z14, K1
-	VBROADCASTSD  pool<>+1360(SB), Z13
+	VBROADCASTSD  pool<>+1368(SB), Z13
 	VPTESTNMQ     Z13, Z10, K1, K1
-	VCMPPD        $0x02, Z12, Z15, K2
-	VBROADCASTSD  pool<>+1360(SB), Z12
+	VCMPPD        $0x02, Z12, Z17, K2
+	VBROADCASTSD  pool<>+1368(SB), Z12
 	VPTESTNMQ     Z12, Z11, K2, K2
 	KNOTB         K1, K3
 	KMOVB         K1, R10
@@ -4972,9 +5955,9 @@ loop155:
 	POPCNTL       R10, R10
 	LEAQ          8(R9), R11
 	SUBQ          R8, R11
-	VPCOMPRESSQ.Z Z15, K2, Z10
+	VPCOMPRESSQ.Z Z17, K2, Z10
 	VMOVUPD       Z10, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z15, K1, Z10
+	VPCOMPRESSQ.Z Z17, K1, Z10
 	VMOVUPD       Z10, (DX)(R11*8)
 	VPCOMPRESSQ.Z Z11, K2, Z10
 	VMOVUPD       Z10, (BX)(R8*8)
@@ -4983,98 +5966,118 @@ loop155:
 	ADDQ          R10, R8
 	ADDQ          $0x10, R9
 
-test156:
+test179:
 	MOVQ words_len+32(FP), R10
 	SUBQ R9, R10
 	CMPQ R10, $0x10
-	JGE  loop155
-	JMP  test158
+	JGE  loop178
+	JMP  test181
 
-loop157:
-	VMOVUPD       (BX)(R9*8), Z3
-	VMOVUPD       (CX)(R9*8), Z4
-	VMOVUPD       pool<>+232(SB), Z10
-	VPSHUFB       Z10, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z10
-	VPANDQ        Z10, Z3, Z10
-	VPSLLVQ       Z1, Z10, Z10
-	VPSRLVQ       Z7, Z4, Z11
-	VPORQ         Z11, Z10, Z10
-	VMOVAPD       Z10, Z11
-	VPERMI2Q      Z9, Z8, Z11
-	VMOVAPD       Z10, Z10
-	VPERMI2Q      Z0, Z2, Z10
-	VPCMPGTQ      Z4, Z10, K1
-	VPBLENDMQ     Z11, Z10, K1, Z5
-	VBROADCASTSD  pool<>+304(SB), Z4
-	VPANDQ        Z4, Z3, Z3
-	VBROADCASTSD  pool<>+312(SB), Z4
-	VPANDQ        Z4, Z5, Z4
-	VPADDQ        Z4, Z3, Z3
-	VMOVUPD       (DI)(R9*8), Z4
-	VMOVUPD       (AX)(R9*8), Z10
-	VBROADCASTSD  pool<>+320(SB), Z12
-	VPANDQ        Z12, Z11, Z11
-	VFMADD231PD   Z11, Z4, Z10
-	VBROADCASTSD  horizon+72(FP), Z4
-	VCMPPD        $0x02, Z4, Z10, K1
-	VBROADCASTSD  pool<>+1360(SB), Z4
-	VPTESTNMQ     Z4, Z3, K1, K1
+loop180:
+	VMOVUPD       (BX)(R9*8), Z10
+	VMOVUPD       (CX)(R9*8), Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z12
+	VPSLLVQ       Z1, Z12, Z12
+	VPSRLVQ       Z7, Z11, Z13
+	VPORQ         Z13, Z12, Z12
+	VMOVAPD       Z12, Z13
+	VPERMI2Q      Z6, Z4, Z13
+	VMOVAPD       Z12, Z14
+	VPERMI2Q      Z9, Z8, Z14
+	VBROADCASTSD  pool<>+1376(SB), Z15
+	VPTESTMQ      Z15, Z12, K1
+	VPBLENDMQ     Z14, Z13, K1, Z13
+	VMOVAPD       Z12, Z14
+	VPERMI2Q      Z3, Z2, Z14
+	VMOVAPD       Z12, Z15
+	VPERMI2Q      Z0, Z5, Z15
+	VBROADCASTSD  pool<>+1376(SB), Z16
+	VPTESTMQ      Z16, Z12, K1
+	VPBLENDMQ     Z15, Z14, K1, Z14
+	VPCMPGTQ      Z11, Z14, K1
+	VPBLENDMQ     Z13, Z14, K1, Z14
+	VBROADCASTSD  pool<>+312(SB), Z11
+	VPANDQ        Z11, Z10, Z10
+	VBROADCASTSD  pool<>+320(SB), Z11
+	VPANDQ        Z11, Z14, Z11
+	VPADDQ        Z11, Z10, Z10
+	VMOVUPD       (DI)(R9*8), Z11
+	VMOVUPD       (AX)(R9*8), Z12
+	VBROADCASTSD  pool<>+328(SB), Z14
+	VPANDQ        Z14, Z13, Z13
+	VFMADD231PD   Z13, Z11, Z12
+	VBROADCASTSD  horizon+72(FP), Z11
+	VCMPPD        $0x02, Z11, Z12, K1
+	VBROADCASTSD  pool<>+1368(SB), Z11
+	VPTESTNMQ     Z11, Z10, K1, K1
 	KNOTB         K1, K2
 	KMOVB         K1, R10
 	POPCNTL       R10, R10
 	LEAQ          (R9), R11
 	SUBQ          R8, R11
-	VPCOMPRESSQ.Z Z10, K1, Z4
-	VMOVUPD       Z4, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z10, K2, Z4
-	VMOVUPD       Z4, (DX)(R11*8)
-	VPCOMPRESSQ.Z Z3, K1, Z4
-	VMOVUPD       Z4, (BX)(R8*8)
-	VPCOMPRESSQ.Z Z3, K2, Z3
-	VMOVUPD       Z3, (SI)(R11*8)
+	VPCOMPRESSQ.Z Z12, K1, Z11
+	VMOVUPD       Z11, (AX)(R8*8)
+	VPCOMPRESSQ.Z Z12, K2, Z11
+	VMOVUPD       Z11, (DX)(R11*8)
+	VPCOMPRESSQ.Z Z10, K1, Z11
+	VMOVUPD       Z11, (BX)(R8*8)
+	VPCOMPRESSQ.Z Z10, K2, Z10
+	VMOVUPD       Z10, (SI)(R11*8)
 	ADDQ          R10, R8
 	ADDQ          $0x08, R9
 
-test158:
+test181:
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
 	CMPQ          R10, $0x08
-	JGE           loop157
+	JGE           loop180
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
-	JZ            done154
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R10, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (BX)(R9*8), K1, Z3
-	VMOVUPD.Z     (CX)(R9*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z1
-	VPSRLVQ       Z7, Z4, Z5
-	VPORQ         Z5, Z1, Z1
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z9, Z8, Z5
-	VMOVAPD       Z1, Z1
-	VPERMI2Q      Z0, Z2, Z1
-	VPCMPGTQ      Z4, Z1, K2
-	VPBLENDMQ     Z5, Z1, K2, Z6
-	VBROADCASTSD  pool<>+304(SB), Z0
-	VPANDQ        Z0, Z3, Z0
-	VBROADCASTSD  pool<>+312(SB), Z1
-	VPANDQ        Z1, Z6, Z1
+	JZ            done177
+	VMOVUPD       pool<>+16(SB), Z11
+	VPBROADCASTQ  R10, Z10
+	VPCMPGTQ      Z11, Z10, K1
+	VMOVUPD.Z     (BX)(R9*8), K1, Z10
+	VMOVUPD.Z     (CX)(R9*8), K1, Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z12
+	VPSLLVQ       Z1, Z12, Z1
+	VPSRLVQ       Z7, Z11, Z7
+	VPORQ         Z7, Z1, Z1
+	VMOVAPD       Z1, Z7
+	VPERMI2Q      Z6, Z4, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z9, Z8, Z4
+	VBROADCASTSD  pool<>+1376(SB), Z6
+	VPTESTMQ      Z6, Z1, K2
+	VPBLENDMQ     Z4, Z7, K2, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z3, Z2, Z4
+	VMOVAPD       Z1, Z2
+	VPERMI2Q      Z0, Z5, Z2
+	VBROADCASTSD  pool<>+1376(SB), Z0
+	VPTESTMQ      Z0, Z1, K2
+	VPBLENDMQ     Z2, Z4, K2, Z4
+	VPCMPGTQ      Z11, Z4, K2
+	VPBLENDMQ     Z7, Z4, K2, Z4
+	VBROADCASTSD  pool<>+312(SB), Z0
+	VPANDQ        Z0, Z10, Z0
+	VBROADCASTSD  pool<>+320(SB), Z1
+	VPANDQ        Z1, Z4, Z1
 	VPADDQ        Z1, Z0, Z0
 	VMOVUPD.Z     (DI)(R9*8), K1, Z1
 	VMOVUPD.Z     (AX)(R9*8), K1, Z2
-	VBROADCASTSD  pool<>+320(SB), Z3
-	VPANDQ        Z3, Z5, Z3
+	VBROADCASTSD  pool<>+328(SB), Z3
+	VPANDQ        Z3, Z7, Z3
 	VFMADD231PD   Z3, Z1, Z2
 	VBROADCASTSD  horizon+72(FP), Z1
 	VCMPPD        $0x02, Z1, Z2, K2
-	VBROADCASTSD  pool<>+1360(SB), Z1
+	VBROADCASTSD  pool<>+1368(SB), Z1
 	VPTESTNMQ     Z1, Z0, K2, K2
 	KANDB         K1, K2, K2
 	KNOTB         K2, K1
@@ -5092,11 +6095,11 @@ test158:
 	VMOVUPD       Z0, (SI)(DI*8)
 	ADDQ          CX, R8
 
-done154:
+done177:
 	MOVQ R8, ret+80(FP)
-	JMP  end153
+	JMP  end176
 
-marked152:
+marked175:
 	MOVQ going+8(FP), AX
 	MOVQ (AX), AX
 	MOVQ stopped+16(FP), DX
@@ -5112,858 +6115,250 @@ marked152:
 	MOVQ waits_base+48(FP), R9
 	XORQ R10, R10
 	XORQ R11, R11
-	JMP  test161
+	JMP  test184
 
-loop160:
-	VMOVUPD       (BX)(R11*8), Z3
-	VMOVUPD       64(BX)(R11*8), Z4
-	VMOVUPD       (CX)(R11*8), Z5
-	VMOVUPD       64(CX)(R11*8), Z6
-	VMOVUPD       pool<>+232(SB), Z10
-	VPSHUFB       Z10, Z5, Z5
-	VPSHUFB       Z10, Z6, Z6
-	VBROADCASTSD  pool<>+296(SB), Z10
-	VPANDQ        Z10, Z3, Z15
-	VPANDQ        Z10, Z4, Z10
+loop183:
+	VMOVUPD       (BX)(R11*8), Z10
+	VMOVUPD       64(BX)(R11*8), Z11
+	VMOVUPD       (CX)(R11*8), Z12
+	VMOVUPD       64(CX)(R11*8), Z13
+	VMOVUPD       pool<>+240(SB), Z14
+	VPSHUFB       Z14, Z12, Z12
+	VPSHUFB       Z14, Z13, Z13
+	VBROADCASTSD  pool<>+304(SB), Z14
+	VPANDQ        Z14, Z10, Z15
+	VPANDQ        Z14, Z11, Z14
 	VPSLLVQ       Z1, Z15, Z15
-	VPSLLVQ       Z1, Z10, Z10
-	VPSRLVQ       Z7, Z5, Z16
-	VPSRLVQ       Z7, Z6, Z17
+	VPSLLVQ       Z1, Z14, Z14
+	VPSRLVQ       Z7, Z12, Z16
+	VPSRLVQ       Z7, Z13, Z17
 	VPORQ         Z16, Z15, Z15
-	VPORQ         Z17, Z10, Z10
+	VPORQ         Z17, Z14, Z14
 	VMOVAPD       Z15, Z16
-	VPERMI2Q      Z9, Z8, Z16
-	VMOVAPD       Z15, Z15
-	VPERMI2Q      Z0, Z2, Z15
-	VMOVAPD       Z10, Z17
+	VPERMI2Q      Z6, Z4, Z16
+	VMOVAPD       Z15, Z17
 	VPERMI2Q      Z9, Z8, Z17
-	VMOVAPD       Z10, Z10
-	VPERMI2Q      Z0, Z2, Z10
-	VPCMPGTQ      Z5, Z15, K1
-	VPBLENDMQ     Z16, Z15, K1, Z11
-	VPCMPGTQ      Z6, Z10, K1
-	VPBLENDMQ     Z17, Z10, K1, Z12
-	VBROADCASTSD  pool<>+304(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPANDQ        Z5, Z4, Z4
-	VBROADCASTSD  pool<>+312(SB), Z5
-	VPANDQ        Z5, Z11, Z6
-	VPANDQ        Z5, Z12, Z5
-	VPADDQ        Z6, Z3, Z3
-	VPADDQ        Z5, Z4, Z4
-	VMOVUPD       (R9)(R11*8), Z5
-	VMOVUPD       64(R9)(R11*8), Z6
-	VMOVUPD       (AX)(R11*8), Z10
-	VMOVUPD       64(AX)(R11*8), Z15
-	VBROADCASTSD  pool<>+320(SB), Z18
+	VBROADCASTSD  pool<>+1376(SB), Z18
+	VPTESTMQ      Z18, Z15, K1
+	VPBLENDMQ     Z17, Z16, K1, Z16
+	VMOVAPD       Z15, Z17
+	VPERMI2Q      Z3, Z2, Z17
+	VMOVAPD       Z15, Z18
+	VPERMI2Q      Z0, Z5, Z18
+	VBROADCASTSD  pool<>+1376(SB), Z19
+	VPTESTMQ      Z19, Z15, K1
+	VPBLENDMQ     Z18, Z17, K1, Z17
+	VMOVAPD       Z14, Z15
+	VPERMI2Q      Z6, Z4, Z15
+	VMOVAPD       Z14, Z18
+	VPERMI2Q      Z9, Z8, Z18
+	VBROADCASTSD  pool<>+1376(SB), Z19
+	VPTESTMQ      Z19, Z14, K1
+	VPBLENDMQ     Z18, Z15, K1, Z15
+	VMOVAPD       Z14, Z18
+	VPERMI2Q      Z3, Z2, Z18
+	VMOVAPD       Z14, Z19
+	VPERMI2Q      Z0, Z5, Z19
+	VBROADCASTSD  pool<>+1376(SB), Z20
+	VPTESTMQ      Z20, Z14, K1
+	VPBLENDMQ     Z19, Z18, K1, Z18
+	VPCMPGTQ      Z12, Z17, K1
+	VPBLENDMQ     Z16, Z17, K1, Z17
+	VPCMPGTQ      Z13, Z18, K1
+	VPBLENDMQ     Z15, Z18, K1, Z18
+	VBROADCASTSD  pool<>+312(SB), Z12
+	VPANDQ        Z12, Z10, Z10
+	VPANDQ        Z12, Z11, Z11
+	VBROADCASTSD  pool<>+320(SB), Z12
+	VPANDQ        Z12, Z17, Z13
+	VPANDQ        Z12, Z18, Z12
+	VPADDQ        Z13, Z10, Z10
+	VPADDQ        Z12, Z11, Z11
+	VMOVUPD       (R9)(R11*8), Z12
+	VMOVUPD       64(R9)(R11*8), Z13
+	VMOVUPD       (AX)(R11*8), Z14
+	VMOVUPD       64(AX)(R11*8), Z17
+	VBROADCASTSD  pool<>+328(SB), Z18
 	VPANDQ        Z18, Z16, Z19
-	VPANDQ        Z18, Z17, Z18
-	VFMADD231PD   Z19, Z5, Z10
-	VFMADD231PD   Z18, Z6, Z15
+	VPANDQ        Z18, Z15, Z18
+	VFMADD231PD   Z19, Z12, Z14
+	VFMADD231PD   Z18, Z13, Z17
 	VMOVUPD       (DI)(R11*8), Z18
 	VMOVUPD       64(DI)(R11*8), Z19
 	VBROADCASTSD  pool<>+16(SB), Z20
 	VMINPD        Z20, Z16, Z16
-	VMINPD        Z20, Z17, Z17
-	VFNMADD231PD  Z16, Z5, Z18
-	VFNMADD231PD  Z17, Z6, Z19
-	VBROADCASTSD  horizon+72(FP), Z5
-	VCMPPD        $0x02, Z5, Z10, K1
-	VBROADCASTSD  pool<>+1360(SB), Z6
-	VPTESTNMQ     Z6, Z3, K1, K1
-	VCMPPD        $0x02, Z5, Z15, K2
-	VBROADCASTSD  pool<>+1360(SB), Z5
-	VPTESTNMQ     Z5, Z4, K2, K2
+	VMINPD        Z20, Z15, Z15
+	VFNMADD231PD  Z16, Z12, Z18
+	VFNMADD231PD  Z15, Z13, Z19
+	VBROADCASTSD  horizon+72(FP), Z12
+	VCMPPD        $0x02, Z12, Z14, K1
+	VBROADCASTSD  pool<>+1368(SB), Z13
+	VPTESTNMQ     Z13, Z10, K1, K1
+	VCMPPD        $0x02, Z12, Z17, K2
+	VBROADCASTSD  pool<>+1368(SB), Z12
+	VPTESTNMQ     Z12, Z11, K2, K2
 	KNOTB         K1, K3
 	KMOVB         K1, R12
 	POPCNTL       R12, R12
 	LEAQ          (R11), R13
 	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z10, K1, Z5
-	VMOVUPD       Z5, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z10, K3, Z5
-	VMOVUPD       Z5, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z3, K1, Z5
-	VMOVUPD       Z5, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z3, K3, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z18, K1, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z18, K3, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
+	VPCOMPRESSQ.Z Z14, K1, Z12
+	VMOVUPD       Z12, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z14, K3, Z12
+	VMOVUPD       Z12, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z10, K1, Z12
+	VMOVUPD       Z12, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z10, K3, Z10
+	VMOVUPD       Z10, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z18, K1, Z10
+	VMOVUPD       Z10, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z18, K3, Z10
+	VMOVUPD       Z10, (R8)(R13*8)
 	ADDQ          R12, R10
 	KNOTB         K2, K1
 	KMOVB         K2, R12
 	POPCNTL       R12, R12
 	LEAQ          8(R11), R13
 	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z15, K2, Z3
-	VMOVUPD       Z3, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z15, K1, Z3
-	VMOVUPD       Z3, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z4, K2, Z3
-	VMOVUPD       Z3, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z4, K1, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z19, K2, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z19, K1, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
+	VPCOMPRESSQ.Z Z17, K2, Z10
+	VMOVUPD       Z10, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z17, K1, Z10
+	VMOVUPD       Z10, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z11, K2, Z10
+	VMOVUPD       Z10, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z11, K1, Z10
+	VMOVUPD       Z10, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z19, K2, Z10
+	VMOVUPD       Z10, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z19, K1, Z10
+	VMOVUPD       Z10, (R8)(R13*8)
 	ADDQ          R12, R10
 	ADDQ          $0x10, R11
 
-test161:
+test184:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x10
-	JGE  loop160
-	JMP  test163
+	JGE  loop183
+	JMP  test186
 
-loop162:
-	VMOVUPD       (BX)(R11*8), Z3
-	VMOVUPD       (CX)(R11*8), Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z5
-	VPSRLVQ       Z7, Z4, Z6
-	VPORQ         Z6, Z5, Z5
-	VMOVAPD       Z5, Z6
-	VPERMI2Q      Z9, Z8, Z6
-	VMOVAPD       Z5, Z5
-	VPERMI2Q      Z0, Z2, Z5
-	VPCMPGTQ      Z4, Z5, K1
-	VPBLENDMQ     Z6, Z5, K1, Z13
-	VBROADCASTSD  pool<>+304(SB), Z4
-	VPANDQ        Z4, Z3, Z3
-	VBROADCASTSD  pool<>+312(SB), Z4
-	VPANDQ        Z4, Z13, Z4
-	VPADDQ        Z4, Z3, Z3
-	VMOVUPD       (R9)(R11*8), Z4
-	VMOVUPD       (AX)(R11*8), Z5
-	VBROADCASTSD  pool<>+320(SB), Z10
-	VPANDQ        Z10, Z6, Z10
-	VFMADD231PD   Z10, Z4, Z5
-	VMOVUPD       (DI)(R11*8), Z10
-	VBROADCASTSD  pool<>+16(SB), Z11
-	VMINPD        Z11, Z6, Z6
-	VFNMADD231PD  Z6, Z4, Z10
-	VBROADCASTSD  horizon+72(FP), Z4
-	VCMPPD        $0x02, Z4, Z5, K1
-	VBROADCASTSD  pool<>+1360(SB), Z4
-	VPTESTNMQ     Z4, Z3, K1, K1
-	KNOTB         K1, K2
-	KMOVB         K1, R12
-	POPCNTL       R12, R12
-	LEAQ          (R11), R13
-	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z5, K1, Z4
-	VMOVUPD       Z4, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z5, K2, Z4
-	VMOVUPD       Z4, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z3, K1, Z4
-	VMOVUPD       Z4, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z3, K2, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z10, K1, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z10, K2, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
-	ADDQ          R12, R10
-	ADDQ          $0x08, R11
-
-test163:
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	CMPQ          R12, $0x08
-	JGE           loop162
-	MOVQ          words_len+32(FP), R12
-	SUBQ          R11, R12
-	JZ            done159
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R12, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (BX)(R11*8), K1, Z3
-	VMOVUPD.Z     (CX)(R11*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z1
-	VPSRLVQ       Z7, Z4, Z5
-	VPORQ         Z5, Z1, Z1
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z9, Z8, Z5
-	VMOVAPD       Z1, Z1
-	VPERMI2Q      Z0, Z2, Z1
-	VPCMPGTQ      Z4, Z1, K2
-	VPBLENDMQ     Z5, Z1, K2, Z14
-	VBROADCASTSD  pool<>+304(SB), Z0
-	VPANDQ        Z0, Z3, Z0
-	VBROADCASTSD  pool<>+312(SB), Z1
-	VPANDQ        Z1, Z14, Z1
-	VPADDQ        Z1, Z0, Z0
-	VMOVUPD.Z     (R9)(R11*8), K1, Z1
-	VMOVUPD.Z     (AX)(R11*8), K1, Z2
-	VBROADCASTSD  pool<>+320(SB), Z3
-	VPANDQ        Z3, Z5, Z3
-	VFMADD231PD   Z3, Z1, Z2
-	VMOVUPD.Z     (DI)(R11*8), K1, Z3
-	VBROADCASTSD  pool<>+16(SB), Z4
-	VMINPD        Z4, Z5, Z4
-	VFNMADD231PD  Z4, Z1, Z3
-	VBROADCASTSD  horizon+72(FP), Z1
-	VCMPPD        $0x02, Z1, Z2, K2
-	VBROADCASTSD  pool<>+1360(SB), Z1
-	VPTESTNMQ     Z1, Z0, K2, K2
-	KANDB         K1, K2, K2
-	KNOTB         K2, K1
-	KMOVB         K2, CX
-	POPCNTL       CX, CX
-	LEAQ          (R11), R9
-	SUBQ          R10, R9
-	VPCOMPRESSQ.Z Z2, K2, Z1
-	VMOVUPD       Z1, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z2, K1, Z1
-	VMOVUPD       Z1, (DX)(R9*8)
-	VPCOMPRESSQ.Z Z0, K2, Z1
-	VMOVUPD       Z1, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z0, K1, Z0
-	VMOVUPD       Z0, (SI)(R9*8)
-	VPCOMPRESSQ.Z Z3, K2, Z0
-	VMOVUPD       Z0, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z3, K1, Z0
-	VMOVUPD       Z0, (R8)(R9*8)
-	ADDQ          CX, R10
-
-done159:
-	MOVQ R10, ret+80(FP)
-
-end153:
-	JMP end150
-
-larger151:
-	MOVQ            t+0(FP), DX
-	MOVQ            16(DX), DX
-	CMPQ            DX, $0x20
-	JGT             larger164
-	MOVQ            t+0(FP), DX
-	MOVQ            16(DX), DX
-	VPBROADCASTQ    DX, Z0
-	VBROADCASTSD    pool<>+24(SB), Z1
-	VPSUBQ          Z1, Z0, Z0
-	VMOVUPD         pool<>+16(SB), Z1
-	VPMINUQ         Z0, Z1, Z2
-	VPADDQ          Z2, Z2, Z2
-	VMOVUPD         Z2, (CX)
-	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z2
-	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z2, Z2
-	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z2, Z2
-	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
-	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z7
-	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
-	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
-	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
-	VUNPCKLPD       Z7, Z2, Z8
-	VUNPCKHPD       Z7, Z2, Z2
-	VBROADCASTSD    pool<>+1352(SB), Z7
-	VPADDQ          Z7, Z1, Z1
-	VPMINUQ         Z0, Z1, Z7
-	VPADDQ          Z7, Z7, Z7
-	VMOVUPD         Z7, (CX)
-	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z7
-	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
-	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
-	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
-	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z9
-	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z9, Z9
-	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z9, Z9
-	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z9, Z9
-	VUNPCKLPD       Z9, Z7, Z10
-	VUNPCKHPD       Z9, Z7, Z7
-	VBROADCASTSD    pool<>+1352(SB), Z9
-	VPADDQ          Z9, Z1, Z1
-	VPMINUQ         Z0, Z1, Z9
-	VPADDQ          Z9, Z9, Z9
-	VMOVUPD         Z9, (CX)
-	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z9
-	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z9, Z9
-	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z9, Z9
-	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z9, Z9
-	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z11
-	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z11, Z11
-	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z11, Z11
-	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z11, Z11
-	VUNPCKLPD       Z11, Z9, Z12
-	VUNPCKHPD       Z11, Z9, Z9
-	VBROADCASTSD    pool<>+1352(SB), Z11
-	VPADDQ          Z11, Z1, Z1
-	VPMINUQ         Z0, Z1, Z0
-	VPADDQ          Z0, Z0, Z0
-	VMOVUPD         Z0, (CX)
-	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z0
-	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z0, Z0
-	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z0, Z0
-	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
-	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z11
-	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z11, Z11
-	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z11, Z11
-	MOVQ            56(CX), CX
-	VINSERTF64X2    $0x03, (AX)(CX*8), Z11, Z11
-	VUNPCKLPD       Z11, Z0, Z13
-	VUNPCKHPD       Z11, Z0, Z0
-	VBROADCASTSD    pool<>+1352(SB), Z11
-	VPADDQ          Z11, Z1, Z1
-	MOVQ            t+0(FP), AX
-	MOVQ            words_base+24(FP), CX
-	VBROADCASTSD    (AX), Z1
-	VBROADCASTSD    pool<>+224(SB), Z11
-	VPSUBQ          Z1, Z11, Z11
-	MOVQ            going+8(FP), AX
-	MOVQ            48(AX), AX
-	CMPQ            AX, $0x00
-	JNE             marked165
-	MOVQ            going+8(FP), AX
-	MOVQ            (AX), AX
-	MOVQ            stopped+16(FP), DX
-	MOVQ            (DX), DX
-	MOVQ            going+8(FP), BX
-	MOVQ            24(BX), BX
-	MOVQ            stopped+16(FP), SI
-	MOVQ            24(SI), SI
-	MOVQ            waits_base+48(FP), DI
-	XORQ            R8, R8
-	XORQ            R9, R9
-	JMP             test169
-
-loop168:
-	VMOVUPD       (BX)(R9*8), Z14
-	VMOVUPD       64(BX)(R9*8), Z15
-	VMOVUPD       (CX)(R9*8), Z16
-	VMOVUPD       64(CX)(R9*8), Z17
-	VMOVUPD       pool<>+232(SB), Z18
-	VPSHUFB       Z18, Z16, Z16
-	VPSHUFB       Z18, Z17, Z17
-	VBROADCASTSD  pool<>+296(SB), Z18
-	VPANDQ        Z18, Z14, Z19
-	VPANDQ        Z18, Z15, Z18
-	VPSLLVQ       Z1, Z19, Z19
-	VPSLLVQ       Z1, Z18, Z18
-	VPSRLVQ       Z11, Z16, Z20
-	VPSRLVQ       Z11, Z17, Z21
-	VPORQ         Z20, Z19, Z19
-	VPORQ         Z21, Z18, Z18
-	VMOVAPD       Z19, Z20
-	VPERMI2Q      Z10, Z8, Z20
-	VMOVAPD       Z19, Z21
-	VPERMI2Q      Z13, Z12, Z21
-	VBROADCASTSD  pool<>+1368(SB), Z22
-	VPTESTMQ      Z22, Z19, K1
-	VPBLENDMQ     Z21, Z20, K1, Z20
-	VMOVAPD       Z19, Z21
-	VPERMI2Q      Z7, Z2, Z21
-	VMOVAPD       Z19, Z22
-	VPERMI2Q      Z0, Z9, Z22
-	VBROADCASTSD  pool<>+1368(SB), Z23
-	VPTESTMQ      Z23, Z19, K1
-	VPBLENDMQ     Z22, Z21, K1, Z21
-	VMOVAPD       Z18, Z19
-	VPERMI2Q      Z10, Z8, Z19
-	VMOVAPD       Z18, Z22
-	VPERMI2Q      Z13, Z12, Z22
-	VBROADCASTSD  pool<>+1368(SB), Z23
-	VPTESTMQ      Z23, Z18, K1
-	VPBLENDMQ     Z22, Z19, K1, Z19
-	VMOVAPD       Z18, Z22
-	VPERMI2Q      Z7, Z2, Z22
-	VMOVAPD       Z18, Z23
-	VPERMI2Q      Z0, Z9, Z23
-	VBROADCASTSD  pool<>+1368(SB), Z24
-	VPTESTMQ      Z24, Z18, K1
-	VPBLENDMQ     Z23, Z22, K1, Z22
-	VPCMPGTQ      Z16, Z21, K1
-	VPBLENDMQ     Z20, Z21, K1, Z3
-	VPCMPGTQ      Z17, Z22, K1
-	VPBLENDMQ     Z19, Z22, K1, Z4
-	VBROADCASTSD  pool<>+304(SB), Z16
-	VPANDQ        Z16, Z14, Z14
-	VPANDQ        Z16, Z15, Z15
-	VBROADCASTSD  pool<>+312(SB), Z16
-	VPANDQ        Z16, Z3, Z17
-	VPANDQ        Z16, Z4, Z16
-	VPADDQ        Z17, Z14, Z14
-	VPADDQ        Z16, Z15, Z15
-	VMOVUPD       (DI)(R9*8), Z16
-	VMOVUPD       64(DI)(R9*8), Z17
-	VMOVUPD       (AX)(R9*8), Z18
-	VMOVUPD       64(AX)(R9*8), Z21
-	VBROADCASTSD  pool<>+320(SB), Z22
-	VPANDQ        Z22, Z20, Z20
-	VPANDQ        Z22, Z19, Z19
-	VFMADD231PD   Z20, Z16, Z18
-	VFMADD231PD   Z19, Z17, Z21
-	VBROADCASTSD  horizon+72(FP), Z16
-	VCMPPD        $0x02, Z16, Z18, K1
-	VBROADCASTSD  pool<>+1360(SB), Z17
-	VPTESTNMQ     Z17, Z14, K1, K1
-	VCMPPD        $0x02, Z16, Z21, K2
-	VBROADCASTSD  pool<>+1360(SB), Z16
-	VPTESTNMQ     Z16, Z15, K2, K2
-	KNOTB         K1, K3
-	KMOVB         K1, R10
-	POPCNTL       R10, R10
-	LEAQ          (R9), R11
-	SUBQ          R8, R11
-	VPCOMPRESSQ.Z Z18, K1, Z16
-	VMOVUPD       Z16, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z18, K3, Z16
-	VMOVUPD       Z16, (DX)(R11*8)
-	VPCOMPRESSQ.Z Z14, K1, Z16
-	VMOVUPD       Z16, (BX)(R8*8)
-	VPCOMPRESSQ.Z Z14, K3, Z14
-	VMOVUPD       Z14, (SI)(R11*8)
-	ADDQ          R10, R8
-	KNOTB         K2, K1
-	KMOVB         K2, R10
-	POPCNTL       R10, R10
-	LEAQ          8(R9), R11
-	SUBQ          R8, R11
-	VPCOMPRESSQ.Z Z21, K2, Z14
-	VMOVUPD       Z14, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z21, K1, Z14
-	VMOVUPD       Z14, (DX)(R11*8)
-	VPCOMPRESSQ.Z Z15, K2, Z14
-	VMOVUPD       Z14, (BX)(R8*8)
-	VPCOMPRESSQ.Z Z15, K1, Z14
-	VMOVUPD       Z14, (SI)(R11*8)
-	ADDQ          R10, R8
-	ADDQ          $0x10, R9
-
-test169:
-	MOVQ words_len+32(FP), R10
-	SUBQ R9, R10
-	CMPQ R10, $0x10
-	JGE  loop168
-	JMP  test171
-
-loop170:
-	VMOVUPD       (BX)(R9*8), Z3
-	VMOVUPD       (CX)(R9*8), Z4
-	VMOVUPD       pool<>+232(SB), Z14
-	VPSHUFB       Z14, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z14
-	VPANDQ        Z14, Z3, Z14
-	VPSLLVQ       Z1, Z14, Z14
-	VPSRLVQ       Z11, Z4, Z15
-	VPORQ         Z15, Z14, Z14
-	VMOVAPD       Z14, Z15
-	VPERMI2Q      Z10, Z8, Z15
-	VMOVAPD       Z14, Z16
-	VPERMI2Q      Z13, Z12, Z16
-	VBROADCASTSD  pool<>+1368(SB), Z17
-	VPTESTMQ      Z17, Z14, K1
-	VPBLENDMQ     Z16, Z15, K1, Z15
-	VMOVAPD       Z14, Z16
-	VPERMI2Q      Z7, Z2, Z16
-	VMOVAPD       Z14, Z17
-	VPERMI2Q      Z0, Z9, Z17
-	VBROADCASTSD  pool<>+1368(SB), Z18
-	VPTESTMQ      Z18, Z14, K1
-	VPBLENDMQ     Z17, Z16, K1, Z16
-	VPCMPGTQ      Z4, Z16, K1
-	VPBLENDMQ     Z15, Z16, K1, Z5
-	VBROADCASTSD  pool<>+304(SB), Z4
-	VPANDQ        Z4, Z3, Z3
-	VBROADCASTSD  pool<>+312(SB), Z4
-	VPANDQ        Z4, Z5, Z4
-	VPADDQ        Z4, Z3, Z3
-	VMOVUPD       (DI)(R9*8), Z4
-	VMOVUPD       (AX)(R9*8), Z14
-	VBROADCASTSD  pool<>+320(SB), Z16
-	VPANDQ        Z16, Z15, Z15
-	VFMADD231PD   Z15, Z4, Z14
-	VBROADCASTSD  horizon+72(FP), Z4
-	VCMPPD        $0x02, Z4, Z14, K1
-	VBROADCASTSD  pool<>+1360(SB), Z4
-	VPTESTNMQ     Z4, Z3, K1, K1
-	KNOTB         K1, K2
-	KMOVB         K1, R10
-	POPCNTL       R10, R10
-	LEAQ          (R9), R11
-	SUBQ          R8, R11
-	VPCOMPRESSQ.Z Z14, K1, Z4
-	VMOVUPD       Z4, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z14, K2, Z4
-	VMOVUPD       Z4, (DX)(R11*8)
-	VPCOMPRESSQ.Z Z3, K1, Z4
-	VMOVUPD       Z4, (BX)(R8*8)
-	VPCOMPRESSQ.Z Z3, K2, Z3
-	VMOVUPD       Z3, (SI)(R11*8)
-	ADDQ          R10, R8
-	ADDQ          $0x08, R9
-
-test171:
-	MOVQ          words_len+32(FP), R10
-	SUBQ          R9, R10
-	CMPQ          R10, $0x08
-	JGE           loop170
-	MOVQ          words_len+32(FP), R10
-	SUBQ          R9, R10
-	JZ            done167
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R10, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (BX)(R9*8), K1, Z3
-	VMOVUPD.Z     (CX)(R9*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z1
-	VPSRLVQ       Z11, Z4, Z5
-	VPORQ         Z5, Z1, Z1
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z10, Z8, Z5
-	VMOVAPD       Z1, Z8
-	VPERMI2Q      Z13, Z12, Z8
-	VBROADCASTSD  pool<>+1368(SB), Z10
-	VPTESTMQ      Z10, Z1, K2
-	VPBLENDMQ     Z8, Z5, K2, Z5
-	VMOVAPD       Z1, Z8
-	VPERMI2Q      Z7, Z2, Z8
-	VMOVAPD       Z1, Z2
-	VPERMI2Q      Z0, Z9, Z2
-	VBROADCASTSD  pool<>+1368(SB), Z0
-	VPTESTMQ      Z0, Z1, K2
-	VPBLENDMQ     Z2, Z8, K2, Z8
-	VPCMPGTQ      Z4, Z8, K2
-	VPBLENDMQ     Z5, Z8, K2, Z6
-	VBROADCASTSD  pool<>+304(SB), Z0
-	VPANDQ        Z0, Z3, Z0
-	VBROADCASTSD  pool<>+312(SB), Z1
-	VPANDQ        Z1, Z6, Z1
-	VPADDQ        Z1, Z0, Z0
-	VMOVUPD.Z     (DI)(R9*8), K1, Z1
-	VMOVUPD.Z     (AX)(R9*8), K1, Z2
-	VBROADCASTSD  pool<>+320(SB), Z3
-	VPANDQ        Z3, Z5, Z3
-	VFMADD231PD   Z3, Z1, Z2
-	VBROADCASTSD  horizon+72(FP), Z1
-	VCMPPD        $0x02, Z1, Z2, K2
-	VBROADCASTSD  pool<>+1360(SB), Z1
-	VPTESTNMQ     Z1, Z0, K2, K2
-	KANDB         K1, K2, K2
-	KNOTB         K2, K1
-	KMOVB         K2, CX
-	POPCNTL       CX, CX
-	LEAQ          (R9), DI
-	SUBQ          R8, DI
-	VPCOMPRESSQ.Z Z2, K2, Z1
-	VMOVUPD       Z1, (AX)(R8*8)
-	VPCOMPRESSQ.Z Z2, K1, Z1
-	VMOVUPD       Z1, (DX)(DI*8)
-	VPCOMPRESSQ.Z Z0, K2, Z1
-	VMOVUPD       Z1, (BX)(R8*8)
-	VPCOMPRESSQ.Z Z0, K1, Z0
-	VMOVUPD       Z0, (SI)(DI*8)
-	ADDQ          CX, R8
-
-done167:
-	MOVQ R8, ret+80(FP)
-	JMP  end166
-
-marked165:
-	MOVQ going+8(FP), AX
-	MOVQ (AX), AX
-	MOVQ stopped+16(FP), DX
-	MOVQ (DX), DX
-	MOVQ going+8(FP), BX
-	MOVQ 24(BX), BX
-	MOVQ stopped+16(FP), SI
-	MOVQ 24(SI), SI
-	MOVQ going+8(FP), DI
-	MOVQ 48(DI), DI
-	MOVQ stopped+16(FP), R8
-	MOVQ 48(R8), R8
-	MOVQ waits_base+48(FP), R9
-	XORQ R10, R10
-	XORQ R11, R11
-	JMP  test174
-
-loop173:
-	VMOVUPD       (BX)(R11*8), Z3
-	VMOVUPD       64(BX)(R11*8), Z4
-	VMOVUPD       (CX)(R11*8), Z5
-	VMOVUPD       64(CX)(R11*8), Z6
-	VMOVUPD       pool<>+232(SB), Z14
-	VPSHUFB       Z14, Z5, Z5
-	VPSHUFB       Z14, Z6, Z6
-	VBROADCASTSD  pool<>+296(SB), Z14
-	VPANDQ        Z14, Z3, Z19
-	VPANDQ        Z14, Z4, Z14
-	VPSLLVQ       Z1, Z19, Z19
-	VPSLLVQ       Z1, Z14, Z14
-	VPSRLVQ       Z11, Z5, Z20
-	VPSRLVQ       Z11, Z6, Z21
-	VPORQ         Z20, Z19, Z19
-	VPORQ         Z21, Z14, Z14
-	VMOVAPD       Z19, Z20
-	VPERMI2Q      Z10, Z8, Z20
-	VMOVAPD       Z19, Z21
-	VPERMI2Q      Z13, Z12, Z21
-	VBROADCASTSD  pool<>+1368(SB), Z22
-	VPTESTMQ      Z22, Z19, K1
-	VPBLENDMQ     Z21, Z20, K1, Z20
-	VMOVAPD       Z19, Z21
-	VPERMI2Q      Z7, Z2, Z21
-	VMOVAPD       Z19, Z22
-	VPERMI2Q      Z0, Z9, Z22
-	VBROADCASTSD  pool<>+1368(SB), Z23
-	VPTESTMQ      Z23, Z19, K1
-	VPBLENDMQ     Z22, Z21, K1, Z21
-	VMOVAPD       Z14, Z19
-	VPERMI2Q      Z10, Z8, Z19
-	VMOVAPD       Z14, Z22
-	VPERMI2Q      Z13, Z12, Z22
-	VBROADCASTSD  pool<>+1368(SB), Z23
-	VPTESTMQ      Z23, Z14, K1
-	VPBLENDMQ     Z22, Z19, K1, Z19
-	VMOVAPD       Z14, Z22
-	VPERMI2Q      Z7, Z2, Z22
-	VMOVAPD       Z14, Z23
-	VPERMI2Q      Z0, Z9, Z23
-	VBROADCASTSD  pool<>+1368(SB), Z24
-	VPTESTMQ      Z24, Z14, K1
-	VPBLENDMQ     Z23, Z22, K1, Z22
-	VPCMPGTQ      Z5, Z21, K1
-	VPBLENDMQ     Z20, Z21, K1, Z15
-	VPCMPGTQ      Z6, Z22, K1
-	VPBLENDMQ     Z19, Z22, K1, Z16
-	VBROADCASTSD  pool<>+304(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPANDQ        Z5, Z4, Z4
-	VBROADCASTSD  pool<>+312(SB), Z5
-	VPANDQ        Z5, Z15, Z6
-	VPANDQ        Z5, Z16, Z5
-	VPADDQ        Z6, Z3, Z3
-	VPADDQ        Z5, Z4, Z4
-	VMOVUPD       (R9)(R11*8), Z5
-	VMOVUPD       64(R9)(R11*8), Z6
-	VMOVUPD       (AX)(R11*8), Z14
-	VMOVUPD       64(AX)(R11*8), Z21
-	VBROADCASTSD  pool<>+320(SB), Z22
-	VPANDQ        Z22, Z20, Z23
-	VPANDQ        Z22, Z19, Z22
-	VFMADD231PD   Z23, Z5, Z14
-	VFMADD231PD   Z22, Z6, Z21
-	VMOVUPD       (DI)(R11*8), Z22
-	VMOVUPD       64(DI)(R11*8), Z23
-	VBROADCASTSD  pool<>+16(SB), Z24
-	VMINPD        Z24, Z20, Z20
-	VMINPD        Z24, Z19, Z19
-	VFNMADD231PD  Z20, Z5, Z22
-	VFNMADD231PD  Z19, Z6, Z23
-	VBROADCASTSD  horizon+72(FP), Z5
-	VCMPPD        $0x02, Z5, Z14, K1
-	VBROADCASTSD  pool<>+1360(SB), Z6
-	VPTESTNMQ     Z6, Z3, K1, K1
-	VCMPPD        $0x02, Z5, Z21, K2
-	VBROADCASTSD  pool<>+1360(SB), Z5
-	VPTESTNMQ     Z5, Z4, K2, K2
-	KNOTB         K1, K3
-	KMOVB         K1, R12
-	POPCNTL       R12, R12
-	LEAQ          (R11), R13
-	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z14, K1, Z5
-	VMOVUPD       Z5, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z14, K3, Z5
-	VMOVUPD       Z5, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z3, K1, Z5
-	VMOVUPD       Z5, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z3, K3, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z22, K1, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z22, K3, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
-	ADDQ          R12, R10
-	KNOTB         K2, K1
-	KMOVB         K2, R12
-	POPCNTL       R12, R12
-	LEAQ          8(R11), R13
-	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z21, K2, Z3
-	VMOVUPD       Z3, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z21, K1, Z3
-	VMOVUPD       Z3, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z4, K2, Z3
-	VMOVUPD       Z3, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z4, K1, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z23, K2, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z23, K1, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
-	ADDQ          R12, R10
-	ADDQ          $0x10, R11
-
-test174:
-	MOVQ words_len+32(FP), R12
-	SUBQ R11, R12
-	CMPQ R12, $0x10
-	JGE  loop173
-	JMP  test176
-
-loop175:
-	VMOVUPD       (BX)(R11*8), Z3
-	VMOVUPD       (CX)(R11*8), Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z5
-	VPSRLVQ       Z11, Z4, Z6
-	VPORQ         Z6, Z5, Z5
-	VMOVAPD       Z5, Z6
-	VPERMI2Q      Z10, Z8, Z6
-	VMOVAPD       Z5, Z14
-	VPERMI2Q      Z13, Z12, Z14
-	VBROADCASTSD  pool<>+1368(SB), Z15
-	VPTESTMQ      Z15, Z5, K1
-	VPBLENDMQ     Z14, Z6, K1, Z6
-	VMOVAPD       Z5, Z14
-	VPERMI2Q      Z7, Z2, Z14
-	VMOVAPD       Z5, Z15
-	VPERMI2Q      Z0, Z9, Z15
-	VBROADCASTSD  pool<>+1368(SB), Z16
-	VPTESTMQ      Z16, Z5, K1
+loop185:
+	VMOVUPD       (BX)(R11*8), Z10
+	VMOVUPD       (CX)(R11*8), Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z12
+	VPSLLVQ       Z1, Z12, Z12
+	VPSRLVQ       Z7, Z11, Z13
+	VPORQ         Z13, Z12, Z12
+	VMOVAPD       Z12, Z13
+	VPERMI2Q      Z6, Z4, Z13
+	VMOVAPD       Z12, Z14
+	VPERMI2Q      Z9, Z8, Z14
+	VBROADCASTSD  pool<>+1376(SB), Z15
+	VPTESTMQ      Z15, Z12, K1
+	VPBLENDMQ     Z14, Z13, K1, Z13
+	VMOVAPD       Z12, Z14
+	VPERMI2Q      Z3, Z2, Z14
+	VMOVAPD       Z12, Z15
+	VPERMI2Q      Z0, Z5, Z15
+	VBROADCASTSD  pool<>+1376(SB), Z16
+	VPTESTMQ      Z16, Z12, K1
 	VPBLENDMQ     Z15, Z14, K1, Z14
-	VPCMPGTQ      Z4, Z14, K1
-	VPBLENDMQ     Z6, Z14, K1, Z17
-	VBROADCASTSD  pool<>+304(SB), Z4
-	VPANDQ        Z4, Z3, Z3
-	VBROADCASTSD  pool<>+312(SB), Z4
-	VPANDQ        Z4, Z17, Z4
-	VPADDQ        Z4, Z3, Z3
-	VMOVUPD       (R9)(R11*8), Z4
-	VMOVUPD       (AX)(R11*8), Z5
-	VBROADCASTSD  pool<>+320(SB), Z14
-	VPANDQ        Z14, Z6, Z14
-	VFMADD231PD   Z14, Z4, Z5
+	VPCMPGTQ      Z11, Z14, K1
+	VPBLENDMQ     Z13, Z14, K1, Z14
+	VBROADCASTSD  pool<>+312(SB), Z11
+	VPANDQ        Z11, Z10, Z10
+	VBROADCASTSD  pool<>+320(SB), Z11
+	VPANDQ        Z11, Z14, Z11
+	VPADDQ        Z11, Z10, Z10
+	VMOVUPD       (R9)(R11*8), Z11
+	VMOVUPD       (AX)(R11*8), Z12
+	VBROADCASTSD  pool<>+328(SB), Z14
+	VPANDQ        Z14, Z13, Z14
+	VFMADD231PD   Z14, Z11, Z12
 	VMOVUPD       (DI)(R11*8), Z14
 	VBROADCASTSD  pool<>+16(SB), Z15
-	VMINPD        Z15, Z6, Z6
-	VFNMADD231PD  Z6, Z4, Z14
-	VBROADCASTSD  horizon+72(FP), Z4
-	VCMPPD        $0x02, Z4, Z5, K1
-	VBROADCASTSD  pool<>+1360(SB), Z4
-	VPTESTNMQ     Z4, Z3, K1, K1
+	VMINPD        Z15, Z13, Z13
+	VFNMADD231PD  Z13, Z11, Z14
+	VBROADCASTSD  horizon+72(FP), Z11
+	VCMPPD        $0x02, Z11, Z12, K1
+	VBROADCASTSD  pool<>+1368(SB), Z11
+	VPTESTNMQ     Z11, Z10, K1, K1
 	KNOTB         K1, K2
 	KMOVB         K1, R12
 	POPCNTL       R12, R12
 	LEAQ          (R11), R13
 	SUBQ          R10, R13
-	VPCOMPRESSQ.Z Z5, K1, Z4
-	VMOVUPD       Z4, (AX)(R10*8)
-	VPCOMPRESSQ.Z Z5, K2, Z4
-	VMOVUPD       Z4, (DX)(R13*8)
-	VPCOMPRESSQ.Z Z3, K1, Z4
-	VMOVUPD       Z4, (BX)(R10*8)
-	VPCOMPRESSQ.Z Z3, K2, Z3
-	VMOVUPD       Z3, (SI)(R13*8)
-	VPCOMPRESSQ.Z Z14, K1, Z3
-	VMOVUPD       Z3, (DI)(R10*8)
-	VPCOMPRESSQ.Z Z14, K2, Z3
-	VMOVUPD       Z3, (R8)(R13*8)
+	VPCOMPRESSQ.Z Z12, K1, Z11
+	VMOVUPD       Z11, (AX)(R10*8)
+	VPCOMPRESSQ.Z Z12, K2, Z11
+	VMOVUPD       Z11, (DX)(R13*8)
+	VPCOMPRESSQ.Z Z10, K1, Z11
+	VMOVUPD       Z11, (BX)(R10*8)
+	VPCOMPRESSQ.Z Z10, K2, Z10
+	VMOVUPD       Z10, (SI)(R13*8)
+	VPCOMPRESSQ.Z Z14, K1, Z10
+	VMOVUPD       Z10, (DI)(R10*8)
+	VPCOMPRESSQ.Z Z14, K2, Z10
+	VMOVUPD       Z10, (R8)(R13*8)
 	ADDQ          R12, R10
 	ADDQ          $0x08, R11
 
-test176:
+test186:
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
 	CMPQ          R12, $0x08
-	JGE           loop175
+	JGE           loop185
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
-	JZ            done172
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R12, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (BX)(R11*8), K1, Z3
-	VMOVUPD.Z     (CX)(R11*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z5
-	VPSLLVQ       Z1, Z5, Z1
-	VPSRLVQ       Z11, Z4, Z5
-	VPORQ         Z5, Z1, Z1
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z10, Z8, Z5
-	VMOVAPD       Z1, Z6
-	VPERMI2Q      Z13, Z12, Z6
-	VBROADCASTSD  pool<>+1368(SB), Z8
-	VPTESTMQ      Z8, Z1, K2
-	VPBLENDMQ     Z6, Z5, K2, Z5
-	VMOVAPD       Z1, Z6
-	VPERMI2Q      Z7, Z2, Z6
+	JZ            done182
+	VMOVUPD       pool<>+16(SB), Z11
+	VPBROADCASTQ  R12, Z10
+	VPCMPGTQ      Z11, Z10, K1
+	VMOVUPD.Z     (BX)(R11*8), K1, Z10
+	VMOVUPD.Z     (CX)(R11*8), K1, Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z12
+	VPSLLVQ       Z1, Z12, Z1
+	VPSRLVQ       Z7, Z11, Z7
+	VPORQ         Z7, Z1, Z1
+	VMOVAPD       Z1, Z7
+	VPERMI2Q      Z6, Z4, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z9, Z8, Z4
+	VBROADCASTSD  pool<>+1376(SB), Z6
+	VPTESTMQ      Z6, Z1, K2
+	VPBLENDMQ     Z4, Z7, K2, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z3, Z2, Z4
 	VMOVAPD       Z1, Z2
-	VPERMI2Q      Z0, Z9, Z2
-	VBROADCASTSD  pool<>+1368(SB), Z0
+	VPERMI2Q      Z0, Z5, Z2
+	VBROADCASTSD  pool<>+1376(SB), Z0
 	VPTESTMQ      Z0, Z1, K2
-	VPBLENDMQ     Z2, Z6, K2, Z6
-	VPCMPGTQ      Z4, Z6, K2
-	VPBLENDMQ     Z5, Z6, K2, Z18
-	VBROADCASTSD  pool<>+304(SB), Z0
-	VPANDQ        Z0, Z3, Z0
-	VBROADCASTSD  pool<>+312(SB), Z1
-	VPANDQ        Z1, Z18, Z1
+	VPBLENDMQ     Z2, Z4, K2, Z4
+	VPCMPGTQ      Z11, Z4, K2
+	VPBLENDMQ     Z7, Z4, K2, Z4
+	VBROADCASTSD  pool<>+312(SB), Z0
+	VPANDQ        Z0, Z10, Z0
+	VBROADCASTSD  pool<>+320(SB), Z1
+	VPANDQ        Z1, Z4, Z1
 	VPADDQ        Z1, Z0, Z0
 	VMOVUPD.Z     (R9)(R11*8), K1, Z1
 	VMOVUPD.Z     (AX)(R11*8), K1, Z2
-	VBROADCASTSD  pool<>+320(SB), Z3
-	VPANDQ        Z3, Z5, Z3
+	VBROADCASTSD  pool<>+328(SB), Z3
+	VPANDQ        Z3, Z7, Z3
 	VFMADD231PD   Z3, Z1, Z2
 	VMOVUPD.Z     (DI)(R11*8), K1, Z3
 	VBROADCASTSD  pool<>+16(SB), Z4
-	VMINPD        Z4, Z5, Z4
+	VMINPD        Z4, Z7, Z4
 	VFNMADD231PD  Z4, Z1, Z3
 	VBROADCASTSD  horizon+72(FP), Z1
 	VCMPPD        $0x02, Z1, Z2, K2
-	VBROADCASTSD  pool<>+1360(SB), Z1
+	VBROADCASTSD  pool<>+1368(SB), Z1
 	VPTESTNMQ     Z1, Z0, K2, K2
 	KANDB         K1, K2, K2
 	KNOTB         K2, K1
@@ -5985,22 +6380,22 @@ test176:
 	VMOVUPD       Z0, (R8)(R9*8)
 	ADDQ          CX, R10
 
-done172:
+done182:
 	MOVQ R10, ret+80(FP)
 
-end166:
-	JMP end150
+end176:
+	JMP end160
 
-larger164:
+larger174:
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+24(FP), BX
 	VBROADCASTSD (DX), Z0
-	VBROADCASTSD pool<>+224(SB), Z1
+	VBROADCASTSD pool<>+232(SB), Z1
 	VPSUBQ       Z0, Z1, Z1
 	MOVQ         going+8(FP), DX
 	MOVQ         48(DX), DX
 	CMPQ         DX, $0x00
-	JNE          marked177
+	JNE          marked187
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
 	MOVQ         stopped+16(FP), SI
@@ -6012,142 +6407,29 @@ larger164:
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test181
+	JMP          test191
 
-loop180:
-	VMOVUPD         (DI)(R11*8), Z6
-	VMOVUPD         64(DI)(R11*8), Z7
-	VMOVUPD         (BX)(R11*8), Z8
-	VMOVUPD         64(BX)(R11*8), Z9
-	VMOVUPD         pool<>+232(SB), Z10
-	VPSHUFB         Z10, Z8, Z8
-	VPSHUFB         Z10, Z9, Z9
-	VBROADCASTSD    pool<>+296(SB), Z10
-	VPANDQ          Z10, Z6, Z11
-	VPANDQ          Z10, Z7, Z10
-	VPSLLVQ         Z0, Z11, Z11
-	VPSLLVQ         Z0, Z10, Z10
-	VPSRLVQ         Z1, Z8, Z12
-	VPSRLVQ         Z1, Z9, Z13
-	VPORQ           Z12, Z11, Z11
-	VPORQ           Z13, Z10, Z10
-	VPADDQ          Z11, Z11, Z11
-	VPADDQ          Z10, Z10, Z10
-	VMOVUPD         Z11, (CX)
-	VMOVUPD         Z10, 64(CX)
-	MOVQ            (CX), R12
-	VBROADCASTF64X2 (AX)(R12*8), Z10
-	MOVQ            16(CX), R12
-	VINSERTF64X2    $0x01, (AX)(R12*8), Z10, Z10
-	MOVQ            32(CX), R12
-	VINSERTF64X2    $0x02, (AX)(R12*8), Z10, Z10
-	MOVQ            48(CX), R12
-	VINSERTF64X2    $0x03, (AX)(R12*8), Z10, Z10
-	MOVQ            8(CX), R12
-	VBROADCASTF64X2 (AX)(R12*8), Z11
-	MOVQ            24(CX), R12
-	VINSERTF64X2    $0x01, (AX)(R12*8), Z11, Z11
-	MOVQ            40(CX), R12
-	VINSERTF64X2    $0x02, (AX)(R12*8), Z11, Z11
-	MOVQ            56(CX), R12
-	VINSERTF64X2    $0x03, (AX)(R12*8), Z11, Z11
-	VUNPCKLPD       Z11, Z10, Z12
-	VUNPCKHPD       Z11, Z10, Z10
-	MOVQ            64(CX), R12
-	VBROADCASTF64X2 (AX)(R12*8), Z11
-	MOVQ            80(CX), R12
-	VINSERTF64X2    $0x01, (AX)(R12*8), Z11, Z11
-	MOVQ            96(CX), R12
-	VINSERTF64X2    $0x02, (AX)(R12*8), Z11, Z11
-	MOVQ            112(CX), R12
-	VINSERTF64X2    $0x03, (AX)(R12*8), Z11, Z11
-	MOVQ            72(CX), R12
-	VBROADCASTF64X2 (AX)(R12*8), Z13
-	MOVQ            88(CX), R12
-	VINSERTF64X2    $0x01, (AX)(R12*8), Z13, Z13
-	MOVQ            104(CX), R12
-	VINSERTF64X2    $0x02, (AX)(R12*8), Z13, Z13
-	MOVQ            120(CX), R12
-	VINSERTF64X2    $0x03, (AX)(R12*8), Z13, Z13
-	VUNPCKLPD       Z13, Z11, Z14
-	VUNPCKHPD       Z13, Z11, Z11
-	VPCMPGTQ        Z8, Z10, K1
-	VPBLENDMQ       Z12, Z10, K1, Z2
-	VPCMPGTQ        Z9, Z11, K1
-	VPBLENDMQ       Z14, Z11, K1, Z3
-	VBROADCASTSD    pool<>+304(SB), Z8
-	VPANDQ          Z8, Z6, Z6
-	VPANDQ          Z8, Z7, Z7
-	VBROADCASTSD    pool<>+312(SB), Z8
-	VPANDQ          Z8, Z2, Z9
-	VPANDQ          Z8, Z3, Z8
-	VPADDQ          Z9, Z6, Z6
-	VPADDQ          Z8, Z7, Z7
-	VMOVUPD         (R9)(R11*8), Z8
-	VMOVUPD         64(R9)(R11*8), Z9
-	VMOVUPD         (DX)(R11*8), Z10
-	VMOVUPD         64(DX)(R11*8), Z11
-	VBROADCASTSD    pool<>+320(SB), Z13
-	VPANDQ          Z13, Z12, Z12
-	VPANDQ          Z13, Z14, Z13
-	VFMADD231PD     Z12, Z8, Z10
-	VFMADD231PD     Z13, Z9, Z11
-	VBROADCASTSD    horizon+72(FP), Z8
-	VCMPPD          $0x02, Z8, Z10, K1
-	VBROADCASTSD    pool<>+1360(SB), Z9
-	VPTESTNMQ       Z9, Z6, K1, K1
-	VCMPPD          $0x02, Z8, Z11, K2
-	VBROADCASTSD    pool<>+1360(SB), Z8
-	VPTESTNMQ       Z8, Z7, K2, K2
-	KNOTB           K1, K3
-	KMOVB           K1, R12
-	POPCNTL         R12, R12
-	LEAQ            (R11), R13
-	SUBQ            R10, R13
-	VPCOMPRESSQ.Z   Z10, K1, Z8
-	VMOVUPD         Z8, (DX)(R10*8)
-	VPCOMPRESSQ.Z   Z10, K3, Z8
-	VMOVUPD         Z8, (SI)(R13*8)
-	VPCOMPRESSQ.Z   Z6, K1, Z8
-	VMOVUPD         Z8, (DI)(R10*8)
-	VPCOMPRESSQ.Z   Z6, K3, Z6
-	VMOVUPD         Z6, (R8)(R13*8)
-	ADDQ            R12, R10
-	KNOTB           K2, K1
-	KMOVB           K2, R12
-	POPCNTL         R12, R12
-	LEAQ            8(R11), R13
-	SUBQ            R10, R13
-	VPCOMPRESSQ.Z   Z11, K2, Z6
-	VMOVUPD         Z6, (DX)(R10*8)
-	VPCOMPRESSQ.Z   Z11, K1, Z6
-	VMOVUPD         Z6, (SI)(R13*8)
-	VPCOMPRESSQ.Z   Z7, K2, Z6
-	VMOVUPD         Z6, (DI)(R10*8)
-	VPCOMPRESSQ.Z   Z7, K1, Z6
-	VMOVUPD         Z6, (R8)(R13*8)
-	ADDQ            R12, R10
-	ADDQ            $0x10, R11
-
-test181:
-	MOVQ words_len+32(FP), R12
-	SUBQ R11, R12
-	CMPQ R12, $0x10
-	JGE  loop180
-	JMP  test183
-
-loop182:
+loop190:
 	VMOVUPD         (DI)(R11*8), Z2
-	VMOVUPD         (BX)(R11*8), Z3
-	VMOVUPD         pool<>+232(SB), Z6
-	VPSHUFB         Z6, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z6
-	VPANDQ          Z6, Z2, Z6
+	VMOVUPD         64(DI)(R11*8), Z3
+	VMOVUPD         (BX)(R11*8), Z4
+	VMOVUPD         64(BX)(R11*8), Z5
+	VMOVUPD         pool<>+240(SB), Z6
+	VPSHUFB         Z6, Z4, Z4
+	VPSHUFB         Z6, Z5, Z5
+	VBROADCASTSD    pool<>+304(SB), Z6
+	VPANDQ          Z6, Z2, Z7
+	VPANDQ          Z6, Z3, Z6
+	VPSLLVQ         Z0, Z7, Z7
 	VPSLLVQ         Z0, Z6, Z6
-	VPSRLVQ         Z1, Z3, Z7
-	VPORQ           Z7, Z6, Z6
+	VPSRLVQ         Z1, Z4, Z8
+	VPSRLVQ         Z1, Z5, Z9
+	VPORQ           Z8, Z7, Z7
+	VPORQ           Z9, Z6, Z6
+	VPADDQ          Z7, Z7, Z7
 	VPADDQ          Z6, Z6, Z6
-	VMOVUPD         Z6, (CX)
+	VMOVUPD         Z7, (CX)
+	VMOVUPD         Z6, 64(CX)
 	MOVQ            (CX), R12
 	VBROADCASTF64X2 (AX)(R12*8), Z6
 	MOVQ            16(CX), R12
@@ -6166,30 +6448,143 @@ loop182:
 	VINSERTF64X2    $0x03, (AX)(R12*8), Z7, Z7
 	VUNPCKLPD       Z7, Z6, Z8
 	VUNPCKHPD       Z7, Z6, Z6
-	VPCMPGTQ        Z3, Z6, K1
-	VPBLENDMQ       Z8, Z6, K1, Z4
-	VBROADCASTSD    pool<>+304(SB), Z3
-	VPANDQ          Z3, Z2, Z2
+	MOVQ            64(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z7
+	MOVQ            80(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z7, Z7
+	MOVQ            96(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z7, Z7
+	MOVQ            112(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z7, Z7
+	MOVQ            72(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z9
+	MOVQ            88(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z9, Z9
+	MOVQ            104(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z9, Z9
+	MOVQ            120(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z10
+	VUNPCKHPD       Z9, Z7, Z7
+	VPCMPGTQ        Z4, Z6, K1
+	VPBLENDMQ       Z8, Z6, K1, Z6
+	VPCMPGTQ        Z5, Z7, K1
+	VPBLENDMQ       Z10, Z7, K1, Z7
+	VBROADCASTSD    pool<>+312(SB), Z4
+	VPANDQ          Z4, Z2, Z2
+	VPANDQ          Z4, Z3, Z3
+	VBROADCASTSD    pool<>+320(SB), Z4
+	VPANDQ          Z4, Z6, Z5
+	VPANDQ          Z4, Z7, Z4
+	VPADDQ          Z5, Z2, Z2
+	VPADDQ          Z4, Z3, Z3
+	VMOVUPD         (R9)(R11*8), Z4
+	VMOVUPD         64(R9)(R11*8), Z5
+	VMOVUPD         (DX)(R11*8), Z6
+	VMOVUPD         64(DX)(R11*8), Z7
+	VBROADCASTSD    pool<>+328(SB), Z9
+	VPANDQ          Z9, Z8, Z8
+	VPANDQ          Z9, Z10, Z9
+	VFMADD231PD     Z8, Z4, Z6
+	VFMADD231PD     Z9, Z5, Z7
+	VBROADCASTSD    horizon+72(FP), Z4
+	VCMPPD          $0x02, Z4, Z6, K1
+	VBROADCASTSD    pool<>+1368(SB), Z5
+	VPTESTNMQ       Z5, Z2, K1, K1
+	VCMPPD          $0x02, Z4, Z7, K2
+	VBROADCASTSD    pool<>+1368(SB), Z4
+	VPTESTNMQ       Z4, Z3, K2, K2
+	KNOTB           K1, K3
+	KMOVB           K1, R12
+	POPCNTL         R12, R12
+	LEAQ            (R11), R13
+	SUBQ            R10, R13
+	VPCOMPRESSQ.Z   Z6, K1, Z4
+	VMOVUPD         Z4, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z6, K3, Z4
+	VMOVUPD         Z4, (SI)(R13*8)
+	VPCOMPRESSQ.Z   Z2, K1, Z4
+	VMOVUPD         Z4, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z2, K3, Z2
+	VMOVUPD         Z2, (R8)(R13*8)
+	ADDQ            R12, R10
+	KNOTB           K2, K1
+	KMOVB           K2, R12
+	POPCNTL         R12, R12
+	LEAQ            8(R11), R13
+	SUBQ            R10, R13
+	VPCOMPRESSQ.Z   Z7, K2, Z2
+	VMOVUPD         Z2, (DX)(R10*8)
+	VPCOMPRESSQ.Z   Z7, K1, Z2
+	VMOVUPD         Z2, (SI)(R13*8)
+	VPCOMPRESSQ.Z   Z3, K2, Z2
+	VMOVUPD         Z2, (DI)(R10*8)
+	VPCOMPRESSQ.Z   Z3, K1, Z2
+	VMOVUPD         Z2, (R8)(R13*8)
+	ADDQ            R12, R10
+	ADDQ            $0x10, R11
+
+test191:
+	MOVQ words_len+32(FP), R12
+	SUBQ R11, R12
+	CMPQ R12, $0x10
+	JGE  loop190
+	JMP  test193
+
+loop192:
+	VMOVUPD         (DI)(R11*8), Z2
+	VMOVUPD         (BX)(R11*8), Z3
+	VMOVUPD         pool<>+240(SB), Z4
+	VPSHUFB         Z4, Z3, Z3
+	VBROADCASTSD    pool<>+304(SB), Z4
+	VPANDQ          Z4, Z2, Z4
+	VPSLLVQ         Z0, Z4, Z4
+	VPSRLVQ         Z1, Z3, Z5
+	VPORQ           Z5, Z4, Z4
+	VPADDQ          Z4, Z4, Z4
+	VMOVUPD         Z4, (CX)
+	MOVQ            (CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z4
+	MOVQ            16(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z4, Z4
+	MOVQ            32(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z4, Z4
+	MOVQ            48(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z4, Z4
+	MOVQ            8(CX), R12
+	VBROADCASTF64X2 (AX)(R12*8), Z5
+	MOVQ            24(CX), R12
+	VINSERTF64X2    $0x01, (AX)(R12*8), Z5, Z5
+	MOVQ            40(CX), R12
+	VINSERTF64X2    $0x02, (AX)(R12*8), Z5, Z5
+	MOVQ            56(CX), R12
+	VINSERTF64X2    $0x03, (AX)(R12*8), Z5, Z5
+	VUNPCKLPD       Z5, Z4, Z6
+	VUNPCKHPD       Z5, Z4, Z4
+	VPCMPGTQ        Z3, Z4, K1
+	VPBLENDMQ       Z6, Z4, K1, Z4
 	VBROADCASTSD    pool<>+312(SB), Z3
+	VPANDQ          Z3, Z2, Z2
+	VBROADCASTSD    pool<>+320(SB), Z3
 	VPANDQ          Z3, Z4, Z3
 	VPADDQ          Z3, Z2, Z2
 	VMOVUPD         (R9)(R11*8), Z3
-	VMOVUPD         (DX)(R11*8), Z6
-	VBROADCASTSD    pool<>+320(SB), Z7
-	VPANDQ          Z7, Z8, Z7
-	VFMADD231PD     Z7, Z3, Z6
+	VMOVUPD         (DX)(R11*8), Z4
+	VBROADCASTSD    pool<>+328(SB), Z5
+	VPANDQ          Z5, Z6, Z5
+	VFMADD231PD     Z5, Z3, Z4
 	VBROADCASTSD    horizon+72(FP), Z3
-	VCMPPD          $0x02, Z3, Z6, K1
-	VBROADCASTSD    pool<>+1360(SB), Z3
+	VCMPPD          $0x02, Z3, Z4, K1
+	VBROADCASTSD    pool<>+1368(SB), Z3
 	VPTESTNMQ       Z3, Z2, K1, K1
 	KNOTB           K1, K2
 	KMOVB           K1, R12
 	POPCNTL         R12, R12
 	LEAQ            (R11), R13
 	SUBQ            R10, R13
-	VPCOMPRESSQ.Z   Z6, K1, Z3
+	VPCOMPRESSQ.Z   Z4, K1, Z3
 	VMOVUPD         Z3, (DX)(R10*8)
-	VPCOMPRESSQ.Z   Z6, K2, Z3
+	VPCOMPRESSQ.Z   Z4, K2, Z3
 	VMOVUPD         Z3, (SI)(R13*8)
 	VPCOMPRESSQ.Z   Z2, K1, Z3
 	VMOVUPD         Z3, (DI)(R10*8)
@@ -6198,22 +6593,22 @@ loop182:
 	ADDQ            R12, R10
 	ADDQ            $0x08, R11
 
-test183:
+test193:
 	MOVQ            words_len+32(FP), R12
 	SUBQ            R11, R12
 	CMPQ            R12, $0x08
-	JGE             loop182
+	JGE             loop192
 	MOVQ            words_len+32(FP), R12
 	SUBQ            R11, R12
-	JZ              done179
+	JZ              done189
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R12, Z2
 	VPCMPGTQ        Z3, Z2, K1
 	VMOVUPD.Z       (DI)(R11*8), K1, Z2
 	VMOVUPD.Z       (BX)(R11*8), K1, Z3
-	VMOVUPD         pool<>+232(SB), Z4
+	VMOVUPD         pool<>+240(SB), Z4
 	VPSHUFB         Z4, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z4
+	VBROADCASTSD    pool<>+304(SB), Z4
 	VPANDQ          Z4, Z2, Z4
 	VPSLLVQ         Z0, Z4, Z0
 	VPSRLVQ         Z1, Z3, Z1
@@ -6239,20 +6634,20 @@ test183:
 	VUNPCKLPD       Z1, Z0, Z4
 	VUNPCKHPD       Z1, Z0, Z0
 	VPCMPGTQ        Z3, Z0, K2
-	VPBLENDMQ       Z4, Z0, K2, Z5
-	VBROADCASTSD    pool<>+304(SB), Z0
-	VPANDQ          Z0, Z2, Z0
+	VPBLENDMQ       Z4, Z0, K2, Z0
 	VBROADCASTSD    pool<>+312(SB), Z1
-	VPANDQ          Z1, Z5, Z1
-	VPADDQ          Z1, Z0, Z0
+	VPANDQ          Z1, Z2, Z1
+	VBROADCASTSD    pool<>+320(SB), Z2
+	VPANDQ          Z2, Z0, Z0
+	VPADDQ          Z0, Z1, Z0
 	VMOVUPD.Z       (R9)(R11*8), K1, Z1
 	VMOVUPD.Z       (DX)(R11*8), K1, Z2
-	VBROADCASTSD    pool<>+320(SB), Z3
+	VBROADCASTSD    pool<>+328(SB), Z3
 	VPANDQ          Z3, Z4, Z3
 	VFMADD231PD     Z3, Z1, Z2
 	VBROADCASTSD    horizon+72(FP), Z1
 	VCMPPD          $0x02, Z1, Z2, K2
-	VBROADCASTSD    pool<>+1360(SB), Z1
+	VBROADCASTSD    pool<>+1368(SB), Z1
 	VPTESTNMQ       Z1, Z0, K2, K2
 	KANDB           K1, K2, K2
 	KNOTB           K2, K1
@@ -6270,11 +6665,11 @@ test183:
 	VMOVUPD         Z0, (R8)(CX*8)
 	ADDQ            AX, R10
 
-done179:
+done189:
 	MOVQ R10, ret+80(FP)
-	JMP  end178
+	JMP  end188
 
-marked177:
+marked187:
 	MOVQ going+8(FP), DX
 	MOVQ (DX), DX
 	MOVQ stopped+16(FP), SI
@@ -6290,28 +6685,28 @@ marked177:
 	MOVQ waits_base+48(FP), R11
 	XORQ R12, R12
 	XORQ R13, R13
-	JMP  test186
+	JMP  test196
 
-loop185:
+loop195:
 	VMOVUPD         (DI)(R13*8), Z2
 	VMOVUPD         64(DI)(R13*8), Z3
 	VMOVUPD         (BX)(R13*8), Z4
 	VMOVUPD         64(BX)(R13*8), Z5
-	VMOVUPD         pool<>+232(SB), Z6
+	VMOVUPD         pool<>+240(SB), Z6
 	VPSHUFB         Z6, Z4, Z4
 	VPSHUFB         Z6, Z5, Z5
-	VBROADCASTSD    pool<>+296(SB), Z6
-	VPANDQ          Z6, Z2, Z11
+	VBROADCASTSD    pool<>+304(SB), Z6
+	VPANDQ          Z6, Z2, Z7
 	VPANDQ          Z6, Z3, Z6
-	VPSLLVQ         Z0, Z11, Z11
+	VPSLLVQ         Z0, Z7, Z7
 	VPSLLVQ         Z0, Z6, Z6
-	VPSRLVQ         Z1, Z4, Z12
-	VPSRLVQ         Z1, Z5, Z13
-	VPORQ           Z12, Z11, Z11
-	VPORQ           Z13, Z6, Z6
-	VPADDQ          Z11, Z11, Z11
+	VPSRLVQ         Z1, Z4, Z8
+	VPSRLVQ         Z1, Z5, Z9
+	VPORQ           Z8, Z7, Z7
+	VPORQ           Z9, Z6, Z6
+	VPADDQ          Z7, Z7, Z7
 	VPADDQ          Z6, Z6, Z6
-	VMOVUPD         Z11, (CX)
+	VMOVUPD         Z7, (CX)
 	VMOVUPD         Z6, 64(CX)
 	MOVQ            (CX), R14
 	VBROADCASTF64X2 (AX)(R14*8), Z6
@@ -6322,67 +6717,67 @@ loop185:
 	MOVQ            48(CX), R14
 	VINSERTF64X2    $0x03, (AX)(R14*8), Z6, Z6
 	MOVQ            8(CX), R14
-	VBROADCASTF64X2 (AX)(R14*8), Z11
+	VBROADCASTF64X2 (AX)(R14*8), Z7
 	MOVQ            24(CX), R14
-	VINSERTF64X2    $0x01, (AX)(R14*8), Z11, Z11
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z7, Z7
 	MOVQ            40(CX), R14
-	VINSERTF64X2    $0x02, (AX)(R14*8), Z11, Z11
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z7, Z7
 	MOVQ            56(CX), R14
-	VINSERTF64X2    $0x03, (AX)(R14*8), Z11, Z11
-	VUNPCKLPD       Z11, Z6, Z12
-	VUNPCKHPD       Z11, Z6, Z6
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z7, Z7
+	VUNPCKLPD       Z7, Z6, Z8
+	VUNPCKHPD       Z7, Z6, Z6
 	MOVQ            64(CX), R14
-	VBROADCASTF64X2 (AX)(R14*8), Z11
+	VBROADCASTF64X2 (AX)(R14*8), Z7
 	MOVQ            80(CX), R14
-	VINSERTF64X2    $0x01, (AX)(R14*8), Z11, Z11
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z7, Z7
 	MOVQ            96(CX), R14
-	VINSERTF64X2    $0x02, (AX)(R14*8), Z11, Z11
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z7, Z7
 	MOVQ            112(CX), R14
-	VINSERTF64X2    $0x03, (AX)(R14*8), Z11, Z11
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z7, Z7
 	MOVQ            72(CX), R14
-	VBROADCASTF64X2 (AX)(R14*8), Z13
+	VBROADCASTF64X2 (AX)(R14*8), Z9
 	MOVQ            88(CX), R14
-	VINSERTF64X2    $0x01, (AX)(R14*8), Z13, Z13
+	VINSERTF64X2    $0x01, (AX)(R14*8), Z9, Z9
 	MOVQ            104(CX), R14
-	VINSERTF64X2    $0x02, (AX)(R14*8), Z13, Z13
+	VINSERTF64X2    $0x02, (AX)(R14*8), Z9, Z9
 	MOVQ            120(CX), R14
-	VINSERTF64X2    $0x03, (AX)(R14*8), Z13, Z13
-	VUNPCKLPD       Z13, Z11, Z14
-	VUNPCKHPD       Z13, Z11, Z11
+	VINSERTF64X2    $0x03, (AX)(R14*8), Z9, Z9
+	VUNPCKLPD       Z9, Z7, Z10
+	VUNPCKHPD       Z9, Z7, Z7
 	VPCMPGTQ        Z4, Z6, K1
-	VPBLENDMQ       Z12, Z6, K1, Z7
-	VPCMPGTQ        Z5, Z11, K1
-	VPBLENDMQ       Z14, Z11, K1, Z8
-	VBROADCASTSD    pool<>+304(SB), Z4
+	VPBLENDMQ       Z8, Z6, K1, Z6
+	VPCMPGTQ        Z5, Z7, K1
+	VPBLENDMQ       Z10, Z7, K1, Z7
+	VBROADCASTSD    pool<>+312(SB), Z4
 	VPANDQ          Z4, Z2, Z2
 	VPANDQ          Z4, Z3, Z3
-	VBROADCASTSD    pool<>+312(SB), Z4
-	VPANDQ          Z4, Z7, Z5
-	VPANDQ          Z4, Z8, Z4
+	VBROADCASTSD    pool<>+320(SB), Z4
+	VPANDQ          Z4, Z6, Z5
+	VPANDQ          Z4, Z7, Z4
 	VPADDQ          Z5, Z2, Z2
 	VPADDQ          Z4, Z3, Z3
 	VMOVUPD         (R11)(R13*8), Z4
 	VMOVUPD         64(R11)(R13*8), Z5
 	VMOVUPD         (DX)(R13*8), Z6
-	VMOVUPD         64(DX)(R13*8), Z11
-	VBROADCASTSD    pool<>+320(SB), Z13
-	VPANDQ          Z13, Z12, Z15
-	VPANDQ          Z13, Z14, Z13
-	VFMADD231PD     Z15, Z4, Z6
-	VFMADD231PD     Z13, Z5, Z11
-	VMOVUPD         (R9)(R13*8), Z13
-	VMOVUPD         64(R9)(R13*8), Z15
-	VBROADCASTSD    pool<>+16(SB), Z16
-	VMINPD          Z16, Z12, Z12
-	VMINPD          Z16, Z14, Z14
-	VFNMADD231PD    Z12, Z4, Z13
-	VFNMADD231PD    Z14, Z5, Z15
+	VMOVUPD         64(DX)(R13*8), Z7
+	VBROADCASTSD    pool<>+328(SB), Z9
+	VPANDQ          Z9, Z8, Z11
+	VPANDQ          Z9, Z10, Z9
+	VFMADD231PD     Z11, Z4, Z6
+	VFMADD231PD     Z9, Z5, Z7
+	VMOVUPD         (R9)(R13*8), Z9
+	VMOVUPD         64(R9)(R13*8), Z11
+	VBROADCASTSD    pool<>+16(SB), Z12
+	VMINPD          Z12, Z8, Z8
+	VMINPD          Z12, Z10, Z10
+	VFNMADD231PD    Z8, Z4, Z9
+	VFNMADD231PD    Z10, Z5, Z11
 	VBROADCASTSD    horizon+72(FP), Z4
 	VCMPPD          $0x02, Z4, Z6, K1
-	VBROADCASTSD    pool<>+1360(SB), Z5
+	VBROADCASTSD    pool<>+1368(SB), Z5
 	VPTESTNMQ       Z5, Z2, K1, K1
-	VCMPPD          $0x02, Z4, Z11, K2
-	VBROADCASTSD    pool<>+1360(SB), Z4
+	VCMPPD          $0x02, Z4, Z7, K2
+	VBROADCASTSD    pool<>+1368(SB), Z4
 	VPTESTNMQ       Z4, Z3, K2, K2
 	KNOTB           K1, K3
 	KMOVB           K1, R14
@@ -6397,9 +6792,9 @@ loop185:
 	VMOVUPD         Z4, (DI)(R12*8)
 	VPCOMPRESSQ.Z   Z2, K3, Z2
 	VMOVUPD         Z2, (R8)(R15*8)
-	VPCOMPRESSQ.Z   Z13, K1, Z2
+	VPCOMPRESSQ.Z   Z9, K1, Z2
 	VMOVUPD         Z2, (R9)(R12*8)
-	VPCOMPRESSQ.Z   Z13, K3, Z2
+	VPCOMPRESSQ.Z   Z9, K3, Z2
 	VMOVUPD         Z2, (R10)(R15*8)
 	ADDQ            R14, R12
 	KNOTB           K2, K1
@@ -6407,34 +6802,34 @@ loop185:
 	POPCNTL         R14, R14
 	LEAQ            8(R13), R15
 	SUBQ            R12, R15
-	VPCOMPRESSQ.Z   Z11, K2, Z2
+	VPCOMPRESSQ.Z   Z7, K2, Z2
 	VMOVUPD         Z2, (DX)(R12*8)
-	VPCOMPRESSQ.Z   Z11, K1, Z2
+	VPCOMPRESSQ.Z   Z7, K1, Z2
 	VMOVUPD         Z2, (SI)(R15*8)
 	VPCOMPRESSQ.Z   Z3, K2, Z2
 	VMOVUPD         Z2, (DI)(R12*8)
 	VPCOMPRESSQ.Z   Z3, K1, Z2
 	VMOVUPD         Z2, (R8)(R15*8)
-	VPCOMPRESSQ.Z   Z15, K2, Z2
+	VPCOMPRESSQ.Z   Z11, K2, Z2
 	VMOVUPD         Z2, (R9)(R12*8)
-	VPCOMPRESSQ.Z   Z15, K1, Z2
+	VPCOMPRESSQ.Z   Z11, K1, Z2
 	VMOVUPD         Z2, (R10)(R15*8)
 	ADDQ            R14, R12
 	ADDQ            $0x10, R13
 
-test186:
+test196:
 	MOVQ words_len+32(FP), R14
 	SUBQ R13, R14
 	CMPQ R14, $0x10
-	JGE  loop185
-	JMP  test188
+	JGE  loop195
+	JMP  test198
 
-loop187:
+loop197:
 	VMOVUPD         (DI)(R13*8), Z2
 	VMOVUPD         (BX)(R13*8), Z3
-	VMOVUPD         pool<>+232(SB), Z4
+	VMOVUPD         pool<>+240(SB), Z4
 	VPSHUFB         Z4, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z4
+	VBROADCASTSD    pool<>+304(SB), Z4
 	VPANDQ          Z4, Z2, Z4
 	VPSLLVQ         Z0, Z4, Z4
 	VPSRLVQ         Z1, Z3, Z5
@@ -6460,15 +6855,15 @@ loop187:
 	VUNPCKLPD       Z5, Z4, Z6
 	VUNPCKHPD       Z5, Z4, Z4
 	VPCMPGTQ        Z3, Z4, K1
-	VPBLENDMQ       Z6, Z4, K1, Z9
-	VBROADCASTSD    pool<>+304(SB), Z3
-	VPANDQ          Z3, Z2, Z2
+	VPBLENDMQ       Z6, Z4, K1, Z4
 	VBROADCASTSD    pool<>+312(SB), Z3
-	VPANDQ          Z3, Z9, Z3
+	VPANDQ          Z3, Z2, Z2
+	VBROADCASTSD    pool<>+320(SB), Z3
+	VPANDQ          Z3, Z4, Z3
 	VPADDQ          Z3, Z2, Z2
 	VMOVUPD         (R11)(R13*8), Z3
 	VMOVUPD         (DX)(R13*8), Z4
-	VBROADCASTSD    pool<>+320(SB), Z5
+	VBROADCASTSD    pool<>+328(SB), Z5
 	VPANDQ          Z5, Z6, Z5
 	VFMADD231PD     Z5, Z3, Z4
 	VMOVUPD         (R9)(R13*8), Z5
@@ -6477,7 +6872,7 @@ loop187:
 	VFNMADD231PD    Z6, Z3, Z5
 	VBROADCASTSD    horizon+72(FP), Z3
 	VCMPPD          $0x02, Z3, Z4, K1
-	VBROADCASTSD    pool<>+1360(SB), Z3
+	VBROADCASTSD    pool<>+1368(SB), Z3
 	VPTESTNMQ       Z3, Z2, K1, K1
 	KNOTB           K1, K2
 	KMOVB           K1, R14
@@ -6499,22 +6894,22 @@ loop187:
 	ADDQ            R14, R12
 	ADDQ            $0x08, R13
 
-test188:
+test198:
 	MOVQ            words_len+32(FP), R14
 	SUBQ            R13, R14
 	CMPQ            R14, $0x08
-	JGE             loop187
+	JGE             loop197
 	MOVQ            words_len+32(FP), R14
 	SUBQ            R13, R14
-	JZ              done184
+	JZ              done194
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R14, Z2
 	VPCMPGTQ        Z3, Z2, K1
 	VMOVUPD.Z       (DI)(R13*8), K1, Z2
 	VMOVUPD.Z       (BX)(R13*8), K1, Z3
-	VMOVUPD         pool<>+232(SB), Z4
+	VMOVUPD         pool<>+240(SB), Z4
 	VPSHUFB         Z4, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z4
+	VBROADCASTSD    pool<>+304(SB), Z4
 	VPANDQ          Z4, Z2, Z4
 	VPSLLVQ         Z0, Z4, Z0
 	VPSRLVQ         Z1, Z3, Z1
@@ -6540,15 +6935,15 @@ test188:
 	VUNPCKLPD       Z1, Z0, Z4
 	VUNPCKHPD       Z1, Z0, Z0
 	VPCMPGTQ        Z3, Z0, K2
-	VPBLENDMQ       Z4, Z0, K2, Z10
-	VBROADCASTSD    pool<>+304(SB), Z0
-	VPANDQ          Z0, Z2, Z0
+	VPBLENDMQ       Z4, Z0, K2, Z0
 	VBROADCASTSD    pool<>+312(SB), Z1
-	VPANDQ          Z1, Z10, Z1
-	VPADDQ          Z1, Z0, Z0
+	VPANDQ          Z1, Z2, Z1
+	VBROADCASTSD    pool<>+320(SB), Z2
+	VPANDQ          Z2, Z0, Z0
+	VPADDQ          Z0, Z1, Z0
 	VMOVUPD.Z       (R11)(R13*8), K1, Z1
 	VMOVUPD.Z       (DX)(R13*8), K1, Z2
-	VBROADCASTSD    pool<>+320(SB), Z3
+	VBROADCASTSD    pool<>+328(SB), Z3
 	VPANDQ          Z3, Z4, Z3
 	VFMADD231PD     Z3, Z1, Z2
 	VMOVUPD.Z       (R9)(R13*8), K1, Z3
@@ -6557,7 +6952,7 @@ test188:
 	VFNMADD231PD    Z4, Z1, Z3
 	VBROADCASTSD    horizon+72(FP), Z1
 	VCMPPD          $0x02, Z1, Z2, K2
-	VBROADCASTSD    pool<>+1360(SB), Z1
+	VBROADCASTSD    pool<>+1368(SB), Z1
 	VPTESTNMQ       Z1, Z0, K2, K2
 	KANDB           K1, K2, K2
 	KNOTB           K2, K1
@@ -6579,11 +6974,11 @@ test188:
 	VMOVUPD         Z0, (R10)(CX*8)
 	ADDQ            AX, R12
 
-done184:
+done194:
 	MOVQ R12, ret+80(FP)
 
-end178:
-end150:
+end188:
+end160:
 	VZEROUPPER
 	RET
 
@@ -6597,7 +6992,7 @@ TEXT ·renewAVX2(SB), NOSPLIT, $128-112
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+40(FP), BX
 	VBROADCASTSD (DX), Y0
-	VBROADCASTSD pool<>+224(SB), Y1
+	VBROADCASTSD pool<>+232(SB), Y1
 	VPSUBQ       Y0, Y1, Y1
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
@@ -6607,17 +7002,17 @@ TEXT ·renewAVX2(SB), NOSPLIT, $128-112
 	MOVQ         ends_base+16(FP), R8
 	XORQ         R9, R9
 	XORQ         R10, R10
-	JMP          test192
+	JMP          test202
 
-loop191:
+loop201:
 	VMOVUPD        (SI)(R10*8), Y2
 	VMOVUPD        32(SI)(R10*8), Y3
 	VMOVUPD        (BX)(R10*8), Y4
 	VMOVUPD        32(BX)(R10*8), Y5
-	VMOVUPD        pool<>+232(SB), Y6
+	VMOVUPD        pool<>+240(SB), Y6
 	VPSHUFB        Y6, Y4, Y4
 	VPSHUFB        Y6, Y5, Y5
-	VBROADCASTSD   pool<>+296(SB), Y6
+	VBROADCASTSD   pool<>+304(SB), Y6
 	VPAND          Y6, Y2, Y2
 	VPAND          Y6, Y3, Y3
 	VPSLLVQ        Y0, Y2, Y2
@@ -6671,7 +7066,7 @@ loop191:
 	VPANDN         Y8, Y10, Y8
 	VMOVMSKPD      Y9, R11
 	SHLQ           $0x06, R11
-	LEAQ           pool<>+328(SB), R12
+	LEAQ           pool<>+336(SB), R12
 	VMOVDQU        (R12)(R11*1), Y10
 	VMOVDQU        32(R12)(R11*1), Y10
 	POPCNTL        R11, R11
@@ -6684,7 +7079,7 @@ loop191:
 	VBLENDVPD      Y9, Y2, Y6, Y2
 	VMOVMSKPD      Y8, R11
 	SHLQ           $0x06, R11
-	LEAQ           pool<>+328(SB), R12
+	LEAQ           pool<>+336(SB), R12
 	VMOVDQU        (R12)(R11*1), Y9
 	VMOVDQU        32(R12)(R11*1), Y9
 	POPCNTL        R11, R11
@@ -6701,19 +7096,19 @@ loop191:
 	VMOVUPD        Y3, 32(SI)(R10*8)
 	ADDQ           $0x08, R10
 
-test192:
+test202:
 	MOVQ words_len+48(FP), R11
 	SUBQ R10, R11
 	CMPQ R11, $0x08
-	JGE  loop191
-	JMP  test194
+	JGE  loop201
+	JMP  test204
 
-loop193:
+loop203:
 	VMOVUPD        (SI)(R10*8), Y2
 	VMOVUPD        (BX)(R10*8), Y3
-	VMOVUPD        pool<>+232(SB), Y4
+	VMOVUPD        pool<>+240(SB), Y4
 	VPSHUFB        Y4, Y3, Y3
-	VBROADCASTSD   pool<>+296(SB), Y4
+	VBROADCASTSD   pool<>+304(SB), Y4
 	VPAND          Y4, Y2, Y2
 	VPSLLVQ        Y0, Y2, Y2
 	VPSRLVQ        Y1, Y3, Y4
@@ -6743,7 +7138,7 @@ loop193:
 	VPANDN         Y6, Y7, Y6
 	VMOVMSKPD      Y6, R11
 	SHLQ           $0x06, R11
-	LEAQ           pool<>+328(SB), R12
+	LEAQ           pool<>+336(SB), R12
 	VMOVDQU        (R12)(R11*1), Y7
 	VMOVDQU        32(R12)(R11*1), Y7
 	POPCNTL        R11, R11
@@ -6758,23 +7153,23 @@ loop193:
 	VMOVUPD        Y2, (SI)(R10*8)
 	ADDQ           $0x04, R10
 
-test194:
+test204:
 	MOVQ           words_len+48(FP), R11
 	SUBQ           R10, R11
 	CMPQ           R11, $0x04
-	JGE            loop193
+	JGE            loop203
 	MOVQ           words_len+48(FP), R11
 	SUBQ           R10, R11
-	JZ             done190
+	JZ             done200
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R11, X2
 	VPBROADCASTQ   X2, Y2
 	VPCMPGTQ       Y3, Y2, Y2
 	VMASKMOVPD     (SI)(R10*8), Y2, Y3
 	VMASKMOVPD     (BX)(R10*8), Y2, Y4
-	VMOVUPD        pool<>+232(SB), Y5
+	VMOVUPD        pool<>+240(SB), Y5
 	VPSHUFB        Y5, Y4, Y4
-	VBROADCASTSD   pool<>+296(SB), Y5
+	VBROADCASTSD   pool<>+304(SB), Y5
 	VPAND          Y5, Y3, Y3
 	VPSLLVQ        Y0, Y3, Y0
 	VPSRLVQ        Y1, Y4, Y1
@@ -6805,7 +7200,7 @@ test194:
 	VPAND          Y2, Y5, Y5
 	VMOVMSKPD      Y5, AX
 	SHLQ           $0x06, AX
-	LEAQ           pool<>+328(SB), CX
+	LEAQ           pool<>+336(SB), CX
 	VMOVDQU        (CX)(AX*1), Y6
 	VMOVDQU        32(CX)(AX*1), Y6
 	POPCNTL        AX, AX
@@ -6819,7 +7214,7 @@ test194:
 	VMASKMOVPD     Y1, Y2, (DX)(R10*8)
 	VMASKMOVPD     Y0, Y2, (SI)(R10*8)
 
-done190:
+done200:
 	MOVQ words_len+48(FP), AX
 	SUBQ R9, AX
 	MOVQ AX, ret+104(FP)
@@ -6836,7 +7231,7 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x10
-	JGT             larger196
+	JGT             larger206
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -6855,17 +7250,17 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            48(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z15
+	VBROADCASTF64X2 (AX)(DX*8), Z3
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
 	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z2, Z16
-	VUNPCKHPD       Z15, Z2, Z2
-	VBROADCASTSD    pool<>+1352(SB), Z15
-	VPADDQ          Z15, Z1, Z1
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z2, Z4
+	VUNPCKHPD       Z3, Z2, Z2
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
 	VPMINUQ         Z0, Z1, Z0
 	VPADDQ          Z0, Z0, Z0
 	VMOVUPD         Z0, (CX)
@@ -6878,22 +7273,22 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            48(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z15
+	VBROADCASTF64X2 (AX)(DX*8), Z3
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
 	MOVQ            56(CX), CX
-	VINSERTF64X2    $0x03, (AX)(CX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z0, Z17
-	VUNPCKHPD       Z15, Z0, Z0
-	VBROADCASTSD    pool<>+1352(SB), Z15
-	VPADDQ          Z15, Z1, Z1
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z0, Z5
+	VUNPCKHPD       Z3, Z0, Z0
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
 	MOVQ            t+0(FP), AX
 	MOVQ            words_base+40(FP), CX
 	VBROADCASTSD    (AX), Z1
-	VBROADCASTSD    pool<>+224(SB), Z15
-	VPSUBQ          Z1, Z15, Z15
+	VBROADCASTSD    pool<>+232(SB), Z3
+	VPSUBQ          Z1, Z3, Z3
 	MOVQ            going+8(FP), AX
 	MOVQ            (AX), AX
 	MOVQ            going+8(FP), DX
@@ -6902,184 +7297,184 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            ends_base+16(FP), SI
 	XORQ            DI, DI
 	XORQ            R8, R8
-	JMP             test199
+	JMP             test209
 
-loop198:
-	VMOVUPD       (DX)(R8*8), Z18
-	VMOVUPD       64(DX)(R8*8), Z19
-	VMOVUPD       (CX)(R8*8), Z20
-	VMOVUPD       64(CX)(R8*8), Z21
-	VMOVUPD       pool<>+232(SB), Z22
-	VPSHUFB       Z22, Z20, Z20
-	VPSHUFB       Z22, Z21, Z21
-	VBROADCASTSD  pool<>+296(SB), Z22
-	VPANDQ        Z22, Z18, Z18
-	VPANDQ        Z22, Z19, Z19
-	VPSLLVQ       Z1, Z18, Z18
-	VPSLLVQ       Z1, Z19, Z19
-	VPSRLVQ       Z15, Z20, Z22
-	VPSRLVQ       Z15, Z21, Z23
-	VPORQ         Z22, Z18, Z18
-	VPORQ         Z23, Z19, Z19
-	VMOVAPD       Z18, Z22
-	VPERMI2Q      Z17, Z16, Z22
-	VMOVAPD       Z18, Z18
-	VPERMI2Q      Z0, Z2, Z18
-	VMOVAPD       Z19, Z23
-	VPERMI2Q      Z17, Z16, Z23
-	VMOVAPD       Z19, Z19
-	VPERMI2Q      Z0, Z2, Z19
-	VPCMPGTQ      Z20, Z18, K1
-	VPBLENDMQ     Z22, Z18, K1, Z3
-	VPCMPGTQ      Z21, Z19, K1
-	VPBLENDMQ     Z23, Z19, K1, Z4
-	VMOVUPD       (AX)(R8*8), Z18
-	VMOVUPD       64(AX)(R8*8), Z19
-	VMOVUPD       (BX)(R8*8), Z20
-	VMOVUPD       64(BX)(R8*8), Z21
-	VFMADD231PD   Z22, Z20, Z18
-	VFMADD231PD   Z23, Z21, Z19
-	VBROADCASTSD  start+96(FP), Z20
-	VBROADCASTSD  pool<>+16(SB), Z21
-	VBROADCASTSD  horizon+88(FP), Z22
-	VCMPPD        $0x02, Z22, Z18, K1
-	VBROADCASTSD  pool<>+1360(SB), Z23
-	VPTESTNMQ     Z23, Z3, K1, K1
-	VCMPPD        $0x02, Z22, Z19, K2
-	VBROADCASTSD  pool<>+1360(SB), Z22
-	VPTESTNMQ     Z22, Z4, K2, K2
+loop208:
+	VMOVUPD       (DX)(R8*8), Z6
+	VMOVUPD       64(DX)(R8*8), Z7
+	VMOVUPD       (CX)(R8*8), Z8
+	VMOVUPD       64(CX)(R8*8), Z9
+	VMOVUPD       pool<>+240(SB), Z10
+	VPSHUFB       Z10, Z8, Z8
+	VPSHUFB       Z10, Z9, Z9
+	VBROADCASTSD  pool<>+304(SB), Z10
+	VPANDQ        Z10, Z6, Z6
+	VPANDQ        Z10, Z7, Z7
+	VPSLLVQ       Z1, Z6, Z6
+	VPSLLVQ       Z1, Z7, Z7
+	VPSRLVQ       Z3, Z8, Z10
+	VPSRLVQ       Z3, Z9, Z11
+	VPORQ         Z10, Z6, Z6
+	VPORQ         Z11, Z7, Z7
+	VMOVAPD       Z6, Z10
+	VPERMI2Q      Z5, Z4, Z10
+	VMOVAPD       Z6, Z6
+	VPERMI2Q      Z0, Z2, Z6
+	VMOVAPD       Z7, Z11
+	VPERMI2Q      Z5, Z4, Z11
+	VMOVAPD       Z7, Z7
+	VPERMI2Q      Z0, Z2, Z7
+	VPCMPGTQ      Z8, Z6, K1
+	VPBLENDMQ     Z10, Z6, K1, Z6
+	VPCMPGTQ      Z9, Z7, K1
+	VPBLENDMQ     Z11, Z7, K1, Z7
+	VMOVUPD       (AX)(R8*8), Z8
+	VMOVUPD       64(AX)(R8*8), Z9
+	VMOVUPD       (BX)(R8*8), Z12
+	VMOVUPD       64(BX)(R8*8), Z13
+	VFMADD231PD   Z10, Z12, Z8
+	VFMADD231PD   Z11, Z13, Z9
+	VBROADCASTSD  start+96(FP), Z10
+	VBROADCASTSD  pool<>+16(SB), Z11
+	VBROADCASTSD  horizon+88(FP), Z12
+	VCMPPD        $0x02, Z12, Z8, K1
+	VBROADCASTSD  pool<>+1368(SB), Z13
+	VPTESTNMQ     Z13, Z6, K1, K1
+	VCMPPD        $0x02, Z12, Z9, K2
+	VBROADCASTSD  pool<>+1368(SB), Z12
+	VPTESTNMQ     Z12, Z7, K2, K2
 	KNOTB         K1, K3
 	KMOVB         K1, R9
 	POPCNTL       R9, R9
 	LEAQ          (R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z18, K3, Z22
-	VMOVUPD       Z22, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z8, K3, Z12
+	VMOVUPD       Z12, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z18, Z21, K1, Z5
-	VPBLENDMQ     Z3, Z20, K1, Z6
+	VPBLENDMQ     Z8, Z11, K1, Z8
+	VPBLENDMQ     Z6, Z10, K1, Z6
 	KNOTB         K2, K1
 	KMOVB         K2, R9
 	POPCNTL       R9, R9
 	LEAQ          8(R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z19, K1, Z18
-	VMOVUPD       Z18, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z9, K1, Z12
+	VMOVUPD       Z12, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z19, Z21, K2, Z7
-	VPBLENDMQ     Z4, Z20, K2, Z8
-	VMOVUPD       Z5, (AX)(R8*8)
-	VMOVUPD       Z7, 64(AX)(R8*8)
+	VPBLENDMQ     Z9, Z11, K2, Z9
+	VPBLENDMQ     Z7, Z10, K2, Z7
+	VMOVUPD       Z8, (AX)(R8*8)
+	VMOVUPD       Z9, 64(AX)(R8*8)
 	VMOVUPD       Z6, (DX)(R8*8)
-	VMOVUPD       Z8, 64(DX)(R8*8)
+	VMOVUPD       Z7, 64(DX)(R8*8)
 	ADDQ          $0x10, R8
 
-test199:
+test209:
 	MOVQ words_len+48(FP), R9
 	SUBQ R8, R9
 	CMPQ R9, $0x10
-	JGE  loop198
-	JMP  test201
+	JGE  loop208
+	JMP  test211
 
-loop200:
-	VMOVUPD       (DX)(R8*8), Z3
-	VMOVUPD       (CX)(R8*8), Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPSLLVQ       Z1, Z3, Z3
-	VPSRLVQ       Z15, Z4, Z5
-	VPORQ         Z5, Z3, Z3
-	VMOVAPD       Z3, Z5
-	VPERMI2Q      Z17, Z16, Z5
-	VMOVAPD       Z3, Z3
-	VPERMI2Q      Z0, Z2, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VPBLENDMQ     Z5, Z3, K1, Z9
-	VMOVUPD       (AX)(R8*8), Z3
-	VMOVUPD       (BX)(R8*8), Z4
-	VFMADD231PD   Z5, Z4, Z3
-	VBROADCASTSD  start+96(FP), Z4
-	VBROADCASTSD  pool<>+16(SB), Z5
-	VBROADCASTSD  horizon+88(FP), Z6
-	VCMPPD        $0x02, Z6, Z3, K1
-	VBROADCASTSD  pool<>+1360(SB), Z6
-	VPTESTNMQ     Z6, Z9, K1, K1
+loop210:
+	VMOVUPD       (DX)(R8*8), Z6
+	VMOVUPD       (CX)(R8*8), Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z6
+	VPSLLVQ       Z1, Z6, Z6
+	VPSRLVQ       Z3, Z7, Z8
+	VPORQ         Z8, Z6, Z6
+	VMOVAPD       Z6, Z8
+	VPERMI2Q      Z5, Z4, Z8
+	VMOVAPD       Z6, Z6
+	VPERMI2Q      Z0, Z2, Z6
+	VPCMPGTQ      Z7, Z6, K1
+	VPBLENDMQ     Z8, Z6, K1, Z6
+	VMOVUPD       (AX)(R8*8), Z7
+	VMOVUPD       (BX)(R8*8), Z9
+	VFMADD231PD   Z8, Z9, Z7
+	VBROADCASTSD  start+96(FP), Z8
+	VBROADCASTSD  pool<>+16(SB), Z9
+	VBROADCASTSD  horizon+88(FP), Z10
+	VCMPPD        $0x02, Z10, Z7, K1
+	VBROADCASTSD  pool<>+1368(SB), Z10
+	VPTESTNMQ     Z10, Z6, K1, K1
 	KNOTB         K1, K2
 	KMOVB         K1, R9
 	POPCNTL       R9, R9
 	LEAQ          (R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z3, K2, Z6
-	VMOVUPD       Z6, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z7, K2, Z10
+	VMOVUPD       Z10, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z3, Z5, K1, Z10
-	VPBLENDMQ     Z9, Z4, K1, Z11
-	VMOVUPD       Z10, (AX)(R8*8)
-	VMOVUPD       Z11, (DX)(R8*8)
+	VPBLENDMQ     Z7, Z9, K1, Z7
+	VPBLENDMQ     Z6, Z8, K1, Z6
+	VMOVUPD       Z7, (AX)(R8*8)
+	VMOVUPD       Z6, (DX)(R8*8)
 	ADDQ          $0x08, R8
 
-test201:
+test211:
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
 	CMPQ          R9, $0x08
-	JGE           loop200
+	JGE           loop210
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
-	JZ            done197
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R9, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (DX)(R8*8), K1, Z3
-	VMOVUPD.Z     (CX)(R8*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPSLLVQ       Z1, Z3, Z1
-	VPSRLVQ       Z15, Z4, Z3
+	JZ            done207
+	VMOVUPD       pool<>+16(SB), Z7
+	VPBROADCASTQ  R9, Z6
+	VPCMPGTQ      Z7, Z6, K1
+	VMOVUPD.Z     (DX)(R8*8), K1, Z6
+	VMOVUPD.Z     (CX)(R8*8), K1, Z7
+	VMOVUPD       pool<>+240(SB), Z8
+	VPSHUFB       Z8, Z7, Z7
+	VBROADCASTSD  pool<>+304(SB), Z8
+	VPANDQ        Z8, Z6, Z6
+	VPSLLVQ       Z1, Z6, Z1
+	VPSRLVQ       Z3, Z7, Z3
 	VPORQ         Z3, Z1, Z1
 	VMOVAPD       Z1, Z3
-	VPERMI2Q      Z17, Z16, Z3
+	VPERMI2Q      Z5, Z4, Z3
 	VMOVAPD       Z1, Z1
 	VPERMI2Q      Z0, Z2, Z1
-	VPCMPGTQ      Z4, Z1, K2
-	VPBLENDMQ     Z3, Z1, K2, Z12
+	VPCMPGTQ      Z7, Z1, K2
+	VPBLENDMQ     Z3, Z1, K2, Z1
 	VMOVUPD.Z     (AX)(R8*8), K1, Z0
-	VMOVUPD.Z     (BX)(R8*8), K1, Z1
-	VFMADD231PD   Z3, Z1, Z0
-	VBROADCASTSD  start+96(FP), Z1
-	VBROADCASTSD  pool<>+16(SB), Z2
-	VBROADCASTSD  horizon+88(FP), Z3
-	VCMPPD        $0x02, Z3, Z0, K2
-	VBROADCASTSD  pool<>+1360(SB), Z3
-	VPTESTNMQ     Z3, Z12, K2, K2
+	VMOVUPD.Z     (BX)(R8*8), K1, Z2
+	VFMADD231PD   Z3, Z2, Z0
+	VBROADCASTSD  start+96(FP), Z2
+	VBROADCASTSD  pool<>+16(SB), Z3
+	VBROADCASTSD  horizon+88(FP), Z4
+	VCMPPD        $0x02, Z4, Z0, K2
+	VBROADCASTSD  pool<>+1368(SB), Z4
+	VPTESTNMQ     Z4, Z1, K2, K2
 	KANDB         K1, K2, K2
 	KNOTB         K2, K3
 	KMOVB         K2, CX
 	POPCNTL       CX, CX
 	LEAQ          (R8), BX
 	SUBQ          DI, BX
-	VPCOMPRESSQ.Z Z0, K3, Z3
-	VMOVUPD       Z3, (SI)(BX*8)
+	VPCOMPRESSQ.Z Z0, K3, Z4
+	VMOVUPD       Z4, (SI)(BX*8)
 	ADDQ          CX, DI
-	VPBLENDMQ     Z0, Z2, K2, Z13
-	VPBLENDMQ     Z12, Z1, K2, Z14
-	VMOVUPD       Z13, K1, (AX)(R8*8)
-	VMOVUPD       Z14, K1, (DX)(R8*8)
+	VPBLENDMQ     Z0, Z3, K2, Z0
+	VPBLENDMQ     Z1, Z2, K2, Z1
+	VMOVUPD       Z0, K1, (AX)(R8*8)
+	VMOVUPD       Z1, K1, (DX)(R8*8)
 
-done197:
+done207:
 	MOVQ words_len+48(FP), AX
 	SUBQ DI, AX
 	MOVQ AX, ret+104(FP)
-	JMP  end195
+	JMP  end205
 
-larger196:
+larger206:
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x20
-	JGT             larger202
+	JGT             larger212
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -7098,63 +7493,63 @@ larger196:
 	MOVQ            48(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z2, Z2
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z15
+	VBROADCASTF64X2 (AX)(DX*8), Z3
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
 	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
-	VUNPCKLPD       Z15, Z2, Z16
-	VUNPCKHPD       Z15, Z2, Z2
-	VBROADCASTSD    pool<>+1352(SB), Z15
-	VPADDQ          Z15, Z1, Z1
-	VPMINUQ         Z0, Z1, Z15
-	VPADDQ          Z15, Z15, Z15
-	VMOVUPD         Z15, (CX)
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
+	VUNPCKLPD       Z3, Z2, Z4
+	VUNPCKHPD       Z3, Z2, Z2
+	VBROADCASTSD    pool<>+1360(SB), Z3
+	VPADDQ          Z3, Z1, Z1
+	VPMINUQ         Z0, Z1, Z3
+	VPADDQ          Z3, Z3, Z3
+	VMOVUPD         Z3, (CX)
 	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z15
+	VBROADCASTF64X2 (AX)(DX*8), Z3
 	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z3, Z3
 	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z3, Z3
 	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z15, Z15
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z3, Z3
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z17
+	VBROADCASTF64X2 (AX)(DX*8), Z5
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z17, Z17
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z5, Z5
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z17, Z17
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z5, Z5
 	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z17, Z17
-	VUNPCKLPD       Z17, Z15, Z18
-	VUNPCKHPD       Z17, Z15, Z15
-	VBROADCASTSD    pool<>+1352(SB), Z17
-	VPADDQ          Z17, Z1, Z1
-	VPMINUQ         Z0, Z1, Z17
-	VPADDQ          Z17, Z17, Z17
-	VMOVUPD         Z17, (CX)
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z5, Z5
+	VUNPCKLPD       Z5, Z3, Z6
+	VUNPCKHPD       Z5, Z3, Z3
+	VBROADCASTSD    pool<>+1360(SB), Z5
+	VPADDQ          Z5, Z1, Z1
+	VPMINUQ         Z0, Z1, Z5
+	VPADDQ          Z5, Z5, Z5
+	VMOVUPD         Z5, (CX)
 	MOVQ            (CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z17
+	VBROADCASTF64X2 (AX)(DX*8), Z5
 	MOVQ            16(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z17, Z17
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z5, Z5
 	MOVQ            32(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z17, Z17
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z5, Z5
 	MOVQ            48(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z17, Z17
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z5, Z5
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z19
+	VBROADCASTF64X2 (AX)(DX*8), Z7
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z19, Z19
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z19, Z19
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
 	MOVQ            56(CX), DX
-	VINSERTF64X2    $0x03, (AX)(DX*8), Z19, Z19
-	VUNPCKLPD       Z19, Z17, Z20
-	VUNPCKHPD       Z19, Z17, Z17
-	VBROADCASTSD    pool<>+1352(SB), Z19
-	VPADDQ          Z19, Z1, Z1
+	VINSERTF64X2    $0x03, (AX)(DX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z5, Z8
+	VUNPCKHPD       Z7, Z5, Z5
+	VBROADCASTSD    pool<>+1360(SB), Z7
+	VPADDQ          Z7, Z1, Z1
 	VPMINUQ         Z0, Z1, Z0
 	VPADDQ          Z0, Z0, Z0
 	VMOVUPD         Z0, (CX)
@@ -7167,22 +7562,22 @@ larger196:
 	MOVQ            48(CX), DX
 	VINSERTF64X2    $0x03, (AX)(DX*8), Z0, Z0
 	MOVQ            8(CX), DX
-	VBROADCASTF64X2 (AX)(DX*8), Z19
+	VBROADCASTF64X2 (AX)(DX*8), Z7
 	MOVQ            24(CX), DX
-	VINSERTF64X2    $0x01, (AX)(DX*8), Z19, Z19
+	VINSERTF64X2    $0x01, (AX)(DX*8), Z7, Z7
 	MOVQ            40(CX), DX
-	VINSERTF64X2    $0x02, (AX)(DX*8), Z19, Z19
+	VINSERTF64X2    $0x02, (AX)(DX*8), Z7, Z7
 	MOVQ            56(CX), CX
-	VINSERTF64X2    $0x03, (AX)(CX*8), Z19, Z19
-	VUNPCKLPD       Z19, Z0, Z21
-	VUNPCKHPD       Z19, Z0, Z0
-	VBROADCASTSD    pool<>+1352(SB), Z19
-	VPADDQ          Z19, Z1, Z1
+	VINSERTF64X2    $0x03, (AX)(CX*8), Z7, Z7
+	VUNPCKLPD       Z7, Z0, Z9
+	VUNPCKHPD       Z7, Z0, Z0
+	VBROADCASTSD    pool<>+1360(SB), Z7
+	VPADDQ          Z7, Z1, Z1
 	MOVQ            t+0(FP), AX
 	MOVQ            words_base+40(FP), CX
 	VBROADCASTSD    (AX), Z1
-	VBROADCASTSD    pool<>+224(SB), Z19
-	VPSUBQ          Z1, Z19, Z19
+	VBROADCASTSD    pool<>+232(SB), Z7
+	VPSUBQ          Z1, Z7, Z7
 	MOVQ            going+8(FP), AX
 	MOVQ            (AX), AX
 	MOVQ            going+8(FP), DX
@@ -7191,199 +7586,199 @@ larger196:
 	MOVQ            ends_base+16(FP), SI
 	XORQ            DI, DI
 	XORQ            R8, R8
-	JMP             test205
+	JMP             test215
 
-loop204:
-	VMOVUPD       (DX)(R8*8), Z22
-	VMOVUPD       64(DX)(R8*8), Z23
-	VMOVUPD       (CX)(R8*8), Z24
-	VMOVUPD       64(CX)(R8*8), Z25
-	VMOVUPD       pool<>+232(SB), Z26
-	VPSHUFB       Z26, Z24, Z24
-	VPSHUFB       Z26, Z25, Z25
-	VBROADCASTSD  pool<>+296(SB), Z26
-	VPANDQ        Z26, Z22, Z22
-	VPANDQ        Z26, Z23, Z23
-	VPSLLVQ       Z1, Z22, Z22
-	VPSLLVQ       Z1, Z23, Z23
-	VPSRLVQ       Z19, Z24, Z26
-	VPSRLVQ       Z19, Z25, Z27
-	VPORQ         Z26, Z22, Z22
-	VPORQ         Z27, Z23, Z23
-	VMOVAPD       Z22, Z26
-	VPERMI2Q      Z18, Z16, Z26
-	VMOVAPD       Z22, Z27
-	VPERMI2Q      Z21, Z20, Z27
-	VBROADCASTSD  pool<>+1368(SB), Z28
-	VPTESTMQ      Z28, Z22, K1
-	VPBLENDMQ     Z27, Z26, K1, Z26
-	VMOVAPD       Z22, Z27
-	VPERMI2Q      Z15, Z2, Z27
-	VMOVAPD       Z22, Z28
-	VPERMI2Q      Z0, Z17, Z28
-	VBROADCASTSD  pool<>+1368(SB), Z29
-	VPTESTMQ      Z29, Z22, K1
-	VPBLENDMQ     Z28, Z27, K1, Z27
-	VMOVAPD       Z23, Z22
-	VPERMI2Q      Z18, Z16, Z22
-	VMOVAPD       Z23, Z28
-	VPERMI2Q      Z21, Z20, Z28
-	VBROADCASTSD  pool<>+1368(SB), Z29
-	VPTESTMQ      Z29, Z23, K1
-	VPBLENDMQ     Z28, Z22, K1, Z22
-	VMOVAPD       Z23, Z28
-	VPERMI2Q      Z15, Z2, Z28
-	VMOVAPD       Z23, Z29
-	VPERMI2Q      Z0, Z17, Z29
-	VBROADCASTSD  pool<>+1368(SB), Z30
-	VPTESTMQ      Z30, Z23, K1
-	VPBLENDMQ     Z29, Z28, K1, Z28
-	VPCMPGTQ      Z24, Z27, K1
-	VPBLENDMQ     Z26, Z27, K1, Z3
-	VPCMPGTQ      Z25, Z28, K1
-	VPBLENDMQ     Z22, Z28, K1, Z4
-	VMOVUPD       (AX)(R8*8), Z23
-	VMOVUPD       64(AX)(R8*8), Z24
-	VMOVUPD       (BX)(R8*8), Z25
-	VMOVUPD       64(BX)(R8*8), Z27
-	VFMADD231PD   Z26, Z25, Z23
-	VFMADD231PD   Z22, Z27, Z24
-	VBROADCASTSD  start+96(FP), Z22
-	VBROADCASTSD  pool<>+16(SB), Z25
-	VBROADCASTSD  horizon+88(FP), Z26
-	VCMPPD        $0x02, Z26, Z23, K1
-	VBROADCASTSD  pool<>+1360(SB), Z27
-	VPTESTNMQ     Z27, Z3, K1, K1
-	VCMPPD        $0x02, Z26, Z24, K2
-	VBROADCASTSD  pool<>+1360(SB), Z26
-	VPTESTNMQ     Z26, Z4, K2, K2
+loop214:
+	VMOVUPD       (DX)(R8*8), Z10
+	VMOVUPD       64(DX)(R8*8), Z11
+	VMOVUPD       (CX)(R8*8), Z12
+	VMOVUPD       64(CX)(R8*8), Z13
+	VMOVUPD       pool<>+240(SB), Z14
+	VPSHUFB       Z14, Z12, Z12
+	VPSHUFB       Z14, Z13, Z13
+	VBROADCASTSD  pool<>+304(SB), Z14
+	VPANDQ        Z14, Z10, Z10
+	VPANDQ        Z14, Z11, Z11
+	VPSLLVQ       Z1, Z10, Z10
+	VPSLLVQ       Z1, Z11, Z11
+	VPSRLVQ       Z7, Z12, Z14
+	VPSRLVQ       Z7, Z13, Z15
+	VPORQ         Z14, Z10, Z10
+	VPORQ         Z15, Z11, Z11
+	VMOVAPD       Z10, Z14
+	VPERMI2Q      Z6, Z4, Z14
+	VMOVAPD       Z10, Z15
+	VPERMI2Q      Z9, Z8, Z15
+	VBROADCASTSD  pool<>+1376(SB), Z16
+	VPTESTMQ      Z16, Z10, K1
+	VPBLENDMQ     Z15, Z14, K1, Z14
+	VMOVAPD       Z10, Z15
+	VPERMI2Q      Z3, Z2, Z15
+	VMOVAPD       Z10, Z16
+	VPERMI2Q      Z0, Z5, Z16
+	VBROADCASTSD  pool<>+1376(SB), Z17
+	VPTESTMQ      Z17, Z10, K1
+	VPBLENDMQ     Z16, Z15, K1, Z15
+	VMOVAPD       Z11, Z10
+	VPERMI2Q      Z6, Z4, Z10
+	VMOVAPD       Z11, Z16
+	VPERMI2Q      Z9, Z8, Z16
+	VBROADCASTSD  pool<>+1376(SB), Z17
+	VPTESTMQ      Z17, Z11, K1
+	VPBLENDMQ     Z16, Z10, K1, Z10
+	VMOVAPD       Z11, Z16
+	VPERMI2Q      Z3, Z2, Z16
+	VMOVAPD       Z11, Z17
+	VPERMI2Q      Z0, Z5, Z17
+	VBROADCASTSD  pool<>+1376(SB), Z18
+	VPTESTMQ      Z18, Z11, K1
+	VPBLENDMQ     Z17, Z16, K1, Z16
+	VPCMPGTQ      Z12, Z15, K1
+	VPBLENDMQ     Z14, Z15, K1, Z15
+	VPCMPGTQ      Z13, Z16, K1
+	VPBLENDMQ     Z10, Z16, K1, Z16
+	VMOVUPD       (AX)(R8*8), Z11
+	VMOVUPD       64(AX)(R8*8), Z12
+	VMOVUPD       (BX)(R8*8), Z13
+	VMOVUPD       64(BX)(R8*8), Z17
+	VFMADD231PD   Z14, Z13, Z11
+	VFMADD231PD   Z10, Z17, Z12
+	VBROADCASTSD  start+96(FP), Z10
+	VBROADCASTSD  pool<>+16(SB), Z13
+	VBROADCASTSD  horizon+88(FP), Z14
+	VCMPPD        $0x02, Z14, Z11, K1
+	VBROADCASTSD  pool<>+1368(SB), Z17
+	VPTESTNMQ     Z17, Z15, K1, K1
+	VCMPPD        $0x02, Z14, Z12, K2
+	VBROADCASTSD  pool<>+1368(SB), Z14
+	VPTESTNMQ     Z14, Z16, K2, K2
 	KNOTB         K1, K3
 	KMOVB         K1, R9
 	POPCNTL       R9, R9
 	LEAQ          (R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z23, K3, Z26
-	VMOVUPD       Z26, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z11, K3, Z14
+	VMOVUPD       Z14, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z23, Z25, K1, Z5
-	VPBLENDMQ     Z3, Z22, K1, Z6
+	VPBLENDMQ     Z11, Z13, K1, Z11
+	VPBLENDMQ     Z15, Z10, K1, Z15
 	KNOTB         K2, K1
 	KMOVB         K2, R9
 	POPCNTL       R9, R9
 	LEAQ          8(R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z24, K1, Z23
-	VMOVUPD       Z23, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z12, K1, Z14
+	VMOVUPD       Z14, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z24, Z25, K2, Z7
-	VPBLENDMQ     Z4, Z22, K2, Z8
-	VMOVUPD       Z5, (AX)(R8*8)
-	VMOVUPD       Z7, 64(AX)(R8*8)
-	VMOVUPD       Z6, (DX)(R8*8)
-	VMOVUPD       Z8, 64(DX)(R8*8)
+	VPBLENDMQ     Z12, Z13, K2, Z12
+	VPBLENDMQ     Z16, Z10, K2, Z16
+	VMOVUPD       Z11, (AX)(R8*8)
+	VMOVUPD       Z12, 64(AX)(R8*8)
+	VMOVUPD       Z15, (DX)(R8*8)
+	VMOVUPD       Z16, 64(DX)(R8*8)
 	ADDQ          $0x10, R8
 
-test205:
+test215:
 	MOVQ words_len+48(FP), R9
 	SUBQ R8, R9
 	CMPQ R9, $0x10
-	JGE  loop204
-	JMP  test207
+	JGE  loop214
+	JMP  test217
 
-loop206:
-	VMOVUPD       (DX)(R8*8), Z3
-	VMOVUPD       (CX)(R8*8), Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPSLLVQ       Z1, Z3, Z3
-	VPSRLVQ       Z19, Z4, Z5
-	VPORQ         Z5, Z3, Z3
-	VMOVAPD       Z3, Z5
-	VPERMI2Q      Z18, Z16, Z5
-	VMOVAPD       Z3, Z6
-	VPERMI2Q      Z21, Z20, Z6
-	VBROADCASTSD  pool<>+1368(SB), Z7
-	VPTESTMQ      Z7, Z3, K1
-	VPBLENDMQ     Z6, Z5, K1, Z5
-	VMOVAPD       Z3, Z6
-	VPERMI2Q      Z15, Z2, Z6
-	VMOVAPD       Z3, Z7
-	VPERMI2Q      Z0, Z17, Z7
-	VBROADCASTSD  pool<>+1368(SB), Z8
-	VPTESTMQ      Z8, Z3, K1
-	VPBLENDMQ     Z7, Z6, K1, Z6
-	VPCMPGTQ      Z4, Z6, K1
-	VPBLENDMQ     Z5, Z6, K1, Z9
-	VMOVUPD       (AX)(R8*8), Z3
-	VMOVUPD       (BX)(R8*8), Z4
-	VFMADD231PD   Z5, Z4, Z3
-	VBROADCASTSD  start+96(FP), Z4
-	VBROADCASTSD  pool<>+16(SB), Z5
-	VBROADCASTSD  horizon+88(FP), Z6
-	VCMPPD        $0x02, Z6, Z3, K1
-	VBROADCASTSD  pool<>+1360(SB), Z6
-	VPTESTNMQ     Z6, Z9, K1, K1
+loop216:
+	VMOVUPD       (DX)(R8*8), Z10
+	VMOVUPD       (CX)(R8*8), Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z10
+	VPSLLVQ       Z1, Z10, Z10
+	VPSRLVQ       Z7, Z11, Z12
+	VPORQ         Z12, Z10, Z10
+	VMOVAPD       Z10, Z12
+	VPERMI2Q      Z6, Z4, Z12
+	VMOVAPD       Z10, Z13
+	VPERMI2Q      Z9, Z8, Z13
+	VBROADCASTSD  pool<>+1376(SB), Z14
+	VPTESTMQ      Z14, Z10, K1
+	VPBLENDMQ     Z13, Z12, K1, Z12
+	VMOVAPD       Z10, Z13
+	VPERMI2Q      Z3, Z2, Z13
+	VMOVAPD       Z10, Z14
+	VPERMI2Q      Z0, Z5, Z14
+	VBROADCASTSD  pool<>+1376(SB), Z15
+	VPTESTMQ      Z15, Z10, K1
+	VPBLENDMQ     Z14, Z13, K1, Z13
+	VPCMPGTQ      Z11, Z13, K1
+	VPBLENDMQ     Z12, Z13, K1, Z13
+	VMOVUPD       (AX)(R8*8), Z10
+	VMOVUPD       (BX)(R8*8), Z11
+	VFMADD231PD   Z12, Z11, Z10
+	VBROADCASTSD  start+96(FP), Z11
+	VBROADCASTSD  pool<>+16(SB), Z12
+	VBROADCASTSD  horizon+88(FP), Z14
+	VCMPPD        $0x02, Z14, Z10, K1
+	VBROADCASTSD  pool<>+1368(SB), Z14
+	VPTESTNMQ     Z14, Z13, K1, K1
 	KNOTB         K1, K2
 	KMOVB         K1, R9
 	POPCNTL       R9, R9
 	LEAQ          (R8), R10
 	SUBQ          DI, R10
-	VPCOMPRESSQ.Z Z3, K2, Z6
-	VMOVUPD       Z6, (SI)(R10*8)
+	VPCOMPRESSQ.Z Z10, K2, Z14
+	VMOVUPD       Z14, (SI)(R10*8)
 	ADDQ          R9, DI
-	VPBLENDMQ     Z3, Z5, K1, Z10
-	VPBLENDMQ     Z9, Z4, K1, Z11
+	VPBLENDMQ     Z10, Z12, K1, Z10
+	VPBLENDMQ     Z13, Z11, K1, Z13
 	VMOVUPD       Z10, (AX)(R8*8)
-	VMOVUPD       Z11, (DX)(R8*8)
+	VMOVUPD       Z13, (DX)(R8*8)
 	ADDQ          $0x08, R8
 
-test207:
+test217:
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
 	CMPQ          R9, $0x08
-	JGE           loop206
+	JGE           loop216
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
-	JZ            done203
-	VMOVUPD       pool<>+16(SB), Z4
-	VPBROADCASTQ  R9, Z3
-	VPCMPGTQ      Z4, Z3, K1
-	VMOVUPD.Z     (DX)(R8*8), K1, Z3
-	VMOVUPD.Z     (CX)(R8*8), K1, Z4
-	VMOVUPD       pool<>+232(SB), Z5
-	VPSHUFB       Z5, Z4, Z4
-	VBROADCASTSD  pool<>+296(SB), Z5
-	VPANDQ        Z5, Z3, Z3
-	VPSLLVQ       Z1, Z3, Z1
-	VPSRLVQ       Z19, Z4, Z3
-	VPORQ         Z3, Z1, Z1
-	VMOVAPD       Z1, Z3
-	VPERMI2Q      Z18, Z16, Z3
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z21, Z20, Z5
-	VBROADCASTSD  pool<>+1368(SB), Z6
+	JZ            done213
+	VMOVUPD       pool<>+16(SB), Z11
+	VPBROADCASTQ  R9, Z10
+	VPCMPGTQ      Z11, Z10, K1
+	VMOVUPD.Z     (DX)(R8*8), K1, Z10
+	VMOVUPD.Z     (CX)(R8*8), K1, Z11
+	VMOVUPD       pool<>+240(SB), Z12
+	VPSHUFB       Z12, Z11, Z11
+	VBROADCASTSD  pool<>+304(SB), Z12
+	VPANDQ        Z12, Z10, Z10
+	VPSLLVQ       Z1, Z10, Z1
+	VPSRLVQ       Z7, Z11, Z7
+	VPORQ         Z7, Z1, Z1
+	VMOVAPD       Z1, Z7
+	VPERMI2Q      Z6, Z4, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z9, Z8, Z4
+	VBROADCASTSD  pool<>+1376(SB), Z6
 	VPTESTMQ      Z6, Z1, K2
-	VPBLENDMQ     Z5, Z3, K2, Z3
-	VMOVAPD       Z1, Z5
-	VPERMI2Q      Z15, Z2, Z5
+	VPBLENDMQ     Z4, Z7, K2, Z7
+	VMOVAPD       Z1, Z4
+	VPERMI2Q      Z3, Z2, Z4
 	VMOVAPD       Z1, Z2
-	VPERMI2Q      Z0, Z17, Z2
-	VBROADCASTSD  pool<>+1368(SB), Z0
+	VPERMI2Q      Z0, Z5, Z2
+	VBROADCASTSD  pool<>+1376(SB), Z0
 	VPTESTMQ      Z0, Z1, K2
-	VPBLENDMQ     Z2, Z5, K2, Z5
-	VPCMPGTQ      Z4, Z5, K2
-	VPBLENDMQ     Z3, Z5, K2, Z12
+	VPBLENDMQ     Z2, Z4, K2, Z4
+	VPCMPGTQ      Z11, Z4, K2
+	VPBLENDMQ     Z7, Z4, K2, Z4
 	VMOVUPD.Z     (AX)(R8*8), K1, Z0
 	VMOVUPD.Z     (BX)(R8*8), K1, Z1
-	VFMADD231PD   Z3, Z1, Z0
+	VFMADD231PD   Z7, Z1, Z0
 	VBROADCASTSD  start+96(FP), Z1
 	VBROADCASTSD  pool<>+16(SB), Z2
 	VBROADCASTSD  horizon+88(FP), Z3
 	VCMPPD        $0x02, Z3, Z0, K2
-	VBROADCASTSD  pool<>+1360(SB), Z3
-	VPTESTNMQ     Z3, Z12, K2, K2
+	VBROADCASTSD  pool<>+1368(SB), Z3
+	VPTESTNMQ     Z3, Z4, K2, K2
 	KANDB         K1, K2, K2
 	KNOTB         K2, K3
 	KMOVB         K2, CX
@@ -7393,22 +7788,22 @@ test207:
 	VPCOMPRESSQ.Z Z0, K3, Z3
 	VMOVUPD       Z3, (SI)(BX*8)
 	ADDQ          CX, DI
-	VPBLENDMQ     Z0, Z2, K2, Z13
-	VPBLENDMQ     Z12, Z1, K2, Z14
-	VMOVUPD       Z13, K1, (AX)(R8*8)
-	VMOVUPD       Z14, K1, (DX)(R8*8)
+	VPBLENDMQ     Z0, Z2, K2, Z0
+	VPBLENDMQ     Z4, Z1, K2, Z4
+	VMOVUPD       Z0, K1, (AX)(R8*8)
+	VMOVUPD       Z4, K1, (DX)(R8*8)
 
-done203:
+done213:
 	MOVQ words_len+48(FP), AX
 	SUBQ DI, AX
 	MOVQ AX, ret+104(FP)
-	JMP  end195
+	JMP  end205
 
-larger202:
+larger212:
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+40(FP), BX
 	VBROADCASTSD (DX), Z0
-	VBROADCASTSD pool<>+224(SB), Z1
+	VBROADCASTSD pool<>+232(SB), Z1
 	VPSUBQ       Z0, Z1, Z1
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
@@ -7418,123 +7813,123 @@ larger202:
 	MOVQ         ends_base+16(FP), R8
 	XORQ         R9, R9
 	XORQ         R10, R10
-	JMP          test210
+	JMP          test220
 
-loop209:
-	VMOVUPD         (SI)(R10*8), Z14
-	VMOVUPD         64(SI)(R10*8), Z15
-	VMOVUPD         (BX)(R10*8), Z16
-	VMOVUPD         64(BX)(R10*8), Z17
-	VMOVUPD         pool<>+232(SB), Z18
-	VPSHUFB         Z18, Z16, Z16
-	VPSHUFB         Z18, Z17, Z17
-	VBROADCASTSD    pool<>+296(SB), Z18
-	VPANDQ          Z18, Z14, Z14
-	VPANDQ          Z18, Z15, Z15
-	VPSLLVQ         Z0, Z14, Z14
-	VPSLLVQ         Z0, Z15, Z15
-	VPSRLVQ         Z1, Z16, Z18
-	VPSRLVQ         Z1, Z17, Z19
-	VPORQ           Z18, Z14, Z14
-	VPORQ           Z19, Z15, Z15
-	VPADDQ          Z14, Z14, Z14
-	VPADDQ          Z15, Z15, Z15
-	VMOVUPD         Z14, (CX)
-	VMOVUPD         Z15, 64(CX)
+loop219:
+	VMOVUPD         (SI)(R10*8), Z2
+	VMOVUPD         64(SI)(R10*8), Z3
+	VMOVUPD         (BX)(R10*8), Z4
+	VMOVUPD         64(BX)(R10*8), Z5
+	VMOVUPD         pool<>+240(SB), Z6
+	VPSHUFB         Z6, Z4, Z4
+	VPSHUFB         Z6, Z5, Z5
+	VBROADCASTSD    pool<>+304(SB), Z6
+	VPANDQ          Z6, Z2, Z2
+	VPANDQ          Z6, Z3, Z3
+	VPSLLVQ         Z0, Z2, Z2
+	VPSLLVQ         Z0, Z3, Z3
+	VPSRLVQ         Z1, Z4, Z6
+	VPSRLVQ         Z1, Z5, Z7
+	VPORQ           Z6, Z2, Z2
+	VPORQ           Z7, Z3, Z3
+	VPADDQ          Z2, Z2, Z2
+	VPADDQ          Z3, Z3, Z3
+	VMOVUPD         Z2, (CX)
+	VMOVUPD         Z3, 64(CX)
 	MOVQ            (CX), R11
-	VBROADCASTF64X2 (AX)(R11*8), Z14
+	VBROADCASTF64X2 (AX)(R11*8), Z2
 	MOVQ            16(CX), R11
-	VINSERTF64X2    $0x01, (AX)(R11*8), Z14, Z14
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z2, Z2
 	MOVQ            32(CX), R11
-	VINSERTF64X2    $0x02, (AX)(R11*8), Z14, Z14
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z2, Z2
 	MOVQ            48(CX), R11
-	VINSERTF64X2    $0x03, (AX)(R11*8), Z14, Z14
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z2, Z2
 	MOVQ            8(CX), R11
-	VBROADCASTF64X2 (AX)(R11*8), Z15
+	VBROADCASTF64X2 (AX)(R11*8), Z3
 	MOVQ            24(CX), R11
-	VINSERTF64X2    $0x01, (AX)(R11*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z3, Z3
 	MOVQ            40(CX), R11
-	VINSERTF64X2    $0x02, (AX)(R11*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z3, Z3
 	MOVQ            56(CX), R11
-	VINSERTF64X2    $0x03, (AX)(R11*8), Z15, Z15
-	VUNPCKLPD       Z15, Z14, Z18
-	VUNPCKHPD       Z15, Z14, Z14
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z3, Z3
+	VUNPCKLPD       Z3, Z2, Z6
+	VUNPCKHPD       Z3, Z2, Z2
 	MOVQ            64(CX), R11
-	VBROADCASTF64X2 (AX)(R11*8), Z15
+	VBROADCASTF64X2 (AX)(R11*8), Z3
 	MOVQ            80(CX), R11
-	VINSERTF64X2    $0x01, (AX)(R11*8), Z15, Z15
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z3, Z3
 	MOVQ            96(CX), R11
-	VINSERTF64X2    $0x02, (AX)(R11*8), Z15, Z15
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z3, Z3
 	MOVQ            112(CX), R11
-	VINSERTF64X2    $0x03, (AX)(R11*8), Z15, Z15
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z3, Z3
 	MOVQ            72(CX), R11
-	VBROADCASTF64X2 (AX)(R11*8), Z19
+	VBROADCASTF64X2 (AX)(R11*8), Z7
 	MOVQ            88(CX), R11
-	VINSERTF64X2    $0x01, (AX)(R11*8), Z19, Z19
+	VINSERTF64X2    $0x01, (AX)(R11*8), Z7, Z7
 	MOVQ            104(CX), R11
-	VINSERTF64X2    $0x02, (AX)(R11*8), Z19, Z19
+	VINSERTF64X2    $0x02, (AX)(R11*8), Z7, Z7
 	MOVQ            120(CX), R11
-	VINSERTF64X2    $0x03, (AX)(R11*8), Z19, Z19
-	VUNPCKLPD       Z19, Z15, Z20
-	VUNPCKHPD       Z19, Z15, Z15
-	VPCMPGTQ        Z16, Z14, K1
-	VPBLENDMQ       Z18, Z14, K1, Z2
-	VPCMPGTQ        Z17, Z15, K1
-	VPBLENDMQ       Z20, Z15, K1, Z3
-	VMOVUPD         (DX)(R10*8), Z14
-	VMOVUPD         64(DX)(R10*8), Z15
-	VMOVUPD         (DI)(R10*8), Z16
-	VMOVUPD         64(DI)(R10*8), Z17
-	VFMADD231PD     Z18, Z16, Z14
-	VFMADD231PD     Z20, Z17, Z15
-	VBROADCASTSD    start+96(FP), Z16
-	VBROADCASTSD    pool<>+16(SB), Z17
-	VBROADCASTSD    horizon+88(FP), Z18
-	VCMPPD          $0x02, Z18, Z14, K1
-	VBROADCASTSD    pool<>+1360(SB), Z19
-	VPTESTNMQ       Z19, Z2, K1, K1
-	VCMPPD          $0x02, Z18, Z15, K2
-	VBROADCASTSD    pool<>+1360(SB), Z18
-	VPTESTNMQ       Z18, Z3, K2, K2
+	VINSERTF64X2    $0x03, (AX)(R11*8), Z7, Z7
+	VUNPCKLPD       Z7, Z3, Z8
+	VUNPCKHPD       Z7, Z3, Z3
+	VPCMPGTQ        Z4, Z2, K1
+	VPBLENDMQ       Z6, Z2, K1, Z2
+	VPCMPGTQ        Z5, Z3, K1
+	VPBLENDMQ       Z8, Z3, K1, Z3
+	VMOVUPD         (DX)(R10*8), Z4
+	VMOVUPD         64(DX)(R10*8), Z5
+	VMOVUPD         (DI)(R10*8), Z7
+	VMOVUPD         64(DI)(R10*8), Z9
+	VFMADD231PD     Z6, Z7, Z4
+	VFMADD231PD     Z8, Z9, Z5
+	VBROADCASTSD    start+96(FP), Z6
+	VBROADCASTSD    pool<>+16(SB), Z7
+	VBROADCASTSD    horizon+88(FP), Z8
+	VCMPPD          $0x02, Z8, Z4, K1
+	VBROADCASTSD    pool<>+1368(SB), Z9
+	VPTESTNMQ       Z9, Z2, K1, K1
+	VCMPPD          $0x02, Z8, Z5, K2
+	VBROADCASTSD    pool<>+1368(SB), Z8
+	VPTESTNMQ       Z8, Z3, K2, K2
 	KNOTB           K1, K3
 	KMOVB           K1, R11
 	POPCNTL         R11, R11
 	LEAQ            (R10), R12
 	SUBQ            R9, R12
-	VPCOMPRESSQ.Z   Z14, K3, Z18
-	VMOVUPD         Z18, (R8)(R12*8)
+	VPCOMPRESSQ.Z   Z4, K3, Z8
+	VMOVUPD         Z8, (R8)(R12*8)
 	ADDQ            R11, R9
-	VPBLENDMQ       Z14, Z17, K1, Z4
-	VPBLENDMQ       Z2, Z16, K1, Z5
+	VPBLENDMQ       Z4, Z7, K1, Z4
+	VPBLENDMQ       Z2, Z6, K1, Z2
 	KNOTB           K2, K1
 	KMOVB           K2, R11
 	POPCNTL         R11, R11
 	LEAQ            8(R10), R12
 	SUBQ            R9, R12
-	VPCOMPRESSQ.Z   Z15, K1, Z14
-	VMOVUPD         Z14, (R8)(R12*8)
+	VPCOMPRESSQ.Z   Z5, K1, Z8
+	VMOVUPD         Z8, (R8)(R12*8)
 	ADDQ            R11, R9
-	VPBLENDMQ       Z15, Z17, K2, Z6
-	VPBLENDMQ       Z3, Z16, K2, Z7
+	VPBLENDMQ       Z5, Z7, K2, Z5
+	VPBLENDMQ       Z3, Z6, K2, Z3
 	VMOVUPD         Z4, (DX)(R10*8)
-	VMOVUPD         Z6, 64(DX)(R10*8)
-	VMOVUPD         Z5, (SI)(R10*8)
-	VMOVUPD         Z7, 64(SI)(R10*8)
+	VMOVUPD         Z5, 64(DX)(R10*8)
+	VMOVUPD         Z2, (SI)(R10*8)
+	VMOVUPD         Z3, 64(SI)(R10*8)
 	ADDQ            $0x10, R10
 
-test210:
+test220:
 	MOVQ words_len+48(FP), R11
 	SUBQ R10, R11
 	CMPQ R11, $0x10
-	JGE  loop209
-	JMP  test212
+	JGE  loop219
+	JMP  test222
 
-loop211:
+loop221:
 	VMOVUPD         (SI)(R10*8), Z2
 	VMOVUPD         (BX)(R10*8), Z3
-	VMOVUPD         pool<>+232(SB), Z4
+	VMOVUPD         pool<>+240(SB), Z4
 	VPSHUFB         Z4, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z4
+	VBROADCASTSD    pool<>+304(SB), Z4
 	VPANDQ          Z4, Z2, Z2
 	VPSLLVQ         Z0, Z2, Z2
 	VPSRLVQ         Z1, Z3, Z4
@@ -7560,46 +7955,46 @@ loop211:
 	VUNPCKLPD       Z4, Z2, Z5
 	VUNPCKHPD       Z4, Z2, Z2
 	VPCMPGTQ        Z3, Z2, K1
-	VPBLENDMQ       Z5, Z2, K1, Z8
-	VMOVUPD         (DX)(R10*8), Z2
-	VMOVUPD         (DI)(R10*8), Z3
-	VFMADD231PD     Z5, Z3, Z2
-	VBROADCASTSD    start+96(FP), Z3
-	VBROADCASTSD    pool<>+16(SB), Z4
-	VBROADCASTSD    horizon+88(FP), Z5
-	VCMPPD          $0x02, Z5, Z2, K1
-	VBROADCASTSD    pool<>+1360(SB), Z5
-	VPTESTNMQ       Z5, Z8, K1, K1
+	VPBLENDMQ       Z5, Z2, K1, Z2
+	VMOVUPD         (DX)(R10*8), Z3
+	VMOVUPD         (DI)(R10*8), Z4
+	VFMADD231PD     Z5, Z4, Z3
+	VBROADCASTSD    start+96(FP), Z4
+	VBROADCASTSD    pool<>+16(SB), Z5
+	VBROADCASTSD    horizon+88(FP), Z6
+	VCMPPD          $0x02, Z6, Z3, K1
+	VBROADCASTSD    pool<>+1368(SB), Z6
+	VPTESTNMQ       Z6, Z2, K1, K1
 	KNOTB           K1, K2
 	KMOVB           K1, R11
 	POPCNTL         R11, R11
 	LEAQ            (R10), R12
 	SUBQ            R9, R12
-	VPCOMPRESSQ.Z   Z2, K2, Z5
-	VMOVUPD         Z5, (R8)(R12*8)
+	VPCOMPRESSQ.Z   Z3, K2, Z6
+	VMOVUPD         Z6, (R8)(R12*8)
 	ADDQ            R11, R9
-	VPBLENDMQ       Z2, Z4, K1, Z9
-	VPBLENDMQ       Z8, Z3, K1, Z10
-	VMOVUPD         Z9, (DX)(R10*8)
-	VMOVUPD         Z10, (SI)(R10*8)
+	VPBLENDMQ       Z3, Z5, K1, Z3
+	VPBLENDMQ       Z2, Z4, K1, Z2
+	VMOVUPD         Z3, (DX)(R10*8)
+	VMOVUPD         Z2, (SI)(R10*8)
 	ADDQ            $0x08, R10
 
-test212:
+test222:
 	MOVQ            words_len+48(FP), R11
 	SUBQ            R10, R11
 	CMPQ            R11, $0x08
-	JGE             loop211
+	JGE             loop221
 	MOVQ            words_len+48(FP), R11
 	SUBQ            R10, R11
-	JZ              done208
+	JZ              done218
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R11, Z2
 	VPCMPGTQ        Z3, Z2, K1
 	VMOVUPD.Z       (SI)(R10*8), K1, Z2
 	VMOVUPD.Z       (BX)(R10*8), K1, Z3
-	VMOVUPD         pool<>+232(SB), Z4
+	VMOVUPD         pool<>+240(SB), Z4
 	VPSHUFB         Z4, Z3, Z3
-	VBROADCASTSD    pool<>+296(SB), Z4
+	VBROADCASTSD    pool<>+304(SB), Z4
 	VPANDQ          Z4, Z2, Z2
 	VPSLLVQ         Z0, Z2, Z0
 	VPSRLVQ         Z1, Z3, Z1
@@ -7625,36 +8020,36 @@ test212:
 	VUNPCKLPD       Z1, Z0, Z2
 	VUNPCKHPD       Z1, Z0, Z0
 	VPCMPGTQ        Z3, Z0, K2
-	VPBLENDMQ       Z2, Z0, K2, Z11
-	VMOVUPD.Z       (DX)(R10*8), K1, Z0
-	VMOVUPD.Z       (DI)(R10*8), K1, Z1
-	VFMADD231PD     Z2, Z1, Z0
-	VBROADCASTSD    start+96(FP), Z1
-	VBROADCASTSD    pool<>+16(SB), Z2
-	VBROADCASTSD    horizon+88(FP), Z3
-	VCMPPD          $0x02, Z3, Z0, K2
-	VBROADCASTSD    pool<>+1360(SB), Z3
-	VPTESTNMQ       Z3, Z11, K2, K2
+	VPBLENDMQ       Z2, Z0, K2, Z0
+	VMOVUPD.Z       (DX)(R10*8), K1, Z1
+	VMOVUPD.Z       (DI)(R10*8), K1, Z3
+	VFMADD231PD     Z2, Z3, Z1
+	VBROADCASTSD    start+96(FP), Z2
+	VBROADCASTSD    pool<>+16(SB), Z3
+	VBROADCASTSD    horizon+88(FP), Z4
+	VCMPPD          $0x02, Z4, Z1, K2
+	VBROADCASTSD    pool<>+1368(SB), Z4
+	VPTESTNMQ       Z4, Z0, K2, K2
 	KANDB           K1, K2, K2
 	KNOTB           K2, K3
 	KMOVB           K2, AX
 	POPCNTL         AX, AX
 	LEAQ            (R10), CX
 	SUBQ            R9, CX
-	VPCOMPRESSQ.Z   Z0, K3, Z3
-	VMOVUPD         Z3, (R8)(CX*8)
+	VPCOMPRESSQ.Z   Z1, K3, Z4
+	VMOVUPD         Z4, (R8)(CX*8)
 	ADDQ            AX, R9
-	VPBLENDMQ       Z0, Z2, K2, Z12
-	VPBLENDMQ       Z11, Z1, K2, Z13
-	VMOVUPD         Z12, K1, (DX)(R10*8)
-	VMOVUPD         Z13, K1, (SI)(R10*8)
+	VPBLENDMQ       Z1, Z3, K2, Z1
+	VPBLENDMQ       Z0, Z2, K2, Z0
+	VMOVUPD         Z1, K1, (DX)(R10*8)
+	VMOVUPD         Z0, K1, (SI)(R10*8)
 
-done208:
+done218:
 	MOVQ words_len+48(FP), AX
 	SUBQ R9, AX
 	MOVQ AX, ret+104(FP)
 
-end195:
+end205:
 	VZEROUPPER
 	RET
 
@@ -7675,159 +8070,160 @@ DATA pool<>+104(SB)/8, $0x4330000000000000
 DATA pool<>+112(SB)/8, $0x43300000000003ff
 DATA pool<>+120(SB)/8, $0x3dd473de6af278ed
 DATA pool<>+128(SB)/8, $0x3fe62e42fef00000
-DATA pool<>+136(SB)/8, $0x8000000000000000
-DATA pool<>+144(SB)/8, $0xc000000000000000
-DATA pool<>+152(SB)/8, $0x3ff2d6abe44afc43
-DATA pool<>+160(SB)/8, $0xc087500000000000
-DATA pool<>+168(SB)/8, $0x4086300000000000
-DATA pool<>+176(SB)/8, $0x43380000000007fe
-DATA pool<>+184(SB)/8, $0x3ff71547652b82fe
-DATA pool<>+192(SB)/8, $0xbfe62e42fef00000
-DATA pool<>+200(SB)/8, $0xbdd473de6af278ed
-DATA pool<>+208(SB)/8, $0x0010000000000000
-DATA pool<>+216(SB)/8, $0xbff0000000000000
-DATA pool<>+224(SB)/8, $0x0000000000000040
-DATA pool<>+232(SB)/8, $0x0001020304050607
-DATA pool<>+240(SB)/8, $0x08090a0b0c0d0e0f
-DATA pool<>+248(SB)/8, $0x0001020304050607
-DATA pool<>+256(SB)/8, $0x08090a0b0c0d0e0f
-DATA pool<>+264(SB)/8, $0x0001020304050607
-DATA pool<>+272(SB)/8, $0x08090a0b0c0d0e0f
-DATA pool<>+280(SB)/8, $0x0001020304050607
-DATA pool<>+288(SB)/8, $0x08090a0b0c0d0e0f
-DATA pool<>+296(SB)/8, $0x0000000000007fff
-DATA pool<>+304(SB)/8, $0xffffffffffff0000
-DATA pool<>+312(SB)/8, $0x000000000001ffff
-DATA pool<>+320(SB)/8, $0x7fffffffffffffff
-DATA pool<>+328(SB)/8, $0x0000000000000000
+DATA pool<>+136(SB)/8, $0x3fe62e42fefa39ef
+DATA pool<>+144(SB)/8, $0x8000000000000000
+DATA pool<>+152(SB)/8, $0xc000000000000000
+DATA pool<>+160(SB)/8, $0x3ff2d6abe44afc43
+DATA pool<>+168(SB)/8, $0xc087500000000000
+DATA pool<>+176(SB)/8, $0x4086300000000000
+DATA pool<>+184(SB)/8, $0x43380000000007fe
+DATA pool<>+192(SB)/8, $0x3ff71547652b82fe
+DATA pool<>+200(SB)/8, $0xbfe62e42fef00000
+DATA pool<>+208(SB)/8, $0xbdd473de6af278ed
+DATA pool<>+216(SB)/8, $0x0010000000000000
+DATA pool<>+224(SB)/8, $0xbff0000000000000
+DATA pool<>+232(SB)/8, $0x0000000000000040
+DATA pool<>+240(SB)/8, $0x0001020304050607
+DATA pool<>+248(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+256(SB)/8, $0x0001020304050607
+DATA pool<>+264(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+272(SB)/8, $0x0001020304050607
+DATA pool<>+280(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+288(SB)/8, $0x0001020304050607
+DATA pool<>+296(SB)/8, $0x08090a0b0c0d0e0f
+DATA pool<>+304(SB)/8, $0x0000000000007fff
+DATA pool<>+312(SB)/8, $0xffffffffffff0000
+DATA pool<>+320(SB)/8, $0x000000000001ffff
+DATA pool<>+328(SB)/8, $0x7fffffffffffffff
 DATA pool<>+336(SB)/8, $0x0000000000000000
 DATA pool<>+344(SB)/8, $0x0000000000000000
 DATA pool<>+352(SB)/8, $0x0000000000000000
-DATA pool<>+360(SB)/8, $0x0000000100000000
-DATA pool<>+368(SB)/8, $0x0000000300000002
-DATA pool<>+376(SB)/8, $0x0000000500000004
-DATA pool<>+384(SB)/8, $0x0000000700000006
-DATA pool<>+392(SB)/8, $0x0000000100000000
-DATA pool<>+400(SB)/8, $0x0000000000000000
+DATA pool<>+360(SB)/8, $0x0000000000000000
+DATA pool<>+368(SB)/8, $0x0000000100000000
+DATA pool<>+376(SB)/8, $0x0000000300000002
+DATA pool<>+384(SB)/8, $0x0000000500000004
+DATA pool<>+392(SB)/8, $0x0000000700000006
+DATA pool<>+400(SB)/8, $0x0000000100000000
 DATA pool<>+408(SB)/8, $0x0000000000000000
 DATA pool<>+416(SB)/8, $0x0000000000000000
-DATA pool<>+424(SB)/8, $0x0000000300000002
-DATA pool<>+432(SB)/8, $0x0000000500000004
-DATA pool<>+440(SB)/8, $0x0000000700000006
-DATA pool<>+448(SB)/8, $0x0000000000000000
-DATA pool<>+456(SB)/8, $0x0000000300000002
-DATA pool<>+464(SB)/8, $0x0000000000000000
+DATA pool<>+424(SB)/8, $0x0000000000000000
+DATA pool<>+432(SB)/8, $0x0000000300000002
+DATA pool<>+440(SB)/8, $0x0000000500000004
+DATA pool<>+448(SB)/8, $0x0000000700000006
+DATA pool<>+456(SB)/8, $0x0000000000000000
+DATA pool<>+464(SB)/8, $0x0000000300000002
 DATA pool<>+472(SB)/8, $0x0000000000000000
 DATA pool<>+480(SB)/8, $0x0000000000000000
-DATA pool<>+488(SB)/8, $0x0000000100000000
-DATA pool<>+496(SB)/8, $0x0000000500000004
-DATA pool<>+504(SB)/8, $0x0000000700000006
-DATA pool<>+512(SB)/8, $0x0000000000000000
-DATA pool<>+520(SB)/8, $0x0000000100000000
-DATA pool<>+528(SB)/8, $0x0000000300000002
-DATA pool<>+536(SB)/8, $0x0000000000000000
+DATA pool<>+488(SB)/8, $0x0000000000000000
+DATA pool<>+496(SB)/8, $0x0000000100000000
+DATA pool<>+504(SB)/8, $0x0000000500000004
+DATA pool<>+512(SB)/8, $0x0000000700000006
+DATA pool<>+520(SB)/8, $0x0000000000000000
+DATA pool<>+528(SB)/8, $0x0000000100000000
+DATA pool<>+536(SB)/8, $0x0000000300000002
 DATA pool<>+544(SB)/8, $0x0000000000000000
-DATA pool<>+552(SB)/8, $0x0000000500000004
-DATA pool<>+560(SB)/8, $0x0000000700000006
-DATA pool<>+568(SB)/8, $0x0000000000000000
+DATA pool<>+552(SB)/8, $0x0000000000000000
+DATA pool<>+560(SB)/8, $0x0000000500000004
+DATA pool<>+568(SB)/8, $0x0000000700000006
 DATA pool<>+576(SB)/8, $0x0000000000000000
-DATA pool<>+584(SB)/8, $0x0000000500000004
-DATA pool<>+592(SB)/8, $0x0000000000000000
+DATA pool<>+584(SB)/8, $0x0000000000000000
+DATA pool<>+592(SB)/8, $0x0000000500000004
 DATA pool<>+600(SB)/8, $0x0000000000000000
 DATA pool<>+608(SB)/8, $0x0000000000000000
-DATA pool<>+616(SB)/8, $0x0000000100000000
-DATA pool<>+624(SB)/8, $0x0000000300000002
-DATA pool<>+632(SB)/8, $0x0000000700000006
-DATA pool<>+640(SB)/8, $0x0000000000000000
-DATA pool<>+648(SB)/8, $0x0000000100000000
-DATA pool<>+656(SB)/8, $0x0000000500000004
-DATA pool<>+664(SB)/8, $0x0000000000000000
+DATA pool<>+616(SB)/8, $0x0000000000000000
+DATA pool<>+624(SB)/8, $0x0000000100000000
+DATA pool<>+632(SB)/8, $0x0000000300000002
+DATA pool<>+640(SB)/8, $0x0000000700000006
+DATA pool<>+648(SB)/8, $0x0000000000000000
+DATA pool<>+656(SB)/8, $0x0000000100000000
+DATA pool<>+664(SB)/8, $0x0000000500000004
 DATA pool<>+672(SB)/8, $0x0000000000000000
-DATA pool<>+680(SB)/8, $0x0000000300000002
-DATA pool<>+688(SB)/8, $0x0000000700000006
-DATA pool<>+696(SB)/8, $0x0000000000000000
+DATA pool<>+680(SB)/8, $0x0000000000000000
+DATA pool<>+688(SB)/8, $0x0000000300000002
+DATA pool<>+696(SB)/8, $0x0000000700000006
 DATA pool<>+704(SB)/8, $0x0000000000000000
-DATA pool<>+712(SB)/8, $0x0000000300000002
-DATA pool<>+720(SB)/8, $0x0000000500000004
-DATA pool<>+728(SB)/8, $0x0000000000000000
+DATA pool<>+712(SB)/8, $0x0000000000000000
+DATA pool<>+720(SB)/8, $0x0000000300000002
+DATA pool<>+728(SB)/8, $0x0000000500000004
 DATA pool<>+736(SB)/8, $0x0000000000000000
-DATA pool<>+744(SB)/8, $0x0000000100000000
-DATA pool<>+752(SB)/8, $0x0000000700000006
-DATA pool<>+760(SB)/8, $0x0000000000000000
+DATA pool<>+744(SB)/8, $0x0000000000000000
+DATA pool<>+752(SB)/8, $0x0000000100000000
+DATA pool<>+760(SB)/8, $0x0000000700000006
 DATA pool<>+768(SB)/8, $0x0000000000000000
-DATA pool<>+776(SB)/8, $0x0000000100000000
-DATA pool<>+784(SB)/8, $0x0000000300000002
-DATA pool<>+792(SB)/8, $0x0000000500000004
-DATA pool<>+800(SB)/8, $0x0000000000000000
-DATA pool<>+808(SB)/8, $0x0000000700000006
-DATA pool<>+816(SB)/8, $0x0000000000000000
+DATA pool<>+776(SB)/8, $0x0000000000000000
+DATA pool<>+784(SB)/8, $0x0000000100000000
+DATA pool<>+792(SB)/8, $0x0000000300000002
+DATA pool<>+800(SB)/8, $0x0000000500000004
+DATA pool<>+808(SB)/8, $0x0000000000000000
+DATA pool<>+816(SB)/8, $0x0000000700000006
 DATA pool<>+824(SB)/8, $0x0000000000000000
 DATA pool<>+832(SB)/8, $0x0000000000000000
-DATA pool<>+840(SB)/8, $0x0000000700000006
-DATA pool<>+848(SB)/8, $0x0000000000000000
+DATA pool<>+840(SB)/8, $0x0000000000000000
+DATA pool<>+848(SB)/8, $0x0000000700000006
 DATA pool<>+856(SB)/8, $0x0000000000000000
 DATA pool<>+864(SB)/8, $0x0000000000000000
-DATA pool<>+872(SB)/8, $0x0000000100000000
-DATA pool<>+880(SB)/8, $0x0000000300000002
-DATA pool<>+888(SB)/8, $0x0000000500000004
-DATA pool<>+896(SB)/8, $0x0000000000000000
-DATA pool<>+904(SB)/8, $0x0000000100000000
-DATA pool<>+912(SB)/8, $0x0000000700000006
-DATA pool<>+920(SB)/8, $0x0000000000000000
+DATA pool<>+872(SB)/8, $0x0000000000000000
+DATA pool<>+880(SB)/8, $0x0000000100000000
+DATA pool<>+888(SB)/8, $0x0000000300000002
+DATA pool<>+896(SB)/8, $0x0000000500000004
+DATA pool<>+904(SB)/8, $0x0000000000000000
+DATA pool<>+912(SB)/8, $0x0000000100000000
+DATA pool<>+920(SB)/8, $0x0000000700000006
 DATA pool<>+928(SB)/8, $0x0000000000000000
-DATA pool<>+936(SB)/8, $0x0000000300000002
-DATA pool<>+944(SB)/8, $0x0000000500000004
-DATA pool<>+952(SB)/8, $0x0000000000000000
+DATA pool<>+936(SB)/8, $0x0000000000000000
+DATA pool<>+944(SB)/8, $0x0000000300000002
+DATA pool<>+952(SB)/8, $0x0000000500000004
 DATA pool<>+960(SB)/8, $0x0000000000000000
-DATA pool<>+968(SB)/8, $0x0000000300000002
-DATA pool<>+976(SB)/8, $0x0000000700000006
-DATA pool<>+984(SB)/8, $0x0000000000000000
+DATA pool<>+968(SB)/8, $0x0000000000000000
+DATA pool<>+976(SB)/8, $0x0000000300000002
+DATA pool<>+984(SB)/8, $0x0000000700000006
 DATA pool<>+992(SB)/8, $0x0000000000000000
-DATA pool<>+1000(SB)/8, $0x0000000100000000
-DATA pool<>+1008(SB)/8, $0x0000000500000004
-DATA pool<>+1016(SB)/8, $0x0000000000000000
+DATA pool<>+1000(SB)/8, $0x0000000000000000
+DATA pool<>+1008(SB)/8, $0x0000000100000000
+DATA pool<>+1016(SB)/8, $0x0000000500000004
 DATA pool<>+1024(SB)/8, $0x0000000000000000
-DATA pool<>+1032(SB)/8, $0x0000000100000000
-DATA pool<>+1040(SB)/8, $0x0000000300000002
-DATA pool<>+1048(SB)/8, $0x0000000700000006
-DATA pool<>+1056(SB)/8, $0x0000000000000000
-DATA pool<>+1064(SB)/8, $0x0000000500000004
-DATA pool<>+1072(SB)/8, $0x0000000000000000
+DATA pool<>+1032(SB)/8, $0x0000000000000000
+DATA pool<>+1040(SB)/8, $0x0000000100000000
+DATA pool<>+1048(SB)/8, $0x0000000300000002
+DATA pool<>+1056(SB)/8, $0x0000000700000006
+DATA pool<>+1064(SB)/8, $0x0000000000000000
+DATA pool<>+1072(SB)/8, $0x0000000500000004
 DATA pool<>+1080(SB)/8, $0x0000000000000000
 DATA pool<>+1088(SB)/8, $0x0000000000000000
-DATA pool<>+1096(SB)/8, $0x0000000500000004
-DATA pool<>+1104(SB)/8, $0x0000000700000006
-DATA pool<>+1112(SB)/8, $0x0000000000000000
+DATA pool<>+1096(SB)/8, $0x0000000000000000
+DATA pool<>+1104(SB)/8, $0x0000000500000004
+DATA pool<>+1112(SB)/8, $0x0000000700000006
 DATA pool<>+1120(SB)/8, $0x0000000000000000
-DATA pool<>+1128(SB)/8, $0x0000000100000000
-DATA pool<>+1136(SB)/8, $0x0000000300000002
-DATA pool<>+1144(SB)/8, $0x0000000000000000
+DATA pool<>+1128(SB)/8, $0x0000000000000000
+DATA pool<>+1136(SB)/8, $0x0000000100000000
+DATA pool<>+1144(SB)/8, $0x0000000300000002
 DATA pool<>+1152(SB)/8, $0x0000000000000000
-DATA pool<>+1160(SB)/8, $0x0000000100000000
-DATA pool<>+1168(SB)/8, $0x0000000500000004
-DATA pool<>+1176(SB)/8, $0x0000000700000006
-DATA pool<>+1184(SB)/8, $0x0000000000000000
-DATA pool<>+1192(SB)/8, $0x0000000300000002
-DATA pool<>+1200(SB)/8, $0x0000000000000000
+DATA pool<>+1160(SB)/8, $0x0000000000000000
+DATA pool<>+1168(SB)/8, $0x0000000100000000
+DATA pool<>+1176(SB)/8, $0x0000000500000004
+DATA pool<>+1184(SB)/8, $0x0000000700000006
+DATA pool<>+1192(SB)/8, $0x0000000000000000
+DATA pool<>+1200(SB)/8, $0x0000000300000002
 DATA pool<>+1208(SB)/8, $0x0000000000000000
 DATA pool<>+1216(SB)/8, $0x0000000000000000
-DATA pool<>+1224(SB)/8, $0x0000000300000002
-DATA pool<>+1232(SB)/8, $0x0000000500000004
-DATA pool<>+1240(SB)/8, $0x0000000700000006
-DATA pool<>+1248(SB)/8, $0x0000000000000000
-DATA pool<>+1256(SB)/8, $0x0000000100000000
-DATA pool<>+1264(SB)/8, $0x0000000000000000
+DATA pool<>+1224(SB)/8, $0x0000000000000000
+DATA pool<>+1232(SB)/8, $0x0000000300000002
+DATA pool<>+1240(SB)/8, $0x0000000500000004
+DATA pool<>+1248(SB)/8, $0x0000000700000006
+DATA pool<>+1256(SB)/8, $0x0000000000000000
+DATA pool<>+1264(SB)/8, $0x0000000100000000
 DATA pool<>+1272(SB)/8, $0x0000000000000000
 DATA pool<>+1280(SB)/8, $0x0000000000000000
-DATA pool<>+1288(SB)/8, $0x0000000100000000
-DATA pool<>+1296(SB)/8, $0x0000000300000002
-DATA pool<>+1304(SB)/8, $0x0000000500000004
-DATA pool<>+1312(SB)/8, $0x0000000700000006
-DATA pool<>+1320(SB)/8, $0x0000000000000000
+DATA pool<>+1288(SB)/8, $0x0000000000000000
+DATA pool<>+1296(SB)/8, $0x0000000100000000
+DATA pool<>+1304(SB)/8, $0x0000000300000002
+DATA pool<>+1312(SB)/8, $0x0000000500000004
+DATA pool<>+1320(SB)/8, $0x0000000700000006
 DATA pool<>+1328(SB)/8, $0x0000000000000000
 DATA pool<>+1336(SB)/8, $0x0000000000000000
 DATA pool<>+1344(SB)/8, $0x0000000000000000
-DATA pool<>+1352(SB)/8, $0x0000000000000008
-DATA pool<>+1360(SB)/8, $0x0000000000008000
-DATA pool<>+1368(SB)/8, $0x0000000000000010
-GLOBL pool<>(SB), RODATA|NOPTR, $1376
+DATA pool<>+1352(SB)/8, $0x0000000000000000
+DATA pool<>+1360(SB)/8, $0x0000000000000008
+DATA pool<>+1368(SB)/8, $0x0000000000008000
+DATA pool<>+1376(SB)/8, $0x0000000000000010
+GLOBL pool<>(SB), RODATA|NOPTR, $1384

@@ -68,6 +68,7 @@ var calls = []struct {
 	{"Uniforms", false, func(in *inputs) { Uniforms(in.a, in.words, -3.3, 7.1) }},
 	{"Exponentials", false, func(in *inputs) { Exponentials(in.a, in.words, 3.7) }},
 	{"Exponentials/underflow", false, func(in *inputs) { Exponentials(in.a, in.words, 1e-320) }},
+	{"Waits", false, func(in *inputs) { Waits(in.a, in.words) }},
 	{"Normals", false, func(in *inputs) { Normals(in.a, in.words, 0) }},
 	{"Normals/cut", false, func(in *inputs) { Normals(in.a, in.words, 0.4321) }},
 	{"Logs", false, func(in *inputs) { copy(in.a, in.b); Logs(in.a) }},

@@ -51,13 +51,18 @@ func logNormalized(x float64) float64 {
 	return high + low
 }
 
+// reduce splits x into 2^k m, with m within a factor sqrt(2) of 1.
+func reduce(x float64) (k int, m float64) {
+	word := math.Float64bits(x) + (oneBits - rootHalfBits)
+	return int(word>>52) - 1023, math.Float64frombits(word&fractionMask + rootHalfBits)
+}
+
 // logParts returns ln(x 2^shift) as a sum whose first term is exact. With
-// x = 2^k m, m within a factor sqrt(2) of 1, f = m-1 and s = f/(m+1),
+// k and m from reduce, f = m-1 and s = f/(m+1),
 // ln m = 2 atanh s = f - s (f - s^2 P(s^2)).
 func logParts(x float64, shift int) (high, low float64) {
-	word := math.Float64bits(x) + (oneBits - rootHalfBits)
-	k := float64(int(word>>52) - 1023 + shift)
-	m := math.Float64frombits(word&fractionMask + rootHalfBits)
+	exponent, m := reduce(x)
+	k := float64(exponent + shift)
 	f := m - 1
 	s := f / (m + 1)
 	z := float64(s * s)

@@ -63,6 +63,17 @@ func exponentialsGo(dst []float64, words []uint64, factor float64) {
 	}
 }
 
+// Waits is a quicker [Exponentials] with a mean of 1, good to 11 digits.
+func Waits(dst []float64, words []uint64) { waits(dst, words[:len(dst)]) }
+
+func waitsGo(dst []float64, words []uint64) {
+	for i, word := range words {
+		k, m := reduce(Uniform(word))
+		s := (1 - m) / (1 + m)
+		dst[i] = math.FMA(s, horner(waitSeries[:], float64(s*s)), float64(float64(-k)*math.Ln2))
+	}
+}
+
 // Normals sets dst[i] to the value that a standard normal exceeds with
 // probability Uniform(words[i]), given that it is not in the lowest share
 // cut <= 1/2 of its distribution.

@@ -115,14 +115,19 @@ func (w width) exponentials() {
 	})
 }
 
+// normals takes two passes, with the signed radius between them. One pass is a
+// third slower: its chain of steps is too long to overlap with the next turn's.
 func (w width) normals() {
 	w.apply("dst", "words", either(w, 2, 4), func(words vec) vec {
 		u := w.uniform(words)
 		above := w.op(asm.VMULPD, u, w.arg("kept"))
 		below := w.affine(w.op(asm.VSUBPD, w.float(1), u), "kept", "cut")
 		sign := w.and(w.op(asm.VSUBPD, below, above), w.word(signBit))
-		radius := w.unary(asm.VSQRTPD, w.op(asm.VMULPD, w.log(w.op(asm.VMINPD, above, below)), w.float(-2)))
-		x := w.op(asm.VSUBPD, radius, w.float(medianRadius))
+		return w.or(w.unary(asm.VSQRTPD, w.op(asm.VMULPD, w.log(w.op(asm.VMINPD, above, below)), w.float(-2))), sign)
+	})
+	w.apply("dst", "dst", either(w, 3, 4), func(radius vec) vec {
+		sign := w.and(radius, w.word(signBit))
+		x := w.op(asm.VSUBPD, w.xor(radius, sign), w.float(medianRadius))
 		top := w.op(asm.VMULPD, x, w.horner("quantileTop", 10, x))
 		return w.xor(w.op(asm.VDIVPD, top, w.horner("quantileBottom", 10, x)), sign)
 	})

@@ -50,7 +50,7 @@ func TestDrawsAreTheSameEverywhere(t *testing.T) {
 
 func BenchmarkFill(b *testing.B) {
 	for _, f := range families {
-		for _, n := range []int{8, 64, 1024} {
+		for _, n := range []int{8, 32, 256, 1024} {
 			kernel.OnEachPath(func() {
 				b.Run(fmt.Sprintf("%s/n=%d/%s", f.name, n, kernel.Name()), func(b *testing.B) {
 					var s rng.Stream

@@ -1279,75 +1279,10 @@ loop36:
 	VMULPD       Y0, Y11, Y0
 	VSQRTPD      Y1, Y1
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD pool<>+160(SB), Y2
-	VSUBPD       Y2, Y1, Y1
-	VSUBPD       Y2, Y0, Y0
-	VBROADCASTSD ·quantileTop+0(SB), Y2
-	VBROADCASTSD ·quantileTop+0(SB), Y3
-	VBROADCASTSD ·quantileTop+8(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+16(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+24(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+32(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+40(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+48(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+56(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+64(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VBROADCASTSD ·quantileTop+72(SB), Y6
-	VFMADD213PD  Y6, Y1, Y2
-	VFMADD213PD  Y6, Y0, Y3
-	VMULPD       Y2, Y1, Y2
-	VMULPD       Y3, Y0, Y3
-	VBROADCASTSD ·quantileBottom+0(SB), Y6
-	VBROADCASTSD ·quantileBottom+0(SB), Y7
-	VBROADCASTSD ·quantileBottom+8(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+16(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+24(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+32(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+40(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+48(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+56(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+64(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VBROADCASTSD ·quantileBottom+72(SB), Y8
-	VFMADD213PD  Y8, Y1, Y6
-	VFMADD213PD  Y8, Y0, Y7
-	VDIVPD       Y6, Y2, Y0
-	VDIVPD       Y7, Y3, Y1
-	VPXOR        Y4, Y0, Y0
-	VPXOR        Y5, Y1, Y1
-	VMOVUPD      Y0, (AX)(DX*8)
-	VMOVUPD      Y1, 32(AX)(DX*8)
+	VPOR         Y4, Y1, Y1
+	VPOR         Y5, Y0, Y0
+	VMOVUPD      Y1, (AX)(DX*8)
+	VMOVUPD      Y0, 32(AX)(DX*8)
 	ADDQ         $0x08, DX
 
 test37:
@@ -1413,49 +1348,7 @@ loop38:
 	VBROADCASTSD pool<>+152(SB), Y0
 	VMULPD       Y0, Y5, Y0
 	VSQRTPD      Y0, Y0
-	VBROADCASTSD pool<>+160(SB), Y1
-	VSUBPD       Y1, Y0, Y0
-	VBROADCASTSD ·quantileTop+0(SB), Y1
-	VBROADCASTSD ·quantileTop+8(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+16(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+24(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+32(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+40(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+48(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+56(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+64(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VBROADCASTSD ·quantileTop+72(SB), Y3
-	VFMADD213PD  Y3, Y0, Y1
-	VMULPD       Y1, Y0, Y1
-	VBROADCASTSD ·quantileBottom+0(SB), Y3
-	VBROADCASTSD ·quantileBottom+8(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+16(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+24(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+32(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+40(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+48(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+56(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+64(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VBROADCASTSD ·quantileBottom+72(SB), Y4
-	VFMADD213PD  Y4, Y0, Y3
-	VDIVPD       Y3, Y1, Y0
-	VPXOR        Y2, Y0, Y0
+	VPOR         Y2, Y0, Y0
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
@@ -1526,28 +1419,218 @@ test39:
 	VBROADCASTSD pool<>+152(SB), Y1
 	VMULPD       Y1, Y6, Y1
 	VSQRTPD      Y1, Y1
+	VPOR         Y3, Y1, Y1
+	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
+
+done35:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_base+0(FP), CX
+	XORQ DX, DX
+	JMP  test42
+
+loop41:
+	VMOVUPD      (CX)(DX*8), Y0
+	VMOVUPD      32(CX)(DX*8), Y1
+	VMOVUPD      64(CX)(DX*8), Y2
+	VBROADCASTSD pool<>+144(SB), Y3
+	VPAND        Y3, Y0, Y4
+	VPAND        Y3, Y1, Y5
+	VPAND        Y3, Y2, Y3
+	VPXOR        Y4, Y0, Y0
+	VPXOR        Y5, Y1, Y1
+	VPXOR        Y3, Y2, Y2
+	VBROADCASTSD pool<>+160(SB), Y6
+	VSUBPD       Y6, Y0, Y0
+	VSUBPD       Y6, Y1, Y1
+	VSUBPD       Y6, Y2, Y2
+	VBROADCASTSD ·quantileTop+0(SB), Y6
+	VBROADCASTSD ·quantileTop+0(SB), Y7
+	VBROADCASTSD ·quantileTop+0(SB), Y8
+	VBROADCASTSD ·quantileTop+8(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+16(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+24(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+32(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+40(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+48(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+56(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+64(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VBROADCASTSD ·quantileTop+72(SB), Y9
+	VFMADD213PD  Y9, Y0, Y6
+	VFMADD213PD  Y9, Y1, Y7
+	VFMADD213PD  Y9, Y2, Y8
+	VMULPD       Y6, Y0, Y6
+	VMULPD       Y7, Y1, Y7
+	VMULPD       Y8, Y2, Y8
+	VBROADCASTSD ·quantileBottom+0(SB), Y9
+	VBROADCASTSD ·quantileBottom+0(SB), Y10
+	VBROADCASTSD ·quantileBottom+0(SB), Y11
+	VBROADCASTSD ·quantileBottom+8(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+16(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+24(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+32(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+40(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+48(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+56(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+64(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VBROADCASTSD ·quantileBottom+72(SB), Y12
+	VFMADD213PD  Y12, Y0, Y9
+	VFMADD213PD  Y12, Y1, Y10
+	VFMADD213PD  Y12, Y2, Y11
+	VDIVPD       Y9, Y6, Y0
+	VDIVPD       Y10, Y7, Y1
+	VDIVPD       Y11, Y8, Y2
+	VPXOR        Y4, Y0, Y0
+	VPXOR        Y5, Y1, Y1
+	VPXOR        Y3, Y2, Y2
+	VMOVUPD      Y0, (AX)(DX*8)
+	VMOVUPD      Y1, 32(AX)(DX*8)
+	VMOVUPD      Y2, 64(AX)(DX*8)
+	ADDQ         $0x0c, DX
+
+test42:
+	MOVQ dst_len+8(FP), BX
+	SUBQ DX, BX
+	CMPQ BX, $0x0c
+	JGE  loop41
+	JMP  test44
+
+loop43:
+	VMOVUPD      (CX)(DX*8), Y0
+	VBROADCASTSD pool<>+144(SB), Y1
+	VPAND        Y1, Y0, Y1
+	VPXOR        Y1, Y0, Y0
 	VBROADCASTSD pool<>+160(SB), Y2
-	VSUBPD       Y2, Y1, Y1
+	VSUBPD       Y2, Y0, Y0
 	VBROADCASTSD ·quantileTop+0(SB), Y2
+	VBROADCASTSD ·quantileTop+8(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+16(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+24(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+32(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+40(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+48(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+56(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+64(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VBROADCASTSD ·quantileTop+72(SB), Y3
+	VFMADD213PD  Y3, Y0, Y2
+	VMULPD       Y2, Y0, Y2
+	VBROADCASTSD ·quantileBottom+0(SB), Y3
+	VBROADCASTSD ·quantileBottom+8(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+16(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+24(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+32(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+40(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+48(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+56(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+64(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VBROADCASTSD ·quantileBottom+72(SB), Y4
+	VFMADD213PD  Y4, Y0, Y3
+	VDIVPD       Y3, Y2, Y0
+	VPXOR        Y1, Y0, Y0
+	VMOVUPD      Y0, (AX)(DX*8)
+	ADDQ         $0x04, DX
+
+test44:
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	CMPQ         BX, $0x04
+	JGE          loop43
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	JZ           done40
+	VMOVUPD      pool<>+16(SB), Y1
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	VPCMPGTQ     Y1, Y0, Y0
+	VMASKMOVPD   (CX)(DX*8), Y0, Y1
+	VBROADCASTSD pool<>+144(SB), Y2
+	VPAND        Y2, Y1, Y2
+	VPXOR        Y2, Y1, Y1
+	VBROADCASTSD pool<>+160(SB), Y3
+	VSUBPD       Y3, Y1, Y1
+	VBROADCASTSD ·quantileTop+0(SB), Y3
 	VBROADCASTSD ·quantileTop+8(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+16(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+24(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+32(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+40(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+48(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+56(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+64(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
 	VBROADCASTSD ·quantileTop+72(SB), Y4
-	VFMADD213PD  Y4, Y1, Y2
-	VMULPD       Y2, Y1, Y2
+	VFMADD213PD  Y4, Y1, Y3
+	VMULPD       Y3, Y1, Y3
 	VBROADCASTSD ·quantileBottom+0(SB), Y4
 	VBROADCASTSD ·quantileBottom+8(SB), Y5
 	VFMADD213PD  Y5, Y1, Y4
@@ -1567,11 +1650,11 @@ test39:
 	VFMADD213PD  Y5, Y1, Y4
 	VBROADCASTSD ·quantileBottom+72(SB), Y5
 	VFMADD213PD  Y5, Y1, Y4
-	VDIVPD       Y4, Y2, Y1
-	VPXOR        Y3, Y1, Y1
+	VDIVPD       Y4, Y3, Y1
+	VPXOR        Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done35:
+done40:
 	VZEROUPPER
 	RET
 
@@ -1581,9 +1664,9 @@ TEXT ·normalsAVX512(SB), NOSPLIT, $0-64
 	MOVQ dst_base+0(FP), AX
 	MOVQ words_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test42
+	JMP  test47
 
-loop41:
+loop46:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -1738,135 +1821,24 @@ loop41:
 	VSQRTPD      Z2, Z2
 	VSQRTPD      Z3, Z3
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+160(SB), Z4
-	VSUBPD       Z4, Z1, Z1
-	VSUBPD       Z4, Z2, Z2
-	VSUBPD       Z4, Z3, Z3
-	VSUBPD       Z4, Z0, Z0
-	VBROADCASTSD ·quantileTop+0(SB), Z4
-	VBROADCASTSD ·quantileTop+0(SB), Z5
-	VBROADCASTSD ·quantileTop+0(SB), Z6
-	VBROADCASTSD ·quantileTop+0(SB), Z7
-	VBROADCASTSD ·quantileTop+8(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+16(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+24(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+32(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+40(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+48(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+56(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+64(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VBROADCASTSD ·quantileTop+72(SB), Z12
-	VFMADD213PD  Z12, Z1, Z4
-	VFMADD213PD  Z12, Z2, Z5
-	VFMADD213PD  Z12, Z3, Z6
-	VFMADD213PD  Z12, Z0, Z7
-	VMULPD       Z4, Z1, Z4
-	VMULPD       Z5, Z2, Z5
-	VMULPD       Z6, Z3, Z6
-	VMULPD       Z7, Z0, Z7
-	VBROADCASTSD ·quantileBottom+0(SB), Z12
-	VBROADCASTSD ·quantileBottom+0(SB), Z13
-	VBROADCASTSD ·quantileBottom+0(SB), Z14
-	VBROADCASTSD ·quantileBottom+0(SB), Z15
-	VBROADCASTSD ·quantileBottom+8(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+16(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+24(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+32(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+40(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+48(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+56(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+64(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VBROADCASTSD ·quantileBottom+72(SB), Z16
-	VFMADD213PD  Z16, Z1, Z12
-	VFMADD213PD  Z16, Z2, Z13
-	VFMADD213PD  Z16, Z3, Z14
-	VFMADD213PD  Z16, Z0, Z15
-	VDIVPD       Z12, Z4, Z0
-	VDIVPD       Z13, Z5, Z1
-	VDIVPD       Z14, Z6, Z2
-	VDIVPD       Z15, Z7, Z3
-	VPXORQ       Z8, Z0, Z0
-	VPXORQ       Z9, Z1, Z1
-	VPXORQ       Z10, Z2, Z2
-	VPXORQ       Z11, Z3, Z3
-	VMOVUPD      Z0, (AX)(DX*8)
-	VMOVUPD      Z1, 64(AX)(DX*8)
-	VMOVUPD      Z2, 128(AX)(DX*8)
-	VMOVUPD      Z3, 192(AX)(DX*8)
+	VPORQ        Z8, Z1, Z1
+	VPORQ        Z9, Z2, Z2
+	VPORQ        Z10, Z3, Z3
+	VPORQ        Z11, Z0, Z0
+	VMOVUPD      Z1, (AX)(DX*8)
+	VMOVUPD      Z2, 64(AX)(DX*8)
+	VMOVUPD      Z3, 128(AX)(DX*8)
+	VMOVUPD      Z0, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test42:
+test47:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop41
-	JMP  test44
+	JGE  loop46
+	JMP  test49
 
-loop43:
+loop48:
 	VMOVUPD      (CX)(DX*8), Z0
 	VPSRLQ       $0x0c, Z0, Z0
 	VBROADCASTSD pool<>+0(SB), Z1
@@ -1922,60 +1894,18 @@ loop43:
 	VBROADCASTSD pool<>+152(SB), Z0
 	VMULPD       Z0, Z5, Z0
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+160(SB), Z1
-	VSUBPD       Z1, Z0, Z0
-	VBROADCASTSD ·quantileTop+0(SB), Z1
-	VBROADCASTSD ·quantileTop+8(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+16(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+24(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+32(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+40(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+48(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+56(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+64(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VBROADCASTSD ·quantileTop+72(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VMULPD       Z1, Z0, Z1
-	VBROADCASTSD ·quantileBottom+0(SB), Z3
-	VBROADCASTSD ·quantileBottom+8(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+16(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+24(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+32(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+40(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+48(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+56(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+64(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VBROADCASTSD ·quantileBottom+72(SB), Z4
-	VFMADD213PD  Z4, Z0, Z3
-	VDIVPD       Z3, Z1, Z0
-	VPXORQ       Z2, Z0, Z0
+	VPORQ        Z2, Z0, Z0
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test44:
+test49:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop43
+	JGE          loop48
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done40
+	JZ           done45
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2034,28 +1964,184 @@ test44:
 	VBROADCASTSD pool<>+152(SB), Z0
 	VMULPD       Z0, Z5, Z0
 	VSQRTPD      Z0, Z0
-	VBROADCASTSD pool<>+160(SB), Z1
-	VSUBPD       Z1, Z0, Z0
-	VBROADCASTSD ·quantileTop+0(SB), Z1
+	VPORQ        Z2, Z0, Z0
+	VMOVUPD      Z0, K1, (AX)(DX*8)
+
+done45:
+	MOVQ dst_base+0(FP), AX
+	MOVQ dst_base+0(FP), CX
+	XORQ DX, DX
+	JMP  test52
+
+loop51:
+	VMOVUPD      (CX)(DX*8), Z0
+	VMOVUPD      64(CX)(DX*8), Z1
+	VMOVUPD      128(CX)(DX*8), Z2
+	VMOVUPD      192(CX)(DX*8), Z3
+	VBROADCASTSD pool<>+144(SB), Z4
+	VPANDQ       Z4, Z0, Z5
+	VPANDQ       Z4, Z1, Z6
+	VPANDQ       Z4, Z2, Z7
+	VPANDQ       Z4, Z3, Z4
+	VPXORQ       Z5, Z0, Z0
+	VPXORQ       Z6, Z1, Z1
+	VPXORQ       Z7, Z2, Z2
+	VPXORQ       Z4, Z3, Z3
+	VBROADCASTSD pool<>+160(SB), Z8
+	VSUBPD       Z8, Z0, Z0
+	VSUBPD       Z8, Z1, Z1
+	VSUBPD       Z8, Z2, Z2
+	VSUBPD       Z8, Z3, Z3
+	VBROADCASTSD ·quantileTop+0(SB), Z8
+	VBROADCASTSD ·quantileTop+0(SB), Z9
+	VBROADCASTSD ·quantileTop+0(SB), Z10
+	VBROADCASTSD ·quantileTop+0(SB), Z11
+	VBROADCASTSD ·quantileTop+8(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+16(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+24(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+32(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+40(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+48(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+56(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+64(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VBROADCASTSD ·quantileTop+72(SB), Z12
+	VFMADD213PD  Z12, Z0, Z8
+	VFMADD213PD  Z12, Z1, Z9
+	VFMADD213PD  Z12, Z2, Z10
+	VFMADD213PD  Z12, Z3, Z11
+	VMULPD       Z8, Z0, Z8
+	VMULPD       Z9, Z1, Z9
+	VMULPD       Z10, Z2, Z10
+	VMULPD       Z11, Z3, Z11
+	VBROADCASTSD ·quantileBottom+0(SB), Z12
+	VBROADCASTSD ·quantileBottom+0(SB), Z13
+	VBROADCASTSD ·quantileBottom+0(SB), Z14
+	VBROADCASTSD ·quantileBottom+0(SB), Z15
+	VBROADCASTSD ·quantileBottom+8(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+16(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+24(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+32(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+40(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+48(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+56(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+64(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VBROADCASTSD ·quantileBottom+72(SB), Z16
+	VFMADD213PD  Z16, Z0, Z12
+	VFMADD213PD  Z16, Z1, Z13
+	VFMADD213PD  Z16, Z2, Z14
+	VFMADD213PD  Z16, Z3, Z15
+	VDIVPD       Z12, Z8, Z0
+	VDIVPD       Z13, Z9, Z1
+	VDIVPD       Z14, Z10, Z2
+	VDIVPD       Z15, Z11, Z3
+	VPXORQ       Z5, Z0, Z0
+	VPXORQ       Z6, Z1, Z1
+	VPXORQ       Z7, Z2, Z2
+	VPXORQ       Z4, Z3, Z3
+	VMOVUPD      Z0, (AX)(DX*8)
+	VMOVUPD      Z1, 64(AX)(DX*8)
+	VMOVUPD      Z2, 128(AX)(DX*8)
+	VMOVUPD      Z3, 192(AX)(DX*8)
+	ADDQ         $0x20, DX
+
+test52:
+	MOVQ dst_len+8(FP), BX
+	SUBQ DX, BX
+	CMPQ BX, $0x20
+	JGE  loop51
+	JMP  test54
+
+loop53:
+	VMOVUPD      (CX)(DX*8), Z0
+	VBROADCASTSD pool<>+144(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VPXORQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+160(SB), Z2
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD ·quantileTop+0(SB), Z2
 	VBROADCASTSD ·quantileTop+8(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+16(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+24(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+32(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+40(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+48(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+56(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+64(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
 	VBROADCASTSD ·quantileTop+72(SB), Z3
-	VFMADD213PD  Z3, Z0, Z1
-	VMULPD       Z1, Z0, Z1
+	VFMADD213PD  Z3, Z0, Z2
+	VMULPD       Z2, Z0, Z2
 	VBROADCASTSD ·quantileBottom+0(SB), Z3
 	VBROADCASTSD ·quantileBottom+8(SB), Z4
 	VFMADD213PD  Z4, Z0, Z3
@@ -2075,11 +2161,72 @@ test44:
 	VFMADD213PD  Z4, Z0, Z3
 	VBROADCASTSD ·quantileBottom+72(SB), Z4
 	VFMADD213PD  Z4, Z0, Z3
-	VDIVPD       Z3, Z1, Z0
-	VPXORQ       Z2, Z0, Z0
+	VDIVPD       Z3, Z2, Z0
+	VPXORQ       Z1, Z0, Z0
+	VMOVUPD      Z0, (AX)(DX*8)
+	ADDQ         $0x08, DX
+
+test54:
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	CMPQ         BX, $0x08
+	JGE          loop53
+	MOVQ         dst_len+8(FP), BX
+	SUBQ         DX, BX
+	JZ           done50
+	VMOVUPD      pool<>+16(SB), Z1
+	VPBROADCASTQ BX, Z0
+	VPCMPGTQ     Z1, Z0, K1
+	VMOVUPD.Z    (CX)(DX*8), K1, Z0
+	VBROADCASTSD pool<>+144(SB), Z1
+	VPANDQ       Z1, Z0, Z1
+	VPXORQ       Z1, Z0, Z0
+	VBROADCASTSD pool<>+160(SB), Z2
+	VSUBPD       Z2, Z0, Z0
+	VBROADCASTSD ·quantileTop+0(SB), Z2
+	VBROADCASTSD ·quantileTop+8(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+16(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+24(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+32(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+40(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+48(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+56(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+64(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VBROADCASTSD ·quantileTop+72(SB), Z3
+	VFMADD213PD  Z3, Z0, Z2
+	VMULPD       Z2, Z0, Z2
+	VBROADCASTSD ·quantileBottom+0(SB), Z3
+	VBROADCASTSD ·quantileBottom+8(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+16(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+24(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+32(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+40(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+48(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+56(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+64(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VBROADCASTSD ·quantileBottom+72(SB), Z4
+	VFMADD213PD  Z4, Z0, Z3
+	VDIVPD       Z3, Z2, Z0
+	VPXORQ       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done40:
+done50:
 	VZEROUPPER
 	RET
 
@@ -2089,9 +2236,9 @@ TEXT ·logsAVX2(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test47
+	JMP  test57
 
-loop46:
+loop56:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2177,14 +2324,14 @@ loop46:
 	VMOVUPD      Y14, 64(AX)(DX*8)
 	ADDQ         $0x0c, DX
 
-test47:
+test57:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x0c
-	JGE  loop46
-	JMP  test49
+	JGE  loop56
+	JMP  test59
 
-loop48:
+loop58:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD pool<>+80(SB), Y1
 	VPADDQ       Y1, Y0, Y0
@@ -2224,14 +2371,14 @@ loop48:
 	VMOVUPD      Y4, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test49:
+test59:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop48
+	JGE          loop58
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done45
+	JZ           done55
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2274,7 +2421,7 @@ test49:
 	VFMADD231PD  Y2, Y1, Y5
 	VMASKMOVPD   Y5, Y0, (AX)(DX*8)
 
-done45:
+done55:
 	VZEROUPPER
 	RET
 
@@ -2284,9 +2431,9 @@ TEXT ·logsAVX512(SB), NOSPLIT, $0-24
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test52
+	JMP  test62
 
-loop51:
+loop61:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2395,14 +2542,14 @@ loop51:
 	VMOVUPD      Z19, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test52:
+test62:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop51
-	JMP  test54
+	JGE  loop61
+	JMP  test64
 
-loop53:
+loop63:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD pool<>+80(SB), Z1
 	VPADDQ       Z1, Z0, Z0
@@ -2442,14 +2589,14 @@ loop53:
 	VMOVUPD      Z4, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test54:
+test64:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop53
+	JGE          loop63
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done50
+	JZ           done60
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -2491,7 +2638,7 @@ test54:
 	VFMADD231PD  Z1, Z0, Z4
 	VMOVUPD      Z4, K1, (AX)(DX*8)
 
-done50:
+done60:
 	VZEROUPPER
 	RET
 
@@ -2501,9 +2648,9 @@ TEXT ·expsAVX2(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test57
+	JMP  test67
 
-loop56:
+loop66:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -2643,14 +2790,14 @@ loop56:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-test57:
+test67:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop56
-	JMP  test59
+	JGE  loop66
+	JMP  test69
 
-loop58:
+loop68:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -2703,14 +2850,14 @@ loop58:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test59:
+test69:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop58
+	JGE          loop68
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done55
+	JZ           done65
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -2766,7 +2913,7 @@ test59:
 	VFMADD213PD  Y3, Y2, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done55:
+done65:
 	VZEROUPPER
 	RET
 
@@ -2776,9 +2923,9 @@ TEXT ·expsAVX512(SB), NOSPLIT, $0-56
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test62
+	JMP  test72
 
-loop61:
+loop71:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -2898,14 +3045,14 @@ loop61:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test62:
+test72:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop61
-	JMP  test64
+	JGE  loop71
+	JMP  test74
 
-loop63:
+loop73:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -2953,14 +3100,14 @@ loop63:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test64:
+test74:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop63
+	JGE          loop73
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done60
+	JZ           done70
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3010,7 +3157,7 @@ test64:
 	VFMADD213PD  Z2, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done60:
+done70:
 	VZEROUPPER
 	RET
 
@@ -3022,9 +3169,9 @@ TEXT ·logPolynomialsAVX2(SB), NOSPLIT, $0-104
 	MOVQ x_base+48(FP), DX
 	MOVQ c+72(FP), BX
 	XORQ SI, SI
-	JMP  test67
+	JMP  test77
 
-loop66:
+loop76:
 	VMOVUPD      (DX)(SI*8), Y0
 	VMOVUPD      32(DX)(SI*8), Y1
 	VBROADCASTSD slope+80(FP), Y2
@@ -3159,14 +3306,14 @@ loop66:
 	VMOVUPD      Y1, 32(AX)(SI*8)
 	ADDQ         $0x08, SI
 
-test67:
+test77:
 	MOVQ sums_len+8(FP), DI
 	SUBQ SI, DI
 	CMPQ DI, $0x08
-	JGE  loop66
-	JMP  test69
+	JGE  loop76
+	JMP  test79
 
-loop68:
+loop78:
 	VMOVUPD      (DX)(SI*8), Y0
 	VBROADCASTSD slope+80(FP), Y1
 	VBROADCASTSD offset+88(FP), Y2
@@ -3252,14 +3399,14 @@ loop68:
 	VMOVUPD      Y0, (AX)(SI*8)
 	ADDQ         $0x04, SI
 
-test69:
+test79:
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
 	CMPQ         DI, $0x04
-	JGE          loop68
+	JGE          loop78
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
-	JZ           done65
+	JZ           done75
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        DI, X0
 	VPBROADCASTQ X0, Y0
@@ -3348,7 +3495,7 @@ test69:
 	VADDPD       Y1, Y4, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(SI*8)
 
-done65:
+done75:
 	VZEROUPPER
 	RET
 
@@ -3360,9 +3507,9 @@ TEXT ·logPolynomialsAVX512(SB), NOSPLIT, $0-104
 	MOVQ x_base+48(FP), DX
 	MOVQ c+72(FP), BX
 	XORQ SI, SI
-	JMP  test72
+	JMP  test82
 
-loop71:
+loop81:
 	VMOVUPD      (DX)(SI*8), Z0
 	VMOVUPD      64(DX)(SI*8), Z1
 	VBROADCASTSD slope+80(FP), Z2
@@ -3497,14 +3644,14 @@ loop71:
 	VMOVUPD      Z1, 64(AX)(SI*8)
 	ADDQ         $0x10, SI
 
-test72:
+test82:
 	MOVQ sums_len+8(FP), DI
 	SUBQ SI, DI
 	CMPQ DI, $0x10
-	JGE  loop71
-	JMP  test74
+	JGE  loop81
+	JMP  test84
 
-loop73:
+loop83:
 	VMOVUPD      (DX)(SI*8), Z0
 	VBROADCASTSD slope+80(FP), Z1
 	VBROADCASTSD offset+88(FP), Z2
@@ -3590,14 +3737,14 @@ loop73:
 	VMOVUPD      Z0, (AX)(SI*8)
 	ADDQ         $0x08, SI
 
-test74:
+test84:
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
 	CMPQ         DI, $0x08
-	JGE          loop73
+	JGE          loop83
 	MOVQ         sums_len+8(FP), DI
 	SUBQ         SI, DI
-	JZ           done70
+	JZ           done80
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ DI, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3685,7 +3832,7 @@ test74:
 	VADDPD       Z0, Z3, Z0
 	VMOVUPD      Z0, K1, (AX)(SI*8)
 
-done70:
+done80:
 	VZEROUPPER
 	RET
 
@@ -3695,9 +3842,9 @@ TEXT ·rampAVX2(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test77
+	JMP  test87
 
-loop76:
+loop86:
 	VMOVUPD      (CX)(DX*8), Y0
 	VMOVUPD      32(CX)(DX*8), Y1
 	VMOVUPD      64(CX)(DX*8), Y2
@@ -3719,14 +3866,14 @@ loop76:
 	VMOVUPD      Y3, 96(AX)(DX*8)
 	ADDQ         $0x10, DX
 
-test77:
+test87:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop76
-	JMP  test79
+	JGE  loop86
+	JMP  test89
 
-loop78:
+loop88:
 	VMOVUPD      (CX)(DX*8), Y0
 	VBROADCASTSD slope+24(FP), Y1
 	VBROADCASTSD offset+32(FP), Y2
@@ -3736,14 +3883,14 @@ loop78:
 	VMOVUPD      Y0, (AX)(DX*8)
 	ADDQ         $0x04, DX
 
-test79:
+test89:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop78
+	JGE          loop88
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done75
+	JZ           done85
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3756,7 +3903,7 @@ test79:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done75:
+done85:
 	VZEROUPPER
 	RET
 
@@ -3766,9 +3913,9 @@ TEXT ·rampAVX512(SB), NOSPLIT, $0-40
 	MOVQ x_base+0(FP), AX
 	MOVQ x_base+0(FP), CX
 	XORQ DX, DX
-	JMP  test82
+	JMP  test92
 
-loop81:
+loop91:
 	VMOVUPD      (CX)(DX*8), Z0
 	VMOVUPD      64(CX)(DX*8), Z1
 	VMOVUPD      128(CX)(DX*8), Z2
@@ -3790,14 +3937,14 @@ loop81:
 	VMOVUPD      Z3, 192(AX)(DX*8)
 	ADDQ         $0x20, DX
 
-test82:
+test92:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop81
-	JMP  test84
+	JGE  loop91
+	JMP  test94
 
-loop83:
+loop93:
 	VMOVUPD      (CX)(DX*8), Z0
 	VBROADCASTSD slope+24(FP), Z1
 	VBROADCASTSD offset+32(FP), Z2
@@ -3807,14 +3954,14 @@ loop83:
 	VMOVUPD      Z0, (AX)(DX*8)
 	ADDQ         $0x08, DX
 
-test84:
+test94:
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop83
+	JGE          loop93
 	MOVQ         x_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done80
+	JZ           done90
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3826,7 +3973,7 @@ test84:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done80:
+done90:
 	VZEROUPPER
 	RET
 
@@ -3836,9 +3983,9 @@ TEXT ·leastAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test87
+	JMP  test97
 
-loop86:
+loop96:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3857,28 +4004,28 @@ loop86:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test87:
+test97:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop86
-	JMP  test89
+	JGE  loop96
+	JMP  test99
 
-loop88:
+loop98:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test89:
+test99:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop88
+	JGE          loop98
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done85
+	JZ           done95
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -3888,7 +4035,7 @@ test89:
 	VMINPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done85:
+done95:
 	VZEROUPPER
 	RET
 
@@ -3898,9 +4045,9 @@ TEXT ·leastAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test92
+	JMP  test102
 
-loop91:
+loop101:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -3919,28 +4066,28 @@ loop91:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test92:
+test102:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop91
-	JMP  test94
+	JGE  loop101
+	JMP  test104
 
-loop93:
+loop103:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test94:
+test104:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop93
+	JGE          loop103
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done90
+	JZ           done100
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -3949,7 +4096,7 @@ test94:
 	VMINPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done90:
+done100:
 	VZEROUPPER
 	RET
 
@@ -3959,9 +4106,9 @@ TEXT ·greatestAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test97
+	JMP  test107
 
-loop96:
+loop106:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -3980,28 +4127,28 @@ loop96:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test97:
+test107:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop96
-	JMP  test99
+	JGE  loop106
+	JMP  test109
 
-loop98:
+loop108:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMAXPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test99:
+test109:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop98
+	JGE          loop108
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done95
+	JZ           done105
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -4011,7 +4158,7 @@ test99:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done95:
+done105:
 	VZEROUPPER
 	RET
 
@@ -4021,9 +4168,9 @@ TEXT ·greatestAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test102
+	JMP  test112
 
-loop101:
+loop111:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -4042,28 +4189,28 @@ loop101:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test102:
+test112:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop101
-	JMP  test104
+	JGE  loop111
+	JMP  test114
 
-loop103:
+loop113:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMAXPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test104:
+test114:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop103
+	JGE          loop113
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done100
+	JZ           done110
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -4072,7 +4219,7 @@ test104:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done100:
+done110:
 	VZEROUPPER
 	RET
 
@@ -4082,9 +4229,9 @@ TEXT ·addAVX2(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test107
+	JMP  test117
 
-loop106:
+loop116:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD 64(AX)(DX*8), Y2
@@ -4103,28 +4250,28 @@ loop106:
 	VMOVUPD Y3, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test107:
+test117:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop106
-	JMP  test109
+	JGE  loop116
+	JMP  test119
 
-loop108:
+loop118:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VADDPD  Y1, Y0, Y0
 	VMOVUPD Y0, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test109:
+test119:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop108
+	JGE          loop118
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done105
+	JZ           done115
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -4134,7 +4281,7 @@ test109:
 	VADDPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (AX)(DX*8)
 
-done105:
+done115:
 	VZEROUPPER
 	RET
 
@@ -4144,9 +4291,9 @@ TEXT ·addAVX512(SB), NOSPLIT, $0-48
 	MOVQ dst_base+0(FP), AX
 	MOVQ x_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test112
+	JMP  test122
 
-loop111:
+loop121:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD 128(AX)(DX*8), Z2
@@ -4165,28 +4312,28 @@ loop111:
 	VMOVUPD Z3, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test112:
+test122:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop111
-	JMP  test114
+	JGE  loop121
+	JMP  test124
 
-loop113:
+loop123:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	VMOVUPD Z0, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test114:
+test124:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop113
+	JGE          loop123
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done110
+	JZ           done120
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -4195,7 +4342,7 @@ test114:
 	VADDPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done110:
+done120:
 	VZEROUPPER
 	RET
 
@@ -4205,9 +4352,9 @@ TEXT ·orderAVX2(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test117
+	JMP  test127
 
-loop116:
+loop126:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD 32(AX)(DX*8), Y1
 	VMOVUPD (CX)(DX*8), Y2
@@ -4222,14 +4369,14 @@ loop116:
 	VMOVUPD Y1, 32(CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test117:
+test127:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop116
-	JMP  test119
+	JGE  loop126
+	JMP  test129
 
-loop118:
+loop128:
 	VMOVUPD (AX)(DX*8), Y0
 	VMOVUPD (CX)(DX*8), Y1
 	VMINPD  Y1, Y0, Y2
@@ -4238,14 +4385,14 @@ loop118:
 	VMOVUPD Y0, (CX)(DX*8)
 	ADDQ    $0x04, DX
 
-test119:
+test129:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop118
+	JGE          loop128
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done115
+	JZ           done125
 	VMOVUPD      pool<>+16(SB), Y1
 	VMOVQ        BX, X0
 	VPBROADCASTQ X0, Y0
@@ -4257,7 +4404,7 @@ test119:
 	VMAXPD       Y2, Y1, Y1
 	VMASKMOVPD   Y1, Y0, (CX)(DX*8)
 
-done115:
+done125:
 	VZEROUPPER
 	RET
 
@@ -4267,9 +4414,9 @@ TEXT ·orderAVX512(SB), NOSPLIT, $0-48
 	MOVQ lo_base+0(FP), AX
 	MOVQ hi_base+24(FP), CX
 	XORQ DX, DX
-	JMP  test122
+	JMP  test132
 
-loop121:
+loop131:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD 64(AX)(DX*8), Z1
 	VMOVUPD (CX)(DX*8), Z2
@@ -4284,14 +4431,14 @@ loop121:
 	VMOVUPD Z1, 64(CX)(DX*8)
 	ADDQ    $0x10, DX
 
-test122:
+test132:
 	MOVQ lo_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop121
-	JMP  test124
+	JGE  loop131
+	JMP  test134
 
-loop123:
+loop133:
 	VMOVUPD (AX)(DX*8), Z0
 	VMOVUPD (CX)(DX*8), Z1
 	VMINPD  Z1, Z0, Z2
@@ -4300,14 +4447,14 @@ loop123:
 	VMOVUPD Z0, (CX)(DX*8)
 	ADDQ    $0x08, DX
 
-test124:
+test134:
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop123
+	JGE          loop133
 	MOVQ         lo_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done120
+	JZ           done130
 	VMOVUPD      pool<>+16(SB), Z1
 	VPBROADCASTQ BX, Z0
 	VPCMPGTQ     Z1, Z0, K1
@@ -4318,7 +4465,7 @@ test124:
 	VMAXPD       Z1, Z0, Z0
 	VMOVUPD      Z0, K1, (CX)(DX*8)
 
-done120:
+done130:
 	VZEROUPPER
 	RET
 
@@ -4329,9 +4476,9 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test127
+	JMP          test137
 
-loop126:
+loop136:
 	VMOVUPD (CX)(DX*8), Y1
 	VMOVUPD 32(CX)(DX*8), Y2
 	VMOVUPD 64(CX)(DX*8), Y3
@@ -4346,27 +4493,27 @@ loop126:
 	VMOVUPD Y4, 96(AX)(DX*8)
 	ADDQ    $0x10, DX
 
-test127:
+test137:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x10
-	JGE  loop126
-	JMP  test129
+	JGE  loop136
+	JMP  test139
 
-loop128:
+loop138:
 	VMOVUPD (CX)(DX*8), Y1
 	VMULPD  Y0, Y1, Y1
 	VMOVUPD Y1, (AX)(DX*8)
 	ADDQ    $0x04, DX
 
-test129:
+test139:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x04
-	JGE          loop128
+	JGE          loop138
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done125
+	JZ           done135
 	VMOVUPD      pool<>+16(SB), Y2
 	VMOVQ        BX, X1
 	VPBROADCASTQ X1, Y1
@@ -4375,7 +4522,7 @@ test129:
 	VMULPD       Y0, Y2, Y0
 	VMASKMOVPD   Y0, Y1, (AX)(DX*8)
 
-done125:
+done135:
 	VZEROUPPER
 	RET
 
@@ -4386,9 +4533,9 @@ TEXT ·scaleAVX512(SB), NOSPLIT, $0-32
 	MOVQ         dst_base+0(FP), AX
 	MOVQ         dst_base+0(FP), CX
 	XORQ         DX, DX
-	JMP          test132
+	JMP          test142
 
-loop131:
+loop141:
 	VMOVUPD (CX)(DX*8), Z1
 	VMOVUPD 64(CX)(DX*8), Z2
 	VMOVUPD 128(CX)(DX*8), Z3
@@ -4403,27 +4550,27 @@ loop131:
 	VMOVUPD Z4, 192(AX)(DX*8)
 	ADDQ    $0x20, DX
 
-test132:
+test142:
 	MOVQ dst_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x20
-	JGE  loop131
-	JMP  test134
+	JGE  loop141
+	JMP  test144
 
-loop133:
+loop143:
 	VMOVUPD (CX)(DX*8), Z1
 	VMULPD  Z0, Z1, Z1
 	VMOVUPD Z1, (AX)(DX*8)
 	ADDQ    $0x08, DX
 
-test134:
+test144:
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
 	CMPQ         BX, $0x08
-	JGE          loop133
+	JGE          loop143
 	MOVQ         dst_len+8(FP), BX
 	SUBQ         DX, BX
-	JZ           done130
+	JZ           done140
 	VMOVUPD      pool<>+16(SB), Z2
 	VPBROADCASTQ BX, Z1
 	VPCMPGTQ     Z2, Z1, K1
@@ -4431,7 +4578,7 @@ test134:
 	VMULPD       Z0, Z1, Z0
 	VMOVUPD      Z0, K1, (AX)(DX*8)
 
-done130:
+done140:
 	VZEROUPPER
 	RET
 
@@ -4442,9 +4589,9 @@ TEXT ·countAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Y0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test136
+	JMP          test146
 
-loop135:
+loop145:
 	VMOVUPD   (AX)(DX*8), Y1
 	VMOVUPD   32(AX)(DX*8), Y2
 	VCMPPD    $0x02, Y0, Y1, Y1
@@ -4457,11 +4604,11 @@ loop135:
 	ADDQ      BX, CX
 	ADDQ      $0x08, DX
 
-test136:
+test146:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop135
+	JGE  loop145
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4473,9 +4620,9 @@ TEXT ·countAVX512(SB), NOSPLIT, $0-40
 	VBROADCASTSD limit+24(FP), Z0
 	XORQ         CX, CX
 	XORQ         DX, DX
-	JMP          test138
+	JMP          test148
 
-loop137:
+loop147:
 	VMOVUPD (AX)(DX*8), Z1
 	VCMPPD  $0x02, Z0, Z1, K1
 	KMOVB   K1, BX
@@ -4483,11 +4630,11 @@ loop137:
 	ADDQ    BX, CX
 	ADDQ    $0x08, DX
 
-test138:
+test148:
 	MOVQ x_len+8(FP), BX
 	SUBQ DX, BX
 	CMPQ BX, $0x08
-	JGE  loop137
+	JGE  loop147
 	MOVQ CX, ret+32(FP)
 	VZEROUPPER
 	RET
@@ -4501,20 +4648,20 @@ TEXT ·sumAVX2(SB), NOSPLIT, $0-32
 	VMOVUPD (DX), Y0
 	VMOVUPD 32(DX), Y1
 	XORQ    DX, DX
-	JMP     test140
+	JMP     test150
 
-loop139:
+loop149:
 	VMOVUPD (AX)(DX*8), Y2
 	VMOVUPD 32(AX)(DX*8), Y3
 	VADDPD  Y2, Y0, Y0
 	VADDPD  Y3, Y1, Y1
 	ADDQ    $0x08, DX
 
-test140:
+test150:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop139
+	JGE     loop149
 	LEAQ    (CX), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
@@ -4529,18 +4676,18 @@ TEXT ·sumAVX512(SB), NOSPLIT, $0-32
 	LEAQ    (CX), DX
 	VMOVUPD (DX), Z0
 	XORQ    DX, DX
-	JMP     test142
+	JMP     test152
 
-loop141:
+loop151:
 	VMOVUPD (AX)(DX*8), Z1
 	VADDPD  Z1, Z0, Z0
 	ADDQ    $0x08, DX
 
-test142:
+test152:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop141
+	JGE     loop151
 	LEAQ    (CX), AX
 	VMOVUPD Z0, (AX)
 	VZEROUPPER
@@ -4565,9 +4712,9 @@ TEXT ·powersAVX2(SB), NOSPLIT, $0-40
 	VMOVUPD      (DX), Y7
 	VMOVUPD      32(DX), Y8
 	XORQ         DX, DX
-	JMP          test144
+	JMP          test154
 
-loop143:
+loop153:
 	VMOVUPD     (AX)(DX*8), Y9
 	VMOVUPD     32(AX)(DX*8), Y10
 	VSUBPD      Y0, Y9, Y9
@@ -4584,11 +4731,11 @@ loop143:
 	VFMADD231PD Y12, Y12, Y8
 	ADDQ        $0x08, DX
 
-test144:
+test154:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop143
+	JGE     loop153
 	LEAQ    (CX), AX
 	VMOVUPD Y1, (AX)
 	VMOVUPD Y2, 32(AX)
@@ -4619,9 +4766,9 @@ TEXT ·powersAVX512(SB), NOSPLIT, $0-40
 	LEAQ         192(CX), DX
 	VMOVUPD      (DX), Z4
 	XORQ         DX, DX
-	JMP          test146
+	JMP          test156
 
-loop145:
+loop155:
 	VMOVUPD     (AX)(DX*8), Z5
 	VSUBPD      Z0, Z5, Z5
 	VMULPD      Z5, Z5, Z6
@@ -4631,11 +4778,11 @@ loop145:
 	VFMADD231PD Z6, Z6, Z4
 	ADDQ        $0x08, DX
 
-test146:
+test156:
 	MOVQ    x_len+16(FP), BX
 	SUBQ    DX, BX
 	CMPQ    BX, $0x08
-	JGE     loop145
+	JGE     loop155
 	LEAQ    (CX), AX
 	VMOVUPD Z1, (AX)
 	LEAQ    64(CX), AX
@@ -4662,7 +4809,7 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $128-88
 	MOVQ         going+8(FP), DX
 	MOVQ         48(DX), DX
 	CMPQ         DX, $0x00
-	JNE          marked148
+	JNE          marked158
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
 	MOVQ         stopped+16(FP), SI
@@ -4674,9 +4821,9 @@ TEXT ·jumpAVX2(SB), NOSPLIT, $128-88
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test152
+	JMP          test162
 
-loop151:
+loop161:
 	VMOVUPD        (DI)(R11*8), Y2
 	VMOVUPD        32(DI)(R11*8), Y3
 	VMOVUPD        (BX)(R11*8), Y4
@@ -4781,14 +4928,14 @@ loop151:
 	ADDQ           R12, R10
 	ADDQ           $0x08, R11
 
-test152:
+test162:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x08
-	JGE  loop151
-	JMP  test154
+	JGE  loop161
+	JMP  test164
 
-loop153:
+loop163:
 	VMOVUPD        (DI)(R11*8), Y2
 	VMOVUPD        (BX)(R11*8), Y3
 	VMOVUPD        pool<>+240(SB), Y4
@@ -4845,14 +4992,14 @@ loop153:
 	ADDQ           R12, R10
 	ADDQ           $0x04, R11
 
-test154:
+test164:
 	MOVQ           words_len+32(FP), R12
 	SUBQ           R11, R12
 	CMPQ           R12, $0x04
-	JGE            loop153
+	JGE            loop163
 	MOVQ           words_len+32(FP), R12
 	SUBQ           R11, R12
-	JZ             done150
+	JZ             done160
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R12, X2
 	VPBROADCASTQ   X2, Y2
@@ -4913,11 +5060,11 @@ test154:
 	VMOVUPD        Y0, (R8)(CX*8)
 	ADDQ           AX, R10
 
-done150:
+done160:
 	MOVQ R10, ret+80(FP)
-	JMP  end149
+	JMP  end159
 
-marked148:
+marked158:
 	MOVQ going+8(FP), DX
 	MOVQ (DX), DX
 	MOVQ stopped+16(FP), SI
@@ -4933,9 +5080,9 @@ marked148:
 	MOVQ waits_base+48(FP), R11
 	XORQ R12, R12
 	XORQ R13, R13
-	JMP  test157
+	JMP  test167
 
-loop156:
+loop166:
 	VMOVUPD        (DI)(R13*8), Y2
 	VMOVUPD        32(DI)(R13*8), Y3
 	VMOVUPD        (BX)(R13*8), Y4
@@ -5055,14 +5202,14 @@ loop156:
 	ADDQ           R14, R12
 	ADDQ           $0x08, R13
 
-test157:
+test167:
 	MOVQ words_len+32(FP), R14
 	SUBQ R13, R14
 	CMPQ R14, $0x08
-	JGE  loop156
-	JMP  test159
+	JGE  loop166
+	JMP  test169
 
-loop158:
+loop168:
 	VMOVUPD        (DI)(R13*8), Y2
 	VMOVUPD        (BX)(R13*8), Y3
 	VMOVUPD        pool<>+240(SB), Y4
@@ -5127,14 +5274,14 @@ loop158:
 	ADDQ           R14, R12
 	ADDQ           $0x04, R13
 
-test159:
+test169:
 	MOVQ           words_len+32(FP), R14
 	SUBQ           R13, R14
 	CMPQ           R14, $0x04
-	JGE            loop158
+	JGE            loop168
 	MOVQ           words_len+32(FP), R14
 	SUBQ           R13, R14
-	JZ             done155
+	JZ             done165
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R14, X2
 	VPBROADCASTQ   X2, Y2
@@ -5203,10 +5350,10 @@ test159:
 	VMOVUPD        Y0, (R10)(CX*8)
 	ADDQ           AX, R12
 
-done155:
+done165:
 	MOVQ R12, ret+80(FP)
 
-end149:
+end159:
 	VZEROUPPER
 	RET
 
@@ -5220,7 +5367,7 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x10
-	JGT             larger161
+	JGT             larger171
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -5281,7 +5428,7 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            going+8(FP), AX
 	MOVQ            48(AX), AX
 	CMPQ            AX, $0x00
-	JNE             marked162
+	JNE             marked172
 	MOVQ            going+8(FP), AX
 	MOVQ            (AX), AX
 	MOVQ            stopped+16(FP), DX
@@ -5293,9 +5440,9 @@ TEXT ·jumpAVX512(SB), NOSPLIT, $192-88
 	MOVQ            waits_base+48(FP), DI
 	XORQ            R8, R8
 	XORQ            R9, R9
-	JMP             test166
+	JMP             test176
 
-loop165:
+loop175:
 	VMOVUPD       (BX)(R9*8), Z6
 	VMOVUPD       64(BX)(R9*8), Z7
 	VMOVUPD       (CX)(R9*8), Z8
@@ -5378,14 +5525,14 @@ loop165:
 	ADDQ          R10, R8
 	ADDQ          $0x10, R9
 
-test166:
+test176:
 	MOVQ words_len+32(FP), R10
 	SUBQ R9, R10
 	CMPQ R10, $0x10
-	JGE  loop165
-	JMP  test168
+	JGE  loop175
+	JMP  test178
 
-loop167:
+loop177:
 	VMOVUPD       (BX)(R9*8), Z6
 	VMOVUPD       (CX)(R9*8), Z7
 	VMOVUPD       pool<>+240(SB), Z8
@@ -5431,14 +5578,14 @@ loop167:
 	ADDQ          R10, R8
 	ADDQ          $0x08, R9
 
-test168:
+test178:
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
 	CMPQ          R10, $0x08
-	JGE           loop167
+	JGE           loop177
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
-	JZ            done164
+	JZ            done174
 	VMOVUPD       pool<>+16(SB), Z7
 	VPBROADCASTQ  R10, Z6
 	VPCMPGTQ      Z7, Z6, K1
@@ -5487,11 +5634,11 @@ test168:
 	VMOVUPD       Z0, (SI)(DI*8)
 	ADDQ          CX, R8
 
-done164:
+done174:
 	MOVQ R8, ret+80(FP)
-	JMP  end163
+	JMP  end173
 
-marked162:
+marked172:
 	MOVQ going+8(FP), AX
 	MOVQ (AX), AX
 	MOVQ stopped+16(FP), DX
@@ -5507,9 +5654,9 @@ marked162:
 	MOVQ waits_base+48(FP), R9
 	XORQ R10, R10
 	XORQ R11, R11
-	JMP  test171
+	JMP  test181
 
-loop170:
+loop180:
 	VMOVUPD       (BX)(R11*8), Z6
 	VMOVUPD       64(BX)(R11*8), Z7
 	VMOVUPD       (CX)(R11*8), Z8
@@ -5607,14 +5754,14 @@ loop170:
 	ADDQ          R12, R10
 	ADDQ          $0x10, R11
 
-test171:
+test181:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x10
-	JGE  loop170
-	JMP  test173
+	JGE  loop180
+	JMP  test183
 
-loop172:
+loop182:
 	VMOVUPD       (BX)(R11*8), Z6
 	VMOVUPD       (CX)(R11*8), Z7
 	VMOVUPD       pool<>+240(SB), Z8
@@ -5668,14 +5815,14 @@ loop172:
 	ADDQ          R12, R10
 	ADDQ          $0x08, R11
 
-test173:
+test183:
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
 	CMPQ          R12, $0x08
-	JGE           loop172
+	JGE           loop182
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
-	JZ            done169
+	JZ            done179
 	VMOVUPD       pool<>+16(SB), Z7
 	VPBROADCASTQ  R12, Z6
 	VPCMPGTQ      Z7, Z6, K1
@@ -5732,17 +5879,17 @@ test173:
 	VMOVUPD       Z0, (R8)(R9*8)
 	ADDQ          CX, R10
 
-done169:
+done179:
 	MOVQ R10, ret+80(FP)
 
-end163:
-	JMP end160
+end173:
+	JMP end170
 
-larger161:
+larger171:
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x20
-	JGT             larger174
+	JGT             larger184
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -5849,7 +5996,7 @@ larger161:
 	MOVQ            going+8(FP), AX
 	MOVQ            48(AX), AX
 	CMPQ            AX, $0x00
-	JNE             marked175
+	JNE             marked185
 	MOVQ            going+8(FP), AX
 	MOVQ            (AX), AX
 	MOVQ            stopped+16(FP), DX
@@ -5861,9 +6008,9 @@ larger161:
 	MOVQ            waits_base+48(FP), DI
 	XORQ            R8, R8
 	XORQ            R9, R9
-	JMP             test179
+	JMP             test189
 
-loop178:
+loop188:
 	VMOVUPD       (BX)(R9*8), Z10
 	VMOVUPD       64(BX)(R9*8), Z11
 	VMOVUPD       (CX)(R9*8), Z12
@@ -5966,14 +6113,14 @@ loop178:
 	ADDQ          R10, R8
 	ADDQ          $0x10, R9
 
-test179:
+test189:
 	MOVQ words_len+32(FP), R10
 	SUBQ R9, R10
 	CMPQ R10, $0x10
-	JGE  loop178
-	JMP  test181
+	JGE  loop188
+	JMP  test191
 
-loop180:
+loop190:
 	VMOVUPD       (BX)(R9*8), Z10
 	VMOVUPD       (CX)(R9*8), Z11
 	VMOVUPD       pool<>+240(SB), Z12
@@ -6029,14 +6176,14 @@ loop180:
 	ADDQ          R10, R8
 	ADDQ          $0x08, R9
 
-test181:
+test191:
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
 	CMPQ          R10, $0x08
-	JGE           loop180
+	JGE           loop190
 	MOVQ          words_len+32(FP), R10
 	SUBQ          R9, R10
-	JZ            done177
+	JZ            done187
 	VMOVUPD       pool<>+16(SB), Z11
 	VPBROADCASTQ  R10, Z10
 	VPCMPGTQ      Z11, Z10, K1
@@ -6095,11 +6242,11 @@ test181:
 	VMOVUPD       Z0, (SI)(DI*8)
 	ADDQ          CX, R8
 
-done177:
+done187:
 	MOVQ R8, ret+80(FP)
-	JMP  end176
+	JMP  end186
 
-marked175:
+marked185:
 	MOVQ going+8(FP), AX
 	MOVQ (AX), AX
 	MOVQ stopped+16(FP), DX
@@ -6115,9 +6262,9 @@ marked175:
 	MOVQ waits_base+48(FP), R9
 	XORQ R10, R10
 	XORQ R11, R11
-	JMP  test184
+	JMP  test194
 
-loop183:
+loop193:
 	VMOVUPD       (BX)(R11*8), Z10
 	VMOVUPD       64(BX)(R11*8), Z11
 	VMOVUPD       (CX)(R11*8), Z12
@@ -6235,14 +6382,14 @@ loop183:
 	ADDQ          R12, R10
 	ADDQ          $0x10, R11
 
-test184:
+test194:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x10
-	JGE  loop183
-	JMP  test186
+	JGE  loop193
+	JMP  test196
 
-loop185:
+loop195:
 	VMOVUPD       (BX)(R11*8), Z10
 	VMOVUPD       (CX)(R11*8), Z11
 	VMOVUPD       pool<>+240(SB), Z12
@@ -6306,14 +6453,14 @@ loop185:
 	ADDQ          R12, R10
 	ADDQ          $0x08, R11
 
-test186:
+test196:
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
 	CMPQ          R12, $0x08
-	JGE           loop185
+	JGE           loop195
 	MOVQ          words_len+32(FP), R12
 	SUBQ          R11, R12
-	JZ            done182
+	JZ            done192
 	VMOVUPD       pool<>+16(SB), Z11
 	VPBROADCASTQ  R12, Z10
 	VPCMPGTQ      Z11, Z10, K1
@@ -6380,13 +6527,13 @@ test186:
 	VMOVUPD       Z0, (R8)(R9*8)
 	ADDQ          CX, R10
 
-done182:
+done192:
 	MOVQ R10, ret+80(FP)
 
-end176:
-	JMP end160
+end186:
+	JMP end170
 
-larger174:
+larger184:
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+24(FP), BX
 	VBROADCASTSD (DX), Z0
@@ -6395,7 +6542,7 @@ larger174:
 	MOVQ         going+8(FP), DX
 	MOVQ         48(DX), DX
 	CMPQ         DX, $0x00
-	JNE          marked187
+	JNE          marked197
 	MOVQ         going+8(FP), DX
 	MOVQ         (DX), DX
 	MOVQ         stopped+16(FP), SI
@@ -6407,9 +6554,9 @@ larger174:
 	MOVQ         waits_base+48(FP), R9
 	XORQ         R10, R10
 	XORQ         R11, R11
-	JMP          test191
+	JMP          test201
 
-loop190:
+loop200:
 	VMOVUPD         (DI)(R11*8), Z2
 	VMOVUPD         64(DI)(R11*8), Z3
 	VMOVUPD         (BX)(R11*8), Z4
@@ -6524,14 +6671,14 @@ loop190:
 	ADDQ            R12, R10
 	ADDQ            $0x10, R11
 
-test191:
+test201:
 	MOVQ words_len+32(FP), R12
 	SUBQ R11, R12
 	CMPQ R12, $0x10
-	JGE  loop190
-	JMP  test193
+	JGE  loop200
+	JMP  test203
 
-loop192:
+loop202:
 	VMOVUPD         (DI)(R11*8), Z2
 	VMOVUPD         (BX)(R11*8), Z3
 	VMOVUPD         pool<>+240(SB), Z4
@@ -6593,14 +6740,14 @@ loop192:
 	ADDQ            R12, R10
 	ADDQ            $0x08, R11
 
-test193:
+test203:
 	MOVQ            words_len+32(FP), R12
 	SUBQ            R11, R12
 	CMPQ            R12, $0x08
-	JGE             loop192
+	JGE             loop202
 	MOVQ            words_len+32(FP), R12
 	SUBQ            R11, R12
-	JZ              done189
+	JZ              done199
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R12, Z2
 	VPCMPGTQ        Z3, Z2, K1
@@ -6665,11 +6812,11 @@ test193:
 	VMOVUPD         Z0, (R8)(CX*8)
 	ADDQ            AX, R10
 
-done189:
+done199:
 	MOVQ R10, ret+80(FP)
-	JMP  end188
+	JMP  end198
 
-marked187:
+marked197:
 	MOVQ going+8(FP), DX
 	MOVQ (DX), DX
 	MOVQ stopped+16(FP), SI
@@ -6685,9 +6832,9 @@ marked187:
 	MOVQ waits_base+48(FP), R11
 	XORQ R12, R12
 	XORQ R13, R13
-	JMP  test196
+	JMP  test206
 
-loop195:
+loop205:
 	VMOVUPD         (DI)(R13*8), Z2
 	VMOVUPD         64(DI)(R13*8), Z3
 	VMOVUPD         (BX)(R13*8), Z4
@@ -6817,14 +6964,14 @@ loop195:
 	ADDQ            R14, R12
 	ADDQ            $0x10, R13
 
-test196:
+test206:
 	MOVQ words_len+32(FP), R14
 	SUBQ R13, R14
 	CMPQ R14, $0x10
-	JGE  loop195
-	JMP  test198
+	JGE  loop205
+	JMP  test208
 
-loop197:
+loop207:
 	VMOVUPD         (DI)(R13*8), Z2
 	VMOVUPD         (BX)(R13*8), Z3
 	VMOVUPD         pool<>+240(SB), Z4
@@ -6894,14 +7041,14 @@ loop197:
 	ADDQ            R14, R12
 	ADDQ            $0x08, R13
 
-test198:
+test208:
 	MOVQ            words_len+32(FP), R14
 	SUBQ            R13, R14
 	CMPQ            R14, $0x08
-	JGE             loop197
+	JGE             loop207
 	MOVQ            words_len+32(FP), R14
 	SUBQ            R13, R14
-	JZ              done194
+	JZ              done204
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R14, Z2
 	VPCMPGTQ        Z3, Z2, K1
@@ -6974,11 +7121,11 @@ test198:
 	VMOVUPD         Z0, (R10)(CX*8)
 	ADDQ            AX, R12
 
-done194:
+done204:
 	MOVQ R12, ret+80(FP)
 
-end188:
-end160:
+end198:
+end170:
 	VZEROUPPER
 	RET
 
@@ -7002,9 +7149,9 @@ TEXT ·renewAVX2(SB), NOSPLIT, $128-112
 	MOVQ         ends_base+16(FP), R8
 	XORQ         R9, R9
 	XORQ         R10, R10
-	JMP          test202
+	JMP          test212
 
-loop201:
+loop211:
 	VMOVUPD        (SI)(R10*8), Y2
 	VMOVUPD        32(SI)(R10*8), Y3
 	VMOVUPD        (BX)(R10*8), Y4
@@ -7096,14 +7243,14 @@ loop201:
 	VMOVUPD        Y3, 32(SI)(R10*8)
 	ADDQ           $0x08, R10
 
-test202:
+test212:
 	MOVQ words_len+48(FP), R11
 	SUBQ R10, R11
 	CMPQ R11, $0x08
-	JGE  loop201
-	JMP  test204
+	JGE  loop211
+	JMP  test214
 
-loop203:
+loop213:
 	VMOVUPD        (SI)(R10*8), Y2
 	VMOVUPD        (BX)(R10*8), Y3
 	VMOVUPD        pool<>+240(SB), Y4
@@ -7153,14 +7300,14 @@ loop203:
 	VMOVUPD        Y2, (SI)(R10*8)
 	ADDQ           $0x04, R10
 
-test204:
+test214:
 	MOVQ           words_len+48(FP), R11
 	SUBQ           R10, R11
 	CMPQ           R11, $0x04
-	JGE            loop203
+	JGE            loop213
 	MOVQ           words_len+48(FP), R11
 	SUBQ           R10, R11
-	JZ             done200
+	JZ             done210
 	VMOVUPD        pool<>+16(SB), Y3
 	VMOVQ          R11, X2
 	VPBROADCASTQ   X2, Y2
@@ -7214,7 +7361,7 @@ test204:
 	VMASKMOVPD     Y1, Y2, (DX)(R10*8)
 	VMASKMOVPD     Y0, Y2, (SI)(R10*8)
 
-done200:
+done210:
 	MOVQ words_len+48(FP), AX
 	SUBQ R9, AX
 	MOVQ AX, ret+104(FP)
@@ -7231,7 +7378,7 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x10
-	JGT             larger206
+	JGT             larger216
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -7297,9 +7444,9 @@ TEXT ·renewAVX512(SB), NOSPLIT, $192-112
 	MOVQ            ends_base+16(FP), SI
 	XORQ            DI, DI
 	XORQ            R8, R8
-	JMP             test209
+	JMP             test219
 
-loop208:
+loop218:
 	VMOVUPD       (DX)(R8*8), Z6
 	VMOVUPD       64(DX)(R8*8), Z7
 	VMOVUPD       (CX)(R8*8), Z8
@@ -7369,14 +7516,14 @@ loop208:
 	VMOVUPD       Z7, 64(DX)(R8*8)
 	ADDQ          $0x10, R8
 
-test209:
+test219:
 	MOVQ words_len+48(FP), R9
 	SUBQ R8, R9
 	CMPQ R9, $0x10
-	JGE  loop208
-	JMP  test211
+	JGE  loop218
+	JMP  test221
 
-loop210:
+loop220:
 	VMOVUPD       (DX)(R8*8), Z6
 	VMOVUPD       (CX)(R8*8), Z7
 	VMOVUPD       pool<>+240(SB), Z8
@@ -7415,14 +7562,14 @@ loop210:
 	VMOVUPD       Z6, (DX)(R8*8)
 	ADDQ          $0x08, R8
 
-test211:
+test221:
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
 	CMPQ          R9, $0x08
-	JGE           loop210
+	JGE           loop220
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
-	JZ            done207
+	JZ            done217
 	VMOVUPD       pool<>+16(SB), Z7
 	VPBROADCASTQ  R9, Z6
 	VPCMPGTQ      Z7, Z6, K1
@@ -7464,17 +7611,17 @@ test211:
 	VMOVUPD       Z0, K1, (AX)(R8*8)
 	VMOVUPD       Z1, K1, (DX)(R8*8)
 
-done207:
+done217:
 	MOVQ words_len+48(FP), AX
 	SUBQ DI, AX
 	MOVQ AX, ret+104(FP)
-	JMP  end205
+	JMP  end215
 
-larger206:
+larger216:
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	CMPQ            DX, $0x20
-	JGT             larger212
+	JGT             larger222
 	MOVQ            t+0(FP), DX
 	MOVQ            16(DX), DX
 	VPBROADCASTQ    DX, Z0
@@ -7586,9 +7733,9 @@ larger206:
 	MOVQ            ends_base+16(FP), SI
 	XORQ            DI, DI
 	XORQ            R8, R8
-	JMP             test215
+	JMP             test225
 
-loop214:
+loop224:
 	VMOVUPD       (DX)(R8*8), Z10
 	VMOVUPD       64(DX)(R8*8), Z11
 	VMOVUPD       (CX)(R8*8), Z12
@@ -7678,14 +7825,14 @@ loop214:
 	VMOVUPD       Z16, 64(DX)(R8*8)
 	ADDQ          $0x10, R8
 
-test215:
+test225:
 	MOVQ words_len+48(FP), R9
 	SUBQ R8, R9
 	CMPQ R9, $0x10
-	JGE  loop214
-	JMP  test217
+	JGE  loop224
+	JMP  test227
 
-loop216:
+loop226:
 	VMOVUPD       (DX)(R8*8), Z10
 	VMOVUPD       (CX)(R8*8), Z11
 	VMOVUPD       pool<>+240(SB), Z12
@@ -7734,14 +7881,14 @@ loop216:
 	VMOVUPD       Z13, (DX)(R8*8)
 	ADDQ          $0x08, R8
 
-test217:
+test227:
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
 	CMPQ          R9, $0x08
-	JGE           loop216
+	JGE           loop226
 	MOVQ          words_len+48(FP), R9
 	SUBQ          R8, R9
-	JZ            done213
+	JZ            done223
 	VMOVUPD       pool<>+16(SB), Z11
 	VPBROADCASTQ  R9, Z10
 	VPCMPGTQ      Z11, Z10, K1
@@ -7793,13 +7940,13 @@ test217:
 	VMOVUPD       Z0, K1, (AX)(R8*8)
 	VMOVUPD       Z4, K1, (DX)(R8*8)
 
-done213:
+done223:
 	MOVQ words_len+48(FP), AX
 	SUBQ DI, AX
 	MOVQ AX, ret+104(FP)
-	JMP  end205
+	JMP  end215
 
-larger212:
+larger222:
 	MOVQ         t+0(FP), DX
 	MOVQ         words_base+40(FP), BX
 	VBROADCASTSD (DX), Z0
@@ -7813,9 +7960,9 @@ larger212:
 	MOVQ         ends_base+16(FP), R8
 	XORQ         R9, R9
 	XORQ         R10, R10
-	JMP          test220
+	JMP          test230
 
-loop219:
+loop229:
 	VMOVUPD         (SI)(R10*8), Z2
 	VMOVUPD         64(SI)(R10*8), Z3
 	VMOVUPD         (BX)(R10*8), Z4
@@ -7917,14 +8064,14 @@ loop219:
 	VMOVUPD         Z3, 64(SI)(R10*8)
 	ADDQ            $0x10, R10
 
-test220:
+test230:
 	MOVQ words_len+48(FP), R11
 	SUBQ R10, R11
 	CMPQ R11, $0x10
-	JGE  loop219
-	JMP  test222
+	JGE  loop229
+	JMP  test232
 
-loop221:
+loop231:
 	VMOVUPD         (SI)(R10*8), Z2
 	VMOVUPD         (BX)(R10*8), Z3
 	VMOVUPD         pool<>+240(SB), Z4
@@ -7979,14 +8126,14 @@ loop221:
 	VMOVUPD         Z2, (SI)(R10*8)
 	ADDQ            $0x08, R10
 
-test222:
+test232:
 	MOVQ            words_len+48(FP), R11
 	SUBQ            R10, R11
 	CMPQ            R11, $0x08
-	JGE             loop221
+	JGE             loop231
 	MOVQ            words_len+48(FP), R11
 	SUBQ            R10, R11
-	JZ              done218
+	JZ              done228
 	VMOVUPD         pool<>+16(SB), Z3
 	VPBROADCASTQ    R11, Z2
 	VPCMPGTQ        Z3, Z2, K1
@@ -8044,12 +8191,12 @@ test222:
 	VMOVUPD         Z1, K1, (DX)(R10*8)
 	VMOVUPD         Z0, K1, (SI)(R10*8)
 
-done218:
+done228:
 	MOVQ words_len+48(FP), AX
 	SUBQ R9, AX
 	MOVQ AX, ret+104(FP)
 
-end205:
+end215:
 	VZEROUPPER
 	RET
 

@@ -126,7 +126,7 @@ func checkJump(t *testing.T, table *Table, cells []source, going *Walkers, n int
 }
 
 func TestWaitsAreGoodToElevenDigits(t *testing.T) {
-	words := append(newInputs(5000, 1, false).words, 0, math.MaxUint64)
+	words := slices.Concat(newInputs(5000, 1, false).words, []uint64{0, math.MaxUint64})
 	for i := range 64 {
 		words = append(words, 1<<i, ^(uint64(1) << i))
 	}

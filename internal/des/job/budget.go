@@ -50,6 +50,9 @@ func (b Budget) orDefault() Budget {
 // cannot starve the others. Each round follows from the tallies alone.
 func (j *Job) Spend(ctx context.Context, s *State) error {
 	b := j.Budget.orDefault()
+	if s.Round = 0; s.Precise {
+		s.dropApart()
+	}
 	if s.Apart == nil {
 		if err := j.workTogether(ctx, s, b); err != nil {
 			return err

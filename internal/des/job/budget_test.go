@@ -54,9 +54,14 @@ func TestADearExperimentDoesNotStarveTheCheapOnes(t *testing.T) {
 		t.Errorf("%d runs and %d lives, with the notes %q", r.Runs, lives, r.Notes)
 	}
 
-	// The same comes of other workers that are stopped at every save, and go on from what they saved.
+	checkResumes(t, longLives, o, r)
+}
+
+// checkResumes expects the same result of other workers that are stopped at every save, and go on from what they saved.
+func checkResumes(t *testing.T, source string, o job.Options, r *result.Result) {
+	t.Helper()
 	o.Workers = 3
-	j = newJob(t, longLives, o)
+	j := newJob(t, source, o)
 	saved, err := json.Marshal(j.NewState())
 	for stops := 0; err == nil; stops++ {
 		s, bad := j.Decode(saved, j.Limit())
@@ -78,6 +83,32 @@ func TestADearExperimentDoesNotStarveTheCheapOnes(t *testing.T) {
 		}
 	}
 	t.Fatal(err)
+}
+
+func TestAPrecisionGoesOnOnlyWhereItIsNotReached(t *testing.T) {
+	const source = "times: [1]\nmeasures: [mttf, unavailability]\ncomponents: {a: {life: {rate: 0.002}}}\nsystem: a"
+	o := job.Options{Settings: plainEvents, SkipExact: true, Seed: 1, Workers: 1, Precision: 0.03}
+	j := newJob(t, source, o)
+	s := j.NewState()
+	r := finish(t, j, s)
+	holds(t, r.Results[0], 500)
+	holds(t, r.Results[1], -math.Expm1(-0.002))
+	// The lives need (1.96/0.03)² = 4,300 runs, and the unavailability 500 times as many.
+	if lives := r.Results[0].Samples; lives == 0 || lives > 50_000 || r.Runs < 1_500_000 || r.Notes != nil {
+		t.Errorf("%d runs and %d lives, with the notes %q", r.Runs, lives, r.Notes)
+	}
+	checkResumes(t, source, o, r)
+
+	limited := o
+	limited.Runs = 100_000
+	short := newJob(t, source, limited)
+	s = short.NewState()
+	if got := finish(t, short, s); got.Runs != limited.Runs || len(got.Notes) != 1 {
+		t.Errorf("with a limit: %d runs, and the notes %q", got.Runs, got.Notes)
+	}
+	if got := finish(t, j, s); !reflect.DeepEqual(got.Results, r.Results) {
+		t.Errorf("extended: %+v; fresh: %+v", got, r)
+	}
 }
 
 func TestTheBudgetGoesOnForARowInDoubt(t *testing.T) {

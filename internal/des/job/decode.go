@@ -68,7 +68,7 @@ func checkState(p *plan.Plan, s *State, runs int64) error {
 }
 
 func (j *Job) checkApart(s *State) error {
-	if s.Apart == nil {
+	if s.Apart == nil && !s.Precise {
 		return nil
 	}
 	experiments := j.Plan.Experiments(DefaultWork)
@@ -76,7 +76,7 @@ func (j *Job) checkApart(s *State) error {
 		return errShape
 	}
 	for i, own := range s.Apart {
-		if own == nil || own.Tally == nil || own.Round > mostExtra*experiments[i].Samples(DefaultRuns) {
+		if own == nil || own.Tally == nil || !s.Precise && own.Round > mostExtra*experiments[i].Samples(DefaultRuns) {
 			return errShape
 		}
 		if err := checkState(experiments[i].Plan, own, own.Round); err != nil {

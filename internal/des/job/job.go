@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"time"
 
@@ -151,63 +150,18 @@ func (j *Job) meet(ctx context.Context, s *State) (met bool, err error) {
 	if j.Budgeted() {
 		return true, j.Spend(ctx, s)
 	}
-	s.Apart, s.Spent = nil, false
-	look, err := j.lookAhead(ctx, s)
-	if j.answered = look != nil; err == nil {
-		met, err = j.pursue(ctx, s)
+	if j.Precision == 0 || !s.Precise {
+		s.dropApart()
 	}
-	if err != nil {
+	look, err := j.lookAhead(ctx, s)
+	if j.answered = look != nil; err == nil && j.Precision > 0 {
+		met, err = j.pursue(ctx, s)
+	} else if err == nil {
+		s.Round = 0
+		met, err = true, j.Work(ctx, s, Span{0, j.Limit()})
+	}
+	if err != nil && !s.Precise {
 		s.Apart = look // work that ends by itself gives the same result with any time limit
 	}
 	return met, err
-}
-
-// pursue works in rounds whose sizes follow from the tallies alone, so that
-// the point at which it stops is the same on any number of workers.
-//
-// This is sequential stopping on the relative half-width (Law, "Simulation Modeling
-// and Analysis", chapter 9). Its coverage tends to the stated confidence as the
-// precision asked for goes to 0 (Glynn and Whitt, "The asymptotic validity of
-// sequential stopping rules for stochastic simulations", 1992).
-func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
-	if j.Precision == 0 {
-		return true, j.Work(ctx, s, Span{0, j.Limit()})
-	}
-	whole := func(runs float64) int64 {
-		return int64(min(math.Ceil(runs/float64(j.Plan.Batch))*float64(j.Plan.Batch), MaxRuns))
-	}
-	s.Round = whole(max(float64(s.Round), 1000))
-	for {
-		if err := j.Work(ctx, s, Span{0, min(s.Round, j.Limit())}); err != nil {
-			return false, err
-		}
-		growth := j.shortfall(ctx, s)
-		if growth <= 1 || s.Round >= j.Limit() {
-			return growth <= 1, nil
-		}
-		s.Round = whole(float64(s.Round) * min(1.1*growth, 8))
-	}
-}
-
-// shortfall returns by what factor the runs must grow to reach the precision,
-// given that a half-width falls with the square root of the runs.
-// An interval that cannot be trusted yet has not converged, however narrow it
-// is. One that only bounds what was never seen has not either, unless it is
-// known that there is nothing to see.
-func (j *Job) shortfall(ctx context.Context, s *State) (growth float64) {
-	for i, a := range j.Plan.Answers(j.total(s), j.Confidence) {
-		q := j.Plan.Queries[i]
-		need := (a.High - a.Low) / 2 / (j.Precision * math.Abs(a.Estimate.Estimate))
-		switch {
-		case a.Low == a.High || a.Final:
-		case a.Unvaried && a.Estimate.Estimate == 0 && (q.Kind.Traits().Timed && q.Time == 0 || !j.SkipExact && j.exactValues(ctx)[i].Value == 0):
-		case a.Unvaried && math.IsInf(a.Estimate.Estimate, 1) && !j.SkipExact && math.IsInf(j.exactValues(ctx)[i].Value, 1):
-		case q.Kind.ComparesRisk() && q.Time == 0 && math.IsNaN(a.Estimate.Estimate):
-		case a.Shaky || math.IsNaN(need):
-			growth = max(growth, 2)
-		default:
-			growth = max(growth, need*need)
-		}
-	}
-	return growth
 }

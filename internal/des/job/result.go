@@ -60,6 +60,10 @@ func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[s
 	made = map[spec.Query]int64{}
 	for i, x := range j.Plan.Experiments(DefaultWork) {
 		samples := tally.Sheets[i].Samples
+		if s.Precise {
+			r.Runs = max(r.Runs, x.Runs(samples))
+			continue
+		}
 		r.Runs, fewer = max(r.Runs, min(samples, usual), 1), fewer || samples < x.Samples(usual)
 		for k := 0; k < len(x.Queries) && s.Spent; k++ {
 			made[x.Queries[k]] = x.Runs(samples)

@@ -25,11 +25,15 @@ type State struct {
 	// Round is the number of runs at which the rows are next looked at.
 	Round int64 `json:"round,omitempty"`
 	// Apart is empty, or has for each experiment the samples that it made by itself
-	// under a budget. A job with a stated number of runs drops them.
+	// under a budget or for a precision. A job with another kind of limit drops them.
 	Apart []*State `json:"apart,omitempty"`
 	// Spent says that the budget ended while an experiment wanted more.
 	Spent bool `json:"spent,omitempty"`
+	// Precise says that the samples apart were made for a precision.
+	Precise bool `json:"precise,omitempty"`
 }
+
+func (s *State) dropApart() { s.Apart, s.Spent, s.Precise = nil, false, false }
 
 // NewState returns the state of a job that has not begun.
 func (j *Job) NewState() *State { return &State{Tally: j.Plan.NewTally()} }
@@ -98,7 +102,7 @@ func (s *State) Merge(other *State) error {
 		if s.Apart != nil {
 			return errTwice
 		}
-		s.Apart, s.Spent = other.Apart, other.Spent
+		s.Apart, s.Spent, s.Precise = other.Apart, other.Spent, other.Precise
 	}
 	if other.Tail != nil {
 		if s.Tail != nil {

@@ -151,8 +151,7 @@ func (p *plainPilot) run(ctx context.Context, queries []spec.Query) ([]spec.Quer
 const (
 	// enoughFailures puts a value six standard errors from 0.
 	enoughFailures = 36
-	// Where one run in commonFailure fails, weighted runs have too little to gain,
-	// since each is a plain run and its searches.
+	// Where one run in commonFailure fails, failure is not rare, even if the runs are too dear to see many.
 	commonFailure = 4
 	// A loss of size L that comes fewer than 5 times in n runs adds less than 5L/n. That is
 	// within a quarter of the half-width 2σ/√n from n = (10L/σ)² on: 4,900 runs for L = 7σ.
@@ -171,7 +170,8 @@ func (p *plainPilot) judge(q spec.Query) verdict {
 		if ratio := troubleOf(q, e) / e.Stderr; ratio > 0 {
 			failures = ratio * ratio
 		}
-		seen = failures > enoughFailures || loss == 0 && p.budget < commonFailure*enoughFailures && failures*commonFailure > n
+		common := loss == 0 && !p.Sparse && p.budget < commonFailure*enoughFailures && failures*commonFailure > n
+		seen = common || failures > enoughFailures && n >= fewestSamples
 	}
 	if loss > 0 {
 		_, factor := rare.Scale(p.model, q)

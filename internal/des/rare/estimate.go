@@ -14,6 +14,7 @@ import (
 // variance that the heaviest sample holds.
 const (
 	leastEffective  = 25
+	evenSamples     = 30 // so many will do as well, if they count for at least half their number
 	enoughEffective = 200
 	doubtfulVoV     = 0.1
 	hopelessVoV     = 0.4
@@ -135,7 +136,7 @@ func checkHealth(e trial.Estimate, scores *estimators.Moments, s *trial.Sheet) t
 		return trial.Unknown("no weighted run reached a failure; the system may be unable to fail")
 	case math.IsNaN(in.Estimate):
 		return e.GiveUp("the weights are too small to tally")
-	case effective < leastEffective:
+	case effective < leastEffective && (n < evenSamples || effective < n/2):
 		return e.Withdraw("the weighted runs are worth only %.0f equal ones; make more runs", effective)
 	case vov > hopelessVoV:
 		return e.Withdraw("a few weighted runs hold most of the weight; make more runs")

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/des/plan"
+	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -35,6 +36,8 @@ const (
 	longestShare = 1.0 / 8
 	// sparsePrecision is what an experiment with long samples goes on for, since few of them go to the usual runs.
 	sparsePrecision = 0.05
+	// Fewer than fewestSamples of those give no interval, so for them the work may pass the budget by a half.
+	fewestSamples, overdraft = 32, 1.5
 )
 
 // Budgeted reports whether the budget alone limits the work.
@@ -151,19 +154,45 @@ func (j *Job) nextRound(experiments []plan.Experiment, s *State, b Budget) (more
 			takers, wanting = append(takers, i), true
 		}
 	}
+	needs := firstNeeds(experiments, sheets, b)
+	for i, x := range experiments {
+		if needs[i] > 0 {
+			left -= float64(x.Spent(sheets[i]) / float64(sheets[i].Samples) * float64(needs[i]))
+		}
+	}
 	for _, i := range takers {
 		x, made, share := experiments[i], float64(sheets[i].Samples), left/float64(len(takers))
 		affordable := max(scoutShare*share/x.Work, 2)
 		if made > 0 {
 			affordable = min(share/(x.Spent(sheets[i])/made), mostExtra*made)
 		}
+		if needs[i] > 0 {
+			affordable = float64(needs[i])
+		}
 		if affordable < float64(more[i]) {
-			if more[i] = int64(max(affordable, 0)); affordable < made/16 {
+			if more[i] = int64(max(affordable, 0)); affordable < made/16 && needs[i] == 0 {
 				more[i] = 0 // so few would change nothing
 			}
 		}
 	}
 	return more, wanting
+}
+
+// firstNeeds returns how many samples each experiment with long ones lacks for an
+// interval. They are all 0 if the job cannot have those within its overdraft.
+func firstNeeds(experiments []plan.Experiment, sheets []*trial.Sheet, b Budget) []int64 {
+	needs, work := make([]int64, len(experiments)), 0.0
+	for i, x := range experiments {
+		made, spent := sheets[i].Samples, x.Spent(sheets[i])
+		if work += spent; x.Sparse() && made > 0 && made < fewestSamples {
+			needs[i] = fewestSamples - made
+			work += float64(spent / float64(made) * float64(needs[i]))
+		}
+	}
+	if work > overdraft*b.Work {
+		clear(needs)
+	}
+	return needs
 }
 
 // inDoubt reports whether more samples would help a row of an experiment. It does

@@ -90,6 +90,8 @@ const (
 	// Searches of ampleEffort times their effort leave a sample a relative variance of 5%. More would
 	// not narrow the interval of a few dozen samples, which allows for what they have not seen.
 	ampleEffort = 20
+	// A window with manyEvents has far more states than can be searched. It is shortened, unless it must cover a calendar.
+	manyEvents = 50_000
 	// A plant that is all up in less than this share of its states gets a threshold.
 	seldomAllUp = 0.08
 )
@@ -142,6 +144,8 @@ func (p *pilot) survey() (whyNot string) {
 		p.eventRate /= p.horizon
 	} else if events < 1000 { // the warm-up is cheap, and a longer window spreads its cost
 		p.observed, events = p.observed*engine.ObservationLength, events*engine.ObservationLength
+	} else if p.divided && events > manyEvents && !slices.ContainsFunc(p.Components, func(c spec.Component) bool { return c.Inspection != nil }) {
+		p.observed, events = p.observed/4, events/4
 	}
 	p.intensity = min(searchesPerSample, max(events, min(float64(len(p.foci)), 32))) / max(events, 1)
 	if p.span == cycle || !p.divided && p.intensity > 1 {

@@ -58,12 +58,6 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if !watched || e.Inconclusive {
 		return e
 	}
-	if (w.own == nil || w.own.Rough) && q.Kind.Traits().Timed {
-		if name, ok := rare.Reaches(g.model, float64(s.Samples), q.Time); !ok {
-			e = e.Warn("the runs are too few to reach the states in which %q and the other units that are never repaired have failed, "+
-				"and the interval leaves out what those states add", name)
-		}
-	}
 	_, factor := rare.Scale(g.model, q)
 	_, price := rare.Downtime(g.model, q)
 	gap := gapOf(w.own, math.Abs(factor), q, s)

@@ -65,7 +65,7 @@ func (s *search) rideOut(b branch) {
 	o := s.playable(b)
 	o.DrawWear(s.focus.clocks, s.exponential)
 	s.natural = true
-	end, settled := s.nextStop(s.focus, &o), s.span == observation
+	end, settled := s.nextStop(s.focus, &o), s.span == observation || o.base != 0
 	// While the system is down for the focus's own repairs, it is out of the base.
 	outside := !s.divided && s.focus.deficit(o.Machine, true) == s.focus.deficit(o.Machine, false)
 	for range stormTurns {

@@ -17,7 +17,8 @@ import (
 // of the plant then runs on around it under the true law.
 type focus struct {
 	units      []spec.Node
-	causes     []int // of the outages that it scores; ascending
+	lasting    []spec.Node // as by lastingUnits
+	causes     []int       // of the outages that it scores; ascending
 	components []members
 	blocks     []spec.Node // ascending
 	tops       []spec.Node // the system is down if one of them is
@@ -174,6 +175,7 @@ func (x *experiment) newFocus(stage structure.Module, hogs [][]spec.Node) focus 
 	}
 	f.causes = slices.Compact(f.causes)
 	f.measure(x)
+	f.lasting = x.lastingUnits(&f)
 	return f
 }
 

@@ -19,6 +19,8 @@ type importanceFunction struct {
 	m     *plant.Machine
 	spent float64 // work, which the caller takes
 
+	// settled says that the excursion does not wait for the units that are down for good.
+	settled bool
 	// certain says that the state last judged will more likely score than not.
 	certain bool
 
@@ -42,7 +44,7 @@ type importanceFunction struct {
 
 func newImportanceFunction(x *experiment) *importanceFunction {
 	return &importanceFunction{
-		experiment: x, undecided: len(x.Units), backAt: cacheline.Slice[float64](len(x.Units)),
+		experiment: x, settled: x.span == observation, undecided: len(x.Units), backAt: cacheline.Slice[float64](len(x.Units)),
 		waits: cacheline.Slice[float64](len(x.Crews)), deliveries: cacheline.Slice[[]float64](len(x.Stocks)),
 		failures: cacheline.Slice[float64](len(x.Components)), own: cacheline.Slice[group](len(x.Components)),
 		blockRisks: cacheline.Slice[float64](x.Nodes()),
@@ -217,7 +219,7 @@ func (g *importanceFunction) lookAt(f *focus, m *plant.Machine) {
 				continue
 			}
 			unsound = append(unsound, u)
-			if g.backAt[u] = g.comesBack(u); g.span != observation || m.Mendable(u) {
+			if g.backAt[u] = g.comesBack(u); !g.settled || m.Mendable(u) {
 				g.backs = append(g.backs, g.backAt[u])
 			}
 		}

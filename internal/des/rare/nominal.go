@@ -216,31 +216,37 @@ func (r *runner) payFor(before float64) {
 	}
 }
 
-// searchFromHere makes the searches that fall to the present state. Just before a
-// report time at which the system is looked at, it makes more of them.
+// searchFromHere makes the searches that fall to the present state.
 func (r *runner) searchFromHere() {
-	intensity, now := r.intensity, r.nominal.Now()
-	if r.aim.atEnd() && r.divided {
-		intensity *= r.nearness(now)
-	} else if r.aim.atEnd() {
-		const closeEvents = 8
-		near := (closeEvents + r.eventRate*r.slowest) / (r.eventRate * max(r.nextReport(now, -1)-now, 0))
-		intensity = max(intensity/4, min(near, max(intensity, 1)))
-	}
-	if now == 0 {
-		intensity = max(intensity, 1)
-	}
+	intensity := r.intensityAt(r.nominal.Now(), r.intensity)
 	for range int(intensity + r.uniform()) {
 		f := r.pick(r.uniform())
 		r.explore(f, r.nominal, r.weight/(intensity*f.chance))
 	}
 }
 
+// intensityAt returns the mean number of searches from a state of a nominal path. It
+// is more than usual just before a report time at which the system is looked at.
+func (x *experiment) intensityAt(now, usual float64) float64 {
+	intensity := usual
+	if x.aim.atEnd() && x.divided {
+		intensity *= x.nearness(now)
+	} else if x.aim.atEnd() {
+		const closeEvents = 8
+		near := (closeEvents + x.eventRate*x.slowest) / (x.eventRate * max(x.nextReport(now, -1)-now, 0))
+		intensity = max(usual/4, min(near, max(usual, 1)))
+	}
+	if now == 0 {
+		intensity = max(intensity, 1)
+	}
+	return intensity
+}
+
 // nearness is a density over the mission, with a mean of about 1 for each report time. Most
 // of it lies within a few outages of the next report, and the rest allows for longer ones.
-func (r *runner) nearness(now float64) float64 {
+func (x *experiment) nearness(now float64) float64 {
 	const even = 0.1
-	reach := min(float64(3*r.slowest)+1/r.eventRate, r.horizon)
-	x := max(r.nextReport(now, -1)-now, 0) / reach
-	return even + (1-even)*r.horizon/(reach*math.Pi/2*(1+float64(x*x)))
+	reach := min(float64(3*x.slowest)+1/x.eventRate, x.horizon)
+	d := max(x.nextReport(now, -1)-now, 0) / reach
+	return even + (1-even)*x.horizon/(reach*math.Pi/2*(1+float64(d*d)))
 }

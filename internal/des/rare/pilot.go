@@ -21,8 +21,6 @@ type Plan struct {
 	Effort float64
 	// EventRate is the plant's events per time.
 	EventRate float64
-	// Rough says that the pilot had too few samples to rule out a way to fail.
-	Rough bool
 	// Spent is the work that the pilot took.
 	Spent float64
 }
@@ -31,7 +29,6 @@ const (
 	// A round of the pilot stops at this much work or this many samples.
 	pilotWork    = 25e6
 	pilotSamples = 500
-	fewSamples   = 10
 	// A pilot needs about leastRival to show what it can do.
 	leastRival = 4e6
 )
@@ -68,7 +65,6 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, rival float64
 	return Plan{
 		Plan: engine.Plan{Experiment: x, Engine: engine.Events, Work: seen.work / float64(seen.Samples), Sparse: true},
 		Tail: seen.tail, Effort: effort, EventRate: x.eventRate, Spent: p.spent,
-		Rough: seen.Samples < fewSamples,
 	}, nil
 }
 
@@ -173,7 +169,7 @@ func (p *pilot) tune() (seen round) {
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
 		r := p.newRunner(min(pilotPatience, p.rival))
-		r.tail = &Tail{bins: map[int]*bin{}}
+		r.tail = &Tail{bins: map[int]*bin{}, fates: map[losses]*fate{}}
 		work := min(pilotWork, p.rival/2)
 		if seen = p.play(r, uint64(i+1), work); i > 0 && seen.effort() < p.rival {
 			p.rival = math.Inf(1)

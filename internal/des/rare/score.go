@@ -84,5 +84,8 @@ func (s *search) add(b *branch, cause int, amountAt func(t float64) float64) {
 	before := b.own
 	if b.own += amountAt(s.horizon); s.tail != nil {
 		s.tail.grow(before, b.own, b.weight, cause)
+		if b.base != 0 {
+			s.tail.fates[b.base].amount += float64(b.weight * (b.own - before))
+		}
 	}
 }

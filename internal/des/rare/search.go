@@ -14,6 +14,8 @@ import (
 type branch struct {
 	*plant.Machine
 	weight float64
+	root   float64 // the weight with which its search began
+	base   losses  // of the nominal path that its search left
 	copies int
 	// borrowed says that its machine is still needed as it is, so that only a copy may be played.
 	borrowed bool
@@ -54,7 +56,6 @@ type search struct {
 	givenUp bool
 
 	focus       *focus
-	root        float64 // the weight with which the search began
 	stack       []branch
 	outcomes    []branch
 	spare       []*plant.Machine
@@ -151,11 +152,18 @@ func (s *search) decide(p float64) bool {
 
 // inBase reports whether the nominal path answers for a state. The machine's
 // wear must have been forgotten if there is a threshold.
-func (s *search) inBase(m *plant.Machine, scored float64) (in bool, importance float64) {
-	if s.focus.allUp(m, s.span == observation) {
+func (s *search) inBase(b *branch) (in bool, importance float64) {
+	settled := s.span == observation
+	if b.base != 0 {
+		lost, restUp := s.focus.lossesOf(b.Machine)
+		if settled = lost == b.base; settled && restUp {
+			return true, 0
+		}
+	} else if s.focus.allUp(b.Machine, settled) {
 		return true, 0
 	}
-	importance = s.importance.of(s.focus, m, scored)
+	s.importance.settled = settled
+	importance = s.importance.of(s.focus, b.Machine, b.scored)
 	s.spend(s.importance.spent)
 	s.importance.spent = 0
 	return s.threshold > 0 && importance <= s.threshold, importance
@@ -167,15 +175,15 @@ func (s *search) explore(f *focus, from *plant.Machine, weight float64) {
 	if s.spend(10 + 2*float64(len(f.units))); s.threshold == 0 && !f.allUp(from, s.span == observation) {
 		return
 	}
-	m := s.machine()
-	m.CopyFrom(from)
-	m.ForgetWear(f.clocks)
-	s.focus, s.root = f, weight
-	if in, _ := s.inBase(m, -1); !in {
-		s.spare = append(s.spare, m)
+	b := branch{Machine: s.machine(), weight: weight, root: weight, copies: 1, level: -1, scored: -1}
+	b.CopyFrom(from)
+	b.ForgetWear(f.clocks)
+	s.focus = f
+	if in, _ := s.inBase(&b); !in {
+		s.drop(b)
 		return
 	}
-	s.stack = append(s.stack, branch{Machine: m, weight: weight, copies: 1, level: -1, scored: -1})
+	s.stack = append(s.stack, b)
 	s.followAll(s.scores[len(s.scores)-1])
 }
 
@@ -187,12 +195,15 @@ func (s *search) followAll(before float64) {
 		if top.copies--; top.copies == 0 {
 			s.stack = s.stack[:len(s.stack)-1]
 		}
-		if b.borrowed = b.copies > 1; s.givenUp {
+		switch b.borrowed = b.copies > 1; {
+		case s.givenUp:
 			s.drop(b)
-			continue
+		case s.settles(&b):
+			s.carryOn(b)
+		default:
+			s.step(b)
+			s.choose(b.weight)
 		}
-		s.step(b)
-		s.choose(b.weight)
 	}
 	found := s.scores[len(s.scores)-1] - before
 	s.searches, s.found, s.squares = s.searches+1, s.found+found, s.squares+float64(found*found)
@@ -291,11 +302,11 @@ func (s *search) keep(o branch, afterEvent bool) {
 	o.ForgetWear(s.focus.clocks)
 	if !afterEvent && !o.left {
 		// The whole excursion is still ahead of it, so it is neither split nor lightly dropped.
-		o.relativeWeight = min(1, 20*o.weight/s.root)
+		o.relativeWeight = min(1, 20*o.weight/o.root)
 		s.outcomes = append(s.outcomes, o)
 		return
 	}
-	in, importance := s.inBase(o.Machine, o.scored)
+	in, importance := s.inBase(&o)
 	if in && afterEvent || o.weight == 0 {
 		s.drop(o)
 		return
@@ -303,7 +314,7 @@ func (s *search) keep(o branch, afterEvent bool) {
 	value, level := o.weight*importance, levelOf(importance)
 	s.flows.climb(o.level, level, value)
 	o.unsound = s.focus.deficit(o.Machine, true)
-	o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight/s.root
+	o.left, o.level, o.relativeWeight = true, max(o.level, level), value/s.weightWindow[level]+floor*o.weight/o.root
 	if o.certain = !in && s.importance.certain; o.certain { // its copies would all score much the same
 		o.relativeWeight = min(o.relativeWeight, 1)
 	}

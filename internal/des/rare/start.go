@@ -9,9 +9,9 @@ const mostStartWork = 250_000
 // down then. Each unit that may be is drawn in turn, nearly as it would be on the
 // condition that the system goes on to fail.
 func (s *search) exploreStart(f *focus, weight float64) {
-	s.focus, s.root = f, weight
+	s.focus = f
 	before := s.scores[len(s.scores)-1]
-	o := branch{Machine: s.machine(), level: -1, scored: -1}
+	o := branch{Machine: s.machine(), root: weight, level: -1, scored: -1}
 	s.beginEvent(false)
 	o.Decide = s.tiltedChance
 	o.FailsAtStart = func(u int) bool {

@@ -12,6 +12,7 @@ import (
 // would see of a measure, and what they would miss.
 type Tail struct {
 	bins  map[int]*bin
+	fates map[losses]*fate
 	scale float64 // turns the pilot's sums into those for one run or one unit of time
 	names []string
 }
@@ -20,6 +21,20 @@ type Tail struct {
 type bin struct {
 	reached, amount, squares float64
 	byCause                  map[int]float64
+}
+
+// fate has sums over the histories with some lasting losses. However many small
+// excursions follow those, a plain run meets all of them or none.
+type fate struct {
+	reached, amount float64
+	cause           int
+}
+
+func (t *Tail) settle(lost losses, weight float64, cause int) {
+	if t.fates[lost] == nil {
+		t.fates[lost] = &fate{cause: cause}
+	}
+	t.fates[lost].reached += weight
 }
 
 func binOf(score float64) int {
@@ -63,8 +78,23 @@ type Sight struct {
 	Cause string
 }
 
-// Sight looks at so many runs or so much time. It takes excursions to come as a Poisson process.
-func (t *Tail) Sight(exposure float64) (s Sight) {
+// Sight looks at so many runs or so much time.
+func (t *Tail) Sight(exposure float64) Sight {
+	whole := &Tail{bins: map[int]*bin{}, scale: t.scale, names: t.names}
+	for _, lost := range slices.Sorted(maps.Keys(t.fates)) {
+		f := t.fates[lost]
+		whole.grow(0, f.amount/f.reached, f.reached, f.cause)
+	}
+	s, fates := t.ofBins(exposure), whole.ofBins(exposure)
+	s.Variance, s.SeenVariance = s.Variance+fates.Variance, s.SeenVariance+fates.SeenVariance
+	if fates.Missed > s.Missed {
+		s.Missed, s.Cause = fates.Missed, fates.Cause
+	}
+	return s
+}
+
+// ofBins takes what the bins count to come as a Poisson process.
+func (t *Tail) ofBins(exposure float64) (s Sight) {
 	expected, missed := 0.0, map[int]float64{}
 	for _, k := range slices.Backward(slices.Sorted(maps.Keys(t.bins))) {
 		b := t.bins[k]

@@ -112,25 +112,3 @@ func Downtime(m *spec.Model, q spec.Query) (down spec.Query, price float64) {
 	}
 	return q, price
 }
-
-// Reaches reports whether so many plain runs can expect enough of them in which
-// every unit that is never repaired has failed by half of a time. The plant may
-// do far worse from then on. If they cannot, it names the likeliest to be missed.
-func Reaches(m *spec.Model, runs, t float64) (name string, ok bool) {
-	least := math.Inf(1)
-	for i := range m.Components {
-		c := &m.Components[i]
-		if c.Diagram != nil || c.Repaired() {
-			continue
-		}
-		p := -math.Expm1(-c.Life.CumHazard(t / 2))
-		if p += float64((1 - p) * c.FailedAtStart); p == 0 {
-			continue
-		}
-		if p = math.Pow(p, float64(c.Count)); p < least {
-			least, name = p, c.Name
-		}
-		runs *= p
-	}
-	return name, name == "" || runs >= enough
-}

@@ -160,7 +160,8 @@ const (
 
 func (p *plainPilot) judge(q spec.Query) verdict {
 	e, n := p.Estimate(q, p.sheet, 0.5), float64(p.sheet.Samples)
-	loss, failures, seen := p.uneven[q], 0.0, false
+	loss, failures := p.uneven[q], 0.0
+	var seen bool
 	switch q.Kind {
 	case spec.FailureShare, spec.DowntimeShare, spec.FussellVesely: // what counts is that there were outages to share
 		failures, seen = enoughFailures, e.Stderr < 0.1 && n >= 8

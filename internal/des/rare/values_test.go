@@ -81,6 +81,14 @@ components: {a: {count: 2, life: {rate: 1e-6}, repair: {fixed: 0}, inspection: {
 system: {parallel: [a]}`, false, values{
 			query(spec.MeanUnavailability, 300): integral(func(t float64) float64 { return square(failedBy(1e-6, t)) }, 100) / 100,
 		}},
+		// The pump fails 100 times in the mission. It is down with the chance (1 - exp(-11t))/11.
+		{"a busy unit beside two that are never repaired", `
+components:
+  pump: {life: {rate: 1}, repair: {rate: 10}}
+  tank: {count: 2, life: {rate: 1e-6}}
+system: {parallel: [pump, tank]}`, true, values{
+			query(spec.MeanUnavailability, 110): integral(func(t float64) float64 { return square(failedBy(1e-6, t)) * failedBy(11, t) / 11 }, 110) / 110,
+		}},
 		// The system survives no failure, or one with a call that succeeds.
 		{"a call that seldom fails", `
 components: {a: {count: 2, life: {rate: 1e-5}}}

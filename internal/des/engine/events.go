@@ -98,6 +98,13 @@ func (h *history) advance(until float64) bool {
 	return h.Advance(until, h.check)
 }
 
+// skipTo plays up to a time, whatever the news.
+func (h *history) skipTo(t float64) {
+	for more := true; more; {
+		more = (h.Events < h.check || h.mayGoOn()) && h.Skip(t, h.check)
+	}
+}
+
 func (h *history) mayGoOn() bool {
 	events := h.Events - h.began.events
 	switch {

@@ -21,7 +21,7 @@ type Pools struct {
 // stay in the processor's cache.
 func NewPools(sources []plant.Source) *Pools {
 	size := 256
-	for size > 8 && size*len(sources) > 4096 {
+	for size > 8 && size*len(sources) > 8192 {
 		size /= 2
 	}
 	return &Pools{sources: sources, blocks: make([][]float64, len(sources)), size: size}

@@ -81,13 +81,6 @@ func gaugeWindow(ctx context.Context, l *fastpath.Layout, paired bool, horizon f
 	return g, err
 }
 
-// skipTo plays up to a time, whatever the news.
-func (h *history) skipTo(t float64) {
-	for more := true; more; {
-		more = h.advance(t)
-	}
-}
-
 func (x *window) track(b Request, s series, kinds ...spec.Kind) {
 	if b.asks(kinds...) {
 		for _, k := range kinds {
@@ -175,8 +168,12 @@ func (e windowEvents) trajectories(ctx context.Context, b trial.Batch, r *record
 	for i := 0; i < b.Size && e.begin(); i++ {
 		var c trajectory
 		for more := true; more; more = e.advance(horizon) {
-			r.reach(&c, e.Now())
-			c.failures, c.paid, c.level = float64(e.Failures()), e.Cost(), level{}
+			// Up to the next report time, only the totals matter.
+			if r.reach(&c, e.Now()); c.next < len(r.times.at) {
+				e.skipTo(r.times.at[c.next])
+			}
+			c.downtime, c.shortfall = e.Losses()
+			c.since, c.failures, c.paid, c.level = e.Now(), float64(e.Failures()), e.Cost(), level{}
 			if e.Down() {
 				c.down = 1
 			}

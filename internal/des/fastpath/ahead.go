@@ -36,13 +36,12 @@ type runner struct {
 
 // outage is a member's present or next one. Times are kept as their bits, which
 // compare as they do. The outage after it is drawn ahead, so that finding the
-// next to end need not wait for a draw. Its size is a power of two, which is quicker to index.
+// next to end need not wait for a draw.
 type outage struct {
 	from, to         uint64
 	nextFrom, nextTo float64
-	life, repair     *plant.Pool
+	life, repair     plant.Draws
 	clock            *plant.Clock
-	id               int32
 }
 
 // pickAhead moves the units whose blocks can run ahead off the list of independent ones.
@@ -69,9 +68,9 @@ func (l *Layout) handleAhead(m *plant.Direct, handlers map[int32]plant.Handler) 
 		room = room[len(b.Members):]
 		for k, u := range b.Members {
 			p := m.Parts(u)
-			r.members[k], r.block = outage{life: p.Life, repair: p.Repair, clock: p.Clock, id: p.ID}, p.Parent
+			r.members[k], r.block = outage{life: p.Life, repair: p.Repair, clock: p.Clock}, p.Parent
 		}
-		handlers[r.members[0].id] = r
+		handlers[m.Parts(b.Members[0]).ID] = r.ring
 	}
 	return runners
 }
@@ -82,19 +81,19 @@ func (r *runner) start(m *plant.Direct) {
 	for k := range r.members {
 		o := &r.members[k]
 		o.nextFrom = o.clock.Due
-		o.nextTo = o.nextFrom + draw(m, o.repair)
+		o.nextTo = o.nextFrom + m.Draw(o.repair)
 		first = min(first, o.nextFrom)
 		o.renew(m)
 		o.clock.Due = math.Inf(1)
-		m.Preset(o.id, math.MaxUint64)
+		m.Schedule(o.clock, math.MaxUint64)
 	}
 	own := &r.members[0]
 	r.failing, own.clock.Due = false, first
-	m.Preset(own.id, m.Key(own.clock))
+	m.Schedule(own.clock, m.Key(own.clock))
 }
 
-// Ring implements [plant.Handler].
-func (r *runner) Ring(m *plant.Direct, _ uint64) {
+func (r *runner) ring(machine *plant.Machine, _ *plant.Unit) {
+	m := (*plant.Direct)(machine)
 	m.Events-- // the members' events are counted as their outages end
 	c := r.members[0].clock
 	wasDown, down := r.block.Down, r.failing
@@ -108,7 +107,7 @@ func (r *runner) Ring(m *plant.Direct, _ uint64) {
 	} else {
 		c.Due = r.skipOutages(m, c.Due)
 	}
-	m.Schedule(r.members[0].id, m.Key(c))
+	m.Schedule(c, m.Key(c))
 	if down == wasDown {
 		return
 	}
@@ -141,13 +140,11 @@ func (r *runner) skipOutages(m *plant.Direct, now float64) float64 {
 // renew moves a member on to its next outage.
 func (o *outage) renew(m *plant.Direct) {
 	o.from, o.to = math.Float64bits(o.nextFrom), math.Float64bits(o.nextTo)
-	life, ok := o.life.Take()
-	if !ok {
-		life = m.Refill(o.life)
-	}
-	repair, ok := o.repair.Take()
-	if !ok {
-		repair = m.Refill(o.repair)
+	var life, repair float64
+	if o.life.Ready() && o.repair.Ready() {
+		life, repair = o.life.Take(), o.repair.Take()
+	} else {
+		life, repair = m.Draw(o.life), m.Draw(o.repair)
 	}
 	o.nextFrom = o.nextTo + life
 	o.nextTo = o.nextFrom + repair

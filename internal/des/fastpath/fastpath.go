@@ -1,12 +1,10 @@
-// Package fastpath does the commonest events of a plant in one piece, where the
-// rules of package plant take a dozen calls. It adds no behaviour: a test plays
+// Package fastpath plays the units that depend on nothing else, and can therefore draw
+// their times ahead. It adds no behaviour: a test plays
 // the same histories with and without it. It keeps only the books that Advance
 // needs, so a machine with fast paths cannot be listened to, encoded or rung by hand.
 package fastpath
 
 import (
-	"slices"
-
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -14,22 +12,19 @@ import (
 )
 
 // What the fast paths support: anywhere in the plant, in the blocks above a
-// unit's own, in an independent unit, and in a simple one. They keep no
-// residuals of rounding, so each of their fixed times must follow a random one.
+// unit's own, and in the unit. They keep no residuals of rounding, so each of
+// their fixed times must follow a random one.
 const (
-	inPlant = structure.Classic &^ structure.Restriction
-	inAbove = structure.Series | structure.Parallel | structure.PriorityGate | structure.Shared | structure.Trigger
-
+	inPlant       = structure.Classic &^ structure.Restriction
+	inAbove       = structure.Series | structure.Parallel | structure.PriorityGate | structure.Shared | structure.Trigger
 	inIndependent = structure.Repair | structure.FixedRepair | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority
-	inSimple      = inIndependent | structure.Costs | structure.Crew | structure.Pause | structure.FailedAtStart |
-		structure.CommonCause | structure.Dependent
 )
 
 // Layout is a plant's layout, and the parts of it that take each fast path.
 type Layout struct {
 	*plant.Layout
-	independent, simple []spec.Node // units
-	ahead               []spec.Node // blocks
+	independent []spec.Node // units
+	ahead       []spec.Node // blocks
 }
 
 // NewLayout picks the fast paths. With ahead, small blocks may run ahead to the
@@ -47,37 +42,19 @@ func NewLayout(rules *plant.Layout, ahead bool) *Layout {
 		independent &^= structure.FixedRepair // it could tie with the repair of a dependent
 	}
 	for u := range spec.Node(len(l.Units)) {
-		if !l.isSimple(u) {
-			continue
-		}
-		parent, f := a.Parents(u)[0], a.Of(u)
+		parents, f := a.Parents(u), a.Of(u)
 		if l.ComponentOf(u).Costs.Repair == 0 {
 			f &^= structure.Costs
 		}
-		switch counted := a.Of(parent).Any(structure.Series | structure.Parallel); {
-		case !a.Above(parent).Within(inAbove):
-		case counted && f.Within(independent):
+		if f.Any(structure.Repair) && f.Within(independent) && len(parents) == 1 && u != l.System && !l.Metered(u) &&
+			a.Of(parents[0]).Any(structure.Series|structure.Parallel) && a.Above(parents[0]).Within(inAbove) {
 			l.independent = append(l.independent, u)
-		case counted || l.isSimpleStandby(parent):
-			l.simple = append(l.simple, u)
 		}
 	}
 	if ahead {
 		l.pickAhead()
 	}
 	return l
-}
-
-// isSimple is true of a member of one block that goes from work to repair and
-// back with at most a wait for a crew.
-func (l *Layout) isSimple(n spec.Node) bool {
-	f := l.Structure.Of(n)
-	return f.Any(structure.Repair) && f.Within(inSimple) && len(l.Structure.Parents(n)) == 1 && n != l.System && !l.Metered(n)
-}
-
-func (l *Layout) isSimpleStandby(n spec.Node) bool {
-	b := l.Block(n)
-	return b.Kind == spec.Standby && len(b.Members) <= 64 && !slices.ContainsFunc(b.Members, func(n spec.Node) bool { return !l.isSimple(n) })
 }
 
 // UnitsAhead returns the number of units whose blocks run ahead, which is the quickest path.
@@ -91,17 +68,16 @@ func (l *Layout) UnitsAhead() (units int) {
 // NewMachine returns a machine that takes the fast paths.
 func (l *Layout) NewMachine(supply plant.Supply) *plant.Machine {
 	machine := plant.NewMachine(l.Layout, supply)
-	if len(l.independent)+len(l.simple)+len(l.ahead) == 0 {
+	if len(l.independent)+len(l.ahead) == 0 {
 		return machine
 	}
 	m, handlers := (*plant.Direct)(machine), map[int32]plant.Handler{}
 	independents := cacheline.Slice[independentUnit](len(l.independent))
 	for i, u := range l.independent {
 		p := m.Parts(u)
-		independents[i] = independentUnit{clock: p.Clock, node: p.Node, block: p.Parent, pools: [2]*plant.Pool{p.Repair, p.Life}, id: p.ID, unit: int32(u)}
-		handlers[p.ID] = &independents[i]
+		independents[i] = independentUnit{clock: p.Clock, node: p.Node, block: p.Parent, pools: [2]plant.Draws{p.Repair, p.Life}, id: p.ID, unit: int32(u)}
+		handlers[p.ID] = independents[i].ring
 	}
-	l.handleSimple(m, handlers)
 	runners := l.handleAhead(m, handlers)
 	m.Handle(handlers, func() {
 		for i := range independents {
@@ -112,11 +88,4 @@ func (l *Layout) NewMachine(supply plant.Supply) *plant.Machine {
 		}
 	})
 	return machine
-}
-
-func draw(m *plant.Direct, p *plant.Pool) float64 {
-	if x, ok := p.Take(); ok {
-		return x
-	}
-	return m.Refill(p)
 }

@@ -12,26 +12,30 @@ type independentUnit struct {
 	next        uint64 // its key after the coming event
 	clock       *plant.Clock
 	node, block *plant.Node
-	pools       [2]*plant.Pool // of its repair and of its life
+	pools       [2]plant.Draws // of its repair and of its life
 	id, unit    int32
 }
 
 // start draws the end of the first repair.
 func (u *independentUnit) start(m *plant.Direct) {
-	u.clock.Length = u.clock.Due + draw(m, u.pools[0])
+	u.clock.Length = u.clock.Due + m.Draw(u.pools[0])
 	u.next = m.KeyAt(u.clock.Length, uint64(u.id))
 }
 
-// Ring does not branch on whether the unit fails or is repaired, since that is
+// ring does not branch on whether the unit fails or is repaired, since that is
 // as good as random.
-func (u *independentUnit) Ring(m *plant.Direct, key uint64) {
-	m.Schedule(u.id, u.next)
+func (u *independentUnit) ring(machine *plant.Machine, _ *plant.Unit) {
+	m := (*plant.Direct)(machine)
+	key := m.Ringing()
+	m.Schedule(u.clock, u.next)
 
 	lost := m.Failing(key)
 	pool := u.pools[lost]
-	ahead, ok := pool.Take()
-	if !ok {
-		ahead = m.Refill(pool)
+	var ahead float64
+	if pool.Ready() {
+		ahead = pool.Take()
+	} else {
+		ahead = m.Draw(pool)
 	}
 	c := u.clock
 	c.Due, c.Length = c.Length, c.Length+ahead

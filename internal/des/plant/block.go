@@ -6,38 +6,57 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// Node is the changing part of a unit or block, as a member of others.
+// Node is the changing part of a unit or block.
 type Node struct {
 	Margin   int32  // members that are up, less those needed
 	progress int32  // standby: members that it runs; fails_in_order: members down in order
 	Holder   int32  // the standby block that runs it, or none
 	Callers  int32  // blocks that put it in service
-	fell     uint32 // the step in which it last went down or came back
+	fell     uint32 // in a priority gate: the step in which it last went down or came back
 	Down     bool
+	unit
+	flow
 }
 
 // nodeWiring is the fixed part of a node.
 type nodeWiring struct {
-	block *spec.Block // nil for a unit
-	// counted is the series or parallel block that counts it, if nothing else reacts to it; or none.
-	counted  int32
-	parents  []link
-	triggers []int32 // the dependencies that it sets off
-	mendable bool    // some unit under it is repaired
-	metered  bool    // its flow is kept
-	inSystem bool
-	need     int32 // members that must be up
+	id    int32
+	need  int32 // members that must be up
+	place place[Node]
+	// A node that nothing but one block reacts to has that block in counted, if it is a
+	// series or parallel block, or its link in spare, if it is a standby block.
+	counted *nodeWiring
+	spare   *link
+	flowWiring
 
-	free, luck int32   // standby: its first word in state.free; the source that decides its calls
-	shares     bool    // standby: another standby block has one of its members too
-	carriers   []int32 // load_share: the units that have an overload
-	steps      int32   // load_share: the length of the longest overload list
+	parents  []link
+	unit     *unitWiring // nil for a block
+	block    *spec.Block // nil for a unit
+	members  []*nodeWiring
+	triggers []int32 // the dependencies that it sets off
+	stirs    bool    // it has such dependencies, or is the system
+	mendable bool    // some unit under it is repaired
+	inSystem bool
+
+	// Of a standby block.
+	fallible   bool  // a call may fail
+	shares     bool  // another standby block has one of its members too
+	prompt     bool  // no two members can change in one step, so it may act at once
+	swaps      bool  // also, a spare that takes over does no more than change its speed
+	free, luck int32 // its first word in state.free; the source that decides its calls
+
+	// Of a load_share block.
+	carriers []int32 // the units that have an overload
+	steps    int32   // the length of the longest overload list
 }
 
 // link leads from a member to a block.
 type link struct {
-	block int32
-	place int32 // among the block's members
+	block *nodeWiring
+	bit   uint64 // standby: the member's in a word of state.free
+	word  int32
+	leaf  int32 // series: the member's in the tree of its flows
+	rank  int32 // among the block's members
 	kind  spec.BlockKind
 	// negated says that the block is or holds a not or xor block. One event may
 	// then move its members both ways, so it waits until they are all done.
@@ -45,52 +64,57 @@ type link struct {
 }
 
 // setDown changes a node and tells the blocks above it. Counting blocks follow
-// at once. The others wait for resolveBlocks, since they must see all that
+// at once. Most others wait for resolveBlocks, since they must see all that
 // happens in one step before they act.
-func (m *Machine) setDown(id int32, down bool) {
-	nodes, change := m.nodes, 1-2*int32(bit(down))
-	for {
-		n, w := &nodes[id], &m.graph[id]
-		n.Down, n.fell = down, m.step
-		m.Visits += 2
-		if w.metered {
-			m.deliver(id)
+func (m *Machine) setDown(w *nodeWiring, down bool) {
+	change := int32(1)
+	if down {
+		change = -1
+	}
+	for n := m.node(w.place); ; {
+		if n.Down = down; w.metered {
+			m.deliver(w)
 		}
-		if w.counted == none {
-			m.tellBlocks(id, down, change)
+		if w.counted == nil {
+			break
+		}
+		w = w.counted
+		n = m.node(w.place)
+		if n.Margin += change; n.Margin < 0 == n.Down {
 			return
 		}
-		id = w.counted
-		block := &nodes[id]
-		block.Margin += change
-		if short := block.Margin < 0; short == block.Down {
-			return
-		}
+	}
+	if w.spare != nil {
+		m.standbyHears(w.spare, w, down)
+	} else {
+		m.tellBlocks(w, down, change)
 	}
 }
 
 // tellBlocks passes a change on from a node that is not simply counted by one block.
-func (m *Machine) tellBlocks(id int32, down bool, change int32) {
-	w := &m.graph[id]
-	m.Visits += int64(len(w.parents) - 1)
-	if down && len(w.triggers) > 0 && !m.renewing {
-		m.triggered = append(m.triggered, w.triggers...)
+func (m *Machine) tellBlocks(w *nodeWiring, down bool, change int32) {
+	if m.node(w.place).fell = m.step; w.stirs {
+		if m.stirred = true; down && !m.renewing {
+			m.triggered = append(m.triggered, w.triggers...)
+		}
 	}
-	for _, up := range w.parents {
-		block := &m.nodes[up.block]
+	for i := range w.parents {
+		up := &w.parents[i]
+		if m.Visits++; up.kind == spec.Standby {
+			m.standbyHears(up, w, down)
+			continue
+		}
+		block := m.node(up.block.place)
 		block.Margin += change
 		switch up.kind {
-		case spec.Standby:
-			m.standbyHears(up, id, down)
-			continue
 		case spec.FailsInOrder, spec.FailsFirst:
 			m.orderHears(up, down)
 			continue
 		case spec.LoadShare:
-			m.shareLoad(up.block, id, change)
+			m.shareLoad(up.block, w, change)
 		default:
 			if up.negated {
-				m.mark(up.block)
+				m.mark(up.block.id)
 				continue
 			}
 		}
@@ -101,7 +125,9 @@ func (m *Machine) tellBlocks(id int32, down bool, change int32) {
 }
 
 // mark asks resolveBlocks to look at a block.
-func (m *Machine) mark(block int32) { m.unresolved = insertDescending(m.unresolved, block) }
+func (m *Machine) mark(block int32) {
+	m.unresolved, m.stirred = insertDescending(m.unresolved, block), true
+}
 
 func insertDescending(list []int32, id int32) []int32 {
 	if len(list) == 0 {
@@ -120,16 +146,17 @@ func (m *Machine) resolveBlocks() {
 		id := m.unresolved[len(m.unresolved)-1]
 		m.unresolved = m.unresolved[:len(m.unresolved)-1]
 		var down bool
-		switch b := m.graph[id].block; b.Kind {
+		w := m.graph[id]
+		switch b := w.block; b.Kind {
 		case spec.Standby:
-			down = m.callSpares(id)
+			down = m.callSpares(w)
 		case spec.FailsInOrder, spec.FailsFirst:
 			m.nodes[id].progress, down = m.followOrder(id, nil)
 		default:
 			down = downAt(b, m.nodes[id].Margin)
 		}
-		if down != m.nodes[id].Down {
-			m.setDown(id, down)
+		if down != at(m.nodes, id).Down {
+			m.setDown(w, down)
 		}
 	}
 }

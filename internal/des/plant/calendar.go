@@ -18,11 +18,18 @@ func (m *Machine) firstDate(first, every float64) float64 {
 	return first
 }
 
+// repeat restarts a calendar clock that has just rung. Its fixed period is counted
+// from its first date, so that rounding errors do not add up.
+func (m *Machine) repeat(t *timer, first float64) {
+	first, now := m.firstDate(first, t.length), m.Now()
+	m.startFixed(t, first+float64((math.Round((now-first)/t.length)+1)*t.length)-now)
+}
+
 // advanceCalendars moves the first date of each calendar by the lead.
 func (m *Machine) advanceCalendars() {
 	move := func(id int32, every float64) {
-		if c := &m.clocks[id]; c.Source != none {
-			m.startAt(id, c.Source, m.firstDate(c.Length, every), 0, 1, other)
+		if c := &m.clocks[id]; c.source != none {
+			m.startFixed(new(m.timer(id, c.source, calendar)), m.firstDate(c.Length, every))
 		}
 	}
 	for _, w := range m.inspections {

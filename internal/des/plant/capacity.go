@@ -17,18 +17,22 @@ func wholeCapacity(share float64) int64 { return int64(math.Round(min(share, 1) 
 // flow is what a node delivers. It is kept only for those that are metered.
 type flow struct {
 	output int64
-	sum    int64 // of the members that the block runs
+	// sum is what it would deliver if it were up and had no rating: the sum of the members that
+	// a block runs, the least of the graded ones of a series, or that of the state of a diagram.
+	sum int64
 }
 
 // flowWiring is the fixed part of a flow. Most nodes deliver the same whenever
 // they are up, so that their status says all. The others are graded.
 type flowWiring struct {
-	rated  int64   // the most that it delivers
-	feeds  []link  // the graded blocks that must hear when its output changes
-	limits []int32 // series: its graded members
-	states []int64 // what it delivers in each state of its diagram
-	graded bool
-	summed bool // it is graded, and delivers the sum of the members that it runs
+	metered bool // its flow is kept
+	graded  bool
+	summed  bool    // it is graded, and delivers the sum of the members that it runs
+	rated   int64   // the most that it delivers
+	feeds   []link  // the graded blocks that must hear when its output changes
+	sole    *link   // the only one of them, if it counts the node whenever that is up
+	minima  int32   // series: where state.minima has a tournament tree of the outputs of its graded members
+	states  []int64 // what it delivers in each state of its diagram
 }
 
 // wireFlows finds the graded nodes, and meters them and those that feed them.
@@ -36,22 +40,33 @@ func (l *Layout) wireFlows() {
 	if !l.options.Capacity {
 		return
 	}
-	l.flowWiring = make([]flowWiring, l.Nodes())
-	for id := range l.graph {
-		if l.graph[id].block == nil {
-			l.flowWiring[id] = unitFlow(l.wiring[id].Component)
-		} else {
-			l.flowWiring[id] = l.blockFlow(&l.graph[id])
+	leaves := make([]int32, len(l.graph)) // the next that is free, in the tree of each series
+	for id, w := range l.graph {
+		if w.unit != nil {
+			w.flowWiring = unitFlow(w.unit.Component)
+			continue
+		}
+		var graded int
+		if w.flowWiring, graded = blockFlow(w); w.graded && !w.summed {
+			leaves[id], w.minima = 1<<levels(graded), int32(len(l.fresh.minima))
+			l.fresh.minima = append(l.fresh.minima, slices.Repeat([]uint64{full}, 2*int(leaves[id]))...)
 		}
 	}
 	for id := range l.graph {
-		w := &l.flowWiring[id]
-		for _, up := range l.graph[id].parents {
-			if block := &l.flowWiring[up.block]; block.summed || block.graded && w.graded {
+		w := l.graph[id]
+		for _, up := range w.parents {
+			if up.block.summed || up.block.graded && w.graded {
+				if up.kind == spec.Series {
+					up.leaf = leaves[up.block.id]
+					leaves[up.block.id]++
+				}
 				w.feeds = append(w.feeds, up)
 			}
 		}
-		l.graph[id].metered = w.graded || len(w.feeds) > 0 || id == int(l.System)
+		if len(w.feeds) == 1 && w.feeds[0].kind != spec.Standby && w.id != l.system {
+			w.sole = &w.feeds[0]
+		}
+		w.metered = w.graded || len(w.feeds) > 0 || w.id == l.system
 	}
 }
 
@@ -66,39 +81,39 @@ func unitFlow(c *spec.Component) flowWiring {
 	return w
 }
 
-func (l *Layout) blockFlow(node *nodeWiring) flowWiring {
+// blockFlow also returns how many members are graded.
+func blockFlow(node *nodeWiring) (w flowWiring, graded int) {
 	w, b := flowWiring{rated: full}, node.block
 	var ratings []int64 // of the members that are not graded, least first
-	var graded []int32
-	for _, member := range b.Members {
-		if f := &l.flowWiring[member]; f.graded {
-			graded = append(graded, int32(member))
+	for _, member := range node.members {
+		if member.graded {
+			graded++
 		} else {
-			ratings = append(ratings, f.rated)
+			ratings = append(ratings, member.rated)
 		}
 	}
 	slices.Sort(ratings)
 	switch {
 	case b.Kind.Negates():
-		return w
+		return w, 0
 	case b.Kind == spec.Series:
 		if len(ratings) > 0 {
 			w.rated = ratings[0]
 		}
-		w.limits, w.graded = graded, len(graded) > 0
-		return w
-	case len(graded) == 0 && !node.shares && b.Kind != spec.FailsInOrder && b.Kind != spec.FailsFirst:
+		w.graded = graded > 0
+		return w, graded
+	case graded == 0 && !node.shares && b.Kind != spec.FailsInOrder && b.Kind != spec.FailsFirst:
 		// While it is up it runs at least Need members, and a standby block no more.
 		least, most := cappedSum(ratings[:b.Need]), cappedSum(ratings)
 		if b.Kind == spec.Standby {
 			most = cappedSum(ratings[len(ratings)-b.Need:])
 		}
 		if least == most {
-			return flowWiring{rated: most}
+			return flowWiring{rated: most}, 0
 		}
 	}
 	w.graded, w.summed = true, true
-	return w
+	return w, graded
 }
 
 func cappedSum(outputs []int64) (sum int64) {
@@ -109,46 +124,77 @@ func cappedSum(outputs []int64) (sum int64) {
 }
 
 // deliver works out what a metered node delivers, and passes any change upward.
-func (m *Machine) deliver(id int32) {
-	f, w := &m.flows[id], &m.flowWiring[id]
-	output := w.rated
-	switch {
-	case !w.graded:
-	case w.summed:
-		output = min(f.sum, full)
-	case w.states != nil:
-		output = w.states[m.units[id].state]
-	default:
-		m.Visits += int64(len(w.limits) >> 4) // a scan is that much quicker
-		for _, member := range w.limits {
-			output = min(output, m.flows[member].output)
+func (m *Machine) deliver(w *nodeWiring) {
+	n := m.node(w.place)
+	was := n.output
+	for {
+		output := min(w.rated, n.sum)
+		if n.Down {
+			output = 0
 		}
-	}
-	if m.nodes[id].Down {
-		output = 0
-	}
-	change := output - f.output
-	if change == 0 {
-		return
-	}
-	f.output = output
-	if id == m.system {
-		m.news = true
-	}
-	for _, up := range w.feeds {
-		if up.kind != spec.Standby || m.nodes[id].Holder == up.block {
-			m.addFlow(up.block, change)
+		if output == was {
+			return
 		}
+		if n.output = output; w.sole == nil {
+			break
+		}
+		up := w.sole
+		if w, n = up.block, m.node(up.block.place); w.summed {
+			n.sum += output - was
+		} else {
+			n.sum = m.leastAfter(up, output)
+		}
+		was = n.output
+	}
+	if w.id == m.system {
+		m.shortfall.add(m.now+m.lag.now, float64(full-was))
+		m.announce()
+	}
+	if len(w.feeds) > 0 {
+		m.feed(w, n, was)
 	}
 }
 
-func (m *Machine) addFlow(block int32, change int64) {
-	m.flows[block].sum += change
-	m.deliver(block)
+// feed tells the blocks of a node that its output has changed.
+func (m *Machine) feed(w *nodeWiring, n *Node, was int64) {
+	for i := range w.feeds {
+		up := &w.feeds[i]
+		switch block := m.node(up.block.place); {
+		case up.kind == spec.Series:
+			block.sum = m.leastAfter(up, n.output)
+		case up.kind != spec.Standby || n.Holder == up.block.id:
+			block.sum += n.output - was
+		}
+		m.deliver(up.block)
+	}
+}
+
+// leastAfter returns the least output of the members of a series block once one has changed.
+func (m *Machine) leastAfter(up *link, output int64) int64 {
+	tree := m.minima[up.block.minima:]
+	*at(tree, up.leaf) = uint64(output)
+	climb(tree, up.leaf)
+	return int64(*at(tree, uint(1)))
+}
+
+// startFlow puts the flow of a node whose members are ready in its first state.
+func (m *Machine) startFlow(w *nodeWiring) {
+	switch n := m.node(w.place); {
+	case w.states != nil:
+		n.sum = w.states[0]
+	case !w.graded:
+		n.sum = full
+	}
+	for i := range w.feeds {
+		if up := &w.feeds[i]; up.kind == spec.Series {
+			m.node(up.block.place).sum = m.leastAfter(up, m.node(w.place).output)
+		}
+	}
+	m.deliver(w)
 }
 
 // Capacity returns what the system delivers. Options must watch capacity.
-func (m *Machine) Capacity() float64 { return float64(m.flows[m.system].output) / full }
+func (m *Machine) Capacity() float64 { return float64(m.nodes[m.system].output) / full }
 
 // Metered reports whether the capacity of the system depends on a node in
 // another way than through the status of its blocks.

@@ -7,41 +7,59 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// Clock counts out a length of time at a speed.
+// Clock counts out a length of time. A clock of wear does so at a speed, and stands
+// still in a pause. The others go by the calendar, and keep no age. Times are on the
+// scale of the agenda, which pause.go explains.
 type Clock struct {
 	Due    float64
 	Length float64
+	Speed  float64
 	Age    float64 // how much of Length was used up at the time Since
 	Since  float64
-	Speed  float64
+	label
+	residual float64 // what rounding has left out of a fixed Due
+}
+
+// label says what a clock is running for.
+type label struct {
 	Tag    uint32 // the clock's rank among those due at one instant
-	Source int32  // none while it is stopped
-	stage  int32  // of an Erlang time, for the state-space builder
-	Fixed  bool   // its length is not random, so it may tie with others
+	source int32  // none while it is stopped
+	leaf   int32  // its place in the agenda
+	stage  uint16 // of an Erlang time, for the state-space builder
+	fixed  bool   // its length is not random, so it may tie with others
+	wears  bool
 }
 
-// residuals are what rounding has left out of the times of a fixed clock.
-type residuals struct{ due, age, since float64 }
-
-// owner says whose a clock is.
-type owner struct {
-	ring  func(*Machine, *owner)
-	id    int32 // the clock
-	index int32 // the unit, component, stock or common cause
+// timer is one use of a clock.
+type timer struct {
+	label
+	id     int32
+	place  place[Clock]
+	length float64 // if it is fixed
 }
 
-// Ring implements Handler.
-func (o *owner) Ring(m *Direct, _ uint64) { o.ring((*Machine)(m), o) }
+// residuals are what rounding has left out of the age of a fixed clock of wear.
+type residuals struct{ age, since float64 }
 
 const none = spec.None
 
 var never = math.Inf(1)
 
-// Whether a clock goes before or after the others that are due at one instant.
+// A purpose says whether a clock goes before or after the others that are due at one
+// instant, and whether it wears.
+type purpose uint8
+
 const (
-	mending = 0
-	other   = 1
+	mending purpose = iota // goes first
+	calendar
+	wear
 )
+
+func (l *Layout) timer(id, source int32, p purpose) timer {
+	s := &l.Sources[source]
+	tag := uint32(min(p, calendar))<<(l.idBits&31) | uint32(id)
+	return timer{label{Tag: tag, source: source, leaf: l.leafOf[id], fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), s.Dist.Location}
+}
 
 func (c *Clock) dueFrom(now float64) float64 {
 	switch {
@@ -49,123 +67,151 @@ func (c *Clock) dueFrom(now float64) float64 {
 		return never
 	case !(c.Length > c.Age):
 		return now
-	case c.Speed == 1: // a division is slow
-		return now + (c.Length - c.Age)
 	}
 	return now + (c.Length-c.Age)/c.Speed
 }
 
-// AgeAt returns how much of its length a running clock has used up by a time.
+// ageAt returns how much of its length a clock of wear has used up by a time.
 // Here and elsewhere, the cast keeps the compiler from fusing a product with a
 // sum, which would round differently on some processors.
-func (c *Clock) AgeAt(now float64) float64 { return c.Age + float64(c.Speed*(now-c.Since)) }
+func (c *Clock) ageAt(now float64) float64 { return c.Age + float64(c.Speed*(now-c.Since)) }
 
-// start sets a clock going on a fresh draw.
-func (m *Machine) start(id, source int32, speed float64, class uint32) {
-	p := &m.pools[source]
-	length, ok := p.Take()
-	if !ok {
-		length = m.refill(p)
-	}
-	m.startAt(id, source, length, 0, speed, class)
-}
-
-func (m *Machine) startAt(id, source int32, length, age, speed float64, class uint32) {
-	c := &m.clocks[id]
-	c.Length, c.Age, c.Since, c.Speed = length, age, m.now, speed
-	c.Tag, c.Source, c.stage = class<<(m.idBits&31)|uint32(id), source, 0
-	if c.Fixed = m.pools[source].fixed; c.Fixed {
-		m.residuals[id] = residuals{since: m.residual}
-		m.scheduleFixed(id)
+// start sets a clock going by the calendar, on a fresh draw.
+func (m *Machine) start(t *timer) {
+	if t.fixed {
+		m.startFixed(t, t.length)
 		return
 	}
-	c.Due = c.dueFrom(m.now)
-	m.enter(id, m.key(c))
+	c := m.clock(t.place)
+	m.noteCalendar(t.id)
+	m.enter(c, m.keyAt(c.begin(t, m.now, m.draw(t.source)), uint64(t.Tag)))
 }
 
-// scheduleFixed enters a fixed clock without adding to the rounding error of
-// the time, so that ties survive any number of steps.
-func (m *Machine) scheduleFixed(id int32) {
-	c, r := &m.clocks[id], &m.residuals[id]
-	left := c.Length - c.Age - r.age
-	if c.Speed != 1 { // a division is slow
-		left /= c.Speed
-	}
+// begin sets a clock going at a speed of 1, and returns when it is due.
+func (c *Clock) begin(t *timer, now, length float64) float64 {
+	c.label = t.label
+	c.Due, c.Length, c.Speed, c.Age, c.Since = now+length, length, 1, 0, now
+	return now + length
+}
+
+func (m *Machine) startFixed(t *timer, length float64) {
+	c := m.clock(t.place)
+	c.label = t.label
+	c.Length, c.Speed = length, 1
+	m.noteCalendar(t.id)
+	m.schedule(c, m.moment, length)
+}
+
+// schedule makes a fixed clock due some time after a moment. It does not add to the
+// rounding error of the time, so that ties survive any number of steps.
+func (m *Machine) schedule(c *Clock, from moment, left float64) {
+	c.Due, c.residual = instant.Add(from.now, from.residual, left)
+	key := m.key(c)
 	switch {
-	case c.Speed == 0 || left > math.MaxFloat64/4:
+	case c.Due > from.now && left > 0:
+	case left > math.MaxFloat64/4:
 		c.Due = never
-	case instant.After(c.Length, c.Age):
-		c.Due, r.due = instant.Add(m.now, m.residual, left)
+		key = m.key(c)
 	default:
-		c.Due = m.now
+		c.Due, key = from.now, uint64(c.Tag) // it joins the instant that is open
 	}
-	if c.Due <= m.now {
-		m.enter(id, uint64(c.Tag)) // it joins the instant that is open
+	m.enter(c, key)
+}
+
+// startWear sets a clock of wear going on a fresh draw.
+func (m *Machine) startWear(t *timer, speed float64) {
+	if t.fixed {
+		m.startFixedWear(t, t.length, 0, speed)
 	} else {
-		m.enter(id, m.key(c))
+		m.startAged(t, m.draw(t.source), 0, speed)
 	}
 }
 
-// repeat restarts a calendar clock that has just rung. A fixed period is
-// counted from the first ring, so that rounding errors do not add up.
-func (m *Machine) repeat(id, source int32, first float64, fixed bool) {
-	period := m.draw(source)
-	if fixed {
-		first = m.firstDate(first, period)
-		period = first + float64((math.Round((m.now-first)/period)+1)*period) - m.now
+// startAged is startWear for a length that is given, and partly used up.
+func (m *Machine) startAged(t *timer, length, age, speed float64) {
+	if t.fixed {
+		m.startFixedWear(t, length, age, speed)
+		return
 	}
-	m.startAt(id, source, period, 0, 1, other)
+	c, now := m.clock(t.place), m.running().now
+	c.label = t.label
+	c.Length, c.Speed, c.Age, c.Since = length, speed, age, now
+	c.Due = c.dueFrom(now)
+	m.enter(c, m.key(c))
+}
+
+func (m *Machine) startFixedWear(t *timer, length, age, speed float64) {
+	c, from := m.clock(t.place), *m.running()
+	c.label = t.label
+	c.Length, c.Speed, c.Age, c.Since = length, speed, age, from.now
+	*at(m.residuals, t.id) = residuals{since: from.residual}
+	if speed != 1 || age != 0 {
+		length = c.left(0)
+	}
+	m.schedule(c, from, length)
+}
+
+// left returns the time in which a fixed clock of wear is used up.
+func (c *Clock) left(residual float64) float64 {
+	switch {
+	case c.Speed == 0:
+		return never
+	case !instant.After(c.Length, c.Age):
+		return 0
+	}
+	return (c.Length - c.Age - residual) / c.Speed
 }
 
 func (m *Machine) stop(id int32) {
-	if c := &m.clocks[id]; c.Source != none {
-		c.Due, c.Speed, c.Source, c.stage = never, 0, none, 0
-		m.enter(id, math.MaxUint64)
+	if c := at(m.clocks, id); c.source != none {
+		c.Due, c.Speed, c.source, c.stage = never, 0, none, 0
+		m.enter(c, stopped)
 	}
 }
 
-// setSpeed rescales what is left on a running clock.
+// setSpeed rescales what is left on a clock of wear.
 func (m *Machine) setSpeed(id int32, speed float64) {
-	c := &m.clocks[id]
-	if c.Speed == speed || c.Source == none {
-		return
-	}
-	if c.Fixed {
-		m.ageFixed(id)
-	} else {
-		c.Age = c.AgeAt(m.now)
-	}
-	c.Since, c.Speed = m.now, speed
+	c, from := at(m.clocks, id), m.running()
 	switch {
-	case c.Due <= m.now: // it is used up, and rings whatever its speed
-	case c.Fixed:
-		m.scheduleFixed(id)
+	case c.Speed == speed || c.source == none:
+	case c.Due <= from.now: // it is used up, and rings whatever its speed
+		c.Age, c.Since, c.Speed = c.ageAt(from.now), from.now, speed
+	case c.fixed:
+		r := at(m.residuals, id)
+		c.Age, r.age = instant.Add(c.Age, r.age, float64(c.Speed*(from.now-c.Since+(from.residual-r.since))))
+		c.Since, r.since, c.Speed = from.now, from.residual, speed
+		m.schedule(c, *from, c.left(r.age))
 	default:
-		c.Due = c.dueFrom(m.now)
-		m.enter(id, m.key(c))
+		c.Age, c.Since, c.Speed = c.ageAt(from.now), from.now, speed
+		c.Due = c.dueFrom(from.now)
+		m.enter(c, m.key(c))
 	}
-}
-
-// ageFixed brings the age of a fixed clock up to now, without a rounding error.
-func (m *Machine) ageFixed(id int32) {
-	c, r := &m.clocks[id], &m.residuals[id]
-	if c.Speed != 0 {
-		c.Age, r.age = instant.Add(c.Age, r.age, float64(c.Speed*(m.now-c.Since+(m.residual-r.since))))
-	}
-	r.since = m.residual
 }
 
 // Clocks returns the number of clocks, running or not.
 func (l *Layout) Clocks() int { return len(l.owners) }
 
 // Running returns the source of a clock's length and the speed at which it is
-// being used up. The speed is 0 for a clock that is stopped.
+// being used up. The speed is 0 for a clock that is stopped or paused.
 func (m *Machine) Running(id int) (source int, speed float64) {
-	return int(m.clocks[id].Source), m.clocks[id].Speed
+	c := &m.clocks[id]
+	if c.wears && m.paused {
+		return int(c.source), 0
+	}
+	return int(c.source), c.Speed
 }
 
-// Age returns how much of its length a running clock has used up.
-func (m *Machine) Age(id int) float64 { return m.clocks[id].AgeAt(m.now) }
+// Age returns how much of its length a clock of wear has used up.
+func (m *Machine) Age(id int) float64 { return m.clocks[id].ageAt(m.running().now) }
+
+// Due returns when a clock will ring, if its speed stays as it is.
+func (m *Machine) Due(id int) float64 {
+	c := &m.clocks[id]
+	if m.paused && m.agenda[c.leaf] == stopped {
+		return never
+	}
+	return c.Due + m.lag.now
+}
 
 // PassStage moves a clock on by one of its stages, and reports whether that
 // was the last, so that it must ring.

@@ -6,76 +6,84 @@ import (
 )
 
 // counter is a crew or a stock: something that units queue for. Its places in
-// state.counts are: how many are free, then the head and tail of one queue for
-// each priority, highest first.
+// state.counts are: how many are free less how many wait, then the head and tail
+// of one queue for each priority, highest first.
 type counter struct {
-	free   int32
-	queues int32
+	balance int32
+	queues  int32
 }
 
-func (c counter) line(i int32) int32 { return c.free + 1 + 2*i }
+func (c *counter) line(i int32) int32 { return c.balance + 1 + 2*i }
+
+// take claims one of what a counter has. If there is none, the unit must join a queue.
+func (m *Machine) take(c *counter) (got bool) {
+	balance := at(m.counts, c.balance)
+	*balance--
+	return *balance >= 0
+}
+
+// takeIfFree is take where there is no need to queue.
+func (m *Machine) takeIfFree(c *counter) (got bool) {
+	balance := at(m.counts, c.balance)
+	if *balance <= 0 {
+		return false
+	}
+	*balance--
+	return true
+}
+
+// give returns one to a counter, and reports whether a unit waits for it.
+func (m *Machine) give(c *counter) (wanted bool) {
+	balance := at(m.counts, c.balance)
+	*balance++
+	return *balance <= 0
+}
+
+// firstInLine takes the unit whose turn it is out of a counter's queues.
+func (m *Machine) firstInLine(c *counter) *unitWiring {
+	line := c.line(0)
+	for m.counts[line] == none {
+		line += 2
+	}
+	w := &m.wiring[m.counts[line]]
+	m.leave(line, w.id)
+	return w
+}
 
 func (m *Machine) join(line, u int32) {
-	s, tail := &m.units[u], m.counts[line+1]
-	s.prev, s.next = tail, none
+	n, tail := at(m.nodes, u), m.counts[line+1]
+	n.prev, n.next = tail, none
 	if m.counts[line+1] = u; tail == none {
 		m.counts[line] = u
 	} else {
-		m.units[tail].next = u
+		m.nodes[tail].next = u
 	}
 }
 
 func (m *Machine) leave(line, u int32) {
-	s := &m.units[u]
-	if s.prev == none {
-		m.counts[line] = s.next
+	n := at(m.nodes, u)
+	if n.prev == none {
+		m.counts[line] = n.next
 	} else {
-		m.units[s.prev].next = s.next
+		m.nodes[n.prev].next = n.next
 	}
-	if s.next == none {
-		m.counts[line+1] = s.prev
+	if n.next == none {
+		m.counts[line+1] = n.prev
 	} else {
-		m.units[s.next].prev = s.prev
+		m.nodes[n.next].prev = n.prev
 	}
-}
-
-// take claims one of what a counter has, or else queues the unit.
-func (m *Machine) take(c counter, line, u int32) (got bool) {
-	if m.counts[c.free] == 0 {
-		m.join(line, u)
-		return false
-	}
-	m.counts[c.free]--
-	return true
-}
-
-// give returns one to a counter, and returns the unit that gets it, or none.
-func (m *Machine) give(c counter) int32 {
-	for i := range c.queues {
-		if u := m.counts[c.line(i)]; u != none {
-			m.leave(c.line(i), u)
-			return u
-		}
-	}
-	m.counts[c.free]++
-	return none
 }
 
 // request asks for the part and the crew that a unit's repair needs. Where
-// priorities differ, that waits for the other requests of the same step.
-func (m *Machine) request(u int32) {
-	if m.ranked {
-		m.requests = append(m.requests, u)
-	} else {
-		m.grant(u)
-	}
-}
-
-func (m *Machine) grant(u int32) {
-	if m.wiring[u].stock != none {
-		m.askForPart(u)
-	} else {
-		m.askForCrew(u)
+// priorities may differ, that waits for the other requests of the same step.
+func (m *Machine) request(w *unitWiring) {
+	switch {
+	case w.gathers:
+		m.requests, m.stirred = append(m.requests, w.id), true
+	case w.stock != nil:
+		m.askForPart(w)
+	default:
+		m.askForCrew(w)
 	}
 }
 
@@ -86,44 +94,70 @@ func (m *Machine) grantRequests() {
 		slices.SortStableFunc(m.requests, func(a, b int32) int { return cmp.Compare(m.wiring[b].Priority, m.wiring[a].Priority) })
 	}
 	for _, u := range m.requests {
-		// A diagram may have moved on since it asked.
-		if s, d := &m.units[u], m.wiring[u].diagram; d == nil || d.repairs[s.state] && s.phase == working && !s.queued {
-			m.grant(u)
+		switch n, w := &m.nodes[u], &m.wiring[u]; {
+		case w.diagram != nil && (!w.diagram.repairs[n.state] || n.phase != working || n.queued): // it has moved on since it asked
+		case w.stock != nil:
+			m.askForPart(w)
+		default:
+			m.askForCrew(w)
 		}
 	}
-	for _, crew := range m.released {
-		m.passOn(crew)
+	for _, u := range m.released {
+		if crew := m.wiring[u].crew; m.give(crew) {
+			m.passOn(crew)
+		}
 	}
 	m.requests, m.released = m.requests[:0], m.released[:0]
 }
 
-func (m *Machine) askForCrew(u int32) {
-	if w := &m.wiring[u]; w.crew == none || m.take(m.crews[w.crew], w.crewLine, u) {
-		m.startWork(u)
+func (m *Machine) askForCrew(w *unitWiring) {
+	if m.take(w.crew) {
+		m.startWork(w)
 		return
 	}
-	m.units[u].queued = true
-	m.tell(WaitsForCrew, u)
+	m.join(w.crewLine, w.id)
+	m.node(w.place).queued = true
+	m.tell(WaitsForCrew, w.id)
 }
 
-func (m *Machine) leaveCrewQueue(u int32) {
-	if s := &m.units[u]; s.queued {
-		s.queued = false
-		m.leave(m.wiring[u].crewLine, u)
+// startWork is called when a unit has the crew that it asked for.
+func (m *Machine) startWork(w *unitWiring) {
+	switch {
+	case w.diagram != nil:
+		m.startRepairMoves(w)
+	case m.node(w.place).phase == working:
+		m.served, m.stirred = append(m.served, w.id), true
+	default:
+		m.startRepair(w)
 	}
 }
 
-func (m *Machine) releaseCrew(crew int32) {
-	if m.ranked {
-		m.released = append(m.released, crew)
+func (m *Machine) leaveCrewQueue(w *unitWiring) {
+	if n := m.node(w.place); n.queued {
+		n.queued = false
+		m.counts[w.crew.balance]++
+		m.leave(w.crewLine, w.id)
+	}
+}
+
+// releaseCrew frees the crew that has worked on a unit.
+func (m *Machine) releaseCrew(w *unitWiring) {
+	if w.gathers || m.give(w.crew) {
+		m.sendOn(w)
+	}
+}
+
+func (m *Machine) sendOn(w *unitWiring) {
+	if w.gathers {
+		m.released, m.stirred = append(m.released, w.id), true
 	} else {
-		m.passOn(crew)
+		m.passOn(w.crew)
 	}
 }
 
-func (m *Machine) passOn(crew int32) {
-	if u := m.give(m.crews[crew]); u != none {
-		m.units[u].queued = false
-		m.startWork(u)
-	}
+// passOn sends a member of a crew to the unit that is next.
+func (m *Machine) passOn(crew *counter) {
+	w := m.firstInLine(crew)
+	m.node(w.place).queued = false
+	m.startWork(w)
 }

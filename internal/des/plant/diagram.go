@@ -45,89 +45,91 @@ func isWear(d *spec.Diagram, t *spec.Transition) bool { return !t.Repair && d.St
 func ringTransition(m *Machine, o *owner) {
 	u := o.index
 	w := &m.wiring[u]
-	t := &w.Diagram.Transitions[w.diagram.out[m.units[u].state][o.id-w.clock]]
+	t := &w.Diagram.Transitions[w.diagram.out[m.nodes[u].state][o.id-w.clock]]
 	m.cause = w.component
 	if fails := !m.nodes[u].Down && !w.Diagram.States[t.To].Up; fails {
 		m.failer = m.cause
 		m.pardon(u)
 	}
-	m.move(u, int32(t.To), t.Repair)
-	m.settle()
+	m.move(w, int32(t.To), t.Repair)
 }
 
 // move takes a unit to a state, whose transitions draw fresh times.
-func (m *Machine) move(u, to int32, repaired bool) {
-	w, s := &m.wiring[u], &m.units[u]
+func (m *Machine) move(w *unitWiring, to int32, repaired bool) {
+	u, s := w.id, &m.nodes[w.id]
 	d := w.diagram
 	m.counts[d.census+s.state]--
 	m.counts[d.census+to]++
-	s.state = to
-	m.news = m.news || m.options.States
+	if s.state = to; w.states != nil {
+		s.sum = w.states[to]
+	}
+	if m.options.States {
+		m.announce()
+	}
 	m.tell(Moves, u)
 
 	if down := !w.Diagram.States[to].Up; down != m.nodes[u].Down {
-		m.setDown(u, down)
-	} else if m.graph[u].metered {
-		m.deliver(u)
+		m.setDown(&w.nodeWiring, down)
+	} else if w.metered {
+		m.deliver(&w.nodeWiring)
 	}
-	m.startOtherMoves(u)
+	m.startOtherMoves(w)
 
 	if repaired || !d.repairs[to] {
-		m.leaveCrewQueue(u)
+		m.leaveCrewQueue(w)
 		if s.phase == repairing {
-			if s.phase = working; w.crew != none {
-				m.releaseCrew(w.crew)
-			}
+			s.phase = working
+			m.releaseCrew(w)
 		}
 	}
 	switch {
 	case !d.repairs[to] || s.queued:
 	case s.phase == repairing:
-		m.startRepairMoves(u)
+		m.startRepairMoves(w)
 	default:
-		m.request(u)
+		m.request(w)
 	}
 }
 
 // startOtherMoves starts the transitions that wait for no crew, and stops the rest.
-func (m *Machine) startOtherMoves(u int32) {
-	w := &m.wiring[u]
-	state := m.units[u].state
-	out, speed := w.diagram.out[state], 1.0
-	if w.Diagram.States[state].Up {
-		speed = m.speedOf(u)
-	}
+func (m *Machine) startOtherMoves(w *unitWiring) {
+	n := &m.nodes[w.id]
+	out := w.diagram.out[n.state]
 	// One pass over a small agenda is quicker than a climb for each of many clocks.
-	m.batch = 2*w.diagram.width >= m.leaves
+	m.batch = 2*w.diagram.width >= m.leaves && !m.paused
 	for k := range w.diagram.width {
-		if int(k) < len(out) && !w.Diagram.Transitions[out[k]].Repair {
-			m.start(w.clock+k, w.moves[out[k]], speed, other)
-		} else {
+		switch {
+		case int(k) >= len(out) || w.Diagram.Transitions[out[k]].Repair:
 			m.stop(w.clock + k)
+		case w.Diagram.States[n.state].Up:
+			m.startWear(new(m.timer(w.clock+k, w.moves[out[k]], wear)), m.speedOf(w, n))
+		default:
+			m.start(new(m.timer(w.clock+k, w.moves[out[k]], calendar)))
 		}
 	}
 	if m.batch {
-		m.endBatch()
+		m.batch = false
+		m.rebuildAgenda()
 	}
 }
 
-func (m *Machine) startRepairMoves(u int32) {
-	w := &m.wiring[u]
+func (m *Machine) startRepairMoves(w *unitWiring) {
+	u := w.id
 	m.tell(RepairStarts, u)
-	m.units[u].phase = repairing
+	m.nodes[u].phase = repairing
 	m.pay(w.Costs.Repair)
-	for k, t := range w.diagram.out[m.units[u].state] {
+	for k, t := range w.diagram.out[m.nodes[u].state] {
 		if w.Diagram.Transitions[t].Repair {
-			m.start(w.clock+int32(k), w.moves[t], 1, mending)
+			m.start(new(m.timer(w.clock+int32(k), w.moves[t], mending)))
 		}
 	}
 }
 
-func (m *Machine) respeedMoves(u int32) {
-	w, speed := &m.wiring[u], m.speedOf(u)
-	for k, t := range w.diagram.out[m.units[u].state] {
-		if isWear(w.Diagram, &w.Diagram.Transitions[t]) {
-			m.setSpeed(w.clock+int32(k), speed)
+func (m *Machine) respeedMoves(w *unitWiring) {
+	speed := m.speedOf(w, &m.nodes[w.id])
+	for id := w.clock; id < w.clock+w.diagram.width; id++ {
+		if m.clocks[id].wears {
+			m.setSpeed(id, speed)
 		}
 	}
 }
@@ -137,7 +139,7 @@ func (m *Machine) startDiagramsDown() {
 	for _, u := range m.bornDown {
 		m.cause = m.wiring[u].component
 		m.failer = m.cause
-		m.setDown(u, true)
+		m.setDown(m.graph[u], true)
 	}
 	m.settle()
 }
@@ -149,4 +151,4 @@ func (m *Machine) Share(s spec.StateRef) float64 {
 }
 
 // StateOf returns the state of a unit's diagram.
-func (m *Machine) StateOf(u spec.Node) int { return int(m.units[u].state) }
+func (m *Machine) StateOf(u spec.Node) int { return int(m.nodes[u].state) }

@@ -14,9 +14,9 @@ func (s *Source) Hazardous() bool { return s.Role == Wear && !s.fixed() }
 // hazardous, and leaves them only their ages.
 func (m *Machine) ForgetWear(ids []int32) {
 	for _, id := range ids {
-		if c := &m.clocks[id]; c.Length != never && c.Source != none && m.Sources[c.Source].Hazardous() {
+		if c := &m.clocks[id]; c.Length != never && c.source != none && m.Sources[c.source].Hazardous() {
 			c.Length, c.Due = never, never
-			m.replay(id, m.key(c))
+			m.enter(c, m.key(c))
 		}
 	}
 }
@@ -25,21 +25,19 @@ func (m *Machine) ForgetWear(ids []int32) {
 // its age, from a time that is exponential with mean 1.
 func (m *Machine) DrawWear(ids []int32, exponential func() float64) {
 	for _, id := range ids {
-		if c := &m.clocks[id]; c.Source != none && m.Sources[c.Source].Hazardous() {
-			d := &m.Sources[c.Source].Dist
-			c.Age, c.Since = c.AgeAt(m.now), m.now
+		if c := &m.clocks[id]; c.source != none && m.Sources[c.source].Hazardous() {
+			d := &m.Sources[c.source].Dist
+			now := m.running().now
+			c.Age, c.Since = c.ageAt(now), now
 			c.Length = d.AtCumHazard(d.CumHazard(c.Age) + exponential())
-			c.Due = c.dueFrom(m.now)
-			m.replay(id, m.key(c))
+			c.Due = c.dueFrom(now)
+			m.enter(c, m.key(c))
 		}
 	}
 }
 
-// Due returns when a clock will ring, if its speed stays as it is.
-func (m *Machine) Due(id int) float64 { return m.clocks[id].Due }
-
 // IdleCrew returns how many of a crew have nothing to do.
-func (m *Machine) IdleCrew(crew int) int { return int(m.counts[m.crews[crew].free]) }
+func (m *Machine) IdleCrew(crew int) int { return int(max(m.counts[m.crews[crew].balance], 0)) }
 
 // OnOrder returns how many parts a stock is waiting for.
 func (m *Machine) OnOrder(stock int) int {
@@ -62,7 +60,7 @@ func (l *Layout) ShockClock(cause int) int { return int(l.shocks[cause].clock) }
 
 // Sound reports whether a unit is up and, if it has a diagram, in its first state.
 func (m *Machine) Sound(u int) bool {
-	s := &m.units[u]
+	s := &m.nodes[u]
 	return !m.nodes[u].Down && s.state == 0 && !s.doomed
 }
 
@@ -80,7 +78,7 @@ const (
 
 // Waits returns what a unit that is not sound waits for, and when that comes if it is on a clock.
 func (m *Machine) Waits(u int) (what Wait, until float64) {
-	w, s := &m.wiring[u], &m.units[u]
+	w, s := &m.wiring[u], &m.nodes[u]
 	switch {
 	case s.queued:
 		return ForCrew, never
@@ -90,9 +88,9 @@ func (m *Machine) Waits(u int) (what Wait, until float64) {
 		_, until = m.NextMove(u)
 		return ForWork, until
 	case s.phase == repairing || s.phase == maintaining:
-		return ForWork, m.clocks[w.clock].Due
+		return ForWork, m.Due(int(w.clock))
 	case w.Inspection != nil:
-		return ForInspection, m.clocks[m.inspections[w.inspection].clock].Due
+		return ForInspection, m.Due(int(m.inspections[w.inspection].clock))
 	}
 	return ForEver, never
 }
@@ -109,7 +107,7 @@ func (m *Machine) NearLoss(n spec.Node) bool { return m.nearLoss(int32(n), 3) }
 
 func (m *Machine) nearLoss(id int32, levels int) bool {
 	for _, up := range m.graph[id].parents {
-		if !m.nodes[up.block].Down && (m.membersDown(up.block) > 0 || levels > 1 && m.nearLoss(up.block, levels-1)) {
+		if block := up.block.id; !m.nodes[block].Down && (m.membersDown(block) > 0 || levels > 1 && m.nearLoss(block, levels-1)) {
 			return true
 		}
 	}
@@ -121,9 +119,9 @@ func (m *Machine) nearLoss(id int32, levels int) bool {
 func (m *Machine) NextMove(u int) (to int, due float64) {
 	w := &m.wiring[u]
 	due = never
-	for k, t := range w.diagram.out[m.units[u].state] {
-		if c := &m.clocks[int(w.clock)+k]; c.Due < due {
-			to, due = w.Diagram.Transitions[t].To, c.Due
+	for k, t := range w.diagram.out[m.nodes[u].state] {
+		if own := m.Due(int(w.clock) + k); own < due {
+			to, due = w.Diagram.Transitions[t].To, own
 		}
 	}
 	return to, due

@@ -15,6 +15,7 @@ type inspectionWiring struct {
 	component    int32
 	clock        int32
 	first, every int32 // sources
+	timer        timer // for all but the first
 	// onCall says that its clock runs only while a failure is hidden. Between the
 	// failures of a safety function lie thousands of inspections that find nothing.
 	onCall bool
@@ -38,20 +39,20 @@ func (l *Layout) wireIdleInspections() {
 }
 
 // awaitInspection makes sure that the inspection which will find a failure is on the agenda.
-func (m *Machine) awaitInspection(u int32) {
-	w := &m.inspections[m.wiring[u].inspection]
-	if m.clocks[w.clock].Source != none {
+func (m *Machine) awaitInspection(u *unitWiring) {
+	w := &m.inspections[u.inspection]
+	if m.clocks[w.clock].source != none {
 		return
 	}
-	every := m.wiring[u].Inspection.Every.Location
-	first := m.firstDate(m.wiring[u].Inspection.First.Location, every)
-	due := first + float64(max(math.Round((m.now-first)/every), 0)*every)
-	if instant.After(m.now, due) {
+	every, now := w.timer.length, m.Now()
+	first := m.firstDate(u.Inspection.First.Location, every)
+	due := first + float64(max(math.Round((now-first)/every), 0)*every)
+	if instant.After(now, due) {
 		due += every
-	} else if !instant.After(due, m.now) {
-		due = m.now
+	} else if !instant.After(due, now) {
+		due = now
 	}
-	m.startAt(w.clock, w.every, due-m.now, 0, 1, other)
+	m.startFixed(&w.timer, due-now)
 }
 
 func ringInspection(m *Machine, o *owner) {
@@ -59,22 +60,25 @@ func ringInspection(m *Machine, o *owner) {
 	c := &m.Components[w.component]
 	m.tell(Inspected, w.component)
 	m.pay(c.Costs.Inspection * float64(c.Count))
-	if w.onCall {
+	switch {
+	case w.onCall:
 		m.stop(o.id)
-	} else {
-		m.repeat(o.id, w.every, c.Inspection.First.Location, c.Inspection.ByCalendar())
+	case c.Inspection.ByCalendar():
+		m.repeat(&w.timer, c.Inspection.First.Location)
+	default:
+		m.start(&w.timer)
 	}
 	m.Visits += int64(c.Count / 4)
 	for u := c.First; u < c.First+c.Count; u++ {
-		m.uncover(int32(u))
+		m.uncover(&m.wiring[u])
 	}
-	m.settle()
 }
 
 // uncover starts the repair of a unit whose failure is hidden.
-func (m *Machine) uncover(u int32) {
-	if s := &m.units[u]; s.phase == failed && !s.queued && m.wiring[u].Inspection != nil {
-		m.tell(Found, u)
-		m.discover(u)
+func (m *Machine) uncover(w *unitWiring) {
+	if n := m.node(w.place); n.phase == failed && !n.queued && w.hidden {
+		if m.tell(Found, w.id); w.repaired {
+			m.request(w)
+		}
 	}
 }

@@ -1,7 +1,6 @@
 package plant
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
@@ -50,8 +49,11 @@ type Layout struct {
 	tables
 	options     Options
 	owners      []owner // of the clocks, in the order that breaks ties
+	leafOf      []int32 // where each is in the agenda
 	lines       []int32 // where each queue of the crews and stocks is in counts
+	crews       []*counter
 	stocks      []stockWiring
+	ranked      bool // some queue has several priorities
 	inspections []inspectionWiring
 	shocks      []shockWiring
 
@@ -61,14 +63,12 @@ type Layout struct {
 	maintained     []int32          // units with preventive work
 	unsure         []int32          // units that may be failed at the start
 	bornDown       []int32          // units whose diagram starts in a down state
-	diagrams       []int32          // units that have one
-	ageing         []int32          // the clocks that a pause may stop, apart from those of diagrams
 	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
 
 	fresh       state     // at time 0, before anything is drawn
-	handlers    []Handler // the owners, for a machine without fast paths
-	firstClocks []int32   // those that run in fresh
+	handlers    []handler // for each tag, in a machine without fast paths
+	firstClocks []int32   // those that run in fresh, and draw their lengths
 	freeWords   int32
 
 	shared map[Source]int32
@@ -77,21 +77,28 @@ type Layout struct {
 // tables are the parts of a Layout that nearly every event reads. A Machine has
 // its own copy of this struct, which saves following a pointer each time.
 type tables struct {
-	wiring     []unitWiring
-	graph      []nodeWiring
-	flowWiring []flowWiring // empty unless capacity is watched
-	crews      []counter
-	leaves     int32 // of the agenda: the clocks, rounded up to a power of two
-	system     int32
-	mayDoom    bool // there are dependencies or restrictions
-	ranked     bool // some queue has several priorities
+	packing
+	wiring  []unitWiring
+	graph   []*nodeWiring
+	leaves  int32 // of the agenda: the clocks, rounded up to a power of two
+	system  int32
+	mayDoom bool // there are dependencies or restrictions
+	pauses  bool
+	costs   bool
+}
+
+// owner says whose a clock is.
+type owner struct {
+	ring  func(*Machine, *owner) // nil for the clocks of a unit without a diagram
+	id    int32                  // the clock
+	index int32                  // the unit, component, stock or common cause
 }
 
 // NewLayout wires a model up.
 func NewLayout(model *spec.Model, options Options) *Layout {
 	l := &Layout{Model: model, Structure: structure.Analyze(model), options: options, shared: map[Source]int32{}}
 	l.negates = l.Structure.All().Any(structure.Negation)
-	l.system = int32(model.System)
+	l.system, l.pauses, l.costs = int32(model.System), model.Pause, options.Costs
 	l.wireBlocks()
 	l.wireUnits()
 	l.wireFlows()
@@ -102,10 +109,9 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireIdleInspections()
 	l.wireShocks()
 	l.wireStocks()
-	l.leaves = 1 << newPacking(len(l.owners)).idBits
-	for i := range l.owners {
-		l.handlers = append(l.handlers, &l.owners[i])
-	}
+	l.wireCases()
+	l.placeClocks()
+	l.wireTimers()
 	l.prepareStart()
 	return l
 }
@@ -122,7 +128,7 @@ func (l *Layout) source(d rng.Dist, role Role) int32 {
 
 func (l *Layout) luck() int32 { return l.source(rng.Dist{Family: rng.Uniform, Max: 1}, Luck) }
 
-func (l *Layout) clock(ring func(*Machine, *owner), index int) int32 {
+func (l *Layout) addClock(ring func(*Machine, *owner), index int) int32 {
 	id := int32(len(l.owners))
 	l.owners = append(l.owners, owner{ring: ring, id: id, index: int32(index)})
 	return id
@@ -136,25 +142,28 @@ func (l *Layout) count(start ...int32) int32 {
 
 func (l *Layout) newState() state {
 	s := state{
-		clocks: cacheline.Slice[Clock](len(l.owners)),
-		agenda: cacheline.Slice[uint64](2 * int(l.leaves)),
-		units:  cacheline.Slice[unit](len(l.wiring)),
-		nodes:  cacheline.Slice[Node](len(l.graph)),
-		counts: cacheline.Slice[int32](len(l.fresh.counts)),
-		free:   cacheline.Slice[uint64](int(l.freeWords)),
+		clocks:  cacheline.Slice[Clock](len(l.owners)),
+		agendas: cacheline.Slice[uint64](2 * int(l.leaves) << bit(l.pauses)),
+		nodes:   cacheline.Slice[Node](len(l.graph)),
+		counts:  cacheline.Slice[int32](len(l.fresh.counts)),
+		minima:  cacheline.Slice[uint64](len(l.fresh.minima)),
+		free:    cacheline.Slice[uint64](int(l.freeWords)),
 	}
-	if slices.ContainsFunc(l.Sources, Source.fixed) {
+	if len(l.maintained) > 0 || slices.ContainsFunc(l.Sources, func(s Source) bool { return s.Role == Wear && s.fixed() }) {
 		s.residuals = cacheline.Slice[residuals](len(l.owners))
 	}
-	if l.options.Capacity {
-		s.flows = cacheline.Slice[flow](len(l.graph))
+	if l.pauses {
+		s.onCalendar = cacheline.Slice[uint64](len(l.owners)/64 + 1)
+		for i := range s.agendas {
+			s.agendas[i] = stopped
+		}
 	}
 	return s
 }
 
 // Bytes returns about how much of a machine a copy moves.
 func (l *Layout) Bytes() int {
-	return 72*len(l.owners) + 24*len(l.fresh.residuals) + 24*(len(l.wiring)+len(l.graph)) + 16*len(l.fresh.flows)
+	return 64*(len(l.owners)+len(l.graph)) + 16*(int(l.leaves)+len(l.fresh.residuals)) + 8*len(l.fresh.minima)
 }
 
 // blanks stands in for a Supply while the start is prepared.
@@ -166,12 +175,13 @@ func (blanks) More(int) []float64 { return []float64{1} }
 func (l *Layout) prepareStart() {
 	m := NewMachine(l, blanks{})
 	copy(m.counts, l.fresh.counts)
-	m.step = 1
+	copy(m.minima, l.fresh.minima)
+	m.step, m.stirred = 1, l.mayDoom
 	for i := range m.agenda {
-		m.agenda[i] = math.MaxUint64
+		m.agenda[i] = stopped
 	}
-	for i := range m.clocks {
-		m.clocks[i] = Clock{Due: never, Source: none}
+	for id := range m.clocks {
+		m.clocks[id] = Clock{Due: never, label: label{source: none, leaf: l.leafOf[id]}}
 	}
 	for id := range m.nodes {
 		m.nodes[id].Holder = none
@@ -181,27 +191,26 @@ func (l *Layout) prepareStart() {
 	}
 	for id := range int32(len(m.nodes)) {
 		if id == int32(l.System) || len(l.graph[id].parents) == 0 {
-			m.addCaller(id, 1)
+			m.addCaller(l.graph[id], 1)
 		}
 	}
-	for u := range int32(len(m.units)) {
-		m.startUnit(u)
+	for u := range l.wiring {
+		m.startUnit(&l.wiring[u])
 	}
 	for _, w := range l.inspections {
 		if !w.onCall {
-			m.start(w.clock, w.first, 1, other)
+			m.start(new(l.timer(w.clock, w.first, calendar)))
 		}
 	}
 	for _, w := range l.shocks {
-		m.start(w.clock, w.after, 1, other)
+		m.startWear(new(l.timer(w.clock, w.after, wear)), 1)
 	}
 	m.grantRequests()
 	m.applyRestrictions()
 
-	clear(m.residuals)
 	l.fresh = m.state
 	for id := range m.clocks {
-		if m.clocks[id].Source != none {
+		if c := &m.clocks[id]; c.source != none && !c.fixed {
 			l.firstClocks = append(l.firstClocks, int32(id))
 		}
 	}
@@ -210,7 +219,7 @@ func (l *Layout) prepareStart() {
 
 // startNode puts a node whose members are ready in its first state.
 func (m *Machine) startNode(id int32) {
-	w := &m.graph[id]
+	w := m.graph[id]
 	if b := w.block; b != nil {
 		m.nodes[id].Margin = int32(len(b.Members) - b.Need)
 		for _, member := range b.Members {
@@ -218,32 +227,31 @@ func (m *Machine) startNode(id int32) {
 		}
 		m.nodes[id].Down = downAt(b, m.nodes[id].Margin)
 		if b.Kind == spec.Standby {
-			for _, member := range b.Members[:b.Need] {
-				m.run(id, int32(member))
+			for _, member := range w.members[:b.Need] {
+				m.run(w, member)
 			}
 		}
 	}
 	for _, up := range w.parents {
 		if up.kind == spec.Standby {
-			m.setFree(up, true)
+			m.free[up.word] |= up.bit
 		}
 	}
 	if w.metered {
-		m.deliver(id)
+		m.startFlow(w)
 	}
 }
 
-func (m *Machine) startUnit(u int32) {
-	w := &m.wiring[u]
+func (m *Machine) startUnit(w *unitWiring) {
 	if w.diagram != nil {
-		m.startOtherMoves(u)
+		m.startOtherMoves(w)
 		if w.diagram.repairs[0] {
-			m.request(u)
+			m.request(w)
 		}
 		return
 	}
-	m.startLife(u, 0)
+	m.startLife(w, 0)
 	if w.every > 0 {
-		m.start(w.renewal, w.renew, 1, other)
+		m.start(&w.renew)
 	}
 }

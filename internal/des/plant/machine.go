@@ -28,7 +28,6 @@ type Machine struct {
 	*Layout
 	tables
 	state
-	packing
 
 	// Decide, if set, settles each chance in place of a draw.
 	Decide func(p float64) bool
@@ -46,14 +45,21 @@ type Machine struct {
 	// period, it makes a short watch stand for the whole of that period.
 	CalendarLead float64
 
-	handlers []Handler // of each clock
+	handlers []handler // for each tag
 	onReset  func()
-	until    float64 // of the Advance under way
 	supply   Supply
 	pools    []Pool
-	news     bool // something that Options watches has changed
-	batch    bool // many clocks are changing; the agenda is rebuilt afterwards
-	starting bool // a system with a negation is not judged until time 0 has been played
+	agenda   []uint64 // the one of the agendas that is in force
+	// The Advance under way ends at a time by the calendar, at one of the agenda, and at a key.
+	end, until float64
+	last       uint64
+	limit      int64 // of Events
+	// ringing is the odd one of the pair of leaves that Advance will climb from, or none.
+	// It is the leaf that rings with the bits of pairing set.
+	ringing, pairing int32
+	heeds            bool // it stops for news
+	batch            bool // many clocks are changing; the agenda is rebuilt afterwards
+	starting         bool // a system with a negation is not judged until time 0 has been played
 
 	near       []int32 // clocks that may belong to the instant being opened
 	unresolved []int32 // blocks whose own rule must look at them, last first
@@ -71,50 +77,58 @@ type Machine struct {
 // state is all that differs between two moments.
 type state struct {
 	scalars
-	clocks    []Clock
-	residuals []residuals // of each clock; empty if no time is fixed
-	agenda    []uint64
-	units     []unit
-	nodes     []Node
-	counts    []int32  // small counters, at places that the Layout hands out
-	free      []uint64 // for each standby block, a bit for each member that it could call
-	flows     []flow   // empty unless capacity is watched
+	clocks     []Clock
+	residuals  []residuals // of each clock; empty if no wear is fixed
+	agendas    []uint64    // the main one, and one for pauses if there are any
+	onCalendar []uint64    // a bit for each clock that may go on in a pause
+	nodes      []Node
+	counts     []int32  // small counters, at places that the Layout hands out
+	free       []uint64 // for each standby block, a bit for each member that it could call
+	minima     []uint64 // see flowWiring
 }
 
 type scalars struct {
-	now      float64
-	residual float64 // what rounding has left out of now
-	cost     float64
-	failures int64
-	step     uint32 // tells members that went down together from those that did not
-	cause    int32  // what the event under way is due to
-	failer   int32  // the cause of the latest failure
-	blame    int32  // what the present outage is due to
-	away     int32  // units that are down for preventive work
-	waiting  int32  // units that a restriction keeps from failing
-	down     bool
-	planned  bool // the outage is for preventive work alone
-	paused   bool
-	renewing bool // the step under way starts preventive work
+	moment              // the present, on the scale of the agenda
+	pausedAt            moment
+	lag                 moment  // the length of the pauses that are over
+	passed              float64 // a time that the calendar has reached, whatever the rounding of lag
+	downtime, shortfall integral
+	cost                float64
+	failures            int64
+	step                uint32 // tells members that went down together from those that did not
+	cause               int32  // what the event under way is due to
+	failer              int32  // the cause of the latest failure
+	blame               int32  // what the present outage is due to
+	away                int32  // units that are down for preventive work
+	waiting             int32  // units that a restriction keeps from failing
+	down                bool
+	planned             bool // the outage is for preventive work alone
+	paused              bool
+	renewing            bool // the step under way starts preventive work
+	stirred             bool // settle may have something to do
 }
 
 // Pool holds draws that are ready.
 type Pool struct {
-	draws  []float64
-	next   int
-	source int32
-	fixed  bool
+	draws []float64
+	next  int
+}
+
+// handler acts when a clock rings.
+type handler struct {
+	ring  Handler
+	unit  *unitWiring // nil if the clock is not a unit's
+	cause int32       // of all that follows
+	leaf  int32
 }
 
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
 	m := &Machine{
-		Layout: l, tables: l.tables, state: l.newState(), packing: newPacking(len(l.owners)), supply: supply, handlers: l.handlers,
+		Layout: l, tables: l.tables, state: l.newState(), supply: supply, handlers: l.handlers, ringing: none,
 		pools: cacheline.Slice[Pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
 	}
-	for i := range m.pools {
-		m.pools[i].source, m.pools[i].fixed = int32(i), l.Sources[i].fixed()
-	}
+	m.pickAgenda()
 	return m
 }
 
@@ -122,26 +136,66 @@ func NewMachine(l *Layout, supply Supply) *Machine {
 // after an event that brings news, or when Events reaches limit. It reports
 // whether it stopped early; if not, Now is still the time of the last event.
 func (m *Machine) Advance(until float64, limit int64) (early bool) {
-	m.until = instant.Last(min(until, math.MaxFloat64/4))
-	last := m.keyAt(m.until, m.tagMask)
-	for m.agenda[1] <= last {
-		key := m.agenda[1]
-		if c := &m.clocks[key&m.idMask]; c.Fixed && key > m.tagMask {
-			if !m.openInstant(int32(key & m.idMask)) {
-				return false
+	m.heeds = true
+	return m.play(until, limit)
+}
+
+// Skip is Advance with no stop for news.
+func (m *Machine) Skip(until float64, limit int64) (early bool) {
+	m.heeds = false
+	return m.play(until, limit)
+}
+
+// play is the event loop.
+func (m *Machine) play(until float64, limit int64) (early bool) {
+	if m.limit = limit; until > math.MaxFloat64/4 {
+		until = math.MaxFloat64 / 4
+	}
+	m.end = instant.Last(until)
+	m.aim()
+	for key := m.first(); key <= m.last; key = m.first() {
+		switch c := at(m.clocks, key&m.idMask); {
+		case !c.fixed:
+			if c.Due > m.now {
+				m.now = c.Due
 			}
-			key = m.agenda[1]
-		} else if c.Due > m.now {
-			m.now = c.Due
+		case key <= m.tagMask: // its instant is open
+		case m.isAlone(c):
+			m.moment = moment{c.Due, c.residual}
+		case m.openInstant(c):
+			key = m.first()
+		default:
+			m.ringing = none
+			return false
 		}
+		h := at(m.handlers, key&m.tagMask)
 		m.Events++
-		m.handlers[key&m.idMask].Ring((*Direct)(m), key)
-		if m.news || m.Events >= limit {
-			m.news = false
+		m.cause, m.ringing = h.cause, h.leaf|m.pairing
+		h.ring(m, h.unit)
+		m.settle()
+		climb(m.agenda, h.leaf)
+		if m.Events >= m.limit {
+			m.ringing = none
 			return true
 		}
 	}
+	m.ringing = none
 	return false
+}
+
+// announce ends an Advance after the event under way.
+func (m *Machine) announce() {
+	if m.heeds {
+		m.limit = 0
+	}
+}
+
+// aim puts the end of the Advance on the scale of the agenda.
+func (m *Machine) aim() {
+	if m.until = m.end - m.lag.now; !(m.until > 0) {
+		m.until = 0
+	}
+	m.last = m.keyAt(m.until, m.tagMask)
 }
 
 // Step rings the clock that is due first.
@@ -149,22 +203,31 @@ func (m *Machine) Step() { m.Advance(never, m.Events+1) }
 
 // Ring makes a running clock ring now, whenever it was due.
 func (m *Machine) Ring(id int) {
-	owner := &m.owners[id]
 	m.Events++
-	owner.ring(m, owner)
+	h := &m.handlers[m.clocks[id].Tag]
+	m.cause = h.cause
+	h.ring(m, h.unit)
+	m.settle()
 }
 
 // MoveTo lets time pass. No clock may be due before t.
-func (m *Machine) MoveTo(t float64) { m.now = max(m.now, t) }
+func (m *Machine) MoveTo(t float64) { m.now, m.passed = max(m.now, t-m.lag.now), max(m.passed, t) }
 
-// settle ends an event: the blocks follow their members, the system is
-// judged, and the failures and work that were set off follow, one step each.
+// settle ends an event. Most have set off nothing further.
 func (m *Machine) settle() {
+	if m.stirred {
+		m.followUp()
+	}
+}
+
+// followUp lets the blocks follow their members and judges the system. The failures
+// and the work that were set off come after that, one step each.
+func (m *Machine) followUp() {
 	for {
 		if len(m.unresolved) > 0 {
 			m.resolveBlocks()
 		}
-		if (m.down != m.nodes[m.system].Down || m.planned) && !m.starting {
+		if (m.down != at(m.nodes, m.system).Down || m.planned) && !m.starting {
 			m.judgeOutage()
 		}
 		if len(m.requests)+len(m.released) > 0 {
@@ -180,7 +243,7 @@ func (m *Machine) settle() {
 		}
 		m.startNextPreventive()
 	}
-	if len(m.restricted) > 0 {
+	if m.stirred = m.planned || m.mayDoom; m.mayDoom {
 		m.applyRestrictions()
 	}
 }
@@ -188,12 +251,11 @@ func (m *Machine) settle() {
 // Reset starts a new history at time 0.
 func (m *Machine) Reset() {
 	m.become(&m.fresh)
-	leaves := m.agenda[m.leaves:]
 	for _, id := range m.firstClocks {
-		c := &m.clocks[id]
-		c.Length = m.draw(c.Source)
+		c := at(m.clocks, id)
+		c.Length = m.draw(c.source)
 		c.Due = c.dueFrom(0)
-		leaves[id] = m.key(c)
+		*at(m.agenda, c.leaf) = m.key(c)
 	}
 	if m.onReset != nil {
 		m.onReset()
@@ -206,12 +268,9 @@ func (m *Machine) Reset() {
 		m.starting = m.negates
 		m.startDiagramsDown()
 		m.failAtStart()
-		if m.starting {
-			m.starting = false
-			m.settle()
-		}
+		m.starting = false
+		m.followUp()
 	}
-	m.news = false
 }
 
 // CopyFrom puts m in the same state as another machine of the same layout.
@@ -220,16 +279,22 @@ func (m *Machine) CopyFrom(other *Machine) {
 	m.CalendarLead = other.CalendarLead
 }
 
-func (s *state) become(from *state) {
-	s.scalars = from.scalars
-	copy(s.clocks, from.clocks)
-	copy(s.residuals, from.residuals)
-	copy(s.agenda, from.agenda)
-	copy(s.units, from.units)
-	copy(s.nodes, from.nodes)
-	copy(s.counts, from.counts)
-	copy(s.free, from.free)
-	copy(s.flows, from.flows)
+func (m *Machine) become(from *state) {
+	// The agenda of the pauses is empty outside them.
+	if m.paused || from.paused {
+		copy(m.agendas, from.agendas)
+	} else {
+		copy(m.agenda, from.agendas)
+	}
+	m.scalars = from.scalars
+	m.pickAgenda()
+	copy(m.clocks, from.clocks)
+	copy(m.residuals, from.residuals)
+	copy(m.onCalendar, from.onCalendar)
+	copy(m.nodes, from.nodes)
+	copy(m.counts, from.counts)
+	copy(m.free, from.free)
+	copy(m.minima, from.minima)
 }
 
 // DropDraws forgets the draws that are ready, so that the next come from the Supply.
@@ -240,28 +305,22 @@ func (m *Machine) DropDraws() {
 }
 
 func (m *Machine) draw(source int32) float64 {
-	p := &m.pools[source]
-	if x, ok := p.Take(); ok {
-		return x
+	p := at(m.pools, source)
+	if !p.Ready() {
+		m.Refills++
+		p.draws, p.next = m.supply.More(int(source)), 0
 	}
-	return m.refill(p)
+	return p.Take()
 }
 
-// Take returns a draw if one is ready. It is apart from refilling so that it is
-// small enough to be inlined.
-func (p *Pool) Take() (x float64, ok bool) {
-	draws, i := p.draws, p.next
-	if uint(i) >= uint(len(draws)) {
-		return 0, false
-	}
-	p.next = i + 1
-	return draws[i], true
-}
+// Ready reports whether there is a draw to take. The commonest events ask this
+// themselves, which spares them a call.
+func (p *Pool) Ready() bool { return p.next < len(p.draws) }
 
-func (m *Machine) refill(p *Pool) float64 {
-	m.Refills++
-	p.draws, p.next = m.supply.More(int(p.source)), 1
-	return p.draws[0]
+// Take returns a draw that is ready.
+func (p *Pool) Take() float64 {
+	p.next++
+	return *at(p.draws, uint(p.next-1))
 }
 
 // chance is true with probability p; source supplies uniforms.
@@ -276,15 +335,19 @@ func (m *Machine) chance(source int32, p float64) bool {
 }
 
 func (m *Machine) pay(amount float64) {
-	if amount != 0 {
+	if m.costs && amount != 0 {
 		m.cost += amount
-		m.news = m.news || m.options.Costs
+		m.announce()
 	}
 }
 
 // Now returns the time of the latest event.
-func (m *Machine) Now() float64 { return m.now }
+func (m *Machine) Now() float64 {
+	if now := m.now + m.lag.now; now > m.passed {
+		return now
+	}
+	return m.passed
+}
 
-// Cost returns what has been paid for work since time 0. With fast paths,
-// Options must watch costs.
+// Cost returns what has been paid for work since time 0. Options must watch costs.
 func (m *Machine) Cost() float64 { return m.cost }

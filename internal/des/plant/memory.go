@@ -15,7 +15,7 @@ const NoStatus = 7
 // Status packs a unit's phase, the state of its diagram, and what it waits for.
 // It is below 128 for the first four states.
 func (m *Machine) Status(u int) uint64 {
-	s := &m.units[u]
+	s := &m.nodes[u]
 	return uint64(s.state)<<5 | bit(s.doomed)<<4 | bit(s.queued)<<3 | uint64(s.phase)
 }
 
@@ -34,7 +34,7 @@ func (m *Machine) Holder(n spec.Node) spec.Node { return spec.Node(m.nodes[n].Ho
 func (m *Machine) Progress(n spec.Node) int { return int(m.nodes[n].progress) }
 
 // OnShelf returns the number of parts that a stock has.
-func (m *Machine) OnShelf(stock int) int { return int(m.counts[m.stocks[stock].free]) }
+func (m *Machine) OnShelf(stock int) int { return int(max(m.counts[m.stocks[stock].balance], 0)) }
 
 // Stage returns how many stages of an Erlang time a clock has passed.
 func (m *Machine) Stage(id int) int { return int(m.clocks[id].stage) }
@@ -43,7 +43,7 @@ func (m *Machine) Stage(id int) int { return int(m.clocks[id].stage) }
 func (m *Machine) Queued() iter.Seq2[int, int] {
 	return func(yield func(u, place int) bool) {
 		for _, line := range m.lines {
-			for u, place := m.counts[line], 1; u != none; u, place = m.units[u].next, place+1 {
+			for u, place := m.counts[line], 1; u != none; u, place = m.nodes[u].next, place+1 {
 				if !yield(int(u), place) {
 					return
 				}

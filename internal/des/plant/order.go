@@ -3,11 +3,11 @@ package plant
 import "github.com/mcsim/mcsim/internal/spec"
 
 // orderHears notes that a member of a priority gate went down or came back.
-func (m *Machine) orderHears(up link, down bool) {
-	if block := &m.nodes[up.block]; !down {
-		block.progress = min(block.progress, up.place)
+func (m *Machine) orderHears(up *link, down bool) {
+	if block := &m.nodes[up.block.id]; !down {
+		block.progress = min(block.progress, up.rank)
 	}
-	m.mark(up.block)
+	m.mark(up.block.id)
 }
 
 // followOrder returns how many members of a priority gate are down in order,

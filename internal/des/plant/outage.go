@@ -2,10 +2,29 @@ package plant
 
 import "github.com/mcsim/mcsim/internal/spec"
 
+// integral adds up a level that changes in steps.
+type integral struct{ since, total float64 }
+
+// add takes in the level that has held since it was last called.
+func (i *integral) add(now, level float64) {
+	i.total += float64(level * (now - i.since))
+	i.since = now
+}
+
+// Losses returns how long the system has been down since time 0, and the integral of
+// what it has not delivered. For that, Options must watch capacity.
+func (m *Machine) Losses() (downtime, shortfall float64) {
+	down, short, now := m.downtime, m.shortfall, m.now+m.lag.now
+	down.add(now, float64(bit(m.down)))
+	short.add(now, float64(full-m.nodes[m.system].output))
+	return down.total, short.total / full
+}
+
 // judgeOutage follows the system going down or coming back, and tells
 // failures from planned outages.
 func (m *Machine) judgeOutage() {
-	down := m.nodes[m.System].Down
+	down := m.nodes[m.system].Down
+	m.downtime.add(m.now+m.lag.now, float64(bit(m.down)))
 	switch {
 	case !down:
 		m.planned = false
@@ -20,7 +39,7 @@ func (m *Machine) judgeOutage() {
 	default:
 		return
 	}
-	m.news = true
+	m.announce()
 	switch {
 	case down == m.down || !m.Pause:
 	case down:
@@ -42,13 +61,13 @@ func (m *Machine) countFailure(cause int32) {
 func (m *Machine) downDespitePreventive() bool {
 	back := m.overlay.units[:0]
 	for _, u := range m.maintained {
-		if m.units[u].phase == maintaining {
+		if m.nodes[u].phase == maintaining {
 			back = append(back, u)
 		}
 	}
 	m.overlay.units = back
 	m.Visits += int64(len(m.maintained) / 12)
-	return m.wouldBeDown(int32(m.System), false, back...)
+	return m.wouldBeDown(m.system, false, back...)
 }
 
 // Down reports whether the system is down, for whatever reason.

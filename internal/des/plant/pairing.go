@@ -9,7 +9,7 @@ func (l *Layout) SourceKeys() []uint64 {
 	firstOfUnits := len(keys)
 	for u := range l.wiring {
 		w := &l.wiring[u]
-		first := w.life
+		first := w.life.source
 		if w.diagram != nil {
 			first = w.luck - int32(len(w.moves))
 		}

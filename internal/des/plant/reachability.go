@@ -19,7 +19,7 @@ func (m *Machine) MayFail() bool {
 	}
 	may, mayChange := make([]bool, len(m.nodes)), make([]bool, len(m.nodes))
 	for id := range m.nodes {
-		w, down := &m.graph[id], m.nodes[id].Down
+		w, down := m.graph[id], m.nodes[id].Down
 		stirred := m.Structure.Below(spec.Node(id)).Any(structure.Negation) &&
 			slices.ContainsFunc(w.block.Members, func(n spec.Node) bool { return mayChange[n] })
 		switch {
@@ -39,14 +39,14 @@ func (m *Machine) MayFail() bool {
 func (m *Machine) frozen() bool {
 	for id := range m.clocks {
 		shock := len(m.shocks) > 0 && int32(id) >= m.shocks[0].clock && int32(id) <= m.shocks[len(m.shocks)-1].clock
-		if !shock && m.clocks[id].Due < never {
+		if !shock && m.Due(id) < never {
 			return false
 		}
 	}
 	for _, cause := range m.CommonCauses {
 		for _, c := range cause.Components {
 			for u := m.Components[c].First; u < m.Components[c].First+m.Components[c].Count; u++ {
-				if !m.nodes[u].Down && !m.units[u].doomed {
+				if !m.nodes[u].Down && !m.nodes[u].doomed {
 					return false
 				}
 			}
@@ -60,7 +60,7 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 	if b == nil {
 		w := &m.wiring[id]
 		if w.diagram != nil {
-			return m.Structure.Exposed(spec.Node(id)) || w.diagram.mayFail[m.units[id].state]
+			return m.Structure.Exposed(spec.Node(id)) || w.diagram.mayFail[m.nodes[id].state]
 		}
 		return m.Structure.Exposed(spec.Node(id)) || !neverComes(w.Life) && !renewedInTime(w.Component)
 	}
@@ -95,13 +95,13 @@ func renewedInTime(c *spec.Component) bool {
 // undone, so that the plant has not reached its long run.
 func (m *Machine) Transient() bool {
 	for u := range m.wiring {
-		switch w, s := &m.wiring[u], &m.units[u]; {
+		switch w, s := &m.wiring[u], &m.nodes[u]; {
 		case s.blocked:
 		case w.diagram != nil:
 			if w.diagram.transient[s.state] {
 				return true
 			}
-		case w.repair == none && s.phase != failed && !neverComes(w.Life):
+		case !w.repaired && s.phase != failed && !neverComes(w.Life):
 			return true
 		}
 	}
@@ -124,8 +124,8 @@ func (m *Machine) Transient() bool {
 
 // irreplaceable reports whether a unit has yet to fail, and would then stay failed.
 func (m *Machine) irreplaceable(u spec.Node) bool {
-	w, s := &m.wiring[u], &m.units[u]
-	return w.diagram == nil && w.repair == none && s.phase != failed && !s.blocked
+	w, s := &m.wiring[u], &m.nodes[u]
+	return w.diagram == nil && !w.repaired && s.phase != failed && !s.blocked
 }
 
 // MayTurnSafe reports whether diagrams that end in up states, or order gates

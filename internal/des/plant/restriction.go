@@ -8,18 +8,28 @@ type restriction struct {
 	exclusive bool
 }
 
+// failUnlessBlocked ends the life of a unit that is under a restriction.
+func (m *Machine) failUnlessBlocked(w *unitWiring) {
+	if m.nodes[w.id].blocked {
+		m.stop(w.clock)
+		m.postpone(w.id)
+	} else {
+		m.fail(w)
+	}
+}
+
 // strike fails a unit that is up, unless a restriction makes that wait.
 func (m *Machine) strike(u int32) (failed bool) {
 	if len(m.restricted) > 0 && m.forbidden(u) {
 		m.postpone(u)
 		return false
 	}
-	m.fail(u)
+	m.fail(&m.wiring[u])
 	return true
 }
 
 func (m *Machine) postpone(u int32) {
-	if s := &m.units[u]; !s.doomed {
+	if s := &m.nodes[u]; !s.doomed {
 		s.doomed = true
 		m.waiting++
 		m.tell(Postponed, u)
@@ -28,7 +38,7 @@ func (m *Machine) postpone(u int32) {
 
 // pardon forgets a postponed failure once the unit has failed after all.
 func (m *Machine) pardon(u int32) {
-	if s := &m.units[u]; s.doomed {
+	if s := &m.nodes[u]; s.doomed {
 		s.doomed = false
 		m.waiting--
 	}
@@ -36,9 +46,9 @@ func (m *Machine) pardon(u int32) {
 
 func (m *Machine) failPostponed() bool {
 	for _, u := range m.restricted {
-		if m.units[u].doomed && !m.nodes[u].Down && !m.forbidden(u) {
+		if m.nodes[u].doomed && !m.nodes[u].Down && !m.forbidden(u) {
 			m.cause = m.wiring[u].component
-			m.fail(u)
+			m.fail(&m.wiring[u])
 			return true
 		}
 	}
@@ -49,9 +59,9 @@ func (m *Machine) failPostponed() bool {
 func (m *Machine) applyRestrictions() {
 	m.Visits += int64(len(m.restricted))
 	for _, u := range m.restricted {
-		if blocked := !m.nodes[u].Down && m.forbidden(u); blocked != m.units[u].blocked {
-			m.units[u].blocked = blocked
-			m.respeed(u)
+		if blocked := !m.nodes[u].Down && m.forbidden(u); blocked != m.nodes[u].blocked {
+			m.nodes[u].blocked = blocked
+			m.respeed(&m.wiring[u])
 		}
 	}
 }

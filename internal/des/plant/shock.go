@@ -6,18 +6,11 @@ type shockWiring struct {
 	after, luck int32 // sources
 }
 
-func (m *Machine) shockSpeed() float64 {
-	if m.paused {
-		return 0
-	}
-	return 1
-}
-
 func ringShock(m *Machine, o *owner) {
 	cause, w := &m.CommonCauses[o.index], &m.shocks[o.index]
 	m.tell(Shock, o.index)
 	m.cause = int32(len(m.Components)) + o.index
-	m.start(o.id, w.after, m.shockSpeed(), other)
+	m.startWear(new(m.timer(o.id, w.after, wear)), 1)
 	for _, c := range cause.Components {
 		first, count := m.Components[c].First, m.Components[c].Count
 		m.Visits += int64(count / 2)
@@ -27,5 +20,4 @@ func ringShock(m *Machine, o *owner) {
 			}
 		}
 	}
-	m.settle()
 }

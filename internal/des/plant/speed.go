@@ -5,20 +5,21 @@ import "github.com/mcsim/mcsim/internal/spec"
 // load ties a unit to a load_share block that it is in, through a member.
 type load struct{ block, member int32 }
 
-// speedOf returns how fast a working unit uses up its life.
-func (m *Machine) speedOf(u int32) float64 {
-	switch w := &m.wiring[u]; {
-	case m.paused || m.units[u].blocked:
-		return 0
-	case m.nodes[u].Callers == 0:
-		return w.dormancy
-	case len(w.loads) > 0:
-		return m.overloadOf(w)
+// speedOf returns how fast a working unit uses up its life, outside a pause.
+func (m *Machine) speedOf(w *unitWiring, n *Node) float64 {
+	if n.Callers > 0 && !w.varies {
+		return 1
 	}
-	return 1
+	return m.otherSpeed(w, n)
 }
 
-func (m *Machine) overloadOf(w *unitWiring) float64 {
+func (m *Machine) otherSpeed(w *unitWiring, n *Node) float64 {
+	switch {
+	case n.blocked:
+		return 0
+	case n.Callers == 0:
+		return w.dormancy
+	}
 	speed, counted := 1.0, int32(none)
 	for _, l := range w.loads {
 		if lost := m.membersDown(l.block); lost > 0 && !m.nodes[l.member].Down && l.block != counted {
@@ -30,65 +31,69 @@ func (m *Machine) overloadOf(w *unitWiring) float64 {
 }
 
 func (m *Machine) membersDown(block int32) int32 {
-	b := m.graph[block].block
-	return int32(len(b.Members)-b.Need) - m.nodes[block].Margin
+	w := m.graph[block]
+	return int32(len(w.members)) - w.need - at(m.nodes, block).Margin
 }
 
 // respeed brings the clocks of a unit's wear up to date with its speed.
-func (m *Machine) respeed(u int32) {
+func (m *Machine) respeed(w *unitWiring) {
 	m.Visits++
-	switch w := &m.wiring[u]; {
+	switch n := m.node(w.place); {
 	case w.diagram != nil:
-		m.respeedMoves(u)
-	case m.units[u].phase == working:
-		speed := m.speedOf(u)
-		m.setSpeed(w.clock, speed)
+		m.respeedMoves(w)
+	case n.phase == working:
+		speed := m.speedOf(w, n)
 		if w.atAge > 0 {
 			m.setSpeed(w.renewal, speed)
 		}
+		m.setSpeed(w.clock, speed)
 	}
 }
 
 // shareLoad follows a change in a member of a load_share block.
-func (m *Machine) shareLoad(block, member, change int32) {
-	w := &m.graph[block]
-	lost := m.membersDown(block)
-	if min(lost, lost+change) >= w.steps && m.graph[member].block == nil {
+func (m *Machine) shareLoad(block, member *nodeWiring, change int32) {
+	lost := m.membersDown(block.id)
+	if min(lost, lost+change) >= block.steps && member.unit != nil {
 		return // every overload list has run out, so no other speed changes
 	}
-	for _, u := range w.carriers {
-		m.respeed(u)
+	for _, u := range block.carriers {
+		m.respeed(&m.wiring[u])
 	}
 }
 
-// serve notes that a standby block has begun (+1) or ceased (-1) to run a member.
-func (m *Machine) serve(block, member, change int32) {
-	if m.nodes[block].Callers > 0 && m.hasSay(block, member) {
-		m.addCaller(member, change)
+// serves reports whether a standby block puts the members that it runs in service.
+func (w *nodeWiring) serves(block *Node, member *nodeWiring) bool {
+	return block.Callers > 0 && w.hasSay(member)
+}
+
+// dismiss takes a member that has gone down out of service.
+func (m *Machine) dismiss(w *nodeWiring, n *Node) {
+	if n.Callers--; w.unit == nil {
+		m.passCallers(w, -1)
 	}
 }
 
 // hasSay is false for a block outside the system and a member inside it.
-func (t *tables) hasSay(block, member int32) bool {
-	return t.graph[block].inSystem || !t.graph[member].inSystem
+func (w *nodeWiring) hasSay(member *nodeWiring) bool { return w.inSystem || !member.inSystem }
+
+// addCaller counts the blocks that put a node in service.
+func (m *Machine) addCaller(w *nodeWiring, change int32) {
+	n := m.node(w.place)
+	if n.Callers += change; w.unit == nil {
+		m.passCallers(w, change)
+	} else if n.Callers == max(change, 0) {
+		m.respeed(w.unit)
+	}
 }
 
-// addCaller counts the blocks that put a node in service, and passes it down
-// when the node enters or leaves service.
-func (m *Machine) addCaller(id, change int32) {
-	n := &m.nodes[id]
-	n.Callers += change
-	if n.Callers != max(change, 0) {
+// passCallers tells the members of a block if it has just entered or left service.
+func (m *Machine) passCallers(w *nodeWiring, change int32) {
+	if m.node(w.place).Callers != max(change, 0) {
 		return
 	}
-	b := m.graph[id].block
-	if b == nil {
-		m.respeed(id)
-		return
-	}
-	for _, member := range b.Members {
-		if (b.Kind != spec.Standby || m.nodes[member].Holder == id) && m.hasSay(id, int32(member)) {
-			m.addCaller(int32(member), change)
+	for _, member := range w.members {
+		if (w.block.Kind != spec.Standby || m.node(member.place).Holder == w.id) && w.hasSay(member) {
+			m.addCaller(member, change)
 		}
 	}
 }

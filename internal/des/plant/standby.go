@@ -7,83 +7,101 @@ import (
 )
 
 // standbyHears keeps a standby block's books when a member goes down or up.
-func (m *Machine) standbyHears(up link, member int32, down bool) {
-	block := &m.nodes[up.block]
-	m.setFree(up, !down)
-	if down && m.nodes[member].Holder == up.block {
+func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
+	w := up.block
+	block, n, free := m.node(w.place), m.node(member.place), at(m.free, up.word)
+	if down {
+		block.Margin--
+		*free &^= up.bit
+	} else {
+		block.Margin++
+		*free |= up.bit
+	}
+	if down && n.Holder == w.id {
+		if w.swaps && *free != 0 && block.Callers > 0 { // the common case of all that follows
+			spare := (*at(w.members, uint(bits.TrailingZeros64(*free)))).unit
+			called := m.node(spare.place)
+			n.Holder, n.Callers, called.Holder, called.Callers = none, 0, w.id, 1
+			*free &= *free - 1
+			m.tell(Called, spare.id)
+			m.setSpeed(spare.clock, 1)
+			return
+		}
 		block.progress--
-		m.nodes[member].Holder = none
-		m.serve(up.block, member, -1)
+		if n.Holder = none; w.serves(block, member) {
+			m.dismiss(member, n)
+		}
 	}
-	if block.progress < m.graph[up.block].need {
-		m.mark(up.block)
-	}
-}
-
-func (m *Machine) setFree(up link, free bool) {
-	word, bit := &m.free[m.graph[up.block].free+up.place>>6], uint64(1)<<(up.place&63)
-	if *word &^= bit; free {
-		*word |= bit
+	switch {
+	case block.progress >= w.need:
+	case !w.prompt:
+		m.mark(w.id)
+	case m.callSpares(w) != block.Down:
+		m.setDown(w, !block.Down)
 	}
 }
 
 // callSpares fills the vacancies of a standby block, and reports whether it is
 // left short. A block that was already short takes a member back without a
 // call that could fail.
-func (m *Machine) callSpares(id int32) (short bool) {
-	w, block := &m.graph[id], &m.nodes[id]
+func (m *Machine) callSpares(w *nodeWiring) (short bool) {
+	block := m.node(w.place)
 	for block.progress < w.need {
 		spare := m.firstFree(w)
-		if spare == none {
+		if spare == nil {
 			return true
 		}
-		if p := w.block.SwitchSuccess; p < 1 && !block.Down && !m.chance(w.luck, p) {
-			m.tell(CallFails, spare)
+		if w.fallible && !block.Down && !m.chance(w.luck, w.block.SwitchSuccess) {
+			m.tell(CallFails, spare.id)
 			m.failSpare(spare)
 			// The spare's own blocks go first; its going down brings this one back.
-			m.mark(id)
+			m.mark(w.id)
 			return false
 		}
-		m.tell(Called, spare)
-		m.run(id, spare)
+		m.tell(Called, spare.id)
+		m.run(w, spare)
 	}
 	return false
 }
 
-func (m *Machine) firstFree(w *nodeWiring) int32 {
-	for i := 0; i<<6 < len(w.block.Members); i++ {
-		if word := m.free[int(w.free)+i]; word != 0 {
-			return int32(w.block.Members[i<<6+bits.TrailingZeros64(word)])
+func (m *Machine) firstFree(w *nodeWiring) *nodeWiring {
+	for i := int32(0); int(i)<<6 < len(w.members); i++ {
+		if word := *at(m.free, w.free+i); word != 0 {
+			return *at(w.members, i<<6+int32(bits.TrailingZeros64(word)))
 		}
 	}
-	return none
+	return nil
 }
 
 // run makes a standby block run one of its members.
-func (m *Machine) run(block, member int32) {
-	m.nodes[block].progress++
-	m.nodes[member].Holder = block
-	for _, up := range m.graph[member].parents {
-		if up.kind == spec.Standby {
-			m.setFree(up, false)
+func (m *Machine) run(block, member *nodeWiring) {
+	n := m.node(member.place)
+	m.node(block.place).progress++
+	n.Holder = block.id
+	for i := range member.parents {
+		if up := &member.parents[i]; up.kind == spec.Standby {
+			*at(m.free, up.word) &^= up.bit
 		}
 	}
-	if m.graph[block].metered && m.flowWiring[block].summed {
-		m.addFlow(block, m.flows[member].output)
+	if block.summed {
+		m.node(block.place).sum += n.output
+		m.deliver(block)
 	}
-	m.serve(block, member, 1)
+	if block.serves(m.node(block.place), member) {
+		m.addCaller(member, 1)
+	}
 }
 
 // failSpare fails the units of a spare that did not start, until it is down.
-func (m *Machine) failSpare(spare int32) {
-	if m.graph[spare].block == nil {
-		m.fail(spare)
+func (m *Machine) failSpare(spare *nodeWiring) {
+	if spare.unit != nil {
+		m.fail(spare.unit)
 		return
 	}
-	for _, u := range m.UnitsUnder(spec.Node(spare)) {
+	for _, u := range m.UnitsUnder(spec.Node(spare.id)) {
 		if !m.nodes[u].Down {
-			gone := m.wouldBeDown(spare, true, int32(u))
-			m.fail(int32(u))
+			gone := m.wouldBeDown(spare.id, true, int32(u))
+			m.fail(&m.wiring[u])
 			if gone {
 				return
 			}

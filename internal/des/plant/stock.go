@@ -3,26 +3,26 @@ package plant
 // stockWiring is the fixed part of a stock. It has a clock for each order that
 // can be under way: one for each place on the shelf and each unit that it serves.
 type stockWiring struct {
-	counter
+	*counter
 	lead int32 // the source of lead times
 	// counts[idle] says how many of its clocks are stopped; their ids follow it.
 	idle               int32
 	firstClock, clocks int32
 }
 
-func (m *Machine) askForPart(u int32) {
-	w := &m.wiring[u]
-	stock := &m.stocks[w.stock]
+func (m *Machine) askForPart(w *unitWiring) {
+	stock := &m.stocks[w.Stock]
 	id := m.counts[stock.idle+m.counts[stock.idle]]
 	m.counts[stock.idle]--
-	m.start(id, stock.lead, 1, mending)
+	m.start(new(m.timer(id, stock.lead, mending)))
 
-	if m.take(stock.counter, w.stockLine, u) {
-		m.askForCrew(u)
+	if m.take(w.stock) {
+		m.askForCrew(w)
 		return
 	}
-	m.units[u].phase = needingPart
-	m.tell(WaitsForPart, u)
+	m.join(w.stockLine, w.id)
+	m.nodes[w.id].phase = needingPart
+	m.tell(WaitsForPart, w.id)
 }
 
 func ringDelivery(m *Machine, o *owner) {
@@ -31,8 +31,9 @@ func ringDelivery(m *Machine, o *owner) {
 	m.stop(o.id)
 	m.counts[stock.idle]++
 	m.counts[stock.idle+m.counts[stock.idle]] = o.id
-	if u := m.give(stock.counter); u != none {
-		m.units[u].phase = failed
-		m.askForCrew(u)
+	if m.give(stock.counter) {
+		w := m.firstInLine(stock.counter)
+		m.nodes[w.id].phase = failed
+		m.askForCrew(w)
 	}
 }

@@ -67,11 +67,15 @@ var phrases = [...]struct{ id, words string }{
 // String returns a stable id for the kind.
 func (w What) String() string { return phrases[w].id }
 
+// tell is called once the clock that the happening starts, if any, is running.
 func (m *Machine) tell(what What, who int32) {
 	if m.Listen != nil {
-		m.Listen(Happening{m.now, what, int(who)})
+		m.say(what, who)
 	}
 }
+
+//go:noinline
+func (m *Machine) say(what What, who int32) { m.Listen(Happening{m.Now(), what, int(who)}) }
 
 // Describe names the subject of a happening and puts it in words. It must be
 // called from Listen, as it reads the present state.
@@ -90,7 +94,7 @@ func (m *Machine) Describe(h Happening) (subject, words string) {
 	}
 	words = fmt.Sprintf(phrases[h.What].words, subject)
 	if h.What == Moves {
-		words += m.wiring[h.Who].Diagram.States[m.units[h.Who].state].Name
+		words += m.wiring[h.Who].Diagram.States[m.nodes[h.Who].state].Name
 	}
 	return subject, words
 }

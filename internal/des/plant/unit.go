@@ -7,7 +7,7 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// unit is the changing part of a unit. Whether it is up is kept in its node.
+// unit is the part of a Node that only a unit uses.
 type unit struct {
 	kept       float64 // the age at which it will come back from repair
 	state      int32   // of its diagram
@@ -30,140 +30,124 @@ const (
 	maintaining // down for preventive work
 )
 
-// unitWiring is the fixed part of a unit.
+// unitWiring is the fixed part of a unit. What the common events need of the component
+// is copied here, and lies close together, which matters in a large plant.
 type unitWiring struct {
 	*spec.Component
-	component  int32
-	clock      int32 // for its life and for the work on it; a diagram has several from here on
-	renewal    int32 // the clock of its preventive work, or none
-	inspection int32 // its place among the layout's, if it has one
-	crewLine   int32 // where its queues are in counts
-	stockLine  int32
-
-	life, hazard, repair, botch, renew, takes, luck int32 // sources
-
-	// What the common events need of the component is copied here, to lie close together.
-	crew, stock                             int32
-	hidden, botches, keepsAge, renewsAtOnce bool
-	atAge, every                            float64 // of its preventive work, or 0
-	dormancy, repairCost, renewalCost       float64
-
 	diagram *diagramWiring
 	loads   []load
 	moves   []int32 // the source of each transition
-}
 
-// ringUnit ends a life, a repair or preventive work.
-func ringUnit(m *Machine, o *owner) {
-	u := o.index
-	m.cause = m.wiring[u].component
-	switch m.units[u].phase {
-	case working:
-		if m.units[u].blocked {
-			m.stop(o.id)
-			m.postpone(u)
-		} else {
-			m.fail(u)
-		}
-	case repairing:
-		m.endRepair(u)
-	default:
-		m.endPreventive(u)
-	}
-	m.settle()
+	component           int32
+	hazard, botch, luck int32 // sources
+	inspection          int32 // its place among the layout's, if it has one
+	stock               *counter
+	crewLine, stockLine int32 // where its queues are in counts
+
+	repaired, hidden, renewsAtOnce bool
+	renew, takes                   timer
+	every, renewalCost, dormancy   float64
+
+	life, repair      timer
+	atAge, repairCost float64
+	crew              *counter // one without limit if it needs none
+	clock             int32    // for its life and for the work on it; a diagram has several from here on
+	renewal           int32    // the clock of its preventive work, or none
+	botches           bool     // a repair may fail
+	special           bool     // it has a diagram or a restriction, or keeps some age
+	straight          bool     // a failure leads straight to its crew
+	varies            bool     // its speed in service is not always 1
+	gathers           bool     // others may fail in the same step, and have a higher priority
+	nodeWiring
 }
 
 // fail takes a unit that is up out of work, for whatever reason.
-func (m *Machine) fail(u int32) {
-	w, s := &m.wiring[u], &m.units[u]
-	m.failer = m.cause
-	m.pardon(u)
-	if w.diagram != nil {
-		m.move(u, w.diagram.firstDown, false)
-		return
+func (m *Machine) fail(w *unitWiring) {
+	n := m.node(w.place)
+	if m.failer = m.cause; w.special {
+		if m.pardon(w.id); w.diagram != nil {
+			m.move(w, w.diagram.firstDown, false)
+			return
+		}
+		n.kept = w.RepairKeepsAge * m.Age(int(w.clock))
 	}
-	m.tell(Fails, u)
-	if w.keepsAge {
-		s.kept = w.RepairKeepsAge * m.clocks[w.clock].AgeAt(m.now)
-	}
+	m.tell(Fails, w.id)
 	if w.renewal != none {
-		m.cancelPreventive(u)
+		m.cancelPreventive(w)
 	}
-	s.phase = failed
-	m.setDown(u, true)
-	if !w.hidden {
-		m.discover(u)
-	} else {
-		m.awaitInspection(u)
+	n.phase = failed
+	m.setDown(&w.nodeWiring, true)
+	switch {
+	case w.straight && m.takeIfFree(w.crew):
+		m.startRepair(w)
+		return
+	case w.hidden:
+		m.awaitInspection(w)
+	case w.repaired:
+		m.request(w)
 	}
-	if s.phase != repairing {
+	if n.phase != repairing {
 		m.stop(w.clock)
 	}
 }
 
-// discover sets the repair of a failed unit in motion.
-func (m *Machine) discover(u int32) {
-	if m.wiring[u].repair != none {
-		m.request(u)
-	}
-}
-
-// startWork is called when a unit has the crew that it asked for.
-func (m *Machine) startWork(u int32) {
-	switch {
-	case m.wiring[u].diagram != nil:
-		m.startRepairMoves(u)
-	case m.units[u].phase == working:
-		m.served = append(m.served, u)
-	default:
-		m.startRepair(u)
-	}
-}
-
-func (m *Machine) startRepair(u int32) {
-	w := &m.wiring[u]
-	m.tell(RepairStarts, u)
-	m.units[u].phase = repairing
+func (m *Machine) startRepair(w *unitWiring) {
+	m.node(w.place).phase = repairing
 	m.pay(w.repairCost)
-	m.start(w.clock, w.repair, 1, mending)
+	if t, draws := &w.repair, at(m.pools, w.repair.source); draws.Ready() && !t.fixed { // the common case of start
+		c := m.clock(t.place)
+		m.noteCalendar(t.id)
+		m.enter(c, m.keyAt(c.begin(t, m.now, draws.Take()), uint64(t.Tag)))
+	} else {
+		m.start(t)
+	}
+	m.tell(RepairStarts, w.id)
 }
 
-func (m *Machine) endRepair(u int32) {
-	w := &m.wiring[u]
-	if w.botches && !m.chance(w.botch, w.RepairSuccess) {
-		m.tell(RepairBotched, u)
-		m.startRepair(u)
+// endWork ends a repair or preventive work.
+func (m *Machine) endWork(w *unitWiring) {
+	n, what := m.node(w.place), Repaired
+	if n.phase == maintaining {
+		what, n.kept = Renewed, 0
+		m.away--
+	} else if w.botches && !m.chance(w.botch, w.RepairSuccess) {
+		m.tell(RepairBotched, w.id)
+		m.startRepair(w)
 		return
 	}
-	m.tell(Repaired, u)
-	m.restore(u, m.units[u].kept)
-}
-
-// restore brings a unit back at an age, and frees its crew.
-func (m *Machine) restore(u int32, age float64) {
-	m.setDown(u, false)
-	m.startLife(u, age)
-	if w := &m.wiring[u]; w.crew != none {
-		m.releaseCrew(w.crew)
+	m.forgetCalendar(w.clock)
+	m.setDown(&w.nodeWiring, false)
+	m.startLife(w, n.kept)
+	m.tell(what, w.id)
+	if w.gathers || m.give(w.crew) {
+		m.sendOn(w)
 	}
 }
 
 // startLife draws a life that is known to have reached the given age.
-func (m *Machine) startLife(u int32, age float64) {
-	w := &m.wiring[u]
-	m.units[u].phase = working
-	speed := m.speedOf(u)
-	if age == 0 {
-		m.start(w.clock, w.life, speed, other)
-	} else {
-		// H(life) - H(age) is exponential with mean 1, H the cumulative hazard.
-		length := m.draw(w.hazard)
-		if life := &m.Sources[w.life].Dist; !math.IsInf(length, 1) || life.Family == rng.Fixed {
-			length = life.AtCumHazard(life.CumHazard(age) + length)
-		}
-		m.startAt(w.clock, w.life, length, age, speed, other)
-	}
+func (m *Machine) startLife(w *unitWiring, age float64) {
+	n := m.node(w.place)
+	n.phase = working
+	speed := m.speedOf(w, n)
 	if w.atAge > 0 {
-		m.startAt(w.renewal, w.renew, w.atAge, age, speed, other)
+		m.startFixedWear(&w.renew, w.atAge, age, speed)
 	}
+	if t, draws := &w.life, at(m.pools, w.life.source); draws.Ready() && !t.fixed && !m.paused && age == 0 { // the common case of startWear
+		c := m.clock(t.place)
+		if c.begin(t, m.now, draws.Take()); speed != 1 {
+			c.Speed = speed
+			c.Due = c.dueFrom(m.now)
+		}
+		m.enter(c, m.key(c))
+		return
+	} else if age == 0 {
+		m.startWear(t, speed)
+		return
+	}
+	// H(life) - H(age) is exponential with mean 1, H the cumulative hazard.
+	length := m.draw(w.hazard)
+	if life := &m.Sources[w.life.source].Dist; !math.IsInf(length, 1) || life.Family == rng.Fixed {
+		length = life.AtCumHazard(life.CumHazard(age) + length)
+	}
+	m.startAged(&w.life, length, age, speed)
 }

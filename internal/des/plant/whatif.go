@@ -54,14 +54,14 @@ func (m *Machine) flip(id int32) {
 		gain = 1
 	}
 	for _, up := range m.graph[id].parents {
-		o.gain[up.block] += gain
-		o.touched = append(o.touched, up.block)
-		o.todo = insertDescending(o.todo, up.block)
+		o.gain[up.block.id] += gain
+		o.touched = append(o.touched, up.block.id)
+		o.todo = insertDescending(o.todo, up.block.id)
 	}
 }
 
 func (m *Machine) downInOverlay(id int32) bool {
-	o, w := &m.overlay, &m.graph[id]
+	o, w := &m.overlay, m.graph[id]
 	margin := m.nodes[id].Margin + o.gain[id]
 	switch {
 	case w.block.Kind == spec.FailsInOrder || w.block.Kind == spec.FailsFirst:

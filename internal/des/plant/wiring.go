@@ -1,6 +1,7 @@
 package plant
 
 import (
+	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
@@ -9,32 +10,42 @@ import (
 )
 
 func (l *Layout) wireBlocks() {
-	l.graph = make([]nodeWiring, l.Nodes())
+	l.wiring, l.graph = make([]unitWiring, len(l.Units)), make([]*nodeWiring, l.Nodes())
+	blocks := make([]nodeWiring, len(l.Blocks))
+	for i := range blocks {
+		l.graph[len(l.Units)+i] = &blocks[i]
+	}
 	for u := range l.Units {
+		l.graph[u] = &l.wiring[u].nodeWiring
 		l.graph[u].mendable = l.ComponentOf(spec.Node(u)).Repaired() || l.ComponentOf(spec.Node(u)).Preventive != nil
 	}
 	for id := range l.graph {
-		l.graph[id].inSystem = l.Structure.InSystem(spec.Node(id))
+		w := l.graph[id]
+		w.id, w.place = int32(id), placeOf[Node](id)
+		w.inSystem, w.stirs = l.Structure.InSystem(spec.Node(id)), id == int(l.System)
 	}
 	standbys := make([]int, l.Nodes())
 	for id := len(l.Units); id < l.Nodes(); id++ {
-		w, b := &l.graph[id], l.Block(spec.Node(id))
+		w, b := l.graph[id], l.Block(spec.Node(id))
 		w.block, w.need = b, int32(b.Need)
 		negated := l.Structure.Below(spec.Node(id)).Any(structure.Negation)
 		for place, member := range b.Members {
-			l.graph[member].parents = append(l.graph[member].parents, link{int32(id), int32(place), b.Kind, negated})
+			l.graph[member].parents = append(l.graph[member].parents, link{
+				block: w, bit: 1 << (place & 63), word: l.freeWords + int32(place>>6), rank: int32(place), kind: b.Kind, negated: negated,
+			})
+			w.members = append(w.members, l.graph[member])
 			w.mendable = w.mendable || l.graph[member].mendable
 			if b.Kind == spec.Standby {
 				standbys[member]++
 			}
 		}
 		if b.Kind == spec.Standby {
-			w.free, w.luck = l.freeWords, l.luck()
+			w.free, w.luck, w.fallible = l.freeWords, l.luck(), b.SwitchSuccess < 1
 			l.freeWords += int32(len(b.Members)+63) / 64
 		}
 	}
 	for id := l.Nodes() - 1; id >= len(l.Units); id-- {
-		w := &l.graph[id]
+		w := l.graph[id]
 		for _, member := range w.block.Members {
 			w.shares = w.shares || w.block.Kind == spec.Standby && standbys[member] > 1
 		}
@@ -42,7 +53,6 @@ func (l *Layout) wireBlocks() {
 }
 
 func (l *Layout) wireUnits() {
-	l.wiring = make([]unitWiring, len(l.Units))
 	lives := l.OwnLives()
 	for i := range l.Components {
 		c := &l.Components[i]
@@ -54,9 +64,9 @@ func (l *Layout) wireUnits() {
 		}
 		for u := c.First; u < c.First+c.Count; u++ {
 			w := &l.wiring[u]
-			*w = unitWiring{Component: c, component: int32(i), diagram: diagram, renewal: none, repair: none, inspection: int32(len(l.inspections))}
-			w.crew, w.stock, w.hidden = int32(c.Crew), int32(c.Stock), c.Inspection != nil
-			w.dormancy, w.repairCost, w.botches, w.keepsAge = c.Dormancy, c.Costs.Repair, c.RepairSuccess < 1, c.RepairKeepsAge > 0
+			w.Component, w.component, w.diagram, w.renewal = c, int32(i), diagram, none
+			w.unit, w.inspection, w.hidden = w, int32(len(l.inspections)), c.Inspection != nil
+			w.dormancy, w.repairCost, w.botches = c.Dormancy, c.Costs.Repair, c.RepairSuccess < 1
 			if diagram != nil {
 				l.wireDiagram(u)
 			} else {
@@ -68,7 +78,7 @@ func (l *Layout) wireUnits() {
 		}
 		if in := c.Inspection; in != nil {
 			l.inspections = append(l.inspections, inspectionWiring{
-				component: int32(i), clock: l.clock(ringInspection, len(l.inspections)),
+				component: int32(i), clock: l.addClock(ringInspection, len(l.inspections)),
 				first: l.source(in.First, Upkeep), every: l.source(in.Every, Upkeep),
 			})
 		}
@@ -78,30 +88,86 @@ func (l *Layout) wireUnits() {
 
 func (l *Layout) wireLife(u int, life rng.Dist) {
 	w := &l.wiring[u]
-	w.clock, w.life = l.clock(ringUnit, u), l.source(life, Wear)
-	l.ageing = append(l.ageing, w.clock)
-	if w.Repaired() {
-		w.repair, w.botch = l.source(w.Repair, Upkeep), l.luck()
+	w.clock, w.life.source = l.addClock(nil, u), l.source(life, Wear)
+	if w.repaired = w.Repaired(); w.repaired {
+		w.repair.source, w.botch = l.source(w.Repair, Upkeep), l.luck()
 		w.hazard = l.source(rng.Dist{Family: rng.Exponential, Rate: 1}, Wear)
 	}
 	if p := w.Preventive; p != nil {
-		w.renewal = l.clock(ringPreventive, u)
-		w.renew = l.source(rng.Dist{Family: rng.Fixed, Location: p.AtAge + p.Every}, Upkeep)
-		w.takes = l.source(p.Takes, Upkeep)
+		w.renewal = l.addClock(nil, u)
+		w.renew.source = l.source(rng.Dist{Family: rng.Fixed, Location: p.AtAge + p.Every}, Upkeep)
+		w.takes.source = l.source(p.Takes, Upkeep)
 		w.atAge, w.every, w.renewalCost, w.renewsAtOnce = p.AtAge, p.Every, w.Costs.Preventive, p.Takes == rng.Dist{Family: rng.Fixed}
-		if p.AtAge > 0 {
-			l.ageing = append(l.ageing, w.renewal)
-		}
 		l.maintained = append(l.maintained, int32(u))
+	}
+}
+
+// wireTimers comes last, since a tag depends on the number of clocks.
+func (l *Layout) wireTimers() {
+	l.handlers = make([]handler, l.tagMask+1)
+	for id := range l.owners {
+		o := &l.owners[id]
+		h := handler{ring: func(m *Machine, _ *unitWiring) { o.ring(m, o) }, leaf: l.leafOf[id]}
+		l.handlers[id], l.handlers[id+int(l.leaves)] = h, h
+	}
+	for i := range l.inspections {
+		w := &l.inspections[i]
+		w.timer = l.timer(w.clock, w.every, calendar)
+	}
+	for u := range l.wiring {
+		if w := &l.wiring[u]; w.diagram == nil {
+			l.wireUnitTimers(w)
+		}
+	}
+}
+
+func (l *Layout) wireUnitTimers(w *unitWiring) {
+	use := func(t *timer, id int32, p purpose, ring func(*Machine, *unitWiring)) {
+		*t = l.timer(id, t.source, p)
+		l.handlers[t.Tag] = handler{ring, w, w.component, t.leaf}
+	}
+	if use(&w.life, w.clock, wear, (*Machine).fail); len(l.restrictionsOn[w.id]) > 0 {
+		use(&w.life, w.clock, wear, (*Machine).failUnlessBlocked)
+	}
+	use(&w.repair, w.clock, mending, (*Machine).endWork)
+	switch {
+	case w.renewal == none:
+		return
+	case w.atAge > 0:
+		use(&w.renew, w.renewal, wear, (*Machine).renewalDue)
+	default:
+		use(&w.renew, w.renewal, calendar, (*Machine).renewalDue)
+	}
+	use(&w.takes, w.clock, mending, (*Machine).endWork)
+}
+
+// wireCases works out which cases of the rules each unit and block can meet.
+func (l *Layout) wireCases() {
+	unlimited := &counter{balance: l.count(math.MaxInt32 / 2)}
+	for u := range l.wiring {
+		w, own := &l.wiring[u], l.Structure.Of(spec.Node(u))
+		if w.crew == nil {
+			w.crew = unlimited
+		}
+		restricted := len(l.restrictionsOn[u]) > 0
+		w.varies = len(w.loads) > 0 || restricted
+		w.gathers = l.ranked && (w.diagram != nil || own.Any(structure.CommonCause) || l.Structure.Above(spec.Node(u)).Any(structure.SwitchFailure))
+		w.special = w.diagram != nil || w.RepairKeepsAge > 0 || restricted
+		w.straight = w.repaired && !w.hidden && w.stock == nil && !w.gathers
+	}
+	const unordered = structure.SwitchFailure | structure.CommonCause | structure.Shared | structure.Negation | structure.Diagram
+	for _, w := range l.graph[len(l.wiring):] {
+		w.prompt = w.block.Kind == spec.Standby && !l.Structure.Below(spec.Node(w.id)).Any(unordered)
+		w.swaps = w.prompt && !w.summed && len(w.members) <= 64 &&
+			!slices.ContainsFunc(w.members, func(n *nodeWiring) bool { return n.unit == nil || !w.hasSay(n) || n.unit.varies || n.unit.atAge > 0 })
 	}
 }
 
 func (l *Layout) wireDiagram(u int) {
 	w := &l.wiring[u]
 	w.clock = int32(len(l.owners))
-	l.diagrams = append(l.diagrams, int32(u))
 	for range w.diagram.width {
-		l.clock(ringTransition, u)
+		l.addClock(ringTransition, u)
 	}
 	if !w.Diagram.States[0].Up {
 		l.bornDown = append(l.bornDown, int32(u))
@@ -121,14 +187,14 @@ func (l *Layout) wireDiagram(u int) {
 
 func (l *Layout) wireLoads() {
 	for id := len(l.Units); id < l.Nodes(); id++ {
-		block := &l.graph[id]
+		block := l.graph[id]
 		if block.block.Kind != spec.LoadShare {
 			continue
 		}
 		for _, member := range block.block.Members {
 			for _, u := range l.UnitsUnder(member) {
 				w := &l.wiring[u]
-				if len(w.Overload) == 0 || !l.hasSay(int32(id), int32(u)) {
+				if len(w.Overload) == 0 || !block.hasSay(&w.nodeWiring) {
 					continue
 				}
 				if n := len(w.loads); n == 0 || w.loads[n-1].block != int32(id) {
@@ -143,7 +209,7 @@ func (l *Layout) wireLoads() {
 
 // wireCounter makes a crew or a stock with a queue for each priority among its
 // users, and tells each of their units which one to join.
-func (l *Layout) wireCounter(size int, users []*spec.Component, line func(*unitWiring) *int32) counter {
+func (l *Layout) wireCounter(size int, users []*spec.Component, join func(w *unitWiring, c *counter, line int32)) *counter {
 	var priorities []int
 	for _, c := range users {
 		priorities = append(priorities, -c.Priority)
@@ -151,7 +217,7 @@ func (l *Layout) wireCounter(size int, users []*spec.Component, line func(*unitW
 	slices.Sort(priorities)
 	priorities = slices.Compact(priorities)
 	l.ranked = l.ranked || len(priorities) > 1
-	c := counter{free: l.count(int32(size)), queues: int32(len(priorities))}
+	c := &counter{balance: l.count(int32(size)), queues: int32(len(priorities))}
 	l.count(slices.Repeat([]int32{none, none}, len(priorities))...)
 	for i := range c.queues {
 		l.lines = append(l.lines, c.line(i))
@@ -159,7 +225,7 @@ func (l *Layout) wireCounter(size int, users []*spec.Component, line func(*unitW
 	for _, user := range users {
 		rank, _ := slices.BinarySearch(priorities, -user.Priority)
 		for u := user.First; u < user.First+user.Count; u++ {
-			*line(&l.wiring[u]) = c.line(int32(rank))
+			join(&l.wiring[u], c, c.line(int32(rank)))
 		}
 	}
 	return c
@@ -178,7 +244,7 @@ func (l *Layout) usersOf(n int, which func(*spec.Component) int) [][]*spec.Compo
 
 func (l *Layout) wireCrews() {
 	for i, users := range l.usersOf(len(l.Crews), func(c *spec.Component) int { return c.Crew }) {
-		l.crews = append(l.crews, l.wireCounter(l.Crews[i].Size, users, func(w *unitWiring) *int32 { return &w.crewLine }))
+		l.crews = append(l.crews, l.wireCounter(l.Crews[i].Size, users, func(w *unitWiring, c *counter, line int32) { w.crew, w.crewLine = c, line }))
 	}
 }
 
@@ -186,7 +252,7 @@ func (l *Layout) wireStocks() {
 	for i, users := range l.usersOf(len(l.Stocks), func(c *spec.Component) int { return c.Stock }) {
 		stock := &l.Stocks[i]
 		w := stockWiring{
-			counter: l.wireCounter(stock.Size, users, func(w *unitWiring) *int32 { return &w.stockLine }),
+			counter: l.wireCounter(stock.Size, users, func(w *unitWiring, c *counter, line int32) { w.stock, w.stockLine = c, line }),
 			lead:    l.source(stock.LeadTime, Upkeep),
 			clocks:  int32(stock.Size),
 		}
@@ -195,7 +261,7 @@ func (l *Layout) wireStocks() {
 		}
 		w.idle, w.firstClock = l.count(w.clocks), int32(len(l.owners))
 		for range w.clocks {
-			l.count(l.clock(ringDelivery, i))
+			l.count(l.addClock(ringDelivery, i))
 		}
 		l.stocks = append(l.stocks, w)
 	}
@@ -203,15 +269,15 @@ func (l *Layout) wireStocks() {
 
 func (l *Layout) wireShocks() {
 	for i, cause := range l.CommonCauses {
-		l.shocks = append(l.shocks, shockWiring{l.clock(ringShock, i), l.source(cause.After, Wear), l.luck()})
-		l.ageing = append(l.ageing, l.shocks[i].clock)
+		l.shocks = append(l.shocks, shockWiring{l.addClock(ringShock, i), l.source(cause.After, Wear), l.luck()})
 	}
 }
 
 // wireChains wires the dependencies and the restrictions.
 func (l *Layout) wireChains() {
 	for i, d := range l.Dependencies {
-		l.graph[d.Trigger].triggers = append(l.graph[d.Trigger].triggers, int32(i))
+		trigger := l.graph[d.Trigger]
+		trigger.triggers, trigger.stirs = append(trigger.triggers, int32(i)), true
 		l.dependencyLuck = append(l.dependencyLuck, l.luck())
 	}
 	l.restrictionsOn = make([][]*restriction, len(l.Units))
@@ -234,11 +300,13 @@ func (l *Layout) wireChains() {
 // wireCounted finds the nodes whose changes climb along a single path.
 func (l *Layout) wireCounted() {
 	for id := range l.graph {
-		w := &l.graph[id]
-		if w.counted = none; len(w.parents) != 1 || len(w.triggers) > 0 {
+		w := l.graph[id]
+		if len(w.parents) != 1 || w.stirs {
 			continue
 		}
-		if up := w.parents[0]; !up.negated && (up.kind == spec.Series || up.kind == spec.Parallel) {
+		if up := &w.parents[0]; up.kind == spec.Standby {
+			w.spare = up
+		} else if !up.negated && (up.kind == spec.Series || up.kind == spec.Parallel) {
 			w.counted = up.block
 		}
 	}

@@ -13,12 +13,10 @@ func After(t, other float64) bool { return t > Last(other) }
 
 // Add returns the sum of x and a time that is held as a float and the residual
 // that rounding left out of it, in the same form. A sum of millions of steps is
-// then as good as its terms. This is Knuth's two-sum (The Art of Computer
-// Programming, volume 2, section 4.2.2).
+// then as good as its terms. This is compensated summation (Kahan, Communications
+// of the ACM 8, 1965).
 func Add(t, residual, x float64) (sum, sumResidual float64) {
-	rounded := t + x
-	part := rounded - t
-	residual += (t - (rounded - part)) + (x - part)
-	sum = rounded + residual
-	return sum, residual - (sum - rounded)
+	x += residual
+	sum = t + x
+	return sum, x - (sum - t)
 }

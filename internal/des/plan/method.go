@@ -27,13 +27,15 @@ type choice struct {
 	// keptPlain has the measures that stay with plain runs at some time, which
 	// decides for the earlier ones as in unseen.
 	keptPlain map[spec.Kind]bool
-	spent     float64 // by the weighted pilots
+	// plainUntil is the latest time of a query that gets plain runs without a weighted pilot, or -1.
+	plainUntil float64
+	spent      float64 // by the weighted pilots
 }
 
 // add gives weighted runs to the queries that need them, and one plain experiment to the rest.
 func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
 	c := &choice{
-		Request: b, method: method, uneven: rare.Uneven(b.Model, b.Queries), efforts: map[spec.Query]float64{},
+		Request: b, method: method, plainUntil: -1, uneven: rare.Uneven(b.Model, b.Queries), efforts: map[spec.Query]float64{},
 		guard: &guarded{model: b.Model, watches: map[spec.Query]watch{}}, keptPlain: map[spec.Kind]bool{},
 	}
 	candidates, err := c.candidates(ctx)
@@ -76,7 +78,17 @@ func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err erro
 	if c.plain, err = engine.New(ctx, c.Request); err != nil {
 		return nil, err
 	}
-	return c.inDoubt(ctx, queries)
+	queries, err = c.inDoubt(ctx, queries)
+	doubted := map[spec.Query]bool{}
+	for _, q := range queries {
+		doubted[q] = true
+	}
+	for _, q := range c.Queries {
+		if !doubted[q] && q.Kind.Traits().Timed && q.Time > 0 {
+			c.plainUntil = max(c.plainUntil, q.Time)
+		}
+	}
+	return queries, err
 }
 
 // weigh returns the weighted experiment for a group, if it is to have one.
@@ -92,7 +104,7 @@ func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Pl
 			return nil, "", err
 		}
 	}
-	if pilot != nil && (c.method == Rare || c.method == Auto && pays(*pilot, c.plain, group[0])) {
+	if pilot != nil && (c.method == Rare || c.method == Auto && c.pays(pilot, group[0])) {
 		return pilot, "", nil
 	}
 	if pilot != nil || !math.IsInf(c.rival(group), 1) {
@@ -112,8 +124,8 @@ func (c *choice) pilot(ctx context.Context, group []spec.Query) (*rare.Plan, str
 	return &weighted, "", nil
 }
 
-// rival returns the effort of plain runs for the last time of a group, or +Inf if
-// it is not known or the pilot must also guard them.
+// rival returns the effort below which weighted runs pay for the last time of a group,
+// or +Inf if that is not known or their pilot must also guard the plain runs.
 func (c *choice) rival(group []spec.Query) (effort float64) {
 	for _, q := range group {
 		own, known := c.efforts[q]
@@ -122,7 +134,19 @@ func (c *choice) rival(group []spec.Query) (effort float64) {
 		}
 		effort = max(effort, own)
 	}
-	return effort
+	if 2*math.Sqrt(effort/comparedWork) <= wide {
+		return effort / clearGain
+	}
+	return effort / c.leastGain(group[0])
+}
+
+// leastGain is how many times as quick weighted runs must be where plain ones would be
+// wide. Plain runs cost nothing more if another row needs them up to the same time.
+func (c *choice) leastGain(q spec.Query) float64 {
+	if q.Kind.Traits().Timed && q.Time <= c.plainUntil {
+		return clearGain
+	}
+	return 1
 }
 
 // plainFor returns the plain experiment for the queries that are left, with its guard.
@@ -146,9 +170,14 @@ const (
 	comparedRuns = 1e6
 )
 
+// Weighted runs take over if they are quicker and a plain half-width would be wide, as a
+// share of the mean. Otherwise they must promise a clearGain, since the pilot's idea of it is rough.
+const wide, clearGain = 0.2, 4
+
 // pays reports whether weighted runs are needed, and beat plain ones. Their
 // pilot also tells what plain runs would see.
-func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
+func (c *choice) pays(weighted *rare.Plan, q spec.Query) bool {
+	plain := c.plain
 	work := weighted.EventRate * plainEventWork(plain) // for a unit of time, or for a run
 	exposure := comparedWork / work
 	if q.Kind.Traits().Timed { // the plain plan may be for whole lives
@@ -164,10 +193,10 @@ func pays(weighted rare.Plan, plain engine.Plan, q spec.Query) bool {
 	if weighted.Effort > 0 {
 		gain = s.Variance / s.Mean / s.Mean * work / weighted.Effort
 	}
-	if halfWidth > s.Mean/5 || s.Missed > matters*halfWidth {
-		return gain > 1 || s.Missed > halfWidth
+	if halfWidth > wide*s.Mean || s.Missed > matters*halfWidth {
+		return gain > c.leastGain(q) || s.Missed > halfWidth
 	}
-	return halfWidth > s.Mean/100 && gain > 4 // the pilot's idea of the gain is rough
+	return halfWidth > s.Mean/100 && gain > clearGain
 }
 
 func plainEventWork(plain engine.Plan) float64 {

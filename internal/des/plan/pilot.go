@@ -203,7 +203,7 @@ func troubleOf(q spec.Query, e trial.Estimate) float64 {
 }
 
 // effort returns that of plain runs for a chance, if a few failures came up at its
-// time or at those that share its search.
+// time or at those that share its search. For the chance of being down, the mean up to its time will also do.
 func (p *plainPilot) effort(q spec.Query, all []spec.Query) (effort float64, ok bool) {
 	if k := q.Kind; p.sheet.Samples == 0 || k != spec.Reliability && k != spec.Unreliability && k != spec.Availability && k != spec.Unavailability {
 		return 0, false
@@ -215,5 +215,14 @@ func (p *plainPilot) effort(q spec.Query, all []spec.Query) (effort float64, ok 
 		sum += troubleOf(other, p.Estimate(other, p.sheet, 0.5))
 	}
 	const fewFailures = 3
-	return p.Work * float64(len(near)) / sum, sum*float64(p.sheet.Samples) > fewFailures
+	if sum*float64(p.sheet.Samples) > fewFailures {
+		return p.Work * float64(len(near)) / sum, true
+	}
+	i := slices.IndexFunc(all, func(mean spec.Query) bool {
+		return mean.Time == q.Time && (mean.Kind == spec.MeanAvailability || mean.Kind == spec.MeanUnavailability)
+	})
+	if i < 0 || q.Kind.Traits().Span == spec.FirstLife || p.judge(all[i]) != plainWillDo {
+		return 0, false
+	}
+	return p.Work / troubleOf(all[i], p.Estimate(all[i], p.sheet, 0.5)), true
 }

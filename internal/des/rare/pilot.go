@@ -34,14 +34,14 @@ const (
 )
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
-// tunes how much to branch, and depends on no seed. Rival is the Effort of
-// another method, or +Inf. The pilot gives up as soon as it is clear that it cannot beat that.
+// tunes how much to branch, and depends on no seed. Rival is the Effort that
+// it must beat to be of use, or +Inf. The pilot gives up as soon as it is clear that it cannot.
 func New(ctx context.Context, m *spec.Model, queries []spec.Query, rival float64) (Plan, error) {
 	x, whyNot := newExperiment(m, queries)
 	if whyNot != "" {
 		return Plan{WhyNot: whyNot}, nil
 	}
-	p := &pilot{experiment: x, ctx: ctx, rival: max(rival, leastRival)}
+	p := &pilot{experiment: x, ctx: ctx, rival: rival}
 	for level := range p.weightWindow {
 		p.weightWindow[level] = math.Inf(1)
 	}
@@ -168,13 +168,14 @@ func (p *pilot) tune() (seen round) {
 	const mostRounds, goodRounds = 7, 3
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
-		r := p.newRunner(min(pilotPatience, p.rival))
+		allowed := max(p.rival, leastRival)
+		r := p.newRunner(min(pilotPatience, allowed))
 		r.tail = &Tail{bins: map[int]*bin{}, fates: map[losses]*fate{}}
-		work := min(pilotWork, p.rival/2)
+		work := min(pilotWork, allowed/2)
 		if seen = p.play(r, uint64(i+1), work); i > 0 && seen.effort() < p.rival {
 			p.rival = math.Inf(1)
 		}
-		if i == 0 && seen.givenUp || seen.searches == 0 || i > 0 && p.spent > 2*p.rival {
+		if i == 0 && seen.givenUp || seen.searches == 0 || i > 0 && p.spent > 2*max(p.rival, leastRival) {
 			seen.givenUp = true
 			return seen
 		}

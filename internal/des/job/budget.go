@@ -36,8 +36,9 @@ const (
 	longestShare = 1.0 / 8
 	// sparsePrecision is what an experiment with long samples goes on for, since few of them go to the usual runs.
 	sparsePrecision = 0.05
-	// Fewer than fewestSamples of those give no interval, so for them the work may pass the budget by a half.
-	fewestSamples, overdraft = 32, 1.5
+	// Fewer than fewestSamples weighted samples give no interval, so for them the work may pass the
+	// budget by a half. Whatever they take, each experiment keeps leastShare of an even share.
+	fewestSamples, overdraft, leastShare = 32, 1.5, 0.25
 )
 
 // Budgeted reports whether the budget alone limits the work.
@@ -161,7 +162,8 @@ func (j *Job) nextRound(experiments []plan.Experiment, s *State, b Budget) (more
 		}
 	}
 	for _, i := range takers {
-		x, made, share := experiments[i], float64(sheets[i].Samples), left/float64(len(takers))
+		x, made := experiments[i], float64(sheets[i].Samples)
+		share := max(left/float64(len(takers)), leastShare*b.Work/float64(len(experiments))-x.Spent(sheets[i]))
 		affordable := max(scoutShare*share/x.Work, 2)
 		if made > 0 {
 			affordable = min(share/(x.Spent(sheets[i])/made), mostExtra*made)
@@ -178,13 +180,13 @@ func (j *Job) nextRound(experiments []plan.Experiment, s *State, b Budget) (more
 	return more, wanting
 }
 
-// firstNeeds returns how many samples each experiment with long ones lacks for an
+// firstNeeds returns how many samples each weighted experiment lacks for an
 // interval. They are all 0 if the job cannot have those within its overdraft.
 func firstNeeds(experiments []plan.Experiment, sheets []*trial.Sheet, b Budget) []int64 {
 	needs, work := make([]int64, len(experiments)), 0.0
 	for i, x := range experiments {
 		made, spent := sheets[i].Samples, x.Spent(sheets[i])
-		if work += spent; x.Sparse() && made > 0 && made < fewestSamples {
+		if work += spent; x.Weighted() && made > 0 && made < fewestSamples {
 			needs[i] = fewestSamples - made
 			work += float64(spent / float64(made) * float64(needs[i]))
 		}

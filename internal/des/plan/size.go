@@ -128,6 +128,9 @@ func (x Experiment) Stride() int64 { return x.whole.stride }
 // Sparse reports whether one sample is worth many runs.
 func (x Experiment) Sparse() bool { return x.whole.Sparse }
 
+// Weighted reports whether the samples are those of the rare method.
+func (x Experiment) Weighted() bool { return x.whole.method == Rare }
+
 // Spent returns about how many nanoseconds the samples of a sheet took. It goes by the
 // steps that they counted, if they did, since a few trial runs can be far from typical.
 func (x Experiment) Spent(s *trial.Sheet) float64 {

@@ -161,7 +161,7 @@ func (t *table) addValues() {
 	}
 	want := anyQuantity
 	if t.common.Derivative == "" {
-		want.power = map[spec.Dimension]float64{spec.Duration: 1, spec.MoneyPerTime: -1, spec.Frequency: -1}[t.common.Query.Kind.Traits().Dimension]
+		want.power = map[spec.Dimension]float64{spec.Duration: 1, spec.Volume: 1, spec.MoneyPerTime: -1, spec.Frequency: -1}[t.common.Query.Kind.Traits().Dimension]
 	}
 	t.each(func(c spec.Claim, s *scope) {
 		n := values[0]

@@ -76,7 +76,7 @@ func (r *reader) addUnits(c *spec.Component, at *node) {
 
 // readBehaviour reads how a component fails and comes back.
 func (r *reader) readBehaviour(c *spec.Component, rec record) {
-	c.Capacity = rec.numberOr("capacity", aFactor, 1)
+	c.Capacity = r.capacity(rec, 1)
 	c.Dormancy = rec.numberOr("dormancy", aFactor, 0)
 	r.readChance(c, rec)
 	for _, n := range rec.list("overload") {
@@ -186,6 +186,9 @@ func readCosts(rec record, c *spec.Component, repaired bool) spec.Costs {
 func (r *reader) checkCanFail(c int) {
 	p := r.parts[c]
 	if d := r.m.Components[c].Diagram; d != nil {
+		if p.struck && firstState(d, false) < 0 {
+			r.fail(p.key("states"), "%s has no down state, but failed_at_start, a common cause, a dependency or a failed call can fail it", p.where)
+		}
 		r.checkReachable(d, p.record, p.struck)
 	} else if !p.has("life") && !p.struck {
 		r.fail(r.components.entries[c].Key, "%s needs a life, as nothing else can fail it; write \"life: never\" if it does not fail", p.where)

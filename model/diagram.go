@@ -31,8 +31,8 @@ func (r *reader) readDiagram(owner record, capacity float64) *spec.Diagram {
 	for i, p := range states.entries {
 		d.States = append(d.States, r.readState(p, states.title(i), capacity))
 	}
-	if firstState(d, false) < 0 {
-		r.fail(owner.key("states"), "%s has no down state, so it cannot fail", owner.where)
+	if firstState(d, false) < 0 && !derates(d) {
+		r.fail(owner.key("states"), "%s has no down state, so it cannot fail, and none that loses capacity", owner.where)
 	}
 	if firstState(d, true) < 0 {
 		r.fail(owner.key("states"), "%s has no up state, so it never works", owner.where)
@@ -72,7 +72,7 @@ func (r *reader) readState(p pair, where string, capacity float64) spec.State {
 		s.Up = r.word(p.Value, where, "up", "down") == "up"
 	} else {
 		rec := r.record(p.Value, stateForm, where)
-		capacity = rec.numberOr("capacity", aFactor, capacity)
+		capacity = r.capacity(rec, capacity)
 		switch {
 		case len(p.Value.Pairs) == 1 && rec.has("capacity") && capacity > 0:
 			s.Up = true // only an up state delivers anything

@@ -65,8 +65,8 @@ components:
     preventive: {every: 1 week, takes: 2}
     inspection: {every: {rate: 2}, first: 0}
     costs: {repair: 1_000, preventive: 2, inspection: 3}
-  泵: &other {failed_at_start: 0.1, capacity: 2}
-  <script>: {<<: *other, Capacity: 3, states: {a: up, b: {up: true, capacity: 0.5}, c: Down}, transitions: {from: [a, c], to: b, rate: 0}}
+  泵: &other {failed_at_start: 0.1, capacity: 200%}
+  <script>: {<<: *other, Capacity: 300%, states: {a: up, b: {up: true, capacity: 0.5}, c: Down}, transitions: {from: [a, c], to: b, rate: 0}}
   =1+1: {life: never}
 blocks: {pumps: {standby: pump, switch_success: 0.75}}
 crews: {fitters: 2}

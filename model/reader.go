@@ -32,6 +32,8 @@ type reader struct {
 	subjects     map[spec.Kind]map[string]int
 	warned       map[*node]bool
 	work, ties   int // counted against maxWork and maxMemberships
+
+	doubtsCapacity bool // there has been a warning about the unit of a capacity
 }
 
 func (doc *document) newReader(o overrides) *reader {
@@ -68,6 +70,7 @@ func (r *reader) model() *spec.Model {
 	r.top = top
 	r.readHeading(top)
 	r.readParams(top)
+	r.readDemand(top)
 	if n := top.get("when_down"); n != nil {
 		r.m.Pause = r.word(n, "when_down", "continue", "pause") == "pause"
 	}

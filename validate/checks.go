@@ -142,6 +142,8 @@ func (c *checker) unseenExplains(q spec.Query, a plan.Answer, ref reference) boo
 	worst, money := 1.0, c.model.Economics
 	switch q.Kind.Traits().Dimension {
 	case spec.Share:
+	case spec.Volume:
+		worst = c.model.Demanded() * q.Time
 	case spec.Money:
 		worst = (money.DowntimeCost + money.Revenue) * q.Time
 	case spec.MoneyPerTime:

@@ -27,7 +27,7 @@ func (d *divided) longRun(queries []spec.Query) []Answer {
 		switch {
 		case err != nil:
 			answers[i] = noAnswer(err)
-		case q.Kind == spec.SteadyAvailability:
+		case q.Kind == spec.SteadyAvailability, q.Kind == spec.SteadyCapacity && d.All().Within(allOrNothing):
 			answers[i] = mean.available()
 		case q.Kind == spec.SteadyUnavailability:
 			answers[i] = mean.unavailable()

@@ -68,8 +68,11 @@ func (d *divided) window(queries []spec.Query) []Answer {
 	return answers
 }
 
+// allOrNothing are the features of a plant that meets the whole demand whenever it is up.
+const allOrNothing = structure.Classic &^ (structure.Capacity | structure.Diagram | structure.PriorityGate)
+
 var integrals = []spec.Kind{
-	spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity, spec.Cost, spec.Profit, spec.Failures, spec.FailureShare,
+	spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity, spec.Shortfall, spec.Cost, spec.Profit, spec.Failures, spec.FailureShare,
 }
 
 func (d *divided) newWindow(queries []spec.Query, horizon float64) (w *window, breaks []float64, err error) {
@@ -130,9 +133,11 @@ func (w *window) answer(q spec.Query, now status) Answer {
 		return now.available()
 	case spec.Unavailability:
 		return now.unavailable()
-	case spec.MeanCapacity:
-		if err := w.Check(structure.Classic &^ (structure.Capacity | structure.Diagram | structure.PriorityGate)); err != nil {
+	case spec.MeanCapacity, spec.Shortfall:
+		if err := w.Check(allOrNothing); err != nil {
 			return noFactoring("%v", err)
+		} else if q.Kind == spec.Shortfall {
+			return Answer{}.plus(w.Demanded(), downtime).finite()
 		}
 		return mean.available()
 	case spec.MeanAvailability:

@@ -32,8 +32,10 @@ func needs(q spec.Query) []reward {
 		return []reward{failures, down}
 	case spec.LifetimeProfit, spec.Profit, spec.Cost, spec.CostRate:
 		return []reward{workCost, up, down}
-	case spec.MeanCapacity:
+	case spec.MeanCapacity, spec.SteadyCapacity:
 		return []reward{{Kind: statespace.Capacity}}
+	case spec.Shortfall:
+		return []reward{{Kind: statespace.Unmet}}
 	case spec.Birnbaum:
 		if q.Of < 0 { // see withNegativeParts
 			return []reward{{Kind: statespace.Relieving, Of: ^q.Of}}
@@ -64,6 +66,7 @@ func rewardsOf(queries []spec.Query) (rewards []reward, index map[reward]int) {
 // problem is a chain with what has been found out about it.
 type problem struct {
 	economics spec.Economics
+	demand    float64
 	chain     *statespace.Chain
 	solver    *ctmc.Solver
 	up        []float64

@@ -84,6 +84,8 @@ func (p *problem) timedValue(q spec.Query, point ctmc.Point, index, rests map[re
 		if q.Time > 0 {
 			return share(amount(own), point.Integral[rests[own]], q.Time)
 		}
+	case spec.Shortfall:
+		return fromChain(p.demand*amount(own), nil).finite()
 	case spec.Failures:
 		return fromChain(amount(own), nil).finite()
 	case spec.Cost, spec.Profit:

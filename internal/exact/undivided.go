@@ -48,7 +48,7 @@ func solveChain(ctx context.Context, m *spec.Model, queries []spec.Query, l limi
 	}
 	answers := make([]Answer, len(queries))
 	take := func(i int, a Answer) { answers[i] = a }
-	p := &problem{economics: m.Economics, chain: chain, solver: ctmc.New(chain)}
+	p := &problem{economics: m.Economics, demand: m.Demanded(), chain: chain, solver: ctmc.New(chain)}
 	p.solveUntimed(work.NewBudget(ctx, l.solve), queries, take)
 	p.solveTimed(work.NewBudget(ctx, l.solve), queries, take)
 	return answers

@@ -35,6 +35,8 @@ const (
 	FussellVesely
 	RiskAchievement
 	RiskReduction
+	SteadyCapacity
+	Shortfall
 )
 
 // Dimension is what a measure is counted in.
@@ -49,6 +51,7 @@ const (
 	MoneyPerTime
 	Frequency // a count per time
 	Ratio     // of two probabilities
+	Volume    // capacity times time
 )
 
 // Span is the part of a system's history that a measure looks at.
@@ -98,6 +101,8 @@ var traits = [...]Traits{
 	FussellVesely:        {"fussell_vesely", Window, true, Ratio},
 	RiskAchievement:      {"risk_achievement", Window, true, Ratio},
 	RiskReduction:        {"risk_reduction", Window, true, Ratio},
+	SteadyCapacity:       {"steady_capacity", LongRun, false, Share},
+	Shortfall:            {"shortfall", Window, true, Volume},
 }
 
 // Traits returns the facts about k.

@@ -46,7 +46,8 @@ type Model struct {
 	// IsDiagram says that the file is one state diagram. It is then the only
 	// component, and its one unit is the system.
 	IsDiagram bool
-	Pause     bool // when_down: pause
+	Pause     bool    // when_down: pause
+	Demand    float64 `json:",omitempty"` // 0 stands for 1; see Demanded
 
 	Crews        []Crew
 	Stocks       []Stock
@@ -92,7 +93,7 @@ type Component struct {
 
 	Dormancy      float64   // speed while it waits as a spare
 	Overload      []float64 // speed with 1, 2, ... members down; the last holds for more
-	Capacity      float64   // 1 unless the file says otherwise
+	Capacity      float64   // as a share of the demand; 1, which limits no flow, unless the file says otherwise
 	FailedAtStart float64   // chance of being failed at time 0
 
 	Crew, Stock    int // or None

@@ -20,7 +20,7 @@ type Extract struct {
 // component or all of them, since no rule names only some.
 func (a *Analysis) Extract(module Module) Extract {
 	x := &extraction{whole: a, nodes: map[spec.Node]spec.Node{}}
-	x.Model = &spec.Model{File: a.File, TimeUnit: a.TimeUnit, IsDiagram: a.IsDiagram}
+	x.Model = &spec.Model{File: a.File, TimeUnit: a.TimeUnit, IsDiagram: a.IsDiagram, Demand: a.Demand}
 	// A plant that pauses comes apart only up to its first failure, and a module must not pause by itself.
 	x.Pause = a.Pause && len(module.Units) == len(a.Units)
 	var features Features

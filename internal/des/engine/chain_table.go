@@ -43,7 +43,7 @@ func newChainTable(ctx context.Context, b Request, kind Kind, forced bool) (*cha
 		request.MaxStates, request.MaxWork = mostStates, 5e9
 	}
 	down, capacity := statespace.Reward{Kind: statespace.Down}, statespace.Reward{Kind: statespace.Capacity}
-	if request.Rewards = []statespace.Reward{down}; kind == Window && b.asks(spec.MeanCapacity) {
+	if request.Rewards = []statespace.Reward{down}; kind == Window && b.asks(spec.MeanCapacity, spec.Shortfall) {
 		request.Rewards = append(request.Rewards, capacity)
 	}
 	var states []statespace.Reward

@@ -26,6 +26,7 @@ type longRun struct {
 	failures    bool   // they are counted
 	hopeless    string // why the warm-up does not end
 	comesToRest bool   // nothing that goes down comes back, so failures come to an end
+	deliveries  deliveries
 	newEngine   func() stretchEngine
 }
 
@@ -50,11 +51,13 @@ type stretchEngine interface {
 func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	x := &longRun{model: b.Model, costs: b.asks(spec.CostRate), failures: b.asks(spec.FailureFrequency, spec.MTBF, spec.MeanDownTime)}
 	x.comesToRest = !b.Model.Repairable() && !hasPreventive(b.Model)
-	if t := b.chain(ctx, LongRun); t != nil && (!x.failures || !t.chain.Fleeting) {
-		x.newEngine = func() stretchEngine { return newWalk(t) }
-		return chainPlan(x, t.cycleEvents), nil
+	if x.deliveries = newDeliveries(b); x.deliveries.cells == 0 { // a walker adds up only its time down
+		if t := b.chain(ctx, LongRun); t != nil && (!x.failures || !t.chain.Fleeting) {
+			x.newEngine = func() stretchEngine { return newWalk(t) }
+			return chainPlan(x, t.cycleEvents), nil
+		}
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts()}, true)
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: x.deliveries.cells > 0}, true)
 	if err := l.Structure.Check(warmUpFeatures); err != nil {
 		return Plan{}, spec.Refuse("%s: no warm-up for the long run is known, since %v; ask for the mean over a stated time", l.File, err)
 	}
@@ -71,7 +74,7 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	}
 
 	pilot := observer()
-	sink := &longRunner{longRun: x}
+	sink := &longRunner{longRun: x, delivered: x.deliveries.newTally()}
 	g, err := gauge(ctx, pilot.history, func() { pilot.observe(0.5, sink) })
 	g = g.until((ObservationLength + 1.5) * warmUp)
 	if g.events > float64(1<<23+500*len(l.Units)) {
@@ -87,18 +90,22 @@ func (x *longRun) NewSheet() *trial.Sheet {
 	if x.failures {
 		cells = longRunCells
 	}
+	cells += x.deliveries.cells
 	return &trial.Sheet{Ratios: make([]estimators.Ratio, cells), Means: make([]estimators.Mean, cells)}
 }
 
-func (x *longRun) NewRunner() trial.Runner { return &longRunner{longRun: x, engine: x.newEngine()} }
+func (x *longRun) NewRunner() trial.Runner {
+	return &longRunner{longRun: x, engine: x.newEngine(), delivered: x.deliveries.newTally()}
+}
 
 type longRunner struct {
 	_ cacheline.Pad
 	*longRun
-	engine stretchEngine
-	pairs  [longRunCells]estimators.Pairs
-	means  [longRunCells]estimators.Batch
-	_      cacheline.Pad
+	engine    stretchEngine
+	pairs     [longRunCells]estimators.Pairs
+	means     [longRunCells]estimators.Batch
+	delivered deliveryTally
+	_         cacheline.Pad
 }
 
 func (r *longRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
@@ -108,7 +115,8 @@ func (r *longRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) err
 	}
 	events, err := r.engine.stretches(ctx, b, r)
 	s.Events += events
-	for i := range s.Ratios {
+	r.delivered.handOver(s)
+	for i := range len(s.Ratios) - r.deliveries.cells {
 		s.Ratios[i].Take(&r.pairs[i])
 		s.Means[i].Take(&r.means[i])
 	}
@@ -141,14 +149,14 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if q.Kind.CountsFailures() {
 		return x.frequency(q.Kind, s, confidence)
 	}
+	if q.Kind.NeedsFlow() {
+		return x.deliveries.estimate(q, s, confidence)
+	}
 	i, scale := downCell, 1.0
 	if q.Kind == spec.CostRate {
 		i, scale = costCell, x.model.Economics.DowntimeCost
 	}
-	r := &s.Ratios[i]
-	_, hits := r.Len()
-	e := trial.NonNegativeMean(r.Interval(confidence), hits, s.Samples, scale, confidence)
-	e = e.CheckDrift(&s.Means[i], e.Stderr)
+	e := longRunMean(s, i, scale, confidence)
 	switch q.Kind {
 	case spec.SteadyAvailability:
 		return e.Map(1, -1)
@@ -157,6 +165,14 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	default:
 		return e
 	}
+}
+
+// longRunMean estimates the amount per time of a cell, of which a stretch can have about scale.
+func longRunMean(s *trial.Sheet, cell int, scale, confidence float64) trial.Estimate {
+	r := &s.Ratios[cell]
+	_, hits := r.Len()
+	e := trial.NonNegativeMean(r.Interval(confidence), hits, s.Samples, scale, confidence)
+	return e.CheckDrift(&s.Means[cell], e.Stderr)
 }
 
 // observation makes stretches on the events engine.
@@ -201,19 +217,20 @@ func (w *observation) observe(offset float64, r *longRunner) {
 	w.skipTo(start)
 
 	half := max(ObservationLength*w.warmUp, start/8) / 2
-	a, b := w.measure(start, start+half), w.measure(start+half, start+half+half)
+	a, b := w.measure(start, start+half, r, 0), w.measure(start+half, start+half+half, r, 1)
+	r.delivered.closeWindow(half)
 	r.add(amounts{(a.down + b.down) / 2, (a.paid + b.paid) / 2, (a.failures + b.failures) / 2, (a.failed + b.failed) / 2}, 1, 2*half)
 	r.means[downCell].Add(a.down - b.down)
 	r.means[costCell].Add(r.cost(a.down-b.down, a.paid-b.paid))
 	r.means[failuresCell].Add(a.failures - b.failures)
 }
 
-// measure returns the amounts of a stretch, per time.
-func (w *observation) measure(from, to float64) amounts {
+// measure returns the amounts of one half of a window, per time.
+func (w *observation) measure(from, to float64, r *longRunner, half int) amounts {
 	var down, failed float64
 	paid, failures := w.Cost(), w.Failures()
 	for since, more := from, true; more; {
-		wasDown, wasFailed, until := w.Down(), w.Failed(), to
+		wasDown, wasFailed, delivered, until := w.Down(), w.Failed(), w.Delivery(), to
 		if more = w.advance(to); more {
 			until = min(max(w.Now(), from), to)
 		}
@@ -223,6 +240,7 @@ func (w *observation) measure(from, to float64) amounts {
 		if wasFailed {
 			failed += until - since
 		}
+		r.delivered.pass(half, delivered, until-since)
 		since = until
 	}
 	span := to - from

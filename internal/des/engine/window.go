@@ -45,11 +45,12 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 	x.track(b, series{paid: 1, downtime: money.DowntimeCost}, spec.Cost)
 	x.track(b, series{paid: 1, downtime: money.DowntimeCost + money.Revenue}, spec.Profit)
 	x.track(b, series{shortfall: 1, averaged: true}, spec.MeanCapacity)
+	x.track(b, series{shortfall: b.Model.Demanded()}, spec.Shortfall)
 	if b.asks(spec.StateProbability) {
 		x.states = len(b.Model.States())
 	}
 
-	capacity := b.asks(spec.MeanCapacity)
+	capacity := b.asks(spec.MeanCapacity, spec.Shortfall)
 	if p := b.columns(); p != nil && !capacity {
 		x.newEngine = func() windowEngine { return newColumns(p) }
 		return Plan{Experiment: x, Engine: Lifetimes, Work: columnWork*p.work + 20, Unmetered: columnWork*p.work + 20, LeastBatch: int64(p.width)}, nil

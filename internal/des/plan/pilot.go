@@ -195,7 +195,7 @@ func (p *plainPilot) judge(q spec.Query) verdict {
 // troubleOf returns the part of an estimate that failures make up.
 func troubleOf(q spec.Query, e trial.Estimate) float64 {
 	switch q.Kind {
-	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity:
+	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity, spec.SteadyCapacity:
 		return 1 - e.Estimate
 	default:
 		return math.Abs(e.Estimate)

@@ -1,18 +1,10 @@
 package plant
 
 import (
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
 )
-
-// full is a capacity of 1. Capacities are whole numbers so that sums never
-// drift, and this one keeps decimals, thirds and the like exact. No output
-// passes it, which changes nothing as the system delivers at most that.
-const full = 720720e6
-
-func wholeCapacity(share float64) int64 { return int64(math.Round(min(share, 1) * full)) }
 
 // flow is what a node delivers. It is kept only for those that are metered.
 type flow struct {
@@ -37,19 +29,19 @@ type flowWiring struct {
 
 // wireFlows finds the graded nodes, and meters them and those that feed them.
 func (l *Layout) wireFlows() {
-	if !l.options.Capacity {
+	if l.full = int64(l.Grain()); !l.options.Capacity {
 		return
 	}
 	leaves := make([]int32, len(l.graph)) // the next that is free, in the tree of each series
 	for id, w := range l.graph {
 		if w.unit != nil {
-			w.flowWiring = unitFlow(w.unit.Component)
+			w.flowWiring = l.unitFlow(w.unit.Component)
 			continue
 		}
 		var graded int
-		if w.flowWiring, graded = blockFlow(w); w.graded && !w.summed {
+		if w.flowWiring, graded = l.blockFlow(w); w.graded && !w.summed {
 			leaves[id], w.minima = 1<<levels(graded), int32(len(l.fresh.minima))
-			l.fresh.minima = append(l.fresh.minima, slices.Repeat([]uint64{full}, 2*int(leaves[id]))...)
+			l.fresh.minima = append(l.fresh.minima, slices.Repeat([]uint64{uint64(l.full)}, 2*int(leaves[id]))...)
 		}
 	}
 	for id := range l.graph {
@@ -70,20 +62,20 @@ func (l *Layout) wireFlows() {
 	}
 }
 
-func unitFlow(c *spec.Component) flowWiring {
+func (l *Layout) unitFlow(c *spec.Component) flowWiring {
 	if c.Diagram == nil {
-		return flowWiring{rated: wholeCapacity(c.Capacity)}
+		return flowWiring{rated: l.Grain().Whole(c.Capacity)}
 	}
-	w := flowWiring{rated: full, graded: true}
+	w := flowWiring{rated: l.full, graded: true}
 	for _, s := range c.Diagram.States {
-		w.states = append(w.states, wholeCapacity(s.Capacity))
+		w.states = append(w.states, l.Grain().Whole(s.Capacity))
 	}
 	return w
 }
 
 // blockFlow also returns how many members are graded.
-func blockFlow(node *nodeWiring) (w flowWiring, graded int) {
-	w, b := flowWiring{rated: full}, node.block
+func (l *Layout) blockFlow(node *nodeWiring) (w flowWiring, graded int) {
+	w, b := flowWiring{rated: l.full}, node.block
 	var ratings []int64 // of the members that are not graded, least first
 	for _, member := range node.members {
 		if member.graded {
@@ -104,9 +96,9 @@ func blockFlow(node *nodeWiring) (w flowWiring, graded int) {
 		return w, graded
 	case graded == 0 && !node.shares && b.Kind != spec.FailsInOrder && b.Kind != spec.FailsFirst:
 		// While it is up it runs at least Need members, and a standby block no more.
-		least, most := cappedSum(ratings[:b.Need]), cappedSum(ratings)
+		least, most := l.cappedSum(ratings[:b.Need]), l.cappedSum(ratings)
 		if b.Kind == spec.Standby {
-			most = cappedSum(ratings[len(ratings)-b.Need:])
+			most = l.cappedSum(ratings[len(ratings)-b.Need:])
 		}
 		if least == most {
 			return flowWiring{rated: most}, 0
@@ -116,9 +108,9 @@ func blockFlow(node *nodeWiring) (w flowWiring, graded int) {
 	return w, graded
 }
 
-func cappedSum(outputs []int64) (sum int64) {
+func (l *Layout) cappedSum(outputs []int64) (sum int64) {
 	for _, x := range outputs {
-		sum = min(sum+x, full)
+		sum = min(sum+x, l.full)
 	}
 	return sum
 }
@@ -147,7 +139,7 @@ func (m *Machine) deliver(w *nodeWiring) {
 		was = n.output
 	}
 	if w.id == m.system {
-		m.shortfall.add(m.now+m.lag.now, float64(full-was))
+		m.shortfall.add(m.now+m.lag.now, float64(m.full-was))
 		m.announce()
 	}
 	if len(w.feeds) > 0 {
@@ -183,7 +175,7 @@ func (m *Machine) startFlow(w *nodeWiring) {
 	case w.states != nil:
 		n.sum = w.states[0]
 	case !w.graded:
-		n.sum = full
+		n.sum = m.full
 	}
 	for i := range w.feeds {
 		if up := &w.feeds[i]; up.kind == spec.Series {
@@ -194,7 +186,10 @@ func (m *Machine) startFlow(w *nodeWiring) {
 }
 
 // Capacity returns what the system delivers. Options must watch capacity.
-func (m *Machine) Capacity() float64 { return float64(m.nodes[m.system].output) / full }
+func (m *Machine) Capacity() float64 { return float64(m.Delivery()) / float64(m.full) }
+
+// Delivery is Capacity as a whole number; see spec.Grain.
+func (m *Machine) Delivery() int64 { return m.nodes[m.system].output }
 
 // Metered reports whether the capacity of the system depends on a node in
 // another way than through the status of its blocks.

@@ -82,7 +82,8 @@ type tables struct {
 	graph   []*nodeWiring
 	leaves  int32 // of the agenda: the clocks, rounded up to a power of two
 	system  int32
-	mayDoom bool // there are dependencies or restrictions
+	full    int64 // the demand; see spec.Grain
+	mayDoom bool  // there are dependencies or restrictions
 	pauses  bool
 	costs   bool
 }

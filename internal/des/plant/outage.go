@@ -16,8 +16,8 @@ func (i *integral) add(now, level float64) {
 func (m *Machine) Losses() (downtime, shortfall float64) {
 	down, short, now := m.downtime, m.shortfall, m.now+m.lag.now
 	down.add(now, float64(bit(m.down)))
-	short.add(now, float64(full-m.nodes[m.system].output))
-	return down.total, short.total / full
+	short.add(now, float64(m.full-m.Delivery()))
+	return down.total, short.total / float64(m.full)
 }
 
 // judgeOutage follows the system going down or coming back, and tells

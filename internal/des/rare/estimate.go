@@ -74,8 +74,10 @@ func inverse(e trial.Estimate) trial.Estimate {
 func Scale(m *spec.Model, q spec.Query) (offset, factor float64) {
 	e := m.Economics
 	switch q.Kind {
-	case spec.Reliability, spec.Availability, spec.SteadyAvailability:
+	case spec.Reliability, spec.Availability, spec.SteadyAvailability, spec.SteadyCapacity:
 		return 1, -1
+	case spec.Shortfall:
+		return 0, m.Demanded()
 	case spec.MeanAvailability, spec.MeanCapacity:
 		return 1, -1 / q.Time
 	case spec.MeanUnavailability:

@@ -91,7 +91,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 	wants := func(kinds ...RewardKind) bool {
 		return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return slices.Contains(kinds, r.Kind) })
 	}
-	l := plant.NewLayout(m, plant.Options{Costs: true, Capacity: wants(Capacity)})
+	l := plant.NewLayout(m, plant.Options{Costs: true, Capacity: wants(Capacity, Unmet)})
 	b := &builder{
 		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),
 		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},

@@ -60,6 +60,7 @@ const (
 	FailureRate                     // system failures per time
 	CostRate                        // the cost of repairs, renewals and inspections per time
 	Capacity                        // what the system delivers
+	Unmet                           // the rest of the demand
 	InState                         // the share of a component's units that are in state Of
 	Critical                        // the share of the units of component Of that are critical
 	Relieving                       // the share of them whose failure would bring the system up

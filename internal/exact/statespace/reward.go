@@ -16,6 +16,8 @@ func (s *scout) level(r Reward) float64 {
 		}
 	case Capacity:
 		return m.Capacity()
+	case Unmet:
+		return m.Grain().Share(int64(m.Grain()) - m.Delivery())
 	case InState:
 		return m.Share(s.b.states[r.Of])
 	case Critical:

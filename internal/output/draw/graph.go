@@ -91,19 +91,19 @@ func graphOf(m *spec.Model) *graph {
 		g.lines = append(g.lines, "unit of time: "+m.TimeUnit)
 	}
 	if m.IsDiagram {
-		g.states(&g.frame, m.Components[0].Diagram)
+		g.states(&g.frame, m.Components[0].Diagram, m.Demanded())
 		return g
 	}
 	newLayout(g, m).system()
 	for _, c := range m.Components {
 		if c.Diagram != nil {
-			g.states(g.open(&g.frame, "", "the states of "+c.Name), c.Diagram)
+			g.states(g.open(&g.frame, "", "the states of "+c.Name), c.Diagram, m.Demanded())
 		}
 	}
 	return g
 }
 
-func (g *graph) states(in *frame, d *spec.Diagram) {
+func (g *graph) states(in *frame, d *spec.Diagram, demand float64) {
 	start := g.add(in, vertex{shape: junction})
 	first := start + 1
 	for _, s := range d.States {
@@ -111,7 +111,7 @@ func (g *graph) states(in *frame, d *spec.Diagram) {
 		if s.Up {
 			v.shape, v.lines[1] = upState, "up"
 			if s.Capacity != 1 {
-				v.lines[1] += ", capacity " + number(s.Capacity)
+				v.lines[1] += ", capacity " + number(s.Capacity*demand)
 			}
 		}
 		g.add(in, v)

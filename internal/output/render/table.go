@@ -139,6 +139,8 @@ func Unit(k spec.Kind, timeUnit string) string {
 		return "count"
 	case spec.Frequency:
 		return "1/" + timeUnit
+	case spec.Volume:
+		return "capacity × " + timeUnit
 	case spec.Money:
 		return "money"
 	case spec.MoneyPerTime:

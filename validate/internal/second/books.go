@@ -16,10 +16,10 @@ type books struct {
 	blamed     int // the cause that the outage is due to
 	lastFailed int
 
-	failures, timeUp, timeDown, delivered float64
-	timeFailed                            float64 // in outages that are failures
-	paid                                  float64 // for work
-	paidEarlier                           float64 // before the present instant
+	failures, timeUp, timeDown, unmet float64
+	timeFailed                        float64 // in outages that are failures
+	paid                              float64 // for work
+	paidEarlier                       float64 // before the present instant
 
 	inState, failuresBy, downBy []float64
 }
@@ -44,7 +44,7 @@ func (p *plant) record(span float64) {
 		p.timeFailed += span
 	}
 	if p.wantCapacity {
-		p.delivered += span * p.capacity()
+		p.unmet += span * (1 - p.capacity())
 	}
 	if len(p.inState) > 0 {
 		p.addStates(p.inState, span)
@@ -121,9 +121,11 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 	case spec.Cost:
 		part = p.cost(p.paid)
 	case spec.MeanCapacity:
-		if part = p.delivered / p.now.value; p.now.value == 0 {
+		if part = 1 - p.unmet/p.now.value; p.now.value == 0 {
 			part = p.capacity()
 		}
+	case spec.Shortfall:
+		part = p.unmet * p.Demanded()
 	case spec.StateProbability:
 		for i := range p.units {
 			if u := &p.units[i]; u.Diagram != nil && u.firstRow+u.state == q.Of {

@@ -14,13 +14,14 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 		return
 	}
 	warmUp := p.warmUp()
+	p.wantCapacity = slices.ContainsFunc(questions, func(q *question) bool { return q.Kind.NeedsFlow() })
 	span := 3 * warmUp
 	for run := int64(0); run < runs && p.another(); run++ {
 		// A start that is spread smoothly over many periods meets a calendar,
 		// or a cycle of fixed times, evenly in all its phases.
 		from := warmUp * (1 + (p.uniform()+p.uniform()+p.uniform()+p.uniform())/4)
 		p.runTo(from, false)
-		p.timeUp, p.timeDown, p.paid, p.timeFailed, p.failures = 0, 0, 0, 0, 0
+		p.timeUp, p.timeDown, p.paid, p.timeFailed, p.failures, p.unmet = 0, 0, 0, 0, 0, 0
 		p.runTo(from+span, false)
 		down := p.shareDown()
 		for _, q := range questions {
@@ -29,6 +30,8 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 				q.add(1-down, 1)
 			case spec.SteadyUnavailability:
 				q.add(down, 1)
+			case spec.SteadyCapacity:
+				q.add(1-p.unmet/span, 1)
 			case spec.FailureFrequency:
 				q.add(p.failures/span, 1)
 			case spec.MTBF:

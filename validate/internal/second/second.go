@@ -150,7 +150,7 @@ func (p *plant) windows(questions []*question, runs int64) {
 	stopAtFailure := true
 	for _, q := range questions {
 		stopAtFailure = stopAtFailure && q.Kind.Traits().Span == spec.FirstLife
-		p.wantCapacity = p.wantCapacity || q.Kind == spec.MeanCapacity
+		p.wantCapacity = p.wantCapacity || q.Kind.NeedsFlow()
 	}
 	for run := int64(0); run < runs && p.another(); run++ {
 		for i, q := range questions {

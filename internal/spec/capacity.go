@@ -1,0 +1,39 @@
+package spec
+
+import (
+	"cmp"
+	"math"
+)
+
+// Demanded returns the demand in the unit of the file's capacities. In a Model
+// every capacity is a share of it.
+func (m *Model) Demanded() float64 { return cmp.Or(m.Demand, 1) }
+
+// Grain is the whole number that stands for the demand where flows are added up.
+// Sums of whole numbers never drift, so capacities that just meet the demand do
+// so exactly.
+type Grain int64
+
+// Grain has 12 or 13 digits, and keeps exact the decimals, thirds and the like both
+// of the demand and of its unit.
+func (m *Model) Grain() Grain {
+	const divisible = 720720e6 // by all numbers up to 16
+	digits := m.Demanded()
+	for digits >= 10 {
+		digits /= 10
+	}
+	for digits < 1 {
+		digits *= 10
+	}
+	return Grain(math.Round(digits * divisible))
+}
+
+// Whole returns a share of the demand as a whole number. None passes the
+// demand, which changes nothing as the system delivers at most that.
+func (g Grain) Whole(share float64) int64 { return int64(math.Round(min(share, 1) * float64(g))) }
+
+// Share is the inverse of Whole.
+func (g Grain) Share(whole int64) float64 { return float64(whole) / float64(g) }
+
+// NeedsFlow is true of the measures of what the system delivers.
+func (k Kind) NeedsFlow() bool { return k == MeanCapacity || k == SteadyCapacity || k == Shortfall }

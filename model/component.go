@@ -2,7 +2,6 @@ package model
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
@@ -13,8 +12,10 @@ import (
 // part is what the later checks need to know about a component.
 type part struct {
 	record
-	countVaries bool // a param sets its count, so no check may rest on that being small
-	struck      bool // something other than its own life can fail it
+	written     string // its name without the numbers of copies and units
+	apart       *node  // a place that tells its units apart, if any
+	countVaries bool   // a param sets its count, so no check may rest on that being small
+	struck      bool   // something other than its own life can fail it
 }
 
 func newComponent(name string) spec.Component {
@@ -39,22 +40,30 @@ func (r *reader) readResources(top record) {
 }
 
 func (r *reader) readComponents(top record) {
-	r.components = newDirectory("component", top.named("components"))
-	room := min(len(r.components.entries), maxUnits)
-	r.m.Components, r.parts = make([]spec.Component, 0, room), make([]part, 0, room)
-	for i, entry := range r.components.entries {
-		p := part{record: r.record(entry.Value, componentForm, r.components.title(i))}
-		p.struck = p.has("failed_at_start")
-		c := newComponent(entry.Key.Text)
-		if n := p.get("count"); n != nil {
-			count := r.number(n, p.what("count"), aCount)
-			c.Count, p.countVaries = int(count.Value), count.Varies
+	r.components = newDirectory("component", nil)
+	r.readLevel(&level{rec: top, total: 1})
+	for _, c := range r.m.Components {
+		for _, u := range r.m.Units[c.First : c.First+c.Count] {
+			if other, taken := r.components.index[u.Name]; taken && c.Count > 1 {
+				r.fail(r.components.entries[other].Key, "%s is also the name of a unit of component %s", text.Quote(u.Name), text.Quote(c.Name))
+			}
 		}
-		r.addUnits(&c, entry.Key)
-		r.readBehaviour(&c, p.record)
-		r.readUpkeep(&c, p.record)
-		r.m.Components, r.parts = append(r.m.Components, c), append(r.parts, p)
 	}
+}
+
+func (r *reader) readComponent(in *level, written pair) {
+	p := part{written: in.written(written.Key.Text)}
+	p.record = r.record(written.Value, componentForm, "component "+text.Quote(p.written))
+	p.struck = p.has("failed_at_start")
+	key := r.fullKey(in, written.Key)
+	r.enter(r.components, key)
+	c := newComponent(key.Text)
+	c.Count, p.countVaries = p.count()
+	p.countVaries = p.countVaries || in.countVaries
+	r.addUnits(&c, key)
+	r.readBehaviour(&c, p.record)
+	r.readUpkeep(&c, p.record)
+	r.m.Components, r.parts = append(r.m.Components, c), append(r.parts, p)
 }
 
 func (r *reader) addUnits(c *spec.Component, at *node) {
@@ -63,14 +72,7 @@ func (r *reader) addUnits(c *spec.Component, at *node) {
 		r.fail(at, "with component %s the model passes the limit of %d units", text.Quote(c.Name), maxUnits)
 	}
 	for k := range c.Count {
-		name := c.Name
-		if c.Count > 1 {
-			name += "[" + strconv.Itoa(k+1) + "]"
-			if other, taken := r.components.index[name]; taken {
-				r.fail(r.components.entries[other].Key, "%s is also the name of a unit of component %s", text.Quote(name), text.Quote(c.Name))
-			}
-		}
-		r.m.Units = append(r.m.Units, spec.Unit{Name: name, Component: len(r.m.Components)})
+		r.m.Units = append(r.m.Units, spec.Unit{Name: numbered(c.Name, k, c.Count), Component: len(r.m.Components)})
 	}
 }
 

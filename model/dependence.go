@@ -11,7 +11,7 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// dependency and group wait, like drafts, for the blocks to be numbered.
+// dependency, group and commonCause wait, like drafts, for the blocks to be numbered.
 type (
 	dependency struct {
 		rec     record
@@ -23,6 +23,10 @@ type (
 		where   string
 		members []member
 	}
+	commonCause struct {
+		rec     record
+		members []member
+	}
 )
 
 func (l *layout) readDependencies(top record) []dependency {
@@ -30,12 +34,13 @@ func (l *layout) readDependencies(top record) []dependency {
 	for i, n := range top.list("dependencies") {
 		d := dependency{rec: l.record(n, dependencyForm, fmt.Sprintf("dependency %d", i+1))}
 		d.trigger = l.readMember(d.rec.need("trigger"), "the trigger of "+d.rec.where)
-		d.fails = l.readMembers(d.rec.need("fails"), d.rec.what("fails"))
-		for _, m := range d.fails {
-			if m.block != nil {
-				l.fail(m.at, "%s takes components, not blocks", d.rec.what("fails"))
+		for _, n := range l.list(d.rec.need("fails"), d.rec.what("fails")) {
+			for _, m := range l.readUnits(n, d.rec.what("fails")) {
+				if m.block != nil {
+					l.fail(m.at, "%s takes components, not blocks", d.rec.what("fails"))
+				}
+				d.fails = append(d.fails, m)
 			}
-			l.parts[m.component].struck = true
 		}
 		all = append(all, d)
 	}
@@ -49,6 +54,9 @@ func (l *layout) finishDependencies(drafts []dependency) []spec.Dependency {
 			Trigger:     l.root(d.trigger, "the trigger of "+d.rec.where),
 			Fails:       l.nodes(d.fails, d.rec.where),
 			Probability: d.rec.numberOr("probability", aShare, 1),
+		}
+		for _, u := range done.Fails {
+			l.partOf(u).struck = true
 		}
 		if slices.Contains(done.Fails, done.Trigger) {
 			l.fail(d.trigger.at, "%s fails its own trigger, which has no effect", d.rec.where)
@@ -83,18 +91,36 @@ func (l *layout) finishGroups(groups []group) [][]spec.Node {
 	return all
 }
 
-func (l *layout) readCommonCauses(top record) {
+func (l *layout) readCommonCauses(top record) []commonCause {
+	var causes []commonCause
+	for i, n := range top.list("common_cause") {
+		cause := commonCause{rec: l.record(n, commonCauseForm, fmt.Sprintf("common cause %d", i+1))}
+		listed := map[string]bool{}
+		for _, n := range l.list(cause.rec.need("members"), cause.rec.what("members")) {
+			name := l.name(n, "a member of "+cause.rec.where)
+			if listed[name] {
+				l.fail(n, "%s is listed twice in %s", text.Quote(name), cause.rec.where)
+			}
+			listed[name] = true
+			cause.members = append(cause.members, l.readUnits(n, cause.rec.where)...)
+		}
+		causes = append(causes, cause)
+	}
+	return causes
+}
+
+func (l *layout) finishCommonCauses(drafts []commonCause) {
 	r := l.reader
 	shares := map[int]float64{} // by component
 	names := map[string]bool{}
-	for i, n := range top.list("common_cause") {
-		rec := r.record(n, commonCauseForm, fmt.Sprintf("common cause %d", i+1))
-		cause := spec.CommonCause{Name: rec.where, Components: l.readStruck(rec), Probability: 1}
+	for _, d := range drafts {
+		rec := d.rec
+		cause := spec.CommonCause{Name: rec.where, Components: l.strike(d.members), Probability: 1}
 		if rec.has("name") {
 			cause.Name = r.name(rec.get("name"), rec.what("name"))
 		}
 		if _, taken := r.components.index[cause.Name]; taken || names[cause.Name] {
-			r.fail(n, "the name %s of %s is taken by a component or another common cause", text.Quote(cause.Name), rec.where)
+			r.fail(rec.node, "the name %s of %s is taken by a component or another common cause", text.Quote(cause.Name), rec.where)
 		}
 		names[cause.Name] = true
 		if rec.oneOf("beta", "after") == "beta" {
@@ -109,34 +135,29 @@ func (l *layout) readCommonCauses(top record) {
 	}
 }
 
-// readStruck reads the members of a common cause. A block's name stands for the components under it.
-func (l *layout) readStruck(rec record) []int {
+// strike returns the components of a common cause. A block stands for those under it.
+func (l *layout) strike(members []member) []int {
 	var components []int
-	seen, listed := map[member]bool{}, map[string]bool{}
+	seen := map[spec.Node]bool{}
 	var strike func(m member, at *node)
 	strike = func(m member, at *node) {
-		l.tie(at, 1)
-		if m.at = nil; seen[m] {
-			return
-		}
-		seen[m] = true
-		if m.block != nil {
-			for _, under := range m.block.members {
-				strike(under, at)
+		first, count := l.span(m)
+		l.tie(at, count)
+		for n := first; n < first+spec.Node(count); n++ {
+			if seen[n] {
+				continue
 			}
-			return
+			if seen[n] = true; m.block != nil {
+				for _, under := range m.block.members {
+					strike(under, at)
+				}
+			} else if c := l.m.Units[n].Component; l.m.Components[c].First == int(n) {
+				l.parts[c].struck, components = true, append(components, c)
+			}
 		}
-		l.parts[m.component].struck = true
-		l.tie(at, l.m.Components[m.component].Count-1)
-		components = append(components, m.component)
 	}
-	for _, n := range l.list(rec.need("members"), rec.what("members")) {
-		name := l.name(n, "a member of "+rec.where)
-		if listed[name] {
-			l.fail(n, "%s is listed twice in %s", text.Quote(name), rec.where)
-		}
-		listed[name] = true
-		strike(l.readMember(n, rec.where), n)
+	for _, m := range members {
+		strike(m, m.at)
 	}
 	return components
 }

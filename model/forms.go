@@ -18,7 +18,7 @@ var modelForm = form{
 	{"levels", "some number", "The reliabilities for reliable_life."},
 	{"measures", "some measure", "What to report."},
 	{"params", "named number", "Named numbers that expressions can use."},
-	{"components", "named component", "The parts that fail."},
+	{"components", "named part", "The parts that fail, and assemblies of them."},
 	{"blocks", "named block", "Named groups of components and blocks."},
 	{"system", "member", "The block or component that must be up."},
 	{"demand", "number", "What the system must deliver, in the unit of the capacities; by default 1."},
@@ -53,6 +53,13 @@ var componentForm = form{
 	{"preventive", "preventive", "Renewal of a working unit."},
 	{"inspection", "inspection", "Failures stay hidden until an inspection."},
 	{"costs", "costs", "The price of each piece of work on one unit."},
+}
+
+var assemblyForm = form{
+	{"count", "number", "The number of separate copies."},
+	{"components", "named part", "The parts of each copy."},
+	{"blocks", "named block", "Named groups of those parts."},
+	{"system", "member", "What must be up for a copy to be; by default all its parts."},
 }
 
 var preventiveForm = form{

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/yamltree"
@@ -13,6 +14,7 @@ import (
 // order of the file, and get their numbers once all of them are known.
 type layout struct {
 	*reader
+	in     *level // whose names are being read
 	blocks *directory
 	named  []*draft // by the entries of blocks
 	drafts []*draft // in file order
@@ -30,22 +32,12 @@ type draft struct {
 	node    spec.Node
 }
 
-// member is a block, or all the units of a component.
-type member struct {
-	at        *node
-	block     *draft
-	component int
-}
-
 var blockKinds = blockForm.names()[:spec.Xor+1]
 
 func (r *reader) readLayout(top record) *layout {
-	l := &layout{reader: r, blocks: newDirectory("block", top.named("blocks"))}
-	for _, p := range l.blocks.entries {
-		if c, taken := r.components.index[p.Key.Text]; taken {
-			r.fail(p.Key, "%s names both a block and the component on line %d", text.Quote(p.Key.Text), r.components.entries[c].Key.Line)
-		}
-		l.named = append(l.named, &draft{Block: spec.Block{Name: p.Key.Text}})
+	l := &layout{reader: r, in: r.assemblies[0], blocks: newDirectory("block", nil)}
+	for _, in := range r.assemblies {
+		l.declareBlocks(in)
 	}
 	var (
 		system                member
@@ -59,10 +51,12 @@ func (r *reader) readLayout(top record) *layout {
 			continue // merged in, and overridden
 		}
 		switch name {
-		case "blocks":
-			for b, entry := range l.blocks.entries {
-				l.readBlock(l.named[b], entry.Value, l.blocks.title(b))
+		case "components":
+			for _, in := range r.assemblies[1:] {
+				l.readBlocks(in)
 			}
+		case "blocks":
+			l.readBlocks(l.in)
 		case "system":
 			system = l.readMember(p.Value, "the system")
 		case "dependencies":
@@ -73,6 +67,9 @@ func (r *reader) readLayout(top record) *layout {
 			exclusions = l.readGroups(top, name, "exclusion")
 		}
 	}
+	causes := l.readCommonCauses(top)
+	l.nameSubjects(top)
+	l.separateUnits()
 	l.sortBlocks()
 	for _, d := range l.sorted {
 		r.m.Blocks = append(r.m.Blocks, l.finishBlock(d))
@@ -80,10 +77,11 @@ func (r *reader) readLayout(top record) *layout {
 	r.m.System = l.root(system, "the system")
 	r.m.Dependencies = l.finishDependencies(dependencies)
 	r.m.Sequences, r.m.Exclusions = l.finishGroups(sequences), l.finishGroups(exclusions)
+	l.finishCommonCauses(causes)
 	return l
 }
 
-// readMember reads a name, or a block that is written in place.
+// readMember reads a name that stands for one block or component, or a block that is written in place.
 func (l *layout) readMember(n *node, where string) member {
 	switch n.Kind {
 	case yamltree.Map:
@@ -94,25 +92,25 @@ func (l *layout) readMember(n *node, where string) member {
 		l.fail(n, "a list in %s does not say how its members combine; write {series: [...]} or {parallel: [...]}", where)
 	default:
 	}
-	if b, ok := l.blocks.index[n.Text]; ok {
-		return member{at: n, block: l.named[b]}
+	found := l.resolve(n, where)
+	if len(found) > 1 {
+		l.fail(n, "%s cannot be %s, which has %d copies; name one of them, or say how they combine, as in {parallel: [%s]}",
+			where, text.Quote(n.Text), len(found), n.Text)
 	}
-	c, ok := l.components.index[n.Text]
-	if !ok {
-		name := l.name(n, "a member of "+where)
-		l.fail(n, "unknown component or block %s in %s%s", text.Quote(name), where, choices(name, append(l.components.names(), l.blocks.names()...)))
-	}
-	return member{at: n, component: c}
+	return found[0]
 }
 
 func (l *layout) readMembers(n *node, where string) []member {
 	items := l.list(n, where)
-	members := make([]member, len(items))
-	for i, item := range items {
-		if item.Kind == yamltree.Map {
-			members[i] = l.readMember(item, fmt.Sprintf("the block on line %d", item.Line))
-		} else {
-			members[i] = l.readMember(item, where)
+	members := make([]member, 0, len(items))
+	for _, item := range items {
+		switch item.Kind {
+		case yamltree.Map:
+			members = append(members, l.readMember(item, fmt.Sprintf("the block on line %d", item.Line)))
+		case yamltree.List:
+			l.readMember(item, where) // which refuses it
+		case yamltree.Scalar:
+			members = append(members, l.resolve(item, where)...)
 		}
 	}
 	return members
@@ -168,8 +166,7 @@ func (l *layout) span(m member) (spec.Node, int) {
 	if m.block != nil {
 		return m.block.node, 1
 	}
-	c := &l.m.Components[m.component]
-	return spec.Node(c.First), c.Count
+	return m.first, m.count
 }
 
 func (l *layout) nodes(members []member, where string) []spec.Node {
@@ -177,13 +174,12 @@ func (l *layout) nodes(members []member, where string) []spec.Node {
 	seen := map[spec.Node]bool{}
 	for _, m := range members {
 		first, count := l.span(m)
-		if seen[first] {
-			l.fail(m.at, "%s is listed twice in %s; a name used twice is the same unit, so give a count for several", text.Quote(m.at.Text), where)
-		}
-		seen[first] = true
 		l.tie(m.at, count)
-		for k := range spec.Node(count) {
-			nodes = append(nodes, first+k)
+		for n := first; n < first+spec.Node(count); n++ {
+			if seen[n] {
+				l.fail(m.at, "%s is listed twice in %s; a name used twice is the same unit, so give a count for several", text.Quote(m.at.Text), where)
+			}
+			seen[n], nodes = true, append(nodes, n)
 		}
 	}
 	return nodes
@@ -191,21 +187,22 @@ func (l *layout) nodes(members []member, where string) []spec.Node {
 
 // root returns the one node that the system or a trigger stands for.
 func (l *layout) root(m member, what string) spec.Node {
-	first, count := l.span(m)
-	if count > 1 {
-		l.fail(m.at, "%s cannot be %s, which has %d units; say how they combine, as in {parallel: [%s]}",
-			what, l.components.title(m.component), count, m.at.Text)
-	}
+	l.refuseSeveral(m, what)
+	first, _ := l.span(m)
 	l.roots = append(l.roots, first)
 	return first
 }
 
+func (l *layout) refuseSeveral(m member, what string) {
+	if m.count > 1 {
+		l.fail(m.at, "%s cannot be %s, which has %d units; say how they combine, as in {parallel: [%s]}",
+			what, l.partOf(m.first).where, m.count, m.at.Text)
+	}
+}
+
+func (l *layout) partOf(unit spec.Node) *part { return &l.parts[l.m.Units[unit].Component] }
+
 // mayGrow reports whether a param sets the number of units among members.
 func (l *layout) mayGrow(members []member) bool {
-	for _, m := range members {
-		if m.block == nil && l.parts[m.component].countVaries {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(members, func(m member) bool { return m.grows })
 }

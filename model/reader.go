@@ -24,6 +24,7 @@ type reader struct {
 
 	params, components, crews, stocks *directory
 
+	assemblies   []*level  // the model itself, and then each copy in file order
 	parts        []part    // by component
 	times        []float64 // known early only if a number depends on them
 	readingTimes bool
@@ -125,7 +126,6 @@ func (r *reader) readPlant(top record) {
 	r.readComponents(top)
 	top.need("system")
 	l := r.readLayout(top)
-	l.readCommonCauses(top)
 	l.checkRoles()
 	for c := range r.parts {
 		r.checkCanFail(c)

@@ -238,6 +238,19 @@ func newDirectory(noun string, entries []pair) *directory {
 	return d
 }
 
+// enter adds a name. It can only be taken if an assembly has made one of the two.
+func (r *reader) enter(d *directory, key *node) {
+	r.refuseTaken(d, key)
+	d.index[key.Text] = len(d.entries)
+	d.entries, d.used = append(d.entries, pair{Key: key}), append(d.used, false)
+}
+
+func (r *reader) refuseTaken(d *directory, key *node) {
+	if other, taken := d.index[key.Text]; taken {
+		r.fail(key, "%s is also the name of the %s on line %d", text.Quote(key.Text), d.noun, d.entries[other].Key.Line)
+	}
+}
+
 func (d *directory) name(i int) string { return d.entries[i].Key.Text }
 
 func (d *directory) title(i int) string { return d.noun + " " + text.Quote(d.name(i)) }

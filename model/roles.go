@@ -18,6 +18,10 @@ type role struct {
 	partners int  // the most members of such a block that can be down beside it
 }
 
+func (r role) or(s role) role {
+	return role{r.used || s.used, r.spare || s.spare, r.switched || s.switched, r.shares || s.shares, max(r.partners, s.partners)}
+}
+
 // checkRoles refuses what has no effect in the place where the layout puts it.
 func (l *layout) checkRoles() {
 	roles := l.roles()
@@ -30,9 +34,14 @@ func (l *layout) checkRoles() {
 		l.components.used[c] = roles[l.m.Components[c].First].used
 	}
 	l.refuseUnused(l.components, unused)
+	// A key is written once for all copies and units, and one of them may be enough to give it an effect.
+	written := map[string]role{}
+	for c, p := range l.parts {
+		written[p.written] = written[p.written].or(roles[l.m.Components[c].First])
+	}
 	for c := range l.parts {
 		p, component := &l.parts[c], &l.m.Components[c]
-		role := roles[component.First]
+		own, role := roles[component.First], written[p.written]
 		if !role.spare {
 			p.forbid("has no effect outside a standby block", "dormancy")
 		}
@@ -43,13 +52,20 @@ func (l *layout) checkRoles() {
 			l.fail(p.get("overload"), "%s has %d entries, but at most %d of its partners can be down%s",
 				p.what("overload"), len(component.Overload), role.partners, commaHint(p.get("overload")))
 		}
+		if !own.spare {
+			component.Dormancy = 0
+		}
+		if !own.shares {
+			component.Overload = nil
+		}
 		// A failed call can reach a diagram's down state, but is no reason to leave out a life.
-		p.struck = p.struck || role.switched && component.Diagram != nil
+		p.struck = p.struck || own.switched && component.Diagram != nil
 	}
 	l.checkStarts()
 	l.checkCalls(roles)
 	l.checkNegations()
 	l.warnOfIdleSharing()
+	l.warnOfLoneMembers()
 }
 
 func (l *layout) roles() []role {
@@ -68,11 +84,7 @@ func (l *layout) roles() []role {
 			}
 		}
 		for _, n := range d.Members {
-			r := roles[n]
-			roles[n] = role{
-				r.used || given.used, r.spare || given.spare, r.switched || given.switched,
-				r.shares || given.shares, max(r.partners, given.partners),
-			}
+			roles[n] = roles[n].or(given)
 		}
 	}
 	return roles
@@ -142,6 +154,21 @@ func (l *layout) warnOfIdleSharing() {
 		overloads[d.node] = slices.ContainsFunc(d.Members, func(n spec.Node) bool { return overloads[n] })
 		if d.Kind == spec.LoadShare && !overloads[d.node] {
 			l.warn(d.rec.node, "no member of %s has an overload, so load_share acts as parallel", d.rec.where)
+		}
+	}
+}
+
+// warnOfLoneMembers catches a count that was meant to copy a block, and only lengthens it.
+func (l *layout) warnOfLoneMembers() {
+	for _, d := range l.sorted {
+		redundant := d.Kind == spec.Parallel || d.Kind == spec.Standby || d.Kind == spec.LoadShare
+		if !redundant || len(d.Members) > 1 || l.mayGrow(d.members) {
+			continue
+		}
+		only := d.members[0].block
+		if only != nil && only.Kind == spec.Series && slices.ContainsFunc(only.members, func(m member) bool { return m.count > 1 }) {
+			l.warn(d.rec.node, "%s has one member, in which all the units are in series, so nothing is redundant; "+
+				"for several trains write an assembly, as in train: {count: 2, components: {pump: ..., motor: ...}}", d.rec.where)
 		}
 	}
 }

@@ -15,6 +15,7 @@ var forms = map[string]struct {
 	required []string
 }{
 	"component":    {componentForm, nil},
+	"assembly":     {assemblyForm, []string{"components"}},
 	"preventive":   {preventiveForm, nil},
 	"inspection":   {inspectionForm, []string{"every"}},
 	"costs":        {costsForm, nil},
@@ -48,6 +49,7 @@ func Schema() []byte {
 		"time_unit":    object{"enum": expr.UnitSpellings()},
 		"measure":      object{"enum": measureIDs},
 		"member":       anyOf(valueSchema("text"), valueSchema("block")),
+		"part":         anyOf(valueSchema("component"), valueSchema("assembly")),
 		"times":        anyOf(valueSchema("some number"), object{"const": []any{}}),
 		"groups":       listOf(listOf(valueSchema("member"))),
 		"state":        anyOf(valueSchema("status"), valueSchema("full_state")),

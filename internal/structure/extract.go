@@ -17,7 +17,7 @@ type Extract struct {
 }
 
 // Extract copies a module out of the plant. A module holds either one unit of a
-// component or all of them, since no rule names only some.
+// component or all of them, since a unit that a rule names alone is a component of its own.
 func (a *Analysis) Extract(module Module) Extract {
 	x := &extraction{whole: a, nodes: map[spec.Node]spec.Node{}}
 	x.Model = &spec.Model{File: a.File, TimeUnit: a.TimeUnit, IsDiagram: a.IsDiagram, Demand: a.Demand}

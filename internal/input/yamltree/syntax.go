@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -46,6 +47,9 @@ func compose(source string) (*yaml.Node, *Error) {
 
 func isBlank(y *yaml.Node) bool { return y.Kind == yaml.ScalarNode && y.Value == "" && y.Style == 0 }
 
+// bareUnit finds a name such as train[2].pump that has no quotes around it.
+var bareUnit = regexp.MustCompile(`(?:^|[\s,\[])([^\s,"'\[\]{}]+\[\d+\](?:\.[^\s,\[\]{}]+|\[\d+\])*)`)
+
 // explain turns an error of the YAML library into one that names the likely cause.
 func explain(err error, source string) *Error {
 	var load *yaml.LoadError
@@ -67,6 +71,10 @@ func explain(err error, source string) *Error {
 			return &Error{Position{number, 1}, "this line is indented with a tab; YAML needs spaces"}
 		case strings.HasPrefix(line, "```"):
 			return &Error{Position{number, 1}, "this line is a Markdown fence, not YAML; delete it"}
+		case bareUnit.MatchString(line) && strings.Contains(load.ContextMsg, "flow"):
+			name := bareUnit.FindStringSubmatch(line)[1]
+			e.Message = fmt.Sprintf("inside [] or {}, a name with brackets must be in quotes, as in %s", text.Quote(name))
+			return e
 		}
 	}
 	if load.ContextMsg != "" && load.ContextMark.Line > 0 {

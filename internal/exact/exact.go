@@ -33,7 +33,7 @@ const (
 const MaxStates = 1 << 22
 
 // ErrNoOutage is the reason why a share of nothing has no value.
-var ErrNoOutage = errors.New("the share is 0/0: the system cannot have had an outage by then")
+var ErrNoOutage = errors.New("the share is 0/0: the system cannot have had an outage or a loss by then")
 
 // limits bound the work on one plant, in units of about a nanosecond.
 type limits struct {
@@ -95,14 +95,18 @@ func Solve(ctx context.Context, m *spec.Model, queries []spec.Query, effort Effo
 	return values, reasons, err
 }
 
-// history names one of the four kinds of history that a model has.
-type history struct{ firstLife, noRepair bool }
+// history names one of the kinds of history that a model has. The accounts need no system.
+type history struct{ firstLife, noRepair, accounts bool }
+
+func historyOf(q spec.Query) history {
+	return history{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair, q.Kind.IsAccount()}
+}
 
 func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
 	var kinds []history
 	asked := map[history][]int{}
 	for i, q := range queries {
-		kind := history{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair}
+		kind := historyOf(q)
 		if asked[kind] == nil {
 			kinds = append(kinds, kind)
 		}
@@ -115,6 +119,9 @@ func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) [
 			model = m.WithoutRepair()
 		}
 		answerSome(answers, queries, asked[kind], func(own []spec.Query) []Answer {
+			if kind.accounts {
+				return solveAccounts(ctx, model, own, l.share(len(kinds)))
+			}
 			return solveHistory(ctx, model, own, l.share(len(kinds)))
 		})
 	}

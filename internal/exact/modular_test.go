@@ -92,10 +92,10 @@ func TestModulesAgreeWithTheWholeChain(t *testing.T) {
 		if statespace.Check(spec.Open((*spec.Sealed)(public))) != nil {
 			continue // a repair in no time may be botched without end
 		}
-		for _, kind := range []history{{false, false}, {true, false}, {true, true}} {
+		for _, kind := range []history{{}, {firstLife: true}, {firstLife: true, noRepair: true}} {
 			m := spec.Open((*spec.Sealed)(public))
 			queries := slices.DeleteFunc(everyQuery(t, m), func(q spec.Query) bool {
-				return kind != history{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair}
+				return kind != historyOf(q)
 			})
 			if kind.noRepair {
 				m = m.WithoutRepair()

@@ -45,6 +45,8 @@ func needs(q spec.Query) []reward {
 		return []reward{{Kind: statespace.FailureRateOf, Of: q.Of}, failures}
 	case spec.DowntimeShare:
 		return []reward{{Kind: statespace.DownOf, Of: q.Of}, down}
+	case spec.CapacityLossShare:
+		return []reward{{Kind: statespace.UnmetOf, Of: q.Of}, {Kind: statespace.Unmet}}
 	default:
 		return []reward{up}
 	}

@@ -90,7 +90,7 @@ func (p *problem) timedValue(q spec.Query, point ctmc.Point, index, rests map[re
 		return fromChain(amount(own), nil).finite()
 	case spec.Cost, spec.Profit:
 		return money(p.economics, q, fromChain(amount(up), nil), fromChain(amount(down), nil), fromChain(amount(workCost), nil))
-	case spec.FailureShare, spec.DowntimeShare:
+	case spec.FailureShare, spec.DowntimeShare, spec.CapacityLossShare:
 		whole := amount(rewards[1])
 		if whole == 0 {
 			return noAnswer(ErrNoOutage)

@@ -37,6 +37,10 @@ const (
 	RiskReduction
 	SteadyCapacity
 	Shortfall
+	CapacityLossShare
+	ComponentFailures
+	CrewUtilization
+	Stockouts
 )
 
 // Dimension is what a measure is counted in.
@@ -103,6 +107,10 @@ var traits = [...]Traits{
 	RiskReduction:        {"risk_reduction", Window, true, Ratio},
 	SteadyCapacity:       {"steady_capacity", LongRun, false, Share},
 	Shortfall:            {"shortfall", Window, true, Volume},
+	CapacityLossShare:    {"capacity_loss_share", Window, true, Share},
+	ComponentFailures:    {"component_failures", Window, true, Count},
+	CrewUtilization:      {"crew_utilization", Window, true, Share},
+	Stockouts:            {"stockouts", Window, true, Count},
 }
 
 // Traits returns the facts about k.
@@ -115,6 +123,11 @@ func (k Kind) CountsFailures() bool { return k == FailureFrequency || k == MTBF 
 // of WithUnitPerfect or WithUnitFailed.
 func (k Kind) ComparesRisk() bool {
 	return k == FussellVesely || k == RiskAchievement || k == RiskReduction
+}
+
+// IsAccount is true of the amounts that each component, crew or stock has of its own, whatever the system does.
+func (k Kind) IsAccount() bool {
+	return k == ComponentFailures || k == CrewUtilization || k == Stockouts
 }
 
 // Range returns the least and greatest values that a measure can take.

@@ -45,8 +45,8 @@ func (m *Model) States() []StateRef {
 }
 
 // Subjects names what a kind of measure has one value for: the States, the
-// components, or the causes of an outage, which are the components and then
-// the common causes. It is nil for a measure of the whole system.
+// components, crews or stocks, or the causes of an outage, which are the components
+// and then the common causes. It is nil for a measure of the whole system.
 func (m *Model) Subjects(k Kind) []string {
 	var names []string
 	switch k {
@@ -59,7 +59,15 @@ func (m *Model) Subjects(k Kind) []string {
 			}
 			names = append(names, name)
 		}
-	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare:
+	case CrewUtilization:
+		for _, crew := range m.Crews {
+			names = append(names, crew.Name)
+		}
+	case Stockouts:
+		for _, stock := range m.Stocks {
+			names = append(names, stock.Name)
+		}
+	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare, CapacityLossShare, ComponentFailures:
 		for c := range m.Components {
 			names = append(names, m.Components[c].Name)
 		}
@@ -80,9 +88,20 @@ func (m *Model) Applies(measure Measure) error {
 		if len(m.States()) == 0 {
 			return Refuse("%s needs a state diagram, and the model has none", measure)
 		}
-	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare:
+	case Birnbaum, FussellVesely, RiskAchievement, RiskReduction, FailureShare, DowntimeShare, CapacityLossShare, ComponentFailures:
 		if m.IsDiagram {
 			return Refuse("%s ranks components, and the model is one state diagram", measure)
+		}
+		if measure.Kind == CapacityLossShare && !m.Coherent() {
+			return Refuse("%s has no meaning with a not or xor block, under which a failure can raise what is delivered; ask for downtime_share", measure)
+		}
+	case CrewUtilization:
+		if len(m.Crews) == 0 {
+			return Refuse("%s needs crews, and the model has none", measure)
+		}
+	case Stockouts:
+		if len(m.Stocks) == 0 {
+			return Refuse("%s needs stocks, and the model has none", measure)
 		}
 	case Profit, LifetimeProfit, Cost, CostRate:
 		if m.Economics == (Economics{}) && !m.HasWorkCosts() && len(m.Set) == 0 {

@@ -1,6 +1,6 @@
 // Package engine has the three engines and the plain experiments that they
-// run: a first life, a window of time, snapshots, the long run, and the risk with
-// one unit changed.
+// run: a first life, a window of time, snapshots, the long run, the risk with
+// one unit changed, and the accounts of the parts.
 package engine
 
 import (
@@ -30,7 +30,9 @@ const (
 	Window                // follows the system up to the last report time
 	Snapshots             // looks at the units at each report time
 	LongRun
-	Risk // compares the plant with one in which a unit is perfect or failed
+	Risk     // compares the plant with one in which a unit is perfect or failed
+	Accounts // keeps the books of each component, crew and stock
+	Kinds    // the number of kinds
 )
 
 // KindOf returns the kind of experiment that answers a query.
@@ -42,6 +44,8 @@ func KindOf(m *spec.Model, q spec.Query) Kind {
 		return LongRun
 	case q.Kind.ComparesRisk():
 		return Risk
+	case q.Kind.IsAccount() || q.Kind == spec.CapacityLossShare:
+		return Accounts
 	case q.Kind == spec.Birnbaum || isOutageShare(q.Kind) || q.Kind == spec.StateProbability && !m.IsDiagram:
 		return Snapshots
 	}
@@ -84,6 +88,8 @@ func New(ctx context.Context, b Request) (Plan, error) {
 		return newSnapshots(ctx, b)
 	case Risk:
 		return newRisk(ctx, b)
+	case Accounts:
+		return newAccounts(ctx, b)
 	default:
 		return newLongRun(ctx, b)
 	}

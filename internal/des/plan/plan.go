@@ -78,7 +78,7 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		return nil, err
 	}
 	p := &Plan{Model: m, Queries: queries, partOf: map[spec.Query]*part{}, notes: map[spec.Query]string{}}
-	var groups [10][]spec.Query
+	var groups [2 * engine.Kinds][]spec.Query
 	for _, q := range queries {
 		key := 2 * engine.KindOf(m, q)
 		if q.NoRepair {

@@ -87,10 +87,12 @@ func Build(ctx context.Context, m *spec.Model, r Request) (*Chain, error) {
 	return b.finish(), nil
 }
 
+func (r *Request) wants(kinds ...RewardKind) bool {
+	return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return slices.Contains(kinds, r.Kind) })
+}
+
 func newBuilder(m *spec.Model, r Request) *builder {
-	wants := func(kinds ...RewardKind) bool {
-		return slices.ContainsFunc(r.Rewards, func(r Reward) bool { return slices.Contains(kinds, r.Kind) })
-	}
+	wants := r.wants
 	l := plant.NewLayout(m, plant.Options{Costs: true, Capacity: wants(Capacity, Unmet)})
 	b := &builder{
 		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),

@@ -53,20 +53,24 @@ type Reward struct {
 // RewardKind says what a Reward measures.
 type RewardKind uint8
 
-// The kinds of reward. FailureRate, FailureRateOf and CostRate are counted:
+// The kinds of reward. Those that are named Rate are counted:
 // they are rates, and their integral over time, plus AtStart, is the amount.
 const (
-	Down          RewardKind = iota // 1 if the system is down, else 0
-	FailureRate                     // system failures per time
-	CostRate                        // the cost of repairs, renewals and inspections per time
-	Capacity                        // what the system delivers
-	Unmet                           // the rest of the demand
-	InState                         // the share of a component's units that are in state Of
-	Critical                        // the share of the units of component Of that are critical
-	Relieving                       // the share of them whose failure would bring the system up
-	FailureRateOf                   // system failures per time that are due to cause Of
-	DownOf                          // 1 if the system is down because of cause Of
-	NodeDown                        // 1 if the unit or block Of is down
+	Down            RewardKind = iota // 1 if the system is down, else 0
+	FailureRate                       // system failures per time
+	CostRate                          // the cost of repairs, renewals and inspections per time
+	Capacity                          // what the system delivers
+	Unmet                             // the rest of the demand
+	InState                           // the share of a component's units that are in state Of
+	Critical                          // the share of the units of component Of that are critical
+	Relieving                         // the share of them whose failure would bring the system up
+	FailureRateOf                     // system failures per time that are due to cause Of
+	DownOf                            // 1 if the system is down because of cause Of
+	NodeDown                          // 1 if the unit or block Of is down
+	UnitFailureRate                   // failures per time of the units of component Of
+	StockoutRate                      // repairs of its units per time that find no part on the shelf
+	UnderWork                         // the number of its units that are being repaired or renewed
+	UnmetOf                           // the part of Unmet that is due to component Of
 )
 
 // Request says which chain to build.

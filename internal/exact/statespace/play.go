@@ -25,7 +25,8 @@ type player struct {
 	firstLife bool
 
 	odds     plant.Odds
-	failures []int // the causes of the system failures in this move
+	failures []int    // the causes of the system failures in this move
+	befallen []Reward // what else it counts, if it listens
 	cost     float64
 	_        cacheline.Pad
 }
@@ -51,7 +52,7 @@ func newPlayer(l *plant.Layout, firstLife bool) *player {
 // play makes a move from the machine's state, with all that follows at once.
 func (p *player) play(clock int32) error {
 	p.odds.Begin()
-	p.failures = p.failures[:0]
+	p.failures, p.befallen = p.failures[:0], p.befallen[:0]
 	var failures int64
 	var cost float64
 	if clock == start {

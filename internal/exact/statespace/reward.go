@@ -1,6 +1,9 @@
 package statespace
 
-import "github.com/mcsim/mcsim/internal/spec"
+import (
+	"github.com/mcsim/mcsim/internal/des/plant"
+	"github.com/mcsim/mcsim/internal/spec"
+)
 
 // level returns the part of a reward that can be read off the present state.
 func (s *scout) level(r Reward) float64 {
@@ -18,6 +21,10 @@ func (s *scout) level(r Reward) float64 {
 		return m.Capacity()
 	case Unmet:
 		return m.Grain().Share(int64(m.Grain()) - m.Delivery())
+	case UnmetOf:
+		return s.unmetOf[r.Of]
+	case UnderWork:
+		return float64(m.UnderWork(r.Of))
 	case InState:
 		return m.Share(s.b.states[r.Of])
 	case Critical:
@@ -29,12 +36,39 @@ func (s *scout) level(r Reward) float64 {
 	return 0
 }
 
+// shareShortfall fills unmetOf for the present state, if any reward needs it.
+func (s *scout) shareShortfall() {
+	if s.culprits == nil {
+		return
+	}
+	clear(s.unmetOf)
+	s.culprits.SuspectAll(s.b.layout)
+	for _, loss := range s.culprits.Losses(s.here.Machine) {
+		s.unmetOf[loss.Component] += loss.Share
+	}
+	s.work += s.b.stepWork
+}
+
+// listen notes the happenings that some rewards count.
+func (p *player) listen(h plant.Happening) {
+	if p.UnitFails(h) {
+		p.befallen = append(p.befallen, Reward{UnitFailureRate, p.Units[h.Who].Component})
+	} else if h.What == plant.WaitsForPart {
+		p.befallen = append(p.befallen, Reward{StockoutRate, p.Units[h.Who].Component})
+	}
+}
+
 // count returns how much of a counted reward the last move brought.
 func (p *player) count(r Reward) float64 {
 	if r.Kind == CostRate {
 		return p.cost
 	}
 	n := 0.0
+	for _, counted := range p.befallen {
+		if counted == r {
+			n++
+		}
+	}
 	for _, cause := range p.failures {
 		if r.Kind == FailureRate || r.Kind == FailureRateOf && cause == r.Of {
 			n++

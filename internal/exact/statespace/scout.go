@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/exact/encoding"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
@@ -32,6 +33,9 @@ type scout struct {
 	hereIs, parentIs    int32
 	path                []move
 	twins               []int
+
+	culprits *plant.Culprits // nil unless a reward is UnmetOf
+	unmetOf  []float64
 
 	report
 	_ cacheline.Pad
@@ -64,10 +68,17 @@ type lead struct {
 
 func newScout(b *builder) *scout {
 	l := b.layout
-	return &scout{
+	s := &scout{
 		b: b, encoder: encoding.New(l, staged, b.detail), twins: cacheline.Slice[int](l.Clocks()), hereIs: start, parentIs: start,
 		here: newPlayer(l, b.FirstLife), parent: newPlayer(l, b.FirstLife), trial: newPlayer(l, b.FirstLife),
 	}
+	if b.wants(UnitFailureRate, StockoutRate) {
+		s.trial.Listen = s.trial.listen
+	}
+	if b.wants(UnmetOf) {
+		s.culprits, s.unmetOf = plant.NewCulprits(l), cacheline.Slice[float64](len(l.Components))
+	}
+	return s
 }
 
 func (s *scout) prepare(alone bool) {
@@ -94,6 +105,7 @@ func (s *scout) expand(ctx context.Context, state int32) error {
 	failed := s.b.FirstLife && state == Failed
 	if !failed {
 		s.goTo(state)
+		s.shareShortfall()
 		s.encoder.Twins(s.here.Machine, s.twins)
 		for clock, n := range s.twins {
 			if n == 0 {
@@ -142,7 +154,7 @@ func (s *scout) outcomes(ctx context.Context, from, clock int32, rate float64, c
 		if seen := !wasDown && p.Down(); len(p.failures) > 1 || len(p.failures) == 1 && !seen {
 			s.fleeting = true
 		}
-		if len(p.failures) > 0 || p.cost != 0 {
+		if len(p.failures)+len(p.befallen) > 0 || p.cost != 0 {
 			for i, reward := range s.b.Rewards {
 				counted[i] += rate * p.count(reward)
 			}

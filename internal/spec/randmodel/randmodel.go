@@ -118,11 +118,18 @@ func (d *draft) measures() []string {
 		case (traits.Dimension == spec.Money || traits.Dimension == spec.MoneyPerTime) && !d.hasMoney:
 		case (m.Kind == spec.StateTime || m.Kind == spec.StateProbability) && !d.hasDiagram:
 		case (m.Kind == spec.Birnbaum || m.Kind.ComparesRisk() || m.Kind == spec.FailureShare || m.Kind == spec.DowntimeShare) && d.isDiagram:
+		case m.Kind == spec.ComponentFailures && d.isDiagram, m.Kind == spec.CapacityLossShare && (d.isDiagram || d.Negation):
+		case m.Kind == spec.CrewUtilization && !d.has("crews"), m.Kind == spec.Stockouts && !d.has("stocks"):
 		default:
 			ids = append(ids, m.String())
 		}
 	}
 	return ids
+}
+
+// has reports whether the model has a key at its top.
+func (d *draft) has(key string) bool {
+	return slices.ContainsFunc(d.top, func(entry string) bool { return strings.HasPrefix(entry, key+":") })
 }
 
 func (d *draft) text(seed uint64) string {

@@ -46,6 +46,7 @@ func (p *plant) record(span float64) {
 	if p.wantCapacity {
 		p.unmet += span * (1 - p.capacity())
 	}
+	p.recordAccounts(span)
 	if len(p.inState) > 0 {
 		p.addStates(p.inState, span)
 	}
@@ -141,6 +142,14 @@ func (p *plant) observe(q *spec.Query) (part, whole float64) {
 		return p.failuresBy[q.Of], p.failures
 	case spec.DowntimeShare:
 		return p.downBy[q.Of], p.timeDown
+	case spec.CapacityLossShare:
+		return p.lostBy[q.Of], p.lost
+	case spec.ComponentFailures:
+		part = p.unitFailures[q.Of]
+	case spec.Stockouts:
+		part = p.stockouts[q.Of]
+	case spec.CrewUtilization:
+		part = p.utilization(q.Of)
 	default:
 	}
 	return part, 1

@@ -9,6 +9,9 @@ import (
 // enter puts a unit in a state of its diagram.
 func (p *plant) enter(n spec.Node, state int, byRepair bool) {
 	u := &p.units[n]
+	if p.up[n] && !u.Diagram.States[state].Up {
+		p.unitFailures[u.component]++
+	}
 	u.state, p.up[n] = state, u.Diagram.States[state].Up
 	p.notify(n, !p.up[n])
 	for _, c := range u.transitions {

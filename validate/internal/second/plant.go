@@ -89,6 +89,7 @@ type plant struct {
 	starting  bool
 	lastCause int
 	books
+	accounts
 
 	meter *meter
 	// watch, if set, hears of each life that ends and each state that is entered.
@@ -172,19 +173,9 @@ func (p *plant) mapStructure() {
 func (p *plant) start() {
 	p.now, p.wanted, p.strikes = sum{}, 0, p.strikes[:0]
 	p.openBooks()
+	p.openAccounts()
 	clear(p.busy)
-	clear(p.runners)
-	for n := range p.up {
-		p.up[n], p.was[n] = true, true
-	}
-	for b := range p.Blocks {
-		for i, member := range p.Blocks[b].Members {
-			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need
-			if p.runs[b][i] {
-				p.runners[member]++
-			}
-		}
-	}
+	p.allNew()
 	for s := range p.stocks {
 		p.stocks[s].shelf, p.stocks[s].arrivals = p.Stocks[s].Size, p.stocks[s].arrivals[:0]
 	}
@@ -199,6 +190,7 @@ func (p *plant) start() {
 	for i := range p.units {
 		n, u := spec.Node(i), &p.units[i]
 		if u.Diagram != nil {
+			p.up[n] = false // to start in a down state is no failure
 			p.enter(n, 0, false)
 		} else {
 			p.renew(n, 0)
@@ -219,5 +211,21 @@ func (p *plant) start() {
 		p.starting = false
 		p.judgeOutage(p.lastCause, false)
 		p.followUp()
+	}
+}
+
+// allNew makes every node up, and lets each standby block run its first members.
+func (p *plant) allNew() {
+	clear(p.runners)
+	for n := range p.up {
+		p.up[n], p.was[n] = true, true
+	}
+	for b := range p.Blocks {
+		for i, member := range p.Blocks[b].Members {
+			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need
+			if p.runs[b][i] {
+				p.runners[member]++
+			}
+		}
 	}
 }

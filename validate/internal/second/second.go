@@ -150,6 +150,9 @@ func (p *plant) windows(questions []*question, runs int64) {
 	stopAtFailure := true
 	for _, q := range questions {
 		stopAtFailure = stopAtFailure && q.Kind.Traits().Span == spec.FirstLife
+		if q.Kind == spec.CapacityLossShare && p.best == nil {
+			p.findBest()
+		}
 		p.wantCapacity = p.wantCapacity || q.Kind.NeedsFlow()
 	}
 	for run := int64(0); run < runs && p.another(); run++ {
@@ -164,7 +167,7 @@ func (p *plant) windows(questions []*question, runs int64) {
 		return
 	}
 	for _, q := range questions {
-		if q.Kind == spec.FailureShare || q.Kind == spec.DowntimeShare {
+		if q.Kind == spec.FailureShare || q.Kind == spec.DowntimeShare || q.Kind == spec.CapacityLossShare {
 			*q.answer = q.ratio()
 		} else {
 			*q.answer = q.mean()

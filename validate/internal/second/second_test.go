@@ -169,7 +169,7 @@ func TestRandomModelsGetAnswers(t *testing.T) {
 		for i, e := range estimates {
 			q := queries[i]
 			low, high := q.Kind.Range()
-			mayLack := slices.Contains([]spec.Kind{spec.FailureShare, spec.DowntimeShare, spec.ReliableLife, spec.LifetimeProfit}, q.Kind) ||
+			mayLack := slices.Contains([]spec.Kind{spec.FailureShare, spec.DowntimeShare, spec.CapacityLossShare, spec.ReliableLife, spec.LifetimeProfit}, q.Kind) ||
 				q.Kind.ComparesRisk() // 0/0 if no run was down
 			if !e.Known && !mayLack || !(e.Value >= low-1e-12 && e.Value <= high+1e-12 && e.Stderr >= 0) {
 				t.Fatalf("%s = %+v\n%s", q, e, text)

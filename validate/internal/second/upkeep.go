@@ -37,6 +37,7 @@ func (p *plant) fail(n spec.Node) {
 		}
 		return
 	}
+	p.unitFailures[u.component]++
 	p.notify(n, true)
 	p.takeDown(n)
 	switch {
@@ -87,6 +88,7 @@ func (p *plant) askForRepair(u *unit) {
 		return
 	}
 	s := &p.stocks[u.Stock]
+	p.countStockout(u.Stock)
 	arrival := p.now
 	arrival.add(p.time(&p.Stocks[u.Stock].LeadTime))
 	at, _ := slices.BinarySearchFunc(s.arrivals, arrival, func(a, b sum) int { return cmp.Compare(a.value, b.value) })

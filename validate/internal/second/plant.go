@@ -42,6 +42,8 @@ type stock struct {
 	shelf    int
 	arrivals []sum // of the orders under way, earliest first
 	delivery *clock
+	// deliveredAt is the last ticket before the latest delivery. A unit with a later one has not waited for its part.
+	deliveredAt int64
 }
 
 // strike is a failure from outside that has yet to take effect.

@@ -100,6 +100,7 @@ func (p *plant) askForRepair(u *unit) {
 func (p *plant) deliver(index int) {
 	s := &p.stocks[index]
 	s.shelf++
+	s.deliveredAt = p.tickets
 	if s.arrivals = slices.Delete(s.arrivals, 0, 1); len(s.arrivals) > 0 {
 		s.delivery.set(p.until(s.arrivals[0]))
 	}
@@ -123,8 +124,12 @@ func (p *plant) serve() bool {
 		return false
 	}
 	if n := p.firstInLine(func(u *unit) bool { return u.phase == awaitingPart && p.stocks[u.Stock].shelf > 0 }); n != spec.None {
-		p.stocks[p.units[n].Stock].shelf--
-		p.move(&p.units[n], awaitingCrew)
+		u := &p.units[n]
+		s, ticket := &p.stocks[u.Stock], u.ticket
+		s.shelf--
+		if p.move(u, awaitingCrew); ticket > s.deliveredAt {
+			u.ticket = ticket
+		}
 		return true
 	}
 	n := p.firstInLine(func(u *unit) bool {

@@ -60,7 +60,7 @@ type Row struct {
 	Elasticity *Value `json:"elasticity,omitempty"`
 
 	Engine string `json:"engine,omitempty"`
-	Method string `json:"method,omitempty"` // "plain" or "rare"
+	Method string `json:"method,omitempty"` // "plain", "control" (plain runs with control variates) or "rare"
 	// Samples is the number of independent histories behind the estimate,
 	// where that is not the result's Runs.
 	Samples int64 `json:"samples,omitempty"`

@@ -23,6 +23,11 @@ type trajectory struct {
 	downtime, failures, paid, shortfall float64
 }
 
+// untouched reports whether nothing has gone wrong in it.
+func (c *trajectory) untouched() bool {
+	return c.down+c.short+c.downtime+c.failures+c.shortfall == 0 && c.paid == 0
+}
+
 // recorder turns the trajectories of runs into a window's tallies. Its work goes
 // with the number of changes in a run, not with the number of report times.
 type recorder struct {
@@ -30,6 +35,7 @@ type recorder struct {
 	*window
 	engine   windowEngine
 	gathered []estimators.Batch
+	controls []float64 // what is taken from each series, if there are control variates
 	sheet    *trial.Sheet
 	cells    int64 // that this batch has added to, roughly
 	_        cacheline.Pad
@@ -62,7 +68,7 @@ func (r *recorder) reach(c *trajectory, t float64) {
 
 // finish ends a trajectory in which nothing more changes.
 func (r *recorder) finish(c *trajectory) {
-	if untouched := c.down+c.short+c.downtime+c.failures+c.shortfall == 0 && c.paid == 0; !untouched || r.states > 0 {
+	if !c.untouched() || r.states > 0 {
 		r.record(c, len(r.times.at))
 	}
 }
@@ -81,8 +87,10 @@ func (r *recorder) record(c *trajectory, end int) {
 	r.cells += int64(2 * len(r.series))
 	for i := range r.series {
 		s, cells := &r.series[i], r.gathered[i*2*n:][:2*n]
-		value := float64(s.downtime*c.downtime) + float64(s.failures*c.failures) + float64(s.paid*c.paid) + float64(s.shortfall*c.shortfall)
-		slope := float64(s.downtime*c.down) + float64(s.shortfall*c.short)
+		value, slope := s.at(c)
+		if r.controls != nil {
+			value -= r.controls[i]
+		}
 		if slope == 0 {
 			cover(cells, n+from, n+end, value)
 			continue

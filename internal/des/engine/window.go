@@ -23,6 +23,7 @@ type window struct {
 	seriesOf  map[spec.Kind]int
 	states    int // of the system's diagram, if they are asked for
 	newEngine func() windowEngine
+	layout    *fastpath.Layout // if that is the events engine
 }
 
 // series is an amount that grows along a run, as a blend of four. Each is 0 in
@@ -30,6 +31,12 @@ type window struct {
 type series struct {
 	downtime, failures, paid, shortfall float64
 	averaged                            bool // it is reported per time
+}
+
+// at returns the amount where a trajectory has come to, and how fast it grows from there.
+func (s *series) at(c *trajectory) (value, slope float64) {
+	value = float64(s.downtime*c.downtime) + float64(s.failures*c.failures) + float64(s.paid*c.paid) + float64(s.shortfall*c.shortfall)
+	return value, float64(s.downtime*c.down) + float64(s.shortfall*c.short)
 }
 
 // windowEngine reports the trajectory of each run of a batch.
@@ -67,7 +74,7 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 		x.newEngine = func() windowEngine { return newWalk(t) }
 		return chainPlan(x, g.events), nil
 	}
-	x.newEngine = func() windowEngine { return windowEvents{newHistory(l, b.Paired), capacity, x.states > 0} }
+	x.layout, x.newEngine = l, func() windowEngine { return newWindowEvents(l, b.Paired) }
 	return g.plan(x, 0), nil
 }
 
@@ -113,7 +120,7 @@ func (x *window) NewRunner() trial.Runner {
 }
 
 func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	j, n, money := x.times.index(q.Time), s.Samples, x.model.Economics
+	j, n := x.times.index(q.Time), s.Samples
 	switch q.Kind {
 	case spec.Unavailability:
 		return trial.Chance(total(x.changes(s, 0), j), n, confidence)
@@ -125,16 +132,30 @@ func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tria
 	}
 
 	i := x.seriesOf[q.Kind]
+	all, blend := x.tally(s, i, q), x.series[i]
+	scale := (blend.downtime+blend.shortfall)*x.span(q) + blend.failures + blend.paid*dearestWork(x.model)
+	return x.scale(q, trial.NonNegativeMean(all.Interval(n, confidence), all.Len(), n, scale, confidence))
+}
+
+// tally returns that of a series at the time of a query.
+func (x *window) tally(s *trial.Sheet, series int, q spec.Query) *estimators.Mean {
 	var all estimators.Mean
-	for cell := len(x.times.at) + j; cell > 0; cell /= 2 {
-		all.Merge(&s.Means[i*x.cells()+cell])
+	for cell := len(x.times.at) + x.times.index(q.Time); cell > 0; cell /= 2 {
+		all.Merge(&s.Means[series*x.cells()+cell])
 	}
-	blend, span := x.series[i], q.Time
-	if blend.averaged && span == 0 {
-		span = 1
+	return &all
+}
+
+func (x *window) span(q spec.Query) float64 {
+	if x.series[x.seriesOf[q.Kind]].averaged && q.Time == 0 {
+		return 1
 	}
-	scale := (blend.downtime+blend.shortfall)*span + blend.failures + blend.paid*dearestWork(x.model)
-	e := trial.NonNegativeMean(all.Interval(n, confidence), all.Len(), n, scale, confidence)
+	return q.Time
+}
+
+// scale turns the estimate of a query's series into that of its measure.
+func (x *window) scale(q spec.Query, e trial.Estimate) trial.Estimate {
+	span, money := x.span(q), x.model.Economics
 	switch q.Kind {
 	case spec.MeanUnavailability:
 		return e.Map(0, 1/span)
@@ -155,37 +176,4 @@ func dearestWork(m *spec.Model) (dearest float64) {
 		dearest = max(dearest, costs.Repair, costs.Preventive, costs.Inspection)
 	}
 	return dearest
-}
-
-// windowEvents reports trajectories from the events engine.
-type windowEvents struct {
-	*history
-	capacity, states bool
-}
-
-func (e windowEvents) trajectories(ctx context.Context, b trial.Batch, r *recorder) (int64, error) {
-	e.open(ctx, b)
-	horizon := r.times.horizon()
-	for i := 0; i < b.Size && e.begin(); i++ {
-		var c trajectory
-		for more := true; more; more = e.advance(horizon) {
-			// Up to the next report time, only the totals matter.
-			if r.reach(&c, e.Now()); c.next < len(r.times.at) {
-				e.skipTo(r.times.at[c.next])
-			}
-			c.downtime, c.shortfall = e.Losses()
-			c.since, c.failures, c.paid, c.level = e.Now(), float64(e.Failures()), e.Cost(), level{}
-			if e.Down() {
-				c.down = 1
-			}
-			if e.capacity {
-				c.short = 1 - e.Capacity()
-			}
-			if e.states {
-				c.state = e.StateOf(e.System)
-			}
-		}
-		r.finish(&c)
-	}
-	return e.close()
 }

@@ -97,3 +97,20 @@ func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 	sight := pilot.Tail.Sight(exposure)
 	return gap{price * sight.Missed, price * math.Sqrt(max(sight.Variance-sight.SeenVariance, 0)/exposure), sight.Cause}
 }
+
+// unguardedLosses returns the largest single loss for each measure whose last time no pilot watches.
+func (c *choice) unguardedLosses(queries []spec.Query) map[spec.Kind]float64 {
+	last := map[spec.Kind]spec.Query{}
+	for _, q := range queries {
+		if q.Time >= last[q.Kind].Time {
+			last[q.Kind] = q
+		}
+	}
+	losses := map[spec.Kind]float64{}
+	for kind, q := range last {
+		if c.guard.watches[q].own == nil {
+			losses[kind] = rare.LargestLoss(c.Model, q)
+		}
+	}
+	return losses
+}

@@ -149,19 +149,20 @@ func (c *choice) leastGain(q spec.Query) float64 {
 	return 1
 }
 
-// plainFor returns the plain experiment for the queries that are left, with its guard.
+// plainFor returns the plain experiment for the queries that are left, with its controls and its guard.
 func (c *choice) plainFor(ctx context.Context, queries []spec.Query) (plain engine.Plan, err error) {
+	b := c.Request
+	b.Queries = queries
 	if plain = c.plain; plain.Experiment == nil || len(queries) < len(c.Queries) {
-		b := c.Request
-		b.Queries = queries
-		if plain, err = engine.New(ctx, b); err != nil {
-			return plain, err
-		}
+		plain, err = engine.New(ctx, b)
 	}
-	if len(c.guard.watches) > 0 {
+	if err == nil && c.method == Auto {
+		plain, err = engine.Control(ctx, b, plain, c.unguardedLosses(queries))
+	}
+	if err == nil && len(c.guard.watches) > 0 {
 		c.guard.Experiment, plain.Experiment = plain.Experiment, c.guard
 	}
-	return plain, nil
+	return plain, err
 }
 
 // The two methods are compared at this many nanoseconds of work, or this many runs if that is less.

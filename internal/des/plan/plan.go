@@ -21,6 +21,8 @@ const (
 	Auto  = "auto"
 	Plain = "plain"
 	Rare  = "rare"
+	// Control is plain runs with control variates. Only Auto chooses it.
+	Control = "control"
 )
 
 // Settings are the choices that a plan depends on.

@@ -178,6 +178,9 @@ func (p *Plan) Answers(t *Tally, confidence float64) []Answer {
 			e.Notes = append(e.Notes, note)
 		}
 		answers[i] = Answer{confine(e, q.Kind), part.Engine, part.method, sheet.Samples}
+		if e.Controlled {
+			answers[i].Method = Control
+		}
 	}
 	return answers
 }

@@ -204,6 +204,15 @@ func (m *Machine) Running(id int) (source int, speed float64) {
 // Age returns how much of its length a clock of wear has used up.
 func (m *Machine) Age(id int) float64 { return m.clocks[id].ageAt(m.running().now) }
 
+// Wear shows a clock of wear: its age, its whole length, and its speed outside a pause.
+func (m *Machine) Wear(id int) (age, length, speed float64) {
+	c := &m.clocks[id]
+	return c.ageAt(m.running().now), c.Length, c.Speed
+}
+
+// Length returns the time that a running clock was set to.
+func (m *Machine) Length(id int) float64 { return m.clocks[id].Length }
+
 // Due returns when a clock will ring, if its speed stays as it is.
 func (m *Machine) Due(id int) float64 {
 	c := &m.clocks[id]

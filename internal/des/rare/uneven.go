@@ -41,6 +41,15 @@ func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]float64 {
 	return uneven
 }
 
+// LargestLoss returns about the most that one outage or job scores for a query.
+func LargestLoss(m *spec.Model, q spec.Query) float64 {
+	if !aims[q.Kind].overTime() {
+		return 1
+	}
+	_, most := lossRange(m, q)
+	return most
+}
+
 // lossRange returns the least and the most that the outages and jobs of the components score.
 func lossRange(m *spec.Model, q spec.Query) (least, most float64) {
 	a, perDown := aims[q.Kind], 1.0

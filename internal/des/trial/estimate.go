@@ -21,6 +21,8 @@ type Estimate struct {
 	Inconclusive bool
 	// Final says that more runs would not help.
 	Final bool
+	// Controlled says that control variates have narrowed it.
+	Controlled bool
 }
 
 // Warn marks an estimate as shaky, and says why.

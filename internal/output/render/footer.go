@@ -85,11 +85,18 @@ func Effort(r *result.Result) string {
 		parts = append(parts, fmt.Sprintf("seed %d", *r.Seed))
 	}
 	parts = append(parts, used(r, "engine", func(row *result.Row) string { return row.Engine })...)
-	parts = append(parts, used(r, "method", func(row *result.Row) string { return row.Method })...)
+	parts = append(parts, used(r, "method", methodOf)...)
 	if speed && r.Timing.Seconds > 0 {
 		took += ", " + Rough(float64(r.Runs)/r.Timing.Seconds) + " runs/s"
 	}
 	return strings.Join(parts, ", ") + "; " + took + "."
+}
+
+func methodOf(row *result.Row) string {
+	if row.Method == "control" {
+		return "control-variate"
+	}
+	return row.Method
 }
 
 // effortOfRuns counts the runs, and says whether that count over the time taken

@@ -150,6 +150,8 @@ func TestValuesIgnoreUnitsNamesAndOrder(t *testing.T) {
 				scale := map[spec.Dimension]float64{spec.Duration: hours, spec.MoneyPerTime: 1 / hours}[queries[i].Kind.Traits().Dimension]
 				if queries[i].Kind == spec.FailureFrequency {
 					scale = 1 / hours
+				} else if queries[i].Kind == spec.Shortfall {
+					scale = hours
 				} else if scale == 0 {
 					scale = 1
 				}

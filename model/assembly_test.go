@@ -133,6 +133,27 @@ func TestAssembliesAreRefusedByName(t *testing.T) {
 	})
 }
 
+func TestAgesAndRotasAreChecked(t *testing.T) {
+	const worn = "life: {uniform: {min: 1, max: 9}}, "
+	const pair = "components: {a: {failed_at_start: 0.1}, b: {failed_at_start: 0.2}}\nsystem: {parallel: [a, b]}\n"
+	expectRefusals(t, [][2]string{
+		{unit(worn + "age: 9"), "which no unit reaches"},
+		{unit(worn + "age: -1"), "0 or more"},
+		{unit(worn + "age: [1, 2]"), "2 entries for 1 units"},
+		{unit(twoState + "age: 1"), "does not go with a state diagram"},
+		{unit("life: {empirical: []}"), "empty list"},
+		{unit("life: {empirical: [1, 2/h]}"), "must be a time"},
+		{unit("life: {empirical: [1, 2]}, repair: {mean: 1}, repair_keeps_age: 1"), "bounded life"},
+		{plant("system: {standby: [a, b, c], need: 2, run: 1}"), "from its need of 2 to its 4 members"},
+		{plant("system: {parallel: [a, b, c], hand_back: true}"), "it belongs to standby"},
+		{plant("system: {series: [{standby: [a, b, c], run: 2}, {standby: [b, c]}]}"), `would both start on "b"`},
+		{pair + "common_cause: {members: [a, b], beta: 0.1}", "needs equal chances"},
+	})
+	if w := parse(t, unit(mortal+"age: 3")).Warnings(); len(w) != 1 || !strings.Contains(w[0], "does not wear") {
+		t.Errorf("warnings: %q", w)
+	}
+}
+
 func expectRefusals(t *testing.T, cases [][2]string) {
 	t.Helper()
 	for _, c := range cases {

@@ -12,10 +12,11 @@ import (
 // part is what the later checks need to know about a component.
 type part struct {
 	record
-	written     string // its name without the numbers of copies and units
-	apart       *node  // a place that tells its units apart, if any
-	countVaries bool   // a param sets its count, so no check may rest on that being small
-	struck      bool   // something other than its own life can fail it
+	written     string    // its name without the numbers of copies and units
+	apart       *node     // a place that tells its units apart, if any
+	ages        []float64 // of each unit, if they differ
+	countVaries bool      // a param sets its count, so no check may rest on that being small
+	struck      bool      // something other than its own life can fail it
 }
 
 func newComponent(name string) spec.Component {
@@ -63,6 +64,7 @@ func (r *reader) readComponent(in *level, written pair) {
 	r.addUnits(&c, key)
 	r.readBehaviour(&c, p.record)
 	r.readUpkeep(&c, p.record)
+	r.readAges(&c, &p, in)
 	r.m.Components, r.parts = append(r.m.Components, c), append(r.parts, p)
 }
 
@@ -134,7 +136,7 @@ func (r *reader) readUpkeep(c *spec.Component, rec record) {
 	c.Priority = int(rec.numberOr("priority", aPriority, 0))
 	c.RepairSuccess = rec.numberOr("repair_success", aChance, 1)
 	c.RepairKeepsAge = rec.numberOr("repair_keeps_age", aShare, 0)
-	if f := c.Life.Family; c.RepairKeepsAge == 1 && (f == rng.Fixed || f == rng.Uniform || f == rng.Triangular) {
+	if f := c.Life.Family; c.RepairKeepsAge == 1 && (f == rng.Fixed || f == rng.Uniform || f == rng.Triangular || f == rng.Empirical) {
 		rec.forbid("cannot be 1 with a bounded life: the unit would fail without end as it nears the bound", "repair_keeps_age")
 	}
 	if n := rec.get("costs"); n != nil {

@@ -24,6 +24,7 @@ type (
 		members []member
 	}
 	commonCause struct {
+		spec.CommonCause
 		rec     record
 		members []member
 	}
@@ -109,50 +110,54 @@ func (l *layout) readCommonCauses(top record) []commonCause {
 	return causes
 }
 
-func (l *layout) finishCommonCauses(drafts []commonCause) {
-	r := l.reader
-	shares := map[int]float64{} // by component
+// findStruck gives the common causes their names and their components.
+func (l *layout) findStruck(causes []commonCause) {
 	names := map[string]bool{}
-	for _, d := range drafts {
-		rec := d.rec
-		cause := spec.CommonCause{Name: rec.where, Components: l.strike(d.members), Probability: 1}
+	for i := range causes {
+		cause, rec := &causes[i], causes[i].rec
+		cause.CommonCause = spec.CommonCause{Name: rec.where, Components: l.strike(cause.members), Probability: 1}
 		if rec.has("name") {
-			cause.Name = r.name(rec.get("name"), rec.what("name"))
+			cause.Name = l.name(rec.get("name"), rec.what("name"))
 		}
-		if _, taken := r.components.index[cause.Name]; taken || names[cause.Name] {
-			r.fail(rec.node, "the name %s of %s is taken by a component or another common cause", text.Quote(cause.Name), rec.where)
+		if _, taken := l.components.index[cause.Name]; taken || names[cause.Name] {
+			l.fail(rec.node, "the name %s of %s is taken by a component or another common cause", text.Quote(cause.Name), rec.where)
 		}
 		names[cause.Name] = true
-		if rec.oneOf("beta", "after") == "beta" {
-			r.readBeta(&cause, rec, shares)
+		rec.oneOf("beta", "after")
+	}
+}
+
+func (l *layout) finishCommonCauses(causes []commonCause) {
+	shares := map[int]float64{} // by component
+	for _, cause := range causes {
+		if rec := cause.rec; rec.has("beta") {
+			l.readBeta(&cause, shares)
 		} else {
 			cause.After, cause.Probability = rec.distribution("after"), rec.numberOr("probability", aShare, 1)
 			if cause.After == fixed(0) {
 				rec.forbid("must be above 0; shocks with no time between them are a zero-time loop", "after")
 			}
 		}
-		r.m.CommonCauses = append(r.m.CommonCauses, cause)
+		l.m.CommonCauses = append(l.m.CommonCauses, cause.CommonCause)
 	}
 }
 
 // strike returns the components of a common cause. A block stands for those under it.
 func (l *layout) strike(members []member) []int {
 	var components []int
-	seen := map[spec.Node]bool{}
+	seen := map[member]bool{}
 	var strike func(m member, at *node)
 	strike = func(m member, at *node) {
-		first, count := l.span(m)
-		l.tie(at, count)
-		for n := first; n < first+spec.Node(count); n++ {
-			if seen[n] {
-				continue
+		l.tie(at, max(m.count, 1))
+		if m.block != nil && !seen[member{block: m.block}] {
+			seen[member{block: m.block}] = true
+			for _, under := range m.block.members {
+				strike(under, at)
 			}
-			if seen[n] = true; m.block != nil {
-				for _, under := range m.block.members {
-					strike(under, at)
-				}
-			} else if c := l.m.Units[n].Component; l.m.Components[c].First == int(n) {
-				l.parts[c].struck, components = true, append(components, c)
+		}
+		for u := m.first; u < m.first+spec.Node(m.count); u++ {
+			if c := l.m.Units[u].Component; l.m.Components[c].First == int(u) && !seen[member{first: u}] {
+				seen[member{first: u}], l.parts[c].struck, components = true, true, append(components, c)
 			}
 		}
 	}
@@ -162,26 +167,37 @@ func (l *layout) strike(members []member) []int {
 	return components
 }
 
-func (r *reader) readBeta(cause *spec.CommonCause, rec record, shares map[int]float64) {
+// readBetaShare reads a beta, and adds it to the shares that each component has given up.
+func (r *reader) readBetaShare(cause *commonCause, shares map[int]float64) float64 {
 	const rounding = 1e-12
+	rec := cause.rec
 	rec.forbid("does not go with beta, which fails all the members; it belongs to after", "probability")
-	cause.Beta = rec.number("beta", aShare)
-	first := cause.Components[0]
+	beta, first := rec.number("beta", aShare), cause.Components[0]
 	if len(cause.Components) == 1 && r.m.Components[first].Count == 1 && !r.parts[first].countVaries {
 		rec.forbid("needs at least two units to fail together", "beta")
 	}
+	for _, c := range cause.Components {
+		if shares[c] += beta; shares[c] > 1+rounding {
+			r.fail(rec.key("beta"), "the betas of %s add up to more than 1", r.components.title(c))
+		}
+	}
+	return beta
+}
+
+func (r *reader) readBeta(cause *commonCause, shares map[int]float64) {
+	const rounding = 1e-12
+	cause.Beta = r.readBetaShare(cause, shares)
+	rec, first := cause.rec, cause.Components[0]
 	rate := r.m.Components[first].Life.Rate
 	for _, c := range cause.Components {
 		at, life := rec.key("beta"), r.m.Components[c].Life
 		if life.Family != rng.Exponential {
-			r.fail(at, "%s needs a constant failure rate, and %s has none; write a shock with after", rec.what("beta"), r.components.title(c))
+			r.fail(at, "%s needs a constant failure rate, and %s has none; write a shock with after, or give all members only failed_at_start",
+				rec.what("beta"), r.components.title(c))
 		}
 		if math.Abs(life.Rate-rate) > rounding*rate {
-			r.fail(at, "%s needs equal rates, but %s has %v and %s has %v; write a shock with after",
+			r.fail(at, "%s needs equal rates, but %s has %v and %s has %v; give each kind of part a common cause of its own, or write a shock with after",
 				rec.what("beta"), r.components.title(first), rate, r.components.title(c), life.Rate)
-		}
-		if shares[c] += cause.Beta; shares[c] > 1+rounding {
-			r.fail(at, "the betas of %s add up to more than 1", r.components.title(c))
 		}
 	}
 	cause.After = exponential(cause.Beta * rate)

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
@@ -64,6 +65,12 @@ func (rec record) distribution(name string) rng.Dist {
 		return readBounded(inner(uniformForm), rng.Uniform)
 	case "triangular":
 		return readBounded(inner(triangularForm), rng.Triangular)
+	case "empirical":
+		times := r.numbers(outer.get(family), "the empirical "+what, aTime)
+		if slices.Min(times) == slices.Max(times) {
+			return fixed(times[0])
+		}
+		return rng.Dist{Family: rng.Empirical, Sample: rng.NewSample(times...)}
 	default:
 		return fixed(outer.number("fixed", aTime))
 	}

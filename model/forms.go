@@ -42,6 +42,7 @@ var componentForm = form{
 	{"states", "named state", "The states of a diagram that stands in place of life and repair."},
 	{"transitions", "some transition", "The ways between the states."},
 	{"failed_at_start", "number", "The chance that a unit is failed at time 0."},
+	{"age", "some number", "The age at time 0, or a list with one for each unit."},
 	{"dormancy", "number", "The speed of ageing while it waits as a spare."},
 	{"overload", "some number", "The speed of ageing with 1, 2, ... load-sharing partners down."},
 	{"capacity", "number", "The most that one unit delivers, in the unit of the demand; by default no limit."},
@@ -95,6 +96,8 @@ var blockForm = form{
 	{"not", "some member", "Down while its one member is up."},
 	{"xor", "some member", "Down while an odd number of members are down."},
 	{"need", "number", "How many members must work; by default 1."},
+	{"run", "number", "How many members of a standby block run when they can; by default need."},
+	{"hand_back", "flag", "Whether a member that comes back takes over from a later one."},
 	{"switch_success", "number", "The chance that a call on a spare succeeds."},
 	{"strict", "flag", "Whether failures in one step are out of order."},
 }
@@ -158,6 +161,7 @@ var distributionForm = form{
 	{"gamma", "gamma", "A gamma time; Erlang for a whole shape."},
 	{"uniform", "uniform", "Any time between min and max."},
 	{"triangular", "triangular", "A time between min and max, most likely at mode."},
+	{"empirical", "some number", "One of these times, each as likely as any other."},
 }
 
 var (

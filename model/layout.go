@@ -70,12 +70,14 @@ func (r *reader) readLayout(top record) *layout {
 	causes := l.readCommonCauses(top)
 	l.nameSubjects(top)
 	l.separateUnits()
+	l.findStruck(causes)
+	causes, onDemand := l.addDemandCauses(causes)
 	l.sortBlocks()
 	for _, d := range l.sorted {
 		r.m.Blocks = append(r.m.Blocks, l.finishBlock(d))
 	}
 	r.m.System = l.root(system, "the system")
-	r.m.Dependencies = l.finishDependencies(dependencies)
+	r.m.Dependencies = append(l.finishDependencies(dependencies), onDemand...)
 	r.m.Sequences, r.m.Exclusions = l.finishGroups(sequences), l.finishGroups(exclusions)
 	l.finishCommonCauses(causes)
 	return l
@@ -132,9 +134,10 @@ func (l *layout) readBlock(d *draft, n *node, where string) {
 		d.rec.forbid("has no effect on "+word+"; it belongs to fails_in_order and fails_first", "strict")
 	}
 	if d.Kind != spec.Standby {
-		d.rec.forbid("has no effect on "+word+"; it belongs to standby", "switch_success")
+		d.rec.forbid("has no effect on "+word+"; it belongs to standby", "switch_success", "run", "hand_back")
 	}
 	d.Strict, d.SwitchSuccess = d.rec.flag("strict"), d.rec.numberOr("switch_success", aShare, 1)
+	d.HandBack = d.rec.flag("hand_back")
 	d.members = l.readMembers(d.rec.get(word), where)
 }
 
@@ -150,6 +153,10 @@ func (l *layout) finishBlock(d *draft) spec.Block {
 			need.must = fmt.Sprintf("a whole number from 1 to its %d members", d.Need)
 		}
 		d.Need = int(d.rec.numberOr("need", need, 1))
+	}
+	if d.rec.has("run") {
+		run := kind{0, float64(d.Need), float64(len(d.Members)), true, fmt.Sprintf("a whole number from its need of %d to its %d members", d.Need, len(d.Members))}
+		d.Extra = int(d.rec.number("run", run)) - d.Need
 	}
 	return d.Block
 }

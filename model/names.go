@@ -204,7 +204,10 @@ func (r *reader) separateUnits() {
 			}
 			pieces, c.Count = c.Count, 1
 		}
-		for range pieces {
+		for k := range pieces {
+			if p.ages != nil {
+				c.Age = p.ages[k]
+			}
 			if pieces > 1 {
 				c.Name = r.m.Units[c.First].Name
 			}

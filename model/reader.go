@@ -34,6 +34,7 @@ type reader struct {
 	warned       map[*node]bool
 	work, ties   int // counted against maxWork and maxMemberships
 
+	doubtsAge      bool // an age with no effect has been pointed out
 	doubtsCapacity bool // there has been a warning about the unit of a capacity
 }
 

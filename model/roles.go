@@ -96,7 +96,7 @@ func (l *layout) checkStarts() {
 		if d.Kind != spec.Standby {
 			continue
 		}
-		for _, n := range d.Members[:d.Need] {
+		for _, n := range d.Members[:d.Runs()] {
 			if other := runBy[n]; other != nil {
 				l.fail(d.rec.node, "%s and %s would both start on %s; standby blocks can share only their spares",
 					other.rec.where, d.rec.where, text.Quote(l.m.NodeName(n)))

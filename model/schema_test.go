@@ -113,7 +113,7 @@ func TestSchemaHasTheKeysOfTheReader(t *testing.T) {
 	for _, name := range []string{"preventive", "inspection", "costs"} {
 		places[name] = unit(mended + name + ": " + odd)
 	}
-	for _, name := range distributionKeys[3:] {
+	for _, name := range distributionKeys[3 : len(distributionKeys)-1] {
 		places[name] = unit("life: {" + name + ": " + odd + "}")
 	}
 	doc, err := jsonschema.UnmarshalJSON(bytes.NewReader(Schema()))

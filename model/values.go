@@ -192,6 +192,8 @@ func distValue(d rng.Dist) any {
 		return Map{"uniform": Map{"min": d.Min, "max": d.Max}}
 	case rng.Triangular:
 		return Map{"triangular": Map{"min": d.Min, "mode": d.Mode, "max": d.Max}}
+	case rng.Empirical:
+		return Map{"empirical": d.Sample.Times()}
 	case rng.Fixed:
 		return Map{"fixed": d.Location}
 	case rng.Never:

@@ -43,8 +43,10 @@ func (d *Dist) valid() bool {
 		unread, inRange = rate|shapeScale|location|muSigma, d.Min >= 0 && d.Mode >= d.Min && from(d.Mode, d.Max)
 	case Fixed:
 		unread, inRange = rate|shapeScale|muSigma|minMax|mode, from(0, d.Location)
+	case Empirical:
+		return (rate|shapeScale|location|muSigma|minMax|mode)<<1 == 0 && d.Sample.valid()
 	}
-	return inRange && unread<<1 == 0 // the shift lets -0 pass
+	return inRange && d.Sample == Sample{} && unread<<1 == 0 // the shift lets -0 pass
 }
 
 // soundWeibull is a test for valid Weibulls that is small enough to be inlined.
@@ -55,7 +57,7 @@ func (d *Dist) soundWeibull() bool {
 	const inf = 0x7ff << 52
 	bits := (*[9]uint64)(unsafe.Pointer(&d.Rate))
 	return d.Family == Weibull && bits[shape]-1 < inf-1 && bits[scale]-1 < inf-1 && bits[location] < inf &&
-		bits[rate]|bits[mu]|bits[sigma]|bits[least]|bits[mode]|bits[most] == 0
+		bits[rate]|bits[mu]|bits[sigma]|bits[least]|bits[mode]|bits[most] == 0 && d.Sample == Sample{}
 }
 
 func from(least, x float64) bool { return least <= x && x <= math.MaxFloat64 }
@@ -72,6 +74,7 @@ var needs = map[Family]string{
 	Uniform:     "a uniform Dist has only 0 <= Min <= Max, both finite",
 	Triangular:  "a triangular Dist has only 0 <= Min <= Mode <= Max, all finite",
 	Fixed:       "a fixed Dist has only a Location, which is finite and 0 or more",
+	Empirical:   "an empirical Dist has only a Sample of one or more times, all finite and 0 or more",
 }
 
 func (d Dist) refusal() error {
@@ -84,6 +87,9 @@ func (d Dist) refusal() error {
 		if x != 0 {
 			given += fmt.Sprintf(", %s: %v", []string{"Rate", "Shape", "Scale", "Location", "Mu", "Sigma", "Min", "Mode", "Max"}[i], x)
 		}
+	}
+	if n := d.Sample.size(); n > 0 {
+		given += fmt.Sprintf(", Sample: %d times from %v to %v", n, d.Sample.at(0), d.Sample.at(n-1))
 	}
 	if given == "" {
 		return &result.InputError{Message: need + "; this one has none set"}

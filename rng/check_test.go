@@ -53,7 +53,7 @@ func TestADistThatIsNoDistributionIsRefused(t *testing.T) {
 		if d.Family = Family(family); d.Check() != nil {
 			t.Errorf("%#v: %v", d, d.Check())
 		}
-		for i := 1; i < reflect.TypeFor[Dist]().NumField(); i++ {
+		for i := 1; i < reflect.TypeFor[Dist]().NumField()-1; i++ { // all but the Family and the Sample
 			wrong := []float64{math.NaN(), math.Inf(1), math.Inf(-1)}
 			if reflect.ValueOf(d).Field(i).IsZero() {
 				wrong = append(wrong, 5)

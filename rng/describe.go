@@ -25,6 +25,9 @@ func (d Dist) Mean() float64 {
 		return d.Min + (d.Max-d.Min)/2
 	case Triangular:
 		return d.Min + (d.Mode-d.Min)/3 + (d.Max-d.Min)/3
+	case Empirical:
+		mean, _ := d.Sample.moments()
+		return mean
 	default:
 	}
 	return d.onlyTime()
@@ -52,6 +55,9 @@ func (d Dist) StdDev() float64 {
 	case Triangular:
 		rise := (d.Mode - d.Min) / (d.Max - d.Min)
 		return (d.Max - d.Min) * math.Sqrt((1-rise*(1-rise))/18)
+	case Empirical:
+		_, stddev := d.Sample.moments()
+		return stddev
 	case Fixed:
 		return 0
 	default:
@@ -99,6 +105,11 @@ func (d Dist) String() string {
 		return fmt.Sprintf("triangular(min %.6g, mode %.6g, max %.6g)", d.Min, d.Mode, d.Max)
 	case Fixed:
 		return fmt.Sprintf("fixed(%.6g)", d.Location)
+	case Empirical:
+		if n := d.Sample.size(); n > 0 {
+			return fmt.Sprintf("empirical(%d times from %.6g to %.6g)", n, d.Sample.at(0), d.Sample.at(n-1))
+		}
+		return "empirical(no times)"
 	}
 	return fmt.Sprintf("unknown family %d", d.Family)
 }

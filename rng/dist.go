@@ -14,6 +14,7 @@ const (
 	Uniform                   // Min, Max
 	Triangular                // Min, Mode, Max
 	Fixed                     // Location
+	Empirical                 // Sample; each of its times is as likely as any other
 )
 
 // Dist is the distribution of a length of time. It is a small, comparable
@@ -25,4 +26,5 @@ type Dist struct {
 	Shape, Scale, Location float64
 	Mu, Sigma              float64
 	Min, Mode, Max         float64
+	Sample                 Sample `json:",omitzero"`
 }

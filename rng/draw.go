@@ -67,6 +67,8 @@ func (d *Dist) transform(dst []float64, words []uint64) {
 			u := kernel.Uniform(word)
 			dst[i] = d.triangularQuantile(1-u, u)
 		}
+	case Empirical:
+		d.Sample.draw(dst, words)
 	default:
 		t := d.onlyTime()
 		for i := range dst {

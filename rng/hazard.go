@@ -17,6 +17,8 @@ func (d Dist) CumHazard(t float64) float64 {
 	switch {
 	case family == Never || family == Fixed && t < d.onlyTime():
 		return 0
+	case family == Empirical:
+		return d.Sample.cumHazardAfter(d.Sample.passed(t))
 	case family == Fixed || math.IsInf(t, 1):
 		return math.Inf(1)
 	case t <= 0:
@@ -48,7 +50,7 @@ func (d Dist) CumHazard(t float64) float64 {
 }
 
 // Hazard returns the rate of failure at age t, the slope of [Dist.CumHazard]
-// just after t. It is +Inf from the upper end of a bounded family on.
+// just after t. It is +Inf at each time of a Sample, and from the upper end of a bounded family on.
 func (d Dist) Hazard(t float64) float64 {
 	family := Weibull
 	if !d.soundWeibull() {
@@ -85,6 +87,8 @@ func (d Dist) Hazard(t float64) float64 {
 		}
 		_, above, density := d.boundedShares(t)
 		return density / above
+	case Empirical:
+		return d.Sample.hazard(t)
 	default:
 	}
 	return d.CumHazard(t) // 0 before the only time, +Inf from then on
@@ -119,6 +123,8 @@ func (d Dist) AtCumHazard(h float64) float64 {
 			return d.triangularQuantile(below, kernel.Exp(-h))
 		}
 		return min(math.FMA(d.Max-d.Min, below, d.Min), d.Max)
+	case Empirical:
+		return d.Sample.atCumHazard(h)
 	default:
 	}
 	return d.onlyTime()

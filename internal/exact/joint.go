@@ -60,7 +60,7 @@ func (d *divided) findPatterns(m *module) (err error) {
 		}
 	}
 	// With these features every event either fails units or mends them, and is seen in the next state.
-	const oneWay = structure.Classic &^ (structure.Restriction | structure.InstantRepair | structure.FixedLife | structure.Diagram)
+	const oneWay = structure.Classic&^(structure.Restriction|structure.InstantRepair|structure.FixedLife|structure.Diagram) | structure.Rota
 	if d.span != spec.FirstLife && m.analysis.All().Within(oneWay) {
 		j.findFlows()
 	}

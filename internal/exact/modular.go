@@ -279,7 +279,7 @@ func (d *divided) countsFailures() Answer {
 			return noFactoring("%q is coupled with units in other blocks", name)
 		}
 	}
-	if !d.All().Within(structure.Classic) {
+	if !d.All().Within(structure.Classic | structure.Rota | structure.Age) {
 		return noFactoring("a repair can make the system fail")
 	}
 	return Answer{}

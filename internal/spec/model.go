@@ -94,6 +94,7 @@ type Component struct {
 	Dormancy      float64   // speed while it waits as a spare
 	Overload      []float64 // speed with 1, 2, ... members down; the last holds for more
 	Capacity      float64   // as a share of the demand; 1, which limits no flow, unless the file says otherwise
+	Age           float64   // at time 0; the life can pass it
 	FailedAtStart float64   // chance of being failed at time 0
 
 	Crew, Stock    int // or None
@@ -162,6 +163,8 @@ type Block struct {
 	Kind          BlockKind
 	Members       []Node
 	Need          int     // all the members for Series; 1 for the kinds that do not count
+	Extra         int     // Standby: how many members run beyond Need, when they can
+	HandBack      bool    // Standby: a member that comes back takes over from a later one
 	SwitchSuccess float64 // 1 except in a Standby that says otherwise
 	Strict        bool    // FailsInOrder and FailsFirst: failures in one step are out of order
 }

@@ -46,6 +46,9 @@ func (k BlockKind) String() string {
 // Not and Xor blocks, none of which is a trigger or in a restriction.
 func (k BlockKind) Negates() bool { return k == Not || k == Xor }
 
+// Runs returns how many members a standby block runs when it can.
+func (b *Block) Runs() int { return b.Need + b.Extra }
+
 // Coherent reports whether the model has no block that negates.
 func (m *Model) Coherent() bool {
 	return !slices.ContainsFunc(m.Blocks, func(b Block) bool { return b.Kind.Negates() })

@@ -2,6 +2,7 @@ package structure
 
 import (
 	"math/bits"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
@@ -40,11 +41,14 @@ const (
 	Restriction // it is a member of a sequence or an exclusion
 	Shared      // it is a member of several blocks
 	Pause       // it stops ageing while the system is down
+	Age         // it is not new at time 0
+	Empirical   // one of its times, or of those of its stock or its common causes, is drawn from a list
 
 	Series
 	Parallel
 	Standby
 	SwitchFailure // a call of the standby block can fail
+	Rota          // the standby block runs more members than it needs, or hands back
 	LoadShare
 	PriorityGate
 	Negation // a not or xor block, which makes the system non-coherent
@@ -84,6 +88,9 @@ var phrases = map[Features]string{
 	Restriction:   "is in a sequence or an exclusion",
 	Shared:        "is a member of several blocks",
 	Pause:         "pauses while the system is down",
+	Age:           "is not new at the start",
+	Empirical:     "has an empirical time",
+	Rota:          "has run or hand_back",
 	Series:        "is a series block",
 	Parallel:      "is a parallel block",
 	Standby:       "is a standby block",
@@ -127,6 +134,8 @@ func ofComponent(c *spec.Component) Features {
 		KeptAge.when(c.RepairKeepsAge > 0) |
 		Diagram.when(c.Diagram != nil) |
 		FailedAtStart.when(c.FailedAtStart > 0) |
+		Age.when(c.Age > 0) |
+		Empirical.when(hasEmpiricalTime(c)) |
 		Dormancy.when(c.Dormancy > 0) |
 		Overload.when(len(c.Overload) > 0) |
 		Capacity.when(c.Capacity != 1) |
@@ -138,6 +147,15 @@ func ofComponent(c *spec.Component) Features {
 		Costs.when(c.Costs != spec.Costs{})
 }
 
+func hasEmpiricalTime(c *spec.Component) bool {
+	return isEmpirical(c.Life) || isEmpirical(c.Repair) ||
+		c.Preventive != nil && isEmpirical(c.Preventive.Takes) ||
+		c.Inspection != nil && (isEmpirical(c.Inspection.First) || isEmpirical(c.Inspection.Every)) ||
+		c.Diagram != nil && slices.ContainsFunc(c.Diagram.Transitions, func(t spec.Transition) bool { return isEmpirical(t.After) })
+}
+
+func isEmpirical(d rng.Dist) bool { return d.Family == rng.Empirical }
+
 func ofBlock(b *spec.Block) Features {
 	switch b.Kind {
 	case spec.Series:
@@ -145,7 +163,7 @@ func ofBlock(b *spec.Block) Features {
 	case spec.Parallel:
 		return Parallel
 	case spec.Standby:
-		return Standby | SwitchFailure.when(b.SwitchSuccess < 1)
+		return Standby | SwitchFailure.when(b.SwitchSuccess < 1) | Rota.when(b.Extra > 0 || b.HandBack)
 	case spec.LoadShare:
 		return LoadShare
 	case spec.FailsInOrder, spec.FailsFirst:

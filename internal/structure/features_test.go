@@ -32,7 +32,7 @@ var fields = map[string]Features{
 
 	"Economics.Revenue": 0, "Economics.ServiceCost": 0, "Economics.DowntimeCost": 0, "Economics.PurchaseCost": 0,
 	"Unit.Name": 0, "Unit.Component": 0, "Component.Name": 0, "Component.First": 0, "Component.Count": 0,
-	"Component.Life": FixedLife, "Component.Repair": Repair | FixedRepair | InstantRepair, "Component.Diagram": Diagram,
+	"Component.Age": Age, "Component.Life": FixedLife | Empirical, "Component.Repair": Repair | FixedRepair | InstantRepair, "Component.Diagram": Diagram,
 	"Component.Dormancy": Dormancy, "Component.Overload": Overload, "Component.Capacity": Capacity,
 	"Component.FailedAtStart": FailedAtStart, "Component.Crew": Crew, "Component.Stock": Stock, "Component.Priority": Priority,
 	"Component.RepairSuccess": BotchedRepair, "Component.RepairKeepsAge": KeptAge, "Component.Preventive": Preventive,
@@ -45,7 +45,7 @@ var fields = map[string]Features{
 	"Transition.From": Diagram, "Transition.To": Diagram, "Transition.After": Diagram, "Transition.Repair": Diagram,
 
 	"Block.Name": 0, "Block.Kind": Series | Parallel | Standby | LoadShare | PriorityGate | Negation, "Block.Members": Shared, "Block.Need": 0,
-	"Block.SwitchSuccess": SwitchFailure, "Block.Strict": PriorityGate,
+	"Block.Extra": Rota, "Block.HandBack": Rota, "Block.SwitchSuccess": SwitchFailure, "Block.Strict": PriorityGate,
 
 	"Crew.Name": 0, "Crew.Size": Crew, "Stock.Name": 0, "Stock.Size": Stock, "Stock.LeadTime": Stock,
 	"CommonCause.Name": 0, "CommonCause.Components": CommonCause, "CommonCause.After": CommonCause,
@@ -93,7 +93,7 @@ const everyFeature = `
 components:
   plain: {life: {mean: 9}}
   worn: {life: {fixed: 9}, repair: {fixed: 1}, repair_success: 0.9, costs: {repair: 1}}
-  aged: {life: {weibull: {shape: 2, scale: 9}}, repair: {mean: 1}, repair_keeps_age: 0.5, crew: c, priority: 1, preventive: {every: 3}}
+  aged: {life: {weibull: {shape: 2, scale: 9}}, age: 2, repair: {empirical: [1, 2]}, repair_keeps_age: 0.5, crew: c, priority: 1, preventive: {every: 3}}
   hidden: {life: {mean: 9}, repair: {fixed: 0}, inspection: {every: 2}, stock: s, failed_at_start: 0.1}
   spare: {count: 2, life: {mean: 9}, dormancy: 0.5, capacity: 0.5}
   loaded: {count: 2, life: {mean: 9}, overload: 2}
@@ -101,7 +101,7 @@ components:
 crews: {c: 1}
 stocks: {s: {size: 1, lead_time: 1}}
 blocks:
-  spares: {standby: [spare], switch_success: 0.9}
+  spares: {standby: [spare], switch_success: 0.9, hand_back: true}
   loads: {load_share: [loaded]}
   ordered: {fails_in_order: [worn, aged]}
   either: {parallel: [plain, hidden]}
@@ -116,12 +116,12 @@ func TestFeaturesOfEachNode(t *testing.T) {
 	want := map[string]Features{
 		"plain":   Pause | Shared,
 		"worn":    Pause | FixedLife | Repair | FixedRepair | BotchedRepair | Costs | Restriction,
-		"aged":    Pause | Repair | KeptAge | Crew | Priority | Preventive,
+		"aged":    Pause | Age | Empirical | Repair | KeptAge | Crew | Priority | Preventive,
 		"hidden":  Pause | Repair | InstantRepair | Inspection | Stock | FailedAtStart | Restriction,
 		"spare":   Pause | Dormancy | Capacity,
 		"loaded":  Pause | Overload | CommonCause,
 		"graded":  Pause | Diagram | Dependent,
-		"spares":  Standby | SwitchFailure,
+		"spares":  Standby | SwitchFailure | Rota,
 		"loads":   LoadShare | Trigger,
 		"ordered": PriorityGate, "either": Parallel, "odd": Negation, "system": Series,
 	}
@@ -130,7 +130,7 @@ func TestFeaturesOfEachNode(t *testing.T) {
 		if got := a.Of(n); got != want[a.Label(n)] {
 			t.Errorf("%s %v; want that it %v", a.Label(n), got, want[a.Label(n)])
 		}
-		if a.Label(n) == "spare" && (a.Above(n) != Standby|SwitchFailure|Series || !a.Exposed(n)) {
+		if a.Label(n) == "spare" && (a.Above(n) != Standby|SwitchFailure|Rota|Series || !a.Exposed(n)) {
 			t.Errorf("above a spare, something %v", a.Above(n))
 		}
 	}

@@ -8,7 +8,7 @@ import (
 )
 
 // treeFeatures is what FaultTree knows how to read, or knows that it may pass over.
-const treeFeatures = Classic | Negation
+const treeFeatures = Classic | Negation | Rota | Age | Empirical
 
 // maxUnrolled bounds the inputs of the gates that circles of dependencies are unrolled to.
 const maxUnrolled = 1 << 22

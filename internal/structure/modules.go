@@ -23,7 +23,7 @@ type Module struct {
 
 // separable is what Modules knows how to take apart. A plant with anything
 // else is one module.
-const separable = Classic | Negation
+const separable = Classic | Negation | Rota | Age | Empirical
 
 // Modules divides the units among modules, in the order of their first units.
 // Which rules join units depends on the span: a pause joins nothing before the

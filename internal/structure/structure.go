@@ -50,10 +50,11 @@ func (a *Analysis) classify() {
 		if b == nil {
 			c := a.ComponentOf(id)
 			a.own[id], a.reversible[id] = ofComponent(c)|Pause.when(a.Pause), c.Repaired() || c.HasPlannedOutages()
+			a.own[id] |= Empirical.when(c.Stock != spec.None && isEmpirical(a.Stocks[c.Stock].LeadTime))
 			continue
 		}
 		a.own[id] = ofBlock(b)
-		a.reversible[id] = !a.own[id].Within(Classic)
+		a.reversible[id] = !a.own[id].Within(Classic | Rota)
 		for _, member := range b.Members {
 			a.parents[member] = append(a.parents[member], id)
 			a.own[member] |= Shared.when(len(a.parents[member]) > 1)
@@ -65,7 +66,7 @@ func (a *Analysis) classify() {
 		}
 	}
 	for i := range a.CommonCauses {
-		mark(CommonCause, a.UnitsOf(a.CommonCauses[i].Components...)...)
+		mark(CommonCause|Empirical.when(isEmpirical(a.CommonCauses[i].After)), a.UnitsOf(a.CommonCauses[i].Components...)...)
 	}
 	for _, d := range a.Dependencies {
 		mark(Trigger, d.Trigger)

@@ -53,7 +53,7 @@ func keepsUp(a *structure.Analysis, unit spec.Node) bool {
 				sure++
 			}
 		}
-		if up[n] = sure >= b.Need && a.Of(n).Within(structure.Classic); b.Kind == spec.FailsFirst {
+		if up[n] = sure >= b.Need && a.Of(n).Within(structure.Classic|structure.Rota); b.Kind == spec.FailsFirst {
 			up[n] = up[b.Members[0]]
 		}
 	}

@@ -12,16 +12,17 @@ import (
 )
 
 // warmUpFeatures are those whose memory WarmUp allows for.
-const warmUpFeatures = structure.Classic | structure.Negation
+const warmUpFeatures = structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical
 
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {
 	var longest, queued float64
 	turns, reserves, rhythms := TakesTurns(m) || mayStarve(m), hasReserves(m), countRhythms(m)
+	paces := sparePaces(m)
 	for i := range m.Components {
 		c := &m.Components[i]
 		if c.Diagram != nil {
-			longest = max(longest, diagramMemory(c))
+			longest = max(longest, diagramMemory(c)/paces[i])
 			continue
 		}
 		life, work := c.Life, mean(c.Repair)/c.RepairSuccess
@@ -34,7 +35,10 @@ func WarmUp(m *spec.Model) float64 {
 		}
 		// A constant rate has no age to forget, but spares take turns once a life.
 		if c.Repaired() && (life.Family != rng.Exponential || turns) {
-			memory += lifeMemory(c, reserves)
+			memory += lifeMemory(c, reserves) / paces[i]
+		}
+		if c.Age > 0 && c.Repaired() { // with a falling hazard, an old unit may outlast many new ones
+			memory += min(life.AtCumHazard(life.CumHazard(c.Age)+10)-c.Age, 1e290) / paces[i]
 		}
 		if p := c.Preventive; p != nil && p.AtAge > 0 && c.Repaired() {
 			// Only a failure shifts the rhythm of the renewals.
@@ -42,7 +46,7 @@ func WarmUp(m *spec.Model) float64 {
 			if rhythms < 2 || math.IsInf(renewals, 1) {
 				renewals = min(renewals, 200)
 			}
-			memory += renewals * min(p.AtAge, mean(life))
+			memory += renewals * min(p.AtAge, mean(life)) / paces[i]
 		}
 		longest = max(longest, memory)
 	}

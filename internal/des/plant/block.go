@@ -14,6 +14,7 @@ type Node struct {
 	Callers  int32  // blocks that put it in service
 	fell     uint32 // in a priority gate: the step in which it last went down or came back
 	Down     bool
+	short    bool // a standby block with a rota: it had a vacancy when it last acted
 	unit
 	flow
 }
@@ -43,6 +44,8 @@ type nodeWiring struct {
 	shares     bool  // another standby block has one of its members too
 	prompt     bool  // no two members can change in one step, so it may act at once
 	swaps      bool  // also, a spare that takes over does no more than change its speed
+	rota       bool  // it runs more members than it needs, or hands back
+	sated      int32 // with so many members running it has nothing to do
 	free, luck int32 // its first word in state.free; the source that decides its calls
 
 	// Of a load_share block.
@@ -149,7 +152,11 @@ func (m *Machine) resolveBlocks() {
 		w := m.graph[id]
 		switch b := w.block; b.Kind {
 		case spec.Standby:
-			down = m.callSpares(w)
+			if w.rota {
+				down = m.fillRota(w)
+			} else {
+				down = m.callSpares(w)
+			}
 		case spec.FailsInOrder, spec.FailsFirst:
 			m.nodes[id].progress, down = m.followOrder(id, nil)
 		default:

@@ -95,10 +95,10 @@ func (l *Layout) blockFlow(node *nodeWiring) (w flowWiring, graded int) {
 		w.graded = graded > 0
 		return w, graded
 	case graded == 0 && !node.shares && b.Kind != spec.FailsInOrder && b.Kind != spec.FailsFirst:
-		// While it is up it runs at least Need members, and a standby block no more.
+		// While it is up it runs at least Need members, and a standby block no more than Runs.
 		least, most := l.cappedSum(ratings[:b.Need]), l.cappedSum(ratings)
 		if b.Kind == spec.Standby {
-			most = l.cappedSum(ratings[len(ratings)-b.Need:])
+			most = l.cappedSum(ratings[len(ratings)-b.Runs():])
 		}
 		if least == most {
 			return flowWiring{rated: most}, 0

@@ -5,6 +5,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // Clock counts out a length of time. A clock of wear does so at a speed, and stands
@@ -26,7 +27,7 @@ type label struct {
 	source int32  // none while it is stopped
 	leaf   int32  // its place in the agenda
 	stage  uint16 // of an Erlang time, for the state-space builder
-	fixed  bool   // its length is not random, so it may tie with others
+	fixed  bool   // its length is fixed or empirical, so it may tie with others
 	wears  bool
 }
 
@@ -35,7 +36,7 @@ type timer struct {
 	label
 	id     int32
 	place  place[Clock]
-	length float64 // if it is fixed
+	length float64 // if it is fixed; or drawn
 }
 
 // residuals are what rounding has left out of the age of a fixed clock of wear.
@@ -58,7 +59,11 @@ const (
 func (l *Layout) timer(id, source int32, p purpose) timer {
 	s := &l.Sources[source]
 	tag := uint32(min(p, calendar))<<(l.idBits&31) | uint32(id)
-	return timer{label{Tag: tag, source: source, leaf: l.leafOf[id], fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), s.Dist.Location}
+	length := s.Dist.Location
+	if s.Dist.Family == rng.Empirical {
+		length = drawn
+	}
+	return timer{label{Tag: tag, source: source, leaf: l.leafOf[id], fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), length}
 }
 
 func (c *Clock) dueFrom(now float64) float64 {
@@ -79,7 +84,7 @@ func (c *Clock) ageAt(now float64) float64 { return c.Age + float64(c.Speed*(now
 // start sets a clock going by the calendar, on a fresh draw.
 func (m *Machine) start(t *timer) {
 	if t.fixed {
-		m.startFixed(t, t.length)
+		m.startFixed(t, m.lengthOf(t))
 		return
 	}
 	c := m.clock(t.place)
@@ -121,7 +126,7 @@ func (m *Machine) schedule(c *Clock, from moment, left float64) {
 // startWear sets a clock of wear going on a fresh draw.
 func (m *Machine) startWear(t *timer, speed float64) {
 	if t.fixed {
-		m.startFixedWear(t, t.length, 0, speed)
+		m.startFixedWear(t, m.lengthOf(t), 0, speed)
 	} else {
 		m.startAged(t, m.draw(t.source), 0, speed)
 	}

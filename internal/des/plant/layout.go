@@ -28,7 +28,8 @@ type Source struct {
 	Role Role
 }
 
-func (s Source) fixed() bool { return s.Dist.Family == rng.Fixed }
+// fixed reports whether the times can tie with others.
+func (s Source) fixed() bool { return s.Dist.Family == rng.Fixed || s.Dist.Family == rng.Empirical }
 
 // Role says what a source's times lead to.
 type Role uint8
@@ -62,14 +63,17 @@ type Layout struct {
 	restricted     []int32          // the units that have any
 	maintained     []int32          // units with preventive work
 	unsure         []int32          // units that may be failed at the start
+	aged           []int32          // units that are not new at the start
 	bornDown       []int32          // units whose diagram starts in a down state
 	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
 
-	fresh       state     // at time 0, before anything is drawn
-	handlers    []handler // for each tag, in a machine without fast paths
-	firstClocks []int32   // those that run in fresh, and draw their lengths
-	freeWords   int32
+	fresh          state     // at time 0, before anything is drawn
+	handlers       []handler // for each tag, in a machine without fast paths
+	firstClocks    []int32   // those that run in fresh, and draw their lengths
+	firstEmpirical []int32   // the same, with empirical times
+	drawsFirst     bool      // there are such clocks, or aged units
+	freeWords      int32
 
 	shared map[Source]int32
 }
@@ -213,8 +217,11 @@ func (l *Layout) prepareStart() {
 	for id := range m.clocks {
 		if c := &m.clocks[id]; c.source != none && !c.fixed {
 			l.firstClocks = append(l.firstClocks, int32(id))
+		} else if c.source != none && l.Sources[c.source].Dist.Family == rng.Empirical {
+			l.firstEmpirical = append(l.firstEmpirical, int32(id))
 		}
 	}
+	l.drawsFirst = len(l.firstEmpirical)+len(l.aged) > 0
 	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0 || l.negates
 }
 
@@ -228,7 +235,7 @@ func (m *Machine) startNode(id int32) {
 		}
 		m.nodes[id].Down = downAt(b, m.nodes[id].Margin)
 		if b.Kind == spec.Standby {
-			for _, member := range w.members[:b.Need] {
+			for _, member := range w.members[:b.Runs()] {
 				m.run(w, member)
 			}
 		}

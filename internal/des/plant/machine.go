@@ -261,6 +261,9 @@ func (m *Machine) Reset() {
 		m.onReset()
 	}
 	m.rebuildAgenda()
+	if m.drawsFirst {
+		m.drawFirstTimes()
+	}
 	if m.CalendarLead > 0 {
 		m.advanceCalendars()
 	}

@@ -11,7 +11,7 @@ import (
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
-	if !m.Structure.All().Within(structure.Classic | structure.Negation) {
+	if !m.Structure.All().Within(structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical) {
 		return true
 	}
 	if m.frozen() {
@@ -84,7 +84,7 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 // renewedInTime reports whether preventive work always comes before a unit's shortest life ends.
 func renewedInTime(c *spec.Component) bool {
 	p := c.Preventive
-	if p == nil || c.Crew != spec.None || c.FailedAtStart > 0 {
+	if p == nil || c.Crew != spec.None || c.FailedAtStart > 0 || c.Age > 0 {
 		return false
 	}
 	fastest := max(1, c.Dormancy)

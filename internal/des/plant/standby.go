@@ -33,7 +33,7 @@ func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
 		}
 	}
 	switch {
-	case block.progress >= w.need:
+	case block.progress >= w.sated:
 	case !w.prompt:
 		m.mark(w.id)
 	case m.callSpares(w) != block.Down:

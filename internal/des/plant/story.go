@@ -31,6 +31,7 @@ const (
 	Renewed
 	Called
 	CallFails
+	HandsBack
 	Triggers
 	Moves
 	Inspected
@@ -54,6 +55,7 @@ var phrases = [...]struct{ id, words string }{
 	Renewed:          {"renewed", "%s is renewed"},
 	Called:           {"called", "%s takes over"},
 	CallFails:        {"call_fails", "%s is called and does not start"},
+	HandsBack:        {"hands_back", "%s hands back, and waits again"},
 	Triggers:         {"triggers", "%s sets off a dependency"},
 	Moves:            {"moves", "%s goes to "},
 	Inspected:        {"inspected", "%s is inspected"},

@@ -42,6 +42,7 @@ func (l *Layout) wireBlocks() {
 		if b.Kind == spec.Standby {
 			w.free, w.luck, w.fallible = l.freeWords, l.luck(), b.SwitchSuccess < 1
 			l.freeWords += int32(len(b.Members)+63) / 64
+			w.wireRota()
 		}
 	}
 	for id := l.Nodes() - 1; id >= len(l.Units); id-- {
@@ -91,7 +92,12 @@ func (l *Layout) wireLife(u int, life rng.Dist) {
 	w.clock, w.life.source = l.addClock(nil, u), l.source(life, Wear)
 	if w.repaired = w.Repaired(); w.repaired {
 		w.repair.source, w.botch = l.source(w.Repair, Upkeep), l.luck()
+	}
+	if w.repaired || w.Age > 0 {
 		w.hazard = l.source(rng.Dist{Family: rng.Exponential, Rate: 1}, Wear)
+	}
+	if w.Age > 0 {
+		l.aged = append(l.aged, int32(u))
 	}
 	if p := w.Preventive; p != nil {
 		w.renewal = l.addClock(nil, u)
@@ -157,7 +163,7 @@ func (l *Layout) wireCases() {
 	}
 	const unordered = structure.SwitchFailure | structure.CommonCause | structure.Shared | structure.Negation | structure.Diagram
 	for _, w := range l.graph[len(l.wiring):] {
-		w.prompt = w.block.Kind == spec.Standby && !l.Structure.Below(spec.Node(w.id)).Any(unordered)
+		w.prompt = w.block.Kind == spec.Standby && !w.rota && !l.Structure.Below(spec.Node(w.id)).Any(unordered)
 		w.swaps = w.prompt && !w.summed && len(w.members) <= 64 &&
 			!slices.ContainsFunc(w.members, func(n *nodeWiring) bool { return n.unit == nil || !w.hasSay(n) || n.unit.varies || n.unit.atAge > 0 })
 	}

@@ -19,7 +19,7 @@ const evenRatio = 30
 // returns about the most that one outage or job scores, which may be +Inf.
 func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]float64 {
 	// With these, the length of an outage does not follow from that of a repair.
-	drawnOut := !structure.Analyze(m).All().Within(structure.Classic &^ (structure.Overload | structure.Restriction))
+	drawnOut := !structure.Analyze(m).All().Within(structure.Classic&^(structure.Overload|structure.Restriction) | structure.Rota | structure.Age | structure.Empirical)
 	uneven, known := map[spec.Query]float64{}, map[spec.Query]float64{}
 	for _, q := range queries {
 		if a, ok := aims[q.Kind]; !ok || !a.overTime() {

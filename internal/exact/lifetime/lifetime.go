@@ -22,7 +22,7 @@ const (
 	inTrees = structure.FixedLife | structure.Diagram | structure.FailedAtStart | structure.Dormancy | structure.Overload |
 		structure.Capacity | structure.Crew | structure.Priority | structure.Stock | structure.Inspection | structure.Costs |
 		structure.Pause | structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure |
-		structure.LoadShare | structure.PriorityGate
+		structure.LoadShare | structure.PriorityGate | structure.Age
 	// alone are those of a unit by itself, whose repair comes too late to matter.
 	alone = inTrees | structure.Repair | structure.FixedRepair | structure.InstantRepair | structure.BotchedRepair |
 		structure.KeptAge | structure.Preventive
@@ -66,7 +66,9 @@ func Curve(b *work.Budget, m *spec.Model) (curve.Curve, error) {
 		return curve.Curve{}, err
 	}
 	s := &solver{Model: m, c: pw.New(pw.Forever, floor, b.Spend), units: map[int]*life{}}
-	if c := m.ComponentOf(0); c.Preventive != nil {
+	if c := m.ComponentOf(0); c.Preventive != nil && c.Age > 0 {
+		return curve.Curve{}, fmt.Errorf("%q has preventive work, and is not new at the start", c.Name)
+	} else if c.Preventive != nil {
 		return s.renewed(c)
 	}
 	l, _, err := s.lifeOf(m.System)

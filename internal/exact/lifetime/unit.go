@@ -41,18 +41,20 @@ func unlessFailed(c *spec.Component, state pw.State) pw.State {
 func (s *solver) closedForm(c *spec.Component) *life {
 	atoms := []pw.Atom{{Mass: pw.Value{V: c.FailedAtStart}}}
 	sound := pw.Exactly(1 - c.FailedAtStart)
-	if t, fixed := pw.OnlyTime(c.Life); fixed && !math.IsInf(t, 1) {
+	rest := pw.Residual{Dist: c.Life, Age: c.Age}
+	s.c.CheckResidual(rest)
+	if t, fixed := rest.OnlyTime(); fixed && !math.IsInf(t, 1) {
 		atoms = append(atoms, pw.Atom{At: t, Mass: sound})
 	}
-	l := &life{atoms: pw.NewMeasure(atoms, nil).Atoms, marks: pw.MarksOf(c.Life)}
+	l := &life{atoms: pw.NewMeasure(atoms, nil).Atoms, marks: rest.Marks()}
 	l.at = func(t pw.Time) pw.State {
 		if s.c.Work(150); t.Since(0) < 0 {
 			return pw.State{Left: one}
 		}
-		return unlessFailed(c, pw.StateOf(c.Life, t))
+		return unlessFailed(c, rest.State(t))
 	}
 	l.measure = sync.OnceValue(func() pw.Measure {
-		return pw.Measure{Atoms: l.atoms, Density: s.c.Distribution(c.Life).Times(sound).Density}
+		return pw.Measure{Atoms: l.atoms, Density: s.c.ResidualDistribution(rest).Times(sound).Density}
 	})
 	return l
 }

@@ -57,11 +57,19 @@ func (u *unit) firstFailure(life pw.Measure) pw.Measure {
 func (u *unit) alternating() course {
 	c, life := u.c, u.c.Distribution(u.Life)
 	s := &stops{repair: u.repairOutage()}
-	s.failures = c.Renew(u.firstFailure(life), c.Convolve(s.repair.ends, life), u.cycle().rate())
+	rest, first := pw.Residual{Dist: u.Life, Age: u.Age}, life
+	if c.CheckResidual(rest); u.Age > 0 {
+		first = c.ResidualDistribution(rest)
+	}
+	s.failures = c.Renew(u.firstFailure(first), c.Convolve(s.repair.ends, life), u.cycle().rate())
 	return u.courseOf(s, u.during(func() ([]pw.Measure, []*pw.Func) {
 		_, sound := u.chances()
 		works := c.Survival(u.Life)
-		return []pw.Measure{pw.Point(0, sound), c.Convolve(s.failures, s.repair.ends)}, []*pw.Func{works, works}
+		firstWorks := works
+		if u.Age > 0 {
+			firstWorks = c.ResidualSurvival(rest)
+		}
+		return []pw.Measure{pw.Point(0, sound), c.Convolve(s.failures, s.repair.ends)}, []*pw.Func{firstWorks, works}
 	}))
 }
 

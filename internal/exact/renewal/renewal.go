@@ -20,7 +20,7 @@ import (
 // nothing for a unit by itself.
 const supported = structure.FixedLife | structure.Repair | structure.FixedRepair | structure.InstantRepair |
 	structure.BotchedRepair | structure.KeptAge | structure.Diagram | structure.FailedAtStart |
-	structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
+	structure.Age | structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
 	structure.Dormancy | structure.Overload | structure.Capacity | structure.Crew | structure.Priority |
 	structure.Pause | structure.Series | structure.Parallel
 
@@ -49,6 +49,9 @@ func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
 	u := &unit{Component: &component, c: pw.New(limit, floor, b.Spend), testEvery: math.Inf(1)}
 	if life, fixed := pw.OnlyTime(u.Life); fixed && life == 0 {
 		return nil, u.refuse("has a life of 0")
+	}
+	if _, fixed := pw.OnlyTime(u.Life); u.Age > 0 && (fixed || u.Preventive != nil || u.RepairKeepsAge > 0 || u.Inspection != nil && u.Inspection.ByCalendar()) {
+		return nil, u.refuse("is not new at the start, and has a fixed life, a calendar, preventive work or imperfect repair")
 	}
 	if t, _ := pw.OnlyTime(u.Repair); math.IsInf(t, 1) {
 		u.Repair, u.RepairSuccess, u.RepairKeepsAge = rng.Dist{}, 1, 0

@@ -153,13 +153,16 @@ func (c Calculus) Distribution(d rng.Dist) Measure {
 
 // Survival tabulates the chance that a time has not yet come, up to the limit.
 func (c Calculus) Survival(d rng.Dist) *Func {
-	marks := MarksOf(d)
+	return c.survival(MarksOf(d), func(t Time) Value { return StateOf(d, t).Left })
+}
+
+func (c Calculus) survival(marks Marks, left Target) *Func {
 	if len(marks.bumps) == 0 || marks.bumps[0].at > c.Limit() {
 		marks.bumps = []bump{{c.Limit() / 2, c.Limit() / 4, 1}}
 	} else if x := marks.bumps[0]; x.width < x.at/4 {
 		marks.bumps = slices.Insert(marks.bumps, 0, bump{x.at / 2, x.at / 4, 1})
 	}
-	return c.deep(Probability, marks, func(t Time) Value { return StateOf(d, t).Left })
+	return c.deep(Probability, marks, left)
 }
 
 // Race returns, for each of some independent times, the measure of its coming

@@ -114,6 +114,12 @@ func behaviour(b *spec.Block) []string {
 		if lines = []string{"standby"}; b.SwitchSuccess < 1 {
 			lines[0] += ", switch success " + number(b.SwitchSuccess)
 		}
+		if b.Extra > 0 {
+			lines[0] += fmt.Sprintf(", %d run", b.Runs())
+		}
+		if b.HandBack {
+			lines[0] += ", hands back"
+		}
 	case spec.LoadShare:
 		lines = []string{"load sharing"}
 	case spec.FailsInOrder:
@@ -182,9 +188,9 @@ func (l *layout) branches(in *frame, b *spec.Block) ends {
 			mark = fmt.Sprintf("%d to %d", first+1, first+count)
 		case ordered:
 			mark = strconv.Itoa(first + 1)
-		case b.Kind == spec.Standby && first >= b.Need:
-			if mark = "spare"; count == 1 && len(b.Members) > b.Need+1 {
-				mark += " " + strconv.Itoa(first-b.Need+1)
+		case b.Kind == spec.Standby && first >= b.Runs():
+			if mark = "spare"; count == 1 && len(b.Members) > b.Runs()+1 {
+				mark += " " + strconv.Itoa(first-b.Runs()+1)
 			}
 		}
 		l.link(whole.in, part.in, wire, mark)
@@ -207,6 +213,9 @@ func (l *layout) units(in *frame, first spec.Node, count int) ends {
 		v.lines = append(v.lines, render.Counted(int64(len(c.Diagram.States)), "state"))
 	} else {
 		v.lines = append(v.lines, law(c.Life))
+	}
+	if c.Age > 0 {
+		v.lines = append(v.lines, "age "+number(c.Age))
 	}
 	id := l.add(in, v)
 	for n := first; n < first+spec.Node(count); n++ {

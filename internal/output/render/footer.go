@@ -9,6 +9,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/result"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // Assumptions says what the figures rest on that a reader might not expect.
@@ -45,7 +46,28 @@ func rules(m *spec.Model) []string {
 	if slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.RepairKeepsAge > 0 }) {
 		repairs += " unless they keep age"
 	}
+	if sparesStay(m) {
+		return []string{repairs, crews(m), ageing(m), "a spare that takes over runs until it fails"}
+	}
 	return []string{repairs, crews(m), ageing(m)}
+}
+
+// sparesStay reports whether a standby block without hand_back has a spare that is
+// unlike its first member, such as a diesel behind a grid.
+func sparesStay(m *spec.Model) bool {
+	lives := func(n spec.Node) (all []rng.Dist) {
+		for _, u := range m.UnitsUnder(n) {
+			all = append(all, m.ComponentOf(u).Life)
+		}
+		return all
+	}
+	return slices.ContainsFunc(m.Blocks, func(b spec.Block) bool {
+		if b.Kind != spec.Standby || b.HandBack {
+			return false
+		}
+		first := lives(b.Members[0])
+		return slices.ContainsFunc(b.Members[b.Runs():], func(n spec.Node) bool { return !slices.Equal(lives(n), first) })
+	})
 }
 
 func ageing(m *spec.Model) string {

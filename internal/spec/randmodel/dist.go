@@ -28,6 +28,9 @@ func (d *draft) time(low, high float64) dist {
 	if d.Markov {
 		return d.exponential(mean)
 	}
+	if d.Service && d.listed && d.chance(0.4) {
+		return d.empirical(mean)
+	}
 	if d.ties && d.chance(0.5) {
 		return fixed(d.round(mean))
 	}

@@ -32,6 +32,9 @@ type Features struct {
 	Gates bool
 	// Negation puts not and xor blocks on top. The same then holds as for Gates.
 	Negation bool
+	// Service mixes in standby blocks with run and hand_back, units that have an
+	// age at the start, and empirical times.
+	Service bool
 }
 
 // YAML returns a valid model file of 2 to 8 units, or one state diagram, that
@@ -41,6 +44,7 @@ func YAML(seed uint64, f Features) string {
 	for {
 		d := draft{Features: f, Rand: r}
 		d.ties = !f.Markov && d.chance(0.3)
+		d.listed = f.Service && d.chance(0.4)
 		if !f.Tree && !f.Gates && !f.Negation && d.chance(0.1) {
 			d.wholeDiagram()
 		} else if !d.plant() {
@@ -55,7 +59,8 @@ func YAML(seed uint64, f Features) string {
 type draft struct {
 	Features
 	*rand.Rand
-	ties bool // many times are fixed and round
+	ties   bool // many times are fixed and round
+	listed bool // some are empirical
 
 	components, blocks []*node
 	top                fields

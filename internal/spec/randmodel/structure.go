@@ -13,9 +13,9 @@ type node struct {
 	keys  fields
 
 	// A block has these.
-	kind    string
-	members []*node
-	need    int
+	kind        string
+	members     []*node
+	need, extra int
 
 	// A component has these.
 	life                 dist
@@ -133,7 +133,7 @@ func (d *draft) plant() bool {
 func (d *draft) startsClash() bool {
 	started := map[*node]bool{}
 	for _, b := range where(d.blocks, func(b *node) bool { return b.kind == "standby" }) {
-		for i, running := 0, 0; running < b.need; i++ {
+		for i, running := 0, 0; running < b.need+b.extra; i++ {
 			if started[b.members[i]] {
 				return true
 			}
@@ -171,6 +171,9 @@ func (d *draft) lifeAndRepair(c *node) {
 		c.life = dist{text: fmt.Sprintf("{gamma: {shape: 2, scale: %v}}", d.between(3, 8)), early: true}
 	}
 	c.keys.add("life", c.life)
+	if d.Service && !d.Markov {
+		d.age(c)
+	}
 	c.repaired = !d.NoRepair && d.chance(0.9)
 	switch {
 	case !c.repaired:
@@ -241,6 +244,9 @@ func (d *draft) block(members, used []*node) *node {
 	}
 	if b.kind == "standby" && d.chance(0.5) && !b.ordered() {
 		b.keys.add("switch_success", d.between(0.6, 0.95))
+	}
+	if d.Service && b.kind == "standby" {
+		d.rota(b)
 	}
 	d.blocks = append(d.blocks, b)
 	if d.chance(0.5) {

@@ -16,6 +16,7 @@ import (
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/validate/internal/second"
 )
@@ -27,17 +28,20 @@ const agreeWithin = 6
 const defaultModels = 8 // of each kind
 
 var kinds = map[string]randmodel.Features{
-	"markov":        {Markov: true},
-	"markov_upkeep": {Markov: true, Upkeep: true},
-	"markov_gates":  {Markov: true, Upkeep: true, Gates: true},
-	"markov_tree":   {Markov: true, NoRepair: true, Tree: true},
-	"tree":          {NoRepair: true, Tree: true},
-	"general":       {},
-	"upkeep":        {Upkeep: true},
-	"gates":         {NoRepair: true, Gates: true},
-	"markov_not":    {Markov: true, Upkeep: true, Gates: true, Negation: true},
-	"not":           {Upkeep: true, Negation: true},
-	"everything":    {Upkeep: true, Gates: true},
+	"markov":         {Markov: true},
+	"markov_upkeep":  {Markov: true, Upkeep: true},
+	"markov_gates":   {Markov: true, Upkeep: true, Gates: true},
+	"markov_tree":    {Markov: true, NoRepair: true, Tree: true},
+	"tree":           {NoRepair: true, Tree: true},
+	"general":        {},
+	"upkeep":         {Upkeep: true},
+	"gates":          {NoRepair: true, Gates: true},
+	"markov_not":     {Markov: true, Upkeep: true, Gates: true, Negation: true},
+	"not":            {Upkeep: true, Negation: true},
+	"markov_service": {Markov: true, Upkeep: true, Gates: true, Service: true},
+	"service":        {Upkeep: true, Service: true},
+	"service_tree":   {NoRepair: true, Tree: true, Service: true},
+	"everything":     {Upkeep: true, Gates: true},
 }
 
 // coverage is how much was compared.
@@ -67,12 +71,14 @@ var simulators = []contestant{
 		full:      coverage{30, 520}, short: coverage{4, 60}},
 	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
-			return !f.NoRepair || !f.Tree || changesSpeedOfBlock(m)
+			return !f.NoRepair || !f.Tree || f.Service || changesSpeedOfBlock(m)
 		},
 		full: coverage{11, 135}, short: coverage{1, 5}},
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
-		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool { return !m.Coherent() },
-		full:      coverage{13, 240}, short: coverage{1, 1}},
+		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool {
+			return !m.Coherent() || structure.Analyze(m).All().Any(structure.Empirical)
+		},
+		full: coverage{13, 240}, short: coverage{1, 1}},
 }
 
 // mendsAtOnce reports whether a repair takes no time, so that an outage may have no state in a chain.

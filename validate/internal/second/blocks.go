@@ -4,9 +4,12 @@ import "github.com/mcsim/mcsim/internal/spec"
 
 // settle works out the first count blocks afresh, members before blocks.
 func (p *plant) settle(count int) {
-	for b := range count {
+	for b := 0; b < count; b++ {
 		if p.Blocks[b].Kind == spec.Standby {
 			p.up[len(p.units)+b] = p.fillStandby(b)
+			if p.Blocks[b].HandBack && p.handBack(b) {
+				b = -1 // an earlier block may want the member that is free again
+			}
 		} else {
 			p.up[len(p.units)+b] = p.works(b, p.up)
 		}
@@ -104,11 +107,11 @@ func (p *plant) fillStandby(b int) bool {
 				spare = i
 			}
 		}
-		if running >= block.Need || spare == spec.None {
+		if running >= block.Need+block.Extra || spare == spec.None {
 			return running >= block.Need
 		}
 		member := block.Members[spare]
-		if justBack := !p.was[member]; justBack || p.chance(block.SwitchSuccess) {
+		if justBack := !p.was[member] || p.freed[member] == p.step+1; justBack || p.chance(block.SwitchSuccess) {
 			p.runs[b][spare] = true
 			p.runners[member]++
 			continue
@@ -123,6 +126,25 @@ func (p *plant) fillStandby(b int) bool {
 			}
 		}
 	}
+}
+
+// handBack lets each free member take over from the last that runs after it, and
+// reports whether any did.
+func (p *plant) handBack(b int) (did bool) {
+	members, runs := p.Blocks[b].Members, p.runs[b]
+	for i, member := range members {
+		last := len(members) - 1
+		for last > i && !runs[last] {
+			last--
+		}
+		if last > i && p.up[member] && p.runners[member] == 0 && p.refused[member] != p.step+1 {
+			runs[i], runs[last], did = true, false, true
+			p.runners[member]++
+			p.runners[members[last]]--
+			p.freed[members[last]] = p.step + 1
+		}
+	}
+	return did
 }
 
 // forbids reports whether a sequence or an exclusion forbids a unit to fail.

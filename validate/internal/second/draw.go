@@ -2,6 +2,7 @@ package second
 
 import (
 	"math"
+	"slices"
 
 	"golang.org/x/exp/rand" //nolint:staticcheck // Deprecated, and chosen because no engine uses it.
 	"gonum.org/v1/gonum/mathext"
@@ -59,6 +60,12 @@ func outlasts(d *rng.Dist, age, u float64) float64 {
 		return d.Max - u*(d.Max-max(age, d.Min))
 	case rng.Triangular:
 		return triangularOutlasts(d, age, u)
+	case rng.Empirical:
+		times := d.Sample.Times()
+		if age > 0 {
+			times = slices.DeleteFunc(times, func(t float64) bool { return t <= age })
+		}
+		return times[int((1-u)*float64(len(times)))]
 	case rng.Fixed:
 		return d.Location
 	default:

@@ -80,6 +80,7 @@ type plant struct {
 	forbidden, loaded []bool
 	wentDown          []int64 // in which step
 	refused           []int64 // the step in which a call on it last failed
+	freed             []int64 // the step in which it last handed back
 	runners           []int   // the standby blocks that run it
 	delivers          []float64
 	runs              [][]bool // by block and member
@@ -106,7 +107,7 @@ func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
 		units: make([]unit, len(m.Units)), stocks: make([]stock, len(m.Stocks)), busy: make([]int, len(m.Crews)),
 		up: make([]bool, n), was: make([]bool, n), supposed: make([]bool, n),
 		inService: make([]bool, n), forbidden: make([]bool, n), loaded: make([]bool, n),
-		wentDown: make([]int64, n), refused: make([]int64, n),
+		wentDown: make([]int64, n), refused: make([]int64, n), freed: make([]int64, n),
 		runners: make([]int, n), delivers: make([]float64, n),
 	}
 	p.source.Seed(seed)
@@ -171,7 +172,7 @@ func (p *plant) mapStructure() {
 	p.restricted = slices.Compact(p.restricted)
 }
 
-// start begins a new history, with every unit new.
+// start begins a new history.
 func (p *plant) start() {
 	p.now, p.wanted, p.strikes = sum{}, 0, p.strikes[:0]
 	p.openBooks()
@@ -195,7 +196,7 @@ func (p *plant) start() {
 			p.up[n] = false // to start in a down state is no failure
 			p.enter(n, 0, false)
 		} else {
-			p.renew(n, 0)
+			p.renew(n, u.Age)
 		}
 		if !p.up[n] {
 			cause = u.component
@@ -224,7 +225,7 @@ func (p *plant) allNew() {
 	}
 	for b := range p.Blocks {
 		for i, member := range p.Blocks[b].Members {
-			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need
+			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need+p.Blocks[b].Extra
 			if p.runs[b][i] {
 				p.runners[member]++
 			}

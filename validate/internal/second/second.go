@@ -66,7 +66,7 @@ func historyFor(q spec.Query) history {
 
 // Run returns an estimate for each query.
 func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([]Estimate, error) {
-	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation); err != nil {
+	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical); err != nil {
 		return nil, fmt.Errorf("second simulator: it does not know the rule by which %w", err)
 	}
 	if o.Runs < 1 || o.Work < 0 {

@@ -67,8 +67,11 @@ var simulators = []contestant{
 	{name: "paired events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain, Paired: true},
 		full: coverage{80, 3000}, short: coverage{9, 330}},
 	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
-		mayRefuse: func(f randmodel.Features, m *spec.Model) bool { return !f.Markov || mendsAtOnce(m) },
-		full:      coverage{30, 520}, short: coverage{4, 60}},
+		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
+			// With states and upkeep, each kind of history may have a measure that the engine lacks.
+			return !f.Markov || mendsAtOnce(m) || f.Upkeep && len(m.States()) > 0
+		},
+		full: coverage{30, 520}, short: coverage{4, 60}},
 	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
 			return !f.NoRepair || !f.Tree || f.Service || changesSpeedOfBlock(m)

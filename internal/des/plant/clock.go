@@ -66,15 +66,21 @@ func (l *Layout) timer(id, source int32, p purpose) timer {
 	return timer{label{Tag: tag, source: source, leaf: l.leafOf[id], fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), length}
 }
 
-func (c *Clock) dueFrom(now float64) float64 {
+// dueAfter returns when what is left of a length is used up at a speed. It takes its values
+// as they are at hand, since reading them back from a clock would hold up the next event.
+func dueAfter(now, left, speed float64) float64 {
 	switch {
-	case c.Speed == 0:
+	case speed == 0:
 		return never
-	case !(c.Length > c.Age):
+	case !(left > 0):
 		return now
+	case speed == 1: // a division is slow
+		return now + left
 	}
-	return now + (c.Length-c.Age)/c.Speed
+	return now + left/speed
 }
+
+func (c *Clock) dueFrom(now float64) float64 { return dueAfter(now, c.Length-c.Age, c.Speed) }
 
 // ageAt returns how much of its length a clock of wear has used up by a time.
 // Here and elsewhere, the cast keeps the compiler from fusing a product with a
@@ -87,16 +93,16 @@ func (m *Machine) start(t *timer) {
 		m.startFixed(t, m.lengthOf(t))
 		return
 	}
-	c := m.clock(t.place)
+	c, length := m.clock(t.place), m.draw(t.source)
 	m.noteCalendar(t.id)
-	m.enter(c, m.keyAt(c.begin(t, m.now, m.draw(t.source)), uint64(t.Tag)))
+	m.enter(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
 }
 
-// begin sets a clock going at a speed of 1, and returns when it is due.
-func (c *Clock) begin(t *timer, now, length float64) float64 {
+// begin sets a clock going on a fresh length, and returns when it is due.
+func (c *Clock) begin(t *timer, now, length, due, speed float64) float64 {
 	c.label = t.label
-	c.Due, c.Length, c.Speed, c.Age, c.Since = now+length, length, 1, 0, now
-	return now + length
+	c.Due, c.Length, c.Speed, c.Age, c.Since = due, length, speed, 0, now
+	return due
 }
 
 func (m *Machine) startFixed(t *timer, length float64) {
@@ -110,10 +116,10 @@ func (m *Machine) startFixed(t *timer, length float64) {
 // schedule makes a fixed clock due some time after a moment. It does not add to the
 // rounding error of the time, so that ties survive any number of steps.
 func (m *Machine) schedule(c *Clock, from moment, left float64) {
-	c.Due, c.residual = instant.Add(from.now, from.residual, left)
-	key := m.key(c)
-	switch {
-	case c.Due > from.now && left > 0:
+	due, residual := instant.Add(from.now, from.residual, left)
+	key := m.keyAt(due, uint64(c.Tag))
+	switch c.Due, c.residual = due, residual; {
+	case due > from.now && left > 0:
 	case left > math.MaxFloat64/4:
 		c.Due = never
 		key = m.key(c)
@@ -187,9 +193,10 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 		c.Since, r.since, c.Speed = from.now, from.residual, speed
 		m.schedule(c, *from, c.left(r.age))
 	default:
-		c.Age, c.Since, c.Speed = c.ageAt(from.now), from.now, speed
-		c.Due = c.dueFrom(from.now)
-		m.enter(c, m.key(c))
+		now, age := from.now, c.ageAt(from.now)
+		due := dueAfter(now, c.Length-age, speed)
+		c.Due, c.Age, c.Since, c.Speed = due, age, now, speed
+		m.enter(c, m.keyAt(due, uint64(c.Tag)))
 	}
 }
 

@@ -7,10 +7,10 @@ type load struct{ block, member int32 }
 
 // speedOf returns how fast a working unit uses up its life, outside a pause.
 func (m *Machine) speedOf(w *unitWiring, n *Node) float64 {
-	if n.Callers > 0 && !w.varies {
-		return 1
+	if w.varies {
+		return m.otherSpeed(w, n)
 	}
-	return m.otherSpeed(w, n)
+	return w.speeds[min(n.Callers, 1)&1]
 }
 
 func (m *Machine) otherSpeed(w *unitWiring, n *Node) float64 {
@@ -18,7 +18,7 @@ func (m *Machine) otherSpeed(w *unitWiring, n *Node) float64 {
 	case n.blocked:
 		return 0
 	case n.Callers == 0:
-		return w.dormancy
+		return w.speeds[0]
 	}
 	speed, counted := 1.0, int32(none)
 	for _, l := range w.loads {

@@ -6,6 +6,12 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
+// spareWiring is what a block that swaps needs of a member.
+type spareWiring struct {
+	id, clock int32
+	place     place[Node]
+}
+
 // standbyHears keeps a standby block's books when a member goes down or up.
 func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
 	w := up.block
@@ -18,8 +24,8 @@ func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
 		*free |= up.bit
 	}
 	if down && n.Holder == w.id {
-		if w.swaps && *free != 0 && block.Callers > 0 { // the common case of all that follows
-			spare := (*at(w.members, uint(bits.TrailingZeros64(*free)))).unit
+		if w.spares != nil && *free != 0 && block.Callers > 0 { // the common case of all that follows
+			spare := at(w.spares, uint(bits.TrailingZeros64(*free)))
 			called := m.node(spare.place)
 			n.Holder, n.Callers, called.Holder, called.Callers = none, 0, w.id, 1
 			*free &= *free - 1

@@ -46,18 +46,19 @@ type unitWiring struct {
 
 	repaired, hidden, renewsAtOnce bool
 	renew, takes                   timer
-	every, renewalCost, dormancy   float64
+	every, renewalCost             float64
 
 	life, repair      timer
 	atAge, repairCost float64
-	crew              *counter // one without limit if it needs none
-	clock             int32    // for its life and for the work on it; a diagram has several from here on
-	renewal           int32    // the clock of its preventive work, or none
-	botches           bool     // a repair may fail
-	special           bool     // it has a diagram or a restriction, or keeps some age
-	straight          bool     // a failure leads straight to its crew
-	varies            bool     // its speed in service is not always 1
-	gathers           bool     // others may fail in the same step, and have a higher priority
+	speeds            [2]float64 // out of service, and in it
+	crew              *counter   // one without limit if it needs none
+	clock             int32      // for its life and for the work on it; a diagram has several from here on
+	renewal           int32      // the clock of its preventive work, or none
+	botches           bool       // a repair may fail
+	special           bool       // it has a diagram or a restriction, or keeps some age
+	straight          bool       // a failure leads straight to its crew
+	varies            bool       // its speed in service is not always 1
+	gathers           bool       // others may fail in the same step, and have a higher priority
 	nodeWiring
 }
 
@@ -95,9 +96,9 @@ func (m *Machine) startRepair(w *unitWiring) {
 	m.node(w.place).phase = repairing
 	m.pay(w.repairCost)
 	if t, draws := &w.repair, at(m.pools, w.repair.source); draws.Ready() && !t.fixed { // the common case of start
-		c := m.clock(t.place)
+		c, length := m.clock(t.place), draws.Take()
 		m.noteCalendar(t.id)
-		m.enter(c, m.keyAt(c.begin(t, m.now, draws.Take()), uint64(t.Tag)))
+		m.enter(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
 	} else {
 		m.start(t)
 	}
@@ -133,12 +134,8 @@ func (m *Machine) startLife(w *unitWiring, age float64) {
 		m.startFixedWear(&w.renew, w.atAge, age, speed)
 	}
 	if t, draws := &w.life, at(m.pools, w.life.source); draws.Ready() && !t.fixed && !m.paused && age == 0 { // the common case of startWear
-		c := m.clock(t.place)
-		if c.begin(t, m.now, draws.Take()); speed != 1 {
-			c.Speed = speed
-			c.Due = c.dueFrom(m.now)
-		}
-		m.enter(c, m.key(c))
+		c, length := m.clock(t.place), draws.Take()
+		m.enter(c, m.keyAt(c.begin(t, m.now, length, dueAfter(m.now, length, speed), speed), uint64(t.Tag)))
 		return
 	} else if age == 0 {
 		m.startWear(t, speed)

@@ -67,7 +67,7 @@ func (l *Layout) wireUnits() {
 			w := &l.wiring[u]
 			w.Component, w.component, w.diagram, w.renewal = c, int32(i), diagram, none
 			w.unit, w.inspection, w.hidden = w, int32(len(l.inspections)), c.Inspection != nil
-			w.dormancy, w.repairCost, w.botches = c.Dormancy, c.Costs.Repair, c.RepairSuccess < 1
+			w.speeds, w.repairCost, w.botches = [2]float64{c.Dormancy, 1}, c.Costs.Repair, c.RepairSuccess < 1
 			if diagram != nil {
 				l.wireDiagram(u)
 			} else {
@@ -164,8 +164,12 @@ func (l *Layout) wireCases() {
 	const unordered = structure.SwitchFailure | structure.CommonCause | structure.Shared | structure.Negation | structure.Diagram
 	for _, w := range l.graph[len(l.wiring):] {
 		w.prompt = w.block.Kind == spec.Standby && !w.rota && !l.Structure.Below(spec.Node(w.id)).Any(unordered)
-		w.swaps = w.prompt && !w.summed && len(w.members) <= 64 &&
+		swaps := w.prompt && !w.summed && len(w.members) <= 64 &&
 			!slices.ContainsFunc(w.members, func(n *nodeWiring) bool { return n.unit == nil || !w.hasSay(n) || n.unit.varies || n.unit.atAge > 0 })
+		for i := 0; swaps && i < len(w.members); i++ {
+			u := w.members[i].unit
+			w.spares = append(w.spares, spareWiring{u.id, u.clock, u.place})
+		}
 	}
 }
 

@@ -41,6 +41,7 @@ type Set struct {
 
 type unit struct {
 	clock        int
+	calendar     int // the clock of its preventive work if that goes by the calendar, or none
 	life, repair int // its controls, or none
 	table        *table
 	meanRepair   float64
@@ -72,15 +73,15 @@ type exposed struct {
 	id, member spec.Node
 }
 
-// New returns the controls that a plant may have up to a time, or nil. Components have their
-// own unless that makes more than most. They then share with those in a like position.
-func New(l *plant.Layout, horizon float64, most int) *Set {
+// New returns the controls that a plant may have up to a time, or nil. Components have their own
+// if that makes at most few. Otherwise those in a like position share, if that makes at most many.
+func New(l *plant.Layout, horizon float64, few, many int) *Set {
 	if !l.Structure.All().Within(supported) {
 		return nil
 	}
 	tables := map[tableKey]*table{}
-	for _, pooled := range []bool{false, true} {
-		b := builder{Layout: l, Set: Set{horizon: horizon}, pooled: pooled, tables: tables, controls: map[string]int{}, stageOf: map[spec.Node]*stage{}}
+	for i, most := range []int{few, many} {
+		b := builder{Layout: l, Set: Set{horizon: horizon}, pooled: i > 0, tables: tables, controls: map[string]int{}, stageOf: map[spec.Node]*stage{}}
 		if s := b.build(); s.count > 0 && s.count <= most {
 			for key, t := range tables {
 				t.fill(key, horizon)
@@ -148,7 +149,7 @@ func (b *builder) build() *Set {
 
 func (b *builder) addUnit(id spec.Node) {
 	u, c := &b.units[id], b.ComponentOf(id)
-	if *u = (unit{life: none, repair: none, weight: 1}); c.Diagram != nil {
+	if *u = (unit{calendar: none, life: none, repair: none, weight: 1}); c.Diagram != nil {
 		return
 	}
 	u.clock, u.meanRepair = b.LifeClock(int(id)), c.Repair.Mean()
@@ -160,6 +161,8 @@ func (b *builder) addUnit(id spec.Node) {
 		key := tableKey{life, math.Inf(1)}
 		if c.Preventive != nil && c.Preventive.AtAge > 0 {
 			key.atAge = c.Preventive.AtAge
+		} else if c.Preventive != nil {
+			u.calendar = b.RenewalClock(int(id))
 		}
 		if b.tables[key] == nil {
 			b.tables[key] = &table{}

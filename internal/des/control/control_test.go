@@ -20,7 +20,7 @@ components:
   a: {count: 2, life: {weibull: {shape: 0.6, scale: 9}}, repair: {lognormal: {mu: 0, sigma: 0.8}}, repair_keeps_age: 0.5}
   b: {count: 3, life: {weibull: {shape: 4, scale: 7, location: 1}}, repair: {gamma: {shape: 2, scale: 0.4}}, dormancy: 0.2, crew: c}
   d: {life: {uniform: {min: 2, max: 9}}, repair: {triangular: {min: 0, mode: 1, max: 2}}, capacity: 0.4, overload: 3}
-  e: {life: {normal: {mean: 6, stddev: 4}}, repair: {normal: {mean: 0.5, stddev: 0.5}}, capacity: 0.4, overload: 2, repair_success: 0.7}
+  e: {life: {normal: {mean: 6, stddev: 4}}, repair: {normal: {mean: 0.5, stddev: 0.5}}, capacity: 0.4, overload: 2, repair_success: 0.7, preventive: {every: 7}}
   f: {life: {lognormal: {mu: 2, sigma: 1}}, repair: {mean: 1}, capacity: 0.4, crew: c, preventive: {at_age: 5.3, takes: {mean: 0.5}}}
 system: {series: [{parallel: [a]}, {standby: [b], need: 2, switch_success: 0.9}, {load_share: [d, e, f]}]}`
 
@@ -39,10 +39,10 @@ func TestEveryControlHasAMeanOfZero(t *testing.T) {
 			t.Fatal(err)
 		}
 		l := plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{Capacity: true, SkipIdle: true})
-		set := control.New(l, horizon, 8+n%2*1000) // the lesser makes components share
+		set := control.New(l, horizon, n%2*1000, 1000) // components share in every other model
 		runs := 3000
 		if n == 0 {
-			set, runs = control.New(l, horizon, 1000), 100_000
+			set, runs = control.New(l, horizon, 1000, 0), 100_000
 		}
 		if set == nil {
 			continue
@@ -85,7 +85,7 @@ func TestFitFindsTheMultiples(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pilot := control.New(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{}), 1, 4).NewPilot()
+	pilot := control.New(plant.NewLayout(spec.Open((*spec.Sealed)(public)), plant.Options{}), 1, 4, 0).NewPilot()
 	random := rand.New(rand.NewPCG(1, 2))
 	var results []float64
 	for run := range 10_000 {

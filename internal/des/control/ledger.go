@@ -74,8 +74,11 @@ func (l *Ledger) Total(multiples []float64) (sum float64) {
 // by whole cells: each that the unit reaches adds whether it fails there, less the chance of that.
 func (l *Ledger) addLife(u *unit, now float64) {
 	age, length, speed := l.m.Wear(u.clock)
-	t, a := u.table, &l.Accounts[u.life]
-	from, to, fails := 0, t.cell(age+float64(speed*(l.until-now))), t.cell(length)
+	t, a, until := u.table, &l.Accounts[u.life], l.until
+	if u.calendar != none {
+		until = min(until, l.m.Due(u.calendar))
+	}
+	from, to, fails := 0, t.cell(age+float64(speed*max(until-now, 0))), t.cell(length)
 	if to = min(to, t.renewal); age > 0 {
 		from = t.cell(age) + 1
 	}

@@ -30,8 +30,8 @@ type controlled struct {
 
 const (
 	mostKnots = 16
-	// The pilot makes as many runs as take controlWork nanoseconds, within bounds. It
-	// is left out if the fewest would take more than dearestControlWork.
+	// The pilot makes as many runs as take controlWork nanoseconds, within bounds, or
+	// as many as its controls need. It is left out if that would take more than dearestControlWork.
 	controlWork, dearestControlWork = 100e6, 1e9
 	fewestTrials, mostTrials        = 256, 4096
 	// runsPerControl keeps the error of the fit to a tenth of the variance that is left.
@@ -49,10 +49,12 @@ func Control(ctx context.Context, b Request, plain Plan, largest map[spec.Kind]f
 		return plain, nil
 	}
 	x := &controlled{window: new(*w), layout: &fastpath.Layout{Layout: w.layout.Layout}, largest: largest}
-	x.trials = int64(min(max(controlWork/plain.Work, fewestTrials), mostTrials))
-	if x.set = control.New(x.layout.Layout, w.times.horizon(), int(x.trials/runsPerControl)); x.set == nil {
+	trialsIn := func(work float64) int { return int(min(max(work/plain.Work, fewestTrials), mostTrials)) }
+	x.set = control.New(x.layout.Layout, w.times.horizon(), trialsIn(4*controlWork)/runsPerControl, trialsIn(dearestControlWork)/runsPerControl)
+	if x.set == nil {
 		return plain, nil
 	}
+	x.trials = int64(max(trialsIn(controlWork), runsPerControl*x.set.Len()))
 	knots := min(len(w.times.at), mostKnots, 1+int(plain.Events)/(len(b.Model.Units)+8))
 	for k := range knots {
 		x.knots = append(x.knots, (k+1)*len(w.times.at)/knots-1)

@@ -55,6 +55,9 @@ func (l *Layout) CauseOf(id int) int {
 // LifeClock returns the clock on which the life of a unit without a diagram runs.
 func (l *Layout) LifeClock(u int) int { return int(l.wiring[u].clock) }
 
+// RenewalClock returns the clock on which the preventive work of a unit falls due.
+func (l *Layout) RenewalClock(u int) int { return int(l.wiring[u].renewal) }
+
 // ShockClock returns the clock of a common cause.
 func (l *Layout) ShockClock(cause int) int { return int(l.shocks[cause].clock) }
 

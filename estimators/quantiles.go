@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/mcsim/mcsim/internal/numeric/tails"
 )
 
@@ -119,32 +117,15 @@ func (q *Quantiles) Interval(p, confidence float64) Interval {
 	case math.IsNaN(spans[0].low) || math.IsNaN(spans[len(spans)-1].high):
 		return student(math.NaN(), math.NaN(), q.n, confidence)
 	}
-	n, tail := float64(q.n), (1-confidence)/2
-	// The count of values below the true quantile is binomial.
-	lowRank := binomialQuantile(n, p, tail)
-	highRank := n + 1 - binomialQuantile(n, 1-p, tail)
-
+	lowRank, rank, highRank := tails.Ranks(q.n, p, confidence)
 	var in Interval
-	in.Estimate, _, _ = ranked(spans, max(1, int64(math.Ceil(n*p*(1-1e-15)))))
-	_, in.Low, _ = ranked(spans, int64(lowRank))
-	_, _, in.High = ranked(spans, int64(highRank))
+	in.Estimate, _, _ = ranked(spans, rank)
+	_, in.Low, _ = ranked(spans, lowRank)
+	_, _, in.High = ranked(spans, highRank)
 	if in.Low != in.High {
 		in.Stderr = (in.High - in.Low) / (2 * tails.Normal(confidence))
 	}
 	return in
-}
-
-// binomialQuantile returns the least k at which the distribution passes tail.
-func binomialQuantile(n, p, tail float64) float64 {
-	spread := math.Sqrt(n * p * (1 - p))
-	if spread > 100 {
-		return math.Round(n*p + distuv.UnitNormal.Quantile(tail)*spread)
-	}
-	k := max(0, math.Floor(n*p-10*spread-30))
-	for k < n && (distuv.Binomial{N: n, P: p}).CDF(k) <= tail {
-		k++
-	}
-	return k
 }
 
 // ranked places the value of a rank within its bin. Where the values look

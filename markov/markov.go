@@ -33,6 +33,9 @@ func Solve(ctx context.Context, m *model.Model) (*result.Result, error) {
 	}
 	r := plant.NewResult()
 	r.Results = plant.Rows(queries)
+	if plant.AsksPercentiles() {
+		r.Notes = append(r.Notes, spec.NoExactPercentiles)
+	}
 	solved := false
 	for i, a := range answers {
 		if a.Fill(&r.Results[i]); a.Reason != nil {

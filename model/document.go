@@ -110,6 +110,7 @@ func read(doc *document) (_ *Model, err error) {
 type overrides struct {
 	params        map[string]float64
 	times, levels []float64
+	percentiles   []float64
 	measures      []spec.Measure
 }
 
@@ -134,6 +135,9 @@ func (o overrides) with(c Changes, r *reader) overrides {
 	}
 	if len(c.Levels) > 0 {
 		o.levels = r.ascending(c.Levels, "levels", aLevel)
+	}
+	if len(c.Percentiles) > 0 {
+		o.percentiles = r.ascending(c.Percentiles, "percentiles", aPercentile)
 	}
 	if len(c.Measures) > 0 {
 		o.measures = nil

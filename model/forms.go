@@ -16,6 +16,7 @@ var modelForm = form{
 	{"time_unit", "time_unit", "What bare times and rates are counted in."},
 	{"times", "times", "When to report; a range is written \"0:10:1\". With [] the measures at a time wait for --time."},
 	{"levels", "some number", "The reliabilities for reliable_life."},
+	{"percentiles", "some number", "How each amount over [0, t] varies from run to run, as in [10%, 50%, 90%]."},
 	{"measures", "some measure", "What to report."},
 	{"params", "named number", "Named numbers that expressions can use."},
 	{"components", "named part", "The parts that fail, and assemblies of them."},

@@ -81,6 +81,8 @@ type Changes struct {
 	Params        map[string]float64
 	Times, Levels []float64
 	Measures      []string
+	// Percentiles are shares, such as 0.1 for the value that a tenth of the runs do not pass.
+	Percentiles []float64
 	// System names the block, gate or component to take as the system.
 	System string
 }

@@ -31,6 +31,7 @@ var (
 	aShare        = kind{0, 0, 1, false, "from 0 to 1"}
 	aChance       = kind{0, tiny, 1, false, "above 0 and at most 1"}
 	aLevel        = kind{0, tiny, math.Nextafter(1, 0), false, "above 0 and below 1"}
+	aPercentile   = kind{0, tiny, math.Nextafter(1, 0), false, "above 0 and below 1, as in 10% or 0.9"}
 	aTime         = kind{1, 0, huge, false, "finite and 0 or more"}
 	aPositiveTime = kind{1, tiny, huge, false, "above 0"}
 	aRate         = kind{-1, 0, huge, false, "0 or more"}

@@ -177,6 +177,20 @@ func (r *reader) readQuestions(top record) {
 	if r.overrides.measures != nil {
 		m.Measures = r.overrides.measures
 	}
+	r.readPercentiles(top.get("percentiles"))
+}
+
+func (r *reader) readPercentiles(n *node) {
+	m := r.m
+	if n != nil {
+		m.Percentiles = r.ascending(r.numbers(n, "percentiles", aPercentile), "percentiles", aPercentile)
+		if !m.AsksPercentiles() && r.overrides.measures == nil && (m.Times != nil || !r.top.has("times")) {
+			r.warn(n, "percentiles change nothing without an amount over a stated time, such as mean_availability, shortfall or cost")
+		}
+	}
+	if r.overrides.percentiles != nil {
+		m.Percentiles = r.overrides.percentiles
+	}
 }
 
 // writtenTimes is nil if the file has no times, or an empty list of them.

@@ -11,37 +11,45 @@ import (
 
 // Filter narrows a search to some of the rows of a measure. The zero Filter passes every row.
 type Filter struct {
-	words  string
-	passes func(r *Result, row *Row, tolerance float64) bool
+	words      string
+	passes     func(r *Result, row *Row, tolerance float64) bool
+	percentile bool // it picks among the rows that are percentiles
 }
 
 // At picks the rows for a report time, in the model's unit of time.
 func At(time float64) Filter {
-	return Filter{fmt.Sprintf(" at time %v", time), func(_ *Result, row *Row, tolerance float64) bool {
+	return Filter{words: fmt.Sprintf(" at time %v", time), passes: func(_ *Result, row *Row, tolerance float64) bool {
 		return row.Time != nil && near(float64(*row.Time), time, tolerance)
 	}}
 }
 
 // AtLevel picks the rows for a level, such as that of reliable_life.
 func AtLevel(level float64) Filter {
-	return Filter{fmt.Sprintf(" at level %v", level), func(_ *Result, row *Row, tolerance float64) bool {
+	return Filter{words: fmt.Sprintf(" at level %v", level), passes: func(_ *Result, row *Row, tolerance float64) bool {
 		return row.Level != nil && near(float64(*row.Level), level, tolerance)
+	}}
+}
+
+// AtPercentile picks the rows for a percentile, such as 0.9. A search without it finds the means.
+func AtPercentile(share float64) Filter {
+	return Filter{words: fmt.Sprintf(" at percentile %v", share), percentile: true, passes: func(_ *Result, row *Row, tolerance float64) bool {
+		return row.Percentile != nil && near(float64(*row.Percentile), share, tolerance)
 	}}
 }
 
 // Of picks the rows for a state or a component.
 func Of(name string) Filter {
-	return Filter{" of " + text.Quote(name), func(_ *Result, row *Row, _ float64) bool { return row.Of == name }}
+	return Filter{words: " of " + text.Quote(name), passes: func(_ *Result, row *Row, _ float64) bool { return row.Of == name }}
 }
 
 // Wrt picks the derivatives by a param.
 func Wrt(param string) Filter {
-	return Filter{" by " + text.Quote(param), func(_ *Result, row *Row, _ float64) bool { return row.Wrt == param }}
+	return Filter{words: " by " + text.Quote(param), passes: func(_ *Result, row *Row, _ float64) bool { return row.Wrt == param }}
 }
 
 // With picks the rows in which a param has a value, such as a point of a sweep.
 func With(param string, value float64) Filter {
-	return Filter{fmt.Sprintf(" with %s = %v", param, value), func(r *Result, row *Row, tolerance float64) bool {
+	return Filter{words: fmt.Sprintf(" with %s = %v", param, value), passes: func(r *Result, row *Row, tolerance float64) bool {
 		x, ok := row.Params[param]
 		if !ok {
 			x, ok = r.Params[param]
@@ -90,10 +98,11 @@ func (r *Result) Find(measure string, filters ...Filter) (*Row, error) {
 }
 
 func (r *Result) matching(measure string, filters []Filter, tolerance float64) (rows []*Row) {
+	percentile := slices.ContainsFunc(filters, func(f Filter) bool { return f.percentile })
 	for i := range r.Results {
 		row := &r.Results[i]
 		stops := func(f Filter) bool { return f.passes != nil && !f.passes(r, row, tolerance) }
-		if row.Measure == measure && !slices.ContainsFunc(filters, stops) {
+		if row.Measure == measure && (percentile || row.Percentile == nil) && !slices.ContainsFunc(filters, stops) {
 			rows = append(rows, row)
 		}
 	}

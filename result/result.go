@@ -46,6 +46,8 @@ type Row struct {
 	Level   *Value             `json:"level,omitempty"`  // of reliable_life
 	Wrt     string             `json:"wrt,omitempty"`    // the row is a derivative by this param
 	Params  map[string]float64 `json:"params,omitempty"` // params that differ from the result's
+	// Percentile says that the row is not a mean, but the value that this share of the runs do not pass.
+	Percentile *Value `json:"percentile,omitempty"`
 
 	// Estimate always comes from simulation. Low and High bound it at the
 	// result's confidence.

@@ -26,6 +26,8 @@ var (
 	timeFlag     = flag{name: "time", value: "LIST", usage: "report at these times, as in 1,10 or \"1 year\" or 0:10:1", repeats: true}
 	measureFlag  = flag{name: "measure", value: "LIST", usage: "report these measures, as in reliability,mttf", choices: measureIDs(), repeats: true}
 	levelFlag    = flag{name: "level", value: "LIST", usage: "the reliabilities at which reliable_life is taken, as in 0.9,0.5", repeats: true}
+	// percentilesFlag is for the commands that simulate a model's own rows.
+	percentilesFlag = flag{name: "percentiles", value: "LIST", usage: "also report how each amount over [0, t] varies from run to run, as in 10%,50%,90%", repeats: true}
 
 	// modelFlags are those that call.loadModel reads.
 	modelFlags = []flag{scenarioFlag, systemFlag, setFlag, timeFlag, measureFlag, levelFlag}
@@ -104,6 +106,10 @@ func (c *call) change(m *model.Model) (*model.Model, error) {
 		{measureFlag, func(to *model.Changes) error { to.Measures = words(c.text(measureFlag)); return nil }},
 		{timeFlag, func(to *model.Changes) (err error) { to.Times, err = numbers(m, c.text(timeFlag), 1); return }},
 		{levelFlag, func(to *model.Changes) (err error) { to.Levels, err = numbers(m, c.text(levelFlag), 0); return }},
+		{percentilesFlag, func(to *model.Changes) (err error) {
+			to.Percentiles, err = numbers(m, c.text(percentilesFlag), 0)
+			return
+		}},
 	} {
 		if !c.has(step.flag) {
 			continue
@@ -197,12 +203,15 @@ func settings(m *model.Model, lists []string) (map[string]float64, error) {
 	return set, nil
 }
 
-// warnOfIdleFlags points out a --time or --level that none of the model's measures looks at.
+// warnOfIdleFlags points out a --time, --level or --percentiles that none of the model's measures looks at.
 func (c *call) warnOfIdleFlags(m *spec.Model) {
 	if c.has(timeFlag) && !slices.ContainsFunc(m.Asked(), func(x spec.Measure) bool { return x.Kind.Traits().Timed }) {
 		c.warn("--time changes nothing, as none of the measures is taken at a time")
 	}
 	if c.has(levelFlag) && !slices.ContainsFunc(m.Asked(), func(x spec.Measure) bool { return x.Kind == spec.ReliableLife }) {
 		c.warn("--level changes nothing without --measure reliable_life")
+	}
+	if c.has(percentilesFlag) && !m.AsksPercentiles() {
+		c.warn("--percentiles changes nothing without an amount over a stated time, such as mean_availability, shortfall or cost")
 	}
 }

@@ -7,7 +7,7 @@ func runCommand() *command {
 		name:    "run",
 		summary: "estimate a model's measures by simulation",
 		operand: modelOperand,
-		flags:   slices.Concat(modelFlags, simulationFlags, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
+		flags:   slices.Concat(modelFlags, []flag{percentilesFlag}, simulationFlags, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{
 			"run --scenario feeding --runs 1e7",
 			"run --scenario parallel --set l1=0.005 --time 10,100 --precision 1% --out parallel.csv",

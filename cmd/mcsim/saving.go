@@ -30,7 +30,7 @@ func (c *call) checkSpreading() error {
 		flags []flag
 		why   string
 	}{
-		{exactFlag, []flag{checkpointFlag, shardFlag, onFlag}, "that makes no runs"},
+		{exactFlag, []flag{checkpointFlag, shardFlag, onFlag, percentilesFlag}, "that makes no runs"},
 		{shardFlag, []flag{precisionFlag, maxTimeFlag}, "the shards share out a fixed number of --runs"},
 		{shardFlag, []flag{formatFlag, reportFlag}, "a part holds tallies; give it to \"mcsim merge\""},
 		{onFlag, []flag{precisionFlag, maxTimeFlag}, "the tasks share out a fixed number of --runs"},
@@ -94,6 +94,9 @@ func (c *call) changes(m *spec.Model) model.Changes {
 	}
 	if c.has(levelFlag) {
 		changes.Levels = m.Levels
+	}
+	if c.has(percentilesFlag) {
+		changes.Percentiles = m.Percentiles
 	}
 	if c.has(measureFlag) {
 		for _, measure := range m.Measures {

@@ -21,7 +21,7 @@ func sweepCommand() *command {
 		summary: "report the measures over a range of one or two params",
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
-			overValuesFlag, exactFlag, runsFlagFor("make this many runs at each point, or at most this many with --precision (default 1e5)"),
+			percentilesFlag, overValuesFlag, exactFlag, runsFlagFor("make this many runs at each point, or at most this many with --precision (default 1e5)"),
 			precisionFlag, deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{

@@ -105,14 +105,18 @@ func historyOf(q spec.Query) history {
 func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
 	var kinds []history
 	asked := map[history][]int{}
+	answers := make([]Answer, len(queries))
 	for i, q := range queries {
+		if q.Percentile > 0 {
+			answers[i] = noAnswer(errors.New("a percentile comes only from simulation"))
+			continue
+		}
 		kind := historyOf(q)
 		if asked[kind] == nil {
 			kinds = append(kinds, kind)
 		}
 		asked[kind] = append(asked[kind], i)
 	}
-	answers := make([]Answer, len(queries))
 	for _, kind := range kinds {
 		model := m
 		if kind.noRepair {

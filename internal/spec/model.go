@@ -38,6 +38,8 @@ type Model struct {
 	Levels   []float64 // for reliable_life, each inside (0, 1); never empty
 	Measures []Measure // empty asks for the defaults
 	Claims   []Claim
+	// Percentiles are those of each amount that a simulation reports: inside (0, 1), ascending and distinct.
+	Percentiles []float64 `json:",omitempty"`
 
 	Components []Component // in file order
 	Units      []Unit      // by component

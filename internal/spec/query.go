@@ -16,6 +16,8 @@ type Query struct {
 	Time  float64
 	Level float64
 	Of    int // an index into Subjects
+	// Percentile, unless 0, asks for the value that this share of the runs do not pass, in place of their mean.
+	Percentile float64
 }
 
 // InputError is a fault in what the user asked for, as opposed to a failure of the work.
@@ -166,7 +168,7 @@ func (m *Model) Queries() ([]Query, error) {
 		for _, t := range times {
 			for _, level := range levels {
 				for _, of := range subjects {
-					queries = append(queries, Query{measure, t, level, of})
+					queries = append(queries, Query{Measure: measure, Time: t, Level: level, Of: of})
 				}
 			}
 		}
@@ -216,6 +218,9 @@ func (m *Model) Rows(queries []Query) []result.Row {
 		}
 		if q.Kind == ReliableLife {
 			rows[i].Level = new(result.Value(q.Level))
+		}
+		if q.Percentile > 0 {
+			rows[i].Percentile = new(result.Value(q.Percentile))
 		}
 		names, ok := subjects[q.Kind]
 		if !ok {

@@ -25,7 +25,7 @@ func analyze(t *testing.T, source string) *Analysis {
 var fields = map[string]Features{
 	"Model.File": 0, "Model.Source": 0, "Model.Set": 0, "Model.Origin": 0, "Model.Name": 0, "Model.Description": 0,
 	"Model.TimeUnit": 0, "Model.Params": 0, "Model.Warnings": 0, "Model.Times": 0, "Model.Levels": 0, "Model.Measures": 0,
-	"Model.Demand": 0, "Model.Chosen": 0, "Model.Undecided": 0, "Model.Unquantified": 0, "Model.Momentary": 0,
+	"Model.Demand": 0, "Model.Percentiles": 0, "Model.Chosen": 0, "Model.Undecided": 0, "Model.Unquantified": 0, "Model.Momentary": 0,
 	"Model.Claims": 0, "Model.Components": 0, "Model.Units": 0, "Model.Blocks": 0, "Model.System": 0, "Model.Economics": 0,
 	"Model.IsDiagram": Diagram, "Model.Pause": Pause, "Model.Crews": Crew, "Model.Stocks": Stock, "Model.CommonCauses": CommonCause,
 	"Model.Dependencies": Trigger | Dependent, "Model.Sequences": Restriction, "Model.Exclusions": Restriction,

@@ -50,7 +50,9 @@ func NewSeries(ctx context.Context, m *model.Model, axes []Axis, o job.Options) 
 	var err error
 	if len(axes) == 0 {
 		only := Point{Model: open(m)}
-		only.Queries, err = only.Model.Queries()
+		if only.Queries, err = only.Model.Queries(); err == nil {
+			only.Queries, err = only.Model.WithPercentiles(only.Queries)
+		}
 		s = newSeries([]Point{only}, o)
 	} else {
 		var points []Point

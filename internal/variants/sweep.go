@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -79,6 +80,9 @@ func Points(ctx context.Context, m *model.Model, axes []Axis) ([]Point, error) {
 		if points[i], err = newPoint(m, params); err != nil || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), err)
 		}
+		if points[i].Queries, err = points[i].Model.WithPercentiles(points[i].Queries); err != nil {
+			return nil, err
+		}
 		if rows += len(points[i].Queries); rows > spec.MaxQueries {
 			return nil, spec.Refuse("the sweep would pass the limit of %d rows; ask for fewer points, times or measures", spec.MaxQueries)
 		}
@@ -127,10 +131,13 @@ func Sweep(ctx context.Context, m *model.Model, axes []Axis, o Options) (*result
 }
 
 func solvePoints(ctx context.Context, m *model.Model, points []Point, o Options) (r *result.Result, done int, err error) {
-	r = open(m).NewResult()
+	if r = open(m).NewResult(); open(m).AsksPercentiles() {
+		r.Notes = append(r.Notes, spec.NoExactPercentiles)
+	}
 	var byPoint [][]result.Row
 	for _, p := range points {
 		o.progress(int64(len(byPoint)), int64(len(points)))
+		p.Queries = slices.DeleteFunc(p.Queries, func(q spec.Query) bool { return q.Percentile > 0 })
 		var rows []result.Row
 		if rows, err = solvePoint(ctx, p); err != nil {
 			break

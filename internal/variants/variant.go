@@ -128,6 +128,7 @@ func bearingOn(m *spec.Model, measure spec.Measure) spec.Model {
 	}
 	plant := *m
 	plant.Source, plant.Set, plant.Params, plant.Warnings, plant.Times, plant.Levels, plant.Claims = nil, nil, nil, nil, nil, nil, nil
+	plant.Percentiles = nil
 	if d := measure.Kind.Traits().Dimension; d != spec.Money && d != spec.MoneyPerTime {
 		plant.Economics, plant.Components = spec.Economics{}, slices.Clone(m.Components)
 		for i := range plant.Components {

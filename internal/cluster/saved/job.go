@@ -34,12 +34,13 @@ type Job struct {
 	ModelHash string `json:"model_sha256"`
 	source    []byte
 
-	System   string             `json:"system,omitempty"`
-	Set      map[string]float64 `json:"set,omitempty"`
-	Times    []float64          `json:"times,omitempty"`
-	Levels   []float64          `json:"levels,omitempty"`
-	Measures []string           `json:"measures,omitempty"`
-	Axes     []variants.Axis    `json:"over,omitempty"`
+	System      string             `json:"system,omitempty"`
+	Set         map[string]float64 `json:"set,omitempty"`
+	Times       []float64          `json:"times,omitempty"`
+	Levels      []float64          `json:"levels,omitempty"`
+	Measures    []string           `json:"measures,omitempty"`
+	Percentiles []float64          `json:"percentiles,omitempty"`
+	Axes        []variants.Axis    `json:"over,omitempty"`
 
 	Seed      uint64  `json:"seed"`
 	Engine    string  `json:"engine"`
@@ -55,7 +56,8 @@ func New(s *variants.Series, changes model.Changes, shard Shard) *File {
 	return &File{Stream: stream, Runs: s.Limit(), Budgeted: s.Budgeted(), Shard: shard, Job: Job{
 		ModelFile: filepath.Base(m.File), ModelHash: digest(m.Source), source: m.Source,
 		System: m.Chosen, Set: changes.Params, Times: changes.Times, Levels: changes.Levels, Measures: changes.Measures, Axes: s.Axes,
-		Seed: s.Seed, Engine: cmp.Or(s.Engine, plan.Auto), Method: cmp.Or(s.Method, plan.Auto), Precision: s.Precision,
+		Percentiles: changes.Percentiles,
+		Seed:        s.Seed, Engine: cmp.Or(s.Engine, plan.Auto), Method: cmp.Or(s.Method, plan.Auto), Precision: s.Precision,
 	}}
 }
 
@@ -72,6 +74,7 @@ func (j *Job) difference(other *Job) string {
 		{"--time", slices.Equal(j.Times, other.Times)},
 		{"--level", slices.Equal(j.Levels, other.Levels)},
 		{"--measure", slices.Equal(j.Measures, other.Measures)},
+		{"--percentiles", slices.Equal(j.Percentiles, other.Percentiles)},
 		{"--over", slices.EqualFunc(j.Axes, other.Axes, sameAxis)},
 		{"--seed", j.Seed == other.Seed},
 		{"--engine", j.Engine == other.Engine},
@@ -130,7 +133,7 @@ func (j *Job) model() (*model.Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return m.With(model.Changes{System: j.System, Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures})
+	return m.With(model.Changes{System: j.System, Params: j.Set, Times: j.Times, Levels: j.Levels, Measures: j.Measures, Percentiles: j.Percentiles})
 }
 
 // series sets up the job on its model.

@@ -1,6 +1,6 @@
 // Package engine has the three engines and the plain experiments that they
 // run: a first life, a window of time, snapshots, the long run, the risk with
-// one unit changed, and the accounts of the parts.
+// one unit changed, the accounts of the parts, and the spread of the amounts.
 package engine
 
 import (
@@ -30,14 +30,17 @@ const (
 	Window                // follows the system up to the last report time
 	Snapshots             // looks at the units at each report time
 	LongRun
-	Risk     // compares the plant with one in which a unit is perfect or failed
-	Accounts // keeps the books of each component, crew and stock
-	Kinds    // the number of kinds
+	Risk        // compares the plant with one in which a unit is perfect or failed
+	Accounts    // keeps the books of each component, crew and stock
+	Percentiles // tallies how the amounts vary from run to run
+	Kinds       // the number of kinds
 )
 
 // KindOf returns the kind of experiment that answers a query.
 func KindOf(m *spec.Model, q spec.Query) Kind {
 	switch {
+	case q.Percentile > 0:
+		return Percentiles
 	case q.Kind.Traits().Span == spec.FirstLife:
 		return Life
 	case q.Kind.Traits().Span == spec.LongRun:
@@ -88,6 +91,8 @@ func New(ctx context.Context, b Request) (Plan, error) {
 		return newSnapshots(ctx, b)
 	case Risk:
 		return newRisk(ctx, b)
+	case Percentiles:
+		return newPercentiles(ctx, b)
 	case Accounts:
 		return newAccounts(ctx, b)
 	default:

@@ -34,6 +34,10 @@ func (b Request) listenedLayout(options plant.Options) *fastpath.Layout {
 	return &fastpath.Layout{Layout: plant.NewLayout(b.Model, options)}
 }
 
+func (b Request) asksAccounts() bool {
+	return b.asks(spec.ComponentFailures, spec.CrewUtilization, spec.Stockouts)
+}
+
 func newLedger(b Request, l *fastpath.Layout) *ledger {
 	g := &ledger{
 		history:  newHistory(l, b.Paired),
@@ -45,7 +49,7 @@ func newLedger(b Request, l *fastpath.Layout) *ledger {
 	if b.asks(spec.CapacityLossShare) {
 		g.culprits, g.lostBy = plant.NewCulprits(l.Layout), cacheline.Slice[float64](len(l.Components))
 	}
-	if g.culprits != nil || b.asks(spec.ComponentFailures, spec.CrewUtilization, spec.Stockouts) {
+	if g.culprits != nil || b.asksAccounts() {
 		g.Listen = g.hear
 	}
 	return g

@@ -130,5 +130,8 @@ func sheetInRange(s *trial.Sheet) bool {
 		running += n
 		ok = ok && running >= 0 && -s.Samples <= n && n <= s.Samples
 	}
+	for i := range s.Histograms {
+		ok = ok && s.Histograms[i].Len() == s.Samples
+	}
 	return ok
 }

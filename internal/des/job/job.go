@@ -106,6 +106,9 @@ func (o *Options) Limit() int64 {
 // Simulate plans and runs a job on the model's own queries.
 func Simulate(ctx context.Context, m *spec.Model, o Options) (*result.Result, error) {
 	queries, err := m.Queries()
+	if err == nil {
+		queries, err = m.WithPercentiles(queries)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -43,7 +43,9 @@ func work(t testing.TB, j *job.Job, s *job.State, span job.Span) *job.State {
 const everyKind = `
 times: [4]
 measures: [reliability, mttf, life_stddev, reliable_life, lifetime_profit, state_time, availability, mean_availability,
-  failures, state_probability, profit, cost, mean_capacity, birnbaum, failure_share, downtime_share, steady_availability, cost_rate]
+  failures, state_probability, profit, cost, mean_capacity, birnbaum, failure_share, downtime_share, steady_availability, cost_rate,
+  capacity_loss_share, component_failures]
+percentiles: [0.1, 0.9]
 components:
   pump: {count: 2, life: {rate: 0.3}, repair: {rate: 1}, capacity: 0.6, costs: {repair: 2}}
   valve:

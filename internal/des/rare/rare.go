@@ -52,7 +52,7 @@ var aims = map[spec.Kind]aim{
 // Takes reports whether the method can estimate a query.
 func Takes(q spec.Query) bool {
 	a, ok := aims[q.Kind]
-	return ok && (q.Time > 0 || !a.overTime() || !q.Kind.Traits().Timed)
+	return ok && q.Percentile == 0 && (q.Time > 0 || !a.overTime() || !q.Kind.Traits().Timed)
 }
 
 // target is what the queries of one experiment have in common.

@@ -22,7 +22,7 @@ func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]float64 {
 	drawnOut := !structure.Analyze(m).All().Within(structure.Classic&^(structure.Overload|structure.Restriction) | structure.Rota | structure.Age | structure.Empirical)
 	uneven, known := map[spec.Query]float64{}, map[spec.Query]float64{}
 	for _, q := range queries {
-		if a, ok := aims[q.Kind]; !ok || !a.overTime() {
+		if a, ok := aims[q.Kind]; !ok || !a.overTime() || q.Percentile > 0 {
 			continue
 		}
 		whole := spec.Query{Measure: q.Measure, Time: q.Time} // all shares are alike

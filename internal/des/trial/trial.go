@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -68,14 +69,15 @@ func (b Batch) Start(s *rng.Stream, key, subkey uint64) {
 
 // Sheet is the tally of one experiment, which gives the cells their meaning.
 type Sheet struct {
-	Samples int64                 `json:"samples"`
-	Events  int64                 `json:"events"`
-	Work    int64                 `json:"work,omitempty"` // from the Meter of its batches
-	Counts  []int64               `json:"counts,omitempty"`
-	Means   []estimators.Mean     `json:"means,omitempty"`
-	Moments []estimators.Moments  `json:"moments,omitempty"`
-	Ratios  []estimators.Ratio    `json:"ratios,omitempty"`
-	Lives   *estimators.Quantiles `json:"lives,omitempty"`
+	Samples    int64                 `json:"samples"`
+	Events     int64                 `json:"events"`
+	Work       int64                 `json:"work,omitempty"` // from the Meter of its batches
+	Counts     []int64               `json:"counts,omitempty"`
+	Means      []estimators.Mean     `json:"means,omitempty"`
+	Moments    []estimators.Moments  `json:"moments,omitempty"`
+	Ratios     []estimators.Ratio    `json:"ratios,omitempty"`
+	Lives      *estimators.Quantiles `json:"lives,omitempty"`
+	Histograms []Histogram           `json:"histograms,omitempty"`
 	// Capped says that a history reached the event cap. The others alone would be
 	// biased, so the sheet stays empty, however many are made and in whatever order.
 	Capped bool `json:"capped,omitempty"`
@@ -90,7 +92,8 @@ func (s *Sheet) Cap() {
 // Merge adds another sheet of the same experiment.
 func (s *Sheet) Merge(other *Sheet) error {
 	if other == nil || len(s.Counts) != len(other.Counts) || len(s.Means) != len(other.Means) ||
-		len(s.Moments) != len(other.Moments) || len(s.Ratios) != len(other.Ratios) || (s.Lives == nil) != (other.Lives == nil) {
+		len(s.Moments) != len(other.Moments) || len(s.Ratios) != len(other.Ratios) || (s.Lives == nil) != (other.Lives == nil) ||
+		!slices.EqualFunc(s.Histograms, other.Histograms, func(a, b Histogram) bool { return a.limit == b.limit }) {
 		return errors.New("the tallies are of different experiments")
 	}
 	if s.Capped || other.Capped {
@@ -112,6 +115,9 @@ func (s *Sheet) Merge(other *Sheet) error {
 	for i := range s.Ratios {
 		s.Ratios[i].Merge(&other.Ratios[i])
 	}
+	for i := range s.Histograms {
+		s.Histograms[i].Merge(&other.Histograms[i])
+	}
 	if s.Lives != nil {
 		s.Lives.Merge(other.Lives)
 	}
@@ -130,6 +136,9 @@ func (s *Sheet) Reset() {
 	}
 	for i := range s.Ratios {
 		s.Ratios[i].Reset()
+	}
+	for i := range s.Histograms {
+		s.Histograms[i].Reset()
 	}
 	if s.Lives != nil {
 		s.Lives.Reset()

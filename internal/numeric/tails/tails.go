@@ -5,6 +5,7 @@ package tails
 
 import (
 	"math"
+	"sort"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -55,6 +56,25 @@ func Binomial(hits, n, confidence float64) (low, high float64) {
 		low = bisect(0, hits/n, func(p float64) bool { return mass(p, 1) > tail })
 	}
 	return low, bisect(max(hits/n, 1e-300), 1, func(p float64) bool { return mass(p, -1) < tail })
+}
+
+// Ranks returns those of the order statistics, among n values, that estimate and bound
+// the least value which a share p do not pass. A bound that the values are too few
+// to set is 0 or n+1. The count of values below the true quantile is binomial.
+func Ranks(n int64, p, confidence float64) (low, estimate, high int64) {
+	count, tail := float64(n), (1-confidence)/2
+	return binomialQuantile(count, p, tail), max(1, int64(math.Ceil(count*p*(1-1e-15)))), n + 1 - binomialQuantile(count, 1-p, tail)
+}
+
+// binomialQuantile returns the least k at which the distribution passes tail.
+func binomialQuantile(n, p, tail float64) int64 {
+	spread := math.Sqrt(n * p * (1 - p))
+	if spread > 100 {
+		return int64(math.Round(n*p + distuv.UnitNormal.Quantile(tail)*spread))
+	}
+	first := max(0, math.Floor(n*p-10*spread-30))
+	further := sort.Search(int(min(n, n*p+1)-first), func(k int) bool { return (distuv.Binomial{N: n, P: p}).CDF(first+float64(k)) > tail })
+	return int64(first) + int64(further)
 }
 
 // bisect returns the least float between two that is past the answer.

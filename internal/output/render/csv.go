@@ -17,11 +17,12 @@ var csvHeader = []string{
 
 // CSV writes a result with one line for each row. The columns are always the
 // same, followed by one for each param that differs between rows, and by
-// exact_error if a row has one.
+// exact_error and percentile if a row has them.
 func CSV(r *result.Result) string {
 	params, header := Swept(r), slices.Clone(csvHeader)
+	spread := slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Percentile != nil })
 	for _, name := range params {
-		if slices.Contains(csvHeader, name) || name == "exact_error" {
+		if slices.Contains(csvHeader, name) || name == "exact_error" || spread && name == "percentile" {
 			name = "params." + name
 		}
 		header = append(header, CSVText(name))
@@ -29,6 +30,9 @@ func CSV(r *result.Result) string {
 	bounded := slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.ExactError != nil })
 	if bounded {
 		header = append(header, "exact_error")
+	}
+	if spread {
+		header = append(header, "percentile")
 	}
 	number := func(v *result.Value) string {
 		if v == nil {
@@ -60,6 +64,9 @@ func CSV(r *result.Result) string {
 		}
 		if bounded {
 			record = append(record, number(row.ExactError))
+		}
+		if spread {
+			record = append(record, number(row.Percentile))
 		}
 		records = append(records, record)
 	}

@@ -63,6 +63,11 @@ func histories(r *result.Result, row *result.Row) string {
 // Remarks returns the notes on a whole result, and what its table needs explained.
 func Remarks(r *result.Result) []string {
 	remarks := slices.Clip(r.Notes)
+	if i := slices.IndexFunc(r.Results, func(row result.Row) bool { return row.Percentile != nil }); i >= 0 {
+		row := &r.Results[i]
+		remarks = append(remarks, Percentile(row)+" is the value that "+Percent(float64(*row.Percentile))+
+			" of the runs do not exceed; a row with no percentile is the mean")
+	}
 	if Derivatives(r) {
 		return append(remarks, "a figure is the change in the measure per unit of the param; "+
 			"its elasticity is the change in percent when the param grows by 1%")
@@ -116,7 +121,16 @@ func Labels(r *result.Result) []Column {
 	times.Right = true
 	return append(columns, times,
 		column(r, "of", true, func(row *result.Row) string { return row.Of }),
-		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }))
+		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }),
+		column(r, "percentile", false, Percentile))
+}
+
+// Percentile names that of a row, as in "P10". It is empty for a mean.
+func Percentile(row *result.Row) string {
+	if row.Percentile == nil {
+		return ""
+	}
+	return "P" + Digits(100*float64(*row.Percentile), LabelDigits)
 }
 
 // WithUnit writes a title with its unit, if it has one, in brackets.

@@ -38,7 +38,7 @@ func Result(r *result.Result, m *spec.Model, curves Section, origin Origin) *Pag
 		}
 		curves.Heading += ", with the model's own " + strings.Join(render.ParamPairs(own), ", ")
 	default:
-		answer.Headlines, answer.Figures = headlines(r), importance(r)
+		answer.Headlines, answer.Figures = headlines(r), append(importance(r), spreads(r)...)
 	}
 	for _, remark := range render.Remarks(r) {
 		answer.Remarks = append(answer.Remarks, "Note: "+remark+".")
@@ -109,6 +109,9 @@ func name(row result.Row, timeUnit string) string {
 	if row.Of != "" {
 		words += " of " + row.Of
 	}
+	if row.Percentile != nil {
+		words += ", " + render.Percentile(&row)
+	}
 	if row.Level != nil {
 		words += " at level " + render.Digits(value(row.Level), 9)
 	}
@@ -126,7 +129,7 @@ func unitOf(measure, timeUnit string) string {
 func headlines(r *result.Result) (lines []Headline) {
 	for _, group := range latest(r, func(row result.Row) string { return name(row, "") }) {
 		row := group[0]
-		if row.Of != "" || len(lines) == mostHeadlines {
+		if row.Of != "" || row.Percentile != nil || len(lines) == mostHeadlines {
 			continue
 		}
 		estimate, interval := render.Estimate(&row)
@@ -137,7 +140,7 @@ func headlines(r *result.Result) (lines []Headline) {
 		if row.Inconclusive || estimate == "" {
 			h.Value, h.Detail = "inconclusive", ""
 		}
-		h.Detail = strings.TrimPrefix(strings.Join(append([]string{h.Detail}, row.Notes...), "; "), "; ")
+		h.Detail = strings.TrimPrefix(strings.Join(slices.Concat([]string{h.Detail}, percentilesOf(r, row), row.Notes), "; "), "; ")
 		lines = append(lines, h)
 	}
 	return lines
@@ -148,7 +151,7 @@ func importance(r *result.Result) (drawn []Figure) {
 	for _, group := range latest(r, func(row result.Row) string { return row.Measure }) {
 		var b bars
 		var infinite []string
-		for _, row := range group {
+		for _, row := range slices.DeleteFunc(slices.Clone(group), isPercentile) {
 			if p := pointOf(0, &row); row.Of != "" && finite(p.y) {
 				b = append(b, bar{row.Of, p.y, p.low, p.high})
 			} else if row.Of != "" && p.y > 0 {

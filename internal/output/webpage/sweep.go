@@ -15,10 +15,13 @@ import (
 // dimension is something in which the rows of one measure differ.
 type dimension struct {
 	name   string
-	number func(result.Row) float64 // nil for the state or component
+	number func(result.Row) float64 // nil for the state or component, and for the percentile
 }
 
 func (d dimension) label(row result.Row) string {
+	if d.name == "percentile" && d.number == nil {
+		return cmp.Or(render.Percentile(&row), "mean")
+	}
 	if d.number == nil {
 		return row.Of
 	}
@@ -58,6 +61,9 @@ func dimensions(rows []result.Row, params []string, timeUnit string) []dimension
 		all = append(all, dimension{name, func(row result.Row) float64 { return row.Params[name] }})
 	}
 	slices.SortStableFunc(all, func(a, b dimension) int { return cmp.Compare(len(b.split(rows)), len(a.split(rows))) })
+	if slices.ContainsFunc(rows, isPercentile) {
+		all = append(all, dimension{name: "percentile"})
+	}
 	if rows[0].Of != "" {
 		all = append(all, dimension{})
 	}

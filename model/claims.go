@@ -24,10 +24,14 @@ type table struct {
 	sets          []map[string]float64
 	times, levels []float64
 	tolerance     float64 // as written, or NaN
+	relative      float64 // the same, as a share of the figure
 }
 
 func (r *reader) readClaim(rec record) {
-	t := table{record: rec, tolerance: rec.numberOr("tolerance", aTolerance, math.NaN())}
+	t := table{record: rec, tolerance: rec.numberOr("tolerance", aTolerance, math.NaN()), relative: rec.numberOr("relative_tolerance", aFactor, math.NaN())}
+	if rec.has("tolerance") {
+		rec.forbid("does not go with tolerance; give one of the two", "relative_tolerance")
+	}
 	t.common.Query.Measure = r.measure(rec.need("measure"))
 	t.common.Query.Of = r.readSubject(rec, t.common.Query.Measure)
 	if n := rec.get("derivative"); n != nil {
@@ -140,8 +144,18 @@ func (t *table) each(add func(spec.Claim, *scope)) {
 }
 
 func (t *table) add(c spec.Claim, written *node) {
-	if !math.IsNaN(t.tolerance) {
-		c.Tolerance = t.tolerance
+	switch {
+	case !math.IsNaN(t.tolerance):
+		// Beside a figure in percent, a tolerance in percent is plainly in points.
+		if c.Tolerance = t.tolerance; inPercent(t.get("tolerance")) && !inPercent(written) {
+			t.r.warn(t.get("tolerance"), "the tolerance of %s is absolute, so it allows %.12g either way; "+
+				"for a share of the figure, write relative_tolerance", t.where, t.tolerance)
+		}
+	case !math.IsNaN(t.relative) && !math.IsInf(c.Value, 0):
+		c.Tolerance = t.relative * math.Abs(c.Value)
+	case c.KnownWrong == "" && c.Tolerance > 0 && c.Tolerance >= math.Abs(c.Value)*(1-exactTolerance):
+		t.r.warn(written, "%s is good only to its last digit, so %s would be confirmed by anything from %.12g to %.12g; write more digits, or give a tolerance",
+			text.Quote(written.Text), t.where, c.Value-c.Tolerance, c.Value+c.Tolerance)
 	}
 	c.Text, c.Line = written.Text, written.Line
 	if strings.ContainsAny(c.Text, "\n\t\v\f\r\u0085\u2028\u2029") {
@@ -149,6 +163,8 @@ func (t *table) add(c spec.Claim, written *node) {
 	}
 	t.r.m.Claims = append(t.r.m.Claims, c)
 }
+
+func inPercent(n *node) bool { return strings.HasSuffix(strings.TrimSpace(n.Text), "%") }
 
 func (t *table) addValues() {
 	r, values, what := t.r, t.list("value"), t.what("value")

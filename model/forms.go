@@ -147,7 +147,8 @@ var claimForm = form{
 	{"set", "named some number", "Params that the claim overrides."},
 	{"value", "some number", "The figure, good to one unit in its last digit."},
 	{"formula", "number", "An expression over the params and t."},
-	{"tolerance", "number", "How far the figure may be from the truth."},
+	{"tolerance", "number", "How far the figure may be from the truth, in the figure's own unit."},
+	{"relative_tolerance", "number", "In place of tolerance: the same as a share of the figure, as in 5%."},
 	{"known_wrong", "text", "Why the claim must be refuted."},
 }
 

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -76,13 +75,9 @@ func (r *reader) fullKey(in *level, key *node) *node {
 	return full
 }
 
-func isAssembly(n *node) bool {
-	return slices.ContainsFunc(n.Pairs, func(p pair) bool { return strings.EqualFold(p.Key.Text, "components") })
-}
-
 // readLevel reads the components of the model or of one copy.
 func (r *reader) readLevel(in *level) {
-	written := in.rec.named("components")
+	written := r.withLists(in.rec.named("components"))
 	if len(written) == 0 && in.outer != nil {
 		r.fail(in.rec.key("components"), "%s has no components", in.rec.where)
 	}
@@ -91,7 +86,7 @@ func (r *reader) readLevel(in *level) {
 	for _, p := range written {
 		e := &entry{key: p.Key, component: len(r.m.Components)}
 		in.names[p.Key.Text], in.parts = e, append(in.parts, e)
-		if isAssembly(p.Value) {
+		if valueOf(p.Value, "components") != nil {
 			e.copies = r.readAssembly(in, p)
 		} else {
 			r.readComponent(in, p)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/input/attach"
 	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/galileo"
 	"github.com/mcsim/mcsim/internal/input/openpsa"
@@ -42,6 +43,13 @@ type document struct {
 	params   map[string]expr.Quantity // as the file gives them; nil during the first reading
 	warnings []string                 // those that no change affects
 
+	onDisk bool             // the files that it names may be read from its folder
+	files  []attach.File    // those that source holds
+	lists  map[*node][]pair // the components of each equipment list, by the place that names it
+	listed int              // how many those are
+	// sheets names the lists. The nodes of the first have -1 for their column, and so on.
+	sheets []string
+
 	system    string // the block or gate that takes the place of the file's system
 	study     *openpsa.Study
 	converted *openpsa.Conversion // prints the YAML of a study, on demand
@@ -50,6 +58,9 @@ type document struct {
 
 // fault places a message in the document.
 func (doc *document) fault(at yamltree.Position, message string) *Error {
+	if at.Column < 0 {
+		return &Error{File: doc.sheets[-1-at.Column], Line: at.Line, Message: message}
+	}
 	if doc.places != nil {
 		return doc.places.fault(at.Line, message)
 	}
@@ -65,11 +76,13 @@ func (doc *document) parse() error {
 	if len(doc.source) > maxFileSize {
 		return &Error{File: doc.file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
 	}
-	decoded, err := text.Decode(doc.source)
+	var own []byte
+	own, doc.files = attach.Split(doc.source)
+	decoded, err := text.Decode(own)
 	if err != nil {
 		return &Error{File: doc.file, Message: err.Error()}
 	}
-	if text.Garbled(doc.source) {
+	if text.Garbled(own) {
 		doubt := Error{File: doc.file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
 		doc.warnings = append(doc.warnings, doubt.Error())
 	}
@@ -84,7 +97,7 @@ func (doc *document) parse() error {
 		return doc.fault(fault.Position, fault.Message)
 	}
 	doc.yaml, doc.root = decoded, root
-	return nil
+	return doc.readLists(root)
 }
 
 // read parses a document that has its file and source, and reads it as it stands.

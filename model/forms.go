@@ -19,7 +19,7 @@ var modelForm = form{
 	{"percentiles", "some number", "How each amount over [0, t] varies from run to run, as in [10%, 50%, 90%]."},
 	{"measures", "some measure", "What to report."},
 	{"params", "named number", "Named numbers that expressions can use."},
-	{"components", "named part", "The parts that fail, and assemblies of them."},
+	{"components", "parts", "The parts that fail, and assemblies of them; table: FILE adds an equipment list."},
 	{"blocks", "named block", "Named groups of components and blocks."},
 	{"system", "member", "The block or component that must be up."},
 	{"demand", "number", "What the system must deliver, in the unit of the capacities; by default 1."},
@@ -34,6 +34,7 @@ var modelForm = form{
 	{"when_down", "when_down", "Whether units age while the system is down."},
 	{"economics", "economics", "Money that does not belong to one component."},
 	{"claims", "some claim", "Stated figures for validate to judge."},
+	{"$schema", "text", "Where an editor finds this schema; it has no effect on the model."},
 }
 
 var componentForm = form{
@@ -59,7 +60,7 @@ var componentForm = form{
 
 var assemblyForm = form{
 	{"count", "number", "The number of separate copies."},
-	{"components", "named part", "The parts of each copy."},
+	{"components", "parts", "The parts of each copy."},
 	{"blocks", "named block", "Named groups of those parts."},
 	{"system", "member", "What must be up for a copy to be; by default all its parts."},
 }

@@ -47,7 +47,7 @@ func (r *reader) readLayout(top record) *layout {
 	for i := range top.node.Pairs {
 		p := &top.node.Pairs[i]
 		name := strings.ToLower(p.Key.Text)
-		if top.key(name) != p.Key {
+		if !top.has(name) || top.key(name) != p.Key {
 			continue // merged in, and overridden
 		}
 		switch name {

@@ -42,7 +42,7 @@ func LoadFiles(paths ...string) (*Model, error) {
 }
 
 // Load reads the model in a file; see [Parse] for the formats. An Open-PSA file
-// may include others from its folder.
+// may include others from its folder, and a model file may name equipment lists there.
 func Load(path string) (*Model, error) {
 	if openpsa.IsModel(path) {
 		return loadOpenPSA([]string{path})
@@ -54,7 +54,7 @@ func Load(path string) (*Model, error) {
 		}
 		return nil, &Error{File: path, Message: "cannot read the file: " + err.Error()}
 	}
-	return Parse(path, source)
+	return read(&document{file: path, source: source, onDisk: true})
 }
 
 // readFile reads no more of a file than it takes to see that it is too long.

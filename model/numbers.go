@@ -1,8 +1,12 @@
 package model
 
 import (
+	"cmp"
 	"math"
+	"path/filepath"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/yamltree"
@@ -135,4 +139,35 @@ func (r *reader) ascending(values []float64, what string, want kind) []float64 {
 		r.fail(nil, "%s passes the limit of %d values", what, maxTimes)
 	}
 	return values
+}
+
+var (
+	leadingDigits = regexp.MustCompile(`^[1-9]\d{0,2}$`)
+	threeDigits   = regexp.MustCompile(`^\d{3}(\.\d+)?\s*\pL*$`)
+)
+
+// warnOfThousands doubts a list that can be read as numbers with commas between their
+// thousands, such as [8,760]. A longer one that ascends is more likely what it seems.
+func (r *reader) warnOfThousands(list *node, what string) {
+	items := list.Items
+	if len(items) < 2 || strings.EqualFold(filepath.Ext(r.doc.file), ".json") {
+		return
+	}
+	ascending := true
+	for i, n := range items {
+		if i > 0 {
+			before := items[i-1]
+			if n.Line != before.Line || n.Column != before.Column+len(before.Text)+1 {
+				return
+			}
+			ascending = ascending && cmp.Or(len(before.Text)-len(n.Text), strings.Compare(before.Text, n.Text)) <= 0
+		}
+		goesOn := i > 0 && threeDigits.MatchString(n.Text)
+		if begins := leadingDigits.MatchString(n.Text) && i+1 < len(items) && threeDigits.MatchString(items[i+1].Text); !begins && !goesOn {
+			return
+		}
+	}
+	if a, b := items[0].Text, items[1].Text; len(items) == 2 || !ascending {
+		r.warn(list, "%s,%s in %s is read as two numbers; write %[1]s%[2]s for one, or put a space after the comma", a, b, what)
+	}
 }

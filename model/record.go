@@ -43,8 +43,10 @@ func (r *reader) record(n *node, f form, where string) record {
 			r.fail(p.Key, "duplicate key %s in %s; the first is on line %d", text.Quote(p.Key.Text), where, first.Key.Line)
 		}
 	}
-	for _, p := range rec.pairs {
-		if p != nil && p.Value.Kind == yamltree.Scalar && p.Value.Text == "" && !strings.EqualFold(p.Key.Text, "description") {
+	for k, p := range rec.pairs {
+		if p != nil && p.Value.Null {
+			rec.pairs[k] = nil
+		} else if p != nil && p.Value.Kind == yamltree.Scalar && p.Value.Text == "" && !strings.EqualFold(p.Key.Text, "description") {
 			r.fail(p.Key, "%s in %s has no value; give one, or leave the key out", p.Key.Text, where)
 		}
 	}
@@ -183,6 +185,7 @@ func (r *reader) list(n *node, what string) []*node {
 	if len(n.Items) == 0 {
 		r.fail(n, "%s is an empty list", what)
 	}
+	r.warnOfThousands(n, what)
 	return n.Items
 }
 

@@ -2,6 +2,7 @@ package model
 
 import (
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
@@ -41,14 +42,16 @@ var forms = map[string]struct {
 // keys, in lower case, and the types of their values; Parse checks much more.
 func Schema() []byte {
 	definitions := object{
-		"number":       object{"type": []string{"number", "string"}},
-		"text":         object{"type": []string{"string", "number", "boolean"}},
-		"flag":         object{"enum": []any{true, false, "yes", "no"}},
-		"status":       object{"enum": []string{"up", "down"}},
-		"when_down":    object{"enum": []string{"continue", "pause"}},
-		"time_unit":    object{"enum": expr.UnitSpellings()},
-		"measure":      object{"enum": measureIDs},
-		"member":       anyOf(valueSchema("text"), valueSchema("block")),
+		"number":    object{"type": []string{"number", "string"}},
+		"text":      object{"type": []string{"string", "number", "boolean"}},
+		"flag":      object{"enum": []any{true, false, "yes", "no"}},
+		"status":    object{"enum": []string{"up", "down"}},
+		"when_down": object{"enum": []string{"continue", "pause"}},
+		"time_unit": object{"enum": expr.UnitSpellings()},
+		"measure":   object{"enum": measureIDs},
+		"member":    anyOf(valueSchema("text"), valueSchema("block")),
+		"parts": object{"type": "object", "additionalProperties": valueSchema("part"),
+			"properties": object{"table": anyOf(valueSchema("some text"), valueSchema("part"))}},
 		"part":         anyOf(valueSchema("component"), valueSchema("assembly")),
 		"times":        anyOf(valueSchema("some number"), object{"const": []any{}}),
 		"groups":       listOf(listOf(valueSchema("member"))),
@@ -71,8 +74,12 @@ func Schema() []byte {
 func formSchema(f form, required []string) object {
 	properties := object{}
 	for _, k := range f {
-		// Draft 7 ignores whatever stands beside a $ref, hence the allOf.
-		properties[k.name] = object{"description": k.about, "allOf": []object{valueSchema(k.holds)}}
+		// Draft 7 ignores whatever stands beside a $ref, so that is never alone here.
+		choices := []object{valueSchema(k.holds)}
+		if !slices.Contains(required, k.name) {
+			choices = append(choices, object{"type": "null"})
+		}
+		properties[k.name] = object{"description": k.about, "anyOf": choices}
 	}
 	schema := object{"type": "object", "properties": properties, "additionalProperties": false}
 	if required != nil {

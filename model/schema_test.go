@@ -52,7 +52,7 @@ func TestManualNamesEveryKeyAndMeasure(t *testing.T) {
 		words = append(words, f.form.names()...)
 	}
 	for _, word := range words {
-		if !regexp.MustCompile("`\\{?" + strings.TrimSuffix(word, "_no_repair") + "[`:]").MatchString(page) {
+		if !regexp.MustCompile("`\\{?" + regexp.QuoteMeta(strings.TrimSuffix(word, "_no_repair")) + "[`:]").MatchString(page) {
 			t.Errorf("the manual leaves out %s", word)
 		}
 	}
@@ -124,7 +124,7 @@ func TestSchemaHasTheKeysOfTheReader(t *testing.T) {
 	definitions["model"], places["model"] = doc, odd
 	for name, definition := range definitions {
 		properties, ok := definition.(object)["properties"].(object)
-		if !ok {
+		if !ok || name == "parts" { // whose keys are names
 			continue
 		}
 		_, err := Parse("odd.yaml", []byte(places[name]))

@@ -5,10 +5,12 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/mcsim/mcsim/internal/input/attach"
 	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -72,6 +74,10 @@ func (c *call) readModel() (*model.Model, error) {
 	m, err := model.LoadFiles(c.operands...)
 	if err == nil {
 		c.inputs = slices.Concat(c.inputs, c.operands, openpsa.Paths(specOf(m).File, specOf(m).Source))
+		_, files := attach.Split(specOf(m).Source)
+		for _, f := range files {
+			c.inputs = append(c.inputs, filepath.Join(filepath.Dir(specOf(m).File), filepath.FromSlash(f.Name)))
+		}
 	}
 	return m, err
 }

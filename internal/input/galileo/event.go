@@ -30,8 +30,10 @@ var (
 		"phases": {1, 1e6, true, "a whole number from 1 to 1000000"},
 		"mean":   {-700, 700, false, "the mean of the logarithm of the time, from -700 to 700"},
 		"repl":   {1, 1, true, "1, as replicated events are not supported"},
+		"cov":    {1, 1, true, "1, as imperfect coverage is not supported"},
+		"res":    {0, 0, true, "0, as restoration is not supported"},
 	}
-	foreignAttributes = []string{"cov", "res", "interval", "aph", "maintain", "prio"}
+	foreignAttributes = []string{"interval", "aph", "maintain", "prio"}
 
 	decimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 )

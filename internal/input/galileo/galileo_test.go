@@ -88,7 +88,7 @@ var closedForms = []struct {
 	{"prob", "T prob=0.25", "unreliability", 0.25},
 	{"lambda and prob", "T lambda=2 prob=0.25", "unreliability", 0.25 * (1 - math.Exp(-2))},
 	{"lambda, prob and repair", "T lambda=2 prob=1 repair=6", "steady_unavailability", 0.25},
-	{"repair", "T and A B; A lambda=1 repair=3; B lambda=1 repair=1 repl=1", "steady_unavailability", 1. / 8},
+	{"repair", "T and A B; A lambda=1 repair=3; B lambda=1 repair=1 repl=1 cov=1 res=0", "steady_unavailability", 1. / 8},
 	{"never active", "T or A; S csp P B; P or A2 C; G or S C; F fdep C A; A lambda=0; A2 lambda=0; B lambda=0; C lambda=1 phases=2 dorm=0.5", "mttf", 4},
 }
 
@@ -230,9 +230,9 @@ func TestRefusals(t *testing.T) {
 		tree("T xor A B" + abc):                      `:2: unknown gate "xor"`,
 		tree("T sand A B" + abc):                     `:2: the gate "sand" of "T" is not supported`,
 		tree("T or A; I 2insp0.5 A" + abc):           `:3: "I" is an inspection`,
-		tree("T lambda=1; unused lambda=1 res=.5"):   `:3: the attribute res of "unused" is not supported`,
+		tree("T lambda=1; unused lambda=1 res=.5"):   `:3: res of "unused" must be 0`,
 		tree("T lambda=1\ninterval=1"):               ":3: the attribute interval",
-		tree("T lambda=1 cov=1"):                     ":2: the attribute cov",
+		tree("T lambda=1 cov=0.9"):                   `:2: cov of "T" must be 1`,
 		tree("T lambda=1 repl=2"):                    `:2: repl of "T" must be 1`,
 		tree("T lamda=1"):                            `:2: unknown attribute "lamda" in event "T"; did you mean "lambda"?`,
 		tree("T lambda=1 lambda=2"):                  ":2: lambda is given twice",

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/table"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
@@ -50,35 +51,24 @@ func (c *column) share(test func(string) bool) float64 {
 	return float64(n) / float64(max(1, len(c.values)))
 }
 
-func (c *column) isNumeric() bool { return c.share(isNumber) > 0.5 }
+func (c *column) isNumeric() bool { return c.share(table.IsNumber) > 0.5 }
 
 func (c *column) isWhole() bool {
 	return c.share(func(s string) bool { return strings.Trim(s, "0123456789") == "" }) == 1
 }
 
 // countsRows reports whether the column runs 1, 2, 3 or the like.
-func (t *table) countsRows(c *column) bool {
-	first, _ := strconv.Atoi(t.records[0].cell(c.index))
-	for i, r := range t.records {
-		if r.cell(c.index) != strconv.Itoa(first+i) {
+func (t *reading) countsRows(c *column) bool {
+	first, _ := strconv.Atoi(t.Records[0].Cell(c.index))
+	for i, r := range t.Records {
+		if r.Cell(c.index) != strconv.Itoa(first+i) {
 			return false
 		}
 	}
-	return len(t.records) > 2 || first == 0
+	return len(t.Records) > 2 || first == 0
 }
 
-// list quotes the first few names for a message.
-func list(names []string) string {
-	var quoted []string
-	for _, name := range names[:min(len(names), 12)] {
-		quoted = append(quoted, text.Quote(name))
-	}
-	if len(names) > len(quoted) {
-		quoted = append(quoted, "...")
-	}
-	return strings.Join(quoted, ", ")
-}
-
+// List quotes the first few names for a message.
 func namesOf(columns []*column) []string {
 	var names []string
 	for _, c := range columns {
@@ -88,7 +78,7 @@ func namesOf(columns []*column) []string {
 }
 
 // free returns the columns that play no part yet and pass a test.
-func (t *table) free(test func(*column) bool) []*column {
+func (t *reading) free(test func(*column) bool) []*column {
 	var found []*column
 	for i := range t.columns {
 		if c := &t.columns[i]; !c.taken && (c.header != "" || len(c.values) > 0) && test(c) {
@@ -101,27 +91,27 @@ func (t *table) free(test func(*column) bool) []*column {
 func anyColumn(*column) bool { return true }
 
 // top is the line to which a remark on the columns points.
-func (t *table) top() int { return cmp.Or(t.header.line, t.records[0].line) }
+func (t *reading) top() int { return cmp.Or(t.header.Line, t.Records[0].Line) }
 
-func (t *table) describeColumns() error {
-	width := len(t.header.cells)
-	for _, r := range t.records {
-		if named := len(t.header.cells); named > 1 && len(r.cells) > named && t.separator == ',' && isNumber(r.cells[named]) {
-			return t.refuse(r.line, "the row has %d cells but the header has %d; put a number that holds a comma in quotes, or name every column", len(r.cells), named)
+func (t *reading) describeColumns() error {
+	width := len(t.header.Cells)
+	for _, r := range t.Records {
+		if named := len(t.header.Cells); named > 1 && len(r.Cells) > named && t.Separator == ',' && table.IsNumber(r.Cells[named]) {
+			return t.Refuse(r.Line, "the row has %d cells but the header has %d; put a number that holds a comma in quotes, or name every column", len(r.Cells), named)
 		}
-		if width = max(width, len(r.cells)); width > maxColumns {
-			return t.refuse(r.line, "there are more than %d columns; give one unit to a row", maxColumns)
+		if width = max(width, len(r.Cells)); width > maxColumns {
+			return t.Refuse(r.Line, "there are more than %d columns; give one unit to a row", maxColumns)
 		}
 	}
 	t.columns = make([]column, width)
 	for i := range t.columns {
 		c := &t.columns[i]
-		c.index, c.header = i, t.header.cell(i)
+		c.index, c.header = i, t.header.Cell(i)
 		c.role = roleOf(c.header)
 	}
-	for n, r := range t.records {
-		for i, cell := range r.cells {
-			if c := &t.columns[i]; cell != "" && (len(c.values) < sampled/2 || n%(2*len(t.records)/sampled+1) == 0) {
+	for n, r := range t.Records {
+		for i, cell := range r.Cells {
+			if c := &t.columns[i]; cell != "" && (len(c.values) < sampled/2 || n%(2*len(t.Records)/sampled+1) == 0) {
 				c.values = append(c.values, cell)
 			}
 		}
@@ -137,7 +127,7 @@ type part struct {
 	guesses []func(*column) bool
 }
 
-func (t *table) chooseColumns() error {
+func (t *reading) chooseColumns() error {
 	if err := t.describeColumns(); err != nil {
 		return err
 	}
@@ -171,39 +161,39 @@ func (t *table) chooseColumns() error {
 		}
 	}
 	if t.time == nil {
-		if dates := t.free(func(c *column) bool { return c.share(isDate) > 0.5 }); len(dates) > 0 {
-			return t.refuse(t.top(), "%s holds dates, and no column holds ages; add one, such as the days from each unit's start to its end", dates[0])
+		if dates := t.free(func(c *column) bool { return c.share(table.IsDate) > 0.5 }); len(dates) > 0 {
+			return t.Refuse(t.top(), "%s holds dates, and no column holds ages; add one, such as the days from each unit's start to its end", dates[0])
 		}
-		return t.refuse(t.top(), "no column of times was found; name it with ReadOptions.TimeColumn")
+		return t.Refuse(t.top(), "no column of times was found; name it with ReadOptions.TimeColumn")
 	}
 	t.data.Columns = Columns{Time: t.time.name(), Status: t.status.name(), Count: t.count.name(), Entry: t.entry.name()}
 	t.data.Ignored, t.data.TimeUnit = namesOf(t.free(anyColumn)), timeUnitOf(t.time.header)
 	return t.checkChoice()
 }
 
-func (t *table) takeAsked(p part) error {
+func (t *reading) takeAsked(p part) error {
 	if p.asked == "" {
 		return nil
 	}
-	asked := trim(p.asked)
+	asked := table.Trim(p.asked)
 	found := t.free(func(c *column) bool { return strings.EqualFold(c.name(), asked) })
 	if len(found) == 0 {
 		found = t.free(func(c *column) bool {
-			return strconv.Itoa(c.index+1) == asked || strings.EqualFold(trim(brackets.ReplaceAllString(c.name(), "")), asked)
+			return strconv.Itoa(c.index+1) == asked || strings.EqualFold(table.Trim(brackets.ReplaceAllString(c.name(), "")), asked)
 		})
 	}
 	switch {
 	case len(found) == 1:
 		*p.column, found[0].taken = found[0], true
 	case len(found) > 1:
-		return t.refuse(t.top(), "%s: several columns are called %s; give its number, from 1", p.option, text.Quote(asked))
+		return t.Refuse(t.top(), "%s: several columns are called %s; give its number, from 1", p.option, text.Quote(asked))
 	case !strings.EqualFold(asked, "none") || p.column == &t.time:
-		return t.refuse(t.top(), "%s: there is no column %s to take; the free columns are %s", p.option, text.Quote(asked), list(namesOf(t.free(anyColumn))))
+		return t.Refuse(t.top(), "%s: there is no column %s to take; the free columns are %s", p.option, text.Quote(asked), table.List(namesOf(t.free(anyColumn))))
 	}
 	return nil
 }
 
-func (t *table) takeGuessed(p part) error {
+func (t *reading) takeGuessed(p part) error {
 	if p.asked != "" {
 		return nil
 	}
@@ -214,15 +204,15 @@ func (t *table) takeGuessed(p part) error {
 			break
 		}
 		if len(found) > 1 {
-			return t.refuse(t.top(), "the %s could be in any of %s; choose with %s%s", p.what, list(namesOf(found)), p.option, t.commaHint())
+			return t.Refuse(t.top(), "the %s could be in any of %s; choose with %s%s", p.what, table.List(namesOf(found)), p.option, t.commaHint())
 		}
 	}
 	return nil
 }
 
 // commaHint is for lines such as "12,5" with no header to tell what they are.
-func (t *table) commaHint() string {
-	if t.separator == ',' && len(t.columns) == 2 && len(t.header.cells) < 2 {
+func (t *reading) commaHint() string {
+	if t.Separator == ',' && len(t.columns) == 2 && len(t.header.Cells) < 2 {
 		return "; or give ReadOptions.Decimal comma if each line is one number with a decimal comma"
 	}
 	return ""
@@ -230,12 +220,12 @@ func (t *table) commaHint() string {
 
 // checkChoice looks for signs that a column which matters was passed over, or
 // that one was taken in error.
-func (t *table) checkChoice() error {
+func (t *reading) checkChoice() error {
 	if t.count != nil && t.Columns.Count == "" && t.countsRows(t.count) {
-		return t.refuse(t.top(), "%s may number the rows or count units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none", t.count, t.count.index+1)
+		return t.Refuse(t.top(), "%s may number the rows or count units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none", t.count, t.count.index+1)
 	}
-	if i := slices.IndexFunc(t.title, func(r record) bool { return !isComment(r) && isNumber(r.cell(t.time.index)) }); i >= 0 {
-		t.warn(t.title[i].line, "this line holds a number, but stands above the header on line %d and was skipped", t.header.line)
+	if i := slices.IndexFunc(t.title, func(r table.Record) bool { return !table.IsComment(r) && table.IsNumber(r.Cell(t.time.index)) }); i >= 0 {
+		t.Warn(t.title[i].Line, "this line holds a number, but stands above the header on line %d and was skipped", t.header.Line)
 	}
 	noStatus := t.status == nil && t.Columns.Status == "" && t.Columns.Censored == ""
 	noCount, noEntry := t.count == nil && t.Columns.Count == "", t.entry == nil && t.Columns.Entry == ""
@@ -245,19 +235,19 @@ func (t *table) checkChoice() error {
 		mayCount := noCount && c.role != labelRole && c.role != timeRole && c.isWhole() && !t.countsRows(c)
 		switch {
 		case c.role == timeRole && noStatus && (censoredNames.hasAny(words) || unclearNames.hasAny(words)):
-			return t.refuse(t.top(), "%s seems to hold the survivors; put all times in one column, with a status beside it, or give ReadOptions.StatusColumn none", c)
+			return t.Refuse(t.top(), "%s seems to hold the survivors; put all times in one column, with a status beside it, or give ReadOptions.StatusColumn none", c)
 		case noStatus && (c.share(isYesOrNo) > 0.5 || c.share(isStatusWord) > 0 && c.role != labelRole ||
 			c.role == noRole && (statusHints.hasAny(words) || resembles("status", "failed", "censored"))):
-			return t.refuse(t.top(), "%s looks like a status, but its meaning is unclear; give ReadOptions.StatusColumn %d if 1 is a failure, "+
+			return t.Refuse(t.top(), "%s looks like a status, but its meaning is unclear; give ReadOptions.StatusColumn %d if 1 is a failure, "+
 				"ReadOptions.CensoredColumn %d if 1 is a survivor, or ReadOptions.StatusColumn none if every unit failed%s", c, n, n, t.commaHint())
 		case mayCount && (c.header == "" || countNames.hasAny(words) || resembles("count", "quantity", "weight", "amount")):
-			return t.refuse(t.top(), "%s looks like a count of units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none%s", c, n, t.commaHint())
+			return t.Refuse(t.top(), "%s looks like a count of units; give ReadOptions.CountColumn %d or ReadOptions.CountColumn none%s", c, n, t.commaHint())
 		case noEntry && c.role == noRole && c.isNumeric() && (startNames.hasAny(words) || resembles("entry")):
-			return t.refuse(t.top(), "%s looks like the age at which watching began; give ReadOptions.EntryColumn %d or ReadOptions.EntryColumn none", c, n)
+			return t.Refuse(t.top(), "%s looks like the age at which watching began; give ReadOptions.EntryColumn %d or ReadOptions.EntryColumn none", c, n)
 		case c.share(isUnit) == 1 && slices.ContainsFunc(c.values, func(s string) bool { return timeUnitOf(s) != timeUnitOf(c.values[0]) }):
-			return t.refuse(t.top(), "%s names more than one unit of time; give all times in the same unit", c)
+			return t.Refuse(t.top(), "%s names more than one unit of time; give all times in the same unit", c)
 		case mayCount:
-			t.warn(t.top(), "%s was ignored; if it counts units, give ReadOptions.CountColumn %d", c, n)
+			t.Warn(t.top(), "%s was ignored; if it counts units, give ReadOptions.CountColumn %d", c, n)
 		}
 	}
 	return nil

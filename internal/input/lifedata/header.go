@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/mcsim/mcsim/internal/input/expr"
+	"github.com/mcsim/mcsim/internal/input/table"
 )
 
 // role is what a header says that its column holds.
@@ -120,43 +121,34 @@ func timeUnitOf(header string) string {
 }
 
 var (
-	multiples  = vocabularyOf("k kilo hundred hundreds thousand thousands million millions")
-	sheetError = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?]|#+$)`)
-	itemNumber = regexp.MustCompile(`^#\d+$`)
+	multiples = vocabularyOf("k kilo hundred hundreds thousand thousands million millions")
 )
 
-// isComment reports whether r starts with a "#" that is not that of a
-// spreadsheet's #N/A, nor that of item #12.
-func isComment(r record) bool {
-	first := r.cells[0]
-	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !itemNumber.MatchString(first)
-}
-
 // findHeader leaves the header, if there is one, in t.header and the data in
-// t.records. The header is the line above the data that names the most parts.
-func (t *table) findHeader() error {
+// t.Records. The header is the line above the data that names the most parts.
+func (t *reading) findHeader() error {
 	best, most, figures := -1, -1, false
-	for i, r := range t.records[:min(len(t.records), 1000)] {
-		comment := isComment(r)
-		if !comment && isNumber(r.cells[0]) {
+	for i, r := range t.Records[:min(len(t.Records), 1000)] {
+		comment := table.IsComment(r)
+		if !comment && table.IsNumber(r.Cells[0]) {
 			break
 		}
-		if slices.ContainsFunc(r.cells, isFigure) {
+		if slices.ContainsFunc(r.Cells, table.IsFigure) {
 			figures = figures || !comment
 			continue
 		}
-		score := 2 * rolesNamed(r.cells)
-		if t.Columns.Time != "" && slices.ContainsFunc(r.cells, func(s string) bool { return strings.EqualFold(s, t.Columns.Time) }) {
+		score := 2 * rolesNamed(r.Cells)
+		if t.Columns.Time != "" && slices.ContainsFunc(r.Cells, func(s string) bool { return strings.EqualFold(s, t.Columns.Time) }) {
 			score += 2
 		}
 		switch {
-		case comment && (score == 0 || len(r.cells) == 1):
+		case comment && (score == 0 || len(r.Cells) == 1):
 			continue
 		case comment: // "# time,failed" is the header only for want of another
 			score = 1
-		case score == 0 && (figures || r.cells[0] != "" && isDigit(r.cells[0][0])):
+		case score == 0 && (figures || r.Cells[0] != "" && isDigit(r.Cells[0][0])):
 			continue // a row of data with a slip in it
-		case score > 0 && len(r.cells) > 1:
+		case score > 0 && len(r.Cells) > 1:
 			score++
 		}
 		if score > most || score == most && !figures {
@@ -164,25 +156,25 @@ func (t *table) findHeader() error {
 		}
 	}
 	if best >= 0 {
-		t.title, t.header = t.records[:best], t.records[best]
+		t.title, t.header = t.Records[:best], t.Records[best]
 	}
 	hidden, firstHidden := 0, 0
-	t.records = slices.DeleteFunc(t.records[best+1:], func(r record) bool {
-		if !isComment(r) {
-			return slices.Equal(r.cells, t.header.cells) // files joined end to end repeat it
+	t.Records = slices.DeleteFunc(t.Records[best+1:], func(r table.Record) bool {
+		if !table.IsComment(r) {
+			return slices.Equal(r.Cells, t.header.Cells) // files joined end to end repeat it
 		}
-		if slices.ContainsFunc(r.cells[1:], isNumber) {
+		if slices.ContainsFunc(r.Cells[1:], table.IsNumber) {
 			if hidden++; hidden == 1 {
-				firstHidden = r.line
+				firstHidden = r.Line
 			}
 		}
 		return true
 	})
 	if hidden > 0 {
-		t.warn(firstHidden, "this line holds numbers but starts with #, so it was skipped as a comment (%d such in all)", hidden)
+		t.Warn(firstHidden, "this line holds numbers but starts with #, so it was skipped as a comment (%d such in all)", hidden)
 	}
-	if len(t.records) == 0 {
-		return t.refuse(t.header.line, "there are no rows of data")
+	if len(t.Records) == 0 {
+		return t.Refuse(t.header.Line, "there are no rows of data")
 	}
 	return nil
 }

@@ -4,21 +4,19 @@
 package lifedata
 
 import (
-	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/table"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
 const (
 	maxBytes = 256 << 20
-	maxCells = 30_000_000
 	// Any two times have a finite ratio, and any sum of counts is exact.
 	minTime, maxTime = 1e-150, 1e150
 	maxUnits         = 1e15
@@ -99,7 +97,7 @@ func readFile(path string) ([]byte, error) {
 // Parse reads delimited text or an xlsx workbook. Every error is a
 // [spec.InputError] that starts with name.
 func Parse(name string, raw []byte, o Options) (*Data, error) {
-	t := &table{Options: o, data: Data{Summary: Summary{File: name}}}
+	t := &reading{Options: o, Table: &table.Table{File: name}, data: Data{Summary: Summary{File: name}}}
 	for _, step := range []func() error{
 		t.checkOptions, func() error { return t.load(raw) }, t.findHeader, t.chooseColumns, t.readRows,
 	} {
@@ -108,36 +106,23 @@ func Parse(name string, raw []byte, o Options) (*Data, error) {
 		}
 	}
 	data := t.data // a copy, so that the cells can be freed
+	data.Warnings = t.Warnings
 	return &data, nil
 }
 
-// record is a line of text or a row of a sheet that is not blank.
-type record struct {
-	line  int
-	cells []string
-}
-
-func (r record) cell(i int) string {
-	if i < 0 || i >= len(r.cells) {
-		return ""
-	}
-	return r.cells[i]
-}
-
-// table is a file on its way from cells to rows.
-type table struct {
+// reading is a file on its way from cells to rows.
+type reading struct {
 	Options
-	data      Data
-	separator byte     // 0 in a workbook
-	title     []record // the lines above the header
-	header    record
-	records   []record
-	columns   []column
+	*table.Table
+	data    Data
+	title   []table.Record // the lines above the header
+	header  table.Record
+	columns []column
 	// These are nil where the file has no such column.
 	time, status, count, entry *column
 }
 
-func (t *table) checkOptions() error {
+func (t *reading) checkOptions() error {
 	switch strings.ToLower(t.Decimal) {
 	case "":
 	case "point", "dot", ".":
@@ -145,37 +130,19 @@ func (t *table) checkOptions() error {
 	case "comma", ",":
 		t.Decimal = ","
 	default:
-		return t.refuse(0, "ReadOptions.Decimal must be point or comma, not %s", text.Quote(t.Decimal))
+		return t.Refuse(0, "ReadOptions.Decimal must be point or comma, not %s", text.Quote(t.Decimal))
 	}
 	if t.Columns.Status != "" && t.Columns.Censored != "" {
-		return t.refuse(0, "give ReadOptions.StatusColumn or ReadOptions.CensoredColumn, not both")
+		return t.Refuse(0, "give ReadOptions.StatusColumn or ReadOptions.CensoredColumn, not both")
 	}
 	return nil
 }
 
-func (t *table) load(raw []byte) error {
-	switch {
-	case len(raw) > maxBytes:
-		return t.refuse(0, "the file is larger than %d MiB", maxBytes>>20)
-	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
-		return t.loadWorkbook(raw)
-	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
-		return t.refuse(0, "this is an old xls workbook, or one with a password; save it as plain xlsx or CSV")
-	case t.Sheet != "":
-		return t.refuse(0, "ReadOptions.Sheet is for xlsx workbooks, and this file is not one")
+func (t *reading) load(raw []byte) (err error) {
+	if len(raw) > maxBytes {
+		return t.Refuse(0, "the file is larger than %d MiB", maxBytes>>20)
 	}
-	return t.loadText(raw)
-}
-
-// refuse blames the file, and the line unless it is 0.
-func (t *table) refuse(line int, format string, args ...any) error {
-	fault := &spec.InputError{File: t.data.File, Line: line, Message: fmt.Sprintf(format, args...)}
-	if t.data.Sheet != "" {
-		fault.File += "[" + t.data.Sheet + "]"
-	}
-	return fault
-}
-
-func (t *table) warn(line int, format string, args ...any) {
-	t.data.Warnings = append(t.data.Warnings, t.refuse(line, format, args...).Error())
+	t.Table, err = table.Read(t.File, raw, table.Options{Sheet: t.Options.Sheet, SheetOption: "ReadOptions.Sheet", IsOneColumn: t.isOneColumn})
+	t.data.Sheet = t.Table.Sheet
+	return err
 }

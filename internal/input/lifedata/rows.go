@@ -6,15 +6,16 @@ import (
 	"math"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/table"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
 var summaryWords = vocabularyOf("total totals sum mean average median summe")
 
-func (t *table) readRows() error {
-	for _, r := range t.records {
-		if first := r.cells[0]; first != "" && !isDigit(first[0]) && summaryWords[strings.TrimSuffix(strings.ToLower(first), ":")] {
-			return t.refuse(r.line, "the row %s sums up the others; remove it", text.Quote(first))
+func (t *reading) readRows() error {
+	for _, r := range t.Records {
+		if first := r.Cells[0]; first != "" && !isDigit(first[0]) && summaryWords[strings.TrimSuffix(strings.ToLower(first), ":")] {
+			return t.Refuse(r.Line, "the row %s sums up the others; remove it", text.Quote(first))
 		}
 	}
 	decimal, err := t.decimalMark()
@@ -26,47 +27,47 @@ func (t *table) readRows() error {
 		return err
 	}
 	d := &t.data
-	d.Rows = make([]Row, 0, len(t.records))
-	for _, r := range t.records {
+	d.Rows = make([]Row, 0, len(t.Records))
+	for _, r := range t.Records {
 		row, err := t.readRow(r, decimal, failed)
 		if err != nil {
 			return err
 		}
 		if err := d.Add(row); err != nil {
-			return t.refuse(r.line, "%v", err)
+			return t.Refuse(r.Line, "%v", err)
 		}
 	}
 	if t.status == nil && d.Survivors == 0 && len(d.Ignored) > 0 && t.Columns.Status == "" {
-		t.warn(t.top(), "no status column was found, so every unit was taken to have failed; ReadOptions.StatusColumn names one")
+		t.Warn(t.top(), "no status column was found, so every unit was taken to have failed; ReadOptions.StatusColumn names one")
 	}
 	return nil
 }
 
-func (t *table) readRow(r record, decimal byte, failed map[string]bool) (row Row, err error) {
-	time, plus := cutPlus(r.cell(t.time.index))
+func (t *reading) readRow(r table.Record, decimal byte, failed map[string]bool) (row Row, err error) {
+	time, plus := table.CutPlus(r.Cell(t.time.index))
 	if row.Time, err = t.number(r, t.time, time, decimal); err != nil {
 		return row, err
 	}
 	row.Failed, row.Count = !plus, 1
 	if t.status != nil {
-		row.Failed = failed[r.cell(t.status.index)]
+		row.Failed = failed[r.Cell(t.status.index)]
 	}
 	if t.count != nil {
-		if row.Count, err = t.number(r, t.count, r.cell(t.count.index), decimal); err != nil {
+		if row.Count, err = t.number(r, t.count, r.Cell(t.count.index), decimal); err != nil {
 			return row, err
 		}
 	}
-	if t.entry != nil && r.cell(t.entry.index) != "" {
-		if row.Entry, err = t.number(r, t.entry, r.cell(t.entry.index), decimal); err != nil {
+	if t.entry != nil && r.Cell(t.entry.index) != "" {
+		if row.Entry, err = t.number(r, t.entry, r.Cell(t.entry.index), decimal); err != nil {
 			return row, err
 		}
 	}
 	switch {
 	case row.Count != math.Trunc(row.Count):
-		err = t.refuse(r.line, "%s in %s is not a whole number of units", text.Quote(r.cell(t.count.index)), t.count)
+		err = t.Refuse(r.Line, "%s in %s is not a whole number of units", text.Quote(r.Cell(t.count.index)), t.count)
 	case row.Count == 0:
 	case plus && row.Failed:
-		err = t.refuse(r.line, "the + after the time marks a survivor, but the status is that of a failure")
+		err = t.Refuse(r.Line, "the + after the time marks a survivor, but the status is that of a failure")
 	}
 	return row, err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/table"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
@@ -34,7 +35,7 @@ func isYesOrNo(s string) bool { k := statusKey(s); return yesWords[k] || noWords
 
 // sense returns what a 1 or a yes means in the status column: a flag decides,
 // then a legend such as "status (0 = failed)", then the name.
-func (t *table) sense() role {
+func (t *reading) sense() role {
 	header := t.status.header
 	if t.Columns.Censored != "" {
 		return censoredRole
@@ -63,56 +64,56 @@ func (t *table) sense() role {
 const maxStatuses = 100
 
 // statuses returns, for each value in the status column, whether it is a failure.
-func (t *table) statuses() (map[string]bool, error) {
+func (t *reading) statuses() (map[string]bool, error) {
 	if t.status == nil {
 		if len(t.Failed) > 0 {
-			return nil, t.refuse(t.top(), "ReadOptions.Failed needs a status column; name it with ReadOptions.StatusColumn")
+			return nil, t.Refuse(t.top(), "ReadOptions.Failed needs a status column; name it with ReadOptions.StatusColumn")
 		}
 		return nil, nil
 	}
 	failed, keys := map[string]bool{}, vocabulary{}
-	var firsts []sighting
-	for _, r := range t.records {
-		cell := r.cell(t.status.index)
+	var firsts []table.Sighting
+	for _, r := range t.Records {
+		cell := r.Cell(t.status.index)
 		// A row with no time is refused for that, which is the likelier cause.
-		if _, seen := failed[cell]; !seen && len(firsts) <= maxStatuses && isNumber(r.cell(t.time.index)) {
-			failed[cell], keys[statusKey(cell)], firsts = false, true, append(firsts, sighting{r.line, cell})
+		if _, seen := failed[cell]; !seen && len(firsts) <= maxStatuses && table.IsNumber(r.Cell(t.time.index)) {
+			failed[cell], keys[statusKey(cell)], firsts = false, true, append(firsts, table.Sighting{Line: r.Line, Cell: cell})
 		}
 	}
 	listed := vocabulary{}
 	for _, value := range t.Failed {
-		key := statusKey(trim(value))
+		key := statusKey(table.Trim(value))
 		if listed[key] = true; !keys[key] && len(firsts) <= maxStatuses {
-			return nil, t.refuse(t.top(), "ReadOptions.Failed: no row has the status %s in %s", text.Quote(value), t.status)
+			return nil, t.Refuse(t.top(), "ReadOptions.Failed: no row has the status %s in %s", text.Quote(value), t.status)
 		}
 	}
 	sense := t.sense()
 	for i, s := range firsts {
-		key, quoted := statusKey(s.cell), text.Quote(s.cell)
+		key, quoted := statusKey(s.Cell), text.Quote(s.Cell)
 		if key == "f" && keys["t"] && len(listed) == 0 {
 			key = "false"
 		}
 		switch {
 		case i == maxStatuses:
-			return nil, t.refuse(s.line, "%s has more than %d different values, so it is no status", t.status, maxStatuses)
+			return nil, t.Refuse(s.Line, "%s has more than %d different values, so it is no status", t.status, maxStatuses)
 		case len(listed) > 0:
-			failed[s.cell] = listed[key]
+			failed[s.Cell] = listed[key]
 		case failureWords[key] || survivorWords[key]:
-			failed[s.cell] = failureWords[key]
+			failed[s.Cell] = failureWords[key]
 		case key == "":
-			return nil, t.refuse(s.line, "the status in %s is empty; fill it in, or list the values that mean a failure with ReadOptions.Failed", t.status)
+			return nil, t.Refuse(s.Line, "the status in %s is empty; fill it in, or list the values that mean a failure with ReadOptions.Failed", t.status)
 		case !yesWords[key] && !noWords[key]:
-			return nil, t.refuse(s.line, "%s in %s is not a known status, such as 1 and 0, F and S, or failed and suspended; "+
+			return nil, t.Refuse(s.Line, "%s in %s is not a known status, such as 1 and 0, F and S, or failed and suspended; "+
 				"list the values that mean a failure with ReadOptions.Failed, and all others are survivors", quoted, t.status)
 		case sense == unclearRole:
-			return nil, t.refuse(s.line, "%s in %s may mean a failure or a survivor; name the value that means a failure with ReadOptions.Failed", quoted, t.status)
+			return nil, t.Refuse(s.Line, "%s in %s may mean a failure or a survivor; name the value that means a failure with ReadOptions.Failed", quoted, t.status)
 		default:
-			failed[s.cell] = yesWords[key] == (sense == failedRole)
+			failed[s.Cell] = yesWords[key] == (sense == failedRole)
 		}
-		if failed[s.cell] {
-			t.data.FailedValues = append(t.data.FailedValues, s.cell)
+		if failed[s.Cell] {
+			t.data.FailedValues = append(t.data.FailedValues, s.Cell)
 		} else {
-			t.data.SurvivorValues = append(t.data.SurvivorValues, s.cell)
+			t.data.SurvivorValues = append(t.data.SurvivorValues, s.Cell)
 		}
 	}
 	if columns := &t.data.Columns; sense == censoredRole {

@@ -13,6 +13,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/attach"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
@@ -155,25 +156,12 @@ func (g *gatherer) add(folder, within string, raw []byte) {
 		if g.seen[g.nameOf(filepath.Join(folder, target))] {
 			return
 		}
-		raw, err := g.read(openWithin(folder, target))
+		raw, err := g.read(attach.OpenWithin(folder, target))
 		if err != nil {
 			here.fail(e.line, "cannot include %s: %s", text.Quote(here.target(e)), cause(err))
 		}
 		g.add(folder, target, raw)
 	})
-}
-
-// openWithin opens a plain file, and follows no link that leaves the folder.
-func openWithin(folder, name string) (*os.File, error) {
-	root, err := os.OpenRoot(folder)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = root.Close() }()
-	if info, err := root.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return nil, errors.New("it is not a plain file")
-	}
-	return root.Open(name)
 }
 
 // target returns the file that an include or an xi:include names.

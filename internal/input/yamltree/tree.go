@@ -38,7 +38,9 @@ type Position struct{ Line, Column int }
 // change a tree once it is read.
 type Node struct {
 	Position
-	Kind  Kind
+	Kind Kind
+	// Null is set for a bare null or ~, unless the document gives something that name.
+	Null  bool
 	Text  string
 	Items []*Node
 	Pairs []Pair
@@ -66,11 +68,18 @@ func fault(n *yaml.Node, format string, args ...any) *Error {
 func Parse(source string) (*Node, *Error) {
 	// Text that is pasted from a web page has no-break spaces for spaces.
 	source, moved := markStart(strings.ReplaceAll(source, "\u00a0", " "))
+	source = asVersion11(source)
 	root, err := compose(source)
+	if err != nil && strings.Contains(err.Message, "invalid Unicode character escape") {
+		root, err = compose(joinSurrogates(source))
+	}
 	var tree *Node
 	if err == nil {
-		c := converter{anchors: map[*yaml.Node]*anchor{}, moved: moved}
+		c := converter{anchors: map[*yaml.Node]*anchor{}, moved: moved, nullKeys: map[string]bool{}}
 		tree, err = c.convert(root, 0)
+		for _, n := range c.nulls {
+			n.Null = !c.nullKeys[n.Text]
+		}
 	}
 	if err != nil {
 		err.moveBack(moved)
@@ -89,6 +98,8 @@ type converter struct {
 	anchors              map[*yaml.Node]*anchor
 	nodes, text, deepest int
 	moved                int // see markStart
+	nulls                []*Node
+	nullKeys             map[string]bool // the spellings of null that are used as names
 }
 
 // grow counts a part of the document, and refuses one that is too large.
@@ -147,10 +158,15 @@ func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
 	default:
 		// An accent may be saved as part of its letter or after it.
 		n.Text = norm.NFC.String(strings.TrimSpace(y.Value))
+		if y.Style == 0 && isNull(n.Text) {
+			c.nulls = append(c.nulls, n)
+		}
 	}
 	y.Content = nil // so that the two trees are not in memory together
 	return n, err
 }
+
+func isNull(s string) bool { return s == "null" || s == "Null" || s == "NULL" || s == "~" }
 
 func isMerge(key *yaml.Node) bool {
 	return key.Kind == yaml.ScalarNode && key.Value == "<<" && key.Style == 0
@@ -172,7 +188,9 @@ func (c *converter) pairs(y *yaml.Node, depth int) ([]Pair, *Error) {
 		if line, ok := lines[key.Text]; ok {
 			return nil, fault(written, "duplicate key %s; the first is on line %d", text.Quote(key.Text), line)
 		}
-		lines[key.Text] = written.Line
+		if lines[key.Text] = written.Line; isNull(key.Text) {
+			c.nullKeys[key.Text] = true
+		}
 		value, err := c.convert(y.Content[i+1], depth)
 		if err != nil {
 			return nil, err

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/attach"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -86,7 +87,11 @@ func Model(m *spec.Model) Section {
 	for _, warning := range m.Warnings {
 		s.Facts = append(s.Facts, Fact{"Warning", warning})
 	}
-	source, _ := text.Decode(m.Source) // as it was when the model was read
+	own, files := attach.Split(m.Source)
+	for _, f := range files {
+		s.Facts = append(s.Facts, Fact{"Equipment list", f.Name})
+	}
+	source, _ := text.Decode(own) // as it was when the model was read
 	s.Listings = []Listing{{"The text of " + m.File + ":", source}}
 	return s
 }

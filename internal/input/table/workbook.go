@@ -1,4 +1,4 @@
-package lifedata
+package table
 
 import (
 	"bytes"
@@ -16,8 +16,8 @@ import (
 // which a sheet stays in memory, so no temporary file is written.
 const maxUnzipped = 512 << 20
 
-func (t *table) loadWorkbook(raw []byte) (err error) {
-	damaged := func(cause any) error { return t.refuse(0, "the file cannot be read as an xlsx workbook: %v", cause) }
+func (t *Table) loadWorkbook(raw []byte, o Options) (err error) {
+	damaged := func(cause any) error { return t.Refuse(0, "the file cannot be read as an xlsx workbook: %v", cause) }
 	defer func() {
 		if recover() != nil { // excelize trusts some of the indexes in a file
 			err = damaged("it is damaged")
@@ -36,27 +36,27 @@ func (t *table) loadWorkbook(raw []byte) (err error) {
 	var filled []string
 	reader := sheetReader{book: book, dates: mayShowDates(book)}
 	for _, sheet := range all {
-		if visible, _ := book.GetSheetVisible(sheet); t.Sheet == "" && !visible || t.Sheet != "" && !strings.EqualFold(sheet, t.Sheet) {
+		if visible, _ := book.GetSheetVisible(sheet); o.Sheet == "" && !visible || o.Sheet != "" && !strings.EqualFold(sheet, o.Sheet) {
 			continue
 		}
 		records, err := reader.read(sheet)
 		if err != nil {
 			return damaged(err)
 		}
-		if t.Sheet != "" || slices.ContainsFunc(records, func(r record) bool { return slices.ContainsFunc(r.cells, isFigure) }) {
-			filled, t.records = append(filled, sheet), records
+		if o.Sheet != "" || slices.ContainsFunc(records, func(r Record) bool { return slices.ContainsFunc(r.Cells, IsFigure) }) {
+			filled, t.Records = append(filled, sheet), records
 		}
 	}
 	switch {
 	case len(filled) > 1:
-		return t.refuse(0, "the sheets %s all hold numbers; choose one with ReadOptions.Sheet", list(filled))
+		return t.Refuse(0, "the sheets %s all hold numbers; choose one with %s", List(filled), o.SheetOption)
 	case len(filled) == 1:
-		t.data.Sheet = filled[0]
+		t.Sheet = filled[0]
 		return nil
-	case t.Sheet != "":
-		return t.refuse(0, "there is no sheet %s; the sheets are %s", text.Quote(t.Sheet), list(all))
+	case o.Sheet != "":
+		return t.Refuse(0, "there is no sheet %s; the sheets are %s", text.Quote(o.Sheet), List(all))
 	}
-	return t.refuse(0, "no visible sheet holds any numbers")
+	return t.Refuse(0, "no visible sheet holds any numbers")
 }
 
 // mayShowDates reports whether any style has a format of its own or one of the
@@ -81,7 +81,7 @@ type sheetReader struct {
 
 // read returns the values that a sheet stores, not the rounded ones it shows.
 // A date is stored as a number of days, so there it returns what is shown.
-func (s *sheetReader) read(sheet string) ([]record, error) {
+func (s *sheetReader) read(sheet string) ([]Record, error) {
 	stored, err := s.book.Rows(sheet)
 	if err != nil {
 		return nil, err
@@ -90,7 +90,7 @@ func (s *sheetReader) read(sheet string) ([]record, error) {
 	if err != nil {
 		return nil, err
 	}
-	var records []record
+	var records []Record
 	for line := 1; stored.Next(); line++ {
 		cells, err := stored.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -105,16 +105,16 @@ func (s *sheetReader) read(sheet string) ([]record, error) {
 				return nil, err
 			}
 			for i := range min(len(cells), len(formatted)) {
-				if formatted[i] != cells[i] && isDate(formatted[i]) {
+				if formatted[i] != cells[i] && IsDate(formatted[i]) {
 					cells[i] = formatted[i]
 				}
 			}
 		}
 		for i := range cells {
-			cells[i] = trim(cells[i])
+			cells[i] = Trim(cells[i])
 		}
 		if cells = dropEmptyTail(cells); len(cells) > 0 {
-			records = append(records, record{line, cells})
+			records = append(records, Record{line, cells})
 		}
 	}
 	return records, stored.Error()
@@ -123,5 +123,5 @@ func (s *sheetReader) read(sheet string) ([]record, error) {
 var date = regexp.MustCompile(`(?i)\d[-/:年月]\d|^\d\d?\.\d\d?\.(\d\d|\d{4})?$|` +
 	`\d[-. /]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. /]+\d`)
 
-// isDate reports whether s looks like a date or a reading of a clock.
-func isDate(s string) bool { return date.MatchString(s) }
+// IsDate reports whether s looks like a date or a reading of a clock.
+func IsDate(s string) bool { return date.MatchString(s) }

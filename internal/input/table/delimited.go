@@ -1,4 +1,4 @@
-package lifedata
+package table
 
 import (
 	"regexp"
@@ -14,33 +14,33 @@ const oneColumn = '\n'
 
 var separatorLine = regexp.MustCompile(`(?i)^"?sep=([\t -/:-@|])"?[ ,;\t]*\n`)
 
-func (t *table) loadText(raw []byte) error {
+func (t *Table) loadText(raw []byte, o Options) error {
 	s, err := text.Decode(raw)
 	if err != nil {
-		return t.refuse(0, "%v", err)
+		return t.Refuse(0, "%v", err)
 	}
 	if text.Garbled(raw) {
-		t.warn(0, "the file is not UTF-8 and was read as Windows-1252, so its names may be garbled")
+		t.Warn(0, "the file is not UTF-8 and was read as Windows-1252, so its names may be garbled")
 	}
 	if m := separatorLine.FindStringSubmatch(s); m != nil {
-		t.separator, s = m[1][0], s[len(m[0])-1:]
+		t.Separator, s = m[1][0], s[len(m[0])-1:]
 	} else {
-		t.separator = t.guessSeparator(s[:min(len(s), 1<<16)])
+		t.Separator = guessSeparator(s[:min(len(s), 1<<16)], o)
 	}
 	var badLine int
 	var cause string
-	if t.records, badLine, cause = split(s, t.separator); cause != "" {
-		return t.refuse(badLine, "%s", cause)
+	if t.Records, badLine, cause = split(s, t.Separator); cause != "" {
+		return t.Refuse(badLine, "%s", cause)
 	}
 	return nil
 }
 
 // guessSeparator picks the character that sets numbers apart on most lines.
 // Commas and spaces also stand inside numbers, so they must win clearly.
-func (t *table) guessSeparator(sample string) byte {
+func guessSeparator(sample string, o Options) byte {
 	lines, _, _ := split(sample, oneColumn)
-	lines = slices.DeleteFunc(lines, isComment)
-	if t.isOneColumn(lines) {
+	lines = slices.DeleteFunc(lines, IsComment)
+	if o.IsOneColumn != nil && o.IsOneColumn(lines) {
 		return oneColumn
 	}
 	best, most := byte(oneColumn), 0
@@ -48,7 +48,7 @@ func (t *table) guessSeparator(sample string) byte {
 		records, _, _ := split(sample, separator)
 		votes := 0
 		for _, r := range records {
-			if len(r.cells) > 1 && !isComment(r) && slices.ContainsFunc(r.cells, isFigure) {
+			if len(r.Cells) > 1 && !IsComment(r) && slices.ContainsFunc(r.Cells, IsFigure) {
 				votes++
 			}
 		}
@@ -61,60 +61,17 @@ func (t *table) guessSeparator(sample string) byte {
 	}
 	// A separator may end every line, above an empty column.
 	for _, r := range lines {
-		if i := strings.IndexAny(r.cells[0], "\t;|,"); most == 0 && i >= 0 {
-			return r.cells[0][i]
+		if i := strings.IndexAny(r.Cells[0], "\t;|,"); most == 0 && i >= 0 {
+			return r.Cells[0][i]
 		}
 	}
 	return best
 }
 
-var numberAndFlag = regexp.MustCompile(`^[\d.]+,[01]$`)
-
-// isOneColumn reports whether the lines are a heading and then one number each.
-// "12,5" may be two numbers; it is one if ReadOptions.Decimal says so, or if it stands
-// under the name of a time and the 5 cannot be a status.
-func (t *table) isOneColumn(lines []record) bool {
-	first := slices.IndexFunc(lines, func(r record) bool { return isNumber(r.cells[0]) })
-	if first < 0 {
-		return false
-	}
-	commas, flags := 0, 0
-	for _, r := range lines[first:] {
-		if !isNumber(r.cells[0]) && strings.ContainsAny(r.cells[0], "\t;|,") {
-			return false
-		}
-		if strings.Contains(r.cells[0], ",") {
-			commas++
-		}
-		if numberAndFlag.MatchString(r.cells[0]) {
-			flags++
-		}
-	}
-	heading := ""
-	if first > 0 {
-		heading = brackets.ReplaceAllString(lines[first-1].cells[0], "")
-	}
-	switch {
-	case slices.ContainsFunc(lines[:first], func(r record) bool { return namesSeveral(r.cells[0]) }):
-		return false
-	case commas == 0:
-		return !slices.ContainsFunc(lines[first:], func(r record) bool { return strings.Contains(r.cells[0], " ") && !isNumber(r.cells[0]) })
-	case strings.Contains(heading, ","):
-		return false
-	}
-	return t.Decimal == "," || roleOf(heading) == timeRole && flags < len(lines)-first
-}
-
-// namesSeveral reports whether a line is the header of a table with a time and
-// some other column that matters.
-func namesSeveral(line string) bool {
-	return rolesNamed(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("\t;|,", r) })) > 1
-}
-
 // split cuts text into records. Unlike encoding/csv it takes a quote inside a
 // cell (6" pipe) for a letter, yet refuses one that is left open, which would
 // swallow the rows below. It returns what it has read up to a fault.
-func split(s string, separator byte) (records []record, line int, cause string) {
+func split(s string, separator byte) (records []Record, line int, cause string) {
 	var cells []string // shared by the records, to save allocations
 	stops, total := string([]byte{separator, '\n'}), 0
 	padding := strings.ReplaceAll(" \t", stops[:1], "")
@@ -122,7 +79,7 @@ func split(s string, separator byte) (records []record, line int, cause string) 
 		if cap(cells)-len(cells) < 16 {
 			cells = make([]string, 0, 4096)
 		}
-		start, r, comment := len(cells), record{line: line}, strings.HasPrefix(s, "# ")
+		start, r, comment := len(cells), Record{Line: line}, strings.HasPrefix(s, "# ")
 		for more := true; more; {
 			if s = strings.TrimLeft(s, padding); separator == ' ' {
 				s = strings.TrimLeft(s, " ")
@@ -138,14 +95,14 @@ func split(s string, separator byte) (records []record, line int, cause string) 
 			for end < len(rest) && rest[end] != separator && rest[end] != '\n' {
 				end++
 			}
-			cell := trim(rest[:end])
+			cell := Trim(rest[:end])
 			switch breaks := strings.Count(quoted, "\n"); {
 			case isQuoted && cell == "":
-				cell, line = trim(quoted), line+breaks
+				cell, line = Trim(quoted), line+breaks
 			case breaks > 0:
 				return records, line, "a quote is opened and not closed at the end of a cell"
 			case isQuoted:
-				cell = trim(s[:len(s)-len(rest)+end])
+				cell = Trim(s[:len(s)-len(rest)+end])
 			}
 			if total++; total > maxCells {
 				return records, line, tooManyCells
@@ -153,7 +110,7 @@ func split(s string, separator byte) (records []record, line int, cause string) 
 			cells = append(cells, cell)
 			more, s = end < len(rest) && rest[end] != '\n', rest[min(end+1, len(rest)):]
 		}
-		if r.cells = dropEmptyTail(cells[start:]); len(r.cells) > 0 {
+		if r.Cells = dropEmptyTail(cells[start:]); len(r.Cells) > 0 {
 			records = append(records, r)
 		}
 	}
@@ -175,8 +132,8 @@ func unquote(s string) (quoted, rest string, closed bool) {
 	return "", "", false
 }
 
-// trim removes spaces, and the invisible marks that come with pasted text.
-func trim(s string) string {
+// Trim removes spaces, and the invisible marks that come with pasted text.
+func Trim(s string) string {
 	return strings.TrimFunc(s, func(r rune) bool { return unicode.IsSpace(r) || r > 127 && unicode.Is(unicode.Cf, r) })
 }
 

@@ -1,0 +1,60 @@
+// Package attach lets the files that a model names travel with it as one source,
+// so that its hash covers them, and checkpoints, parts and jobs hold them.
+package attach
+
+import (
+	"bytes"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+)
+
+// Each file follows the model on a line of its own, which YAML takes for a
+// comment. Saved work has this form, so it must stay readable.
+const mark = "\n#mcsim-file "
+
+// File is one that a model names.
+type File struct {
+	Name    string // from the model's folder, with slashes
+	Content []byte
+}
+
+// Join returns a source that holds a model and its files.
+func Join(model []byte, files []File) []byte {
+	source := bytes.Clone(model)
+	for _, f := range files {
+		source = fmt.Appendf(source, "%s%s %q", mark, base64.StdEncoding.EncodeToString(f.Content), f.Name)
+	}
+	return source
+}
+
+// Split is the reverse of Join. A source that it cannot take apart is all model.
+func Split(source []byte) (model []byte, files []File) {
+	pieces := bytes.Split(source, []byte(mark))
+	for _, piece := range pieces[1:] {
+		encoded, quoted, _ := strings.Cut(string(piece), " ")
+		content, err := base64.StdEncoding.DecodeString(encoded)
+		name, badName := strconv.Unquote(strings.TrimSpace(quoted))
+		if err != nil || badName != nil {
+			return source, nil
+		}
+		files = append(files, File{name, content})
+	}
+	return pieces[0], files
+}
+
+// OpenWithin opens a plain file, and follows no link that leaves the folder.
+func OpenWithin(folder, name string) (*os.File, error) {
+	root, err := os.OpenRoot(folder)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = root.Close() }()
+	if info, err := root.Stat(name); err == nil && !info.Mode().IsRegular() {
+		return nil, errors.New("it is not a plain file")
+	}
+	return root.Open(name)
+}

@@ -1,0 +1,103 @@
+// Package table cuts delimited text and xlsx workbooks into cells, as people save
+// them. What the cells mean is left to its callers.
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
+)
+
+const maxCells = 30_000_000
+
+// Record is a line of text or a row of a sheet that is not blank.
+type Record struct {
+	Line  int
+	Cells []string
+}
+
+// Cell is empty beyond the ends of the record.
+func (r Record) Cell(i int) string {
+	if i < 0 || i >= len(r.Cells) {
+		return ""
+	}
+	return r.Cells[i]
+}
+
+// Options settle what a file leaves open.
+type Options struct {
+	Sheet string
+	// SheetOption is how the user chooses a sheet, for messages.
+	SheetOption string
+	// IsOneColumn, if set, is shown the first lines whole, and may say that no character parts them.
+	IsOneColumn func(lines []Record) bool
+}
+
+// Table is the content of a file, or of one sheet.
+type Table struct {
+	File, Sheet string
+	Separator   byte // 0 in a workbook
+	Records     []Record
+	Warnings    []string
+}
+
+// Read tells text from a workbook by the content. Every error is a
+// [spec.InputError] that starts with name.
+func Read(name string, raw []byte, o Options) (*Table, error) {
+	t := &Table{File: name}
+	switch {
+	case bytes.HasPrefix(raw, []byte("PK\x03\x04")):
+		return t, t.loadWorkbook(raw, o)
+	case bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")):
+		return t, t.Refuse(0, "this is an old xls workbook, or one with a password; save it as plain xlsx or CSV")
+	case o.Sheet != "":
+		return t, t.Refuse(0, "%s is for xlsx workbooks, and this file is not one", o.SheetOption)
+	}
+	return t, t.loadText(raw, o)
+}
+
+// Place names the file and its sheet.
+func (t *Table) Place() string {
+	if t.Sheet == "" {
+		return t.File
+	}
+	return t.File + "[" + t.Sheet + "]"
+}
+
+// Refuse blames the file, and the line unless it is 0.
+func (t *Table) Refuse(line int, format string, args ...any) error {
+	return &spec.InputError{File: t.Place(), Line: line, Message: fmt.Sprintf(format, args...)}
+}
+
+// Warn adds to the Warnings.
+func (t *Table) Warn(line int, format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.Refuse(line, format, args...).Error())
+}
+
+var (
+	sheetError = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?]|#+$)`)
+	itemNumber = regexp.MustCompile(`^#\d+$`)
+)
+
+// IsComment reports whether r starts with a "#" that is not that of a
+// spreadsheet's #N/A, nor that of item #12.
+func IsComment(r Record) bool {
+	first := r.Cells[0]
+	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !itemNumber.MatchString(first)
+}
+
+// List quotes the first of some names, for a message.
+func List(names []string) string {
+	var quoted []string
+	for _, name := range names[:min(len(names), 12)] {
+		quoted = append(quoted, text.Quote(name))
+	}
+	if len(names) > len(quoted) {
+		quoted = append(quoted, "...")
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/des/job"
+	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/scenarios"
@@ -55,7 +56,9 @@ func TestModelsLoad(t *testing.T) {
 
 // batches times one worker. An operation is a batch, whose size differs between models.
 func batches(b *testing.B, m *model.Model) {
-	p := newJob(b, m, job.Options{}).Plan
+	var o job.Options
+	o.Method = plan.Plain
+	p := newJob(b, m, o).Plan
 	worker, tally := p.NewWorker(), p.NewTally()
 	b.ReportAllocs()
 	for b.Loop() {

@@ -125,36 +125,43 @@ func main() {
 }
 
 func againstC() {
-	fmt.Println("One core, by CPU time of the whole process. The ratio is at equal standard error.")
-	fmt.Printf("%-8s %12s %12s %7s %7s\n", "model", "C ns/run", "mcsim ns/run", "ratio", "target")
+	fmt.Println("One core, by CPU time of the whole process. The first ratio is of plain runs a second.")
+	fmt.Println("The second is of the time to an equal standard error, with the method that mcsim chooses.")
+	fmt.Printf("%-8s %10s %10s %7s %7s %-6s %7s %7s\n", "model", "C ns/run", "mcsim", "ratio", "target", "", "ratio", "target")
 	for _, m := range []struct {
-		name         string
-		runs, target float64
-	}{{"works", 2e4, 1.5}, {"markov", 1e7, 6}, {"plant", 6e4, 4.5}, {"wearout", 8e6, 8}, {"station", 6e4, 2.5}} {
+		name                 string
+		runs, plain, precise float64 // and the targets
+	}{{"works", 2e4, 1.5, 8}, {"station", 6e4, 2.5, 5}, {"plant", 6e4, 4.5, 10}, {"markov", 1e7, 6, 6}, {"wearout", 8e6, 8, 8}} {
 		inC := []string{*baseline, m.name}
 		if m.name == "works" {
 			inC = []string{*works}
 		}
 		got := medians(func() []float64 {
-			c, ours := oneOff(m.runs, inC[0], inC[1:]...), simulate(4*m.runs, 1, modelFile(m.name))
-			if gap := c.estimate - ours.estimate; gap*gap > 25*(c.stderr*c.stderr+ours.stderr*ours.stderr) {
-				log.Fatalf("%s: the baseline gives %g and mcsim %g", m.name, c.estimate, ours.estimate)
+			c := oneOff(m.runs, inC[0], inC[1:]...)
+			plain, auto := simulate(4*m.runs, 1, modelFile(m.name), "--method=plain"), simulate(4*m.runs, 1, modelFile(m.name))
+			for _, ours := range []sample{plain, auto} {
+				if gap := c.estimate - ours.estimate; gap*gap > 25*(c.stderr*c.stderr+ours.stderr*ours.stderr) {
+					log.Fatalf("%s: the baseline gives %g and mcsim %g", m.name, c.estimate, ours.estimate)
+				}
 			}
-			return []float64{1e9 * c.cpu / c.runs, 1e9 * ours.cpu / ours.runs, c.effort() / ours.effort()}
+			return []float64{1e9 * c.cpu / c.runs, 1e9 * plain.cpu / plain.runs, c.cpu / c.runs / (plain.cpu / plain.runs), c.effort() / auto.effort()}
 		})
-		fmt.Printf("%-8s %12.1f %12.1f %6.1fx %6.1fx  %s\n", m.name, got[0], got[1], got[2], m.target, verdict(got[2] >= m.target))
+		fmt.Printf("%-8s %10.1f %10.1f %6.1fx %6.1fx %-6s %6.1fx %6.1fx %s\n", m.name, got[0], got[1],
+			got[2], m.plain, verdict(got[2] >= m.plain), got[3], m.precise, verdict(got[3] >= m.precise))
 	}
 }
 
 // variantsOfPlant shows what a pause, or asking for capacity, adds to the time of a run.
 func variantsOfPlant() {
-	const runs, target = 2e5, 1.5
+	const runs, target = 1e5, 1.5
 	fmt.Println()
 	for _, v := range []struct{ name, file string }{{"pause", "plant-pause"}, {"mean_capacity", "plant-capacity"}} {
-		ratio := medians(func() []float64 {
-			return []float64{simulate(runs, 1, modelFile(v.file)).cpu / simulate(runs, 1, modelFile("plant")).cpu}
-		})[0]
-		fmt.Printf("plant with %s: %.2f times the time of plant (target at most %.1f)  %s\n", v.name, ratio, target, verdict(ratio <= target))
+		for _, method := range []string{"--method=plain", "--method=auto"} {
+			ratio := medians(func() []float64 {
+				return []float64{simulate(runs, 1, modelFile(v.file), method).cpu / simulate(runs, 1, modelFile("plant"), method).cpu}
+			})[0]
+			fmt.Printf("plant with %s, %s: %.2f times the time of plant (target at most %.1f)  %s\n", v.name, method, ratio, target, verdict(ratio <= target))
+		}
 	}
 }
 
@@ -164,13 +171,13 @@ func againstSimPy() {
 		return
 	}
 	simpy := oneOff(3000, *python, filepath.Join(*folder, "baseline", "plant.py"), "plant")
-	ours := simulate(2e5, 1, modelFile("plant"))
+	ours := simulate(2e5, 1, modelFile("plant"), "--method=plain")
 	fmt.Printf("\nplant in SimPy: %.0f ns a run; mcsim makes %.0f times as many.\n", 1e9*simpy.cpu/simpy.runs, simpy.cpu/simpy.runs/(ours.cpu/ours.runs))
 }
 
 func fleet() {
 	got := medians(func() []float64 {
-		small, large := simulate(2e4, 1, modelFile("fleet"), "--set=n=100"), simulate(200, 1, modelFile("fleet"), "--set=n=10000")
+		small, large := simulate(2e4, 1, modelFile("fleet"), "--set=n=100", "--method=plain"), simulate(200, 1, modelFile("fleet"), "--set=n=10000", "--method=plain")
 		return []float64{1e9 * small.cpu / small.events, 1e9 * large.cpu / large.events}
 	})
 	fmt.Printf("\nfleet: an event takes %.1f ns with 100 units and %.1f ns with 10,000: %.1fx (target at most 3x)  %s\n",

@@ -20,7 +20,7 @@ import (
 )
 
 // supported are the features under which a clock's length follows its source, given its age.
-const supported = (structure.Classic | structure.Negation) &^ structure.Restriction
+const supported = structure.Classic&^structure.Restriction | structure.Negation | structure.Rota | structure.Age | structure.Empirical
 
 const (
 	none = spec.None

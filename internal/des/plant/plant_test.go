@@ -78,6 +78,18 @@ components: {a: {life: {fixed: 4}, repair: {fixed: 2}}, b: {life: {fixed: 5}}}
 system: {series: [a, b]}
 when_down: pause`,
 			"4 a fails, 4 a repair_starts, 4 system system_fails, 6 a repaired, 6 system system_up, 7 b fails, 7 system system_fails"},
+		"repairs and calendars go on in a pause": {`
+times: 10
+components:
+  a: {life: {fixed: 4}, repair: {fixed: 3}}
+  b: {life: {fixed: 3}, repair: {fixed: 2}}
+  d: {life: {fixed: 2}, repair: {fixed: 2}, inspection: {every: 6}}
+  e: {life: never}
+system: {series: [a, {parallel: [b, d, e]}]}
+when_down: pause`,
+			"2 d fails, 3 b fails, 3 b repair_starts, 4 a fails, 4 a repair_starts, 4 system system_fails, 5 b repaired, " +
+				"6 d inspected, 6 d found, 6 d repair_starts, 7 a repaired, 7 system system_up, 8 d repaired, " +
+				"10 b fails, 10 b repair_starts, 10 d fails"},
 		"a hidden failure waits for its inspection and then its part": {`
 times: 14
 components: {a: {life: {fixed: 4}, repair: {fixed: 1}, inspection: {every: 10}, stock: s}}
@@ -175,6 +187,12 @@ func TestHistoryIgnoresUnitsNamesAndOrder(t *testing.T) {
 		for unit, hours := range hoursIn {
 			check("time_unit: "+unit, story(machine(t, write(unit, a, b), plant.Options{}), hours, anyone), want)
 		}
+
+		paused := func(unit string) []string {
+			source := strings.Replace(write(unit, a, b), "{parallel: [", "{series: [", 1) + "when_down: pause\n"
+			return story(machine(t, source, plant.Options{}), hoursIn[unit], anyone)
+		}
+		check("time_unit: year, with pauses", paused("year"), paused("h"))
 
 		rename := strings.NewReplacer("a0", "z9", "a1", "m5", "b0", "c7")
 		renamed := strings.Split(rename.Replace(strings.Join(want, "\n")), "\n")

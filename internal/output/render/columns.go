@@ -17,6 +17,8 @@ const (
 	gap = 2
 	// narrowest is the width below which words are not folded to make room.
 	narrowest = 12
+	// longestWord is the width up to which a word is kept whole.
+	longestWord = 28
 	// widest leaves room for one column beside the first.
 	widest = (PageWidth - gap) / 2
 )
@@ -27,12 +29,13 @@ type Column struct {
 	Cells []string
 	Right bool // aligns the cells to the right
 	Folds bool // holds words or names, which may go on over several lines
+	Key   bool // says, with the columns before it, which row is which
 }
 
 // Columns lays out a table within PageWidth, and makes its text safe for a
 // terminal. It leaves out columns that have only empty cells. Nothing is cut
 // off: words are folded, and columns that still find no room go into a further
-// table, after a copy of the first column.
+// table, after a copy of the keys, or of the first column. It has only the rows that they fill.
 func Columns(columns ...Column) string {
 	var laid []laidColumn
 	for _, c := range columns {
@@ -41,34 +44,41 @@ func Columns(columns ...Column) string {
 		}
 	}
 	var b strings.Builder
-	for len(laid) > 0 {
+	for keys := 0; len(laid) > 0; {
 		n, need := 1, laid[0].least
 		for ; n < len(laid) && need+gap+laid[n].least <= PageWidth; n++ {
 			need += gap + laid[n].least
 		}
-		writePanel(&b, slices.Clone(laid[:n]))
+		writePanel(&b, slices.Clone(laid[:n]), keys)
 		if n == len(laid) {
 			break
 		}
 		b.WriteByte('\n')
-		laid = slices.Delete(laid, 1, n)
+		keys, need = 1, laid[0].least+gap+laid[n].least
+		for ; keys < n && laid[keys].key && need+gap+laid[keys].least <= PageWidth; keys++ {
+			need += gap + laid[keys].least
+		}
+		laid = slices.Delete(laid, keys, n)
 	}
 	return b.String()
 }
 
 type laidColumn struct {
 	cells        []string // the title first
-	right        bool
+	right, key   bool
 	width, least int
 }
 
 func lay(c Column) laidColumn {
-	l := laidColumn{cells: make([]string, 1+len(c.Cells)), right: c.Right}
+	l := laidColumn{cells: make([]string, 1+len(c.Cells)), right: c.Right, key: c.Key, least: narrowest}
 	for i, cell := range c.Cells {
 		l.cells[i+1] = text.Printable(cell)
 		l.width = max(l.width, Width(l.cells[i+1]))
+		for word := range strings.FieldsSeq(l.cells[i+1]) {
+			l.least = max(l.least, min(Width(word), longestWord))
+		}
 	}
-	if l.least = narrowest; !c.Folds {
+	if !c.Folds {
 		l.least = min(max(l.width, narrowest), widest)
 	}
 	l.cells[0] = text.Printable(c.Title)
@@ -77,7 +87,8 @@ func lay(c Column) laidColumn {
 	return l
 }
 
-func writePanel(b *strings.Builder, columns []laidColumn) {
+// writePanel leaves out the rows that have nothing beyond some copies of earlier columns.
+func writePanel(b *strings.Builder, columns []laidColumn, copies int) {
 	total, rows := -gap, 0
 	for i := range columns {
 		c := &columns[i]
@@ -95,6 +106,9 @@ func writePanel(b *strings.Builder, columns []laidColumn) {
 	}
 	folded := make([][]string, len(columns))
 	for row := range rows {
+		if copies > 0 && !slices.ContainsFunc(columns[copies:], func(c laidColumn) bool { return row < len(c.cells) && c.cells[row] != "" }) {
+			continue
+		}
 		height := 1
 		for i, c := range columns {
 			if folded[i] = nil; row < len(c.cells) {

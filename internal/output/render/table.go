@@ -119,10 +119,14 @@ func Labels(r *result.Result) []Column {
 	}
 	times := column(r, WithUnit("time", r.TimeUnit), false, func(row *result.Row) string { return optional(row.Time, LabelDigits) })
 	times.Right = true
-	return append(columns, times,
+	columns = append(columns, times,
 		column(r, "of", true, func(row *result.Row) string { return row.Of }),
 		column(r, "level", false, func(row *result.Row) string { return optional(row.Level, LabelDigits) }),
 		column(r, "percentile", false, Percentile))
+	for i := range columns {
+		columns[i].Key = true
+	}
+	return columns
 }
 
 // Percentile names that of a row, as in "P10". It is empty for a mean.

@@ -138,3 +138,17 @@ func TestColumnsFitAndLoseNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAFurtherTableSaysWhichRowIsWhich(t *testing.T) {
+	wide := strings.Repeat("9", 38)
+	got := Columns(
+		Column{Title: "measure", Cells: []string{"failures", "failures"}, Key: true},
+		Column{Title: "of", Cells: []string{"train[1].motor", "train[2].motor"}, Folds: true, Key: true},
+		Column{Title: "estimate", Cells: []string{wide, wide}},
+		Column{Title: "exact", Cells: []string{"", wide}},
+	)
+	_, further, _ := strings.Cut(got, "\n\n")
+	if want := "measure   of              exact\nfailures  train[2].motor  " + wide + "\n"; further != want {
+		t.Errorf("the further table is\n%s\nwant\n%s", further, want)
+	}
+}

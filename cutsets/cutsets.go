@@ -80,15 +80,18 @@ func Find(ctx context.Context, m *model.Model, o Options) (*Result, error) {
 		return nil, spec.Refuse("Options.MaxOrder must not be negative, and Options.Limit must not be above %d", MaxLimit)
 	}
 	a := structure.Analyze(spec.Open((*spec.Sealed)(m)))
-	tree, err := a.FaultTree()
+	b := work.NewBudget(ctx, maxWork)
+	tree, err := a.FaultTree(b)
 	if err != nil {
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		return nil, spec.Refuse("%s: no cut sets: %v", a.File, err)
 	}
 	head := a.NewResult()
 	r := &Result{Format: head.Format, Model: head.Model, TimeUnit: head.TimeUnit, Params: head.Params, MaxOrder: o.MaxOrder,
 		Count: new(big.Int), ByOrder: []*big.Int{}, SinglePoints: []string{}, CutSets: []CutSet{}, Notes: omissions(a)}
 	members := membersOf(a.Model)
-	b := work.NewBudget(ctx, maxWork)
 	sets, err := bdd.MinimalCutSets(b, tree, o.MaxOrder, bdd.DefaultMaxNodes)
 	if err == nil {
 		err = r.count(b, sets, members)

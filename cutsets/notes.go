@@ -19,6 +19,8 @@ func omissions(a *structure.Analysis) (notes []string) {
 		{all.Any(structure.Restriction), "the sets leave out sequences and exclusions, so some of them may never occur"},
 		{all.Any(structure.Negation), "the sets leave out what must be up for a not or xor block: " +
 			"a set takes the system down while all else is up, and may not do so otherwise"},
+		{all.Any(structure.Threshold) && all.Any(structure.Diagram), "a unit with a state diagram is taken to be down or at the capacity " +
+			"of its first up state, so the sets leave out that a lesser loss can take the system below down_below"},
 		{all.Any(structure.CommonCause), "a common cause is a member that fails all its units, whatever its probability for each; " +
 			"its unavailability is that of a unit which fails with the shock and is repaired like them"},
 		{all.Any(structure.Dependent), "a dependency is taken to strike every time, and its units to be down for as long as its trigger is"},

@@ -1,11 +1,16 @@
 package model
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/text"
 )
+
+var aPartOfDemand = kind{0, tiny, 1, false, "a share of the demand, above 0 and at most 100%"}
 
 func (r *reader) readDemand(top record) {
 	if demand := top.numberOr("demand", aPositive, 1); demand != 1 {
@@ -35,4 +40,52 @@ func (r *reader) capacity(rec record, otherwise float64) float64 {
 // derates reports whether the states of a diagram differ in what they deliver.
 func derates(d *spec.Diagram) bool {
 	return slices.ContainsFunc(d.States, func(s spec.State) bool { return s.Capacity != d.States[0].Capacity })
+}
+
+// maxDeliveries bounds the rows of capacity_probability.
+const maxDeliveries = 10_000
+
+// readFlow comes once the system and the questions are known. A structure in
+// which the flow has no meaning is refused only if something depends on the flow.
+func (r *reader) readFlow(top record) {
+	m := r.m
+	asked := slices.Clone(m.Measures)
+	for _, c := range m.Claims {
+		asked = append(asked, c.Query.Measure)
+	}
+	asks := func(kind spec.Kind) bool { return slices.Contains(asked, spec.Measure{Kind: kind}) }
+	if top.has("down_below") {
+		m.Blocks = append(m.Blocks, spec.Block{Kind: spec.Threshold, Members: []spec.Node{m.System}, Need: 1, SwitchSuccess: 1,
+			Level: top.number("down_below", aPartOfDemand)})
+		m.System = spec.Node(m.Nodes() - 1)
+	} else if !asks(spec.CapacityLossShare) && !slices.ContainsFunc(asked, func(x spec.Measure) bool { return x.Kind.NeedsFlow() }) {
+		return
+	}
+	f, err := flow.New(m, flow.Blocks)
+	if tangle, ok := errors.AsType[*flow.Tangle](err); ok {
+		r.fail(r.placeOfUnit(tangle.Unit), "%s has a capacity and lies on several paths, but %v", text.Quote(m.NodeName(tangle.Unit)), tangle)
+	}
+	if asks(spec.CapacityLossShare) && !f.Nested {
+		r.fail(top.get("measures"), "capacity_loss_share has no rule for a capacity that lies in a network, or that several paths share")
+	}
+	if !asks(spec.CapacityProbability) {
+		return
+	}
+	levels := flow.Levels(m, maxDeliveries)
+	if levels == nil {
+		r.fail(top.get("measures"), "capacity_probability passes the limit of %d levels; round the capacities, or ask for steady_unavailability with down_below", maxDeliveries)
+	}
+	for _, level := range levels {
+		m.Deliveries = append(m.Deliveries, m.InUnits(level))
+	}
+}
+
+// placeOfUnit goes by the name, since another system may have renumbered the components.
+func (r *reader) placeOfUnit(unit spec.Node) *node {
+	for _, p := range r.parts {
+		if strings.HasSuffix(p.where, text.Quote(r.m.ComponentOf(unit).Name)) {
+			return p.node
+		}
+	}
+	return r.top.get("system")
 }

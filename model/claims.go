@@ -88,8 +88,10 @@ func (t *table) readAxes(isFormula bool) {
 		t.times = r.numbers(t.need("time"), t.what("time"), aTime)
 	}
 	switch {
+	case measure.Kind == spec.CapacityProbability:
+		t.levels = r.numbers(t.need("level"), t.what("level"), aFactor)
 	case measure.Kind != spec.ReliableLife:
-		t.forbid("has no effect; it belongs to reliable_life", "level")
+		t.forbid("has no effect; it belongs to reliable_life and capacity_probability", "level")
 	case len(r.levels) == 1 && !t.has("level"):
 		t.levels = r.levels
 	default:

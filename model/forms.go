@@ -23,6 +23,7 @@ var modelForm = form{
 	{"blocks", "named block", "Named groups of components and blocks."},
 	{"system", "member", "The block or component that must be up."},
 	{"demand", "number", "What the system must deliver, in the unit of the capacities; by default 1."},
+	{"down_below", "number", "The system is down while it delivers less than this share of the demand."},
 	{"states", "named state", "The states of a model that is one diagram; it starts in the first."},
 	{"transitions", "some transition", "The ways between the states."},
 	{"crews", "named number", "How many jobs each crew does at a time."},
@@ -97,11 +98,21 @@ var blockForm = form{
 	{"fails_first", "some member", "Down if its first member goes down before the others."},
 	{"not", "some member", "Down while its one member is up."},
 	{"xor", "some member", "Down while an odd number of members are down."},
+	{"network", "some link", "Up while its sinks can be reached from a source; it delivers its maximum flow."},
+	{"source", "some text", "The node or nodes at which a network is fed."},
+	{"sink", "some text", "The node or nodes that a network must all reach."},
 	{"need", "number", "How many members must work; by default 1."},
 	{"run", "number", "How many members of a standby block run when they can; by default need."},
 	{"hand_back", "flag", "Whether a member that comes back takes over from a later one."},
 	{"switch_success", "number", "The chance that a call on a spare succeeds."},
 	{"strict", "flag", "Whether failures in one step are out of order."},
+}
+
+var linkForm = form{
+	{"from", "text", "The node that a one-way link leaves."},
+	{"to", "text", "The node that it enters."},
+	{"through", "member", "The unit or block that it needs; leave out for a perfect link."},
+	{"between", "some text", "The two nodes of a link that goes both ways."},
 }
 
 var stateForm = form{
@@ -142,7 +153,7 @@ var economicsForm = form{
 var claimForm = form{
 	{"measure", "measure", "The measure that the claim is about."},
 	{"time", "some number", "The time or times at which it holds."},
-	{"level", "some number", "The reliability, for reliable_life."},
+	{"level", "some number", "The reliability, for reliable_life; the delivery, for capacity_probability."},
 	{"of", "text", "The state, component or common cause."},
 	{"derivative", "text", "The param by which the measure is differentiated."},
 	{"set", "named some number", "Params that the claim overrides."},

@@ -32,7 +32,7 @@ type draft struct {
 	node    spec.Node
 }
 
-var blockKinds = blockForm.names()[:spec.Xor+1]
+var blockKinds = blockForm.names()[:spec.Network+1]
 
 func (r *reader) readLayout(top record) *layout {
 	l := &layout{reader: r, in: r.assemblies[0], blocks: newDirectory("block", nil)}
@@ -127,7 +127,7 @@ func (l *layout) readBlock(d *draft, n *node, where string) {
 	word := d.rec.oneOf(blockKinds...)
 	d.Kind = spec.BlockKind(blockForm.index(word))
 	ordered := d.Kind == spec.FailsInOrder || d.Kind == spec.FailsFirst
-	if ordered || d.Kind == spec.Series || d.Kind.Negates() {
+	if ordered || d.Kind == spec.Series || d.Kind == spec.Network || d.Kind.Negates() {
 		d.rec.forbid("has no effect on "+word+"; it belongs to parallel, standby and load_share", "need")
 	}
 	if !ordered {
@@ -138,6 +138,11 @@ func (l *layout) readBlock(d *draft, n *node, where string) {
 	}
 	d.Strict, d.SwitchSuccess = d.rec.flag("strict"), d.rec.numberOr("switch_success", aShare, 1)
 	d.HandBack = d.rec.flag("hand_back")
+	if d.Kind == spec.Network {
+		l.readNetwork(d)
+		return
+	}
+	d.rec.forbid("has no effect on "+word+"; it belongs to network", "source", "sink")
 	d.members = l.readMembers(d.rec.get(word), where)
 }
 
@@ -147,7 +152,7 @@ func (l *layout) finishBlock(d *draft) spec.Block {
 	if d.Kind == spec.Not && d.Need > 1 {
 		l.fail(d.rec.key("not"), "%s takes one unit or block, and has %d; say how they combine, as in {not: {series: [...]}}", d.rec.what("not"), d.Need)
 	}
-	if d.Kind != spec.Series {
+	if d.Kind != spec.Series && d.Kind != spec.Network {
 		need := kind{0, 1, float64(d.Need), true, ""}
 		if d.rec.has("need") {
 			need.must = fmt.Sprintf("a whole number from 1 to its %d members", d.Need)

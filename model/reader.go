@@ -90,6 +90,7 @@ func (r *reader) model() *spec.Model {
 		r.readClaim(r.record(n, claimForm, fmt.Sprintf("claim %d", i+1)))
 	}
 	r.takeSystem()
+	r.readFlow(top)
 	return r.m
 }
 

@@ -22,6 +22,7 @@ var forms = map[string]struct {
 	"costs":        {costsForm, nil},
 	"stock":        {stockForm, []string{"size", "lead_time"}},
 	"block":        {blockForm, nil},
+	"link":         {linkForm, nil},
 	"full_state":   {stateForm, nil},
 	"transition":   {transitionForm, []string{"from", "to"}},
 	"common_cause": {commonCauseForm, []string{"members"}},

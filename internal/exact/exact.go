@@ -15,6 +15,7 @@ import (
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -186,7 +187,12 @@ func solveHistory(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 		small.states, small.build = smallStates, min(l.build, 20e6)
 		return solveUndivided(ctx, m, own, small)
 	})
-	try(func(int) bool { return true }, func(own []spec.Query) []Answer { return solveModular(ctx, m, own, l) })
+	graded := !structure.Analyze(m).All().Within(allOrNothing)
+	byDelivery := func(i int) bool {
+		return followsFromDelivery(m, queries[i].Kind) && (graded || queries[i].Kind == spec.CapacityProbability)
+	}
+	try(byDelivery, func(own []spec.Query) []Answer { return solveDelivery(ctx, m, own, l) })
+	try(func(i int) bool { return !byDelivery(i) }, func(own []spec.Query) []Answer { return solveModular(ctx, m, own, l) })
 	try(func(i int) bool {
 		return markov && errors.Is(answers[i].Reason, errNoFactoring) && !queries[i].Kind.ComparesRisk()
 	},

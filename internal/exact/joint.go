@@ -69,6 +69,9 @@ func (d *divided) findPatterns(m *module) (err error) {
 
 // effectOf is the same for patterns that the blocks outside the module cannot tell apart.
 func (d *divided) effectOf(outputs []spec.Node, pattern []bool) string {
+	if slices.ContainsFunc(outputs, func(n spec.Node) bool { return d.Above(n).Any(structure.Network | structure.Threshold) }) {
+		return fmt.Sprint(pattern) // these blocks do more than count
+	}
 	counts := map[spec.Node][2]int{} // of the module's outputs among the members: up, and down
 	for k, n := range outputs {
 		for _, b := range d.Parents(n) {

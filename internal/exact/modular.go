@@ -118,11 +118,13 @@ func (d *divided) divide() error {
 			d.points = append(d.points, &m.points[k])
 		}
 	}
-	f := d.function()
+	f, err := d.function()
+	if err != nil {
+		return err
+	}
 	d.down, d.up = make([]float64, len(f.Variables)), make([]float64, len(f.Variables))
 	d.worse = [2][]float64{slices.Clone(d.down), slices.Clone(d.up)}
 	d.monotone = !slices.ContainsFunc(f.Gates, func(g structure.Gate) bool { return g.Kind != structure.Vote })
-	var err error
 	d.diagram, err = bdd.Compile(d.budget, f, bdd.DefaultMaxNodes)
 	return err
 }
@@ -151,14 +153,18 @@ func (d *divided) classOf(x structure.Extract, p structure.Module, known map[str
 
 // function returns the system's function of independent variables: one for a
 // module with one output, and several for the patterns of a joint one.
-func (d *divided) function() *structure.Function {
+func (d *divided) function() (*structure.Function, error) {
 	var outputs []spec.Node
 	variables := 0
 	for i := range d.modules {
 		m := &d.modules[i]
 		m.variable, variables, outputs = variables, variables+m.variables(), append(outputs, m.Outputs...)
 	}
-	ofOutputs, f := d.Function(outputs), &structure.Function{Variables: make([]spec.Node, variables)}
+	ofOutputs, err := d.Function(d.budget, outputs)
+	if err != nil {
+		return nil, err
+	}
+	f := &structure.Function{Variables: make([]spec.Node, variables)}
 	var inputs []structure.Input
 	for _, m := range d.modules {
 		if m.joint != nil {
@@ -175,8 +181,11 @@ func (d *divided) function() *structure.Function {
 		}
 		inputs = append(inputs, addGate(f, g))
 	}
+	for _, in := range ofOutputs.Order {
+		f.Order = append(f.Order, inputs[in])
+	}
 	f.Top = inputs[ofOutputs.Top]
-	return f
+	return f, nil
 }
 
 func addGate(f *structure.Function, g structure.Gate) structure.Input {
@@ -279,7 +288,7 @@ func (d *divided) countsFailures() Answer {
 			return noFactoring("%q is coupled with units in other blocks", name)
 		}
 	}
-	if !d.All().Within(structure.Classic | structure.Rota | structure.Age) {
+	if !d.All().Within(structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age) {
 		return noFactoring("a repair can make the system fail")
 	}
 	return Answer{}

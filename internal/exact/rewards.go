@@ -34,6 +34,8 @@ func needs(q spec.Query) []reward {
 		return []reward{workCost, up, down}
 	case spec.MeanCapacity, spec.SteadyCapacity:
 		return []reward{{Kind: statespace.Capacity}}
+	case spec.CapacityProbability:
+		return []reward{{Kind: statespace.Delivering, Level: q.Level}}
 	case spec.Shortfall:
 		return []reward{{Kind: statespace.Unmet}}
 	case spec.Birnbaum:

@@ -3,6 +3,8 @@ package spec
 import (
 	"cmp"
 	"math"
+	"slices"
+	"strconv"
 )
 
 // Demanded returns the demand in the unit of the file's capacities. In a Model
@@ -35,5 +37,36 @@ func (g Grain) Whole(share float64) int64 { return int64(math.Round(min(share, 1
 // Share is the inverse of Whole.
 func (g Grain) Share(whole int64) float64 { return float64(whole) / float64(g) }
 
+// InUnits returns a flow in the unit of the file's capacities.
+func (m *Model) InUnits(whole int64) float64 {
+	// Fifteen digits tell all flows apart, and leave out the rounding of the share.
+	level, _ := strconv.ParseFloat(strconv.FormatFloat(m.Grain().Share(whole)*m.Demanded(), 'g', 15, 64), 64)
+	return level
+}
+
+// FromUnits is the inverse of InUnits.
+func (m *Model) FromUnits(level float64) int64 {
+	return int64(math.Round(min(level/m.Demanded(), 2) * float64(m.Grain())))
+}
+
 // NeedsFlow is true of the measures of what the system delivers.
-func (k Kind) NeedsFlow() bool { return k == MeanCapacity || k == SteadyCapacity || k == Shortfall }
+func (k Kind) NeedsFlow() bool {
+	return k == MeanCapacity || k == SteadyCapacity || k == Shortfall || k == CapacityProbability
+}
+
+// Outlet returns the node whose flow the system delivers. That is the system
+// itself unless it is a Threshold, which goes on delivering while it is down.
+func (m *Model) Outlet() Node {
+	if b := m.Block(m.System); b != nil && b.Kind == Threshold {
+		return b.Members[0]
+	}
+	return m.System
+}
+
+// FirstUp returns the first up state. A unit that is only supposed to work is in it.
+func (d *Diagram) FirstUp() State {
+	return d.States[slices.IndexFunc(d.States, func(s State) bool { return s.Up })]
+}
+
+// HasLevels is true of the measures that have a row for each of some levels.
+func (k Kind) HasLevels() bool { return k == ReliableLife || k == CapacityProbability }

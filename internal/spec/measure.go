@@ -37,6 +37,7 @@ const (
 	RiskReduction
 	SteadyCapacity
 	Shortfall
+	CapacityProbability
 	CapacityLossShare
 	ComponentFailures
 	CrewUtilization
@@ -107,6 +108,7 @@ var traits = [...]Traits{
 	RiskReduction:        {"risk_reduction", Window, true, Ratio},
 	SteadyCapacity:       {"steady_capacity", LongRun, false, Share},
 	Shortfall:            {"shortfall", Window, true, Volume},
+	CapacityProbability:  {"capacity_probability", LongRun, false, Share},
 	CapacityLossShare:    {"capacity_loss_share", Window, true, Share},
 	ComponentFailures:    {"component_failures", Window, true, Count},
 	CrewUtilization:      {"crew_utilization", Window, true, Share},

@@ -40,6 +40,8 @@ type Model struct {
 	Claims   []Claim
 	// Percentiles are those of each amount that a simulation reports: inside (0, 1), ascending and distinct.
 	Percentiles []float64 `json:",omitempty"`
+	// Deliveries are the levels of capacity_probability, if that is asked for.
+	Deliveries []float64 `json:",omitempty"`
 
 	Components []Component // in file order
 	Units      []Unit      // by component
@@ -157,6 +159,8 @@ const (
 	FailsFirst   // priority OR
 	Not          // down while its one member is up
 	Xor          // down while an odd number of its members are
+	Network      // up while its sinks can be reached
+	Threshold    // down_below; it is only ever the system, with the file's system as its member
 )
 
 // Block combines members. No member is listed twice in one block.
@@ -164,11 +168,13 @@ type Block struct {
 	Name          string `json:"-"` // empty if written in place
 	Kind          BlockKind
 	Members       []Node
-	Need          int     // all the members for Series; 1 for the kinds that do not count
+	Need          int     // all the members for Series and Network; 1 for the kinds that do not count
 	Extra         int     // Standby: how many members run beyond Need, when they can
 	HandBack      bool    // Standby: a member that comes back takes over from a later one
 	SwitchSuccess float64 // 1 except in a Standby that says otherwise
 	Strict        bool    // FailsInOrder and FailsFirst: failures in one step are out of order
+	Graph         *Graph  `json:",omitempty"` // of a Network
+	Level         float64 `json:",omitempty"` // of a Threshold: the share of the demand below which it is down
 }
 
 // Crew does Size jobs at a time; Size is at least 1.

@@ -160,6 +160,8 @@ func (m *Model) Queries() ([]Query, error) {
 		}
 		if measure.Kind == ReliableLife {
 			levels = m.Levels
+		} else if measure.Kind == CapacityProbability {
+			levels = m.Deliveries
 		}
 		subjects := m.reported(measure.Kind)
 		if len(queries)+len(times)*len(levels)*len(subjects) > MaxQueries {
@@ -216,7 +218,7 @@ func (m *Model) Rows(queries []Query) []result.Row {
 		if q.Kind.Traits().Timed {
 			rows[i].Time = new(result.Value(q.Time))
 		}
-		if q.Kind == ReliableLife {
+		if q.Kind.HasLevels() {
 			rows[i].Level = new(result.Value(q.Level))
 		}
 		if q.Percentile > 0 {

@@ -38,7 +38,7 @@ func (m *Model) NodeName(n Node) string {
 
 // String returns the key that introduces the kind in a model file.
 func (k BlockKind) String() string {
-	return [...]string{"series", "parallel", "standby", "load_share", "fails_in_order", "fails_first", "not", "xor"}[k]
+	return [...]string{"series", "parallel", "standby", "load_share", "fails_in_order", "fails_first", "not", "xor", "network", "down_below"}[k]
 }
 
 // Negates reports whether the failure of a member can bring a block of this kind

@@ -9,6 +9,9 @@ import "slices"
 func (m *Model) WithUnitPerfect(component int) *Model {
 	old := m.Components[component]
 	changed, c := m.withUnitApart(component)
+	if old.Diagram != nil {
+		c.Capacity = old.Diagram.FirstUp().Capacity
+	}
 	if !m.callCanFail(Node(old.First)) {
 		return changed
 	}
@@ -79,7 +82,7 @@ func (m *Model) callCanFail(unit Node) bool {
 // withoutWear returns a diagram that starts up, and leaves an up state only
 // when something else fails its unit.
 func (d *Diagram) withoutWear() *Diagram {
-	still := &Diagram{States: append([]State{{Name: "perfect", Up: true, Capacity: 1}}, d.States...)}
+	still := &Diagram{States: append([]State{{Name: "perfect", Up: true, Capacity: d.FirstUp().Capacity}}, d.States...)}
 	for _, t := range d.Transitions {
 		if !d.States[t.From].Up {
 			t.From, t.To = t.From+1, t.To+1

@@ -52,6 +52,8 @@ const (
 	LoadShare
 	PriorityGate
 	Negation // a not or xor block, which makes the system non-coherent
+	Network
+	Threshold // down_below
 )
 
 // Classic is the features of a plant that does not change with time and has
@@ -98,6 +100,8 @@ var phrases = map[Features]string{
 	LoadShare:     "is a load_share block",
 	PriorityGate:  "depends on the order of failures",
 	Negation:      "is a not or xor block",
+	Network:       "is a network",
+	Threshold:     "is down below a share of the demand",
 }
 
 // Within reports whether all of f is among the supported features.
@@ -170,6 +174,10 @@ func ofBlock(b *spec.Block) Features {
 		return PriorityGate
 	case spec.Not, spec.Xor:
 		return Negation
+	case spec.Network:
+		return Network
+	case spec.Threshold:
+		return Threshold
 	}
 	panic("structure: a kind of block has no feature")
 }

@@ -25,7 +25,7 @@ func analyze(t *testing.T, source string) *Analysis {
 var fields = map[string]Features{
 	"Model.File": 0, "Model.Source": 0, "Model.Set": 0, "Model.Origin": 0, "Model.Name": 0, "Model.Description": 0,
 	"Model.TimeUnit": 0, "Model.Params": 0, "Model.Warnings": 0, "Model.Times": 0, "Model.Levels": 0, "Model.Measures": 0,
-	"Model.Demand": 0, "Model.Percentiles": 0, "Model.Chosen": 0, "Model.Undecided": 0, "Model.Unquantified": 0, "Model.Momentary": 0,
+	"Model.Demand": 0, "Model.Deliveries": 0, "Model.Percentiles": 0, "Model.Chosen": 0, "Model.Undecided": 0, "Model.Unquantified": 0, "Model.Momentary": 0,
 	"Model.Claims": 0, "Model.Components": 0, "Model.Units": 0, "Model.Blocks": 0, "Model.System": 0, "Model.Economics": 0,
 	"Model.IsDiagram": Diagram, "Model.Pause": Pause, "Model.Crews": Crew, "Model.Stocks": Stock, "Model.CommonCauses": CommonCause,
 	"Model.Dependencies": Trigger | Dependent, "Model.Sequences": Restriction, "Model.Exclusions": Restriction,
@@ -45,7 +45,10 @@ var fields = map[string]Features{
 	"Transition.From": Diagram, "Transition.To": Diagram, "Transition.After": Diagram, "Transition.Repair": Diagram,
 
 	"Block.Name": 0, "Block.Kind": Series | Parallel | Standby | LoadShare | PriorityGate | Negation, "Block.Members": Shared, "Block.Need": 0,
-	"Block.Extra": Rota, "Block.HandBack": Rota, "Block.SwitchSuccess": SwitchFailure, "Block.Strict": PriorityGate,
+	"Block.Extra": Rota, "Block.HandBack": Rota,
+	"Block.SwitchSuccess": SwitchFailure, "Block.Strict": PriorityGate, "Block.Level": Threshold, "Block.Graph": Network,
+	"Graph.Junctions": Network, "Graph.Links": Network, "Junction.Name": 0, "Junction.Member": Network, "Junction.Source": Network,
+	"Junction.Sink": Network, "Link.From": Network, "Link.To": Network, "Link.Both": Network, "Link.Member": Network,
 
 	"Crew.Name": 0, "Crew.Size": Crew, "Stock.Name": 0, "Stock.Size": Stock, "Stock.LeadTime": Stock,
 	"CommonCause.Name": 0, "CommonCause.Components": CommonCause, "CommonCause.After": CommonCause,
@@ -106,7 +109,10 @@ blocks:
   ordered: {fails_in_order: [worn, aged]}
   either: {parallel: [plain, hidden]}
   odd: {xor: [plain, either]}
-system: {series: [plain, spares, loads, ordered, odd, graded]}
+  piped: {network: {from: a, to: b, through: graded}, source: a, sink: b}
+  whole: {series: [plain, spares, loads, ordered, odd, piped]}
+system: whole
+down_below: 50%
 common_cause: [{members: loaded, beta: 0.1}]
 dependencies: [{trigger: loads, fails: [graded]}]
 exclusions: [[worn, hidden]]
@@ -123,14 +129,14 @@ func TestFeaturesOfEachNode(t *testing.T) {
 		"graded":  Pause | Diagram | Dependent,
 		"spares":  Standby | SwitchFailure | Rota,
 		"loads":   LoadShare | Trigger,
-		"ordered": PriorityGate, "either": Parallel, "odd": Negation, "system": Series,
+		"ordered": PriorityGate, "either": Parallel, "odd": Negation, "whole": Series, "piped": Network, "system": Threshold,
 	}
 	a := analyze(t, everyFeature)
 	for n := range spec.Node(a.Nodes()) {
 		if got := a.Of(n); got != want[a.Label(n)] {
 			t.Errorf("%s %v; want that it %v", a.Label(n), got, want[a.Label(n)])
 		}
-		if a.Label(n) == "spare" && (a.Above(n) != Standby|SwitchFailure|Rota|Series || !a.Exposed(n)) {
+		if a.Label(n) == "spare" && (a.Above(n) != Standby|SwitchFailure|Rota|Series|Threshold || !a.Exposed(n)) {
 			t.Errorf("above a spare, something %v", a.Above(n))
 		}
 	}

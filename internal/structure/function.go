@@ -3,6 +3,7 @@ package structure
 import (
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -14,6 +15,8 @@ type Function struct {
 	// Gates come after their inputs.
 	Gates []Gate
 	Top   Input
+	// Order lists some inputs in an order that is known to keep a decision diagram small.
+	Order []Input
 }
 
 // Input refers to a variable or a gate: the variables are numbered first.
@@ -59,8 +62,9 @@ func (f *Function) Gate(in Input) *Gate {
 // Function returns the system as a function of some nodes, such as the outputs
 // of its modules. Every path down from the system must meet one of them, and the
 // blocks on the way count as static gates.
-func (a *Analysis) Function(variables []spec.Node) *Function {
+func (a *Analysis) Function(b *work.Budget, variables []spec.Node) (*Function, error) {
 	f := &Function{Variables: variables}
+	w := &gateWriter{Analysis: a, f: f, budget: b}
 	inputs := make(map[spec.Node]Input, len(variables))
 	for i, n := range variables {
 		inputs[n] = Input(i)
@@ -70,11 +74,11 @@ func (a *Analysis) Function(variables []spec.Node) *Function {
 		if in, seen := inputs[n]; seen {
 			return in
 		}
-		inputs[n] = f.addBlock(a.Block(n), visit)
+		inputs[n] = w.addBlock(n, visit)
 		return inputs[n]
 	}
 	f.Top = visit(a.System)
-	return f
+	return f, w.err
 }
 
 // addBlock adds a block as a static gate, which knows nothing of the order of
@@ -88,7 +92,7 @@ func (f *Function) addBlock(b *spec.Block, input func(member spec.Node) Input) I
 		g = Gate{Kind: Not}
 	case spec.Xor:
 		g = Gate{Kind: Xor}
-	case spec.Series, spec.Parallel, spec.Standby, spec.LoadShare, spec.FailsInOrder:
+	case spec.Series, spec.Parallel, spec.Standby, spec.LoadShare, spec.FailsInOrder, spec.Network, spec.Threshold: // gateWriter takes the last two
 	}
 	for _, member := range b.Members {
 		g.Inputs = append(g.Inputs, input(member))

@@ -4,11 +4,12 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
 // treeFeatures is what FaultTree knows how to read, or knows that it may pass over.
-const treeFeatures = Classic | Negation | Rota | Age | Empirical
+const treeFeatures = Classic | Negation | Network | Threshold | Rota | Age | Empirical
 
 // maxUnrolled bounds the inputs of the gates that circles of dependencies are unrolled to.
 const maxUnrolled = 1 << 22
@@ -21,11 +22,11 @@ const maxUnrolled = 1 << 22
 // if the trigger of one of its dependencies is down. Shocks and dependencies
 // always strike, and every block is a static gate. So the tree knows nothing of
 // failed calls, of spares that another block has taken, or of restrictions.
-func (a *Analysis) FaultTree() (*Function, error) {
+func (a *Analysis) FaultTree(b *work.Budget) (*Function, error) {
 	if err := a.Check(treeFeatures); err != nil {
 		return nil, err
 	}
-	t := &treeBuilder{Analysis: a, f: &Function{Variables: make([]spec.Node, len(a.Units))},
+	t := &treeBuilder{gateWriter: gateWriter{Analysis: a, f: &Function{Variables: make([]spec.Node, len(a.Units))}, budget: b},
 		causes: make([][]Input, len(a.Units)), triggers: make([][]spec.Node, len(a.Units)),
 		inputs: slices.Repeat([]Input{unbuilt}, a.Nodes()), found: make([]int, a.Nodes())}
 	for u := range a.Units {
@@ -48,14 +49,13 @@ func (a *Analysis) FaultTree() (*Function, error) {
 		return nil, errors.New("too many dependencies trigger each other in a circle")
 	}
 	t.f.Top = t.inputs[a.System]
-	return t.f, nil
+	return t.f, t.err
 }
 
 const unbuilt Input = -1
 
 type treeBuilder struct {
-	*Analysis
-	f        *Function
+	gateWriter
 	causes   [][]Input     // by unit
 	triggers [][]spec.Node // by unit
 	inputs   []Input       // by node
@@ -106,8 +106,8 @@ func (t *treeBuilder) build(circle []spec.Node) {
 	t.unrolled += len(inner) * size
 	for round := 0; round == 0 || round <= len(inner) && t.unrolled <= maxUnrolled; round++ {
 		for _, n := range circle {
-			if b := t.Block(n); b != nil {
-				t.inputs[n] = t.f.addBlock(b, func(member spec.Node) Input { return t.inputs[member] })
+			if t.Block(n) != nil {
+				t.inputs[n] = t.addBlock(n, func(member spec.Node) Input { return t.inputs[member] })
 				continue
 			}
 			g := Gate{Min: 1, Inputs: slices.Clip(t.causes[n])}

@@ -23,12 +23,35 @@ type Module struct {
 
 // separable is what Modules knows how to take apart. A plant with anything
 // else is one module.
-const separable = Classic | Negation | Rota | Age | Empirical
+const separable = Classic | Negation | Network | Threshold | Rota | Age | Empirical
 
 // Modules divides the units among modules, in the order of their first units.
 // Which rules join units depends on the span: a pause joins nothing before the
 // first failure, and repairs join more. For the measures without repair, analyse the model without it.
 func (a *Analysis) Modules(span spec.Span) []Module {
+	p := a.divide(span)
+	modules := p.modules()
+	// Under down_below, the status of an output must say what it delivers.
+	if a.own[a.System].Any(Threshold) && (a.below[a.System].Any(Diagram|Standby|PriorityGate) ||
+		slices.ContainsFunc(modules, func(m Module) bool { return len(m.Blocks) > 0 })) {
+		p.join("down_below", a.System)
+		return p.modules()
+	}
+	return modules
+}
+
+// FlowModules is Modules for what the system delivers, which also depends on which members a standby block runs.
+func (a *Analysis) FlowModules() []Module {
+	p := a.divide(spec.Window)
+	for n := spec.Node(len(a.Units)); int(n) < a.Nodes(); n++ {
+		if a.own[n].Any(Standby) && !p.tied[n] {
+			p.join(fmt.Sprintf("the block %q", a.NodeName(n)), n)
+		}
+	}
+	return p.modules()
+}
+
+func (a *Analysis) divide(span spec.Span) *partition {
 	p := newPartition(a)
 	if err := a.Check(separable); err != nil {
 		p.joinAll(err.Error())
@@ -41,7 +64,7 @@ func (a *Analysis) Modules(span spec.Span) []Module {
 	if span == spec.FirstLife {
 		p.joinFirstPassages()
 	}
-	return p.modules()
+	return p
 }
 
 // Stages divides the plant among the members of the series at its top, as finely
@@ -82,7 +105,7 @@ func (a *Analysis) needsAll(n spec.Node) bool {
 func (a *Analysis) Static(n spec.Node) bool {
 	b := a.Block(n)
 	switch a.own[n] &^ (Shared | Trigger | Restriction) {
-	case Series, Parallel, Negation:
+	case Series, Parallel, Negation, Network, Threshold:
 		return true
 	case LoadShare:
 		return !a.below[n].Any(Overload)

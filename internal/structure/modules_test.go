@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
 )
@@ -65,7 +66,10 @@ func TestFunctionIsTheSystem(t *testing.T) {
 		if slices.Sort(units); len(slices.Compact(units)) != len(a.Units) || len(units) != len(a.Units) {
 			t.Fatalf("seed %d: the modules do not divide the units", seed)
 		}
-		f := a.Function(outputs)
+		f, err := a.Function(work.NewBudget(t.Context(), 1e9), outputs)
+		if err != nil {
+			t.Fatal(err)
+		}
 		for range 20 {
 			down := make([]bool, a.Nodes())
 			for n := range spec.Node(len(down)) {

@@ -31,6 +31,8 @@ func Analyze(m *spec.Model) *Analysis {
 			a.below[id] |= a.below[member]
 			a.reversible[id] = a.reversible[id] || a.reversible[member]
 		}
+		// More capacity can come with a spare, or with another up state.
+		a.reversible[id] = a.reversible[id] || a.own[id].Any(Threshold) && a.below[id].Any(Standby|Diagram)
 		a.all |= a.own[id]
 	}
 	a.inSystem[m.System], a.inSeries[m.System] = true, true
@@ -54,7 +56,7 @@ func (a *Analysis) classify() {
 			continue
 		}
 		a.own[id] = ofBlock(b)
-		a.reversible[id] = !a.own[id].Within(Classic | Rota)
+		a.reversible[id] = !a.own[id].Within(Classic | Network | Threshold | Rota)
 		for _, member := range b.Members {
 			a.parents[member] = append(a.parents[member], id)
 			a.own[member] |= Shared.when(len(a.parents[member]) > 1)

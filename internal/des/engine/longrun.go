@@ -150,7 +150,7 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		return x.frequency(q.Kind, s, confidence)
 	}
 	if q.Kind.NeedsFlow() {
-		return x.deliveries.estimate(q, s, confidence)
+		return x.deliveries.estimate(x.model, q, s, confidence)
 	}
 	i, scale := downCell, 1.0
 	if q.Kind == spec.CostRate {

@@ -10,14 +10,20 @@ import (
 // deliveries is the part of a long run that follows what the system delivers.
 // Its cells come last in the sheet, and are like those of the time down.
 type deliveries struct {
-	grain spec.Grain
-	cells int // 0 if nothing is asked of it
+	grain  spec.Grain
+	cells  int           // 0 if nothing is asked of it; the first is of the demand that is not met
+	cellOf map[int64]int // for each level that is asked for, that of the time at it; the next has the time away from it
 }
 
 func newDeliveries(b Request) deliveries {
-	d := deliveries{grain: b.Model.Grain()}
-	if b.asks(spec.SteadyCapacity) {
-		d.cells = 1
+	d := deliveries{grain: b.Model.Grain(), cellOf: map[int64]int{}}
+	for _, q := range b.Queries {
+		if level := b.Model.FromUnits(q.Level); q.Kind == spec.CapacityProbability && d.cellOf[level] == 0 {
+			d.cellOf[level] = 1 + 2*len(d.cellOf)
+		}
+	}
+	if b.asks(spec.SteadyCapacity, spec.CapacityProbability) {
+		d.cells = 1 + 2*len(d.cellOf)
 	}
 	return d
 }
@@ -26,13 +32,14 @@ func newDeliveries(b Request) deliveries {
 type deliveryTally struct {
 	deliveries
 	halves [2][]float64 // of the window under way
+	booked [2]float64   // the time in each
 	pairs  []estimators.Pairs
 	drifts []estimators.Batch
 }
 
 func (d deliveries) newTally() deliveryTally {
-	return deliveryTally{d, [2][]float64{cacheline.Slice[float64](d.cells), cacheline.Slice[float64](d.cells)},
-		cacheline.Slice[estimators.Pairs](d.cells), cacheline.Slice[estimators.Batch](d.cells)}
+	return deliveryTally{deliveries: d, halves: [2][]float64{cacheline.Slice[float64](d.cells), cacheline.Slice[float64](d.cells)},
+		pairs: cacheline.Slice[estimators.Pairs](d.cells), drifts: cacheline.Slice[estimators.Batch](d.cells)}
 }
 
 // pass books a time for which the system delivers the same.
@@ -40,10 +47,20 @@ func (t *deliveryTally) pass(half int, delivered int64, time float64) {
 	if t.cells > 0 {
 		t.halves[half][0] += float64(t.grain.Share(int64(t.grain)-delivered) * time)
 	}
+	if t.cells > 1 {
+		t.booked[half] += time
+		if cell := t.cellOf[delivered]; cell > 0 {
+			t.halves[half][cell] += time
+		}
+	}
 }
 
 // closeWindow tallies a window of two halves that have a length each.
 func (t *deliveryTally) closeWindow(half float64) {
+	for i := 1; i < t.cells; i += 2 {
+		t.halves[0][i+1], t.halves[1][i+1] = t.booked[0]-t.halves[0][i], t.booked[1]-t.halves[1][i]
+	}
+	t.booked = [2]float64{}
 	for i := range t.cells {
 		a, b := t.halves[0][i]/half, t.halves[1][i]/half
 		t.pairs[i].Add((a+b)/2, 1)
@@ -60,6 +77,13 @@ func (t *deliveryTally) handOver(s *trial.Sheet) {
 	}
 }
 
-func (d deliveries) estimate(_ spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+func (d deliveries) estimate(m *spec.Model, q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
+	if q.Kind == spec.CapacityProbability {
+		cell := len(s.Ratios) - d.cells + d.cellOf[m.FromUnits(q.Level)]
+		if e := longRunMean(s, cell, 1, confidence); e.Estimate <= 0.5 {
+			return e
+		}
+		return longRunMean(s, cell+1, 1, confidence).Map(1, -1) // only the rarer side shows how skewed the windows are
+	}
 	return longRunMean(s, len(s.Ratios)-d.cells, 1, confidence).Map(1, -1)
 }

@@ -67,7 +67,7 @@ func newRisk(ctx context.Context, b Request) (Plan, error) {
 		}
 		c := change{whatIf: whatIfOf(q), unit: spec.Node(a.Components[q.Of].First)}
 		if alone[c.unit] {
-			c.monotone = a.Above(c.unit).Within(structure.Classic)
+			c.monotone = a.Above(c.unit).Within(structure.Network | structure.Classic)
 		} else if coupled++; coupled*a.Nodes() > mostChangedNodes {
 			return Plan{}, spec.Refuse("%s: %s takes a changed copy of the plant for each component that is coupled to others, "+
 				"and this plant has too many; ask for birnbaum or downtime_share", a.File, q.Measure)

@@ -12,7 +12,7 @@ import (
 )
 
 // warmUpFeatures are those whose memory WarmUp allows for.
-const warmUpFeatures = structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical
+const warmUpFeatures = structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical
 
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {

@@ -3,6 +3,7 @@ package plant
 import (
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -16,7 +17,7 @@ type Node struct {
 	Down     bool
 	short    bool // a standby block with a rota: it had a vacancy when it last acted
 	unit
-	flow
+	throughput
 }
 
 // nodeWiring is the fixed part of a node.
@@ -48,6 +49,8 @@ type nodeWiring struct {
 	// spares has the members, if it is prompt and one that takes over does no more than change its speed.
 	spares     []spareWiring
 	free, luck int32 // its first word in state.free; the source that decides its calls
+
+	network *flow.Network
 
 	// Of a load_share block.
 	carriers []int32 // the units that have an overload
@@ -114,6 +117,13 @@ func (m *Machine) tellBlocks(w *nodeWiring, down bool, change int32) {
 		case spec.FailsInOrder, spec.FailsFirst:
 			m.orderHears(up, down)
 			continue
+		case spec.Network:
+			if down != block.Down { // a failure cannot mend it, nor a repair break it
+				m.mark(up.block.id)
+			}
+			continue
+		case spec.Threshold:
+			continue // it follows the flow
 		case spec.LoadShare:
 			m.shareLoad(up.block, w, change)
 		default:
@@ -160,6 +170,8 @@ func (m *Machine) resolveBlocks() {
 			}
 		case spec.FailsInOrder, spec.FailsFirst:
 			m.nodes[id].progress, down = m.followOrder(id, nil)
+		case spec.Network:
+			down = m.cutOff(w, nil)
 		default:
 			down = downAt(b, m.nodes[id].Margin)
 		}

@@ -6,8 +6,8 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// flow is what a node delivers. It is kept only for those that are metered.
-type flow struct {
+// throughput is what a node delivers. It is kept only for those that are metered.
+type throughput struct {
 	output int64
 	// sum is what it would deliver if it were up and had no rating: the sum of the members that
 	// a block runs, the least of the graded ones of a series, or that of the state of a diagram.
@@ -29,9 +29,6 @@ type flowWiring struct {
 
 // wireFlows finds the graded nodes, and meters them and those that feed them.
 func (l *Layout) wireFlows() {
-	if l.full = int64(l.Grain()); !l.options.Capacity {
-		return
-	}
 	leaves := make([]int32, len(l.graph)) // the next that is free, in the tree of each series
 	for id, w := range l.graph {
 		if w.unit != nil {
@@ -55,10 +52,10 @@ func (l *Layout) wireFlows() {
 				w.feeds = append(w.feeds, up)
 			}
 		}
-		if len(w.feeds) == 1 && w.feeds[0].kind != spec.Standby && w.id != l.system {
+		if len(w.feeds) == 1 && w.feeds[0].kind != spec.Standby && w.id != l.outlet {
 			w.sole = &w.feeds[0]
 		}
-		w.metered = w.graded || len(w.feeds) > 0 || w.id == l.system
+		w.metered = w.graded || len(w.feeds) > 0 || w.id == l.outlet
 	}
 }
 
@@ -86,7 +83,7 @@ func (l *Layout) blockFlow(node *nodeWiring) (w flowWiring, graded int) {
 	}
 	slices.Sort(ratings)
 	switch {
-	case b.Kind.Negates():
+	case b.Kind.Negates() || b.Kind == spec.Network || b.Kind == spec.Threshold: // see wireDelivery
 		return w, 0
 	case b.Kind == spec.Series:
 		if len(ratings) > 0 {
@@ -138,7 +135,7 @@ func (m *Machine) deliver(w *nodeWiring) {
 		}
 		was = n.output
 	}
-	if w.id == m.system {
+	if w.id == m.outlet {
 		m.shortfall.add(m.now+m.lag.now, float64(m.full-was))
 		m.announce()
 	}
@@ -152,6 +149,9 @@ func (m *Machine) feed(w *nodeWiring, n *Node, was int64) {
 	for i := range w.feeds {
 		up := &w.feeds[i]
 		switch block := m.node(up.block.place); {
+		case up.kind == spec.Threshold:
+			m.reflow, m.stirred = true, true
+			continue
 		case up.kind == spec.Series:
 			block.sum = m.leastAfter(up, n.output)
 		case up.kind != spec.Standby || n.Holder == up.block.id:
@@ -189,7 +189,7 @@ func (m *Machine) startFlow(w *nodeWiring) {
 func (m *Machine) Capacity() float64 { return float64(m.Delivery()) / float64(m.full) }
 
 // Delivery is Capacity as a whole number; see spec.Grain.
-func (m *Machine) Delivery() int64 { return m.nodes[m.system].output }
+func (m *Machine) Delivery() int64 { return m.nodes[m.outlet].output }
 
 // Metered reports whether the capacity of the system depends on a node in
 // another way than through the status of its blocks.

@@ -48,6 +48,7 @@ type Layout struct {
 	Sources   []Source
 
 	tables
+	deliveryWiring
 	options     Options
 	owners      []owner // of the clocks, in the order that breaks ties
 	leafOf      []int32 // where each is in the agenda
@@ -86,6 +87,7 @@ type tables struct {
 	graph   []*nodeWiring
 	leaves  int32 // of the agenda: the clocks, rounded up to a power of two
 	system  int32
+	outlet  int32 // see spec.Model.Outlet
 	full    int64 // the demand; see spec.Grain
 	mayDoom bool  // there are dependencies or restrictions
 	pauses  bool
@@ -106,7 +108,7 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.system, l.pauses, l.costs = int32(model.System), model.Pause, options.Costs
 	l.wireBlocks()
 	l.wireUnits()
-	l.wireFlows()
+	l.wireDelivery()
 	l.wireLoads()
 	l.wireCrews()
 	l.wireChains()
@@ -210,6 +212,9 @@ func (l *Layout) prepareStart() {
 	for _, w := range l.shocks {
 		m.startWear(new(l.timer(w.clock, w.after, wear)), 1)
 	}
+	if m.formula != nil {
+		m.judgeDelivery()
+	}
 	m.grantRequests()
 	m.applyRestrictions()
 
@@ -222,7 +227,7 @@ func (l *Layout) prepareStart() {
 		}
 	}
 	l.drawsFirst = len(l.firstEmpirical)+len(l.aged) > 0
-	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0 || l.negates
+	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0 || l.negates || m.nodes[l.system].Down
 }
 
 // startNode puts a node whose members are ready in its first state.

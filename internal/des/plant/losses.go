@@ -51,7 +51,7 @@ func NewCulprits(l *Layout) *Culprits {
 	for id, w := range l.graph {
 		c.best[id], c.listed[id] = m.outputOf(int32(id)), make([]bool, len(w.parents))
 	}
-	if c.best[l.system] < l.full {
+	if c.best[l.outlet] < l.full {
 		c.trace(m, 1)
 		c.design = slices.Clone(c.losses)
 	}
@@ -105,7 +105,7 @@ func (c *Culprits) list(id int32, w *nodeWiring) {
 // times. The slice is good until the next call.
 func (c *Culprits) Losses(m *Machine) []Loss {
 	c.losses = c.losses[:0]
-	now, best := m.outputOf(m.system), c.best[m.system]
+	now, best := m.outputOf(m.outlet), c.best[m.outlet]
 	if now < best {
 		c.trace(m, float64(best-now)/float64(m.full))
 	}
@@ -119,7 +119,7 @@ func (c *Culprits) Losses(m *Machine) []Loss {
 
 // trace passes a loss down from the system. A block comes after all that it is a member of.
 func (c *Culprits) trace(m *Machine, loss float64) {
-	for c.charge(m, m.system, loss); len(c.pending) > 0; {
+	for c.charge(m, m.outlet, loss); len(c.pending) > 0; {
 		id := -c.pending[len(c.pending)-1]
 		c.pending = c.pending[:len(c.pending)-1]
 		c.passOn(m, m.graph[id], c.owed[id])

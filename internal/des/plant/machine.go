@@ -11,6 +11,7 @@ package plant
 import (
 	"math"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
@@ -71,6 +72,9 @@ type Machine struct {
 	requests   []int32 // units that have asked for a repair in this step
 	released   []int32 // crews that it has freed
 	overlay    overlay
+	searches   []*flow.Search // by block
+	evaluator  *flow.Evaluator
+	supposed   supposed
 	_          cacheline.Pad
 }
 
@@ -105,6 +109,7 @@ type scalars struct {
 	planned             bool // the outage is for preventive work alone
 	paused              bool
 	renewing            bool // the step under way starts preventive work
+	reflow              bool // the step under way needs judgeDelivery
 	stirred             bool // settle may have something to do
 }
 
@@ -226,6 +231,9 @@ func (m *Machine) followUp() {
 	for {
 		if len(m.unresolved) > 0 {
 			m.resolveBlocks()
+		}
+		if m.reflow {
+			m.judgeDelivery()
 		}
 		if (m.down != at(m.nodes, m.system).Down || m.planned) && !m.starting {
 			m.judgeOutage()

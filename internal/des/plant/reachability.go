@@ -11,7 +11,7 @@ import (
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
-	if !m.Structure.All().Within(structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical) {
+	if !m.Structure.All().Within(structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical) {
 		return true
 	}
 	if m.frozen() {
@@ -63,6 +63,13 @@ func (m *Machine) mayGoDown(id int32, may []bool) bool {
 			return m.Structure.Exposed(spec.Node(id)) || w.diagram.mayFail[m.nodes[id].state]
 		}
 		return m.Structure.Exposed(spec.Node(id)) || !neverComes(w.Life) && !renewedInTime(w.Component)
+	}
+	switch b.Kind {
+	case spec.Network:
+		return !m.graph[id].network.NewSearch().Connected(func(member int) bool { return !may[b.Members[member]] })
+	case spec.Threshold:
+		return m.mayFallShort(may)
+	default:
 	}
 	safe := 0
 	for place, member := range b.Members {
@@ -141,7 +148,7 @@ func (l *Layout) MayTurnSafe() bool {
 		for _, member := range b.Members {
 			sure += int(bit(safe[member]))
 		}
-		safe[id] = sure >= b.Need
+		safe[id] = sure >= b.Need || b.Kind == spec.Network && sure > 0
 		if b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst {
 			safe[id] = safe[b.Members[0]] || b.Kind == spec.FailsInOrder && sure > 0 ||
 				slices.ContainsFunc(b.Members[1:], func(n spec.Node) bool { return !l.graph[n].mendable })

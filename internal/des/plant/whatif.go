@@ -29,6 +29,9 @@ func (m *Machine) whatIf(down bool, units ...int32) (flipped []bool) {
 		o.flipped, o.gain = make([]bool, len(m.nodes)), make([]int32, len(m.nodes))
 	}
 	o.todo = append(o.todo, m.unresolved...) // within a step, some blocks have yet to act
+	if m.threshold > 0 {
+		o.todo = insertDescending(o.todo, m.system)
+	}
 	for _, u := range units {
 		if m.nodes[u].Down != down {
 			m.flip(u)
@@ -67,6 +70,10 @@ func (m *Machine) downInOverlay(id int32) bool {
 	case w.block.Kind == spec.FailsInOrder || w.block.Kind == spec.FailsFirst:
 		_, down := m.followOrder(id, o.flipped)
 		return down
+	case w.block.Kind == spec.Network:
+		return m.cutOff(w, o.flipped)
+	case w.block.Kind == spec.Threshold:
+		return m.deliveryIf(o.flipped) < m.threshold
 	case w.shares:
 		for _, member := range w.block.Members {
 			if n := &m.nodes[member]; n.Holder != none && n.Holder != id && !o.flipped[member] {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
@@ -38,6 +39,9 @@ func (l *Layout) wireBlocks() {
 			if b.Kind == spec.Standby {
 				standbys[member]++
 			}
+		}
+		if b.Kind == spec.Network {
+			w.network = flow.NewNetwork(b.Graph, false)
 		}
 		if b.Kind == spec.Standby {
 			w.free, w.luck, w.fallible = l.freeWords, l.luck(), b.SwitchSuccess < 1

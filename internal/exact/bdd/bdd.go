@@ -73,6 +73,7 @@ func compile(b *work.Budget, f *structure.Function, maxOrder int32, maxNodes int
 		return nil, err
 	}
 	c := newCompiler(b, g, maxOrder, maxNodes)
+	c.rank(f.Ranks())
 	d := &Diagram{variables: g.Variables}
 	for id := g.Variables + 1; id < len(g.Nodes); id++ {
 		if !c.isModule[id] {

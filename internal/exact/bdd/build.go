@@ -31,13 +31,19 @@ func (p *circuit) build(b *work.Budget, room int) (*attempt, error) {
 	}
 	// Most modules are so easy that it does not pay to look for other orders.
 	steps := 2*products + 1<<12
-	first := p.attempt(b, p.depthFirst(nil), room)
-	if done, err := first.advance(steps); done || err != nil && !errors.Is(err, ErrTooLarge) {
+	first, patience := p.attempt(b, p.ranked(), room), 1
+	if p.ranks != nil {
+		patience = 64 // that order is known to be good
+	}
+	if done, err := first.advance(patience * steps); done || err != nil && !errors.Is(err, ErrTooLarge) {
 		return first, err
 	}
 	orders, err := p.orders(b)
 	if err != nil {
 		return nil, err
+	}
+	if p.ranks != nil {
+		orders = append(orders, first.order)
 	}
 	field := make([]*attempt, len(orders))
 	for i, order := range orders {

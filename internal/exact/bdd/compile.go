@@ -16,6 +16,7 @@ type compiler struct {
 	// A node that is a module equals its signal, or the opposite if it is negated.
 	signals []int32
 	negated []bool
+	ranks   []int32 // of each node, the least of the variables under it; nil if the function has no order
 }
 
 func newCompiler(b *work.Budget, g *boolean.Graph, maxOrder int32, maxNodes int) *compiler {
@@ -77,6 +78,7 @@ func (c *compiler) count(n boolean.Node) (m module, negated bool) {
 type circuit struct {
 	gates    []boolean.Node
 	signals  []int32 // of the leaves
+	ranks    []int32 // of the leaves, if there are any
 	maxOrder int32
 }
 
@@ -92,6 +94,9 @@ func (c *compiler) extract(root int) *circuit {
 		if local[id] = boolean.Literal(2 * len(p.signals)); id != root && c.isModule[id] {
 			if p.signals = append(p.signals, c.signals[id]); c.negated[id] {
 				local[id]++
+			}
+			if c.ranks != nil {
+				p.ranks = append(p.ranks, c.ranks[id])
 			}
 			return
 		}

@@ -190,3 +190,35 @@ func (p *circuit) byWeight() []int {
 	}
 	return order
 }
+
+// rank passes the ranks of the variables, of which 0 is none, up to the gates.
+func (c *compiler) rank(variables []int32) {
+	if variables == nil {
+		return
+	}
+	c.ranks = make([]int32, len(c.Nodes))
+	copy(c.ranks[1:], variables)
+	for id, n := range c.Nodes {
+		for _, in := range n.Inputs {
+			if own := c.ranks[in.Node()]; own != 0 && (c.ranks[id] == 0 || own < c.ranks[id]) {
+				c.ranks[id] = own
+			}
+		}
+	}
+}
+
+// ranked is depthFirst, with the leaves that have a rank sorted among their places.
+func (p *circuit) ranked() []int {
+	order := p.depthFirst(nil)
+	if p.ranks == nil {
+		return order
+	}
+	sorted := slices.DeleteFunc(slices.Clone(order), func(leaf int) bool { return p.ranks[leaf] == 0 })
+	slices.SortFunc(sorted, func(a, b int) int { return cmp.Compare(p.ranks[a], p.ranks[b]) })
+	for i, leaf := range order {
+		if p.ranks[leaf] != 0 {
+			order[i], sorted = sorted[0], sorted[1:]
+		}
+	}
+	return order
+}

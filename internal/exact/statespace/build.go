@@ -93,7 +93,7 @@ func (r *Request) wants(kinds ...RewardKind) bool {
 
 func newBuilder(m *spec.Model, r Request) *builder {
 	wants := r.wants
-	l := plant.NewLayout(m, plant.Options{Costs: true, Capacity: wants(Capacity, Unmet)})
+	l := plant.NewLayout(m, plant.Options{Costs: true, Capacity: wants(Capacity, Delivering, Unmet)})
 	b := &builder{
 		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),
 		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},

@@ -46,8 +46,9 @@ func (c *Chain) States() int { return len(c.Row) - 1 }
 // Reward is a number that belongs to each state. In the Failed state of a
 // first-life chain, Down is 1 and all others are 0.
 type Reward struct {
-	Kind RewardKind
-	Of   int // an index into the model's Subjects
+	Kind  RewardKind
+	Of    int     // an index into the model's Subjects
+	Level float64 // of Delivering
 }
 
 // RewardKind says what a Reward measures.
@@ -61,6 +62,9 @@ const (
 	CostRate                          // the cost of repairs, renewals and inspections per time
 	Capacity                          // what the system delivers
 	Unmet                             // the rest of the demand
+	Delivering                        // 1 if the system delivers Level, in the unit of the demand
+	UnitState                         // the number of the state of unit Of
+	Holder                            // the standby block that runs the unit or block Of, or spec.None
 	InState                           // the share of a component's units that are in state Of
 	Critical                          // the share of the units of component Of that are critical
 	Relieving                         // the share of them whose failure would bring the system up

@@ -56,7 +56,7 @@ func staged(c *spec.Component) bool {
 }
 
 // markovFeatures are those that keep a plant Markov if its times are right.
-const markovFeatures = structure.Classic&^structure.Preventive | structure.Negation | structure.Rota
+const markovFeatures = structure.Classic&^structure.Preventive | structure.Negation | structure.Network | structure.Threshold | structure.Rota
 
 // Check returns nil if the model is Markov, or else says which part is not.
 func Check(m *spec.Model) error {

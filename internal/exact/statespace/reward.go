@@ -25,6 +25,14 @@ func (s *scout) level(r Reward) float64 {
 		return s.unmetOf[r.Of]
 	case UnderWork:
 		return float64(m.UnderWork(r.Of))
+	case Delivering:
+		if m.Delivery() == m.FromUnits(r.Level) {
+			return 1
+		}
+	case UnitState:
+		return float64(m.StateOf(spec.Node(r.Of)))
+	case Holder:
+		return float64(m.Holder(spec.Node(r.Of)))
 	case InState:
 		return m.Share(s.b.states[r.Of])
 	case Critical:
@@ -52,9 +60,9 @@ func (s *scout) shareShortfall() {
 // listen notes the happenings that some rewards count.
 func (p *player) listen(h plant.Happening) {
 	if p.UnitFails(h) {
-		p.befallen = append(p.befallen, Reward{UnitFailureRate, p.Units[h.Who].Component})
+		p.befallen = append(p.befallen, Reward{Kind: UnitFailureRate, Of: p.Units[h.Who].Component})
 	} else if h.What == plant.WaitsForPart {
-		p.befallen = append(p.befallen, Reward{StockoutRate, p.Units[h.Who].Component})
+		p.befallen = append(p.befallen, Reward{Kind: StockoutRate, Of: p.Units[h.Who].Component})
 	}
 }
 

@@ -31,7 +31,7 @@ type ends struct{ in, out int }
 func newLayout(g *graph, m *spec.Model) *layout {
 	l := &layout{graph: g, m: m, uses: make([]int, m.Nodes()), ruled: map[spec.Node]bool{}, drawn: map[spec.Node]int{}, tints: map[spec.Node]string{}}
 	for _, b := range m.Blocks {
-		for _, member := range b.Members {
+		for _, member := range mentions(&b) {
 			l.uses[member]++
 		}
 	}
@@ -97,9 +97,12 @@ func (l *layout) place(in *frame, n spec.Node) ends {
 		in = l.open(in, l.tint(n), title...)
 	}
 	var whole ends
-	if b.Kind == spec.Series {
+	switch b.Kind {
+	case spec.Series, spec.Threshold:
 		whole = l.series(in, b)
-	} else {
+	case spec.Network:
+		whole = l.network(in, b)
+	default:
 		whole = l.branches(in, b)
 	}
 	l.drawn[n] = whole.in
@@ -126,6 +129,10 @@ func behaviour(b *spec.Block) []string {
 		lines = []string{"down if all fail in order"}
 	case spec.FailsFirst:
 		lines = []string{"down if 1 fails first"}
+	case spec.Network:
+		lines = []string{"network"}
+	case spec.Threshold:
+		lines = []string{"down below " + number(100*b.Level) + "% of the demand"}
 	case spec.Not:
 		lines = []string{"not: down while this is up"}
 	case spec.Xor:

@@ -35,6 +35,8 @@ type Features struct {
 	// Service mixes in standby blocks with run and hand_back, units that have an
 	// age at the start, and empirical times.
 	Service bool
+	// Flow mixes in networks and down_below. It needs Upkeep, for the capacities.
+	Flow bool
 }
 
 // YAML returns a valid model file of 2 to 8 units, or one state diagram, that
@@ -44,6 +46,7 @@ func YAML(seed uint64, f Features) string {
 	for {
 		d := draft{Features: f, Rand: r}
 		d.ties = !f.Markov && d.chance(0.3)
+		d.networked = f.Flow && d.chance(0.7)
 		d.listed = f.Service && d.chance(0.4)
 		if !f.Tree && !f.Gates && !f.Negation && d.chance(0.1) {
 			d.wholeDiagram()
@@ -51,7 +54,9 @@ func YAML(seed uint64, f Features) string {
 			continue
 		}
 		d.economics()
-		return d.text(seed)
+		if text, ok := withinFlowRules(d.text(seed)); ok {
+			return text
+		}
 	}
 }
 
@@ -59,8 +64,9 @@ func YAML(seed uint64, f Features) string {
 type draft struct {
 	Features
 	*rand.Rand
-	ties   bool // many times are fixed and round
-	listed bool // some are empirical
+	ties      bool // many times are fixed and round
+	networked bool // some blocks are networks, which can share no capacity
+	listed    bool // some are empirical
 
 	components, blocks []*node
 	top                fields

@@ -16,6 +16,7 @@ type node struct {
 	kind        string
 	members     []*node
 	need, extra int
+	links       []link // of a network
 
 	// A component has these.
 	life                 dist
@@ -32,7 +33,11 @@ func (n *node) definition() string {
 		return n.keys.String()
 	}
 	var f fields
-	f.add(n.kind, names(n.members))
+	if n.kind == "network" {
+		f.add(n.kind, n.graph())
+	} else {
+		f.add(n.kind, names(n.members))
+	}
 	return append(f, n.keys...).String()
 }
 
@@ -122,6 +127,9 @@ func (d *draft) plant() bool {
 	if d.Negation {
 		system = d.negate(system)
 	}
+	if d.Flow && (!d.networked || d.chance(0.4)) {
+		d.top.add("down_below", oneOf(d, 1, d.between(0.2, 0.6)))
+	}
 	d.top.add("system", system.reference())
 	if d.hasRepair && d.chance(0.3) {
 		d.top.add("when_down", "pause")
@@ -194,6 +202,9 @@ func (d *draft) combine() *node {
 	var used []*node
 	for len(free) > 1 || free[0].kind == "" {
 		take := min(len(free), oneOf(d, 2, 2, 2, 3))
+		if d.networked && d.chance(0.5) {
+			take = min(len(free), 5)
+		}
 		if free[0].count > 1 && d.chance(0.5) || len(free) > 2 && d.twinSpare() != nil && free[0].kind == "" && d.chance(0.5) {
 			take = 1
 		}
@@ -209,7 +220,7 @@ func (d *draft) combine() *node {
 // twinSpare returns the spare of the newest block, if that is a standby block
 // and the spare may be shared.
 func (d *draft) twinSpare() *node {
-	if d.Tree || len(d.blocks) == 0 {
+	if d.Tree || d.networked || len(d.blocks) == 0 {
 		return nil
 	}
 	if b := d.blocks[len(d.blocks)-1]; b.kind == "standby" && len(b.members) > 1 {
@@ -226,12 +237,15 @@ func (d *draft) block(members, used []*node) *node {
 	if spare := d.twinSpare(); spare != nil && (b.width() == 1 || d.chance(0.3)) {
 		b.kind = "standby"
 		b.members = append(b.members, d.named(spare))
-	} else if !d.Tree && len(used) > 0 && d.chance(0.3) {
+	} else if d.networked && b.width() == len(members) && len(members) > 1 {
+		d.network(b)
+	} else if !d.Tree && !d.networked && len(used) > 0 && d.chance(0.3) {
 		b.members = append(b.members, d.named(oneOf(d, used...)))
 	}
 	switch width := b.width(); b.kind {
 	case "series":
 		b.need = width
+	case "network":
 	case "fails_in_order", "fails_first":
 		d.mayNotFail = true
 		if d.chance(0.3) {

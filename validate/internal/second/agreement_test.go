@@ -41,6 +41,8 @@ var kinds = map[string]randmodel.Features{
 	"markov_service": {Markov: true, Upkeep: true, Gates: true, Service: true},
 	"service":        {Upkeep: true, Service: true},
 	"service_tree":   {NoRepair: true, Tree: true, Service: true},
+	"markov_flow":    {Markov: true, Upkeep: true, Gates: true, Service: true, Flow: true},
+	"flow":           {Upkeep: true, Flow: true},
 	"everything":     {Upkeep: true, Gates: true},
 }
 
@@ -79,7 +81,7 @@ var simulators = []contestant{
 		full: coverage{11, 135}, short: coverage{1, 5}},
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
 		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool {
-			return !m.Coherent() || structure.Analyze(m).All().Any(structure.Empirical)
+			return !m.Coherent() || structure.Analyze(m).All().Any(structure.Empirical|structure.Network|structure.Threshold)
 		},
 		full: coverage{13, 240}, short: coverage{1, 1}},
 }

@@ -40,6 +40,10 @@ func (p *plant) works(b int, up []bool) bool {
 		return !p.downInOrder(block, up)
 	case spec.FailsFirst:
 		return !p.downFirst(b, up)
+	case spec.Network:
+		return connected(block, up)
+	case spec.Threshold:
+		return p.flow(up) > block.Level-rounding
 	default:
 	}
 	working := 0
@@ -187,39 +191,4 @@ func (p *plant) critical(n spec.Node) float64 {
 	}
 	p.supposeUnit(n, false)
 	return with - indicator(p.supposed[p.System])
-}
-
-// capacity returns what the system delivers.
-func (p *plant) capacity() float64 {
-	for i := range p.units {
-		switch u := &p.units[i]; {
-		case !p.up[i]:
-			p.delivers[i] = 0
-		case u.Diagram != nil:
-			p.delivers[i] = u.Diagram.States[u.state].Capacity
-		default:
-			p.delivers[i] = u.Capacity
-		}
-	}
-	for b := range p.Blocks {
-		block, n := &p.Blocks[b], len(p.units)+b
-		least, sum := never, 0.0
-		for i, member := range block.Members {
-			least = min(least, p.delivers[member])
-			if block.Kind != spec.Standby || p.runs[b][i] {
-				sum += p.delivers[member]
-			}
-		}
-		switch {
-		case !p.up[n]:
-			p.delivers[n] = 0
-		case block.Kind.Negates():
-			p.delivers[n] = 1
-		case block.Kind == spec.Series:
-			p.delivers[n] = least
-		default:
-			p.delivers[n] = sum
-		}
-	}
-	return min(1, p.delivers[p.System])
 }

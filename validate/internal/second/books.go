@@ -44,7 +44,9 @@ func (p *plant) record(span float64) {
 		p.timeFailed += span
 	}
 	if p.wantCapacity {
-		p.unmet += span * (1 - p.capacity())
+		delivered := p.capacity()
+		p.unmet += span * (1 - delivered)
+		p.bookLevel(delivered, span)
 	}
 	p.recordAccounts(span)
 	if len(p.inState) > 0 {

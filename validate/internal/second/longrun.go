@@ -15,6 +15,11 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 	}
 	warmUp := p.warmUp()
 	p.wantCapacity = slices.ContainsFunc(questions, func(q *question) bool { return q.Kind.NeedsFlow() })
+	for _, q := range questions {
+		if q.Kind == spec.CapacityProbability {
+			p.levels, p.atLevel = append(p.levels, q.Level), append(p.atLevel, 0)
+		}
+	}
 	span := 3 * warmUp
 	for run := int64(0); run < runs && p.another(); run++ {
 		// A start that is spread smoothly over many periods meets a calendar,
@@ -22,6 +27,7 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 		from := warmUp * (1 + (p.uniform()+p.uniform()+p.uniform()+p.uniform())/4)
 		p.runTo(from, false)
 		p.timeUp, p.timeDown, p.paid, p.timeFailed, p.failures, p.unmet = 0, 0, 0, 0, 0, 0
+		clear(p.atLevel)
 		p.runTo(from+span, false)
 		down := p.shareDown()
 		for _, q := range questions {
@@ -32,6 +38,8 @@ func (p *plant) longRuns(questions []*question, runs int64) {
 				q.add(down, 1)
 			case spec.SteadyCapacity:
 				q.add(1-p.unmet/span, 1)
+			case spec.CapacityProbability:
+				q.add(p.atLevel[slices.Index(p.levels, q.Level)]/span, 1)
 			case spec.FailureFrequency:
 				q.add(p.failures/span, 1)
 			case spec.MTBF:

@@ -56,8 +56,10 @@ type strike struct {
 type plant struct {
 	*spec.Model
 	dice
-	repairs      bool // false for the _no_repair measures
-	wantCapacity bool
+	repairs         bool // false for the _no_repair measures
+	wantCapacity    bool
+	shared          []spec.Node // see sharedUnits
+	levels, atLevel []float64   // of delivery that are asked for, and the time at each
 
 	under      [][]spec.Node // the units of each node, once they have been asked for
 	inSystem   []bool
@@ -112,6 +114,7 @@ func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
 	}
 	p.source.Seed(seed)
 	p.mapStructure()
+	p.shared = sharedUnits(m)
 	rows := 0
 	for c := range m.Components {
 		component := &m.Components[c]

@@ -66,8 +66,12 @@ func historyFor(q spec.Query) history {
 
 // Run returns an estimate for each query.
 func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([]Estimate, error) {
-	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation | structure.Rota | structure.Age | structure.Empirical); err != nil {
+	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical); err != nil {
 		return nil, fmt.Errorf("second simulator: it does not know the rule by which %w", err)
+	}
+	flows := m.Outlet() != m.System || slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind.NeedsFlow() })
+	if flows && len(sharedUnits(m)) > mostShared {
+		return nil, fmt.Errorf("second simulator: more than %d units with a capacity lie on several paths", mostShared)
 	}
 	if o.Runs < 1 || o.Work < 0 {
 		return nil, fmt.Errorf("second simulator: cannot make %d runs with a budget of %d", o.Runs, o.Work)

@@ -1,0 +1,104 @@
+package structure
+
+import (
+	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/flow"
+	"github.com/mcsim/mcsim/internal/spec"
+)
+
+// gateWriter adds the blocks of a plant to a function. After an error the function means nothing.
+type gateWriter struct {
+	*Analysis
+	f      *Function
+	budget *work.Budget
+	err    error
+}
+
+func (w *gateWriter) addBlock(n spec.Node, input func(spec.Node) Input) Input {
+	var d *flow.Diagram
+	var variables []spec.Node
+	switch b := w.Block(n); {
+	case w.err != nil:
+	case b.Kind == spec.Network:
+		var places []int
+		d, places, w.err = flow.Connection(w.budget, b.Graph)
+		for _, place := range places {
+			variables = append(variables, b.Members[place])
+		}
+	case b.Kind == spec.Threshold:
+		d, variables, w.err = w.enough(b.Level)
+	default:
+		return w.f.addBlock(b, input)
+	}
+	if w.err != nil {
+		return 0
+	}
+	inputs := make([]Input, len(variables))
+	for i, v := range variables {
+		inputs[i] = input(v)
+	}
+	return w.f.addDiagram(d, inputs, !w.Below(n).Any(Negation))
+}
+
+// enough returns the diagram of whether the system delivers a share of the demand, and the unit of each variable.
+func (w *gateWriter) enough(share float64) (d *flow.Diagram, units []spec.Node, err error) {
+	f, err := flow.New(w.Model, flow.Units)
+	if err != nil {
+		return nil, nil, err
+	}
+	given, variables := map[int]flow.Given{}, map[spec.Node]int{}
+	for id := range f.Terms {
+		if t := &f.Terms[id]; t.Leaf() {
+			if _, seen := variables[t.Node]; !seen {
+				variables[t.Node], units = len(units), append(units, t.Node)
+			}
+			given[id] = flow.Given{Variable: variables[t.Node], Values: f.Binary(t)}
+		}
+	}
+	d, err = f.AtLeast(max(w.Grain().Whole(share), 1)).Compile(w.budget, given)
+	return d, units, err
+}
+
+// addDiagram adds gates that are true where a diagram is 0. The first value of each
+// of its variables is that the input is true. A coherent diagram needs no negation,
+// since what is down with an input up is so with it down too.
+func (f *Function) addDiagram(d *flow.Diagram, inputs []Input, coherent bool) Input {
+	var nodes []Input
+	for _, level := range d.Levels {
+		nodes = append(nodes, f.add(Gate{Min: int(min(level, 1))}))
+	}
+	and := func(a, b Input) Input { return f.add(Gate{Min: 2, Inputs: []Input{a, b}}) }
+	for _, node := range d.Decisions {
+		down, ifUp := inputs[node.Variable], nodes[node.Next[1]]
+		if !coherent {
+			ifUp = and(f.add(Gate{Kind: Not, Inputs: []Input{down}}), ifUp)
+		}
+		nodes = append(nodes, f.add(Gate{Min: 1, Inputs: []Input{and(down, nodes[node.Next[0]]), ifUp}}))
+	}
+	f.Order = append(f.Order, inputs...)
+	return nodes[len(nodes)-1]
+}
+
+// Ranks returns the place of each variable in Order, from 1, or nil if there is no order.
+// The variables under a gate take its place, and those that are not in it have 0.
+func (f *Function) Ranks() []int32 {
+	if f.Order == nil {
+		return nil
+	}
+	ranks, rank := make([]int32, len(f.Variables)+len(f.Gates)), int32(0)
+	var visit func(in Input)
+	visit = func(in Input) {
+		if ranks[in] != 0 {
+			return
+		}
+		rank++
+		ranks[in] = rank
+		for i := 0; f.Gate(in) != nil && i < len(f.Gate(in).Inputs); i++ {
+			visit(f.Gate(in).Inputs[i])
+		}
+	}
+	for _, in := range f.Order {
+		visit(in)
+	}
+	return ranks[:len(f.Variables)]
+}

@@ -61,12 +61,9 @@ func (r *reader) readFlow(top record) {
 	} else if !asks(spec.CapacityLossShare) && !slices.ContainsFunc(asked, func(x spec.Measure) bool { return x.Kind.NeedsFlow() }) {
 		return
 	}
-	f, err := flow.New(m, flow.Blocks)
+	_, err := flow.New(m, flow.Blocks)
 	if tangle, ok := errors.AsType[*flow.Tangle](err); ok {
 		r.fail(r.placeOfUnit(tangle.Unit), "%s has a capacity and lies on several paths, but %v", text.Quote(m.NodeName(tangle.Unit)), tangle)
-	}
-	if asks(spec.CapacityLossShare) && !f.Nested {
-		r.fail(top.get("measures"), "capacity_loss_share has no rule for a capacity that lies in a network, or that several paths share")
 	}
 	if !asks(spec.CapacityProbability) {
 		return

@@ -19,7 +19,6 @@ func TestFaultsInNetworksAndFlows(t *testing.T) {
 		parts + "system: {network: [{from: s, to: t}" + ends:                                               "nothing in the network",
 		parts + "system: {series: [a, b, c], source: s}":                                                   "it belongs to network",
 		parts + "system: {series: [a, b, c]}\ndown_below: 600":                                             "a share of the demand",
-		parts + "system: {network: [" + path + ends + "\nmeasures: capacity_loss_share":                    "has no rule",
 		"components: {a: {count: 2, life: never}}\nsystem: {network: [{from: s, to: t, through: a}" + ends: "has 2 units",
 
 		parts + "system: {network: [" + path + ", {from: s, to: t, through: a}" + ends + "\nmeasures: shortfall":                          `2:17: "a" has a capacity and lies on several paths, but a network`,

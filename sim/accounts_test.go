@@ -39,6 +39,18 @@ times: [20]
 measures: [capacity_loss_share]
 components: {valve: {life: {rate: 0.1}, repair: {rate: 1}}, pipe: {life: {rate: 0.3}, repair: {rate: 0.5}, capacity: 0.5}}
 system: {series: [valve, pipe]}`, []float64{valve, 1 - valve}},
+		// The network meets 80% at best, so a and b bear 10% each at all times. The bypass carries nothing.
+		{"a network", `
+times: [20]
+measures: [capacity_loss_share]
+components:
+  a: {life: {rate: 0.1}, repair: {rate: 1}, capacity: 0.4}
+  b: {life: {rate: 0.3}, repair: {rate: 0.5}, capacity: 0.4}
+  bypass: {life: {rate: 1}, repair: {rate: 1}, capacity: 0.4}
+system:
+  network: [{from: s, to: t, through: a}, {from: s, to: t, through: b}, {from: t, to: s, through: bypass}]
+  source: s
+  sink: t`, []float64{(2 + 0.4*downA) / (4 + 0.4*(downA+downB)), (2 + 0.4*downB) / (4 + 0.4*(downA+downB)), 0}},
 		// Failures are a Poisson process up to the second, which waits for ever.
 		{"a stock that is not refilled in time", `
 times: [3]

@@ -38,6 +38,17 @@ func (e *Evaluator) Result(p Plant) (value int64) {
 	return value
 }
 
+// Pinched is Result with one unit delivering a grain less, if it delivers anything.
+func (e *Evaluator) Pinched(p Plant, unit spec.Node) (value int64) {
+	for id := range e.Terms {
+		if value = e.Term(id, p); e.Terms[id].Op == Delivers && e.Terms[id].Node == unit && value > 0 {
+			value--
+			e.values[id] = value
+		}
+	}
+	return value
+}
+
 // Term returns the value of one term, once those of its inputs have been worked out.
 func (e *Evaluator) Term(id int, p Plant) (value int64) {
 	switch t := &e.Terms[id]; t.Op {

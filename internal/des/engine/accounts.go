@@ -128,7 +128,7 @@ func (x *accounts) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tr
 	worst := x.worstUnseen(q, s, confidence, func(k stake) bool {
 		return x.Model.Components[k.component].Crew == q.Of && k.failures*float64(n) < fewFailures
 	}, func(k stake) float64 { return k.work })
-	return x.allow(e, worst, 0, worst.amount/(float64(n)*float64(x.Model.Crews[q.Of].Size)*q.Time))
+	return x.allow(e, worst.component, 0, worst.amount/(float64(n)*float64(x.Model.Crews[q.Of].Size)*q.Time))
 }
 
 func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
@@ -150,11 +150,11 @@ func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) t
 	seen := s.Means[x.times.index(q.Time)].Interval(s.Samples, confidence).Estimate * float64(s.Samples)
 	worst := x.worstUnseen(q, s, confidence, seldom, func(k stake) float64 { return k.outage })
 	if worst.component != q.Of {
-		e = x.allow(e, worst, e.Estimate*worst.amount/(seen+worst.amount), 0)
+		e = x.allow(e, worst.component, e.Estimate*worst.amount/(seen+worst.amount), 0)
 	}
 	if k := stakeOf(x.Model, q.Of, q.Time); seldom(k) {
-		own := unseen{q.Of, k.missed(s.Samples, confidence) * k.outage}
-		e = x.allow(e, own, 0, (1-e.Estimate)*own.amount/(seen+own.amount))
+		own := k.missed(s.Samples, confidence) * k.outage
+		e = x.allow(e, spec.None, 0, (1-e.Estimate)*own/(seen+own))
 	}
 	return e
 }
@@ -182,13 +182,16 @@ func (x *accounts) worstUnseen(q spec.Query, s *trial.Sheet, confidence float64,
 }
 
 // allow widens an interval for what is unseen, if that is more than a quarter of
-// its half-width, which would lower the coverage from 95% to 92%.
-func (x *accounts) allow(e trial.Estimate, u unseen, down, up float64) trial.Estimate {
+// its half-width, which would lower the coverage from 95% to 92%. The component is None for the row's own.
+func (x *accounts) allow(e trial.Estimate, component int, down, up float64) trial.Estimate {
 	if gap := max(down, up); gap > (e.High-e.Low)/8 && !e.Inconclusive {
 		e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap/mostMissed(0.95))
+		name := "this component"
+		if component != spec.None {
+			name = text.Quote(x.Model.Components[component].Name)
+		}
 		if !e.Unvaried {
-			e.Notes = append(e.Notes, "the interval allows for long outages of "+text.Quote(x.Model.Components[u.component].Name)+
-				", which the runs are too few to show")
+			e.Notes = append(e.Notes, "the interval allows for long outages of "+name+", which the runs are too few to show")
 		}
 	}
 	return e

@@ -24,6 +24,8 @@ type Culprits struct {
 	pending []int32   // those blocks, negated, so that the highest comes last
 	among   []int32
 	losses  []Loss
+
+	routing *routing // takes the place of the blocks, unless it is nil
 }
 
 type suspect struct{ member, parent int32 }
@@ -42,14 +44,10 @@ func NewCulprits(l *Layout) *Culprits {
 	}
 	m := NewMachine(l, nil)
 	m.become(&l.fresh)
-	for u := range l.Units {
-		if w := l.graph[u]; w.states != nil {
-			m.nodes[u].sum = slices.Max(w.states)
-			m.deliver(w)
-		}
-	}
-	for id, w := range l.graph {
-		c.best[id], c.listed[id] = m.outputOf(int32(id)), make([]bool, len(w.parents))
+	if c.routing = newRouting(m); c.routing != nil {
+		c.best[l.outlet] = m.deliveryIf(nil)
+	} else {
+		c.findBest(m)
 	}
 	if c.best[l.outlet] < l.full {
 		c.trace(m, 1)
@@ -57,6 +55,18 @@ func NewCulprits(l *Layout) *Culprits {
 	}
 	c.SuspectAll(l)
 	return c
+}
+
+func (c *Culprits) findBest(m *Machine) {
+	for u := range m.Units {
+		if w := m.graph[u]; w.states != nil {
+			m.nodes[u].sum = slices.Max(w.states)
+			m.deliver(w)
+		}
+	}
+	for id, w := range m.graph {
+		c.best[id], c.listed[id] = m.outputOf(int32(id)), make([]bool, len(w.parents))
+	}
 }
 
 func (m *Machine) outputOf(id int32) int64 {
@@ -73,12 +83,20 @@ func (m *Machine) outputOf(id int32) int64 {
 // SuspectAll is for a machine whose changes Suspect has not been told of.
 func (c *Culprits) SuspectAll(l *Layout) {
 	for id, w := range l.graph {
-		c.list(int32(id), w)
+		if c.routing != nil {
+			c.routing.suspect(int32(id))
+		} else {
+			c.list(int32(id), w)
+		}
 	}
 }
 
 // Suspect takes note that something has happened to a node.
 func (c *Culprits) Suspect(l *Layout, n spec.Node) {
+	if c.routing != nil {
+		c.routing.suspect(int32(n))
+		return
+	}
 	c.stamp++
 	c.suspectAbove(l.graph[n])
 }
@@ -105,7 +123,7 @@ func (c *Culprits) list(id int32, w *nodeWiring) {
 // times. The slice is good until the next call.
 func (c *Culprits) Losses(m *Machine) []Loss {
 	c.losses = c.losses[:0]
-	now, best := m.outputOf(m.outlet), c.best[m.outlet]
+	now, best := m.Delivery(), c.best[m.outlet]
 	if now < best {
 		c.trace(m, float64(best-now)/float64(m.full))
 	}
@@ -119,6 +137,10 @@ func (c *Culprits) Losses(m *Machine) []Loss {
 
 // trace passes a loss down from the system. A block comes after all that it is a member of.
 func (c *Culprits) trace(m *Machine, loss float64) {
+	if c.routing != nil {
+		c.losses = c.routing.share(m, loss, c.losses)
+		return
+	}
 	for c.charge(m, m.outlet, loss); len(c.pending) > 0; {
 		id := -c.pending[len(c.pending)-1]
 		c.pending = c.pending[:len(c.pending)-1]

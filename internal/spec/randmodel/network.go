@@ -53,10 +53,7 @@ func (n *node) graph() string {
 
 // withinFlowRules asks the reader about shared capacities, which it alone can judge. It
 // gives up the few drafts whose flow has no meaning, and leaves any other fault in place.
-func withinFlowRules(text string) (_ string, ok bool) {
+func withinFlowRules(text string) bool {
 	_, err := model.Parse("draft.yaml", []byte(text))
-	if err != nil && strings.Contains(err.Error(), "capacity_loss_share has no rule") {
-		return strings.Replace(text, ", capacity_loss_share", "", 1), true
-	}
-	return text, err == nil || !strings.Contains(err.Error(), "lies on several paths")
+	return err == nil || !strings.Contains(err.Error(), "lies on several paths")
 }

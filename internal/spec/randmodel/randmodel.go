@@ -54,7 +54,7 @@ func YAML(seed uint64, f Features) string {
 			continue
 		}
 		d.economics()
-		if text, ok := withinFlowRules(d.text(seed)); ok {
+		if text := d.text(seed); withinFlowRules(text) {
 			return text
 		}
 	}

@@ -92,11 +92,6 @@ func check(t *testing.T, text string, f features) *spec.Model {
 		t.Fatalf("%+v: %d units, repairable %v\n%s", f, len(m.Units), m.Repairable(), text)
 	}
 	for _, measure := range spec.AllMeasures() {
-		if measure.Kind == spec.CapacityLossShare {
-			if _, err := sealed.With(model.Changes{Measures: []string{measure.String()}}); err != nil {
-				continue // a capacity is shared
-			}
-		}
 		if measure.Kind.Traits().Timed && m.Applies(measure) == nil && !slices.Contains(m.Measures, measure) {
 			t.Fatalf("%+v: %s is not asked for\n%s", f, measure, text)
 		}

@@ -14,6 +14,7 @@ type accounts struct {
 	// These are nil unless the shortfall is to be shared out.
 	best   []float64 // what each node delivers when every unit is at its best
 	design []float64 // each component's share of the shortfall that there is even then
+	routed bool
 }
 
 // sameCapacity is the difference that rounding can make.
@@ -74,19 +75,14 @@ func (p *plant) utilization(crew int) float64 {
 func (p *plant) findBest() {
 	p.allNew()
 	for i := range p.units {
-		if u := &p.units[i]; u.Diagram != nil {
-			for s, state := range u.Diagram.States {
-				if s == 0 || state.Capacity > u.Diagram.States[u.state].Capacity {
-					u.state = s
-				}
-			}
-		}
+		p.units[i].state = p.units[i].bestState()
 	}
-	p.capacity()
+	delivered := p.capacity()
 	p.best, p.design = make([]float64, p.Nodes()), make([]float64, len(p.Components))
 	for n := range p.best {
 		p.best[n] = p.output(spec.Node(n))
 	}
+	p.best[p.System], p.routed = delivered, p.isRouted()
 	p.blame(p.System, 1, p.design)
 }
 
@@ -94,6 +90,10 @@ func (p *plant) output(n spec.Node) float64 { return min(1, p.delivers[n]) }
 
 // blame passes a loss down from a node to the components.
 func (p *plant) blame(n spec.Node, loss float64, into []float64) {
+	if p.routed {
+		p.blameRouted(loss, into)
+		return
+	}
 	block := p.Block(n)
 	if block == nil {
 		into[p.units[n].component] += loss

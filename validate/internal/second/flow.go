@@ -64,6 +64,9 @@ func (p *plant) rateUnits(up []bool) {
 		default:
 			p.delivers[i] = u.Diagram.FirstUp().Capacity
 		}
+		if p.units[i].pinched {
+			p.delivers[i] = max(0, p.delivers[i]-pinch)
+		}
 	}
 }
 

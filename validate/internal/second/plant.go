@@ -35,6 +35,7 @@ type unit struct {
 	state    int
 	age      sum
 	speed    float64
+	pinched  bool    // it is supposed to deliver a little less
 	calendar float64 // multiples of the preventive period that have been set
 }
 

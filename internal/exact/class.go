@@ -23,6 +23,8 @@ type class struct {
 	first    structure.Module
 	copies   int
 	inSystem bool
+	dated    bool // it is Markov between the dates of its calendars
+	short    shortRepair
 	joint    *joint // nil if the modules have one output
 
 	curve.LongRun                       // over time, only its Curve is set
@@ -77,7 +79,7 @@ func (d *divided) solveClass(c *class, q question) (err error) {
 	switch {
 	case isTwoState(c):
 		c.LongRun = twoState(&c.Components[0], q.span)
-	case notMarkov == nil && (!bare || !life):
+	case notMarkov == nil && (!bare || !life), c.dated, c.short.takes > 0:
 		err = d.solveChain(c, q, life)
 	case life && (!q.byCause || bare):
 		if c.Curve, err = lifetime.Curve(d.budget, c.Model); err == nil && q.span == spec.LongRun {
@@ -90,7 +92,7 @@ func (d *divided) solveClass(c *class, q question) (err error) {
 	default:
 		return notMarkov
 	}
-	if err != nil && notMarkov != nil && len(c.Units) > 1 && d.ctx.Err() == nil && !errors.Is(err, work.ErrLimit) {
+	if err != nil && notMarkov != nil && len(c.Units) > 1 && d.ctx.Err() == nil && !errors.Is(err, work.ErrLimit) && !c.dated {
 		return notMarkov
 	}
 	// Such a unit fails at time 0 and is never seen to be down.
@@ -163,7 +165,13 @@ func (d *divided) buildChain(c *class, firstLife bool, rewards []reward, mostSta
 		return nil, err
 	}
 	l := d.limits.share(min(len(d.classes), 8))
-	chain, err := statespace.Build(d.ctx, c.Model, statespace.Request{
+	build, m := statespace.Build, c.Model
+	if c.dated {
+		build = statespace.BuildDated
+	} else if c.short.takes > 0 {
+		m = m.WithoutRepair()
+	}
+	chain, err := build(d.ctx, m, statespace.Request{
 		FirstLife: firstLife, Rewards: rewards, MaxStates: min(mostStates, l.states/min(len(d.classes), 4)), MaxWork: int64(l.build) + 1,
 	})
 	if err != nil {
@@ -209,6 +217,12 @@ func (d *divided) solveChain(c *class, q question, firstLife bool) error {
 
 // followChain makes a class's curve from the means of some rewards, one of which is the cost of work.
 func (d *divided) followChain(c *class, q question, chain *statespace.Chain, rewards [][]float64, cost int, point func(means []float64) curve.Point) error {
+	switch {
+	case c.dated:
+		return d.followPhases(c, q, chain, rewards, point)
+	case c.short.takes > 0:
+		return d.followShortRepairs(c, q, chain, rewards, point)
+	}
 	solver := ctmc.New(chain)
 	limit := func() ([]float64, error) {
 		limiting, err := solver.Limiting(d.budget)

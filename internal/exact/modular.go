@@ -147,6 +147,11 @@ func (d *divided) classOf(x structure.Extract, p structure.Module, known map[str
 		known[key] = c
 	}
 	c.analysis = structure.Analyze(x.Model)
+	if d.span != spec.FirstLife && (len(x.Units) > 1 || len(x.CommonCauses) > 0) { // a unit alone has the renewal equation
+		if c.dated = statespace.IsDated(x.Model); d.Coherent() {
+			c.short = shortRepairOf(c)
+		}
+	}
 	d.classes = append(d.classes, c)
 	return c
 }

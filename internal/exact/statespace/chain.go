@@ -32,6 +32,8 @@ type Chain struct {
 	// Fleeting says that the system can fail and be mended in one instant, so
 	// that failures cannot be told from the changes of state.
 	Fleeting bool
+	// Calendars are the events that come on fixed dates, in a chain from BuildDated.
+	Calendars []Calendar
 }
 
 // Entry is a state and the chance of starting in it.

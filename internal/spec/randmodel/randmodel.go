@@ -35,6 +35,8 @@ type Features struct {
 	// Service mixes in standby blocks with run and hand_back, units that have an
 	// age at the start, and empirical times.
 	Service bool
+	// ProofTests gives a Markov model with Upkeep many inspections at fixed times.
+	ProofTests bool
 	// Flow mixes in networks and down_below. It needs Upkeep, for the capacities.
 	Flow bool
 }

@@ -25,7 +25,7 @@ func (d *draft) upkeep(c *node) {
 		costs.add("preventive", d.between(1, 4))
 	}
 	if c.repaired && !c.diagram {
-		if d.chance(0.25) {
+		if d.chance(0.25) || d.ProofTests && d.chance(0.6) {
 			d.inspection(c)
 			costs.add("inspection", d.between(0.2, 1))
 		}
@@ -62,7 +62,7 @@ func (d *draft) preventive(c *node) {
 
 func (d *draft) inspection(c *node) {
 	var f fields
-	if d.Markov || d.chance(0.15) {
+	if d.Markov && !d.ProofTests || d.chance(0.15) {
 		f.add("every", d.exponential(d.between(2, 6)))
 	} else {
 		f.add("every", d.period(2, 6))

@@ -39,6 +39,7 @@ var kinds = map[string]randmodel.Features{
 	"markov_not":     {Markov: true, Upkeep: true, Gates: true, Negation: true},
 	"not":            {Upkeep: true, Negation: true},
 	"markov_service": {Markov: true, Upkeep: true, Gates: true, Service: true},
+	"proof_tests":    {Markov: true, Upkeep: true, Gates: true, Service: true, ProofTests: true},
 	"service":        {Upkeep: true, Service: true},
 	"service_tree":   {NoRepair: true, Tree: true, Service: true},
 	"markov_flow":    {Markov: true, Upkeep: true, Gates: true, Service: true, Flow: true},
@@ -71,7 +72,7 @@ var simulators = []contestant{
 	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
 			// With states and upkeep, each kind of history may have a measure that the engine lacks.
-			return !f.Markov || mendsAtOnce(m) || f.Upkeep && len(m.States()) > 0
+			return !f.Markov || f.ProofTests || mendsAtOnce(m) || f.Upkeep && len(m.States()) > 0
 		},
 		full: coverage{30, 520}, short: coverage{4, 60}},
 	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},

@@ -107,24 +107,35 @@ system: {series: [{parallel: [first, second]}, filter, {standby: [duty, spare]}]
 	}
 }
 
-// The transformer fails in one run of 2,000, and then bears a fifth of the mean loss.
-// The 100 runs hardly ever show it, yet the intervals must reach the truth.
-func TestLossSharesAllowForALongOutageThatNoRunHad(t *testing.T) {
-	m := parse(t, `
+// In each plant, an event that comes in one run of 2,000 or fewer makes up a good part of the
+// measures. The 100 runs hardly ever show it, yet the intervals must reach the truth.
+func TestAccountsAllowForWhatNoRunHad(t *testing.T) {
+	for _, source := range []string{`
 times: [10000]
 measures: [capacity_loss_share, crew_utilization]
 components:
   pump: {life: {mean: 100}, repair: {mean: 0.1}, crew: fitters}
   transformer: {life: {mean: 2e7}, repair: {mean: 1e5}, crew: fitters}
 crews: {fitters: 2}
-system: {series: [pump, transformer]}`)
-	truth, err := markov.Solve(t.Context(), m)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for i, row := range run(t, m, sim.Options{Runs: 100, Seed: 1}).Results {
-		if want := *truth.Results[i].Exact; row.Inconclusive || want < *row.Low || want > *row.High {
-			t.Errorf("%s of %s: %v to %v, want %v", row.Measure, row.Of, *row.Low, *row.High, want)
+system: {series: [pump, transformer]}`, `
+times: [100]
+measures: [capacity_loss_share, component_failures, crew_utilization, stockouts]
+components:
+  cell: {count: 200, life: {mean: 4e5}, repair: {mean: 0.4}, capacity: 0.005, crew: fitters, stock: parts}
+  bus: {life: {mean: 50}, repair: {mean: 0.001}}
+crews: {fitters: 1}
+stocks: {parts: {size: 0, lead_time: {fixed: 0}}}
+common_cause: [{members: cell, after: {mean: 2e5}}]
+system: {series: [{parallel: [cell]}, bus]}`} {
+		m := parse(t, source)
+		truth, err := markov.Solve(t.Context(), m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for i, row := range run(t, m, sim.Options{Runs: 100, Seed: 1}).Results {
+			if want := *truth.Results[i].Exact; row.Inconclusive || want < *row.Low || want > *row.High {
+				t.Errorf("%s of %s: %v to %v, want %v", row.Measure, row.Of, *row.Low, *row.High, want)
+			}
 		}
 	}
 }

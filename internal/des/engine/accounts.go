@@ -3,6 +3,8 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
+	"sync/atomic"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/fastpath"
@@ -24,8 +26,9 @@ type accounts struct {
 	index  map[spec.Query]int
 
 	means, ratios int
-	// stakes has, for each report time, the components by how long one failure can last, longest first.
-	stakes [][]stake
+	shares        [][]int // at each report time, the Ratio of each component, or None
+	// latest has the stakes that were last asked for. Those of all the report times could fill the memory.
+	latest atomic.Pointer[stakes]
 }
 
 func newAccounts(ctx context.Context, b Request) (Plan, error) {
@@ -46,10 +49,14 @@ func newAccounts(ctx context.Context, b Request) (Plan, error) {
 		x.index[q], x.at[j] = *count, append(x.at[j], cell{q, *count})
 		*count++
 	}
-	for _, t := range x.times.at {
-		if b.asks(spec.CapacityLossShare, spec.CrewUtilization) {
-			x.stakes = append(x.stakes, stakesOf(b.Model, t))
+	for j := 0; j < len(x.at) && x.ratios > 0; j++ {
+		shares := slices.Repeat([]int{spec.None}, len(b.Model.Components))
+		for _, c := range x.at[j] {
+			if c.Kind == spec.CapacityLossShare {
+				shares[c.Of] = c.index
+			}
 		}
+		x.shares = append(x.shares, shares)
 	}
 	g, err := gaugeWindow(ctx, x.layout, b.Paired, x.times.horizon())
 	further := 10*float64(len(b.Queries)) + 30*g.events
@@ -118,81 +125,107 @@ func (x *accounts) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tr
 	}
 	m, n := &s.Means[x.index[q]], s.Samples
 	in := m.Interval(n, confidence)
-	if q.Kind != spec.CrewUtilization {
-		return trial.NonNegativeMean(in, m.Len(), n, 1, confidence)
-	}
 	e := trial.NonNegativeMean(in, m.Len(), n, 1, confidence)
-	if in.Estimate > 0.5 {
+	if q.Kind == spec.CrewUtilization && in.Estimate > 0.5 {
 		e = share(in, m.Len(), n, confidence)
 	}
-	worst := x.worstUnseen(q, s, confidence, func(k stake) bool {
-		return x.Model.Components[k.component].Crew == q.Of && k.failures*float64(n) < fewFailures
-	}, func(k stake) float64 { return k.work })
-	return x.allow(e, worst.component, 0, worst.amount/(float64(n)*float64(x.Model.Crews[q.Of].Size)*q.Time))
+	at, most, worst := x.stakesAt(q.Time), mostMissed(confidence), unseen{}
+	candidates := at.all
+	if q.Kind == spec.ComponentFailures {
+		candidates = at.of[q.Of]
+	}
+	for _, k := range candidates {
+		if k.isRare(n) {
+			worst.raise(k, k.missed(n, most)*x.added(q, k))
+		}
+	}
+	return x.allow(e, q, worst, 0, worst.amount/float64(n))
+}
+
+func (x *accounts) stakesAt(t float64) *stakes {
+	s := x.latest.Load()
+	if s == nil || s.time != t {
+		s = stakesOf(x.Model, t)
+		x.latest.Store(s)
+	}
+	return s
+}
+
+// added returns what one event of a stake adds to the account of a run. The interval of a count allows for single failures.
+func (x *accounts) added(q spec.Query, k stake) float64 {
+	switch c := &x.Model.Components[k.component]; {
+	case q.Kind == spec.ComponentFailures && k.burst:
+		return k.units
+	case q.Kind == spec.Stockouts && c.Stock == q.Of && k.burst:
+		return k.allUnits
+	case q.Kind == spec.CrewUtilization && c.Crew == q.Of && q.Time > 0:
+		return k.work / (float64(x.Model.Crews[q.Of].Size) * q.Time)
+	}
+	return 0
 }
 
 func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	r := &s.Ratios[x.index[q]]
+	r, j, n := &s.Ratios[x.index[q]], x.times.index(q.Time), s.Samples
 	losing, blamed := r.Len()
 	if losing == 0 {
 		return trial.Unknown("no run had a shortfall by this time; ask for a later time, or make more runs")
 	}
-	e := share(r.Interval(confidence), blamed, losing, confidence)
+	// Redundancy can make a loss rare though the failures are common, and only the runs tell that.
 	seldom := func(k stake) bool {
-		i, asked := x.index[spec.Query{Measure: q.Measure, Time: q.Time, Of: k.component}]
-		if !asked {
-			return k.failures*float64(s.Samples) < fewFailures
+		if i := x.shares[j][k.component]; i != spec.None {
+			if _, hits := s.Ratios[i].Len(); hits < fewEvents {
+				return true
+			}
 		}
-		_, hits := s.Ratios[i].Len()
-		return hits < fewFailures
+		return k.isRare(n)
 	}
-	// The loss that was missed may be this component's own, or lessen its share.
-	seen := s.Means[x.times.index(q.Time)].Interval(s.Samples, confidence).Estimate * float64(s.Samples)
-	worst := x.worstUnseen(q, s, confidence, seldom, func(k stake) float64 { return k.outage })
-	if worst.component != q.Of {
-		e = x.allow(e, worst.component, e.Estimate*worst.amount/(seen+worst.amount), 0)
+	// A loss that was missed may be this component's own, or lessen its share.
+	var own, other unseen
+	most := mostMissed(confidence)
+	for _, k := range x.stakesAt(q.Time).of[q.Of] {
+		if seldom(k) {
+			own.raise(k, k.missed(n, most)*k.outage)
+		}
 	}
-	if k := stakeOf(x.Model, q.Of, q.Time); seldom(k) {
-		own := k.missed(s.Samples, confidence) * k.outage
-		e = x.allow(e, spec.None, 0, (1-e.Estimate)*own/(seen+own))
+	for _, k := range x.stakesAt(q.Time).all {
+		if most*k.outage <= other.amount {
+			break
+		}
+		if k.component != q.Of && seldom(k) {
+			other.raise(k, k.missed(n, most)*k.outage)
+		}
 	}
-	return e
+	e, seen := share(r.Interval(confidence), blamed, losing, confidence), s.Means[j].Interval(n, confidence).Estimate*float64(n)
+	e = x.allow(e, q, other, e.Estimate*other.amount/(seen+other.amount), 0)
+	return x.allow(e, q, own, 0, (1-e.Estimate)*own.amount/(seen+own.amount))
 }
 
-// fewFailures is the count below which the runs may be far out on what a component adds.
-const fewFailures = 5
-
-// unseen is the most that a component may add to the total of the runs without their showing it.
+// unseen is the most that a stake may add to the total of the runs without their showing it.
 type unseen struct {
 	component int
 	amount    float64
 }
 
-func (x *accounts) worstUnseen(q spec.Query, s *trial.Sheet, confidence float64, seldom func(stake) bool, size func(stake) float64) unseen {
-	worst, most := unseen{component: spec.None}, mostMissed(confidence)
-	for _, k := range x.stakes[x.times.index(q.Time)] {
-		if most*k.outage <= worst.amount {
-			break
-		}
-		if amount := k.missed(s.Samples, confidence) * size(k); amount > worst.amount && seldom(k) {
-			worst = unseen{k.component, amount}
-		}
+func (u *unseen) raise(k stake, amount float64) {
+	if amount > u.amount {
+		*u = unseen{k.component, amount}
 	}
-	return worst
 }
 
 // allow widens an interval for what is unseen, if that is more than a quarter of
-// its half-width, which would lower the coverage from 95% to 92%. The component is None for the row's own.
-func (x *accounts) allow(e trial.Estimate, component int, down, up float64) trial.Estimate {
-	if gap := max(down, up); gap > (e.High-e.Low)/8 && !e.Inconclusive {
-		e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap/mostMissed(0.95))
-		name := "this component"
-		if component != spec.None {
-			name = text.Quote(x.Model.Components[component].Name)
-		}
-		if !e.Unvaried {
-			e.Notes = append(e.Notes, "the interval allows for long outages of "+name+", which the runs are too few to show")
-		}
+// its half-width, which would lower the coverage from 95% to 92%.
+func (x *accounts) allow(e trial.Estimate, q spec.Query, u unseen, down, up float64) trial.Estimate {
+	gap := max(down, up)
+	if !(gap > (e.High-e.Low)/8) || e.Inconclusive {
+		return e
+	}
+	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap/2)
+	name := text.Quote(x.Model.Components[u.component].Name)
+	if u.component == q.Of && (q.Kind == spec.CapacityLossShare || q.Kind == spec.ComponentFailures) {
+		name = "this component" // or a large plant would have a note for each
+	}
+	if !e.Unvaried {
+		e.Notes = append(e.Notes, "the interval allows for rare, large outages of "+name+", which the runs are too few to show")
 	}
 	return e
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -10,32 +11,73 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// stake says roughly what the failures of a component can add to a run up to some time.
-// Runs that have seen many short outages may still have missed a long, rare one.
+// stake says roughly what one way for a component to fail can add to a run up to some time.
+// Runs that have seen many short outages may still have missed a long, rare one, or a shock that fails many units.
 type stake struct {
-	component    int
-	failures     float64 // in a run; only good while it is small, and +Inf if it is not known
-	work, outage float64 // the mean time that one keeps a crew busy, and the unit down
+	component int
+	burst     bool    // it is a shock or a dependency, and not the component's own life
+	events    float64 // in a run; only good while it is small, and +Inf if it is not known
+	// What one event brings on average: failures of the component's units, and in all,
+	// the time for which it keeps a crew busy, and the time until the last unit is back.
+	units, allUnits, work, outage float64
 }
 
-// stakesOf lists those of all the components, with the longest outage first.
-func stakesOf(m *spec.Model, t float64) []stake {
-	stakes := make([]stake, len(m.Components))
-	for c := range stakes {
-		stakes[c] = stakeOf(m, c, t)
+// stakes are those of a model at one time.
+type stakes struct {
+	time float64
+	all  []stake   // with the longest outage first
+	of   [][]stake // by component
+}
+
+func stakesOf(m *spec.Model, t float64) *stakes {
+	s := &stakes{time: t, of: make([][]stake, len(m.Components))}
+	for c := range s.of {
+		s.of[c] = []stake{ownStake(m, c, t)}
 	}
-	slices.SortStableFunc(stakes, func(a, b stake) int { return cmp.Compare(b.outage, a.outage) })
-	return stakes
+	burst := func(events float64, struck map[int]float64) {
+		all, members := 0.0, slices.Sorted(maps.Keys(struck))
+		for _, c := range members {
+			all += struck[c]
+		}
+		for _, c := range members {
+			k := s.of[c][0]
+			k.burst, k.events, k.units, k.allUnits = true, events, struck[c], all
+			if crew := m.Components[c].Crew; crew != spec.None { // the units queue for it
+				size := float64(m.Crews[crew].Size)
+				k.outage, k.work = min(k.outage+k.work*max(all/size-1, 0), t), min(all*k.work, size*t)
+			}
+			s.of[c] = append(s.of[c], k)
+		}
+	}
+	for _, cause := range m.CommonCauses {
+		struck := map[int]float64{}
+		for _, c := range cause.Components {
+			struck[c] = float64(m.Components[c].Count) * cause.Probability
+		}
+		burst(cause.After.CumHazard(t), struck)
+	}
+	for _, d := range m.Dependencies {
+		if int(d.Trigger) < len(m.Units) {
+			struck, trigger := map[int]float64{}, m.Units[d.Trigger].Component
+			for _, u := range d.Fails {
+				struck[m.Units[u].Component]++
+			}
+			burst(d.Probability*s.of[trigger][0].events/float64(m.Components[trigger].Count), struck)
+		}
+	}
+	s.all = slices.Concat(s.of...)
+	slices.SortStableFunc(s.all, func(a, b stake) int { return cmp.Compare(b.outage, a.outage) })
+	return s
 }
 
-func stakeOf(m *spec.Model, component int, t float64) stake {
+func ownStake(m *spec.Model, component int, t float64) stake {
 	c := &m.Components[component]
-	k := stake{component: component, failures: math.Inf(1), work: c.Repair.Mean() / c.RepairSuccess}
+	k := stake{component: component, events: math.Inf(1), units: 1, allUnits: 1, work: c.Repair.Mean() / c.RepairSuccess}
 	if k.outage = k.work; c.Diagram != nil {
 		k.work, k.outage = longestStay(c.Diagram), longestStay(c.Diagram)
-	} else if len(m.CommonCauses)+len(m.Dependencies) == 0 {
-		speed := max(1, c.Dormancy, slices.Max(append([]float64{1}, c.Overload...)))
-		k.failures = float64(c.Count) * (c.FailedAtStart + c.Life.CumHazard(speed*t))
+	} else {
+		speed := slices.Max(append([]float64{1, c.Dormancy}, c.Overload...))
+		k.events = float64(c.Count) * (c.FailedAtStart + c.Life.CumHazard(c.Age+float64(speed*t)) - c.Life.CumHazard(c.Age))
 	}
 	if c.Diagram == nil && c.Repair.Family == rng.Never {
 		k.work = 0
@@ -67,7 +109,11 @@ func longestStay(d *spec.Diagram) (longest float64) {
 // mostMissed is the upper confidence bound on the mean of a Poisson count of 0.
 func mostMissed(confidence float64) float64 { return -kernel.Log((1 - confidence) / 2) }
 
-// missed returns how many of the component's outages some runs may have been due and not had.
-func (k stake) missed(runs int64, confidence float64) float64 {
-	return min(k.failures*float64(runs), mostMissed(confidence))
-}
+// fewEvents is the count below which the runs may be far out on what a stake adds. At 7
+// and 9 expected events, intervals without an allowance covered 91% of 300 trials.
+const fewEvents = 30
+
+func (k stake) isRare(runs int64) bool { return k.events*float64(runs) < fewEvents }
+
+// missed returns how many such events some runs may have been due and not had, given mostMissed.
+func (k stake) missed(runs int64, most float64) float64 { return min(k.events*float64(runs), most) }

@@ -20,7 +20,11 @@ import (
 )
 
 // supported are the features under which a clock's length follows its source, given its age.
-const supported = structure.Classic&^structure.Restriction | structure.Negation | structure.Rota | structure.Age | structure.Empirical
+const supported = structure.Classic&^structure.Restriction | structure.Negation | structure.Rota | structure.Age | structure.Empirical |
+	structure.Network | structure.Threshold
+
+// counting are the blocks that fail once so many members have.
+const counting = structure.Parallel | structure.Standby | structure.LoadShare
 
 const (
 	none = spec.None
@@ -184,9 +188,9 @@ func (b *builder) addUnit(id spec.Node) {
 	}
 }
 
-// stageAt returns nil for a block that can lose no member.
+// stageAt returns nil for a block that is none.
 func (b *builder) stageAt(n spec.Node) *stage {
-	if block := b.Block(n); b.stageOf[n] == nil && block.Need < len(block.Members) {
+	if block := b.Block(n); b.stageOf[n] == nil && block.Need < len(block.Members) && b.Structure.Of(n).Any(counting) {
 		spare := len(block.Members) - block.Need
 		st := &stage{block: n, spare: spare, exposure: slices.Repeat([]int{none}, len(block.Members)+1)}
 		st.overlap = slices.Clone(st.exposure)

@@ -30,7 +30,7 @@ func TestEveryControlHasAMeanOfZero(t *testing.T) {
 	const horizon = 40
 	sources := []string{everyFamily}
 	for seed := range uint64(60) {
-		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 != 0}))
+		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: seed%2 == 0, Upkeep: seed%3 != 0, Service: seed%5 < 2, Flow: seed%6 == 1}))
 	}
 	judged := 0
 	for n, source := range sources {

@@ -187,6 +187,17 @@ func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) t
 			own.raise(k, k.missed(n, most)*k.outage)
 		}
 	}
+	// While a rare, long repair holds its crew, the component may fail and wait for half of it.
+	crew, rate := x.Model.Components[q.Of].Crew, x.stakesAt(q.Time).of[q.Of][0].events/q.Time
+	for _, k := range x.stakesAt(q.Time).all {
+		if crew == spec.None || most*k.outage*min(1, rate*k.outage) <= 2*own.amount {
+			break
+		}
+		if x.Model.Components[k.component].Crew == crew && k.isRare(n) {
+			held := k.work / float64(x.Model.Crews[crew].Size)
+			own.raise(k, k.missed(n, most)*min(1, rate*held)*held/2)
+		}
+	}
 	for _, k := range x.stakesAt(q.Time).all {
 		if most*k.outage <= other.amount {
 			break

@@ -60,7 +60,10 @@ func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[s
 	made = map[spec.Query]int64{}
 	for i, x := range j.Plan.Experiments(DefaultWork) {
 		samples := tally.Sheets[i].Samples
-		if s.Precise {
+		if !slices.ContainsFunc(x.Answers(&plan.Tally{Sheets: tally.Sheets[i : i+1]}, j.Confidence), restsOnRuns) {
+			r.Runs = max(r.Runs, 1)
+			continue
+		} else if s.Precise {
 			r.Runs = max(r.Runs, x.Runs(samples))
 			continue
 		}
@@ -75,6 +78,9 @@ func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[s
 	return made
 }
 
+// restsOnRuns is false for a row that no run can answer, and whose samples are only counted off.
+func restsOnRuns(a plan.Answer) bool { return !a.Final || !math.IsNaN(a.Estimate.Estimate) }
+
 // FillRow copies an answer from a job of so many runs into a row.
 func FillRow(row *result.Row, a plan.Answer, runs int64) {
 	if x := a.Estimate.Estimate; !math.IsNaN(x) {
@@ -82,7 +88,7 @@ func FillRow(row *result.Row, a plan.Answer, runs int64) {
 	}
 	row.Stderr, row.Low, row.High = new(result.Value(a.Stderr)), new(result.Value(a.Low)), new(result.Value(a.High))
 	row.Engine, row.Method, row.Inconclusive, row.Notes = a.Engine, a.Method, a.Inconclusive, slices.Clone(a.Notes)
-	if a.Samples != runs {
+	if a.Samples != runs && restsOnRuns(a) {
 		row.Samples = a.Samples
 	}
 }

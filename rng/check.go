@@ -88,8 +88,8 @@ func (d Dist) refusal() error {
 			given += fmt.Sprintf(", %s: %v", []string{"Rate", "Shape", "Scale", "Location", "Mu", "Sigma", "Min", "Mode", "Max"}[i], x)
 		}
 	}
-	if n := d.Sample.size(); n > 0 {
-		given += fmt.Sprintf(", Sample: %d times from %v to %v", n, d.Sample.at(0), d.Sample.at(n-1))
+	if n := d.Sample.Len(); n > 0 {
+		given += fmt.Sprintf(", Sample: %d times from %v to %v", n, d.Sample.At(0), d.Sample.At(n-1))
 	}
 	if given == "" {
 		return &result.InputError{Message: need + "; this one has none set"}

@@ -106,8 +106,8 @@ func (d Dist) String() string {
 	case Fixed:
 		return fmt.Sprintf("fixed(%.6g)", d.Location)
 	case Empirical:
-		if n := d.Sample.size(); n > 0 {
-			return fmt.Sprintf("empirical(%d times from %.6g to %.6g)", n, d.Sample.at(0), d.Sample.at(n-1))
+		if n := d.Sample.Len(); n > 0 {
+			return fmt.Sprintf("empirical(%d times from %.6g to %.6g)", n, d.Sample.At(0), d.Sample.At(n-1))
 		}
 		return "empirical(no times)"
 	}

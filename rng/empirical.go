@@ -35,9 +35,9 @@ func NewSample(times ...float64) Sample {
 
 // Times returns the times in ascending order, in a slice that the caller may keep.
 func (s Sample) Times() []float64 {
-	times := make([]float64, s.size())
+	times := make([]float64, s.Len())
 	for i := range times {
-		times[i] = s.at(i)
+		times[i] = s.At(i)
 	}
 	return times
 }
@@ -53,34 +53,36 @@ func (s *Sample) UnmarshalJSON(text []byte) error {
 	return err
 }
 
-func (s Sample) size() int {
+// Len returns the number of times.
+func (s Sample) Len() int {
 	if s == (Sample{}) {
 		return 0
 	}
 	return len(s.packed.Value()) / 8
 }
 
-func (s Sample) at(i int) float64 {
+// At returns the i-th shortest time, counted from 0.
+func (s Sample) At(i int) float64 {
 	return math.Float64frombits(binary.LittleEndian.Uint64([]byte(s.packed.Value()[8*i : 8*i+8])))
 }
 
 // valid need only look at the ends, since a NaN is sorted first.
-func (s Sample) valid() bool { return s.size() > 0 && s.at(0) >= 0 && from(0, s.at(s.size()-1)) }
+func (s Sample) valid() bool { return s.Len() > 0 && s.At(0) >= 0 && from(0, s.At(s.Len()-1)) }
 
 func (s Sample) draw(dst []float64, words []uint64) {
-	n := s.size()
+	n := s.Len()
 	for i, word := range words {
-		dst[i] = s.at(max(0, n-1-int(kernel.Uniform(word)*float64(n))))
+		dst[i] = s.At(max(0, n-1-int(kernel.Uniform(word)*float64(n))))
 	}
 }
 
 func (s Sample) moments() (mean, stddev float64) {
-	n, largest := float64(s.size()), max(s.at(s.size()-1), math.SmallestNonzeroFloat64)
-	for i := range s.size() {
-		mean += s.at(i) / n
+	n, largest := float64(s.Len()), max(s.At(s.Len()-1), math.SmallestNonzeroFloat64)
+	for i := range s.Len() {
+		mean += s.At(i) / n
 	}
-	for i := range s.size() {
-		gap := (s.at(i) - mean) / largest // so that the square stays finite
+	for i := range s.Len() {
+		gap := (s.At(i) - mean) / largest // so that the square stays finite
 		stddev += float64(gap*gap) / n
 	}
 	return mean, largest * math.Sqrt(stddev)
@@ -91,15 +93,15 @@ func (s Sample) cumHazardAfter(k int) float64 {
 	if k == 0 {
 		return 0
 	}
-	return -kernel.Log(float64(s.size()-k) / float64(s.size()))
+	return -kernel.Log(float64(s.Len()-k) / float64(s.Len()))
 }
 
 func (s Sample) passed(t float64) int {
-	return sort.Search(s.size(), func(i int) bool { return s.at(i) > t })
+	return sort.Search(s.Len(), func(i int) bool { return s.At(i) > t })
 }
 
 func (s Sample) hazard(t float64) float64 {
-	if k := s.passed(t); k == s.size() || k > 0 && s.at(k-1) == t {
+	if k := s.passed(t); k == s.Len() || k > 0 && s.At(k-1) == t {
 		return math.Inf(1)
 	}
 	return 0
@@ -107,5 +109,5 @@ func (s Sample) hazard(t float64) float64 {
 
 // atCumHazard returns the first time at which the cumulative hazard passes h.
 func (s Sample) atCumHazard(h float64) float64 {
-	return s.at(sort.Search(s.size()-1, func(i int) bool { return s.cumHazardAfter(i+1) > h }))
+	return s.At(sort.Search(s.Len()-1, func(i int) bool { return s.cumHazardAfter(i+1) > h }))
 }

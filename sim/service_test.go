@@ -113,12 +113,24 @@ system: a`, []float64{1 - 0.8*(math.Exp(-1)-math.Exp(-2.25))}},
 }
 
 func TestEmpiricalTimes(t *testing.T) {
-	check(t, 20_000, []known{
+	cases := []known{
 		{"a life", "times: [2, 4.9]\nmeasures: [reliability, mttf]\ncomponents: {a: {life: {empirical: [1, 2, 2, 5]}}}\nsystem: a",
 			[]float64{0.25, 0.25, 2.5}},
 		{"with an age", "measures: mttf\ncomponents: {a: {life: {empirical: [1, 2, 4, 5]}, age: 2}}\nsystem: a", []float64{2.5}},
 		{"a repair", "measures: steady_unavailability\ncomponents: {a: {life: {mean: 10}, repair: {empirical: [1, 2, 12]}}}\nsystem: a",
 			[]float64{5. / 15}},
+		{"a cold spare", "times: [3, 5.5]\nmeasures: [reliability, mttf]\ncomponents: {a: {count: 2, life: {empirical: [1, 2, 4]}}}\nsystem: {standby: a}",
+			[]float64{6. / 9, 3. / 9, 14. / 3}},
+		// Up to time 2 it is up if it has not failed, or has failed once before time 1 and had the short repair.
+		{"a first repair", "times: 2\nmeasures: availability\ncomponents: {a: {life: {rate: 1}, repair: {empirical: [1, 3]}}}\nsystem: a",
+			[]float64{math.Exp(-2) + math.Exp(-1)/2}},
+	}
+	check(t, 20_000, cases)
+	solves(t, cases)
+	q := 1e-5 * 25 / (1 + 1e-5*25)
+	rare := parse(t, "measures: steady_unavailability\ncomponents: {a: {count: 3, life: {rate: 1e-5}, repair: {empirical: [1, 2, 7, 90]}}}\nsystem: {parallel: a}")
+	meets(t, run(t, rare, sim.Options{Runs: 500_000, Seed: 1, Method: "rare"}).Results[0], q*q*q, 0)
+	check(t, 20_000, []known{
 		// 0.1 + 0.2 is the instant 0.3, at which the repair ends before the partner fails.
 		{"ties", `
 times: 0.35

@@ -293,7 +293,7 @@ func (d *divided) countsFailures() Answer {
 			return noFactoring("%q is coupled with units in other blocks", name)
 		}
 	}
-	if !d.All().Within(structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age) {
+	if !d.All().Within(structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical) {
 		return noFactoring("a repair can make the system fail")
 	}
 	return Answer{}

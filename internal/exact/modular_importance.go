@@ -16,7 +16,7 @@ var errNeverDown = errors.New("the ratio is 0/0: the system cannot be down at th
 // importance answers for the first unit of a component, as last looked at. The others are its like.
 func (d *divided) importance(q spec.Query, now status) Answer {
 	m := &d.modules[d.moduleOf[d.Components[q.Of].First]]
-	alone := len(m.class.Units) == 1 && m.analysis.All().Within(structure.Classic|structure.Age)
+	alone := len(m.class.Units) == 1 && m.analysis.All().Within(structure.Classic|structure.Age|structure.Empirical)
 	if m.joint != nil || !alone && q.Kind != spec.Birnbaum {
 		return noFactoring("%q is coupled with other units", d.Components[q.Of].Name)
 	}

@@ -51,7 +51,7 @@ func (l *life) answer(q spec.Query) Answer {
 	case spec.ReliableLife:
 		return l.reliableLife(q.Level)
 	case spec.LifetimeProfit:
-		if err := l.Check(structure.Classic&^(structure.Costs|structure.Preventive) | structure.Network | structure.Threshold | structure.Rota | structure.Age); err != nil {
+		if err := l.Check(structure.Classic&^(structure.Costs|structure.Preventive) | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical); err != nil {
 			return noFactoring("%v", err)
 		}
 		return Answer{Value: -l.Economics.PurchaseCost}.plus(l.Economics.Revenue-l.Economics.ServiceCost, l.mttf())

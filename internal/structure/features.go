@@ -35,14 +35,15 @@ const (
 	Preventive
 	Inspection
 	Costs
-	CommonCause // a shock can fail it
-	Dependent   // a dependency can fail it
-	Trigger     // of a dependency
-	Restriction // it is a member of a sequence or an exclusion
-	Shared      // it is a member of several blocks
-	Pause       // it stops ageing while the system is down
-	Age         // it is not new at time 0
-	Empirical   // one of its times, or of those of its stock or its common causes, is drawn from a list
+	CommonCause    // a shock can fail it
+	Dependent      // a dependency can fail it
+	Trigger        // of a dependency
+	Restriction    // it is a member of a sequence or an exclusion
+	Shared         // it is a member of several blocks
+	Pause          // it stops ageing while the system is down
+	Age            // it is not new at time 0
+	EmpiricalOnset // its life, a transition, its inspections or its shocks are drawn from a list
+	EmpiricalWork  // so is its repair, its preventive work or the delivery of its parts
 
 	Series
 	Parallel
@@ -56,6 +57,9 @@ const (
 	Threshold // down_below
 )
 
+// Empirical is the features of all times that are drawn from a list.
+const Empirical = EmpiricalOnset | EmpiricalWork
+
 // Classic is the features of a plant that does not change with time and has
 // only blocks that count. A new feature is never added here: each method that
 // comes to support it names it beside this set.
@@ -67,41 +71,42 @@ const Classic = FixedLife | Repair | FixedRepair | InstantRepair |
 	SwitchFailure | LoadShare | PriorityGate
 
 var phrases = map[Features]string{
-	FixedLife:     "has a fixed life",
-	Repair:        "is repaired",
-	FixedRepair:   "has a fixed repair time",
-	InstantRepair: "is repaired in no time",
-	BotchedRepair: "may have its repair botched",
-	KeptAge:       "keeps part of its age after a repair",
-	Diagram:       "is a state diagram",
-	FailedAtStart: "may be failed at the start",
-	Dormancy:      "ages as a spare",
-	Overload:      "has an overload",
-	Capacity:      "has a capacity",
-	Crew:          "needs a crew",
-	Priority:      "has a priority",
-	Stock:         "needs a part from a stock",
-	Preventive:    "has preventive work",
-	Inspection:    "is inspected",
-	Costs:         "has costs",
-	CommonCause:   "has a common cause",
-	Dependent:     "is failed by a dependency",
-	Trigger:       "triggers a dependency",
-	Restriction:   "is in a sequence or an exclusion",
-	Shared:        "is a member of several blocks",
-	Pause:         "pauses while the system is down",
-	Age:           "is not new at the start",
-	Empirical:     "has an empirical time",
-	Rota:          "has run or hand_back",
-	Series:        "is a series block",
-	Parallel:      "is a parallel block",
-	Standby:       "is a standby block",
-	SwitchFailure: "has a switch that can fail",
-	LoadShare:     "is a load_share block",
-	PriorityGate:  "depends on the order of failures",
-	Negation:      "is a not or xor block",
-	Network:       "is a network",
-	Threshold:     "is down below a share of the demand",
+	FixedLife:      "has a fixed life",
+	Repair:         "is repaired",
+	FixedRepair:    "has a fixed repair time",
+	InstantRepair:  "is repaired in no time",
+	BotchedRepair:  "may have its repair botched",
+	KeptAge:        "keeps part of its age after a repair",
+	Diagram:        "is a state diagram",
+	FailedAtStart:  "may be failed at the start",
+	Dormancy:       "ages as a spare",
+	Overload:       "has an overload",
+	Capacity:       "has a capacity",
+	Crew:           "needs a crew",
+	Priority:       "has a priority",
+	Stock:          "needs a part from a stock",
+	Preventive:     "has preventive work",
+	Inspection:     "is inspected",
+	Costs:          "has costs",
+	CommonCause:    "has a common cause",
+	Dependent:      "is failed by a dependency",
+	Trigger:        "triggers a dependency",
+	Restriction:    "is in a sequence or an exclusion",
+	Shared:         "is a member of several blocks",
+	Pause:          "pauses while the system is down",
+	Age:            "is not new at the start",
+	EmpiricalOnset: "fails or is inspected at empirical times",
+	EmpiricalWork:  "has work or deliveries that take empirical times",
+	Rota:           "has run or hand_back",
+	Series:         "is a series block",
+	Parallel:       "is a parallel block",
+	Standby:        "is a standby block",
+	SwitchFailure:  "has a switch that can fail",
+	LoadShare:      "is a load_share block",
+	PriorityGate:   "depends on the order of failures",
+	Negation:       "is a not or xor block",
+	Network:        "is a network",
+	Threshold:      "is down below a share of the demand",
 }
 
 // Within reports whether all of f is among the supported features.
@@ -139,7 +144,8 @@ func ofComponent(c *spec.Component) Features {
 		Diagram.when(c.Diagram != nil) |
 		FailedAtStart.when(c.FailedAtStart > 0) |
 		Age.when(c.Age > 0) |
-		Empirical.when(hasEmpiricalTime(c)) |
+		EmpiricalOnset.when(hasEmpiricalOnset(c)) |
+		EmpiricalWork.when(isEmpirical(c.Repair) || c.Preventive != nil && isEmpirical(c.Preventive.Takes)) |
 		Dormancy.when(c.Dormancy > 0) |
 		Overload.when(len(c.Overload) > 0) |
 		Capacity.when(c.Capacity != 1) |
@@ -151,9 +157,8 @@ func ofComponent(c *spec.Component) Features {
 		Costs.when(c.Costs != spec.Costs{})
 }
 
-func hasEmpiricalTime(c *spec.Component) bool {
-	return isEmpirical(c.Life) || isEmpirical(c.Repair) ||
-		c.Preventive != nil && isEmpirical(c.Preventive.Takes) ||
+func hasEmpiricalOnset(c *spec.Component) bool {
+	return isEmpirical(c.Life) ||
 		c.Inspection != nil && (isEmpirical(c.Inspection.First) || isEmpirical(c.Inspection.Every)) ||
 		c.Diagram != nil && slices.ContainsFunc(c.Diagram.Transitions, func(t spec.Transition) bool { return isEmpirical(t.After) })
 }

@@ -32,7 +32,7 @@ var fields = map[string]Features{
 
 	"Economics.Revenue": 0, "Economics.ServiceCost": 0, "Economics.DowntimeCost": 0, "Economics.PurchaseCost": 0,
 	"Unit.Name": 0, "Unit.Component": 0, "Component.Name": 0, "Component.First": 0, "Component.Count": 0,
-	"Component.Age": Age, "Component.Life": FixedLife | Empirical, "Component.Repair": Repair | FixedRepair | InstantRepair, "Component.Diagram": Diagram,
+	"Component.Age": Age, "Component.Life": FixedLife | EmpiricalOnset, "Component.Repair": EmpiricalWork | Repair | FixedRepair | InstantRepair, "Component.Diagram": Diagram,
 	"Component.Dormancy": Dormancy, "Component.Overload": Overload, "Component.Capacity": Capacity,
 	"Component.FailedAtStart": FailedAtStart, "Component.Crew": Crew, "Component.Stock": Stock, "Component.Priority": Priority,
 	"Component.RepairSuccess": BotchedRepair, "Component.RepairKeepsAge": KeptAge, "Component.Preventive": Preventive,
@@ -98,7 +98,7 @@ components:
   worn: {life: {fixed: 9}, repair: {fixed: 1}, repair_success: 0.9, costs: {repair: 1}}
   aged: {life: {weibull: {shape: 2, scale: 9}}, age: 2, repair: {empirical: [1, 2]}, repair_keeps_age: 0.5, crew: c, priority: 1, preventive: {every: 3}}
   hidden: {life: {mean: 9}, repair: {fixed: 0}, inspection: {every: 2}, stock: s, failed_at_start: 0.1}
-  spare: {count: 2, life: {mean: 9}, dormancy: 0.5, capacity: 0.5}
+  spare: {count: 2, life: {empirical: [8, 9]}, dormancy: 0.5, capacity: 0.5}
   loaded: {count: 2, life: {mean: 9}, overload: 2}
   graded: {states: {a: up, b: down}, transitions: [{from: a, to: b, rate: 1}]}
 crews: {c: 1}
@@ -122,9 +122,9 @@ func TestFeaturesOfEachNode(t *testing.T) {
 	want := map[string]Features{
 		"plain":   Pause | Shared,
 		"worn":    Pause | FixedLife | Repair | FixedRepair | BotchedRepair | Costs | Restriction,
-		"aged":    Pause | Age | Empirical | Repair | KeptAge | Crew | Priority | Preventive,
+		"aged":    Pause | Age | EmpiricalWork | Repair | KeptAge | Crew | Priority | Preventive,
 		"hidden":  Pause | Repair | InstantRepair | Inspection | Stock | FailedAtStart | Restriction,
-		"spare":   Pause | Dormancy | Capacity,
+		"spare":   Pause | EmpiricalOnset | Dormancy | Capacity,
 		"loaded":  Pause | Overload | CommonCause,
 		"graded":  Pause | Diagram | Dependent,
 		"spares":  Standby | SwitchFailure | Rota,

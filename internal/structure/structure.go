@@ -52,7 +52,7 @@ func (a *Analysis) classify() {
 		if b == nil {
 			c := a.ComponentOf(id)
 			a.own[id], a.reversible[id] = ofComponent(c)|Pause.when(a.Pause), c.Repaired() || c.HasPlannedOutages()
-			a.own[id] |= Empirical.when(c.Stock != spec.None && isEmpirical(a.Stocks[c.Stock].LeadTime))
+			a.own[id] |= EmpiricalWork.when(c.Stock != spec.None && isEmpirical(a.Stocks[c.Stock].LeadTime))
 			continue
 		}
 		a.own[id] = ofBlock(b)
@@ -68,7 +68,7 @@ func (a *Analysis) classify() {
 		}
 	}
 	for i := range a.CommonCauses {
-		mark(CommonCause|Empirical.when(isEmpirical(a.CommonCauses[i].After)), a.UnitsOf(a.CommonCauses[i].Components...)...)
+		mark(CommonCause|EmpiricalOnset.when(isEmpirical(a.CommonCauses[i].After)), a.UnitsOf(a.CommonCauses[i].Components...)...)
 	}
 	for _, d := range a.Dependencies {
 		mark(Trigger, d.Trigger)

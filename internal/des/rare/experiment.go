@@ -14,7 +14,7 @@ import (
 )
 
 // supported are the features that the excursions and the importance function know.
-const supported = structure.Classic | structure.Rota | structure.Age
+const supported = structure.Classic | structure.Rota | structure.Age | structure.EmpiricalWork
 
 // span is how a sample is laid out in time.
 type span uint8

@@ -14,6 +14,7 @@ import (
 	pw "github.com/mcsim/mcsim/internal/numeric/piecewise"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
+	"github.com/mcsim/mcsim/rng"
 )
 
 const (
@@ -22,7 +23,7 @@ const (
 	inTrees = structure.FixedLife | structure.Diagram | structure.FailedAtStart | structure.Dormancy | structure.Overload |
 		structure.Capacity | structure.Crew | structure.Priority | structure.Stock | structure.Inspection | structure.Costs |
 		structure.Pause | structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure |
-		structure.LoadShare | structure.PriorityGate | structure.Age
+		structure.LoadShare | structure.PriorityGate | structure.Age | structure.Empirical
 	// alone are those of a unit by itself, whose repair comes too late to matter.
 	alone = inTrees | structure.Repair | structure.FixedRepair | structure.InstantRepair | structure.BotchedRepair |
 		structure.KeptAge | structure.Preventive
@@ -66,8 +67,8 @@ func Curve(b *work.Budget, m *spec.Model) (curve.Curve, error) {
 		return curve.Curve{}, err
 	}
 	s := &solver{Model: m, c: pw.New(pw.Forever, floor, b.Spend), units: map[int]*life{}}
-	if c := m.ComponentOf(0); c.Preventive != nil && c.Age > 0 {
-		return curve.Curve{}, fmt.Errorf("%q has preventive work, and is not new at the start", c.Name)
+	if c := m.ComponentOf(0); c.Preventive != nil && (c.Age > 0 || c.Life.Family == rng.Empirical) {
+		return curve.Curve{}, fmt.Errorf("%q has preventive work, and an age or an empirical life", c.Name)
 	} else if c.Preventive != nil {
 		return s.renewed(c)
 	}

@@ -43,8 +43,8 @@ func (s *solver) closedForm(c *spec.Component) *life {
 	sound := pw.Exactly(1 - c.FailedAtStart)
 	rest := pw.Residual{Dist: c.Life, Age: c.Age}
 	s.c.CheckResidual(rest)
-	if t, fixed := rest.OnlyTime(); fixed && !math.IsInf(t, 1) {
-		atoms = append(atoms, pw.Atom{At: t, Mass: sound})
+	for _, a := range rest.Atoms() {
+		atoms = append(atoms, pw.Atom{At: a.At, Mass: a.Mass.Times(sound)})
 	}
 	l := &life{atoms: pw.NewMeasure(atoms, nil).Atoms, marks: rest.Marks()}
 	l.at = func(t pw.Time) pw.State {

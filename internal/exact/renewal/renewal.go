@@ -20,7 +20,7 @@ import (
 // nothing for a unit by itself.
 const supported = structure.FixedLife | structure.Repair | structure.FixedRepair | structure.InstantRepair |
 	structure.BotchedRepair | structure.KeptAge | structure.Diagram | structure.FailedAtStart |
-	structure.Age | structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
+	structure.Age | structure.EmpiricalWork | structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
 	structure.Dormancy | structure.Overload | structure.Capacity | structure.Crew | structure.Priority |
 	structure.Pause | structure.Series | structure.Parallel
 
@@ -39,7 +39,8 @@ type unit struct {
 }
 
 func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
-	if err := structure.Analyze(m).Check(supported); err != nil {
+	analysis := structure.Analyze(m)
+	if err := analysis.Check(supported); err != nil {
 		return nil, err
 	}
 	if len(m.Units) != 1 {
@@ -52,6 +53,9 @@ func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
 	}
 	if _, fixed := pw.OnlyTime(u.Life); u.Age > 0 && (fixed || u.Preventive != nil || u.RepairKeepsAge > 0 || u.Inspection != nil && u.Inspection.ByCalendar()) {
 		return nil, u.refuse("is not new at the start, and has a fixed life, a calendar, preventive work or imperfect repair")
+	}
+	if _, fixed := pw.OnlyTime(u.Life); analysis.All().Any(structure.EmpiricalWork) && (fixed && !u.neverFails() || u.Preventive != nil) {
+		return nil, u.refuse("has empirical times, and a fixed life or preventive work") // it may keep to a lattice for good
 	}
 	if t, _ := pw.OnlyTime(u.Repair); math.IsInf(t, 1) {
 		u.Repair, u.RepairSuccess, u.RepairKeepsAge = rng.Dist{}, 1, 0

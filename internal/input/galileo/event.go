@@ -30,10 +30,10 @@ var (
 		"phases": {1, 1e6, true, "a whole number from 1 to 1000000"},
 		"mean":   {-700, 700, false, "the mean of the logarithm of the time, from -700 to 700"},
 		"repl":   {1, 1, true, "1, as replicated events are not supported"},
-		"cov":    {1, 1, true, "1, as imperfect coverage is not supported"},
-		"res":    {0, 0, true, "0, as restoration is not supported"},
 	}
-	foreignAttributes = []string{"interval", "aph", "maintain", "prio"}
+	foreignAttributes = []string{"cov", "res", "interval", "aph", "maintain", "prio"}
+	// neutral has the values at which a foreign attribute changes nothing.
+	neutral = map[string]float64{"cov": 1, "res": 0}
 
 	decimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 )
@@ -60,6 +60,10 @@ func (e *element) readAttributes(words []word) (fault *Remark) {
 		key, written, _ := strings.Cut(w.text, "=")
 		key = strings.ToLower(key)
 		want, known := attributes[key]
+		value, notNumber := strconv.ParseFloat(written, 64)
+		if idle, ok := neutral[key]; ok && notNumber == nil && value == idle {
+			continue
+		}
 		switch {
 		case !w.isAttribute():
 			return remark(w.line, "%s in event %s is not of the form key=value; is a \";\" missing?", text.Quote(w.text), e)

@@ -23,6 +23,8 @@ func StateOf(d rng.Dist, t Time) State {
 		return State{Left: Value{V: 1}}
 	case rng.Uniform, rng.Triangular:
 		return boundedState(d, t)
+	case rng.Empirical:
+		return empiricalState(d.Sample, t)
 	default:
 	}
 	x := t.Since(d.Location)
@@ -92,6 +94,9 @@ func MarksOf(d rng.Dist) Marks {
 		}
 		return m
 	}
+	if d.Family == rng.Empirical {
+		return Residual{Dist: d}.atomMarks()
+	}
 	m.Breaks = append(m.Breaks, d.Location, d.Min, d.Mode, d.Max)
 	m.bumps = []bump{bumpOf(d, 1)}
 	return m.tidy()
@@ -125,7 +130,7 @@ func (c Calculus) deep(kind Kind, marks Marks, f Target) *Func {
 // marksWithin returns the marks of the part of a distribution up to the limit.
 func (c Calculus) marksWithin(d rng.Dist) Marks {
 	m := MarksOf(d)
-	if _, fixed := OnlyTime(d); !fixed {
+	if _, fixed := OnlyTime(d); !fixed && d.Family != rng.Empirical {
 		if share := StateOf(d, After(c.Limit())).Over.V; share < 0.75 && share > c.floor {
 			m.bumps = []bump{bumpOf(d, share)}
 		}
@@ -140,6 +145,9 @@ func (c Calculus) Distribution(d rng.Dist) Measure {
 			return Measure{}
 		}
 		return Point(t, Value{V: 1})
+	}
+	if d.Family == rng.Empirical {
+		return c.ResidualDistribution(Residual{Dist: d})
 	}
 	m := Measure{Density: c.deep(Density, c.marksWithin(d), func(t Time) Value { return StateOf(d, t).Density })}
 	// The table must hold all the mass, and the ends of the range next to none.

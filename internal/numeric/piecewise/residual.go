@@ -2,6 +2,8 @@ package piecewise
 
 import (
 	"math"
+	"slices"
+	"sort"
 
 	"github.com/mcsim/mcsim/rng"
 )
@@ -12,10 +14,30 @@ type Residual struct {
 	Age  float64
 }
 
-// OnlyTime is as for a whole time.
-func (r Residual) OnlyTime() (float64, bool) {
-	t, fixed := OnlyTime(r.Dist)
-	return t - r.Age, fixed
+// Atoms returns the finite times that have a chance of their own.
+func (r Residual) Atoms() (atoms []Atom) {
+	if t, fixed := OnlyTime(r.Dist); fixed && !math.IsInf(t, 1) {
+		return []Atom{{At: t - r.Age, Mass: Value{V: 1}}}
+	}
+	times := slices.DeleteFunc(r.Dist.Sample.Times(), func(t float64) bool { return r.Age > 0 && t <= r.Age })
+	for _, t := range times {
+		atoms = append(atoms, Atom{At: t - r.Age, Mass: Exactly(1 / float64(len(times)))})
+	}
+	return NewMeasure(atoms, nil).Atoms
+}
+
+// atomMarks joins the marks of the atoms, each taken as a fixed time.
+func (r Residual) atomMarks() Marks {
+	all := []Marks{{Breaks: []float64{0}}}
+	for _, a := range r.Atoms() {
+		all = append(all, MarksOf(rng.Dist{Family: rng.Fixed, Location: a.At}))
+	}
+	return Union(all...)
+}
+
+func empiricalState(s rng.Sample, t Time) State {
+	over, n := sort.Search(s.Len(), func(i int) bool { return t.Since(s.At(i)) < 0 }), float64(s.Len())
+	return State{Over: Exactly(float64(over) / n), Left: Exactly((n - float64(over)) / n)}
 }
 
 // State evaluates it in closed form.
@@ -37,7 +59,7 @@ func (r Residual) State(t Time) State {
 	}
 	// Over a short time the difference cancels. The density is integrated by the rule of
 	// Gauss with three points instead, and Simpson's says how far that can be trusted.
-	if since.V < 1e12*since.Err && x < r.Age/100 {
+	if since.V < 1e12*since.Err && x < r.Age/100 && r.Dist.Family != rng.Empirical {
 		density := func(share float64) Value { return StateOf(r.Dist, Time{r.Age, share * x}).Density }
 		middle, side := density(0.5), math.Sqrt(0.15)
 		gauss := density(0.5 - side).Plus(density(0.5 + side)).Scale(5).Plus(middle.Scale(8)).Scale(x / 18)
@@ -58,8 +80,8 @@ func (r Residual) marksOf(share float64) Marks {
 	if r.Age == 0 {
 		return MarksOf(r.Dist)
 	}
-	if t, fixed := r.OnlyTime(); fixed {
-		return MarksOf(rng.Dist{Family: rng.Fixed, Location: min(t, Forever)})
+	if _, fixed := OnlyTime(r.Dist); fixed || r.Dist.Family == rng.Empirical {
+		return r.atomMarks()
 	}
 	m := Marks{Breaks: []float64{0}}
 	for _, t := range MarksOf(r.Dist).Breaks {
@@ -90,10 +112,11 @@ func (c Calculus) CheckResidual(r Residual) {
 
 // ResidualDistribution is Distribution for what is left of a time.
 func (c Calculus) ResidualDistribution(r Residual) Measure {
-	if t, fixed := r.OnlyTime(); r.Age == 0 || math.IsInf(t, 1) && fixed {
+	if _, fixed := OnlyTime(r.Dist); fixed || r.Dist.Family == rng.Empirical {
+		return NewMeasure(slices.DeleteFunc(r.Atoms(), func(a Atom) bool { return gap(a.At, c.Limit()) > 0 }), nil)
+	}
+	if r.Age == 0 {
 		return c.Distribution(r.Dist)
-	} else if fixed {
-		return c.Distribution(rng.Dist{Family: rng.Fixed, Location: t})
 	}
 	m := Measure{Density: c.deep(Density, c.residualMarks(r), func(t Time) Value { return r.State(t).Density })}
 	if want, got := r.State(After(c.Limit())).Over, c.Total(m); !(math.Abs(got.V-want.V) <= got.Err+want.Err+c.floor) {

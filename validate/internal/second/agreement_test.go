@@ -82,7 +82,7 @@ var simulators = []contestant{
 		full: coverage{11, 135}, short: coverage{1, 5}},
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
 		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool {
-			return !m.Coherent() || structure.Analyze(m).All().Any(structure.Empirical|structure.Network|structure.Threshold)
+			return !m.Coherent() || structure.Analyze(m).All().Any(structure.EmpiricalOnset|structure.Network|structure.Threshold)
 		},
 		full: coverage{13, 240}, short: coverage{1, 1}},
 }

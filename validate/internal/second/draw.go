@@ -2,7 +2,7 @@ package second
 
 import (
 	"math"
-	"slices"
+	"sort"
 
 	"golang.org/x/exp/rand" //nolint:staticcheck // Deprecated, and chosen because no engine uses it.
 	"gonum.org/v1/gonum/mathext"
@@ -61,11 +61,9 @@ func outlasts(d *rng.Dist, age, u float64) float64 {
 	case rng.Triangular:
 		return triangularOutlasts(d, age, u)
 	case rng.Empirical:
-		times := d.Sample.Times()
-		if age > 0 {
-			times = slices.DeleteFunc(times, func(t float64) bool { return t <= age })
-		}
-		return times[int((1-u)*float64(len(times)))]
+		n := d.Sample.Len()
+		passed := sort.Search(n, func(i int) bool { return age == 0 || d.Sample.At(i) > age })
+		return d.Sample.At(passed + int((1-u)*float64(n-passed)))
 	case rng.Fixed:
 		return d.Location
 	default:

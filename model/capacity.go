@@ -61,9 +61,12 @@ func (r *reader) readFlow(top record) {
 	} else if !asks(spec.CapacityLossShare) && !slices.ContainsFunc(asked, func(x spec.Measure) bool { return x.Kind.NeedsFlow() }) {
 		return
 	}
-	_, err := flow.New(m, flow.Blocks)
+	f, err := flow.New(m, flow.Blocks)
 	if tangle, ok := errors.AsType[*flow.Tangle](err); ok {
 		r.fail(r.placeOfUnit(tangle.Unit), "%s has a capacity and lies on several paths, but %v", text.Quote(m.NodeName(tangle.Unit)), tangle)
+	}
+	if b := m.Block(m.System); m.Outlet() != m.System && f.Most(m) < m.Grain().Whole(b.Level) {
+		r.warn(top.get("down_below"), "the system delivers at most %v of a demand of %v, so down_below keeps it down for ever", m.InUnits(f.Most(m)), m.Demanded())
 	}
 	if !asks(spec.CapacityProbability) {
 		return

@@ -26,6 +26,7 @@ func TestFaultsInNetworksAndFlows(t *testing.T) {
 		"components: {a: {failed_at_start: 0.1, states: {x: up, y: {capacity: 0.5}}, transitions: {from: x, to: y, rate: 1}}}\nsystem: a": "has no down state, but",
 
 		// These are warnings.
+		parts + "system: {series: [a, b, c]}\ndown_below: 60%":                  "delivers at most 0.5 of a demand of 1",
 		parts + "system: {network: [" + path + ", {between: [s, tt]}" + ends:    `node "tt" of the system is on no path`,
 		"components: {a: {life: never, capacity: 450}}\nsystem: a":              `give "demand:" in the same unit`,
 		"demand: 900\ncomponents: {a: {life: never, capacity: 50%}}\nsystem: a": "not as a share of it",

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/markov"
+	"github.com/mcsim/mcsim/sim"
 )
 
 // checkAndSolve holds the solver against the truth too, to a relative tolerance.
@@ -159,4 +160,20 @@ measures: mttf
 components: {pump: {count: 3, life: {rate: 1}, capacity: 0.5}}
 system: {standby: [pump], run: 2, need: 1}`, []float64{1}},
 	})
+}
+
+func TestRareOutagesOfNetworksAndBelowADemand(t *testing.T) {
+	const q = 1e-4 / (1 + 1e-4)
+	const unit = "life: {weibull: {shape: 1.5, mean: 10000}}, repair: {mean: 1}"
+	for source, want := range map[string]float64{
+		"components: {a: &u {" + unit + "}, b: *u, c: *u, d: *u, e: *u}" + bridgeNetwork: 2*q*q + 2*q*q*q - 5*q*q*q*q + 2*q*q*q*q*q,
+		// Any two can be spared but the big one and a small one.
+		"down_below: 1\ncomponents: {big: {" + unit + ", capacity: 0.5}, small: {count: 4, " + unit + ", capacity: 0.25}}\nsystem: {parallel: [big, small]}": q*(1-math.Pow(1-q, 4)) +
+			(1-q)*(4*q*q*q*(1-q)+q*q*q*q),
+	} {
+		row := run(t, parse(t, "measures: steady_unavailability\n"+source), sim.Options{Runs: 200_000, Seed: 1, Method: "rare"}).Results[0]
+		if meets(t, row, want, 0); row.Method != "rare" {
+			t.Errorf("the method is %q: %v", row.Method, row.Notes)
+		}
+	}
 }

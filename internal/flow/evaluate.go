@@ -1,6 +1,8 @@
 package flow
 
 import (
+	"math/bits"
+
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -17,25 +19,71 @@ type Evaluator struct {
 	*Formula
 	values   []int64
 	searches []*Search // by term
+	leaves   []int32
+	readers  [][]int32 // of each term
+	stale    bitSet    // the operations that have an input which has changed
 }
 
 // NewEvaluator returns working space for a formula.
 func (f *Formula) NewEvaluator() *Evaluator {
-	e := &Evaluator{Formula: f, values: cacheline.Slice[int64](len(f.Terms)), searches: make([]*Search, len(f.Terms))}
+	n := len(f.Terms)
+	e := &Evaluator{Formula: f, values: cacheline.Slice[int64](n), searches: make([]*Search, n), readers: make([][]int32, n), stale: cacheline.Slice[uint64](n/64 + 1)}
 	for id := range f.Terms {
-		if n := f.Terms[id].network; n != nil {
-			e.searches[id] = n.NewSearch()
+		t := &f.Terms[id]
+		if t.network != nil {
+			e.searches[id] = t.network.NewSearch()
+		}
+		if t.Leaf() {
+			e.leaves = append(e.leaves, int32(id))
+		} else {
+			e.stale.add(id)
+		}
+		for _, in := range t.Inputs {
+			e.readers[in] = append(e.readers[in], int32(id))
 		}
 	}
 	return e
 }
 
-// Result returns the value of the formula.
-func (e *Evaluator) Result(p Plant) (value int64) {
-	for id := range e.Terms {
-		value = e.Term(id, p)
+// Result returns the value of the formula. It reads every leaf, and works out only
+// what differs from the last call, so calls of Term in between must cover all the terms.
+func (e *Evaluator) Result(p Plant) int64 {
+	for _, id := range e.leaves {
+		if value := e.read(&e.Terms[id], p); value != e.values[id] {
+			e.values[id] = value
+			e.tellReaders(int(id))
+		}
 	}
-	return value
+	for word := range e.stale {
+		for e.stale[word] != 0 { // a reader comes after its inputs
+			id := 64*word + bits.TrailingZeros64(e.stale[word])
+			e.stale[word] &= e.stale[word] - 1
+			if was := e.values[id]; e.Term(id, p) != was {
+				e.tellReaders(id)
+			}
+		}
+	}
+	return e.values[len(e.values)-1]
+}
+
+func (e *Evaluator) tellReaders(id int) {
+	for _, reader := range e.readers[id] {
+		e.stale.add(int(reader))
+	}
+}
+
+func (f *Formula) read(t *Term, p Plant) int64 {
+	switch {
+	case t.Op == Runs:
+		return f.when(p.Runs(t.Node, t.Member))
+	case !p.Up(t.Node):
+		return 0
+	case t.Op == IsUp:
+		return f.Full
+	case len(t.outputs) > 1:
+		return t.outputs[p.State(t.Node)]
+	}
+	return t.outputs[0]
 }
 
 // Pinched is Result with one unit delivering a grain less, if it delivers anything.
@@ -52,16 +100,8 @@ func (e *Evaluator) Pinched(p Plant, unit spec.Node) (value int64) {
 // Term returns the value of one term, once those of its inputs have been worked out.
 func (e *Evaluator) Term(id int, p Plant) (value int64) {
 	switch t := &e.Terms[id]; t.Op {
-	case Delivers:
-		if value = t.outputs[0]; !p.Up(t.Node) {
-			value = 0
-		} else if len(t.outputs) > 1 {
-			value = t.outputs[p.State(t.Node)]
-		}
-	case IsUp:
-		value = e.when(p.Up(t.Node))
-	case Runs:
-		value = e.when(p.Runs(t.Node, t.Member))
+	case Delivers, IsUp, Runs:
+		value = e.read(t, p)
 	case reaches:
 		value = e.when(e.searches[id].reaches(func(element int32) bool { return e.values[t.Inputs[element]] > 0 }))
 	case carries:

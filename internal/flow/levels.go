@@ -76,3 +76,16 @@ func (f *Formula) valuesOf(t *Term, up []bool) []int64 {
 func (f *Formula) Binary(t *Term) []int64 {
 	return []int64{0, f.valuesOf(t, []bool{true})[0]}
 }
+
+// Most returns a bound on the result of a formula that reads Blocks.
+func (f *Formula) Most(m *spec.Model) int64 { return f.NewEvaluator().Result(atItsBest{m}) }
+
+type atItsBest struct{ *spec.Model }
+
+func (atItsBest) Up(spec.Node) bool        { return true }
+func (atItsBest) Runs(_, _ spec.Node) bool { return true }
+
+func (p atItsBest) State(unit spec.Node) int {
+	capacities := each(p.ComponentOf(unit).Diagram.States, func(s spec.State) float64 { return s.Capacity })
+	return slices.Index(capacities, slices.Max(capacities))
+}

@@ -15,20 +15,13 @@ type gateWriter struct {
 }
 
 func (w *gateWriter) addBlock(n spec.Node, input func(spec.Node) Input) Input {
+	if !w.Of(n).Any(Network | Threshold) {
+		return w.f.addBlock(w.Block(n), input)
+	}
 	var d *flow.Diagram
 	var variables []spec.Node
-	switch b := w.Block(n); {
-	case w.err != nil:
-	case b.Kind == spec.Network:
-		var places []int
-		d, places, w.err = flow.Connection(w.budget, b.Graph)
-		for _, place := range places {
-			variables = append(variables, b.Members[place])
-		}
-	case b.Kind == spec.Threshold:
-		d, variables, w.err = w.enough(b.Level)
-	default:
-		return w.f.addBlock(b, input)
+	if w.err == nil {
+		d, variables, w.err = w.Decisions(w.budget, n)
 	}
 	if w.err != nil {
 		return 0
@@ -40,9 +33,23 @@ func (w *gateWriter) addBlock(n spec.Node, input func(spec.Node) Input) Input {
 	return w.f.addDiagram(d, inputs, !w.Below(n).Any(Negation))
 }
 
-// enough returns the diagram of whether the system delivers a share of the demand, and the unit of each variable.
-func (w *gateWriter) enough(share float64) (d *flow.Diagram, units []spec.Node, err error) {
-	f, err := flow.New(w.Model, flow.Units)
+// Decisions returns the diagram of a network or of down_below, which is 0 where the
+// block is down, and the node of each variable, whose first value is that it is down.
+func (a *Analysis) Decisions(b *work.Budget, n spec.Node) (*flow.Diagram, []spec.Node, error) {
+	block := a.Block(n)
+	if block.Kind == spec.Threshold {
+		return a.enough(b, block.Level)
+	}
+	d, places, err := flow.Connection(b, block.Graph)
+	members := make([]spec.Node, len(places))
+	for v, place := range places {
+		members[v] = block.Members[place]
+	}
+	return d, members, err
+}
+
+func (a *Analysis) enough(b *work.Budget, share float64) (d *flow.Diagram, units []spec.Node, err error) {
+	f, err := flow.New(a.Model, flow.Units)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -55,7 +62,7 @@ func (w *gateWriter) enough(share float64) (d *flow.Diagram, units []spec.Node, 
 			given[id] = flow.Given{Variable: variables[t.Node], Values: f.Binary(t)}
 		}
 	}
-	d, err = f.AtLeast(max(w.Grain().Whole(share), 1)).Compile(w.budget, given)
+	d, err = f.AtLeast(max(a.Grain().Whole(share), 1)).Compile(b, given)
 	return d, units, err
 }
 

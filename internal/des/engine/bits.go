@@ -17,7 +17,7 @@ import (
 // bitFeatures are those of a static fault tree: its units are independent and
 // stay down, and its state at a time follows from theirs alone.
 const bitFeatures = structure.FailedAtStart | structure.Capacity | structure.Shared |
-	structure.Series | structure.Parallel | structure.Negation
+	structure.Series | structure.Parallel | structure.Negation | structure.Network
 
 // mostBitTimes is the most report times for which all blocks are worked out afresh.
 const mostBitTimes = 64
@@ -30,7 +30,10 @@ const bitRuns = 64 * len(runBits{})
 // bitWindow is the lifetimes engine for the availability of a static fault tree,
 // which may share nodes and negate them. It works out each block for 64 runs in
 // one operation. Its sheet is that of the window.
-type bitWindow struct{ *window }
+type bitWindow struct {
+	*window
+	networks networks
+}
 
 // inBits returns the plan for a bitWindow, if it can answer a request. It cannot pair runs.
 func (b Request) inBits(x *window) (Plan, bool) {
@@ -46,12 +49,15 @@ func (b Request) inBits(x *window) (Plan, bool) {
 	}
 	for i := range b.Model.Blocks {
 		work += float64(times * float64(len(b.Model.Blocks[i].Members)) / 64)
+		if g := b.Model.Blocks[i].Graph; g != nil {
+			work += float64(times * spreadPasses * float64(len(g.Links)) / 16)
+		}
 	}
-	return Plan{Experiment: bitWindow{x}, Engine: Lifetimes, Work: work, LeastBatch: int64(bitRuns)}, true
+	return Plan{Experiment: bitWindow{x, networksOf(b.Model)}, Engine: Lifetimes, Work: work, LeastBatch: int64(bitRuns)}, true
 }
 
 func (x bitWindow) NewRunner() trial.Runner {
-	r := &bitRunner{window: x.window, down: cacheline.Slice[runBits](x.model.Nodes())}
+	r := &bitRunner{window: x.window, networks: x.networks, down: cacheline.Slice[runBits](x.model.Nodes())}
 	for j := range x.times.at {
 		for i := range x.model.Components {
 			r.hazards = append(r.hazards, x.hazard(&x.model.Components[i], j))
@@ -76,13 +82,15 @@ func (x bitWindow) hazard(c *spec.Component, j int) float64 {
 type bitRunner struct {
 	_ cacheline.Pad
 	*window
-	stream  rng.Stream
-	draws   [256]float64 // exponential, with mean 1
-	next    int
-	left    float64   // of the latest draw
-	hazards []float64 // by report time and component
-	down    []runBits
-	_       cacheline.Pad
+	stream   rng.Stream
+	draws    [256]float64 // exponential, with mean 1
+	next     int
+	left     float64   // of the latest draw
+	hazards  []float64 // by report time and component
+	down     []runBits
+	networks networks
+	fed      []runBits // the vertices of a network
+	_        cacheline.Pad
 }
 
 func (r *bitRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
@@ -145,6 +153,9 @@ func (r *bitRunner) countDown(runs int) (count int) {
 }
 
 func (r *bitRunner) block(b *spec.Block) runBits {
+	if b.Kind == spec.Network {
+		return r.network(b)
+	}
 	down := r.down[b.Members[0]]
 	for w := range down {
 		word := down[w]

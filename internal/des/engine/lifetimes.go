@@ -101,6 +101,8 @@ func (c *columns) fill(dst []float64, n spec.Node) {
 		c.spoil(dst, 1-unit.FailedAtStart, n, 1)
 	case b.Kind == spec.Standby:
 		c.standby(dst, b)
+	case b.Kind == spec.Network:
+		c.network(dst, b)
 	case b.Kind == spec.LoadShare:
 		c.loadShare(dst, b, &c.paces[n])
 	default:

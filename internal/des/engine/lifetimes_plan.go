@@ -12,9 +12,10 @@ import (
 // repair, in which the life of a block follows from those of its members.
 type columnPlan struct {
 	*spec.Model
-	paces []pace  // of each node
-	width int     // runs in a column
-	work  float64 // in steps of columnWork nanoseconds a run
+	paces    []pace // of each node
+	networks networks
+	width    int     // runs in a column
+	work     float64 // in steps of columnWork nanoseconds a run
 }
 
 // pace says how a node ages as a member of a block. A node has one life to use
@@ -32,13 +33,13 @@ type pace struct {
 // columnFeatures are those that the lifetimes engine supports.
 const columnFeatures = structure.FixedLife | structure.FailedAtStart | structure.Dormancy | structure.Overload |
 	structure.Capacity | structure.Crew | structure.Priority | structure.Costs | structure.Pause |
-	structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure | structure.LoadShare
+	structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure | structure.LoadShare | structure.Network
 
 func newColumnPlan(m *spec.Model) (*columnPlan, error) {
 	if err := structure.Analyze(m).Check(columnFeatures); err != nil {
 		return nil, err
 	}
-	p := &columnPlan{Model: m, paces: make([]pace, m.Nodes())}
+	p := &columnPlan{Model: m, networks: networksOf(m), paces: make([]pace, m.Nodes())}
 	for u := range m.Units {
 		c := m.ComponentOf(spec.Node(u))
 		p.paces[u] = pace{dormancy: c.Dormancy, overload: c.Overload, warm: c.Dormancy > 0, columns: 2}
@@ -77,6 +78,10 @@ func (p *columnPlan) addBlock(n spec.Node) error {
 	case spec.Standby:
 		all.columns += b.Need + 2
 		p.work += size * float64(b.Need)
+	case spec.Network:
+		vertices, _, _ := p.networks[b.Graph].Vertices()
+		all.columns += len(b.Members) + vertices + 1
+		p.work += spreadPasses * float64(len(b.Graph.Links))
 	case spec.LoadShare:
 		all.columns += len(b.Members)
 		p.work += size * float64(losses)

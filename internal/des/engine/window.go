@@ -58,12 +58,13 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 	}
 
 	capacity := b.asks(spec.MeanCapacity, spec.Shortfall)
-	if p := b.columns(); p != nil && !capacity {
+	bits, static := b.inBits(x)
+	if p := b.columns(); p != nil && !capacity && (!static || len(p.networks) == 0) {
 		x.newEngine = func() windowEngine { return newColumns(p) }
 		return Plan{Experiment: x, Engine: Lifetimes, Work: columnWork*p.work + 20, Unmetered: columnWork*p.work + 20, LeastBatch: int64(p.width)}, nil
 	}
-	if p, ok := b.inBits(x); ok {
-		return p, nil
+	if static {
+		return bits, nil
 	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0}, true)
 	g, err := gaugeWindow(ctx, l, b.Paired, x.times.horizon())

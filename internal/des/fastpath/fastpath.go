@@ -15,7 +15,7 @@ import (
 // unit's own, and in the unit. They keep no residuals of rounding, so each of
 // their fixed times must follow a random one.
 const (
-	inPlant       = structure.Classic&^structure.Restriction | structure.Rota | structure.Age | structure.Empirical
+	inPlant       = structure.Network | structure.Classic&^structure.Restriction | structure.Rota | structure.Age | structure.Empirical
 	inAbove       = structure.Series | structure.Parallel | structure.PriorityGate | structure.Shared | structure.Trigger
 	inIndependent = structure.Repair | structure.FixedRepair | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority
 )

@@ -235,6 +235,9 @@ func (g *importanceFunction) climb(certain spec.Node) {
 // block takes a priority gate for a plain one.
 func (g *importanceFunction) block(n spec.Node) risk {
 	b, gate := g.Block(n), &g.gates[n]
+	if gate.decisions != nil {
+		return g.decide(gate)
+	}
 	if b.Kind == spec.FailsFirst {
 		return g.groups[gate.members[0]].any()
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // supported are the features that the excursions and the importance function know.
-const supported = structure.Classic | structure.Rota | structure.Age | structure.EmpiricalWork
+const supported = structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.EmpiricalWork
 
 // span is how a sample is laid out in time.
 type span uint8
@@ -110,6 +110,9 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 	x.horizon = x.times[len(x.times)-1]
 	x.users = x.Structure.CrewUsers()
 	x.outline()
+	if whyNot := x.outlineDecisions(); whyNot != "" {
+		return nil, whyNot
+	}
 	x.divide()
 	for i := range x.Components {
 		if c := &x.Components[i]; x.staysAsItStarts(c) {

@@ -40,6 +40,7 @@ type importanceFunction struct {
 	// blockRisks has the chance that each block is down at the end of the window, if it persists.
 	blockRisks []float64
 	lost       []risk // lost[k]: more than k members of a block are down
+	decided    []risk // of the variables and nodes of a diagram
 }
 
 func newImportanceFunction(x *experiment) *importanceFunction {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
@@ -64,6 +65,9 @@ type gate struct {
 	overload []float64   // in a load_share block, the greatest of its units
 	// persistence is the time down that the block's failure brings beyond a few repairs.
 	persistence float64
+	// A network, or down_below, has a diagram, and the node of each of its variables.
+	decisions *flow.Diagram
+	decided   []spec.Node
 }
 
 func (x *experiment) outlineGates() {

@@ -45,7 +45,7 @@ func newBiasedSampler(layout *plant.Layout) *biasedSampler {
 	sources, longTail := layout.Sources, 1.05
 	// While others queue behind one repair, the danger grows as a high power of
 	// its length, so that even an exponential tail counts as long.
-	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 }) {
+	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 || b.Graph != nil }) {
 		longTail = 0.7
 	}
 	l := &biasedSampler{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}

@@ -19,7 +19,7 @@ const evenRatio = 30
 // returns about the most that one outage or job scores, which may be +Inf.
 func Uneven(m *spec.Model, queries []spec.Query) map[spec.Query]float64 {
 	// With these, the length of an outage does not follow from that of a repair.
-	drawnOut := !structure.Analyze(m).All().Within(structure.Classic&^(structure.Overload|structure.Restriction) | structure.Rota | structure.Age | structure.Empirical)
+	drawnOut := !structure.Analyze(m).All().Within(structure.Network | structure.Classic&^(structure.Overload|structure.Restriction) | structure.Rota | structure.Age | structure.Empirical)
 	uneven, known := map[spec.Query]float64{}, map[spec.Query]float64{}
 	for _, q := range queries {
 		if a, ok := aims[q.Kind]; !ok || !a.overTime() || q.Percentile > 0 {
@@ -84,6 +84,9 @@ func lossRange(m *spec.Model, q spec.Query) (least, most float64) {
 			own := diagramPart(c.Diagram, q.Time).outage
 			outage(own)
 			outage(own + wait)
+			for s := 0; a == shortfall && s < len(c.Diagram.States); s++ {
+				outage(deratedLoss(c.Diagram, s))
+			}
 			continue
 		}
 		hidden := 0.0
@@ -97,6 +100,21 @@ func lossRange(m *spec.Model, q spec.Query) (least, most float64) {
 		}
 	}
 	return least, most
+}
+
+// deratedLoss returns about what one stay in an up state loses, as a time at no capacity.
+func deratedLoss(d *spec.Diagram, state int) float64 {
+	best, exits := 0.0, 0.0
+	for _, s := range d.States {
+		best = max(best, min(s.Capacity, 1))
+	}
+	for _, t := range d.From(state) {
+		exits += 1 / t.After.Mean()
+	}
+	if s := d.States[state]; s.Up && s.Capacity < best {
+		return (best - s.Capacity) / exits
+	}
+	return 0
 }
 
 // longOf returns the mean of a time, or one far out in its tail if that is long.

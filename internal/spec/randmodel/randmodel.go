@@ -37,7 +37,7 @@ type Features struct {
 	Service bool
 	// ProofTests gives a Markov model with Upkeep many inspections at fixed times.
 	ProofTests bool
-	// Flow mixes in networks and down_below. It needs Upkeep, for the capacities.
+	// Flow mixes in networks and down_below. The capacities come with Upkeep.
 	Flow bool
 }
 

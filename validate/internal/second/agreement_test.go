@@ -44,6 +44,7 @@ var kinds = map[string]randmodel.Features{
 	"service_tree":   {NoRepair: true, Tree: true, Service: true},
 	"markov_flow":    {Markov: true, Upkeep: true, Gates: true, Service: true, Flow: true},
 	"flow":           {Upkeep: true, Flow: true},
+	"flow_tree":      {NoRepair: true, Tree: true, Flow: true},
 	"everything":     {Upkeep: true, Gates: true},
 }
 
@@ -77,12 +78,12 @@ var simulators = []contestant{
 		full: coverage{30, 520}, short: coverage{4, 60}},
 	{name: "lifetimes", settings: plan.Settings{Engine: engine.Lifetimes, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
-			return !f.NoRepair || !f.Tree || f.Service || changesSpeedOfBlock(m)
+			return !f.NoRepair || !f.Tree || f.Service || changesSpeedOfBlock(m) || m.Outlet() != m.System
 		},
 		full: coverage{11, 135}, short: coverage{1, 5}},
 	{name: "rare", settings: plan.Settings{Engine: engine.Events, Method: plan.Rare},
 		mayRefuse: func(_ randmodel.Features, m *spec.Model) bool {
-			return !m.Coherent() || structure.Analyze(m).All().Any(structure.EmpiricalOnset|structure.Network|structure.Threshold)
+			return !m.Coherent() || structure.Analyze(m).All().Any(structure.EmpiricalOnset|structure.Threshold)
 		},
 		full: coverage{13, 240}, short: coverage{1, 1}},
 }

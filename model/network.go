@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/flow"
 	"github.com/mcsim/mcsim/internal/numeric/reach"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -31,10 +32,11 @@ func (l *layout) readNetwork(d *draft) {
 	for _, j := range n.readEnds("sink") {
 		n.Junctions[j].Sink = true
 	}
-	if d.members == nil {
-		l.fail(d.rec.key("network"), "nothing in the network of %s can fail; give its links a unit each, as in {from: a, to: b, through: pipe}", d.rec.where)
-	}
 	n.checkPaths()
+	if flow.NewNetwork(d.Graph, false).NewSearch().Connected(func(int) bool { return false }) {
+		l.fail(d.rec.key("network"), "the network of %s cannot fail, as perfect links lead to every sink; "+
+			"give a link what it needs, as in {from: a, to: b, through: pipe}", d.rec.where)
+	}
 }
 
 func (n *network) readLink(rec record) {

@@ -16,7 +16,7 @@ func TestFaultsInNetworksAndFlows(t *testing.T) {
 		parts + "system: {network: [" + path + "], source: s, sink: s}":                                    `no sink that is not also a source`,
 		parts + "system: {network: [" + path + ", {between: [s]}" + ends:                                   "must name two nodes",
 		parts + "system: {network: [" + path + ", {from: s, to: s}" + ends:                                 `leads from "s" back to it`,
-		parts + "system: {network: [{from: s, to: t}" + ends:                                               "nothing in the network",
+		parts + "system: {network: [{from: s, to: t}" + ends:                                               "perfect links lead to every sink",
 		parts + "system: {series: [a, b, c], source: s}":                                                   "it belongs to network",
 		parts + "system: {series: [a, b, c]}\ndown_below: 600":                                             "a share of the demand",
 		"components: {a: {count: 2, life: never}}\nsystem: {network: [{from: s, to: t, through: a}" + ends: "has 2 units",

@@ -148,6 +148,12 @@ down_below: 100%
 measures: [steady_unavailability, steady_capacity, failure_frequency]
 components: {unit: {count: 20, life: {weibull: {shape: 2, mean: 9}}, repair: {mean: 1}, capacity: 50}}
 system: {parallel: [unit]}`, []float64{fleetDown, 1 - fleetShort, binomial(20, 19) * 19 / 9}},
+		{"seventeenths that just meet the demand", `
+times: 1
+down_below: 100%
+measures: availability
+components: {unit: {count: 17, failed_at_start: 0.01, capacity: 1/17}}
+system: {parallel: [unit]}`, []float64{math.Pow(0.99, 17)}},
 		{"importance under down_below", `
 times: 1
 down_below: 70%

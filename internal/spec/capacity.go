@@ -31,8 +31,11 @@ func (m *Model) Grain() Grain {
 }
 
 // Whole returns a share of the demand as a whole number. None passes the
-// demand, which changes nothing as the system delivers at most that.
-func (g Grain) Whole(share float64) int64 { return int64(math.Round(min(share, 1) * float64(g))) }
+// demand, which changes nothing as the system delivers at most that. What is not
+// whole but for the error of the product is rounded up, so that 17 seventeenths meet the demand.
+func (g Grain) Whole(share float64) int64 {
+	return int64(math.Ceil(float64(min(share, 1)*float64(g)) - 0.01))
+}
 
 // Share is the inverse of Whole.
 func (g Grain) Share(whole int64) float64 { return float64(whole) / float64(g) }

@@ -160,7 +160,8 @@ func (m *Model) Queries() ([]Query, error) {
 		}
 		if measure.Kind == ReliableLife {
 			levels = m.Levels
-		} else if measure.Kind == CapacityProbability {
+		}
+		if measure.Kind == CapacityProbability {
 			levels = m.Deliveries
 		}
 		subjects := m.reported(measure.Kind)

@@ -118,6 +118,8 @@ func checkGoal(m *spec.Model, goal Goal) error {
 		return spec.Refuse("%s: %s has a value for each state or component, and a goal needs a single one", m.File, q.Measure)
 	case q.Time != last.Time:
 		return spec.Refuse("%s: %s has a value at each of %d times; pick one with Changes.Times", m.File, q.Measure, len(m.Times))
+	case q.Kind == spec.CapacityProbability:
+		return spec.Refuse("%s: %s has a value for each level, and a goal needs a single one; use steady_availability with down_below", m.File, q.Measure)
 	case q.Level != last.Level:
 		return spec.Refuse("%s: %s has a value at each of %d levels; pick one with Changes.Levels", m.File, q.Measure, len(m.Levels))
 	case goal.Aim == Hit && (!(low <= goal.Target && goal.Target <= high) || math.IsInf(goal.Target, 0)):

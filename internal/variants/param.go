@@ -29,6 +29,9 @@ func NewParam(m *model.Model, name string) (*Param, error) {
 	if _, below := p.moved(-nudge); above == nil || below == nil {
 		return p, nil
 	}
+	if errors.Is(above, errLevels) {
+		return nil, spec.Refuse("param %s moves the levels of capacity_probability, so that has no derivative by it", text.Quote(name))
+	}
 	if errors.Is(above, errStructure) || isWhole(m, name, p.value) {
 		return nil, spec.Refuse("param %s is a whole number that sets the structure of the model, so it has no derivative; "+
 			"compare its values with study.Sweep", text.Quote(name))
@@ -53,13 +56,19 @@ func isWhole(m *model.Model, name string, value float64) bool {
 // size is the scale of the steps to try first.
 func (p *Param) size() float64 { return cmp.Or(math.Abs(p.value), 1) }
 
-var errStructure = errors.New("the structure changes")
+var (
+	errStructure = errors.New("the structure changes")
+	errLevels    = errors.New("the levels of delivery change")
+)
 
 // moved returns the model with the param moved by a step.
 func (p *Param) moved(step float64) (*spec.Model, error) {
 	m, err := vary(p.model, map[string]float64{p.name: p.value + step})
 	if err == nil && !slices.Equal(wholeNumbers(m), wholeNumbers(open(p.model))) {
 		return nil, errStructure
+	}
+	if err == nil && !slices.Equal(m.Deliveries, open(p.model).Deliveries) {
+		return nil, errLevels
 	}
 	return m, err
 }

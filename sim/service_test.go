@@ -1,7 +1,9 @@
 package sim_test
 
 import (
+	"fmt"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/mcsim/mcsim/markov"
@@ -126,7 +128,14 @@ func TestEmpiricalTimes(t *testing.T) {
 			[]float64{math.Exp(-2) + math.Exp(-1)/2}},
 	}
 	check(t, 20_000, cases)
-	solves(t, cases)
+	var roots []string
+	mean := 0.0
+	for k := range 30 { // their sums are all different
+		root := math.Sqrt(float64(k) + 2.5)
+		roots, mean = append(roots, fmt.Sprint(root)), mean+root/30
+	}
+	solves(t, append(cases, known{"many times",
+		"measures: mttf\ncomponents: {a: {count: 3, life: {empirical: [" + strings.Join(roots, ", ") + "]}}}\nsystem: {standby: a}", []float64{3 * mean}}))
 	q := 1e-5 * 25 / (1 + 1e-5*25)
 	rare := parse(t, "measures: steady_unavailability\ncomponents: {a: {count: 3, life: {rate: 1e-5}, repair: {empirical: [1, 2, 7, 90]}}}\nsystem: {parallel: a}")
 	meets(t, run(t, rare, sim.Options{Runs: 500_000, Seed: 1, Method: "rare"}).Results[0], q*q*q, 0)

@@ -20,8 +20,10 @@ func (r Residual) Atoms() (atoms []Atom) {
 		return []Atom{{At: t - r.Age, Mass: Value{V: 1}}}
 	}
 	times := slices.DeleteFunc(r.Dist.Sample.Times(), func(t float64) bool { return r.Age > 0 && t <= r.Age })
+	const rounding = 1e-12 // of the long sums that so many atoms make
 	for _, t := range times {
-		atoms = append(atoms, Atom{At: t - r.Age, Mass: Exactly(1 / float64(len(times)))})
+		mass := 1 / float64(len(times))
+		atoms = append(atoms, Atom{At: t - r.Age, Mass: Value{mass, rounding * mass}})
 	}
 	return NewMeasure(atoms, nil).Atoms
 }

@@ -183,3 +183,16 @@ func TestRareOutagesOfNetworksAndBelowADemand(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkSolveGrid(b *testing.B) {
+	for name, source := range map[string]string{"6x6": grid(6, 6, false), "2x100": grid(2, 100, false), "5x5-all": grid(5, 5, true)} {
+		m := parse(b, source)
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := markov.Solve(b.Context(), m); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

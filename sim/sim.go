@@ -12,9 +12,9 @@
 //   - des/job spreads batches of runs over the workers, and decides when to stop.
 //   - des/engine has the plain experiments, and des/rare the weighted ones, for
 //     failures that plain runs would hardly ever see. des/trial is their interface.
-//   - des/plant has the rules of the plant, one to a file. Its Machine.Advance is
-//     the event loop, and the place to start reading. des/fastpath does its
-//     commonest events in one piece.
+//   - des/plant has the rules of the plant, one to a file. Its machine.go has
+//     the event loop, and is the place to start reading. des/fastpath plays the
+//     units that depend on nothing else.
 //   - exact finds the value that stands beside an estimate.
 //
 // docs/architecture.md has the whole tree, and docs/methods.md the methods.

@@ -189,7 +189,7 @@ func (l *Ledger) addExposure(a *Account, s seat, window float64) {
 		}
 		hazard := float64(rate * window)
 		if speed > 1 {
-			hazard *= speed
+			hazard = float64(hazard * speed)
 		}
 		if hazards += hazard; t.cells[t.cell(length)].spent-t.cells[now+1].spent >= hazard {
 			continue

@@ -16,13 +16,6 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 )
 
-// Supply hands a Machine the times that it draws.
-type Supply interface {
-	// More returns at least one further draw from a source. The Machine has
-	// used up the slice that it was last given for that source.
-	More(source int) []float64
-}
-
 // Machine is a plant at one moment of one history. It belongs to one goroutine.
 type Machine struct {
 	_ cacheline.Pad
@@ -76,47 +69,6 @@ type Machine struct {
 	evaluator  *flow.Evaluator
 	supposed   supposed
 	_          cacheline.Pad
-}
-
-// state is all that differs between two moments.
-type state struct {
-	scalars
-	clocks     []Clock
-	residuals  []residuals // of each clock; empty if no wear is fixed
-	agendas    []uint64    // the main one, and one for pauses if there are any
-	onCalendar []uint64    // a bit for each clock that may go on in a pause
-	nodes      []Node
-	counts     []int32  // small counters, at places that the Layout hands out
-	free       []uint64 // for each standby block, a bit for each member that it could call
-	minima     []uint64 // see flowWiring
-}
-
-type scalars struct {
-	moment              // the present, on the scale of the agenda
-	pausedAt            moment
-	lag                 moment  // the length of the pauses that are over
-	passed              float64 // a time that the calendar has reached, whatever the rounding of lag
-	downtime, shortfall integral
-	cost                float64
-	failures            int64
-	step                uint32 // tells members that went down together from those that did not
-	cause               int32  // what the event under way is due to
-	failer              int32  // the cause of the latest failure
-	blame               int32  // what the present outage is due to
-	away                int32  // units that are down for preventive work
-	waiting             int32  // units that a restriction keeps from failing
-	down                bool
-	planned             bool // the outage is for preventive work alone
-	paused              bool
-	renewing            bool // the step under way starts preventive work
-	reflow              bool // the step under way needs judgeDelivery
-	stirred             bool // settle may have something to do
-}
-
-// Pool holds draws that are ready.
-type Pool struct {
-	draws []float64
-	next  int
 }
 
 // handler acts when a clock rings.
@@ -254,95 +206,6 @@ func (m *Machine) followUp() {
 	if m.stirred = m.planned || m.mayDoom; m.mayDoom {
 		m.applyRestrictions()
 	}
-}
-
-// Reset starts a new history at time 0.
-func (m *Machine) Reset() {
-	m.become(&m.fresh)
-	for _, id := range m.firstClocks {
-		c := at(m.clocks, id)
-		c.Length = m.draw(c.source)
-		c.Due = c.dueFrom(0)
-		*at(m.agenda, c.leaf) = m.key(c)
-	}
-	if m.onReset != nil {
-		m.onReset()
-	}
-	m.rebuildAgenda()
-	if m.drawsFirst {
-		m.drawFirstTimes()
-	}
-	if m.CalendarLead > 0 {
-		m.advanceCalendars()
-	}
-	if m.eventfulStart {
-		m.starting = m.negates
-		m.startDiagramsDown()
-		m.failAtStart()
-		m.starting = false
-		m.followUp()
-	}
-}
-
-// CopyFrom puts m in the same state as another machine of the same layout.
-func (m *Machine) CopyFrom(other *Machine) {
-	m.become(&other.state)
-	m.CalendarLead = other.CalendarLead
-}
-
-func (m *Machine) become(from *state) {
-	// The agenda of the pauses is empty outside them.
-	if m.paused || from.paused {
-		copy(m.agendas, from.agendas)
-	} else {
-		copy(m.agenda, from.agendas)
-	}
-	m.scalars = from.scalars
-	m.pickAgenda()
-	copy(m.clocks, from.clocks)
-	copy(m.residuals, from.residuals)
-	copy(m.onCalendar, from.onCalendar)
-	copy(m.nodes, from.nodes)
-	copy(m.counts, from.counts)
-	copy(m.free, from.free)
-	copy(m.minima, from.minima)
-}
-
-// DropDraws forgets the draws that are ready, so that the next come from the Supply.
-func (m *Machine) DropDraws() {
-	for i := range m.pools {
-		m.pools[i].next = len(m.pools[i].draws)
-	}
-}
-
-func (m *Machine) draw(source int32) float64 {
-	p := at(m.pools, source)
-	if !p.Ready() {
-		m.Refills++
-		p.draws, p.next = m.supply.More(int(source)), 0
-	}
-	return p.Take()
-}
-
-// Ready reports whether there is a draw to take. The commonest events ask this
-// themselves, which spares them a call.
-func (p *Pool) Ready() bool { return p.next < len(p.draws) }
-
-// Take returns a draw that is ready.
-func (p *Pool) Take() float64 {
-	p.next++
-	return *at(p.draws, uint(p.next-1))
-}
-
-// chance is true with probability p; source supplies uniforms.
-func (m *Machine) chance(source int32, p float64) bool {
-	switch {
-	case p >= 1 || p <= 0:
-		return p >= 1
-	case m.Decide != nil:
-		return m.Decide(p)
-	}
-	return m.draw(source) < p
 }
 
 func (m *Machine) pay(amount float64) {

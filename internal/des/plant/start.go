@@ -1,0 +1,130 @@
+package plant
+
+import (
+	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
+)
+
+// Reset starts a new history at time 0.
+func (m *Machine) Reset() {
+	m.become(&m.fresh)
+	for _, id := range m.firstClocks {
+		c := at(m.clocks, id)
+		c.Length = m.draw(c.source)
+		c.Due = c.dueFrom(0)
+		*at(m.agenda, c.leaf) = m.key(c)
+	}
+	if m.onReset != nil {
+		m.onReset()
+	}
+	m.rebuildAgenda()
+	if m.drawsFirst {
+		m.drawFirstTimes()
+	}
+	if m.CalendarLead > 0 {
+		m.advanceCalendars()
+	}
+	if m.eventfulStart {
+		m.starting = m.negates
+		m.startDiagramsDown()
+		m.failAtStart()
+		m.starting = false
+		m.followUp()
+	}
+}
+
+// blanks stands in for a Supply while the start is prepared.
+type blanks struct{}
+
+func (blanks) More(int) []float64 { return []float64{1} }
+
+// prepareStart plays the part of time 0 that is the same in every history.
+func (l *Layout) prepareStart() {
+	m := NewMachine(l, blanks{})
+	copy(m.counts, l.fresh.counts)
+	copy(m.minima, l.fresh.minima)
+	m.step, m.stirred = 1, l.mayDoom
+	for i := range m.agenda {
+		m.agenda[i] = stopped
+	}
+	for id := range m.clocks {
+		m.clocks[id] = Clock{Due: never, label: label{source: none, leaf: l.leafOf[id]}}
+	}
+	for id := range m.nodes {
+		m.nodes[id].Holder = none
+	}
+	for id := range int32(len(m.nodes)) {
+		m.startNode(id)
+	}
+	for id := range int32(len(m.nodes)) {
+		if id == int32(l.System) || len(l.graph[id].parents) == 0 {
+			m.addCaller(l.graph[id], 1)
+		}
+	}
+	for u := range l.wiring {
+		m.startUnit(&l.wiring[u])
+	}
+	for _, w := range l.inspections {
+		if !w.onCall {
+			m.start(new(l.timer(w.clock, w.first, calendar)))
+		}
+	}
+	for _, w := range l.shocks {
+		m.startWear(new(l.timer(w.clock, w.after, wear)), 1)
+	}
+	if m.formula != nil {
+		m.judgeDelivery()
+	}
+	m.grantRequests()
+	m.applyRestrictions()
+
+	l.fresh = m.state
+	for id := range m.clocks {
+		if c := &m.clocks[id]; c.source != none && !c.fixed {
+			l.firstClocks = append(l.firstClocks, int32(id))
+		} else if c.source != none && l.Sources[c.source].Dist.Family == rng.Empirical {
+			l.firstEmpirical = append(l.firstEmpirical, int32(id))
+		}
+	}
+	l.drawsFirst = len(l.firstEmpirical)+len(l.aged) > 0
+	l.eventfulStart = len(l.unsure) > 0 || len(l.bornDown) > 0 || l.negates || m.nodes[l.system].Down
+}
+
+// startNode puts a node whose members are ready in its first state.
+func (m *Machine) startNode(id int32) {
+	w := m.graph[id]
+	if b := w.block; b != nil {
+		m.nodes[id].Margin = int32(len(b.Members) - b.Need)
+		for _, member := range b.Members {
+			m.nodes[id].Margin -= int32(bit(m.nodes[member].Down))
+		}
+		m.nodes[id].Down = downAt(b, m.nodes[id].Margin)
+		if b.Kind == spec.Standby {
+			for _, member := range w.members[:b.Runs()] {
+				m.run(w, member)
+			}
+		}
+	}
+	for _, up := range w.parents {
+		if up.kind == spec.Standby {
+			m.free[up.word] |= up.bit
+		}
+	}
+	if w.metered {
+		m.startFlow(w)
+	}
+}
+
+func (m *Machine) startUnit(w *unitWiring) {
+	if w.diagram != nil {
+		m.startOtherMoves(w)
+		if w.diagram.repairs[0] {
+			m.request(w)
+		}
+		return
+	}
+	m.startLife(w, 0)
+	if w.every > 0 {
+		m.start(&w.renew)
+	}
+}

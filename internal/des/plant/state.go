@@ -1,0 +1,92 @@
+package plant
+
+import (
+	"slices"
+
+	"github.com/mcsim/mcsim/internal/numeric/cacheline"
+)
+
+// state is all that differs between two moments.
+type state struct {
+	scalars
+	clocks     []Clock
+	residuals  []residuals // of each clock; empty if no wear is fixed
+	agendas    []uint64    // the main one, and one for pauses if there are any
+	onCalendar []uint64    // a bit for each clock that may go on in a pause
+	nodes      []Node
+	counts     []int32  // small counters, at places that the Layout hands out
+	free       []uint64 // for each standby block, a bit for each member that it could call
+	minima     []uint64 // see flowWiring
+}
+
+type scalars struct {
+	moment              // the present, on the scale of the agenda
+	pausedAt            moment
+	lag                 moment  // the length of the pauses that are over
+	passed              float64 // a time that the calendar has reached, whatever the rounding of lag
+	downtime, shortfall integral
+	cost                float64
+	failures            int64
+	step                uint32 // tells members that went down together from those that did not
+	cause               int32  // what the event under way is due to
+	failer              int32  // the cause of the latest failure
+	blame               int32  // what the present outage is due to
+	away                int32  // units that are down for preventive work
+	waiting             int32  // units that a restriction keeps from failing
+	down                bool
+	planned             bool // the outage is for preventive work alone
+	paused              bool
+	renewing            bool // the step under way starts preventive work
+	reflow              bool // the step under way needs judgeDelivery
+	stirred             bool // settle may have something to do
+}
+
+// CopyFrom puts m in the same state as another machine of the same layout.
+func (m *Machine) CopyFrom(other *Machine) {
+	m.become(&other.state)
+	m.CalendarLead = other.CalendarLead
+}
+
+func (m *Machine) become(from *state) {
+	// The agenda of the pauses is empty outside them.
+	if m.paused || from.paused {
+		copy(m.agendas, from.agendas)
+	} else {
+		copy(m.agenda, from.agendas)
+	}
+	m.scalars = from.scalars
+	m.pickAgenda()
+	copy(m.clocks, from.clocks)
+	copy(m.residuals, from.residuals)
+	copy(m.onCalendar, from.onCalendar)
+	copy(m.nodes, from.nodes)
+	copy(m.counts, from.counts)
+	copy(m.free, from.free)
+	copy(m.minima, from.minima)
+}
+
+func (l *Layout) newState() state {
+	s := state{
+		clocks:  cacheline.Slice[Clock](len(l.owners)),
+		agendas: cacheline.Slice[uint64](2 * int(l.leaves) << bit(l.pauses)),
+		nodes:   cacheline.Slice[Node](len(l.graph)),
+		counts:  cacheline.Slice[int32](len(l.fresh.counts)),
+		minima:  cacheline.Slice[uint64](len(l.fresh.minima)),
+		free:    cacheline.Slice[uint64](int(l.freeWords)),
+	}
+	if len(l.maintained) > 0 || slices.ContainsFunc(l.Sources, func(s Source) bool { return s.Role == Wear && s.fixed() }) {
+		s.residuals = cacheline.Slice[residuals](len(l.owners))
+	}
+	if l.pauses {
+		s.onCalendar = cacheline.Slice[uint64](len(l.owners)/64 + 1)
+		for i := range s.agendas {
+			s.agendas[i] = stopped
+		}
+	}
+	return s
+}
+
+// Bytes returns about how much of a machine a copy moves.
+func (l *Layout) Bytes() int {
+	return 64*(len(l.owners)+len(l.graph)) + 16*(int(l.leaves)+len(l.fresh.residuals)) + 8*len(l.fresh.minima)
+}

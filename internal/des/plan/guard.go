@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -28,6 +29,8 @@ type watch struct {
 	// outages is aimed at the time down alone, for money. A search that is
 	// busy with the cost of ordinary repairs may never reach an outage.
 	outages *rare.Plan
+	// factor, unless 0, is the most that a unit of the score adds to a measure which is not its own.
+	factor float64
 }
 
 // watch puts under guard the queries of a group that the pilot's tail is about: those of the
@@ -52,6 +55,30 @@ func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan
 	return nil
 }
 
+// watchLevels puts the chances of the levels of delivery under guard, by a pilot for the
+// shortfall. What that misses, over how far a level falls short, bounds what the level misses.
+// The highest level loses what the others gain.
+func (c *choice) watchLevels(ctx context.Context, queries []spec.Query) error {
+	levels := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return q.Kind != spec.CapacityProbability })
+	if len(levels) < 2 || c.method == Plain && (c.Paired || c.Engine != "") {
+		return nil
+	}
+	all := []spec.Query{{Measure: spec.Measure{Kind: spec.SteadyCapacity, NoRepair: levels[0].NoRepair}}}
+	if len(rare.Uneven(c.Model, all)) == 0 {
+		return nil
+	}
+	pilot, _, err := c.pilot(ctx, all)
+	slices.SortFunc(levels, func(a, b spec.Query) int { return cmp.Compare(b.Level, a.Level) })
+	for i, q := range levels {
+		factor := 1 / (1 - levels[max(i, 1)].Level/c.Model.Demanded())
+		if i == 0 {
+			factor = -factor
+		}
+		c.guard.watches[q] = watch{own: pilot, factor: factor}
+	}
+	return err
+}
+
 func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	e := g.Experiment.Estimate(q, s, confidence)
 	w, watched := g.watches[q]
@@ -59,6 +86,7 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		return e
 	}
 	_, factor := rare.Scale(g.model, q)
+	factor = cmp.Or(w.factor, factor)
 	_, price := rare.Downtime(g.model, q)
 	gap := gapOf(w.own, math.Abs(factor), q, s)
 	if other := gapOf(w.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
@@ -74,8 +102,11 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		up, down = down, up
 	}
 	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap.missed)
-	return e.Warn("the runs are too few to reach the rare, large losses that begin with %q, so the interval has been widened for them; "+
-		"use Options.Method rare", gap.cause)
+	advice := "use Options.Method rare"
+	if !rare.Takes(q) {
+		advice = "steady_unavailability and steady_capacity can show them"
+	}
+	return e.Warn("the runs are too few to reach the rare, large losses that begin with %q, so the interval has been widened for them; %s", gap.cause, advice)
 }
 
 // gap is the part of a measure that plain runs are too few to reach.

@@ -30,6 +30,13 @@ components:
   tank: {count: 2, life: {weibull: {shape: 1.88, mean: 1.56e5}}}
   controller: {life: {mean: 7930}, repair: {fixed: 0.00828}}
 system: {series: [controller, {parallel: [pump, tank]}]}`, 2.199e-6},
+		// The switch gives 2.00e-6, and the two transformers (8,000/10,008,000)² = 0.64e-6.
+		"a level that is mostly reached for moments": {`
+measures: [capacity_probability]
+components:
+  switch: {life: {mean: 500}, repair: {fixed: 0.001}}
+  transformer: {count: 2, life: {mean: 1e7}, repair: {lognormal: {mean: 8000, stddev: 1000}}}
+system: {series: [switch, {parallel: [transformer]}]}`, 2.639e-6},
 	} {
 		p := newPlan(t, c.source, plan.Settings{Method: plan.Plain})
 		a := p.Answers(run(t, p, 1, 0, 200), 0.95)[0]

@@ -156,6 +156,9 @@ func (c *choice) plainFor(ctx context.Context, queries []spec.Query) (plain engi
 	if plain = c.plain; plain.Experiment == nil || len(queries) < len(c.Queries) {
 		plain, err = engine.New(ctx, b)
 	}
+	if err == nil {
+		err = c.watchLevels(ctx, queries)
+	}
 	if err == nil && c.method == Auto {
 		plain, err = engine.Control(ctx, b, plain, c.unguardedLosses(queries))
 	}

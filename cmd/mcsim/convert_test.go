@@ -32,7 +32,7 @@ func TestConvertRefusals(t *testing.T) {
 		"convert":                           "a fault tree is needed",
 		"convert pumps.yaml":                "ends in .dft",
 		"convert missing.dft":               "cannot read the file",
-		"convert bad.dft":                   `bad.dft:5: res of "C" must be 0`,
+		"convert bad.dft":                   "bad.dft:5: the attribute res",
 		"convert pumps.dft --out pumps.dft": "the result is YAML",
 	} {
 		if got := mcsim(line); got.code != exitBadInput || got.stdout != "" || !strings.Contains(got.stderr, want) {

@@ -148,11 +148,12 @@ func TestValuesIgnoreUnitsNamesAndOrder(t *testing.T) {
 			answers, _ := Answers(t.Context(), m, queries, Full)
 			for i, row := range m.Rows(queries) {
 				scale := map[spec.Dimension]float64{spec.Duration: hours, spec.MoneyPerTime: 1 / hours}[queries[i].Kind.Traits().Dimension]
-				if queries[i].Kind == spec.FailureFrequency {
+				switch kind := queries[i].Kind; {
+				case kind == spec.FailureFrequency:
 					scale = 1 / hours
-				} else if queries[i].Kind == spec.Shortfall {
+				case kind == spec.Shortfall:
 					scale = hours
-				} else if scale == 0 {
+				case scale == 0:
 					scale = 1
 				}
 				// At time 0, the order of the file decides who is blamed.

@@ -72,16 +72,17 @@ func (l *Layout) NewMachine(supply plant.Supply) *plant.Machine {
 		return machine
 	}
 	m, handlers := (*plant.Direct)(machine), map[int32]plant.Handler{}
-	independents := cacheline.Slice[independentUnit](len(l.independent))
-	for i, u := range l.independent {
+	all := independents(cacheline.Slice[independentUnit](l.Clocks() * min(len(l.independent), 1)))
+	ring := all.ring
+	for _, u := range l.independent {
 		p := m.Parts(u)
-		independents[i] = independentUnit{clock: p.Clock, node: p.Node, block: p.Parent, pools: [2]plant.Draws{p.Repair, p.Life}, id: p.ID, unit: int32(u)}
-		handlers[p.ID] = independents[i].ring
+		all[p.ID] = independentUnit{clock: p.Clock, node: p.Node, block: p.Parent, pools: [2]plant.Draws{p.Repair, p.Life}, id: p.ID, unit: int32(u)}
+		handlers[p.ID] = ring
 	}
 	runners := l.handleAhead(m, handlers)
 	m.Handle(handlers, func() {
-		for i := range independents {
-			independents[i].start(m)
+		for _, u := range l.independent {
+			all[l.LifeClock(int(u))].start(m)
 		}
 		for i := range runners {
 			runners[i].start(m)

@@ -22,11 +22,16 @@ func (u *independentUnit) start(m *plant.Direct) {
 	u.next = m.KeyAt(u.clock.Length, uint64(u.id))
 }
 
+// independents has a place for each clock, so that in a large plant the unit is
+// fetched from memory while its handler is.
+type independents []independentUnit
+
 // ring does not branch on whether the unit fails or is repaired, since that is
 // as good as random.
-func (u *independentUnit) ring(machine *plant.Machine, _ *plant.Unit) {
+func (all independents) ring(machine *plant.Machine, _ *plant.Unit) {
 	m := (*plant.Direct)(machine)
 	key := m.Ringing()
+	u := &all[m.ClockOf(key)]
 	m.Schedule(u.clock, u.next)
 
 	lost := m.Failing(key)

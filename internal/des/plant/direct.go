@@ -64,6 +64,9 @@ func (d *Direct) Key(c *Clock) uint64 { return d.key(c) }
 // KeyAt returns the key for a time and a tag.
 func (d *Direct) KeyAt(t float64, tag uint64) uint64 { return d.keyAt(t, tag) }
 
+// ClockOf returns the clock that a key is of.
+func (d *Direct) ClockOf(key uint64) uint64 { return key & d.idMask }
+
 // TagOf returns the tag in a key.
 func (d *Direct) TagOf(key uint64) uint64 { return key & d.tagMask }
 

@@ -47,14 +47,7 @@ func solveDelivery(ctx context.Context, m *spec.Model, queries []spec.Query, l l
 	if err := d.compile(); err != nil {
 		return slices.Repeat([]Answer{noAnswer(err)}, len(queries))
 	}
-	var timed, untimed []int
-	for i, q := range queries {
-		if q.Kind.Traits().Timed {
-			timed = append(timed, i)
-		} else {
-			untimed = append(untimed, i)
-		}
-	}
+	timed, untimed := splitByTime(queries)
 	slices.SortStableFunc(timed, func(i, j int) int { return cmp.Compare(queries[i].Time, queries[j].Time) })
 	answers := make([]Answer, len(queries))
 	answerSome(answers, queries, untimed, d.inLongRun)

@@ -145,6 +145,18 @@ func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) [
 	return answers
 }
 
+// splitByTime returns the places of the queries that have a report time, and of the others.
+func splitByTime(queries []spec.Query) (timed, untimed []int) {
+	for i, q := range queries {
+		if q.Kind.Traits().Timed {
+			timed = append(timed, i)
+		} else {
+			untimed = append(untimed, i)
+		}
+	}
+	return timed, untimed
+}
+
 // answerSome gives some of the queries to a method.
 func answerSome(answers []Answer, queries []spec.Query, some []int, method func([]spec.Query) []Answer) {
 	if len(some) == 0 {

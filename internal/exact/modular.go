@@ -68,14 +68,7 @@ func solveModular(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 	if d.span == spec.FirstLife {
 		return d.firstLife(queries)
 	}
-	var timed, untimed []int
-	for i, q := range queries {
-		if q.Kind.Traits().Timed {
-			timed = append(timed, i)
-		} else {
-			untimed = append(untimed, i)
-		}
-	}
+	timed, untimed := splitByTime(queries)
 	answers := make([]Answer, len(queries))
 	answerSome(answers, queries, untimed, d.longRun)
 	answerSome(answers, queries, timed, d.window)

@@ -92,16 +92,7 @@ func (r *accountant) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) err
 			r.read(j)
 		}
 	}
-	for i := range r.amounts {
-		s.Means[i].Take(&r.amounts[i])
-	}
-	for i := range r.pairs {
-		s.Ratios[i].Take(&r.pairs[i])
-	}
-	events, err := r.close()
-	s.Samples += int64(b.Size)
-	s.Events += events
-	return err
+	return r.closeInto(s, r.amounts, r.pairs)
 }
 
 func (r *accountant) read(j int) {

@@ -72,7 +72,8 @@ func Control(ctx context.Context, b Request, plain Plan, largest map[spec.Kind]f
 // fit makes the pilot, and returns the work of a run with the controls that it keeps.
 // It stops early if too few runs have any loss.
 func (x *controlled) fit(ctx context.Context) (work float64, err error) {
-	e, pilot, r := x.newEvents(), x.set.NewPilot(), x.NewRunner().(*recorder)
+	e, pilot := x.newEvents(), x.set.NewPilot()
+	r := x.newRecorder(e)
 	r.sheet = x.NewSheet()
 	results, losses := make([][]float64, len(x.series)), 0
 	e.open(ctx, trial.Batch{Seed: trial.PilotSeed, Experiment: 1, MaxWork: longRunWork})

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 
+	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/fastpath"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/des/trial"
@@ -73,6 +74,20 @@ func (h *history) open(ctx context.Context, b trial.Batch) {
 func (h *history) close() (events int64, err error) {
 	h.batch.Charge(h.workSince(h.opened))
 	return h.Events - h.opened.events, h.err
+}
+
+// closeInto is close for a runner that has gathered a batch for each of a sheet's Means and Ratios.
+func (h *history) closeInto(s *trial.Sheet, means []estimators.Batch, pairs []estimators.Pairs) error {
+	for i := range means {
+		s.Means[i].Take(&means[i])
+	}
+	for i := range pairs {
+		s.Ratios[i].Take(&pairs[i])
+	}
+	events, err := h.close()
+	s.Samples += int64(h.batch.Size)
+	s.Events += events
+	return err
 }
 
 // begin starts the next run, unless the batch is spoiled.

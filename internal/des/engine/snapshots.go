@@ -88,16 +88,7 @@ func (r *snapshotRunner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet)
 	for i := 0; i < b.Size && r.begin(); i++ {
 		r.follow()
 	}
-	for i := range r.shares {
-		s.Means[i].Take(&r.shares[i])
-	}
-	for i := range r.pairs {
-		s.Ratios[i].Take(&r.pairs[i])
-	}
-	events, err := r.close()
-	s.Samples += int64(b.Size)
-	s.Events += events
-	return err
+	return r.closeInto(s, r.shares, r.pairs)
 }
 
 func (r *snapshotRunner) follow() {

@@ -116,8 +116,10 @@ func (x *window) NewSheet() *trial.Sheet {
 	}
 }
 
-func (x *window) NewRunner() trial.Runner {
-	return &recorder{window: x, engine: x.newEngine(), gathered: cacheline.Slice[estimators.Batch](len(x.series) * x.cells())}
+func (x *window) NewRunner() trial.Runner { return x.newRecorder(x.newEngine()) }
+
+func (x *window) newRecorder(e windowEngine) *recorder {
+	return &recorder{window: x, engine: e, gathered: cacheline.Slice[estimators.Batch](len(x.series) * x.cells())}
 }
 
 func (x *window) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {

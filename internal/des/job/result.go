@@ -28,9 +28,10 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	r := m.NewResult()
 	r.Seed, r.Runs, r.Confidence, r.Method = new(j.Seed), tally.Runs, j.Confidence, plan.Plain
 	r.Results = m.Rows(j.Plan.Queries)
-	made := j.account(r, s, tally)
+	answers := j.Plan.Answers(tally, j.Confidence)
+	made := j.account(r, s, tally, answers)
 	exacts := j.exactValues(ctx)
-	for i, a := range j.Plan.Answers(tally, j.Confidence) {
+	for i, a := range answers {
 		row, q := &r.Results[i], j.Plan.Queries[i]
 		if runs := made[q]; a.Shaky && !a.Final && runs > 0 {
 			a.Notes = append(a.Notes, fmt.Sprintf("the default budget ended after %.2g runs for this row; ask for this measure alone, or give Options.Runs above that", float64(runs)))
@@ -52,15 +53,18 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 
 // account brings a result's count of runs and its notes in line with the samples that were
 // made apart. If the budget is spent, it returns how many runs those of each query amount to.
-func (j *Job) account(r *result.Result, s *State, tally *plan.Tally) (made map[spec.Query]int64) {
+func (j *Job) account(r *result.Result, s *State, tally *plan.Tally, answers []plan.Answer) (made map[spec.Query]int64) {
 	if s.Apart == nil {
 		return nil
 	}
 	usual, fewer := j.Budget.orDefault().Runs, false
-	made = map[spec.Query]int64{}
+	made, answered := map[spec.Query]int64{}, map[spec.Query]bool{}
+	for i, a := range answers {
+		answered[j.Plan.Queries[i]] = restsOnRuns(a)
+	}
 	for i, x := range j.Plan.Experiments(DefaultWork) {
 		samples := tally.Sheets[i].Samples
-		if !slices.ContainsFunc(x.Answers(&plan.Tally{Sheets: tally.Sheets[i : i+1]}, j.Confidence), restsOnRuns) {
+		if !slices.ContainsFunc(x.Queries, func(q spec.Query) bool { return answered[q] }) {
 			r.Runs = max(r.Runs, 1)
 			continue
 		} else if s.Precise {

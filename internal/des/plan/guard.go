@@ -60,7 +60,7 @@ func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan
 // The highest level loses what the others gain.
 func (c *choice) watchLevels(ctx context.Context, queries []spec.Query) error {
 	levels := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return q.Kind != spec.CapacityProbability })
-	if len(levels) < 2 || c.method == Plain && (c.Paired || c.Engine != "") {
+	if len(levels) < 2 || c.unguarded() {
 		return nil
 	}
 	all := []spec.Query{{Measure: spec.Measure{Kind: spec.SteadyCapacity, NoRepair: levels[0].NoRepair}}}

@@ -66,13 +66,16 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 	return err
 }
 
+// unguarded reports whether the plain runs are wanted just as they are, with no pilot.
+func (c *choice) unguarded() bool { return c.method == Plain && (c.Paired || c.Engine != "") }
+
 // candidates returns the queries that get a weighted pilot.
 func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err error) {
 	queries = slices.DeleteFunc(slices.Clone(c.Queries), func(q spec.Query) bool { return !rare.Takes(q) })
 	switch {
 	case c.method == Rare:
 		return queries, nil
-	case c.method == Plain && (c.Paired || c.Engine != ""):
+	case c.unguarded():
 		return nil, nil
 	}
 	if c.plain, err = engine.New(ctx, c.Request); err != nil {

@@ -75,9 +75,11 @@ func (l *Layout) wireUnitTimers(w *unitWiring) {
 		*t = l.timer(id, t.source, p)
 		l.handlers[t.Tag] = handler{ring, w, w.component, t.leaf}
 	}
-	if use(&w.life, w.clock, wear, (*Machine).fail); len(l.restrictionsOn[w.id]) > 0 {
-		use(&w.life, w.clock, wear, (*Machine).failUnlessBlocked)
+	endLife := (*Machine).fail
+	if len(l.restrictionsOn[w.id]) > 0 {
+		endLife = (*Machine).failUnlessBlocked
 	}
+	use(&w.life, w.clock, wear, endLife)
 	use(&w.repair, w.clock, mending, (*Machine).endWork)
 	switch {
 	case w.renewal == none:

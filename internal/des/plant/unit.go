@@ -120,7 +120,7 @@ func (m *Machine) endWork(w *unitWiring) {
 	m.setDown(&w.nodeWiring, false)
 	m.startLife(w, n.kept)
 	m.tell(what, w.id)
-	if w.gathers || m.give(w.crew) {
+	if w.gathers || m.give(w.crew) { // releaseCrew, which is too large to be inlined
 		m.sendOn(w)
 	}
 }

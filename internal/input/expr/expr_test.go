@@ -42,6 +42,7 @@ func TestRefusals(t *testing.T) {
 		"gamma(-1)": "no finite", "1e999": "range", "1e-999": "range", ".inf": "finite", "NaN": "finite", "0x10": "unknown unit",
 		"mtfb": `did you mean "mtbf"`, "2 mtbf": "* is missing", "2 huors": `"hours"`, "ln(2)": "log, log10", "year": `"1 year"`,
 		"1 h + 1/h": "mixes a time with a rate", "mtbf h": "is a time before", "2^(1 h)": "exponent", "max(1)": "two or more",
+		"40 MW": "plain number", "50 Hz": "plain number", "5 ms": "the units are",
 		strings.Repeat("(", 1e6): "200 deep", strings.Repeat("2^", 1e6): "200 deep",
 	} {
 		if _, err := Eval(source, params); err == nil || !strings.Contains(err.Error(), want) {

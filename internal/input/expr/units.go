@@ -48,9 +48,10 @@ func ParseTimeUnit(word string) (TimeUnit, error) {
 	if u, ok := unitBySpelling[strings.ToLower(word)]; ok {
 		return u, nil
 	}
+	// A short word near a unit of time is more often another unit, such as MW or Hz, than a slip.
 	hint := text.DidYouMean(word, unitSpellings)
-	if hint == "" {
-		hint = "; the units are s, min, h, day, week, month and year"
+	if hint == "" || len(word) < 4 {
+		hint = "; the units are s, min, h, day, week, month and year, and any other quantity is a plain number"
 	}
 	return TimeUnit{}, fmt.Errorf("unknown unit %s%s", text.Quote(word), hint)
 }

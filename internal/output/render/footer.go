@@ -25,7 +25,11 @@ func Assumptions(r *result.Result, m *spec.Model) string {
 		if len(set) > 0 {
 			sentences = append(sentences, "With "+strings.Join(set, ", ")+".")
 		}
-		sentences = append(sentences, "Assumes "+strings.Join(rules(m), "; ")+".")
+		assumes := "Assumes "
+		if severalPoints(r) { // m is the model before the sweep, which may vary a crew or a repair
+			assumes = "Unless the sweep changes it, assumes "
+		}
+		sentences = append(sentences, assumes+strings.Join(rules(m), "; ")+".")
 	}
 	if r.TimeUnit == "" {
 		sentences = append(sentences, "The model names no time unit.")
@@ -145,13 +149,18 @@ func effortOfRuns(r *result.Result) (runs string, speed bool) {
 			runs = "Up to " + runs
 		}
 		return runs + " of each variant", false
-	case study && slices.ContainsFunc(r.Results, func(row result.Row) bool { return !maps.Equal(row.Params, r.Results[0].Params) }):
+	case severalPoints(r):
 		runs += " at each point"
 	}
 	if whole < len(r.Results) {
 		runs += " except where a row counts its own histories"
 	}
 	return runs, !study && whole > 0
+}
+
+// severalPoints reports whether the rows differ in their params, as those of a sweep do.
+func severalPoints(r *result.Result) bool {
+	return slices.ContainsFunc(r.Results, func(row result.Row) bool { return !maps.Equal(row.Params, r.Results[0].Params) })
 }
 
 // used names the values that a field takes, as in "chain and events engines".

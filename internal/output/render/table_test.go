@@ -43,7 +43,8 @@ state_time (h)  -2              =A1,\x1b  1200      inconclusive           9    
 [2] odd
 Note: cut short
 
-Assumes repairs as new; crew fitters of 2; nothing ages while the system is down.
+Unless the sweep changes it, assumes repairs as new; crew fitters of 2; nothing ages while the
+system is down.
 20,000 runs at each point except where a row counts its own histories, seed 7, chain and events
 engines, plain method; 2 s.
 `

@@ -22,7 +22,7 @@ func near(t *testing.T, what string, got, want, relative float64) {
 }
 
 func TestProportionBounds(t *testing.T) {
-	// Wilson's interval for 81 of 263, from Newcombe (1998).
+	// Wilson's interval for 81 of 263, from Newcombe, Statistics in Medicine 17, 1998.
 	in := estimators.Proportion(81, 263, 0.95)
 	near(t, "low", in.Low, 0.2553, 2e-4)
 	near(t, "high", in.High, 0.3662, 2e-4)

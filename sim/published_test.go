@@ -80,7 +80,7 @@ func TestPublishedReplacementPolicies(t *testing.T) {
 		{"at an age", wearing + "preventive: {at_age: 493.19}, costs: {repair: 5, preventive: 1}}", 0.0034620429, 1e-9},
 		{"overhaul with minimal repair", wearing + "repair_keeps_age: 1, preventive: {every: 1618.644582767346}, costs: {repair: 1, preventive: 5}}", 0.0051483404213951, 0},
 	}
-	// Jardine, Maintenance, Replacement, and Reliability, chapter 2, problem 2.
+	// By the renewal-reward theorem, the cost rate at the age T is (100 + T/400) / (T - T²/80000).
 	for age, cost := range map[int]float64{10000: 0.0143, 20000: 0.01, 30000: 0.0093, 40000: 0.01} {
 		examples = append(examples, example{fmt.Sprint("uniform life ", age), unit + fmt.Sprintf(
 			"life: {uniform: {min: 0, max: 40000}}, preventive: {at_age: %d}, costs: {repair: 200, preventive: 100}}", age), cost, 5e-5})
@@ -149,7 +149,7 @@ system: {series: [{parallel: [sensor], need: 2}, sensors_together, solenoid, val
 	meets(t, run(t, hipps, sim.Options{Runs: 1_000_000, Seed: 1}).Results[0], 0.0016209, 1e-7)
 }
 
-// IEC 61508-6, table B.3, whose approximate formulas are good to 10%.
+// IEC 61508-6, table B.3, as Myrkh/PRISM_SIL_ENGINE quotes it. Its approximate formulas are good to 10%.
 func TestPublishedSafetyFunctions(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it needs many weighted runs")

@@ -1,11 +1,13 @@
 package main
 
 import (
+	goflag "flag"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -14,6 +16,8 @@ import (
 	"github.com/mcsim/mcsim/result"
 	"github.com/mcsim/mcsim/sim"
 )
+
+var updateDocs = goflag.Bool("update", false, "make TestDocs rewrite the output that the manual quotes")
 
 var (
 	fence     = regexp.MustCompile("(?ms)^( *)```(\\w*)[^\n]*\n(.*?)^ *```")
@@ -24,7 +28,8 @@ var (
 // TestDocs runs the commands in the manual, each page in a folder of its own.
 // In a block marked sh, a line that starts with "mcsim " must exit with 0, or
 // with N if it ends in "# exits N". A yaml, csv, dft or xml block whose first line
-// is a comment that names a file is saved under that name.
+// is a comment that names a file is saved under that name. A text block that comes
+// next after an sh block must be consecutive lines of what its commands print.
 func TestDocs(t *testing.T) {
 	readme, _ := filepath.Glob("../../README.md")
 	pages, _ := filepath.Glob("../../docs/*.md")
@@ -34,18 +39,44 @@ func TestDocs(t *testing.T) {
 	for _, page := range append(readme, pages...) {
 		t.Run(filepath.Base(page), func(t *testing.T) {
 			folder := t.TempDir()
-			blocks := fence.FindAllStringSubmatch(strings.ReplaceAll(contents(t, page), "\r\n", "\n"), -1)
+			text := strings.ReplaceAll(contents(t, page), "\r\n", "\n")
+			blocks := fence.FindAllStringSubmatch(text, -1)
 			// A file may be shown after its first use. One that is shown again changes from there on.
 			for i := range blocks {
 				saveBlock(t, folder, blocks[len(blocks)-1-i])
 			}
-			for _, block := range blocks {
-				if saveBlock(t, folder, block); block[2] == "sh" {
-					runBlock(t, folder, body(block))
+			for i, block := range blocks {
+				if saveBlock(t, folder, block); block[2] != "sh" {
+					continue
+				}
+				printed := runBlock(t, folder, body(block))
+				if i+1 == len(blocks) || blocks[i+1][2] != "text" {
+					continue
+				}
+				quoted := body(blocks[i+1])
+				switch now := excerpt(printed, quoted); {
+				case now == quoted:
+				case *updateDocs && now != "":
+					text = strings.Replace(text, quoted, now, 1)
+					save(t, page, text)
+				default:
+					t.Errorf("the page quotes\n%sbut the commands print\n%sRun this test with -update, and check the prose around the quote.", quoted, printed)
 				}
 			}
 		})
 	}
+}
+
+// excerpt returns as many lines of the printed text as the quoted text has, from
+// the first one that starts with the same word. It is empty if there are too few.
+func excerpt(printed, quoted string) string {
+	lines, count := slices.Collect(strings.Lines(printed)), strings.Count(quoted, "\n")
+	word, _, _ := strings.Cut(quoted, " ")
+	first := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(line, word+" ") })
+	if first < 0 || first+count > len(lines) {
+		return ""
+	}
+	return strings.Join(lines[first:first+count], "")
 }
 
 // body returns the text of a block without the indent of its fence.
@@ -66,7 +97,8 @@ func saveBlock(t *testing.T, folder string, block []string) {
 	save(t, filepath.Join(folder, name[1]), text)
 }
 
-func runBlock(t *testing.T, folder, script string) {
+// runBlock returns the standard output of the commands.
+func runBlock(t *testing.T, folder, script string) (printed string) {
 	t.Helper()
 	for line := range strings.Lines(strings.ReplaceAll(script, "\\\n", "")) {
 		if line = strings.TrimSpace(line); !strings.HasPrefix(line, "mcsim ") {
@@ -82,10 +114,13 @@ func runBlock(t *testing.T, folder, script string) {
 		if exit := exitsWith.FindStringSubmatch(line); exit != nil {
 			want, _ = strconv.Atoi(exit[1])
 		}
-		if got := shell(t, folder, line); got.code != want {
+		got := shell(t, folder, line)
+		if got.code != want {
 			t.Errorf("%s\nexits %d, not %d: %s", line, got.code, want, got.stderr)
 		}
+		printed += got.stdout
 	}
+	return printed
 }
 
 func TestExamplesInTheHelp(t *testing.T) {

@@ -29,7 +29,7 @@ type class struct {
 
 	curve.LongRun                       // over time, only its Curve is set
 	points        []curve.Point         // of its variables, at the time last looked at
-	causeRates    []float64             // and of failures by each cause, if they were asked for
+	causeRates    []float64             // and of failures by each cause, if they were asked of a chain
 	answers       map[spec.Query]Answer // from its own chain
 }
 
@@ -72,7 +72,7 @@ type question struct {
 // solveClass picks the method for a module: a closed form, its Markov chain, the
 // distribution of a life, or the renewal equation.
 func (d *divided) solveClass(c *class, q question) (err error) {
-	c.LongRun = curve.LongRun{}
+	c.LongRun, c.causeRates = curve.LongRun{}, nil
 	life := q.span == spec.FirstLife && c.joint == nil || c.oneLife()
 	bare := len(c.Units) == 1 && c.Components[0].Diagram == nil && len(c.CommonCauses) == 0
 	notMarkov := checkWhole(c.Model)
@@ -89,7 +89,7 @@ func (d *divided) solveClass(c *class, q question) (err error) {
 		return notMarkov
 	case notMarkov == nil && (!bare || !life), c.dated, c.short.takes > 0:
 		err = d.solveChain(c, q, life)
-	case life && (!q.byCause || bare):
+	case life:
 		if c.Curve, err = lifetime.Curve(d.budget, c.Model); err == nil && q.span == spec.LongRun {
 			c.LongRun, err = limitOf(c.Curve)
 		}

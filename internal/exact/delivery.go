@@ -55,18 +55,7 @@ func solveDelivery(ctx context.Context, m *spec.Model, queries []spec.Query, l l
 }
 
 func (d *delivery) prepare(q question) error {
-	for _, c := range d.classes {
-		var err error
-		if c.joint != nil {
-			err = d.solveJoint(c, q)
-		} else {
-			err = d.solveClass(c, q)
-		}
-		if err != nil {
-			return explain(d.Model, c.first, err)
-		}
-	}
-	return nil
+	return d.follow(func(*class) bool { return true }, func(c *class) error { return d.solveClass(c, q) })
 }
 
 // doubt bounds the error of a sum of products with one factor from each variable. Both

@@ -16,6 +16,7 @@ type window struct {
 	times, failures, causes bool
 	totals                  []quadrature.Sum
 	uncounted               Answer // why the failures cannot be
+	unblamed                Answer // why they cannot be divided among their causes
 	start                   status
 }
 
@@ -94,6 +95,10 @@ func (d *divided) newWindow(queries []spec.Query, horizon float64) (w *window, b
 		w.failures = w.uncounted.Reason == nil
 		w.start, err = d.lookAt(0)
 	}
+	if err == nil && w.causes {
+		w.unblamed = w.whyNoBlame()
+		w.causes = w.unblamed.Reason == nil
+	}
 	return w, breaks, err
 }
 
@@ -110,7 +115,7 @@ func (w *window) integrand(t float64, into []quadrature.Sum) error {
 	into[countAt] = toSum(w.failureRate())
 	for i := 0; w.causes && i < len(w.modules); i++ {
 		m := &w.modules[i]
-		for k := 0; m.inSystem && m.joint == nil && k < len(m.causes); k++ {
+		for k := 0; m.inSystem && k < len(m.causes); k++ {
 			own := Answer{Value: m.points[0].Rate, Error: m.points[0].RateError}
 			if len(m.causes) > 1 {
 				own = fromChain(m.causeRates[k], nil)
@@ -153,7 +158,7 @@ func (w *window) answer(q spec.Query, now status) Answer {
 	case spec.Failures:
 		return w.uncounted.plus(1, w.start.down).plus(1, fromSum(w.totals[countAt]))
 	case spec.FailureShare:
-		return w.failureShare(q.Of)
+		return w.unblamed.plus(1, fromSum(w.totals[causeCountsAt+q.Of])).over(fromSum(w.totals[countAt]), ErrNoOutage)
 	case spec.StateProbability:
 		return w.stateProbability(q)
 	case spec.Birnbaum, spec.FussellVesely, spec.RiskAchievement, spec.RiskReduction:
@@ -163,14 +168,20 @@ func (w *window) answer(q spec.Query, now status) Answer {
 	}
 }
 
-func (w *window) failureShare(cause int) Answer {
+func (w *window) whyNoBlame() Answer {
 	switch {
 	case w.uncounted.Reason != nil:
 		return w.uncounted
 	case w.start.down.Value > 0:
 		return noFactoring("the system may be down at the start")
-	case slices.ContainsFunc(w.classes, func(c *class) bool { return c.joint != nil }):
-		return noAnswer(errNoFactoring)
 	}
-	return fromSum(w.totals[causeCountsAt+cause]).over(fromSum(w.totals[countAt]), ErrNoOutage)
+	for _, c := range w.classes {
+		switch {
+		case c.joint != nil:
+			return noAnswer(errNoFactoring)
+		case c.inSystem && len(c.Causes) > 1 && c.causeRates == nil: // only a chain tells the causes of a module apart
+			return noAnswer(explain(w.Model, c.first, cmp.Or(checkWhole(c.Model), errNoFactoring)))
+		}
+	}
+	return Answer{}
 }

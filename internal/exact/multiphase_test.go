@@ -101,3 +101,32 @@ common_cause: {members: a, beta: 0.1}`))
 		t.Error("repairs that are too long for the bound must be refused")
 	}
 }
+
+// Over the first interval no failure has been found, so a pump of the pair is down with the chance 1 - exp(-l t).
+func TestTheLongRunLeavesTheCapacityAtATimeAlone(t *testing.T) {
+	const l = 0.01
+	rows := solved(t, `
+components:
+  pump: {count: 2, capacity: 0.5, life: {rate: 0.01}, repair: {mean: 20}, inspection: {every: 10}}
+  pipe: {life: {rate: 0}}
+system: {series: [pipe, {parallel: pump}]}
+common_cause: {members: pump, beta: 0.1}
+times: 9
+measures: [shortfall, steady_capacity]`)
+	within(t, rows[0], 9+math.Expm1(-9*l)/l, 1e-7)
+}
+
+// The pair has the life of an Erlang distribution: a shape this near to 1 needs no chain, and gives what constant rates do.
+func TestAShareWithoutAMethodLeavesTheOtherRowsAlone(t *testing.T) {
+	for _, stress := range []float64{1, 2} {
+		rows := solved(t, fmt.Sprintf(`
+components: {a: &a {life: {weibull: {shape: 1.00000000001, scale: 100}}, stress: %v}, b: *a}
+system: {standby: [a, b]}
+times: 50
+measures: [unavailability, failure_share]`, stress))
+		x := stress / 2
+		if within(t, rows[0], 1-(1+x)*math.Exp(-x), 1e-7); rows[1].Exact != nil {
+			t.Errorf("under the stress %v, the share of the first unit is %v", stress, *rows[1].Exact)
+		}
+	}
+}

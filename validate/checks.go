@@ -156,7 +156,8 @@ func (c *checker) unseenExplains(q spec.Query, a plan.Answer, ref reference) boo
 	return lacking > 0 && lacking <= -math.Log(1-c.confidence())*worst/float64(samples)
 }
 
-// askSecond fills in the references that the solver could not give.
+// askSecond fills in the references that the solver could not give. What the second
+// simulator refuses is left undecided.
 func (c *checker) askSecond(ctx context.Context, unsolved []int, seed uint64) error {
 	o := second.Options{Seed: seed, Runs: mostRuns / 10, Work: int64(secondShare * c.work)}
 	if c.Runs > 0 {
@@ -165,7 +166,17 @@ func (c *checker) askSecond(ctx context.Context, unsolved []int, seed uint64) er
 		o.Work = max(o.Work, 1000*o.Runs)
 	}
 	estimates, err := second.Run(ctx, c.model, variants.Pick(c.queries, unsolved), o)
-	if err != nil {
+	if err != nil && ctx.Err() == nil {
+		for _, i := range unsolved {
+			c.references[i] = reference{doubt: err.Error()}
+		}
+		// It may be only the flows that are beyond it.
+		rest := slices.DeleteFunc(slices.Clone(unsolved), func(i int) bool { return second.UsesFlow(c.queries[i]) })
+		if len(rest) == 0 || len(rest) == len(unsolved) {
+			return nil
+		}
+		return c.askSecond(ctx, rest, seed)
+	} else if err != nil {
 		return err
 	}
 	for k, i := range unsolved {

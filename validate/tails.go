@@ -14,7 +14,7 @@ const manyHits = 1000
 // isCount reports whether plain runs answer a query with yes or no.
 func isCount(m *spec.Model, q spec.Query) bool {
 	switch q.Kind {
-	case spec.Reliability, spec.Unreliability, spec.Availability, spec.Unavailability:
+	case spec.Reliability, spec.Unreliability, spec.Availability, spec.Unavailability, spec.PhaseFailure:
 		return true
 	case spec.StateProbability:
 		return m.Components[m.States()[q.Of].Component].Count == 1

@@ -204,3 +204,25 @@ claims: [{measure: mean_unavailability, time: 1, value: 1.1e-7}]`)
 		}
 	}
 }
+
+// The second simulator cannot find the flow through so many units on several paths.
+func TestWhatTheSecondSimulatorRefusesIsUndecided(t *testing.T) {
+	m := parse(`
+times: [100]
+measures: [mean_capacity, capacity_loss_share, mean_unavailability]
+components:
+  cell: {count: 70, capacity: 0.1, life: {mean: 1e5}}
+  line: {count: 2, life: {mean: 100}}
+blocks: {bank: {parallel: [cell]}}
+system: {parallel: [{series: [bank, "line[1]"]}, {series: [bank, "line[2]"]}]}`)
+	r := check(t, 5000, true, m)
+	for _, c := range r.Models[0].Checks {
+		refused := c.Verdict == Undecided && strings.Contains(c.Notes[0], "several paths")
+		if flow := c.Measure != "mean_unavailability"; flow && !refused || !flow && c.Verdict != Agrees {
+			t.Errorf("%s", must(json.Marshal(c)))
+		}
+	}
+	if !r.Passed || len(r.Models[0].Checks) < 4 {
+		t.Errorf("passed %v with %d checks", r.Passed, len(r.Models[0].Checks))
+	}
+}

@@ -34,6 +34,7 @@ func sharedUnits(m *spec.Model, top spec.Node) (units []spec.Node) {
 func (p *plant) flow(part *section, up []bool) float64 {
 	least := 1.0
 	for cut := 1; len(part.shared) > 0 && cut <= 1<<len(part.shared); cut++ {
+		p.charge(p.Nodes())
 		carried := 0.0
 		p.rateUnits(up)
 		for i, n := range part.shared {
@@ -172,6 +173,7 @@ func (p *plant) maxFlow(block *spec.Block) (total float64) {
 		if seen[at] = true; at == drain {
 			return most
 		}
+		p.charge(len(pipes) / 4) // most are passed over at a glance
 		for i, way := range pipes {
 			if way.from == at && way.room > rounding && !seen[way.to] {
 				if sent := push(way.to, min(most, way.room), seen); sent > 0 {

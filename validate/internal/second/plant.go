@@ -107,7 +107,8 @@ type plant struct {
 	books
 	accounts
 
-	meter *meter
+	meter    *meter
+	stepSize int64 // roughly how many things a step looks at
 	// watch, if set, hears of each life that ends and each state that is entered.
 	watch func(u spec.Node, failed bool)
 }
@@ -140,6 +141,7 @@ func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
 	causes := len(m.Components) + len(m.CommonCauses) + len(m.Shutdowns())
 	p.books = books{inState: make([]float64, rows), failuresBy: make([]float64, causes), downBy: make([]float64, causes)}
 	p.makeClocks()
+	p.stepSize = int64(len(p.clocks) + n*(1+len(p.restricted)))
 	return p
 }
 

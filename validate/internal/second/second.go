@@ -64,12 +64,15 @@ func historyFor(q spec.Query) history {
 	return history{q.Kind.Traits().Span, q.NoRepair}
 }
 
-// Run returns an estimate for each query.
+// UsesFlow reports whether a query is about what the system delivers.
+func UsesFlow(q spec.Query) bool { return q.Kind.NeedsFlow() || q.Kind == spec.CapacityLossShare }
+
+// Run returns an estimate for each query. Unless ctx has ended, an error says why it cannot take the model or the options.
 func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([]Estimate, error) {
 	if err := structure.Analyze(m).Check(structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical | structure.Timed); err != nil {
 		return nil, fmt.Errorf("second simulator: it does not know the rule by which %w", err)
 	}
-	flows := m.Outlet() != m.System || m.Phases != nil || slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind.NeedsFlow() })
+	flows := m.Outlet() != m.System || m.Phases != nil || slices.ContainsFunc(queries, UsesFlow)
 	for _, s := range systemsOf(m) {
 		if flows && slices.ContainsFunc(s.sections, func(part *section) bool { return len(part.shared) > mostShared }) {
 			return nil, fmt.Errorf("second simulator: more than %d units with a capacity lie on several paths", mostShared)
@@ -93,8 +96,8 @@ func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([
 		}
 		// The odd multiplier, 2^64 over the golden ratio, spreads close seeds apart.
 		p := newPlant(m, !h.noRepair, (o.Seed*uint64(len(histories))+uint64(i)+1)*0x9e3779b97f4a7c15)
-		size, share := p.size(), work/kindsLeft
-		p.meter = &meter{ctx: ctx, share: share / size}
+		share := work / kindsLeft
+		p.meter = &meter{ctx: ctx, share: share / p.stepSize}
 		switch h.span {
 		case spec.Window:
 			p.windows(asked[h], o.Runs)
@@ -106,15 +109,10 @@ func Run(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) ([
 		if err := ctx.Err(); err != nil {
 			return nil, fmt.Errorf("second simulator: %w", err)
 		}
-		work -= min(share, p.meter.steps*size)
+		work -= min(share, p.meter.steps*p.stepSize)
 		kindsLeft--
 	}
 	return estimates, nil
-}
-
-// size is roughly how many things a step looks at.
-func (p *plant) size() int64 {
-	return int64(len(p.clocks) + p.Nodes()*(1+len(p.restricted)))
 }
 
 // meter counts the steps of one kind of history against its share of the work.
@@ -122,7 +120,8 @@ type meter struct {
 	ctx               context.Context
 	share             int64
 	steps, stepsOfRun int64
-	stopped           bool // a run was given up
+	looks             int64 // that have yet to add up to a step
+	stopped           bool  // a run was given up
 }
 
 func (m *meter) tick() {
@@ -130,6 +129,13 @@ func (m *meter) tick() {
 	m.stepsOfRun++
 	if m.stepsOfRun > m.share || m.steps%1024 == 0 && m.ctx.Err() != nil {
 		m.stopped = true
+	}
+}
+
+// charge counts work that can be far more than a step's, given as the number of things looked at.
+func (p *plant) charge(looks int) {
+	for p.meter.looks += int64(looks); p.meter.looks >= p.stepSize; p.meter.looks -= p.stepSize {
+		p.meter.tick()
 	}
 }
 

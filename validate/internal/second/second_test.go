@@ -136,6 +136,18 @@ func TestBudget(t *testing.T) {
 	}
 }
 
+// Each flow tries all 4,096 subsets of the cells, and each run needs at least one flow.
+func TestBudgetCountsTheWorkOfFlows(t *testing.T) {
+	m := parse(t, `
+components: {cell: {count: 12, capacity: 0.1, life: {rate: 0.01}}, a: {life: {rate: 0.1}}, b: {life: {rate: 0.1}}}
+blocks: {bank: {parallel: [cell]}}
+system: {parallel: [{series: [bank, a]}, {series: [bank, b]}]}`)
+	o := Options{Seed: 1, Runs: 1000, Work: 2e6}
+	if e := estimate(t, m, o, "mean_capacity@1")[0]; !e.Known || e.Samples > o.Work/4096 {
+		t.Errorf("got %+v", e)
+	}
+}
+
 func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()

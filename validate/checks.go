@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -32,9 +33,9 @@ const (
 // reference is what the engines are held against for one query.
 type reference struct {
 	estimators.Interval
-	exact   bool
-	samples int64
-	doubt   string // why it cannot be relied on
+	exact    bool
+	samples  int64
+	unusable string // why it cannot be relied on
 }
 
 // checker plans the checks of one model.
@@ -85,7 +86,7 @@ func (s *session) planChecks(ctx context.Context, m *spec.Model, f *Findings) er
 // planEngine adds the checks of those queries that the engine really answers,
 // or with the automatic method, that weighted runs answer.
 func (c *checker) planEngine(ctx context.Context, group []int, settings plan.Settings) error {
-	j, err := c.newJob(ctx, c.simulated(c.model), variants.Pick(c.queries, group), settings)
+	j, err := c.newJob(ctx, cmp.Or(c.simulated, c.model), variants.Pick(c.queries, group), settings)
 	if _, refused := errors.AsType[*spec.InputError](err); refused {
 		// One measure may be all that keeps the engine from the others.
 		kinds := variants.GroupBy(group, func(i int) spec.Kind { return c.queries[i].Kind })
@@ -128,9 +129,9 @@ func (c *checker) planEngine(ctx context.Context, group []int, settings plan.Set
 	return nil
 }
 
-// unseenExplains reports whether one side of a check has plain runs, and shows less loss than
-// the other by no more than a kind of run that never came up could add. Such a kind has a
-// chance of at most -ln(1 - confidence)/n, and at worst the system is down all the time.
+// unseenExplains reports whether a rare failure can explain a difference. That needs one side with
+// plain runs, which shows less loss than the other side. A failure that n runs never met has a
+// chance of at most -ln(1 - confidence)/n, and at worst it keeps the system down all the time.
 func (c *checker) unseenExplains(q spec.Query, a plan.Answer, ref reference) bool {
 	plain, other, samples := a.Estimate.Estimate, ref.Estimate, a.Samples
 	if a.Method == plan.Rare {
@@ -151,7 +152,7 @@ func (c *checker) unseenExplains(q spec.Query, a plan.Answer, ref reference) boo
 	default:
 		return false
 	}
-	base := untroubled(c.model, q, other)
+	base := baseline(c.model, q, other)
 	lacking := math.Abs(other-base) - math.Abs(plain-base)
 	return lacking > 0 && lacking <= -math.Log(1-c.confidence())*worst/float64(samples)
 }
@@ -168,7 +169,7 @@ func (c *checker) askSecond(ctx context.Context, unsolved []int, seed uint64) er
 	estimates, err := second.Run(ctx, c.model, variants.Pick(c.queries, unsolved), o)
 	if err != nil && ctx.Err() == nil {
 		for _, i := range unsolved {
-			c.references[i] = reference{doubt: err.Error()}
+			c.references[i] = reference{unusable: err.Error()}
 		}
 		// It may be only the flows that are beyond it.
 		rest := slices.DeleteFunc(slices.Clone(unsolved), func(i int) bool { return second.UsesFlow(c.queries[i]) })
@@ -189,7 +190,7 @@ func secondReference(m *spec.Model, q spec.Query, e second.Estimate, confidence 
 	ref := reference{Interval: estimators.Interval{Estimate: e.Value, Stderr: e.Stderr, Low: e.Value, High: e.Value}, samples: e.Samples}
 	switch {
 	case !e.Known:
-		return reference{doubt: "the second simulator has no answer within its effort"}
+		return reference{unusable: "the second simulator has no answer within its effort"}
 	case math.IsInf(e.Value, 0):
 		return ref
 	case isCount(m, q):
@@ -197,14 +198,14 @@ func secondReference(m *spec.Model, q spec.Query, e second.Estimate, confidence 
 	default:
 		half := tails.Student(e.Samples, confidence) * e.Stderr
 		ref.Low, ref.High = e.Value-half, e.Value+half
-		loss := estimators.Interval{Estimate: math.Abs(e.Value - untroubled(m, q, e.Value)), Stderr: e.Stderr}
+		loss := estimators.Interval{Estimate: math.Abs(e.Value - baseline(m, q, e.Value)), Stderr: e.Stderr}
 		if e.Hits < fewHits {
-			ref.doubt = fmt.Sprintf("fewer than %d of the second simulator's runs differ from the rest", fewHits)
+			ref.unusable = fmt.Sprintf("fewer than %d of the second simulator's runs differ from the rest", fewHits)
 		} else if signed := q.Kind == spec.LifetimeProfit || q.Kind == spec.Birnbaum; !signed && trial.Effective(loss, e.Samples) < min(fewHits, float64(e.Hits)/3) {
-			ref.doubt = "a few of the second simulator's runs weigh heavily"
+			ref.unusable = "a few of the second simulator's runs weigh heavily"
 		}
 	}
-	ref.Interval = farTails(m, q, ref.Interval, e.Samples, true, confidence)
+	ref.Interval = widenTails(m, q, ref.Interval, e.Samples, true, confidence)
 	return ref
 }
 
@@ -224,8 +225,8 @@ func (c *Check) judge(m *spec.Model, q spec.Query, a plan.Answer, ref reference)
 	switch {
 	case a.Inconclusive || a.Shaky:
 		return // its own notes say why
-	case ref.doubt != "":
-		undecided(ref.doubt)
+	case ref.unusable != "":
+		undecided(ref.unusable)
 		return
 	case x == y && math.IsInf(x, 0), ref.exact && a.Unvaried && math.Abs(x-y) <= slack:
 		c.Verdict = Agrees
@@ -240,7 +241,7 @@ func (c *Check) judge(m *spec.Model, q spec.Query, a plan.Answer, ref reference)
 	// The interval of the difference, from the two sides that face each other (Newcombe's method).
 	above, below := math.Hypot(x-a.Low, ref.High-y)+slack, math.Hypot(a.High-x, y-ref.Low)+slack
 	c.Resolution = new(result.Value(max(above, below)))
-	switch size := math.Abs(y - untroubled(m, q, y)); {
+	switch size := math.Abs(y - baseline(m, q, y)); {
 	case x-y > above || y-x > below:
 		c.Verdict = Disagrees
 	case !(max(above, below) <= coarsest*size):

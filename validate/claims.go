@@ -24,8 +24,8 @@ const (
 	slopeRounding = 1e-7
 )
 
-// docket is some claims with the same params, and on derivatives by the same one or on none.
-type docket struct {
+// claimGroup is some claims with the same params, and on derivatives by the same one or on none.
+type claimGroup struct {
 	*session
 	model   *spec.Model
 	wrt     *variants.Param
@@ -58,11 +58,11 @@ func (s *session) planClaims(ctx context.Context, m *model.Model, f *Findings) e
 		if first.Stale {
 			continue
 		}
-		d := &docket{session: s, queries: variants.Pick(queries, group), claims: variants.Pick(claims, group)}
-		if err := d.open(m, first); err != nil {
+		g := &claimGroup{session: s, queries: variants.Pick(queries, group), claims: variants.Pick(claims, group)}
+		if err := g.open(m, first); err != nil {
 			return fmt.Errorf("%s:%d: the claim cannot be judged: %w", open(m).File, first.Line, err)
 		}
-		if err := d.plan(ctx); err != nil {
+		if err := g.plan(ctx); err != nil {
 			return err
 		}
 	}
@@ -70,26 +70,26 @@ func (s *session) planClaims(ctx context.Context, m *model.Model, f *Findings) e
 }
 
 // open finds the model that the claims speak of.
-func (d *docket) open(m *model.Model, c spec.Claim) error {
+func (g *claimGroup) open(m *model.Model, c spec.Claim) error {
 	m, err := m.With(model.Changes{Params: c.Set})
 	if err != nil {
 		return err
 	}
-	d.model = open(m)
-	for _, q := range d.queries {
-		if err := d.model.Applies(q.Measure); err != nil {
+	g.model = open(m)
+	for _, q := range g.queries {
+		if err := g.model.Applies(q.Measure); err != nil {
 			return err
 		}
 	}
 	if c.Derivative != "" {
-		d.wrt, err = variants.NewParam(m, c.Derivative)
+		g.wrt, err = variants.NewParam(m, c.Derivative)
 	}
 	return err
 }
 
 // plan judges what the solver can, and leaves steps for the rest.
-func (d *docket) plan(ctx context.Context) error {
-	slopes, err := d.solve(ctx)
+func (g *claimGroup) plan(ctx context.Context) error {
+	slopes, err := g.solve(ctx)
 	if err != nil {
 		return err
 	}
@@ -99,28 +99,28 @@ func (d *docket) plan(ctx context.Context) error {
 			unsolved = append(unsolved, i)
 			continue
 		}
-		c := d.claims[i]
+		c := g.claims[i]
 		c.Exact, c.Notes = new(result.Value(s.Value)), nil
-		slack := max(s.Error, rounding(d.model, d.queries[i], s.Value))
-		if d.wrt != nil {
+		slack := max(s.Error, rounding(g.model, g.queries[i], s.Value))
+		if g.wrt != nil {
 			slack = s.Error + slopeRounding*math.Abs(s.Value)
 		}
 		c.judge(s.Value, s.Value, slack)
 	}
-	d.report.Comparisons += len(unsolved)
-	for _, group := range variants.ByExperiment(d.model, variants.Pick(d.queries, unsolved)) {
-		group, seed := variants.Pick(unsolved, group), d.nextSeed()
-		d.steps = append(d.steps, func(ctx context.Context) error { return d.simulateClaims(ctx, group, seed) })
+	g.report.Comparisons += len(unsolved)
+	for _, group := range variants.ByExperiment(g.model, variants.Pick(g.queries, unsolved)) {
+		group, seed := variants.Pick(unsolved, group), g.nextSeed()
+		g.steps = append(g.steps, func(ctx context.Context) error { return g.simulateClaims(ctx, group, seed) })
 	}
 	return nil
 }
 
 // solve returns the exact values or derivatives.
-func (d *docket) solve(ctx context.Context) ([]variants.Slope, error) {
-	if d.wrt != nil {
-		return d.wrt.Solve(ctx, d.queries, d.effort(exact.Full))
+func (g *claimGroup) solve(ctx context.Context) ([]variants.Slope, error) {
+	if g.wrt != nil {
+		return g.wrt.Solve(ctx, g.queries, g.effort(exact.Full))
 	}
-	answers, err := exact.Answers(ctx, d.model, d.queries, d.effort(exact.Full))
+	answers, err := exact.Answers(ctx, g.model, g.queries, g.effort(exact.Full))
 	found := make([]variants.Slope, len(answers))
 	for i, a := range answers {
 		found[i] = variants.Slope{Value: a.Value, Error: a.Error, Reason: a.Reason}
@@ -128,38 +128,38 @@ func (d *docket) solve(ctx context.Context) ([]variants.Slope, error) {
 	return found, err
 }
 
-func (d *docket) simulateClaims(ctx context.Context, group []int, seed uint64) error {
+func (g *claimGroup) simulateClaims(ctx context.Context, group []int, seed uint64) error {
 	// Several claims may state the same figure.
-	same := variants.GroupBy(group, func(i int) spec.Query { return d.queries[i] })
+	same := variants.GroupBy(group, func(i int) spec.Query { return g.queries[i] })
 	queries := make([]spec.Query, len(same))
 	for k := range same {
-		queries[k] = d.queries[group[same[k][0]]]
+		queries[k] = g.queries[group[same[k][0]]]
 	}
-	estimates, err := d.estimate(ctx, queries, seed)
+	estimates, err := g.estimate(ctx, queries, seed)
 	if err != nil {
 		return err
 	}
 	for k, e := range estimates {
 		for _, i := range variants.Pick(group, same[k]) {
-			d.claims[i].weigh(e.Answer, e.Runs)
+			g.claims[i].judgeEstimate(e.Answer, e.Runs)
 		}
 	}
 	return nil
 }
 
-func (d *docket) estimate(ctx context.Context, queries []spec.Query, seed uint64) ([]variants.Estimate, error) {
-	if d.wrt != nil {
-		o := job.Options{Runs: d.Runs, Seed: seed, Workers: d.Workers, Confidence: d.confidence()}
-		estimates, events, err := d.wrt.Simulate(ctx, queries, o, claimShare*d.work)
-		d.report.Timing.Events += events
+func (g *claimGroup) estimate(ctx context.Context, queries []spec.Query, seed uint64) ([]variants.Estimate, error) {
+	if g.wrt != nil {
+		o := job.Options{Runs: g.Runs, Seed: seed, Workers: g.Workers, Confidence: g.confidence()}
+		estimates, events, err := g.wrt.Simulate(ctx, queries, o, claimShare*g.work)
+		g.report.Timing.Events += events
 		return estimates, err
 	}
-	j, err := d.newJob(ctx, d.model, queries, plan.Settings{})
+	j, err := g.newJob(ctx, g.model, queries, plan.Settings{})
 	if err != nil {
 		return nil, err
 	}
 	j.Seed = seed
-	answers, err := d.simulate(ctx, j, claimShare*d.work)
+	answers, err := g.simulate(ctx, j, claimShare*g.work)
 	estimates := make([]variants.Estimate, len(answers))
 	for i, a := range answers {
 		estimates[i] = variants.Estimate{Answer: a, Runs: j.Runs}
@@ -182,8 +182,8 @@ func (c *Claim) judge(low, high, slack float64) {
 	}
 }
 
-// weigh judges the claim by an estimate from so many runs.
-func (c *Claim) weigh(a plan.Answer, runs int64) {
+// judgeEstimate judges the claim by an estimate from so many runs.
+func (c *Claim) judgeEstimate(a plan.Answer, runs int64) {
 	job.FillRow(&c.Row, a, 0)
 	x := a.Estimate.Estimate
 	switch {
@@ -197,8 +197,8 @@ func (c *Claim) weigh(a plan.Answer, runs int64) {
 			return
 		}
 	}
-	// The margin is the half-width that would decide it. Unless the estimate
-	// speaks clearly, the truth is taken to lie halfway to the tolerance.
+	// The margin is the half-width that would decide the claim. Unless the estimate is clearly
+	// inside or outside the tolerance, the truth is taken to lie halfway to its edge.
 	off, tolerance := math.Abs(x-float64(c.Claimed)), float64(c.Tolerance)
 	margin := tolerance / 2
 	if gap := math.Abs(off - tolerance); gap > 3*a.Stderr {

@@ -23,12 +23,12 @@ func isCount(m *spec.Model, q spec.Query) bool {
 	}
 }
 
-// farTails makes an interval fit for a confidence very near 1, where the normal
+// widenTails makes an interval fit for a confidence very near 1, where the normal
 // approximation fails first. A small count gets Clopper and Pearson's interval.
 // A mean that is built up by rare events is skewed away from its value without
 // them, so that side is widened: by twice what the score interval of a Poisson
 // count would add, which allows for events of unequal size.
-func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64, plain bool, confidence float64) estimators.Interval {
+func widenTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64, plain bool, confidence float64) estimators.Interval {
 	if plain && isCount(m, q) {
 		n := float64(samples)
 		switch hits := math.Round(in.Estimate * n); {
@@ -41,7 +41,7 @@ func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64
 		}
 		return in
 	}
-	if amount := in.Estimate - untroubled(m, q, in.Estimate); amount != 0 && !math.IsInf(amount, 0) && !math.IsNaN(amount) {
+	if amount := in.Estimate - baseline(m, q, in.Estimate); amount != 0 && !math.IsInf(amount, 0) && !math.IsNaN(amount) {
 		z := tails.Normal(confidence)
 		skew := z * z * in.Stderr * min(1, in.Stderr/math.Abs(amount))
 		low, high := q.Kind.Range()
@@ -54,10 +54,10 @@ func farTails(m *spec.Model, q spec.Query, in estimators.Interval, samples int64
 	return in
 }
 
-// untroubled is the part of a measure that owes nothing to chance. What lies
+// baseline is the value that a measure has if nothing fails. What lies
 // between it and the value is what a simulation has to get right: for an
 // availability of 0.999, the 0.001.
-func untroubled(m *spec.Model, q spec.Query, value float64) float64 {
+func baseline(m *spec.Model, q spec.Query, value float64) float64 {
 	money := m.Economics
 	switch {
 	case q.Kind.Traits().Dimension == spec.Share && value > 0.5:
@@ -79,6 +79,6 @@ func rounding(m *spec.Model, q spec.Query, value float64) float64 {
 	if math.IsInf(value, 0) {
 		return 0
 	}
-	base := untroubled(m, q, value)
+	base := baseline(m, q, value)
 	return 1e-8*math.Abs(value-base) + 1e-13*math.Abs(base)
 }

@@ -4,7 +4,6 @@
 package validate
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -41,8 +40,8 @@ const (
 	leastWork = 2.3e8
 	mostRuns  = 10_000_000
 	leastRuns = 1000
-	// overdraft is the most nanoseconds that leastRuns may take.
-	overdraft = 15e9
+	// mostWork is the most that leastRuns may take.
+	mostWork = 15e9
 )
 
 // session is one call of Run. It first plans all its steps, so that each knows
@@ -52,9 +51,9 @@ type session struct {
 	work   float64
 	report *Report
 	steps  []func(context.Context) error
-	// simulated returns the model that the engines get in place of the one that
+	// simulated, if set, is the model that the engines get in place of the one that
 	// is solved. Tests plant errors with it.
-	simulated func(*spec.Model) *spec.Model
+	simulated *spec.Model
 	// skipExact lets tests judge by simulation what the solver could answer.
 	skipExact bool
 }
@@ -70,8 +69,7 @@ func (s *session) effort(usual exact.Effort) exact.Effort {
 // disagreement is no error: see [Report.Passed]. If ctx ends first, Run returns
 // its error, and also a partial report if the simulations had begun.
 func Run(ctx context.Context, o Options, models ...*model.Model) (*Report, error) {
-	s := &session{Options: o, simulated: func(m *spec.Model) *spec.Model { return m }}
-	return s.run(ctx, models)
+	return (&session{Options: o}).run(ctx, models)
 }
 
 func (s *session) run(ctx context.Context, models []*model.Model) (*Report, error) {
@@ -101,7 +99,7 @@ func (s *session) run(ctx context.Context, models []*model.Model) (*Report, erro
 		if s.Progress != nil {
 			s.Progress(int64(i), int64(len(s.steps)))
 		}
-		if err := cmp.Or(ctx.Err(), step(ctx)); ctx.Err() != nil {
+		if err := step(ctx); ctx.Err() != nil {
 			r.Partial = true
 			break
 		} else if err != nil {
@@ -139,7 +137,7 @@ func open(m *model.Model) *spec.Model { return spec.Open((*spec.Sealed)(m)) }
 // confidence is Bonferroni's level for one comparison.
 func (s *session) confidence() float64 { return 1 - falseAlarm/float64(s.report.Comparisons) }
 
-// nextSeed gives each simulation luck of its own.
+// nextSeed gives each simulation random numbers of its own.
 func (s *session) nextSeed() uint64 { return s.Seed + uint64(len(s.steps))<<32 }
 
 func (s *session) newJob(ctx context.Context, m *spec.Model, queries []spec.Query, settings plan.Settings) (*job.Job, error) {
@@ -159,7 +157,7 @@ func (s *session) simulate(ctx context.Context, j *job.Job, work float64) ([]pla
 		return answers, nil
 	}
 	if j.Runs == 0 {
-		if leastRuns*j.Plan.Work > overdraft {
+		if leastRuns*j.Plan.Work > mostWork {
 			return giveUp("the runs are too long for the default effort")
 		}
 		j.Runs = int64(min(max(work/j.Plan.Work, leastRuns), mostRuns))
@@ -171,7 +169,7 @@ func (s *session) simulate(ctx context.Context, j *job.Job, work float64) ([]pla
 	answers := j.Answers(state)
 	for i := range answers {
 		if a := &answers[i]; !a.Inconclusive {
-			a.Interval = farTails(j.Plan.Model, j.Plan.Queries[i], a.Interval, a.Samples, a.Method == plan.Plain, j.Confidence)
+			a.Interval = widenTails(j.Plan.Model, j.Plan.Queries[i], a.Interval, a.Samples, a.Method == plan.Plain, j.Confidence)
 		}
 	}
 	return answers, nil

@@ -34,7 +34,7 @@ func TestPlantedErrorInARateIsCaught(t *testing.T) {
 	for name, param := range map[string]string{"exponential": "rate", "feeding": "sr"} {
 		m := must(must(scenarios.Load(name)).With(model.Changes{Measures: []string{"mttf"}}))
 		wrong := must(m.With(model.Changes{Params: map[string]float64{param: 1.01 * m.Params()[param]}}))
-		s := &session{Options: Options{Seed: 1}, simulated: func(*spec.Model) *spec.Model { return open(wrong) }}
+		s := &session{Options: Options{Seed: 1}, simulated: open(wrong)}
 		r := must(s.run(t.Context(), []*model.Model{m}))
 		if r.Passed || slices.ContainsFunc(r.Models[0].Checks, func(c Check) bool { return c.Verdict != Disagrees }) {
 			t.Errorf("%s: not every engine was caught: %s", name, must(json.Marshal(r.Models[0].Checks)))
@@ -46,7 +46,7 @@ func TestSecondSimulatorCatchesAPlantedError(t *testing.T) {
 	m := must(must(scenarios.Load("weibull")).With(model.Changes{Measures: []string{"mttf"}}))
 	for a, want := range map[float64]Verdict{1: Agrees, 1.05: Disagrees} {
 		given := must(m.With(model.Changes{Params: map[string]float64{"a": a}}))
-		s := &session{Options: Options{Runs: 100_000}, skipExact: true, simulated: func(*spec.Model) *spec.Model { return open(given) }}
+		s := &session{Options: Options{Runs: 100_000}, skipExact: true, simulated: open(given)}
 		checks := must(s.run(t.Context(), []*model.Model{m})).Models[0].Checks
 		if len(checks) != 2 || slices.ContainsFunc(checks, func(c Check) bool { return c.Verdict != want || c.Second == nil }) {
 			t.Errorf("a = %v: %s", a, must(json.Marshal(checks)))
@@ -73,7 +73,7 @@ func TestFeedingPaper(t *testing.T) {
 }
 
 func check(t *testing.T, runs int64, skipExact bool, m *model.Model) *Report {
-	s := &session{Options: Options{Runs: runs}, skipExact: skipExact, simulated: func(m *spec.Model) *spec.Model { return m }}
+	s := &session{Options: Options{Runs: runs}, skipExact: skipExact}
 	return must(s.run(t.Context(), []*model.Model{m}))
 }
 
@@ -175,7 +175,7 @@ func TestSmallCountsKeepTheirLevel(t *testing.T) {
 		for _, expected := range []float64{0.1, 1, 3, 14, 50, 200} {
 			p, missed := expected/n, 0.0
 			for k, chance := 0.0, math.Exp(n*math.Log1p(-p)); k < 400; k, chance = k+1, chance*(n-k)/(k+1)*p/(1-p) {
-				in := farTails(nil, spec.Query{Measure: spec.Measure{Kind: q}}, estimators.Interval{Estimate: k / n}, int64(n), true, 1-level)
+				in := widenTails(nil, spec.Query{Measure: spec.Measure{Kind: q}}, estimators.Interval{Estimate: k / n}, int64(n), true, 1-level)
 				if p < in.Low || p > in.High {
 					missed += chance
 				}

@@ -79,7 +79,8 @@ func (p *plant) utilization(crew int) float64 {
 	return p.worked[crew] / p.duty[crew]
 }
 
-// findBest spoils the history under way.
+// findBest works out what each section delivers, and who is to blame for the rest, when
+// all units are at their best. It spoils the history under way.
 func (p *plant) findBest() {
 	p.allNew()
 	p.wantLosses, p.demand = true, 1

@@ -16,19 +16,19 @@ func (p *plant) settle(count int) {
 	}
 }
 
-// suppose works out the blocks in p.supposed from the units in it, and changes
+// whatIfBlocks works out the blocks in p.whatIf from the units in it, and changes
 // nothing else: no spare is called.
-func (p *plant) suppose() {
+func (p *plant) whatIfBlocks() {
 	for b := range p.Blocks {
-		p.supposed[len(p.units)+b] = p.works(b, p.supposed)
+		p.whatIf[len(p.units)+b] = p.works(b, p.whatIf)
 	}
 }
 
-// supposeUnit fills p.supposed for the plant as it is but for one unit.
-func (p *plant) supposeUnit(n spec.Node, up bool) {
-	copy(p.supposed, p.up)
-	p.supposed[n] = up
-	p.suppose()
+// whatIfUnit fills p.whatIf for the plant as it is but for one unit.
+func (p *plant) whatIfUnit(n spec.Node, up bool) {
+	copy(p.whatIf, p.up)
+	p.whatIf[n] = up
+	p.whatIfBlocks()
 }
 
 // works says whether a block is up once the statuses go from p.was to up. A
@@ -113,7 +113,7 @@ func (p *plant) fillStandby(b int) bool {
 				spare = i
 			}
 		}
-		if running >= block.Need+block.Extra || spare == spec.None {
+		if running >= block.Runs() || spare == spec.None {
 			return running >= block.Need
 		}
 		member := block.Members[spare]
@@ -162,20 +162,20 @@ func (p *plant) forbids(n spec.Node) bool {
 	if len(p.restricted) == 0 {
 		return false
 	}
-	p.supposeUnit(n, false)
+	p.whatIfUnit(n, false)
 	for _, sequence := range p.Sequences {
 		earlierUp := false
 		for _, member := range sequence {
-			if earlierUp && p.was[member] && !p.supposed[member] {
+			if earlierUp && p.was[member] && !p.whatIf[member] {
 				return true
 			}
-			earlierUp = earlierUp || p.supposed[member]
+			earlierUp = earlierUp || p.whatIf[member]
 		}
 	}
 	for _, exclusion := range p.Exclusions {
 		down, fresh := 0, false
 		for _, member := range exclusion {
-			if !p.supposed[member] {
+			if !p.whatIf[member] {
 				down++
 				fresh = fresh || p.was[member]
 			}
@@ -190,11 +190,11 @@ func (p *plant) forbids(n spec.Node) bool {
 // critical is 1 if the system stands and falls with a unit, and -1 if a negation
 // turns that round.
 func (p *plant) critical(n spec.Node) float64 {
-	p.supposeUnit(n, true)
-	with := indicator(p.supposed[p.System])
+	p.whatIfUnit(n, true)
+	with := indicator(p.whatIf[p.System])
 	if with == 0 && !p.negated[n] {
 		return 0
 	}
-	p.supposeUnit(n, false)
-	return with - indicator(p.supposed[p.System])
+	p.whatIfUnit(n, false)
+	return with - indicator(p.whatIf[p.System])
 }

@@ -70,9 +70,9 @@ func (p *plant) addStates(rows []float64, weight float64) {
 	}
 }
 
-// judgeOutage says, after a step, what kind of outage the system is in. One
+// classifyOutage says, after a step, what kind of outage the system is in. One
 // outage is at most one failure.
-func (p *plant) judgeOutage(cause int, planned bool) {
+func (p *plant) classifyOutage(cause int, planned bool) {
 	if p.shutDown() {
 		if p.outage == plannedOutage {
 			p.outage = noOutage // the shutdown takes its place
@@ -106,10 +106,10 @@ func (p *plant) countFailure(cause int) {
 
 func (p *plant) upButForPreventive() bool {
 	for i := range p.units {
-		p.supposed[i] = p.up[i] || p.units[i].stage == inPreventive
+		p.whatIf[i] = p.up[i] || p.units[i].stage == inPreventive
 	}
-	p.suppose()
-	return p.supposed[p.System]
+	p.whatIfBlocks()
+	return p.whatIf[p.System]
 }
 
 // cost is that of the history so far, given what was paid for work.

@@ -141,7 +141,7 @@ func (p *plant) overhaul(n spec.Node) {
 		p.dropOrder(&p.stocks[u.Stock])
 	}
 	p.move(u, idle)
-	p.pardon(n)
+	p.cancelStrike(n)
 	if u.Diagram != nil {
 		p.enter(n, 0, false)
 		return
@@ -212,7 +212,7 @@ func (p *plant) handOver() {
 	}
 	for _, b := range woken {
 		p.wokenIn[b] = p.step + 1
-		places := p.Blocks[b].Need + p.Blocks[b].Extra
+		places := p.Blocks[b].Runs()
 		for i, member := range p.Blocks[b].Members {
 			if places > 0 && p.runners[member] == 0 && slices.Contains(ran, member) {
 				p.runs[b][i], places = true, places-1

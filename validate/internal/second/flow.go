@@ -13,7 +13,7 @@ const rounding = 1e-10
 // mostShared bounds the units that have a capacity and lie on several paths.
 const mostShared = 12
 
-// sharedUnits lists those under a node.
+// sharedUnits lists the units under a node that have a capacity and lie on several paths.
 func sharedUnits(m *spec.Model, top spec.Node) (units []spec.Node) {
 	paths := make([]int, m.Nodes())
 	paths[top] = 1

@@ -78,7 +78,7 @@ func (p *plant) warmUp() float64 {
 	const pilots, firstFew = 10, 5
 	scale, latest := p.longestTime(), 0.0
 	seen := map[[2]int]int{}
-	p.watch = func(n spec.Node, failed bool) {
+	p.observer = func(n spec.Node, failed bool) {
 		u := &p.units[n]
 		mended := u.Diagram == nil && u.Repair.Family != rng.Never
 		if mended && u.Life.Family == rng.Exponential || !mended && u.Diagram == nil && !failed {
@@ -95,7 +95,7 @@ func (p *plant) warmUp() float64 {
 			p.runTo(max(100*scale, 8*latest), false)
 		}
 	}
-	p.watch = nil
+	p.observer = nil
 	return max(12*scale, 3*latest)
 }
 
@@ -118,7 +118,7 @@ func (p *plant) leavesNoTrace(n spec.Node) bool {
 func (p *plant) longestTime() float64 {
 	longest, quickest := 0.0, rng.Dist{Family: rng.Exponential}
 	consider := func(d rng.Dist) {
-		if t := outlasts(&d, 0, 0.1); t != never {
+		if t := inverseSurvival(&d, 0, 0.1); t != never {
 			longest = max(longest, t)
 		}
 	}
@@ -167,7 +167,7 @@ func (p *plant) longestTime() float64 {
 // end, or that a buffer lasts at the greatest demand.
 func (p *plant) longestCalendar() (longest float64) {
 	for _, phase := range p.Phases {
-		if t := outlasts(&phase.Lasts, 0, 0.1); t != never {
+		if t := inverseSurvival(&phase.Lasts, 0, 0.1); t != never {
 			longest += t
 		}
 	}

@@ -64,7 +64,7 @@ type strike struct {
 // plant is one history of a model in the making.
 type plant struct {
 	*spec.Model
-	dice
+	generator
 	repairs         bool // false for the _no_repair measures
 	wantCapacity    bool
 	wantLosses      bool
@@ -87,7 +87,7 @@ type plant struct {
 
 	// By node. Between steps, up and was agree; within one, was is the status
 	// before it.
-	up, was, supposed []bool
+	up, was, whatIf   []bool
 	inService         []bool
 	forbidden, loaded []bool
 	wentDown          []int64 // in which step
@@ -109,17 +109,17 @@ type plant struct {
 
 	meter    *meter
 	stepSize int64 // roughly how many things a step looks at
-	// watch, if set, hears of each life that ends and each state that is entered.
-	watch func(u spec.Node, failed bool)
+	// observer, if set, hears of each life that ends and each state that is entered.
+	observer func(u spec.Node, failed bool)
 }
 
 func newPlant(m *spec.Model, repairs bool, seed uint64) *plant {
 	n := m.Nodes()
 	p := &plant{
 		Model: m, repairs: repairs,
-		under: make([][]spec.Node, n), inSystem: make([]bool, n), negated: make([]bool, n), topmost: slices.Repeat([]bool{true}, n),
+		under: make([][]spec.Node, n), inSystem: m.Under(m.System), negated: make([]bool, n), topmost: slices.Repeat([]bool{true}, n),
 		units: make([]unit, len(m.Units)), stocks: make([]stock, len(m.Stocks)), begun: make([]int, len(m.Crews)),
-		up: make([]bool, n), was: make([]bool, n), supposed: make([]bool, n),
+		up: make([]bool, n), was: make([]bool, n), whatIf: make([]bool, n),
 		inService: make([]bool, n), forbidden: make([]bool, n), loaded: make([]bool, n),
 		wentDown: make([]int64, n), refused: make([]int64, n), freed: make([]int64, n),
 		runners: make([]int, n), delivers: make([]float64, n),
@@ -171,11 +171,10 @@ func (p *plant) mapStructure() {
 			p.topmost[member] = false
 		}
 	}
-	p.inSystem[p.System], p.topmost[p.System] = true, true
+	p.topmost[p.System] = true
 	for n := spec.Node(p.Nodes() - 1); n >= 0; n-- {
 		if b := p.Block(n); b != nil && p.inSystem[n] {
 			for _, member := range b.Members {
-				p.inSystem[member] = true
 				p.negated[member] = p.negated[member] || p.negated[n] || b.Kind.Negates()
 			}
 		}
@@ -230,7 +229,7 @@ func (p *plant) start() {
 	}
 	if p.starting {
 		p.starting = false
-		p.judgeOutage(p.lastCause, false)
+		p.classifyOutage(p.lastCause, false)
 		p.followUp()
 	}
 }
@@ -243,7 +242,7 @@ func (p *plant) allNew() {
 	}
 	for b := range p.Blocks {
 		for i, member := range p.Blocks[b].Members {
-			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Need+p.Blocks[b].Extra
+			p.runs[b][i] = p.Blocks[b].Kind == spec.Standby && i < p.Blocks[b].Runs()
 			if p.runs[b][i] {
 				p.runners[member]++
 			}

@@ -36,8 +36,8 @@ func (p *plant) blameRouted(part *section, loss float64, into []float64) {
 		n, u := spec.Node(i), &p.units[i]
 		if state := u.state; part.holds[n] && p.impaired(n) {
 			impaired, u.state = append(impaired, n), u.bestState()
-			p.supposeUnit(n, true)
-			if gain := min(p.demand, p.flow(part, p.supposed)) - now; gain > sameCapacity {
+			p.whatIfUnit(n, true)
+			if gain := min(p.demand, p.flow(part, p.whatIf)) - now; gain > sameCapacity {
 				gains[n], whole = gain, whole+gain
 			}
 			u.state = state

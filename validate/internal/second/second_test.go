@@ -71,7 +71,7 @@ func TestLivesInvertTheSurvivalFunction(t *testing.T) {
 	} {
 		for _, age := range []float64{0, 0.5, 1.5, 3} {
 			for _, u := range []float64{1e-4, 0.1, 0.5, 0.9, 0.9999} {
-				if got := survival(outlasts(&d, age, u)) / survival(age); !(math.Abs(got/u-1) < 1e-7) {
+				if got := survival(inverseSurvival(&d, age, u)) / survival(age); !(math.Abs(got/u-1) < 1e-7) {
 					t.Errorf("%+v from age %v: a share %v outlasts the draw for %v", d, age, got, u)
 				}
 			}

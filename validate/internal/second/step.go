@@ -81,7 +81,7 @@ func (p *plant) endStep(cause int, planned bool) {
 		p.lastFailed = origin
 	}
 	if p.lastCause = cause; !p.starting {
-		p.judgeOutage(cause, planned)
+		p.classifyOutage(cause, planned)
 	}
 }
 
@@ -108,8 +108,8 @@ func (p *plant) strike(n spec.Node, cause int) {
 	}
 }
 
-// pardon forgets a failure that a restriction holds back, once the unit is renewed.
-func (p *plant) pardon(n spec.Node) {
+// cancelStrike forgets a failure that a restriction holds back, once the unit is renewed.
+func (p *plant) cancelStrike(n spec.Node) {
 	p.strikes = slices.DeleteFunc(p.strikes, func(s strike) bool { return s.unit == n })
 }
 

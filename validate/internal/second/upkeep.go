@@ -51,8 +51,8 @@ func (p *plant) fail(n spec.Node) {
 }
 
 func (p *plant) notify(n spec.Node, failed bool) {
-	if p.watch != nil {
-		p.watch(n, failed)
+	if p.observer != nil {
+		p.observer(n, failed)
 	}
 }
 
@@ -211,7 +211,7 @@ func (p *plant) askForPreventive(n spec.Node) {
 	case u.Preventive.Takes == rng.Dist{Family: rng.Fixed}:
 		p.paid += u.Costs.Preventive
 		p.notify(n, false)
-		p.pardon(n)
+		p.cancelStrike(n)
 		p.renew(n, 0)
 	default:
 		p.move(u, awaitingPreventive)

@@ -12,27 +12,27 @@ import (
 
 var never = math.Inf(1)
 
-// dice is the only source of chance.
-type dice struct{ source rand.PCGSource }
+// generator is the only source of chance.
+type generator struct{ source rand.PCGSource }
 
 // uniform returns a number strictly inside (0, 1).
-func (r *dice) uniform() float64 {
+func (r *generator) uniform() float64 {
 	return (float64(r.source.Uint64()>>12) + 0.5) / (1 << 52)
 }
 
-func (r *dice) chance(p float64) bool { return p >= 1 || p > 0 && r.uniform() < p }
+func (r *generator) chance(p float64) bool { return p >= 1 || p > 0 && r.uniform() < p }
 
 // time draws from d.
-func (r *dice) time(d *rng.Dist) float64 { return r.timeLeft(d, 0) }
+func (r *generator) time(d *rng.Dist) float64 { return r.timeLeft(d, 0) }
 
 // timeLeft draws what is left of a time from d that is known to have reached
 // age, by solving S(age + left) = U S(age) for the survival function S.
-func (r *dice) timeLeft(d *rng.Dist, age float64) float64 {
-	return max(0, outlasts(d, age, r.uniform())-age)
+func (r *generator) timeLeft(d *rng.Dist, age float64) float64 {
+	return max(0, inverseSurvival(d, age, r.uniform())-age)
 }
 
-// outlasts returns the time that a share u of the survivors to age will pass.
-func outlasts(d *rng.Dist, age, u float64) float64 {
+// inverseSurvival returns the time that a share u of the survivors to age will pass.
+func inverseSurvival(d *rng.Dist, age, u float64) float64 {
 	switch d.Family {
 	case rng.Exponential:
 		if d.Rate == 0 {
@@ -46,9 +46,9 @@ func outlasts(d *rng.Dist, age, u float64) float64 {
 		}
 		return d.Location + d.Scale*math.Pow(hazard, 1/d.Shape)
 	case rng.Lognormal:
-		return math.Exp(normalOutlasts(d, math.Log(age), u))
+		return math.Exp(normalInverseSurvival(d, math.Log(age), u))
 	case rng.Normal:
-		return normalOutlasts(d, age, u)
+		return normalInverseSurvival(d, age, u)
 	case rng.Gamma:
 		tail := u * mathext.GammaIncRegComp(d.Shape, age/d.Scale)
 		if tail == 0 {
@@ -59,7 +59,7 @@ func outlasts(d *rng.Dist, age, u float64) float64 {
 	case rng.Uniform:
 		return d.Max - u*(d.Max-max(age, d.Min))
 	case rng.Triangular:
-		return triangularOutlasts(d, age, u)
+		return triangularInverseSurvival(d, age, u)
 	case rng.Empirical:
 		n := d.Sample.Len()
 		passed := sort.Search(n, func(i int) bool { return age == 0 || d.Sample.At(i) > age })
@@ -71,7 +71,7 @@ func outlasts(d *rng.Dist, age, u float64) float64 {
 	}
 }
 
-func normalOutlasts(d *rng.Dist, from, u float64) float64 {
+func normalInverseSurvival(d *rng.Dist, from, u float64) float64 {
 	if d.Sigma == 0 {
 		return d.Mu
 	}
@@ -84,7 +84,7 @@ func normalOutlasts(d *rng.Dist, from, u float64) float64 {
 	return d.Mu - d.Sigma*mathext.NormalQuantile(tail)
 }
 
-func triangularOutlasts(d *rng.Dist, age, u float64) float64 {
+func triangularInverseSurvival(d *rng.Dist, age, u float64) float64 {
 	width := d.Max - d.Min
 	rising, falling := width*(d.Mode-d.Min), width*(d.Max-d.Mode)
 	tail := u

@@ -10,7 +10,6 @@ import (
 
 	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/internal/des/job"
-	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/output/webpage"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -42,9 +41,6 @@ func Result(ctx context.Context, r *result.Result, m *model.Model, o Options) ([
 	effort := webpage.EffortOf(r, o.Workers)
 	if err := effort.Check(); err != nil {
 		return nil, err
-	}
-	if render.Uncertain(r) {
-		return html(ctx, webpage.Uncertainty(ctx, r, plant, effort, o.origin()))
 	}
 	return html(ctx, webpage.Result(ctx, r, plant, effort, o.origin()))
 }

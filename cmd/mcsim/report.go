@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/des/plan"
-	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/output/safefile"
 	"github.com/mcsim/mcsim/internal/output/terminal"
 	"github.com/mcsim/mcsim/internal/output/webpage"
@@ -61,9 +60,6 @@ func (out output) resultPage(r *result.Result, m *spec.Model) *webpage.Page {
 	effort := webpage.EffortOf(r, options.Workers)
 	if options.Method == plan.Plain {
 		effort.Method = plan.Plain
-	}
-	if render.Uncertain(r) {
-		return webpage.Uncertainty(c.ctx, r, m, effort, c.origin(r))
 	}
 	return webpage.Result(c.ctx, r, m, effort, c.origin(r))
 }

@@ -1,8 +1,10 @@
 package webpage
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -25,6 +27,11 @@ func (b bars) times(factor float64) (scaled bars) {
 		scaled = append(scaled, bar{one.name, factor * one.length, factor * one.low, factor * one.high})
 	}
 	return scaled
+}
+
+// rank puts the longest first.
+func (b bars) rank() {
+	slices.SortStableFunc(b, func(x, y bar) int { return cmp.Compare(y.length, x.length) })
 }
 
 // figure draws ranked bars, the first on top.

@@ -15,22 +15,16 @@ import (
 // point is an estimate with its bounds and the exact value. What is missing is NaN.
 type point struct{ x, y, low, high, exact float64 }
 
-func blank(x float64) point { return point{x, math.NaN(), math.NaN(), math.NaN(), math.NaN()} }
+func estimateAt(x, y float64) point { return point{x, y, math.NaN(), math.NaN(), math.NaN()} }
+
+func exactAt(x, y float64) point { return point{x, math.NaN(), math.NaN(), math.NaN(), y} }
 
 // pointOf leaves out an estimate that failed its own checks.
 func pointOf(x float64, row *result.Row) point {
-	p := blank(x)
-	if p.exact = value(row.Exact); !row.Inconclusive {
-		p.y, p.low, p.high = value(row.Estimate), value(row.Low), value(row.High)
+	if row.Inconclusive {
+		return exactAt(x, value(row.Exact))
 	}
-	return p
-}
-
-func value(v *result.Value) float64 {
-	if v == nil {
-		return math.NaN()
-	}
-	return float64(*v)
+	return point{x, value(row.Estimate), value(row.Low), value(row.High), value(row.Exact)}
 }
 
 // series is a curve: a line in a band, or dots with whiskers, and the exact values dashed.
@@ -77,6 +71,18 @@ type chart struct {
 	// within, if not empty, is the range of places on the y axis.
 	within extent
 	series []series
+}
+
+// fitPalette returns as many of some curves as there are colours, evenly spaced from the first to the last.
+func fitPalette(curves [][]result.Row) [][]result.Row {
+	if len(curves) <= len(palette) {
+		return curves
+	}
+	kept := make([][]result.Row, len(palette))
+	for i := range kept {
+		kept[i] = curves[i*(len(curves)-1)/(len(palette)-1)]
+	}
+	return kept
 }
 
 // figures draws the charts that have anything to show.

@@ -30,11 +30,9 @@ func Comparison(pinned, now *result.Result) Section {
 		}
 		a, b := read(before, now.TimeUnit), read(row, now.TimeUnit)
 		cells := []string{capital(title(row, now.TimeUnit)), cmp.Or(a.exact, a.estimate, "inconclusive"), cmp.Or(b.exact, b.estimate, "inconclusive")}
-		for i, cell := range append(cells, changeWords(before, row, now.TimeUnit)...) {
-			columns[i].Cells = append(columns[i].Cells, cell)
-		}
+		addRow(columns, append(cells, changeWords(before, row, now.TimeUnit)...)...)
 	}
-	if s.Tables = Tables(columns); s.Tables == nil {
+	if s.Tables = tablesOf(columns); s.Tables == nil {
 		s.Lead = "The two designs have no figure of the whole system in common."
 	} else {
 		s.Remarks = []string{"A difference is the present figure minus the pinned one, in percentage points for a share. The designs have independent runs, and an exact value is used where there is one."}

@@ -6,66 +6,22 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/output/render"
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/result"
 )
 
 const (
 	steps = 200
-	// rareChance is the chance of trouble below which it gets a logarithmic scale.
+	// rareChance is the chance of failure below which it gets a logarithmic scale.
 	rareChance = 0.005
-	// fewHits is the number of runs in trouble below which weighted runs are tried, at rareSteps times.
+	// fewHits is the number of runs with a failure below which weighted runs are tried, at rareSteps times.
 	fewHits   = 100
 	rareSteps = 5
 	// mostStates is how many states are followed in search of the likeliest.
 	mostStates = 100
-	// patience ends curves whose work was badly foreseen. They are then left out, never cut short.
-	patience = 30 * time.Second
 )
-
-// EffortOf returns the options for the curves beside a result: its runs, seed and confidence.
-func EffortOf(r *result.Result, workers int) job.Options {
-	o := job.Options{Runs: r.Runs, Confidence: r.Confidence, Workers: workers}
-	if r.Seed != nil {
-		o.Seed = *r.Seed
-	}
-	return o
-}
-
-// Further is what a report finds out about a model beyond its result.
-type Further struct {
-	Plant, Curves, CutSets Section
-	Findings               []string // sentences for the summary
-}
-
-// Explore makes the further runs and solutions for the report of a result. It makes at most
-// o.Runs runs for each curve, and with none it only solves. What cannot be found is left out with a remark.
-func Explore(ctx context.Context, r *result.Result, m *spec.Model, o job.Options) Further {
-	s := survey{m: m, options: o, work: workBeside(r)}
-	s.unsolved = !slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Exact != nil })
-	if rows := given(r, spec.Measure{Kind: spec.MTTF, NoRepair: onlyWithoutRepair(m)}); len(rows) == 1 {
-		s.mttf = rows[0].y
-	}
-	return s.explore(ctx, r)
-}
-
-func (s *survey) explore(ctx context.Context, r *result.Result) (f Further) {
-	s.options.Confidence = cmp.Or(s.options.Confidence, job.DefaultConfidence)
-	limited, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	s.ctx = limited
-	var found losses
-	f.Plant, found = s.plant(r)
-	f.Curves = s.curves(ctx)
-	f.CutSets, f.Findings = s.cutSets()
-	f.Findings = append(found.sentence(), f.Findings...)
-	return f
-}
 
 // curves plots the model over time. The context is the caller's, which has no limit of ours.
 func (s *survey) curves(ctx context.Context) Section {
@@ -106,7 +62,7 @@ func (s *survey) charts() (charts []chart) {
 		charts = append(charts, s.firstLife(among(spec.MTTF, spec.LifeStdDev, spec.ReliableLife))...)
 	}
 	if uptime && goesUp {
-		charts = append(charts, s.trouble("Availability A(t)", "availability", s.end(), ask(spec.Unavailability)))
+		charts = append(charts, s.complement("availability", "A(t)", s.end(), ask(spec.Unavailability)))
 	}
 	if among(spec.StateProbability, spec.StateTime) {
 		charts = append(charts, s.states(s.end())...)
@@ -130,10 +86,10 @@ func (s *survey) firstLife(length bool) []chart {
 	if !whole {
 		life = end
 	}
-	if end > 3*life { // or the plot would be a wall and a floor
+	if end > 3*life { // or nearly all of the curve would lie at 0
 		end = life
 	}
-	charts := []chart{s.trouble("Reliability R(t)", "reliability", end, failure...)}
+	charts := []chart{s.complement("reliability", "R(t)", end, failure...)}
 	if length {
 		charts = append(charts, s.life(life, failure[0])...)
 	}
@@ -148,10 +104,11 @@ func (s *survey) overTime(title, label string, runs int64) chart {
 	return c
 }
 
-// trouble plots one minus a chance of trouble, or the chance itself on a logarithmic scale if it is small.
-func (s *survey) trouble(title, measure string, end float64, queries ...spec.Query) chart {
+// complement plots the reliability or the availability, given the queries for one minus it.
+// Where those are small, it plots them instead, on a logarithmic scale.
+func (s *survey) complement(measure, symbol string, end float64, queries ...spec.Query) chart {
 	curves, runs := s.trace(grid(end, steps), queries...)
-	c := s.overTime(title, measure, runs)
+	c := s.overTime(capital(measure)+" "+symbol, measure, runs)
 	for i, q := range queries {
 		c.series = append(c.series, series{points: curves[i]})
 		if q.NoRepair {
@@ -169,11 +126,11 @@ func (s *survey) trouble(title, measure string, end float64, queries ...spec.Que
 					c.caption = "From the exact solver."
 				}
 			} else {
-				s.weigh(&c, end, queries[0])
+				s.useWeighted(&c, end, queries[0])
 			}
 		}
 		if first.peak() > 0 {
-			c.title, c.yLabel, c.yScale, c.decades = "Un"+measure+" 1 − "+title[len(title)-4:], "un"+measure, logarithmic, 4
+			c.title, c.yLabel, c.yScale, c.decades = "Un"+measure+" 1 − "+symbol, "un"+measure, logarithmic, 4
 			for i := range c.series {
 				c.decades = max(c.decades, 3+math.Log10(c.series[i].peak()/first.peak()))
 				c.series[i].points = slices.DeleteFunc(slices.Clone(c.series[i].points), func(p point) bool { return p.x == 0 })
@@ -195,14 +152,13 @@ func (s *survey) trouble(title, measure string, end float64, queries ...spec.Que
 
 func exactOnly(points []point) (exact []point) {
 	for _, p := range points {
-		p.y, p.low, p.high = math.NaN(), math.NaN(), math.NaN()
-		exact = append(exact, p)
+		exact = append(exact, exactAt(p.x, p.exact))
 	}
 	return exact
 }
 
-// weigh replaces the first series of a chart by a few points from weighted runs.
-func (s *survey) weigh(c *chart, end float64, q spec.Query) {
+// useWeighted replaces the first series of a chart by a few points from weighted runs.
+func (s *survey) useWeighted(c *chart, end float64, q spec.Query) {
 	if s.options.Method == plan.Plain {
 		return
 	}

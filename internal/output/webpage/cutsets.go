@@ -54,11 +54,9 @@ func (s *survey) cutSets() (section Section, sentence []string) {
 		if share := 100 * value(set.Share); finite(share) {
 			cells[2], ranked = render.Digits(share, 3)+"%", append(ranked, bar{strings.Join(set.Members, " & "), share, math.NaN(), math.NaN()})
 		}
-		for i, cell := range cells {
-			columns[i].Cells = append(columns[i].Cells, cell)
-		}
+		addRow(columns, cells...)
 	}
-	if section.Tables = Tables(columns); len(ranked) > 1 {
+	if section.Tables = tablesOf(columns); len(ranked) > 1 {
 		section.Figures = []Figure{ranked.figure("The likeliest cut sets", "percent of the sum over all sets")}
 	}
 	for _, note := range found.Notes {

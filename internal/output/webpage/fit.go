@@ -27,41 +27,43 @@ func LifeData(r *fit.Result, origin Origin) *Page {
 		page.Verdict = "The " + r.Fits[0].Distribution + " fits best. " + page.Verdict
 	}
 	if len(r.Groups) > 0 && len(r.Warnings) > 0 {
-		page.Add(Section{Heading: "Warnings", Remarks: r.Warnings})
+		page.add(Section{Heading: "Warnings", Remarks: r.Warnings})
 	}
 	for _, part := range parts {
 		var notes render.Footnotes
-		tables := Tables(render.FitColumns(part.Result, &notes))
+		tables := tablesOf(render.FitColumns(part.Result, &notes))
 		fits := Section{Heading: "The fits, best first", Tables: tables, Footnotes: notes.Notes(), Remarks: slices.Concat(render.Omissions(part.Result), part.Warnings)}
 		for _, paste := range part.Pastes() {
 			fits.Listings = append(fits.Listings, Listing{Caption: paste.Caption, Text: paste.Lines})
 		}
-		plot := Fits(part.Result, cmp.Or(r.Data.TimeUnit, r.Data.UsageUnit))
+		plot := probabilityPlot(part.Result, cmp.Or(r.Data.TimeUnit, r.Data.UsageUnit))
 		if part.Title != "" {
 			fits.Heading, fits.Lead, plot.Heading = part.Title, render.UnitsSeen(part.Data)+". "+part.Finding(), part.Title+": probability plot"
 		}
-		if page.Add(fits); part.Bound == nil && r.Data.Columns.Exposure == "" {
-			page.Add(plot)
+		if page.add(fits); part.Bound == nil && r.Data.Columns.Exposure == "" {
+			page.add(plot)
 		}
 	}
 	var facts []Fact
 	if r.Data.Columns.Time != "" {
 		facts = []Fact{{"Columns", render.ColumnsTaken(r.Data)}}
 	}
-	page.Add(Repeat(origin, append(facts,
+	page.add(howToRepeat(origin, append(facts,
 		Fact{"Assumptions", "The units fail independently, and what ends the watch on a survivor says nothing about its life."})...))
 	return page
 }
 
-// Fits is the section with the probability plot of some life data.
-func Fits(r *fit.Result, timeUnit string) Section {
+// probabilityPlot is the section that shows the data and the fits on Weibull paper.
+func probabilityPlot(r *fit.Result, timeUnit string) Section {
 	c := chart{
 		title: "The data and the fits on Weibull paper", xScale: logarithmic, yScale: weibullPaper,
 		xLabel: render.WithUnit("age", timeUnit), yLabel: "share failed",
-		caption: "A Weibull life is a straight line here, whose slope is its shape. The dots are the middles of the steps of the Kaplan-Meier estimate.",
+		caption: "A Weibull life is a straight line here, whose slope is its shape.",
 	}
 	if r.Plot.Turnbull {
-		c.caption = "A Weibull life is a straight line here, whose slope is its shape. The dots are the Turnbull estimate at the inspections."
+		c.caption += " The dots are the Turnbull estimate at the inspections."
+	} else {
+		c.caption += " The dots are the middles of the steps of the Kaplan-Meier estimate."
 	}
 	if r.Plot.Bridged {
 		c.caption += " At some ages no unit was watched. The best fit supplies the chance of surviving those, so the dots lean towards it."
@@ -70,9 +72,7 @@ func Fits(r *fit.Result, timeUnit string) Section {
 	var ages extent
 	for _, p := range r.Plot.Points {
 		if p.Time > 0 {
-			at := blank(p.Time)
-			at.y = p.Unreliability
-			data.points = append(data.points, at)
+			data.points = append(data.points, estimateAt(p.Time, p.Unreliability))
 			ages.cover(math.Log(p.Time))
 			c.within.cover(weibullPaper.place(p.Unreliability))
 		}
@@ -90,9 +90,8 @@ func Fits(r *fit.Result, timeUnit string) Section {
 	for _, f := range fits {
 		curve := series{name: f.Distribution}
 		for _, step := range grid(ages.high-ages.low, steps/2) {
-			at := blank(math.Exp(ages.low + step))
-			at.exact = shareFailed(f.Dist, at.x)
-			curve.points = append(curve.points, at)
+			age := math.Exp(ages.low + step)
+			curve.points = append(curve.points, exactAt(age, shareFailed(f.Dist, age)))
 		}
 		c.series = append(c.series, curve)
 	}

@@ -74,12 +74,11 @@ func binnedRates(failed []point, width int, runs int64, confidence float64) (den
 func exactRates(failed []point) (density, hazard []point) {
 	for i := 1; i < len(failed); i++ {
 		from, to := failed[i-1], failed[i]
-		d, h := blank((from.x+to.x)/2), blank((from.x+to.x)/2)
-		d.exact = (to.exact - from.exact) / (to.x - from.x)
+		middle, w, rate := (from.x+to.x)/2, to.x-from.x, math.NaN()
 		if 1-to.exact > 1e-6 { // beyond which too few digits are left
-			h.exact = (math.Log1p(-from.exact) - math.Log1p(-to.exact)) / (to.x - from.x)
+			rate = (math.Log1p(-from.exact) - math.Log1p(-to.exact)) / w
 		}
-		density, hazard = append(density, d), append(hazard, h)
+		density, hazard = append(density, exactAt(middle, (to.exact-from.exact)/w)), append(hazard, exactAt(middle, rate))
 	}
 	return density, hazard
 }

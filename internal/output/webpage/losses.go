@@ -1,10 +1,8 @@
 package webpage
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"html/template"
 	"math"
 	"slices"
 	"strings"
@@ -45,6 +43,10 @@ func timeless(m *spec.Model) bool {
 		return c.Diagram != nil || c.Life.Family != rng.Never || c.FailedAtStart == 0 || c.Repaired()
 	}
 	return m.Momentary != "" || m.Phases == nil && m.CommonCauses == nil && !slices.ContainsFunc(m.Components, changes)
+}
+
+func isLoss(k spec.Kind) bool {
+	return k == spec.CapacityLossShare || k == spec.DowntimeShare || k == spec.FailureShare
 }
 
 // lossKinds lists what the loss of a model may be measured by, the most fitting first.
@@ -103,7 +105,7 @@ func (s *survey) losses(r *result.Result) losses {
 		}
 		// Vague shares can be left out if the others leave them little.
 		if found.bars != nil && (!vague || kind != spec.FussellVesely && known > 0.98) {
-			slices.SortStableFunc(found.bars, func(x, y bar) int { return cmp.Compare(y.length, x.length) })
+			found.bars.rank()
 			return found
 		}
 	}
@@ -115,9 +117,9 @@ func given(r *result.Result, measure spec.Measure) (points []point) {
 	if r == nil || render.Derivatives(r) || render.Uncertain(r) || len(render.Swept(r)) > 0 {
 		return nil
 	}
-	for _, group := range latest(r, func(row result.Row) string { return row.Measure }) {
-		for i := 0; i < len(group) && group[0].Measure == measure.String(); i++ {
-			points = append(points, pointOf(0, &group[i]))
+	for _, row := range slices.Concat(latest(r, measureID)...) {
+		if row.Measure == measure.String() {
+			points = append(points, pointOf(0, &row))
 		}
 	}
 	return points
@@ -131,9 +133,7 @@ func (s *survey) shares(kind spec.Kind, end float64, simulate bool) (points []po
 	}
 	if values := s.solve(queries); !slices.ContainsFunc(values, math.IsNaN) {
 		for _, x := range values {
-			p := blank(end)
-			p.exact = x
-			points = append(points, p)
+			points = append(points, exactAt(end, x))
 		}
 		return points, "From the exact solver."
 	}
@@ -191,36 +191,4 @@ func (l losses) figures() []Figure {
 	f := l.bars.times(100).figure(capital(l.Words), "percent")
 	f.Caption = strings.TrimSpace(f.Caption + " " + l.basis)
 	return []Figure{f}
-}
-
-// Plant is the section with the diagram of a model.
-func Plant(m *spec.Model, loss draw.Loss) Section {
-	s := Section{Heading: "The system"}
-	if loss.Shares != nil {
-		s.Lead = "The deeper the shade of a box, the greater its " + loss.Words + "."
-	}
-	pictures, whole := draw.Pictures(m, loss)
-	for _, p := range pictures {
-		s.Diagrams = append(s.Diagrams, Figure{Title: p.Title, SVG: template.HTML(p.SVG)}) // draw escapes all text
-	}
-	if !whole {
-		s.Remarks = []string{"Further parts are left folded; Changes.System takes any block with a name by itself."}
-	}
-	return s
-}
-
-// shaded is the plant for a report that explores no further.
-func shaded(ctx context.Context, m *spec.Model, o job.Options) Section {
-	section, _ := (&survey{ctx: ctx, m: m, options: o, work: leastWork}).plant(nil)
-	return section
-}
-
-// plant is the section with the shaded diagram, and the ranking that shades it.
-func (s *survey) plant(r *result.Result) (Section, losses) {
-	found := s.losses(r)
-	section := Plant(s.m, found.Loss)
-	if section.Figures = found.figures(); slices.ContainsFunc(found.bars, func(b bar) bool { return b.high > b.low }) {
-		section.Lead += " The shares are estimates, and the ranked bars have their intervals."
-	}
-	return section, found
 }

@@ -62,8 +62,8 @@ type Table struct {
 // mostRows keeps a table within what a browser shows at once.
 const mostRows = 2000
 
-// Tables makes a table of each list of columns that is not empty.
-func Tables(lists ...[]render.Column) (tables []Table) {
+// tablesOf makes a table of each list of columns that is not empty.
+func tablesOf(lists ...[]render.Column) (tables []Table) {
 	for _, columns := range lists {
 		t := Table{Columns: slices.DeleteFunc(slices.Clone(columns), func(c render.Column) bool {
 			return !slices.ContainsFunc(c.Cells, func(s string) bool { return s != "" })
@@ -86,8 +86,14 @@ func Tables(lists ...[]render.Column) (tables []Table) {
 	return tables
 }
 
-// Add appends a section.
-func (p *Page) Add(s Section) { p.Sections = append(p.Sections, s) }
+// addRow gives each column one more cell.
+func addRow(columns []render.Column, cells ...string) {
+	for i, cell := range cells {
+		columns[i].Cells = append(columns[i].Cells, cell)
+	}
+}
+
+func (p *Page) add(sections ...Section) { p.Sections = append(p.Sections, sections...) }
 
 // Reword passes the parts of the page that may give advice through a function,
 // and returns the page.

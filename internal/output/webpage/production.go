@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/output/render"
@@ -52,7 +54,7 @@ func (s *survey) production(end float64) []chart {
 	means := []series{{name: "demand"}, {name: "mean"}}
 	for i, t := range times {
 		for k, values := range [][]float64{demand[i], delivery[i]} {
-			means[k].points = append(means[k].points, point{t - width/2, mean(values), math.NaN(), math.NaN(), math.NaN()})
+			means[k].points = append(means[k].points, estimateAt(t-width/2, stat.Mean(values, nil)))
 		}
 	}
 	levels := s.m.Percentiles
@@ -63,13 +65,6 @@ func (s *survey) production(end float64) []chart {
 	// Where the lines meet, the later ones cover the earlier.
 	each.series = slices.Concat(means[:1], s.percentiles([]float64{0.9, 0.1}, delivery[:], times, width/2), means[1:])
 	return []chart{each, soFar}
-}
-
-func mean(values []float64) (sum float64) {
-	for _, x := range values {
-		sum += x
-	}
-	return sum / float64(len(values))
 }
 
 // percentiles has a series for each level, whose points lie some way before the times.

@@ -206,7 +206,7 @@ func TestProbabilityPlot(t *testing.T) {
 		t.Errorf("%g of the normal lies below its mean", got)
 	}
 	for _, bridged := range []bool{false, true} {
-		s := Fits(&fit.Result{Fits: []fit.Fit{{Distribution: "normal", Dist: normal}}, Plot: fit.Plot{Points: []fit.Point{{Time: 1, Unreliability: 0.5}}, Bridged: bridged}}, "h")
+		s := probabilityPlot(&fit.Result{Fits: []fit.Fit{{Distribution: "normal", Dist: normal}}, Plot: fit.Plot{Points: []fit.Point{{Time: 1, Unreliability: 0.5}}, Bridged: bridged}}, "h")
 		if wellFormed(t, s.Figures); strings.Contains(s.Figures[0].Caption, "no unit was watched") != bridged {
 			t.Error(s.Figures[0].Caption)
 		}

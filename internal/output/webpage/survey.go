@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
@@ -26,6 +27,9 @@ const (
 	mostLives = 1000
 )
 
+// patience ends curves whose work was badly foreseen. They are then left out, never cut short.
+const patience = 30 * time.Second
+
 var errTooLong = errors.New("a run takes too long")
 
 // survey simulates and solves a model for the curves. With no runs it only solves.
@@ -40,6 +44,45 @@ type survey struct {
 	span     float64 // with whole, what lifeSpan has found
 	whole    bool
 	mttf     float64 // 0 until it is known
+}
+
+// EffortOf returns the options for the curves beside a result: its runs, seed and confidence.
+func EffortOf(r *result.Result, workers int) job.Options {
+	o := job.Options{Runs: r.Runs, Confidence: r.Confidence, Workers: workers}
+	if r.Seed != nil {
+		o.Seed = *r.Seed
+	}
+	return o
+}
+
+// Further is what a report finds out about a model beyond its result.
+type Further struct {
+	Plant, Curves, CutSets Section
+	Findings               []string // sentences for the summary
+}
+
+// Explore makes the further runs and solutions for the report of a result. It makes at most
+// o.Runs runs for each curve, and with none it only solves. What cannot be found is left out with a remark.
+func Explore(ctx context.Context, r *result.Result, m *spec.Model, o job.Options) Further {
+	s := survey{m: m, options: o, work: workBeside(r)}
+	s.unsolved = !slices.ContainsFunc(r.Results, func(row result.Row) bool { return row.Exact != nil })
+	if rows := given(r, spec.Measure{Kind: spec.MTTF, NoRepair: onlyWithoutRepair(m)}); len(rows) == 1 {
+		s.mttf = rows[0].y
+	}
+	return s.explore(ctx, r)
+}
+
+func (s *survey) explore(ctx context.Context, r *result.Result) (f Further) {
+	s.options.Confidence = cmp.Or(s.options.Confidence, job.DefaultConfidence)
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	s.ctx = limited
+	var found losses
+	f.Plant, found = s.plant(r)
+	f.Curves = s.curves(ctx)
+	f.CutSets, f.Findings = s.cutSets()
+	f.Findings = append(found.sentence(), f.Findings...)
+	return f
 }
 
 func (s *survey) budget() float64 { return cmp.Or(s.work, curveWork) }
@@ -122,7 +165,7 @@ func (s *survey) trace(times []float64, measures ...spec.Query) (curves [][]poin
 	}
 	for i, x := range s.solve(queries) {
 		if i == len(points) {
-			points = append(points, blank(queries[i].Time))
+			points = append(points, exactAt(queries[i].Time, x))
 		}
 		points[i].exact = x
 	}

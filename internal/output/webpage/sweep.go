@@ -4,38 +4,26 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/output/render"
-	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
 // dimension is something in which the rows of one measure differ.
 type dimension struct {
 	name   string
-	number func(result.Row) float64 // nil for the state or component, and for the percentile
+	label  func(result.Row) string
+	number func(result.Row) float64 // nil if it cannot be an axis
 }
 
-func (d dimension) label(row result.Row) string {
-	if d.name == "percentile" && d.number == nil {
-		return cmp.Or(render.Percentile(&row), "mean")
-	}
-	if d.number == nil {
-		return row.Of
-	}
-	return d.name + " = " + render.Digits(d.number(row), render.LabelDigits)
+func numeric(name string, number func(result.Row) float64) dimension {
+	return dimension{name, func(row result.Row) string { return name + " = " + render.Digits(number(row), render.LabelDigits) }, number}
 }
 
 func (d dimension) split(rows []result.Row) [][]result.Row { return split(rows, d.label) }
-
-func split(rows []result.Row, key func(result.Row) string) (groups [][]result.Row) {
-	for _, group := range variants.GroupBy(rows, key) {
-		groups = append(groups, variants.Pick(rows, group))
-	}
-	return groups
-}
 
 func sweep(r *result.Result, params []string) Section {
 	s := Section{Heading: "The measures against " + render.List(params, "and")}
@@ -43,7 +31,7 @@ func sweep(r *result.Result, params []string) Section {
 		s.Lead = "Bands are " + render.Percent(r.Confidence) + " intervals. Straight lines join the points of the sweep."
 	}
 	var charts []chart
-	for _, rows := range split(r.Results, func(row result.Row) string { return row.Measure }) {
+	for _, rows := range split(r.Results, measureID) {
 		charts = append(charts, sweepCharts(rows, params, r.TimeUnit)...)
 	}
 	if len(charts) > mostFigures {
@@ -58,22 +46,22 @@ func sweep(r *result.Result, params []string) Section {
 func dimensions(rows []result.Row, params []string, timeUnit string) []dimension {
 	var all []dimension
 	for _, name := range params {
-		all = append(all, dimension{name, func(row result.Row) float64 { return row.Params[name] }})
+		all = append(all, numeric(name, func(row result.Row) float64 { return row.Params[name] }))
 	}
 	slices.SortStableFunc(all, func(a, b dimension) int { return cmp.Compare(len(b.split(rows)), len(a.split(rows))) })
 	if slices.ContainsFunc(rows, isPercentile) {
-		all = append(all, dimension{name: "percentile"})
+		all = append(all, dimension{label: percentileName})
 	}
 	if rows[0].Of != "" {
-		all = append(all, dimension{})
+		all = append(all, dimension{label: func(row result.Row) string { return row.Of }})
 	}
 	if rows[0].Level != nil {
-		all = append(all, dimension{"level", func(row result.Row) float64 { return value(row.Level) }})
+		all = append(all, numeric("level", func(row result.Row) float64 { return value(row.Level) }))
 	}
 	if rows[0].Time == nil {
 		return all
 	}
-	time := dimension{render.WithUnit("time", timeUnit), func(row result.Row) float64 { return value(row.Time) }}
+	time := numeric(render.WithUnit("time", timeUnit), func(row result.Row) float64 { return value(row.Time) })
 	if values := len(all[0].split(rows)); values <= len(palette) && len(time.split(rows)) > 2*values {
 		return slices.Insert(all, 0, time)
 	}
@@ -99,15 +87,11 @@ func sweepCharts(rows []result.Row, params []string, timeUnit string) (charts []
 	for _, own := range split(rows, title) {
 		c := chart{title: title(own[0]), xLabel: x.name, yLabel: axisLabel(own[0].Measure, timeUnit)}
 		curves := split(own, curve)
-		if n := len(curves); n > len(palette) {
-			c.caption = fmt.Sprintf("%d of the %d curves.", len(palette), n)
-			for i := range palette {
-				curves[i] = curves[i*(n-1)/(len(palette)-1)]
-			}
-			curves = curves[:len(palette)]
+		if len(curves) > len(palette) {
+			c.caption = fmt.Sprintf("%d of the %d curves.", len(palette), len(curves))
 		}
 		var xs, ys []float64
-		for _, rows := range curves {
+		for _, rows := range fitPalette(curves) {
 			points := map[float64]point{}
 			for _, row := range rows {
 				p := pointOf(x.number(row), &row)
@@ -138,4 +122,26 @@ func inRatios(values []float64) bool {
 	e := extentOf(values)
 	middle := slices.Sorted(slices.Values(values))[len(values)/2]
 	return e.low > 0 && e.high >= 50*e.low && middle < e.high/3
+}
+
+// sweepSummary gives the least and the greatest of each measure.
+func sweepSummary(r *result.Result) (sentences []string) {
+	for _, group := range latest(r, identity) {
+		rows := slices.DeleteFunc(group, func(row result.Row) bool { return row.Of != "" || isPercentile(row) || math.IsNaN(best(row)) })
+		if len(rows) < 2 || len(sentences) == mostSentences {
+			continue
+		}
+		slices.SortStableFunc(rows, byBest)
+		point := func(row result.Row) string {
+			params := map[string]float64{}
+			for _, name := range render.Swept(r) {
+				if params[name] = r.Params[name]; row.Params != nil {
+					params[name] = row.Params[name]
+				}
+			}
+			return read(row, r.TimeUnit).best() + " with " + strings.Join(render.ParamPairs(params), ", ")
+		}
+		sentences = append(sentences, "The "+title(rows[0], r.TimeUnit)+" ranges from "+point(rows[0])+" to "+point(rows[len(rows)-1])+".")
+	}
+	return sentences
 }

@@ -15,40 +15,37 @@ import (
 )
 
 const (
-	// doubtWork is the nanoseconds of each further study, and bandSteps the times in a band.
-	doubtWork = 3e9
+	// studyWork is the nanoseconds of each further study, and bandSteps the times in a band.
+	studyWork = 3e9
 	bandSteps = 20
-	// mostDoubted is the most figures that get plots of their own.
-	mostDoubted = 6
+	// mostPlotted is the most figures that get plots of their own.
+	mostPlotted = 6
 )
 
-// Uncertainty lays out the report of a study of uncertain and fuzzy params. The distributions and
-// the bands over time come from further, shorter studies, with the seed and the workers of the options.
-func Uncertainty(ctx context.Context, r *result.Result, m *spec.Model, o job.Options, origin Origin) *Page {
-	page := &Page{Title: r.Model, Kind: "Uncertainty", Description: m.Description}
-	if r.Partial {
-		page.Verdict, page.Alarm = "This result is partial: the work was cut short.", true
-	}
-	groups := latest(r, func(row result.Row) string { return identity(whole(row)) })
-	answer := Section{Heading: "Results", Headlines: doubtHeadlines(groups[:min(len(groups), mostHeadlines)], r.TimeUnit)}
-	for _, h := range answer.Headlines[:min(len(answer.Headlines), mostDoubted)] {
-		words := strings.TrimSpace(h.Name+" "+h.When) + " is " + h.Value
+// addUncertainty gives the page of a study of uncertain and fuzzy params its own sections. The distributions
+// and the bands over time come from further, shorter studies, with the seed and the workers of the options.
+func (p *Page) addUncertainty(ctx context.Context, r *result.Result, m *spec.Model, o job.Options) {
+	p.Kind = "Uncertainty"
+	groups := latest(r, figureName)
+	answer := Section{Heading: "Results", Headlines: uncertaintyHeadlines(groups[:min(len(groups), mostHeadlines)], r.TimeUnit)}
+	for _, h := range answer.Headlines[:min(len(answer.Headlines), mostPlotted)] {
+		words := " is " + h.Value
 		if h.Detail != "" {
-			words = strings.TrimSpace(h.Name+" "+h.When) + " ranges from " + h.Value + " with the doubt about the params: " + h.Detail
+			words = " ranges from " + h.Value + " with the doubt about the params: " + h.Detail
 		}
-		page.Summary = append(page.Summary, words+".")
+		p.Summary = append(p.Summary, strings.TrimSpace(h.Name+" "+h.When)+words+".")
 	}
 	worth := Section{
 		Heading: "Which input is most worth measuring better",
 		Lead:    "A bar is the share of the measure's variance that would go, on average, if that param were known exactly. Its whisker is its interval.",
 	}
-	if len(groups) > mostDoubted {
-		answer.Remarks = []string{fmt.Sprintf("The plots are of the first %d of %d figures; Changes.Measures picks others.", mostDoubted, len(groups))}
-		groups = groups[:mostDoubted]
+	if len(groups) > mostPlotted {
+		answer.Remarks = []string{fmt.Sprintf("The plots are of the first %d of %d figures; Changes.Measures picks others.", mostPlotted, len(groups))}
+		groups = groups[:mostPlotted]
 	}
 	limited, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
-	s := &doubtSurvey{survey{ctx: limited, m: m, options: o}, r}
+	s := &uncertaintySurvey{survey{ctx: limited, m: m, options: o}, r}
 	answer.Figures = figures(s.distributions(groups)...)
 	for _, group := range groups {
 		answer.Figures = append(answer.Figures, figures(membership(group, r.TimeUnit))...)
@@ -56,33 +53,17 @@ func Uncertainty(ctx context.Context, r *result.Result, m *spec.Model, o job.Opt
 	}
 	overTime := Section{Heading: "The system over time", Figures: figures(s.bands(groups)...)}
 	answer.Remarks = append(answer.Remarks, s.remarks...)
-	page.Add(answer)
-	page.Add(shaded(ctx, m, o))
+	p.add(answer, shaded(ctx, m, o))
 	for _, section := range []Section{worth, overTime} {
 		if section.Figures != nil {
-			page.Add(section)
+			p.add(section)
 		}
 	}
-	page.Add(AllFigures(r))
-	page.Add(Repeat(origin, Fact{"Effort", render.Effort(r)}, Fact{"Seed", fmt.Sprint(o.Seed)}))
-	page.Add(Model(m))
-	return page
 }
 
-// whole returns the label of the figure that a row is a part of.
-func whole(row result.Row) result.Row {
-	return result.Row{Measure: row.Measure, Time: row.Time, Of: row.Of, Level: row.Level}
-}
-
-func isCut(row result.Row) bool { return row.Alpha != nil }
-
-func only(rows []result.Row, wanted func(result.Row) bool) []result.Row {
-	return slices.DeleteFunc(slices.Clone(rows), func(row result.Row) bool { return row.Inconclusive || !wanted(row) })
-}
-
-func doubtHeadlines(groups [][]result.Row, timeUnit string) (lines []Headline) {
+func uncertaintyHeadlines(groups [][]result.Row, timeUnit string) (lines []Headline) {
 	for _, rows := range groups {
-		first := whole(rows[0])
+		first := figureOf(rows[0])
 		h := Headline{Name: capital(axisLabel(first.Measure, timeUnit)), When: when(first, timeUnit), Value: "inconclusive"}
 		var details []string
 		if spread := only(rows, isPercentile); len(spread) > 0 {
@@ -112,7 +93,7 @@ func shareBars(rows []result.Row, timeUnit string) []Figure {
 	if len(b) == 0 || b[0].length == 0 {
 		return nil
 	}
-	return []Figure{b.figure(capital(title(whole(rows[0]), timeUnit)), "share of the variance")}
+	return []Figure{b.figure(capital(title(figureOf(rows[0]), timeUnit)), "share of the variance")}
 }
 
 // scaleFor is logarithmic for positive values that span a wide range.
@@ -125,30 +106,29 @@ func scaleFor(low, high float64) scale {
 
 // membership draws a fuzzy measure: up the low ends of its cuts, and down the high ones.
 func membership(rows []result.Row, timeUnit string) chart {
-	first, cuts := whole(rows[0]), only(rows, isCut)
+	first, cuts := figureOf(rows[0]), only(rows, isCut)
 	c := chart{title: "The fuzzy " + title(first, timeUnit), xLabel: axisLabel(first.Measure, timeUnit), yLabel: "membership", yZero: true}
 	points := make([]point, 2*len(cuts))
 	for k, row := range cuts {
-		points[k], points[len(points)-1-k] = blank(value(row.Low)), blank(value(row.High))
-		points[k].exact, points[len(points)-1-k].exact = value(row.Alpha), value(row.Alpha)
+		points[k], points[len(points)-1-k] = exactAt(value(row.Low), value(row.Alpha)), exactAt(value(row.High), value(row.Alpha))
 		c.xScale = scaleFor(value(cuts[0].Low), value(cuts[0].High))
 	}
 	c.series = []series{{name: "ends of the cuts", points: points}}
 	return c
 }
 
-// doubtSurvey makes the further studies beside a result.
-type doubtSurvey struct {
+// uncertaintySurvey makes the further studies beside a result.
+type uncertaintySurvey struct {
 	survey
 	r *result.Result
 }
 
 // study returns the rows of each query, or nil.
-func (s *doubtSurvey) study(queries []spec.Query, o uncertainty.Options) [][]result.Row {
+func (s *uncertaintySurvey) study(queries []spec.Query, o uncertainty.Options) [][]result.Row {
 	if len(queries) == 0 {
 		return nil
 	}
-	o.Options, o.Work, o.Brief = s.options, doubtWork, true
+	o.Options, o.Work, o.Brief = s.options, studyWork, true
 	o.Runs = 0
 	study, err := uncertainty.New(s.ctx, s.m, queries, o)
 	var r *result.Result
@@ -161,16 +141,16 @@ func (s *doubtSurvey) study(queries []spec.Query, o uncertainty.Options) [][]res
 	case err != nil:
 		s.remark("Some plots are left out: " + err.Error() + ".")
 	default:
-		return split(r.Results, func(row result.Row) string { return identity(whole(row)) })
+		return split(r.Results, figureName)
 	}
 	return nil
 }
 
 // queriesOf finds the model's queries for some groups of rows.
-func (s *doubtSurvey) queriesOf(groups [][]result.Row) (found []spec.Query) {
+func (s *uncertaintySurvey) queriesOf(groups [][]result.Row) (found []spec.Query) {
 	queries, _ := s.m.Queries() // they have given the result
 	for i, row := range s.m.Rows(queries) {
-		if slices.ContainsFunc(groups, func(rows []result.Row) bool { return identity(whole(rows[0])) == identity(row) }) {
+		if slices.ContainsFunc(groups, func(rows []result.Row) bool { return figureName(rows[0]) == figureName(row) }) {
 			found = append(found, queries[i])
 		}
 	}
@@ -178,15 +158,15 @@ func (s *doubtSurvey) queriesOf(groups [][]result.Row) (found []spec.Query) {
 }
 
 // distributions plots each figure's percentiles against their chances.
-func (s *doubtSurvey) distributions(groups [][]result.Row) (charts []chart) {
+func (s *uncertaintySurvey) distributions(groups [][]result.Row) (charts []chart) {
 	if s.r.Samples == 0 {
 		return nil
 	}
 	chances := slices.Concat([]float64{0.01, 0.025}, grid(1, 20)[1:20], []float64{0.975, 0.99})
 	for _, rows := range s.study(s.queriesOf(groups), uncertainty.Options{Percentiles: chances, NoCuts: true}) {
-		first, curve := whole(rows[0]), series{name: "distribution"}
+		first, curve := figureOf(rows[0]), series{name: "distribution"}
 		for _, row := range only(rows, isPercentile) {
-			curve.points = append(curve.points, point{value(row.Estimate), value(row.Percentile), math.NaN(), math.NaN(), math.NaN()})
+			curve.points = append(curve.points, estimateAt(value(row.Estimate), value(row.Percentile)))
 		}
 		if len(curve.points) == 0 {
 			continue
@@ -201,7 +181,7 @@ func (s *doubtSurvey) distributions(groups [][]result.Row) (charts []chart) {
 }
 
 // bands plots the measures that have a time, or else the reliability.
-func (s *doubtSurvey) bands(groups [][]result.Row) (charts []chart) {
+func (s *uncertaintySurvey) bands(groups [][]result.Row) (charts []chart) {
 	if s.m.Momentary != "" {
 		s.remark("There is no band over time, as the model holds at one moment alone.")
 		return nil
@@ -224,7 +204,7 @@ func (s *doubtSurvey) bands(groups [][]result.Row) (charts []chart) {
 				fuzzy.name, fuzzy.points = "peak, widest cut", append(fuzzy.points, point{t, value(top.Low)/2 + value(top.High)/2, value(cuts[0].Low), value(cuts[0].High), math.NaN()})
 			}
 		}
-		first := whole(curve[0][0])
+		first := figureOf(curve[0][0])
 		first.Time = nil
 		c := s.overTime(capital(title(first, ""))+" over time", axisLabel(first.Measure, s.r.TimeUnit), 0)
 		c.caption, c.series = "The band is the doubt about the params, at each time by itself.", []series{sampled, fuzzy}

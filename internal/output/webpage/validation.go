@@ -16,12 +16,12 @@ import (
 func Validation(ctx context.Context, r *validate.Report, models []*spec.Model, effort job.Options, origin Origin) *Page {
 	summary, outcome := render.ValidationSummary(r)
 	page := &Page{Title: render.Counted(int64(len(models)), "model"), Kind: "Validation", Verdict: outcome + ".", Alarm: !r.Passed || r.Partial}
-	page.Add(Section{Heading: "Verdicts", Tables: Tables(summary), Remarks: []string{render.Allowance(r)}})
+	page.add(Section{Heading: "Verdicts", Tables: tablesOf(summary), Remarks: []string{render.Allowance(r)}})
 	findings := func(heading string, verbose bool) {
 		for _, f := range r.Models {
 			var notes render.Footnotes
-			if tables := Tables(render.CheckColumns(f, verbose, &notes), render.ClaimColumns(f, verbose, &notes)); tables != nil {
-				page.Add(Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
+			if tables := tablesOf(render.CheckColumns(f, verbose, &notes), render.ClaimColumns(f, verbose, &notes)); tables != nil {
+				page.add(Section{Heading: heading + f.Model, Tables: tables, Footnotes: notes.Notes()})
 			}
 		}
 	}
@@ -31,13 +31,13 @@ func Validation(ctx context.Context, r *validate.Report, models []*spec.Model, e
 		page.Title, page.Description = m.Name, m.Description
 		s := survey{m: m, options: job.Options{Runs: cmp.Or(effort.Runs, job.DefaultRuns), Seed: r.Seed, Workers: effort.Workers}, work: 2 * leastWork}
 		more := s.explore(ctx, nil)
-		page.Sections = append(page.Sections, more.Plant, more.Curves, more.CutSets)
+		page.add(more.Plant, more.Curves, more.CutSets)
 	}
 	findings("All checks and claims of ", true)
-	page.Add(Repeat(origin, Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
+	page.add(howToRepeat(origin, Fact{Name: "Seed", Value: fmt.Sprint(r.Seed)}))
 	for _, m := range models {
-		if page.Add(Model(m)); len(models) > 1 {
-			page.Add(shaded(ctx, m, job.Options{Seed: r.Seed, Workers: effort.Workers}))
+		if page.add(modelSection(m)); len(models) > 1 {
+			page.add(shaded(ctx, m, job.Options{Seed: r.Seed, Workers: effort.Workers}))
 		}
 	}
 	return page

@@ -1,6 +1,7 @@
 package webpage
 
 import (
+	"cmp"
 	"math"
 	"regexp"
 	"strings"
@@ -60,10 +61,11 @@ func measureOf(id string) spec.Measure {
 
 // plainName puts the id of a measure in words.
 func plainName(id string) string {
-	if m := measureOf(id); m.NoRepair {
+	m := measureOf(id)
+	if m.NoRepair {
 		return wordings[m.Kind].name + " without repair"
 	}
-	return wordings[measureOf(id).Kind].name
+	return wordings[m.Kind].name
 }
 
 // capital is for words of our own, which start with a letter of one byte.
@@ -107,6 +109,8 @@ func preposition(k spec.Kind) string {
 func title(row result.Row, timeUnit string) string {
 	return strings.TrimSpace(plainName(row.Measure) + " " + when(row, timeUnit))
 }
+
+func unitOf(measure, timeUnit string) string { return render.Unit(measureOf(measure).Kind, timeUnit) }
 
 // axisLabel names a measure with its unit.
 func axisLabel(id, timeUnit string) string {
@@ -153,6 +157,8 @@ func unitWords(k spec.Kind, timeUnit string) string {
 
 // reading is the figures of a row in words. Each is empty if the row has none that can be trusted.
 type reading struct{ estimate, interval, exact string }
+
+func (r reading) best() string { return cmp.Or(r.estimate, r.exact) }
 
 func read(row result.Row, timeUnit string) (r reading) {
 	k := measureOf(row.Measure).Kind

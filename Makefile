@@ -7,7 +7,7 @@ APIDIFF      := $(CURDIR)/bin/apidiff
 APIDIFF_FROM := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 RELEASED     := 48e334d25b5e1dd868d8f6a2e7dd44b3c534f313
 
-.PHONY: build test lint api generate bench bench-go bench-rare bench-coverage dist clean
+.PHONY: build test lint api generate pictures bench bench-go bench-rare bench-coverage dist clean
 
 build:
 	$(BUILD) -o bin/mcsim ./cmd/mcsim
@@ -33,6 +33,10 @@ api: $(APIDIFF)
 
 generate:
 	go generate ./...
+
+# The plot in the manual.
+pictures: build
+	tools/pictures bin/mcsim
 
 bin/works: benchmarks/baseline/works.h
 bin/baseline bin/works: bin/%: benchmarks/baseline/%.c

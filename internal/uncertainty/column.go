@@ -123,7 +123,8 @@ func (c *column) mean() trial.Estimate {
 	mean, stderr, skewness := c.average(value)
 	// This is the first term of the Cornish-Fisher expansion for Student's statistic.
 	lean := skewness * (2*c.reach*c.reach + 1) / 6
-	below, above := c.tail(-1).beyond(1), c.tail(1).beyond(1)
+	lower, upper := c.tail(-1), c.tail(1)
+	below, above := lower.beyond(1), upper.beyond(1)
 	e := trial.Estimate{Interval: estimators.Interval{
 		Estimate: mean, Stderr: stderr, Low: mean - float64((c.reach-min(lean, 0))*stderr) - below, High: mean + float64((c.reach+max(lean, 0))*stderr) + above,
 	}}
@@ -140,6 +141,9 @@ func (c *column) mean() trial.Estimate {
 	}
 	if math.IsInf(above+below, 1) {
 		return e.Withdraw("a few samples outweigh all the others, so the mean may be infinite; go by the percentiles, or give more Options.Samples")
+	}
+	if lower.tooHeavy() || upper.tooHeavy() {
+		e.Notes = append(e.Notes, "the tail is so long that the mean may lie beyond this interval, or be infinite; go by the percentiles")
 	}
 	return e
 }
@@ -172,10 +176,15 @@ func (c *column) tail(side float64) (t tail) {
 	return t
 }
 
+// heaviest is the greatest power of a tail that an interval allows for.
+const heaviest = 0.8
+
+// tooHeavy reports whether the tail has no end, and looks heavier than the interval of the mean allows for.
+func (t tail) tooHeavy() bool { return t.power > heaviest && math.IsInf(t.room, 1) }
+
 // beyond returns what a moment may gain from values further out than any sample, which are one in so many.
 // It is infinite only if the samples show that the moment may be. Lognormal tails look heavier than they are.
 func (t tail) beyond(moment float64) float64 {
-	const heaviest = 0.8
 	last := kernel.Pow(t.last, moment)
 	gain := kernel.Pow(t.room, moment) - last
 	if power := min(moment*t.power, heaviest); moment*t.least < 1 {

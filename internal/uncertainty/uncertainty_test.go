@@ -44,6 +44,16 @@ func TestAParamIsSharedByAllThatUseIt(t *testing.T) {
 	holds(t, find(t, r, "unreliability", result.Wrt("rate")), 1, 0)
 }
 
+// The mean of 1/rate is the integral of 1/r from 0, which is infinite. From 0.01 on, it is finite.
+func TestAMeanThatIsInfiniteGetsAWarning(t *testing.T) {
+	for least, infinite := range map[string]bool{"0": true, "0.01": false} {
+		r := run(t, `{measures: mttf, params: {rate: {uniform: {min: `+least+`, max: 1}}}, components: {a: {life: {rate: rate}}}, system: a}`, sure(16384))
+		if row := find(t, r, "mttf"); (len(row.Notes) > 0) != infinite {
+			t.Errorf("from %s: %v to %v, %q", least, *row.Low, *row.High, row.Notes)
+		}
+	}
+}
+
 // The solver has no answer for a Weibull pair that is repaired. The pair lasts for ever beside the unit in
 // series with it, whose mean life is then the system's.
 func TestSomeMeasuresAreSolvedAndOthersSimulated(t *testing.T) {

@@ -33,7 +33,7 @@ func (d *Data) Summary() Summary {
 type Summary struct {
 	File  string `json:"file"` // empty for data from NewData
 	Sheet string `json:"sheet,omitempty"`
-	// Columns names the column that played each part, if any did.
+	// Columns names the column that had each role, if any did.
 	Columns struct {
 		Time     string `json:"time"`
 		Status   string `json:"status,omitempty"`
@@ -103,23 +103,14 @@ type ReadOptions struct {
 	DateOrder string
 }
 
-func (o ReadOptions) options() lifedata.Options {
-	return lifedata.Options{
-		Asked: lifedata.Columns{
-			Time: o.TimeColumn, Status: o.StatusColumn, Censored: o.CensoredColumn, Count: o.CountColumn, Entry: o.EntryColumn,
-			Start: o.StartColumn, LastGood: o.LastGoodColumn, SurvivorTime: o.SurvivorTimeColumn, Failures: o.FailuresColumn, Survivors: o.SurvivorsColumn,
-			Exposure: o.ExposureColumn, Unit: o.UnitColumn, Group: o.GroupColumn, Mode: o.ModeColumn,
-		},
-		Sheet: o.Sheet, Decimal: o.Decimal, Failed: o.Failed, Until: o.Until, DateOrder: o.DateOrder,
-	}
-}
-
 // Load reads a file of delimited text, such as CSV, or an xlsx workbook.
-func Load(path string, o ReadOptions) (*Data, error) { return seal(lifedata.Load(path, o.options())) }
+func Load(path string, o ReadOptions) (*Data, error) {
+	return seal(lifedata.Load(path, lifedata.Options(o)))
+}
 
 // Parse reads the contents of such a file. The name appears in errors.
 func Parse(name string, source []byte, o ReadOptions) (*Data, error) {
-	return seal(lifedata.Parse(name, source, o.options()))
+	return seal(lifedata.Parse(name, source, lifedata.Options(o)))
 }
 
 func seal(read *lifedata.Data, err error) (*Data, error) {

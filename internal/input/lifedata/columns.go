@@ -25,7 +25,8 @@ type column struct {
 	holds content
 	// values is a sample of the cells that are not empty, from all over the file.
 	values []string
-	gaps   bool // some cells are empty, or say that they are
+	blanks bool // some cells are empty
+	gaps   bool // some cells are empty, or say that they have no value
 	taken  bool
 }
 
@@ -90,7 +91,8 @@ func (t *reading) describeColumns() error {
 	for i := range t.columns {
 		c := &t.columns[i]
 		c.index, c.header = i, t.header.Cell(i)
-		c.topics, c.unit, c.gaps = topicsOf(c.header), unitOf(c.header), filled[i] < len(t.Records) || c.share(isOpen) > 0
+		c.topics, c.unit, c.blanks = topicsOf(c.header), unitOf(c.header), filled[i] < len(t.Records)
+		c.gaps = c.blanks || c.share(isOpen) > 0
 		if c.holds = c.content(); c.has(boundWord) && c.has(useWord|inspectionWord) && !c.has(startWord|endWord) && c.share(isBounded) == 0 {
 			c.topics |= otherWord // a service interval
 		}
@@ -161,6 +163,9 @@ func (c *column) figures() []float64 {
 	return all
 }
 
+// greatest is 0 if the column has no figures.
+func (c *column) greatest() float64 { return slices.Max(append(c.figures(), 0)) }
+
 func (c *column) isBinary() bool { return c.share(isYesOrNo) == 1 }
 
 // holdsCounts reports whether all cells are whole numbers, or empty.
@@ -204,7 +209,7 @@ func namesOf(columns []*column) []string {
 	return names
 }
 
-// free returns the columns that play no part yet and pass a test.
+// free returns the columns that have no role yet and pass a test.
 func (t *reading) free(test func(*column) bool) []*column {
 	var found []*column
 	for i := range t.columns {

@@ -8,7 +8,7 @@ import (
 )
 
 // findHeader leaves the header, if there is one, in t.header and the data in
-// t.Records. The header is the line above the data that names the most parts.
+// t.Records. The header is the line above the data that names the most roles.
 func (t *reading) findHeader() error {
 	best, most, figures := -1, -1, false
 	for i, r := range t.Records[:min(len(t.Records), 1000)] {
@@ -20,8 +20,8 @@ func (t *reading) findHeader() error {
 			figures = figures || !comment
 			continue
 		}
-		score := 2 * partsNamed(r.Cells)
-		if t.Asked.Time != "" && slices.ContainsFunc(r.Cells, func(s string) bool { return strings.EqualFold(s, t.Asked.Time) }) {
+		score := 2 * rolesNamed(r.Cells)
+		if t.TimeColumn != "" && slices.ContainsFunc(r.Cells, func(s string) bool { return strings.EqualFold(s, t.TimeColumn) }) {
 			score += 2
 		}
 		switch {

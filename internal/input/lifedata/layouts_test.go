@@ -31,7 +31,7 @@ var layouts = []example{
 	{"Installed,Failed,Operating hours\n2020-01-01,2020-01-11,20\n2020-01-01,,30\n", Options{}, "20 30+"},
 	{"installed,failure date\n2020-01-01,\n2020-12-01,\n", newYear, "366+ 31+"},
 	{"Hours at install,Hours at failure\n1000,1500\n200,900\n", Options{}, "500 700"},
-	{"Install year,Failure year\n1990,2001\n", Options{Asked: Columns{Start: "1", Time: "2"}}, "11"},
+	{"Install year,Failure year\n1990,2001\n", Options{StartColumn: "1", TimeColumn: "2"}, "11"},
 
 	// Units and elapsed times.
 	{"age\n410 days\n20 days+\n", Options{}, "410 20+"},
@@ -56,13 +56,13 @@ var layouts = []example{
 	{"hours,failed,censored\n5,1,0\n6,0,1\n", Options{}, "5 6+"},
 	{"Age,No. of failures,No. of suspensions\n5,2,\n6,1,3\n", Options{}, "5x2 6 6+x3"},
 	{"hours,number failed\n5,2\n6,1\n7,4\n8,1\n", Options{}, "5x2 6 7x4 8"},
-	{"hours,units,failures\n5,10,1\n", Options{Asked: Columns{Failures: "3"}}, "5 5+x9"},
+	{"hours,units,failures\n5,10,1\n", Options{FailuresColumn: "3"}, "5 5+x9"},
 	{"failures,suspensions\n410,900\n780,\n1210,\n", Options{}, "410 900+ 780 1210"},
 	{"Tag,Failure hours,Current hours\nA,410,900\nB,,700\n", Options{}, "410 700+"},
 	{"Failure time,Censoring time\n410,0\n0,700\n", Options{}, "410 700+"},
 	{"Model,Drives,Drive days,Failures\nA1,10,900,3\nB2,5,400,0\n", Options{}, "300x3 400+"},
 	{"Tag,Operating hours,Number of failures\nP1,900,3\nP2,400,1\n", Options{}, "300x3 400"},
-	{"hours,units,failures\n5,10,2\n", Options{Asked: Columns{Exposure: "1", Count: "2"}}, "25x2"},
+	{"hours,units,failures\n5,10,2\n", Options{ExposureColumn: "1", CountColumn: "2"}, "25x2"},
 
 	// Columns that only distract.
 	{"Asset no,Hours since install,Status,Repair time (h),Design life,Priority,Year\n7,50,F,2,900,1,2019\n9,60,S,3,900,2,2020\n", Options{}, "50 60+"},
@@ -78,6 +78,15 @@ var layouts = []example{
 	{"x,status\n50,F\n60,S\n", Options{}, "50 60+"},
 	{"Tag,Hours,Root cause\nA,5,seal\nB,6,none\nC,7,PM\n", Options{}, "5 6+ 7+"},
 	{"Tag,Hours\nA,5\nB,7\nSubtotal,12\nC,1\nD,2\nSubtotal,3\nGrand total,15\n", Options{}, "5 7 1 2"},
+	{"Hours,Status,Stages\n5,F,2\n6,S,1\n7,F,2\n", Options{}, "5 6+ 7"},
+	{"Pump hours,Status,Poles\n500,F,2\n600,S,4\n", Options{}, "500 600+"},
+	{"Specimen,Load (kN),Load cycles,Status\nA,12,500,F\nB,14,600,S\n", Options{}, "500 600+"},
+	{"Power on hours,Temperature,Failed\n500,41,1\n600,38,0\n", Options{}, "500 600+"},
+	{"Tag,Time to repair\nA,5\nB,7\n", Options{}, "5 7"},
+	{"Cycles,End\n5,F\n6,S\n", Options{}, "5 6+"},
+	{"Type,Hours\nOK,5\nOK,6\n", Options{}, "5+ 6+"},
+	{"Hours,Note\n5,failed\n6,running\n", Options{}, "5 6+"},
+	{"Hours,Code\n5,F\n6,F\n", Options{}, "5 6"},
 	{"Customer,Hours,Status\nShell,5,F\nTotal,7,S\n", Options{}, "5 7+"},
 }
 
@@ -112,6 +121,11 @@ var doubtful = []example{
 	{"Time,Status\n08:30,F\n14:15,S\n", Options{}, "clock time"},
 	{"Number,Hours\n12,5\n3,6\n27,7\n8,8\n", Options{}, "ReadOptions.CountColumn 1"},
 	{"Hours,Status,Pumps\n5,F,10\n6,S,20\n", Options{}, "ReadOptions.CountColumn 3"},
+	{"Installed,Failed,Poles\n2020-01-01,2020-01-11,2\n2020-01-02,2020-01-21,1\n", Options{}, "ReadOptions.CountColumn 3"},
+	{"Fitter hours,Clocked,Status\n5,900,F\n7,400,S\n", Options{}, "the time could be in any"},
+	{"Tag,Status,Repair time\nA,F,5\nB,S,7\n", Options{}, "ReadOptions.TimeColumn"},
+	{"TTF,Cause\n5,seal\n6,\n", Options{}, "a survivor or a failure of no known mode"},
+	{"Hours,End\n5,running\n6,running\n", Options{}, "ReadOptions.StatusColumn 2"},
 	{"Hours,Fate\n5,binned\n6,kept\n7,kept\n", Options{}, "ReadOptions.StatusColumn 2"},
 	{"Hours,Kaputt\n5,x\n6,\n7,x\n", Options{}, "ReadOptions.StatusColumn 2"},
 	{"Hours,Notes\n5,seal gone\n6,still running in May\n", Options{}, "ReadOptions.StatusColumn 2"},
@@ -138,5 +152,5 @@ var doubtful = []example{
 	{"Tag,Hours,Cause\nP1,n/a,seal\nP2,5,seal\n", Options{}, `:2: "n/a" in column "Hours"`},
 	{"Type,Population,Operating hours,Failures\nPump,10,8760,12\nValve,40,4000,3\n", Options{}, "or of each"},
 	{"Pump,Hours\nP1,500\nP2,700\nP3,900\nFleet,2100\n", Options{}, "the total or the mean"},
-	{"type,hours\nfan,5\n,6\n", Options{Asked: Columns{Group: "type"}}, ":3: column \"type\" is empty"},
+	{"type,hours\nfan,5\n,6\n", Options{GroupColumn: "type"}, ":3: column \"type\" is empty"},
 }

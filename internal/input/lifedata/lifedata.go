@@ -38,60 +38,35 @@ type Row struct {
 	Group, Mode uint16
 }
 
-// Columns names the column that plays each part, or is empty where none does.
-type Columns = struct {
-	Time     string `json:"time"`
-	Status   string `json:"status,omitempty"`
-	Censored string `json:"censored,omitempty"`
-	Count    string `json:"count,omitempty"`
-	Entry    string `json:"entry,omitempty"`
+// Options and Summary convert to fit.ReadOptions and fit.Summary, which describe their fields.
+type (
+	// Options override the guesses of [Parse].
+	Options struct {
+		TimeColumn, StatusColumn, CensoredColumn, CountColumn, EntryColumn string
 
-	Start        string `json:"start,omitempty"`
-	LastGood     string `json:"last_good,omitempty"`
-	SurvivorTime string `json:"survivor_time,omitempty"`
-	Failures     string `json:"failures,omitempty"`
-	Survivors    string `json:"survivors,omitempty"`
-	Exposure     string `json:"exposure,omitempty"`
-	Unit         string `json:"unit,omitempty"`
-	Group        string `json:"group,omitempty"`
-	Mode         string `json:"mode,omitempty"`
-}
+		Failed         []string
+		Decimal, Sheet string
 
-// Options override the guesses of [Parse].
-type Options struct {
-	// Asked holds headers, numbers from 1, or "none".
-	Asked Columns
-	Sheet string
-	// Decimal is "point" or "comma".
-	Decimal string
-	// Failed lists the values of the status that mean a failure. Any other
-	// value then means a survivor.
-	Failed []string
-	// Until is the date on which the survivors were last seen.
-	Until string
-	// DateOrder is "dmy", "mdy" or "ymd".
-	DateOrder string
-}
+		StartColumn, LastGoodColumn, SurvivorTimeColumn, FailuresColumn, SurvivorsColumn string
+		ExposureColumn, UnitColumn, GroupColumn, ModeColumn, Until, DateOrder            string
+	}
 
-// Summary says how a file was read. It converts to the public fit.Summary.
-type Summary struct {
-	File           string   `json:"file"`
-	Sheet          string   `json:"sheet,omitempty"`
-	Columns        Columns  `json:"columns"`
-	Ignored        []string `json:"ignored_columns,omitempty"`
-	FailedValues   []string `json:"failed_values,omitempty"`
-	SurvivorValues []string `json:"survivor_values,omitempty"`
-	TimeUnit       string   `json:"time_unit,omitempty"`
-	Failures       int64    `json:"failures"`
-	Survivors      int64    `json:"survivors"`
-	LateEntries    int64    `json:"late_entries"`
+	// Summary says how a file was read.
+	Summary struct {
+		File, Sheet                                        string
+		Columns                                            Columns
+		Ignored, FailedValues, SurvivorValues              []string
+		TimeUnit                                           string
+		Failures, Survivors, LateEntries, IntervalFailures int64
+		Exposure                                           float64
+		UsageUnit, DateOrder, Until                        string
+	}
 
-	IntervalFailures int64   `json:"interval_failures,omitempty"`
-	Exposure         float64 `json:"exposure,omitempty"`
-	UsageUnit        string  `json:"usage_unit,omitempty"`
-	DateOrder        string  `json:"date_order,omitempty"`
-	Until            string  `json:"until,omitempty"`
-}
+	// Columns names the column that has each role, or is empty where none does.
+	Columns = struct {
+		Time, Status, Censored, Count, Entry, Start, LastGood, SurvivorTime, Failures, Survivors, Exposure, Unit, Group, Mode string
+	}
+)
 
 // Data is the content of a file.
 type Data struct {
@@ -164,7 +139,7 @@ func Parse(name string, raw []byte, o Options) (*Data, error) {
 	}
 	for _, step := range []func() error{
 		t.findHeader, t.describeColumns, t.dropTotals,
-		t.chooseColumns, t.checkChoice, t.settleNotation, t.settleStatuses, t.readRows,
+		t.chooseColumns, t.checkUnused, t.settleNotation, t.settleStatuses, t.readRows,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -183,7 +158,7 @@ type reading struct {
 	title   []table.Record // the lines above the header
 	header  table.Record
 	columns []column
-	parts
+	roles
 	notation
 	outcomes map[string]outcome // by the cell of the status
 }
@@ -203,9 +178,9 @@ func (t *reading) checkOptions() error {
 		return t.Refuse(0, "ReadOptions.DateOrder must be dmy, mdy or ymd, not %s", text.Quote(t.DateOrder))
 	case t.Until != "" && !table.IsFullDate(t.Until):
 		return t.Refuse(0, "ReadOptions.Until must be a date, such as 2024-01-31, not %s", text.Quote(t.Until))
-	case t.Asked.Status != "" && t.Asked.Censored != "":
+	case t.StatusColumn != "" && t.CensoredColumn != "":
 		return t.Refuse(0, "give ReadOptions.StatusColumn or ReadOptions.CensoredColumn, not both")
-	case names(t.Asked.Time) && names(t.Asked.Exposure):
+	case namesColumn(t.TimeColumn) && namesColumn(t.ExposureColumn):
 		return t.Refuse(0, "give ReadOptions.TimeColumn or ReadOptions.ExposureColumn, not both")
 	}
 	return nil

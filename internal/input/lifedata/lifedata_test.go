@@ -60,12 +60,12 @@ func readable() []example {
 		{"time;failed\n1,234;1\n5,678;0\n", Options{}, "1.234 5.678+"},
 		{"time,failed\n1.234,1\n5,0\n", Options{}, "1.234 5+"},
 		{"Age,Status,Qty,Entry age\n9,F,2,3\n8,S,0,\n7,S,5,\n", Options{}, "9x2@3 7+x5"},
-		{"1200.5,1\n30,0\n", Options{Asked: Columns{Time: "1", Status: "2"}}, usual},
-		{"time,flag\n1200.5,0\n30,1\n", Options{Asked: Columns{Censored: "FLAG"}}, usual},
-		{"time,cause\n1200.5,Seal\n30,\n", Options{Asked: Columns{Status: "cause"}, Failed: []string{"seal"}}, usual},
+		{"1200.5,1\n30,0\n", Options{TimeColumn: "1", StatusColumn: "2"}, usual},
+		{"time,flag\n1200.5,0\n30,1\n", Options{CensoredColumn: "FLAG"}, usual},
+		{"time,cause\n1200.5,Seal\n30,\n", Options{StatusColumn: "cause", Failed: []string{"seal"}}, usual},
 		{"time,censor\n1200.5,0\n30,1\n", Options{Failed: []string{"0"}}, usual},
-		{"km,hours,failed\n1,1200.5,1\n2,30,0\n", Options{Asked: Columns{Time: "hours"}}, usual},
-		{"n,time\n1,5\n2,6\n3,7\n", Options{Asked: Columns{Count: "none"}}, "5 6 7"},
+		{"km,hours,failed\n1,1200.5,1\n2,30,0\n", Options{TimeColumn: "hours"}, usual},
+		{"n,time\n1,5\n2,6\n3,7\n", Options{CountColumn: "none"}, "5 6 7"},
 	}
 	for _, file := range []string{
 		utf16, western,
@@ -116,10 +116,10 @@ var refused = []example{
 	{"time,x\n5,F\n6,huh\n", Options{}, `column "x" looks like a status`},
 	{"time,censor\n5,1\n6,0\n", Options{}, `:2: "1" in column "censor" may mean`},
 	{"time,not failed\n5,1\n6,0\n", Options{}, "may mean"},
-	{"time,censored\n5,1\n6,0\n", Options{Asked: Columns{Status: "censored"}}, "may mean"},
+	{"time,censored\n5,1\n6,0\n", Options{StatusColumn: "censored"}, "may mean"},
 	{"time,failed,censored\n5,1,1\n", Options{}, "the status could be in any"},
 	{"km,hours\n5,1\n6,2\n", Options{}, `the time could be in any of "km", "hours"`},
-	{"failure time,suspension time\n5,7\n", Options{Asked: Columns{Time: "1"}}, "may have failed or survived"},
+	{"failure time,suspension time\n5,7\n", Options{TimeColumn: "1"}, "may have failed or survived"},
 	{"time,status\n5,F\n\n6,scrapped\n", Options{}, `:4: "scrapped" in column "status" is not a known status`},
 	{"time,status\n5,1\n6,2\n", Options{}, `:3: "2"`},
 	{"time,status\n5,1\n6,-1\n", Options{}, `:3: "-1"`},
@@ -131,7 +131,7 @@ var refused = []example{
 	{"time,failed\n2024-01-05,1\n", Options{}, `:1: column "time" holds dates`},
 	{"failure date,failed\n05.01.2024,1\n", Options{}, "holds dates"},
 	{"time,failed,cuont\n5,1,3\n", Options{}, "looks like a count"},
-	{"5,F,3\n6,S,9\n", Options{Asked: Columns{Time: "1"}}, "column 3 looks like a count"},
+	{"5,F,3\n6,S,9\n", Options{TimeColumn: "1"}, "column 3 looks like a count"},
 	{"n,time\n1,5\n2,6\n3,7\n", Options{}, "may number the rows"},
 	{"start,stop,event\n1,5,1\n", Options{}, "ReadOptions.EntryColumn 1"},
 	{"time,unit\n5,hours\n6,km\n", Options{}, "more than one unit"},
@@ -149,7 +149,7 @@ var refused = []example{
 	{"time,entry\n5,6\n", Options{}, ":2: the age at entry"},
 	{"time,failed\n5+,1\n", Options{}, "marks a survivor"},
 	{"time,note\n5,\"open\n6,b\n", Options{}, ":2: a quote is opened"},
-	{"time\n5\n", Options{Asked: Columns{Time: "age"}}, `no column "age"`},
+	{"time\n5\n", Options{TimeColumn: "age"}, `no column "age"`},
 	{"time\n5\n", Options{Sheet: "a"}, "ReadOptions.Sheet is for"},
 	{"time\n5\n", Options{Decimal: "x"}, "ReadOptions.Decimal must be"},
 }
@@ -186,11 +186,12 @@ func TestSummary(t *testing.T) {
 
 func TestGuessesAreSaid(t *testing.T) {
 	for file, want := range map[string]string{
-		"time;failed\n1,234;1\n":          "read as a decimal mark",
-		"A,5,F\nB,?,failed\nC,7,F\n":      ":1: this line holds a number, but stands above",
-		"time,site\n5,x\n":                "every unit was taken to have failed",
-		"time,failed,x\n5,1,3\n":          "if it counts units",
-		"id,time,failed\nA,5,1\n#B,6,1\n": ":3: this line holds numbers",
+		"time;failed\n1,234;1\n":             "read as a decimal mark",
+		"A,5,F\nB,?,failed\nC,7,F\n":         ":1: this line holds a number, but stands above",
+		"time,site\n5,x\n":                   "every unit was taken to have failed",
+		"time,failed,x\n5,1,3\n":             "if it counts units",
+		"time,failed,stages\n5,1,3\n6,0,1\n": "if it counts units",
+		"id,time,failed\nA,5,1\n#B,6,1\n":    ":3: this line holds numbers",
 	} {
 		if d, err := Parse("a.csv", []byte(file), Options{}); err != nil || !strings.Contains(fmt.Sprint(d.Warnings), want) {
 			t.Errorf("%q: got %+v, %v; want a warning with %q", file, d, err, want)
@@ -220,9 +221,9 @@ func checkParse(t *testing.T, raw []byte, o Options) {
 
 func FuzzText(f *testing.F) {
 	for _, e := range slices.Concat(readable(), layouts, doubtful, refused) {
-		f.Add([]byte(e.file), e.options.Asked.Time, e.options.Asked.Status, e.options.Decimal)
+		f.Add([]byte(e.file), e.options.TimeColumn, e.options.StatusColumn, e.options.Decimal)
 	}
 	f.Fuzz(func(t *testing.T, raw []byte, time, status, decimal string) {
-		checkParse(t, raw, Options{Asked: Columns{Time: time, Status: status}, Decimal: decimal})
+		checkParse(t, raw, Options{TimeColumn: time, StatusColumn: status, Decimal: decimal})
 	})
 }

@@ -85,7 +85,7 @@ func isClock(cell string) bool {
 
 // ages lists the columns that say when something happened to a unit.
 func (t *reading) ages() (all []*column) {
-	for _, p := range []part{t.time, t.survivorTime, t.lastGood, t.entry, t.start} {
+	for _, p := range []role{t.time, t.survivorTime, t.lastGood, t.entry, t.start} {
 		if p.column != nil {
 			all = append(all, p.column)
 		}

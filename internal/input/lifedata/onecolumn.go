@@ -48,5 +48,5 @@ func (t *reading) isOneColumn(lines []table.Record) bool {
 // namesSeveral reports whether a line is the header of a table with a time and
 // some other column that matters.
 func namesSeveral(line string) bool {
-	return partsNamed(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("\t;|,", r) })) > 1
+	return rolesNamed(strings.FieldsFunc(line, func(r rune) bool { return strings.ContainsRune("\t;|,", r) })) > 1
 }

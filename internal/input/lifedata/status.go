@@ -60,6 +60,11 @@ func isStatusWord(s string) bool {
 	return failureWords[k] || survivorWords[k] || foundWords[k]
 }
 
+func isFailureWord(s string) bool { return failureWords[statusKey(s)] }
+
+// isFoundWord is true of the statuses of a failure that was found some time after it came.
+func isFoundWord(s string) bool { return foundWords[statusKey(s)] }
+
 func isYesOrNo(s string) bool { k := statusKey(s); return yesWords[k] || noWords[k] }
 
 func isStatus(s string) bool { return isStatusWord(s) || isYesOrNo(s) }
@@ -90,7 +95,7 @@ func suggestsSurvivor(s string) bool {
 // then a legend such as "status (0 = failed)", then the name.
 func (t *reading) sense() outcome {
 	c := t.status.column
-	if t.Asked.Censored != "" {
+	if t.CensoredColumn != "" {
 		return survived
 	}
 	for _, m := range legend.FindAllStringSubmatch(c.header, 4) {
@@ -103,11 +108,11 @@ func (t *reading) sense() outcome {
 	}
 	plain := (c.namesStatus() || c.tallies(failureWord)) && !c.has(unclearWord|notWord) && (!c.has(survivorWord) || !c.has(failureWord))
 	switch {
-	case plain && c.has(survivorWord) && t.Asked.Status == "":
+	case plain && c.has(survivorWord) && t.StatusColumn == "":
 		return survived
 	case plain && c.has(survivorWord):
 		return unsaid
-	case t.Asked.Status != "":
+	case t.StatusColumn != "":
 		return failed
 	case !plain, c.topics == statusWord && legend.MatchString(c.header), c.has(useWord): // "Operating status"
 		return unsaid
@@ -134,7 +139,7 @@ func (t *reading) settleStatuses() error {
 		// A row with a slip for its time is refused for that, which is the likelier cause.
 		if _, seen := t.outcomes[cell]; !seen && len(firsts) <= maxStatuses && (t.dated || isAge(t.time.cell(r)) || isOpen(t.time.cell(r))) {
 			t.outcomes[cell], keys[statusKey(cell)], firsts = unsaid, true, append(firsts, table.Sighting{Line: r.Line, Cell: cell})
-			intervals = intervals || foundWords[statusKey(cell)]
+			intervals = intervals || isFoundWord(cell)
 		}
 	}
 	listed := vocabulary{}

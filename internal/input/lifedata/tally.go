@@ -115,7 +115,7 @@ func (t *reading) guessExposure() error {
 		return t.ask("%s may be a status for all the units in %s, or the number of them that failed; give ReadOptions.StatusColumn %d, "+
 			"ReadOptions.FailuresColumn %[3]d if the others survived that time, or ReadOptions.ExposureColumn %d ReadOptions.CountColumn %d if each unit ran for it and was repaired",
 			f, t.count.column, f.number(), time.number(), t.count.number())
-	case t.Asked.Time != "" || t.Asked.Exposure != "" || t.count.column != nil || t.lastGood.column != nil || time.has(failureWord) || time.share(isBounded) > 0:
+	case t.TimeColumn != "" || t.ExposureColumn != "" || t.count.column != nil || t.lastGood.column != nil || time.has(failureWord) || time.share(isBounded) > 0:
 	case time.namesExposure(), byName && time.holds != dates && f.saysHowMany():
 		t.exposure = true
 	case len(labels) > 0 || time.holds == dates || !time.rises() || len(t.Records) < 4 || time.has(totalWord) || len(t.free(func(c *column) bool { return c.holds == years })) > 0:
@@ -125,11 +125,11 @@ func (t *reading) guessExposure() error {
 	if !t.exposure {
 		return nil
 	}
-	if sizes := t.free((*column).maySizeFleet); len(sizes) > 0 && t.Asked.Exposure == "" && t.count.open() && !time.namesExposure() && !time.has(totalWord) {
+	if sizes := t.free((*column).maySizeFleet); len(sizes) > 0 && t.ExposureColumn == "" && t.count.open() && !time.namesExposure() && !time.has(totalWord) {
 		return t.ask("the time in %s may be that of all the units in %s, or of each; give ReadOptions.ExposureColumn %d if it is the total, and ReadOptions.CountColumn %d too if it is that of each",
 			time, sizes[0], time.number(), sizes[0].number())
 	}
-	for _, p := range []*part{&t.lastGood, &t.survivorTime, &t.entry} {
+	for _, p := range []*role{&t.lastGood, &t.survivorTime, &t.entry} {
 		if p.column != nil {
 			return t.ask("%s gives the %s, which an exposure does not have; give %s none", p.column, p.what, p.option)
 		}

@@ -57,16 +57,18 @@ func (t *reading) guessAges() error {
 	}); err != nil {
 		return err
 	}
-	strangers := t.free(func(c *column) bool {
+	unnamed := t.free(func(c *column) bool {
 		return ends(c) && !c.isBinary() && !c.has(labelWord|groupWord|numberWord|countWord|dateWord|modeWord) && !t.countsRows(c)
 	})
 	if c := t.time.column; c != nil {
-		strangers = slices.DeleteFunc(strangers, (*column).holdsSerials)
+		// "Fitter hours" may stand beside ages with an unknown name, but those would not be far smaller.
+		least := c.greatest() / 10
+		rivals := slices.DeleteFunc(unnamed, func(o *column) bool { return o.holdsSerials() || o.greatest() < least })
 		if c.holdsSerials() && slices.Min(c.figures()) > 30000 && c.unit.Name == "" && !c.has(ageWord|useWord) {
 			return t.ask("the numbers in %s lie as close together as dates that a spreadsheet or a clock counts; give ReadOptions.TimeColumn %d if they are ages", c, c.number())
 		}
-		if c.has(unknownWord) && !c.has(ageWord|useWord|failureWord) && !c.namesExposure() && len(strangers) > 0 {
-			return t.ask("the time could be in any of %s; choose with ReadOptions.TimeColumn", table.List(namesOf(append([]*column{c}, strangers...))))
+		if c.has(unknownWord) && !c.has(ageWord|useWord|failureWord) && !c.namesExposure() && len(rivals) > 0 {
+			return t.ask("the time could be in any of %s; choose with ReadOptions.TimeColumn", table.List(namesOf(append([]*column{c}, rivals...))))
 		}
 		return nil
 	}
@@ -80,12 +82,16 @@ func (t *reading) guessAges() error {
 		func(c *column) bool {
 			return len(t.columns) == 1 && !c.has(labelWord|otherWord|numberWord) && (!c.has(unknownWord) || !c.holdsSerials())
 		},
+		// With no lives and no outcomes, it is the times of the repairs that are to be fitted.
+		func(c *column) bool {
+			return c.holds == numbers && t.status.column == nil && c.only(timeWord, repairWord|unitWord) && slices.Contains(wordsOf(c.header), "repair")
+		},
 		// With nothing else that it could be about, a table of units is about their ages.
 		func(c *column) bool {
 			others := t.free(func(o *column) bool {
-				return o.header != "" && !slices.Contains(strangers, o) && !t.countsRows(o) && !o.isBinary()
+				return o.header != "" && !slices.Contains(unnamed, o) && !t.countsRows(o) && !o.isBinary()
 			})
-			return slices.Contains(strangers, c) && (c.has(unitWord) || len(strangers) > 1 || !c.holdsSerials() && (len(others) == 0 || !c.has(unknownWord)))
+			return slices.Contains(unnamed, c) && (c.has(unitWord) || len(unnamed) > 1 || !c.holdsSerials() && (len(others) == 0 || !c.has(unknownWord)))
 		})
 }
 
@@ -132,7 +138,7 @@ func (t *reading) boundsInterval(lower *column) bool {
 	}
 	unbounded := func(s string) bool { return s == "*" || infinite[statusKey(s)] }
 	if lower.has(boundWord) || slices.Contains(wordsOf(lower.header), "left") || lower.share(unbounded)+upper.share(unbounded) > 0 ||
-		t.status.column != nil && t.status.share(func(s string) bool { return foundWords[statusKey(s)] }) > 0 {
+		t.status.column != nil && t.status.share(isFoundWord) > 0 {
 		return true
 	}
 	ends := upper.figures()

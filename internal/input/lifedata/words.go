@@ -9,7 +9,7 @@ import (
 	"github.com/mcsim/mcsim/internal/input/table"
 )
 
-// topics is the set of things of which a header speaks. A column gets its part
+// topics is the set of things of which a header speaks. A column gets its role
 // from these together with its cells, never from one word.
 type topics uint64
 
@@ -21,8 +21,9 @@ const (
 	unitWord           // a unit that does not name a time by itself, such as h or month
 	sinceWord
 	atWord
-	repairWord // a time that is no age, unless the header says "age at repair" or the like
-	otherWord  // a quantity that has no bearing on the fit
+	repairWord    // a time that is no age, unless the header says "age at repair" or the like
+	otherWord     // a quantity that has no bearing on the fit
+	conditionWord // a load or the like; topicsOf turns it into otherWord, unless it qualifies a time
 	labelWord
 	dateWord
 	startWord
@@ -63,20 +64,22 @@ var lexicon = func() map[string]topics {
 			"de du la le des del der am bis zum",
 		timeWord: "time times duration elapsed hours hour hrs hr seconds minutes days weeks months years cycles kilocycles kcycles revolutions " +
 			"km kilometres kilometers miles distance landings zeit dauer stunden tage monate jahre zyklen temps durée duree heures jours tiempo horas días dias tempo",
-		timeWord | ageWord: "age ages life lives lifetime lifetimes lifespan ttf tbf runtime uptime mileage odometer odo tsn csn tso hourmeter smu " +
+		timeWord | ageWord: "age ages life lives lifetime lifetimes lifespan runtime uptime mileage odometer odo tsn csn tso hourmeter smu " +
 			"alter lebensdauer laufzeit standzeit laufleistung betriebsstunden betriebszeit betriebsdauer nutzungsdauer âge vie edad vida idade levensduur draaiuren",
-		useWord:                 "operating operation operational operated run service usage use used meter engine flight survival fonctionnement",
-		useWord | survivorWord:  "running working",
-		useWord | inServiceWord: "inservice",
-		sinceWord | atWord:      "since between after before",
-		atWord:                  "at when",
+		timeWord | ageWord | failureWord: "ttf tbf",
+		useWord:                          "operating operation operational operated run service usage use used meter engine flight survival fonctionnement",
+		useWord | survivorWord:           "running working",
+		useWord | inServiceWord:          "inservice",
+		sinceWord | atWord:               "since between after before",
+		atWord:                           "at when",
 		repairWord: "repair repairs repaired ttr downtime down outage stoppage labour labor man wrench work maintenance response lead delay wait waiting " +
 			"warranty travel idle standby storage shelf restore restoration restored closed completed completion fix fixed lost pm overhaul " +
 			"ausfallzeit ausfalldauer stillstand stillstandszeit reparatur reparaturzeit reparaturdauer arbeitszeit lieferzeit réparation arrêt reparación parada",
 		otherWord: "cost costs price spend usd eur gbp rate per design rated nominal expected remaining target planned scheduled due next limit budget " +
-			"estimated predicted mttr average avg mean temperature temp pressure speed rpm hz voltage volts load power kw flow vibration stress " +
+			"estimated predicted mttr average avg mean speed rpm hz volts kw flow " +
 			"priority critical criticality severity rating score rank shift technician operator owner crew previous prior spare spares kg mm size diameter " +
 			"percent pct latitude longitude invoice po order wo ticket kosten preis coût prix costo precio",
+		conditionWord:          "temperature temp pressure voltage load power vibration stress",
 		labelWord:              "id serial sn nr index row name tag equipment equip asset part component machine device specimen sample vin vehicle ref reference key",
 		labelWord | numberWord: "no",
 		dateWord:               "date dates datum timestamp datetime dt fecha",
@@ -115,8 +118,8 @@ var lexicon = func() map[string]topics {
 		foundWord:                 "found detected discovered first",
 		seenWord:                  "seen current asof today now observation followup contact report export snapshot cutoff stichtag",
 		remarkWord:                "note notes comment comments remark remarks description text bemerkung",
-		groupWord:                 "type model class category group family kind make brand manufacturer maker vendor supplier oem material colour color grade version variant typ modell hersteller",
-		groupWord | labelWord:     "batch lot site plant location area line region station customer building department system standort anlage",
+		groupWord:                 "type model class category group family kind make brand manufacturer maker vendor supplier oem material colour color grade version variant fluid lubricant coating environment application typ modell hersteller",
+		groupWord | labelWord:     "batch lot site plant location area line region station customer building department system zone floor room city country position standort anlage",
 	} {
 		for w := range strings.FieldsSeq(words) {
 			all[w] |= t
@@ -160,8 +163,13 @@ func topicsOf(header string) (t topics) {
 		if _, ok := table.ParseUnit(w); ok {
 			t |= unitWord
 		} else if !t.has(timeWord | statusWord | failureWord) {
-			t |= lexicon[w] & otherWord
+			t |= lexicon[w] & (otherWord | conditionWord)
 		}
+	}
+	if t.has(conditionWord) && t.has(timeWord) { // "Load cycles" and "Power on hours" may be ages
+		t = t&^conditionWord | unknownWord
+	} else if t.has(conditionWord) {
+		t = t&^conditionWord | otherWord
 	}
 	if strings.ContainsAny(header, "$€£%°") {
 		t |= otherWord
@@ -224,8 +232,8 @@ func (t topics) namesMode() bool {
 	return !t.has(timeWord|dateWord|useWord|otherWord|countWord|remarkWord) && (t.has(modeWord) || t.has(failureWord) && !t.has(statusWord) && t.has(groupWord|labelWord))
 }
 
-// partsNamed counts the different parts that the cells would play as a header.
-func partsNamed(cells []string) int {
+// rolesNamed counts the different roles that the cells would have as a header.
+func rolesNamed(cells []string) int {
 	var named [5]bool
 	for _, cell := range cells[:min(len(cells), maxColumns)] {
 		if emptyWords[statusKey(cell)] { // the n of n/a is no count

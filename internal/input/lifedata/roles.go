@@ -10,55 +10,56 @@ import (
 	"github.com/mcsim/mcsim/internal/text"
 )
 
-// part is one of the things that a column can be taken for. Its column is nil
+// role is one of the things that a column can be taken for. Its column is nil
 // where the file has none.
-type part struct {
+type role struct {
 	*column
 	what, option, asked string
 }
 
-// open reports whether the part has no column, and the user has not said that there is none.
-func (p *part) open() bool { return p.column == nil && p.asked == "" }
+// open reports whether the role has no column, and the user has not said that there is none.
+func (p *role) open() bool { return p.column == nil && p.asked == "" }
 
-func (p *part) take(c *column) { p.column, c.taken = c, true }
+func (p *role) take(c *column) { p.column, c.taken = c, true }
 
-// parts holds them all. The time, survivorTime, lastGood and entry are ages, or
+// roles holds them all. The time, survivorTime, lastGood and entry are ages, or
 // else dates or meter readings from which the start is subtracted.
-type parts struct {
-	time, survivorTime, lastGood, entry, start part
-	status, count, failures, survivors         part
-	units, group, mode                         part
+type roles struct {
+	time, survivorTime, lastGood, entry, start role
+	status, count, failures, survivors         role
+	units, group, mode                         role
 	// exposure says that the time is the total over which the failures were counted.
 	exposure bool
 }
 
-// names reports whether an option names a column.
-func names(asked string) bool { return asked != "" && !strings.EqualFold(table.Trim(asked), "none") }
+// namesColumn reports whether an option names a column.
+func namesColumn(asked string) bool {
+	return asked != "" && !strings.EqualFold(table.Trim(asked), "none")
+}
 
 func (t *reading) chooseColumns() error {
-	a := t.Asked
-	t.parts = parts{
-		time:         part{nil, "time", "ReadOptions.TimeColumn", a.Time},
-		survivorTime: part{nil, "time of a survivor", "ReadOptions.SurvivorTimeColumn", a.SurvivorTime},
-		lastGood:     part{nil, "last good inspection", "ReadOptions.LastGoodColumn", a.LastGood},
-		entry:        part{nil, "age at entry", "ReadOptions.EntryColumn", a.Entry},
-		start:        part{nil, "start of life", "ReadOptions.StartColumn", a.Start},
-		status:       part{nil, "status", "ReadOptions.StatusColumn", a.Status},
-		count:        part{nil, "count", "ReadOptions.CountColumn", a.Count},
-		failures:     part{nil, "number of failures", "ReadOptions.FailuresColumn", a.Failures},
-		survivors:    part{nil, "number of survivors", "ReadOptions.SurvivorsColumn", a.Survivors},
-		units:        part{nil, "unit", "ReadOptions.UnitColumn", a.Unit},
-		group:        part{nil, "group", "ReadOptions.GroupColumn", a.Group},
-		mode:         part{nil, "failure mode", "ReadOptions.ModeColumn", a.Mode},
-		exposure:     names(a.Exposure),
+	t.roles = roles{
+		time:         role{nil, "time", "ReadOptions.TimeColumn", t.TimeColumn},
+		survivorTime: role{nil, "time of a survivor", "ReadOptions.SurvivorTimeColumn", t.SurvivorTimeColumn},
+		lastGood:     role{nil, "last good inspection", "ReadOptions.LastGoodColumn", t.LastGoodColumn},
+		entry:        role{nil, "age at entry", "ReadOptions.EntryColumn", t.EntryColumn},
+		start:        role{nil, "start of life", "ReadOptions.StartColumn", t.StartColumn},
+		status:       role{nil, "status", "ReadOptions.StatusColumn", t.StatusColumn},
+		count:        role{nil, "count", "ReadOptions.CountColumn", t.CountColumn},
+		failures:     role{nil, "number of failures", "ReadOptions.FailuresColumn", t.FailuresColumn},
+		survivors:    role{nil, "number of survivors", "ReadOptions.SurvivorsColumn", t.SurvivorsColumn},
+		units:        role{nil, "unit", "ReadOptions.UnitColumn", t.UnitColumn},
+		group:        role{nil, "group", "ReadOptions.GroupColumn", t.GroupColumn},
+		mode:         role{nil, "failure mode", "ReadOptions.ModeColumn", t.ModeColumn},
+		exposure:     namesColumn(t.ExposureColumn),
 	}
-	if a.Censored != "" {
-		t.status.option, t.status.asked = "ReadOptions.CensoredColumn", a.Censored
+	if t.CensoredColumn != "" {
+		t.status.option, t.status.asked = "ReadOptions.CensoredColumn", t.CensoredColumn
 	}
 	if t.exposure {
-		t.time.option, t.time.asked = "ReadOptions.ExposureColumn", a.Exposure
+		t.time.option, t.time.asked = "ReadOptions.ExposureColumn", t.ExposureColumn
 	}
-	for _, p := range []*part{&t.status, &t.count, &t.entry, &t.time, &t.start, &t.lastGood, &t.survivorTime, &t.failures, &t.survivors, &t.units, &t.group, &t.mode} {
+	for _, p := range []*role{&t.status, &t.count, &t.entry, &t.time, &t.start, &t.lastGood, &t.survivorTime, &t.failures, &t.survivors, &t.units, &t.group, &t.mode} {
 		if err := t.takeAsked(p); err != nil {
 			return err
 		}
@@ -80,7 +81,7 @@ func (t *reading) chooseColumns() error {
 	return nil
 }
 
-func (t *reading) takeAsked(p *part) error {
+func (t *reading) takeAsked(p *role) error {
 	if p.asked == "" {
 		return nil
 	}
@@ -100,14 +101,14 @@ func (t *reading) takeAsked(p *part) error {
 		p.take(found[0])
 	case len(found) > 1:
 		return t.ask("%s: several columns are called %s; give its number, from 1", p.option, text.Quote(asked))
-	case names(asked) || p == &t.time:
+	case namesColumn(asked) || p == &t.time:
 		return t.ask("%s: there is no column %s to take; the free columns are %s", p.option, text.Quote(asked), table.List(namesOf(t.free(anyColumn))))
 	}
 	return nil
 }
 
 // guess tries some tests in turn, until one of them fits a column.
-func (t *reading) guess(p *part, tests ...func(*column) bool) error {
+func (t *reading) guess(p *role, tests ...func(*column) bool) error {
 	for _, test := range tests {
 		if !p.open() {
 			break
@@ -144,11 +145,19 @@ func (t *reading) guessStatus() error {
 			return len(t.free(func(c *column) bool { return c.holds == dates })) == 0
 		}
 		return !c.namesMode() || c.share(isStatus) == 1
-	}, func(c *column) bool {
-		// One letter throughout is more likely a grade than a status.
-		return c.holds == words && c.share(isStatusWord) == 1 && !c.has(labelWord|otherWord|dateWord|removalWord|endWord) && (!c.gaps || !c.has(remarkWord|modeWord)) &&
-			(c.has(outcomeWord) || c.header == "" || c.distinct() > 1 || len(c.values[0]) > 2)
-	})
+	}, (*column).holdsStatuses)
+}
+
+// holdsStatuses reports whether a column is a status by its cells, whatever its name.
+func (c *column) holdsStatuses() bool {
+	switch {
+	case c.holds != words || c.share(isStatusWord) < 1 || c.has(labelWord|otherWord):
+		return false
+	case c.has(dateWord | removalWord | endWord), c.gaps && c.has(remarkWord|modeWord): // "running" may stand for a missing date or mode
+		return !c.blanks && c.share(isFailureWord) > 0
+	}
+	// One letter or abbreviation throughout is more likely a grade.
+	return c.has(outcomeWord) || c.header == "" || c.distinct() > 1 || len(c.values[0]) > 2 || workingWords[statusKey(c.values[0])]
 }
 
 func (t *reading) guessCount() error {

@@ -18,14 +18,14 @@ var aVolume = kind{1, 0, 1e200, false, "from 0 to 1e200"}
 
 func isBuffer(n *node) bool { return valueOf(n, "buffer") != nil }
 
-// holdsBuffer reports whether a series at or under a node, which may be nil, has one.
+// holdsBuffer reports whether a series at or under a node has one.
 func holdsBuffer(n *node) bool {
-	return n != nil && (slices.ContainsFunc(n.Items, holdsBuffer) || slices.ContainsFunc(n.Pairs, func(p pair) bool {
+	return slices.ContainsFunc(n.Items, holdsBuffer) || slices.ContainsFunc(n.Pairs, func(p pair) bool {
 		return strings.EqualFold(p.Key.Text, "series") && slices.ContainsFunc(p.Value.Items, isBuffer) || holdsBuffer(p.Value)
-	}))
+	})
 }
 
-func (t *timeline) buffered() bool { return t.buffers != nil || math.IsInf(t.unlimited, 1) }
+func (t *timeline) buffered() bool { return math.IsInf(t.unlimited, 1) }
 
 // readSections reads a series with buffers. What lies between two of them becomes one member.
 func (l *layout) readSections(d *draft) {

@@ -58,7 +58,7 @@ func (t *timeline) needsSystem() bool {
 func (r *reader) readTimeline(top record) {
 	t := &r.timeline
 	t.schedules, t.renewed, t.unlimited = map[*node]*step.Function{}, map[string]bool{}, 1
-	if holdsBuffer(top.get("system")) || holdsBuffer(top.get("phases")) || holdsBuffer(top.get("blocks")) {
+	if holdsBuffer(top.node) {
 		t.unlimited = math.Inf(1)
 	}
 	names := newDirectory("phase", nil)

@@ -2,6 +2,8 @@ package model
 
 import (
 	"bytes"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -140,6 +142,32 @@ func TestDoubtsAboutAList(t *testing.T) {
 		if w := mustLoad(t, listed, list).Warnings(); len(w) != 1 || !strings.Contains(w[0], want) {
 			t.Errorf("%q: the warnings are %q, want %q", list, w, want)
 		}
+	}
+}
+
+// sheetOf returns a workbook with some rows, after a change to it.
+func sheetOf(t *testing.T, rows [][]any, change func(*excelize.File) error) string {
+	t.Helper()
+	book := excelize.NewFile()
+	var err error
+	for i, row := range rows {
+		err = errors.Join(err, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
+	}
+	err = errors.Join(err, change(book))
+	saved, badSave := book.WriteToBuffer()
+	if err := errors.Join(err, badSave); err != nil {
+		t.Fatal(err)
+	}
+	return saved.String()
+}
+
+func TestCellsThatOnlySeemToHaveAValue(t *testing.T) {
+	rows := [][]any{{"tag", "count", "scale", "shape"}, {"a", 2, "eta", 2}, {"b", nil, "eta", 2}}
+	_, err := load(t, listed, sheetOf(t, rows, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "B3", "B2*2") }))
+	refused(t, err, `:3: "#UNCALCULATED!" in column "count"`)
+	merged := sheetOf(t, rows, func(f *excelize.File) error { return f.MergeCell("Sheet1", "B2", "B3") })
+	if w := mustLoad(t, listed, merged).Warnings(); len(w) != 1 || !strings.Contains(w[0], ":2: the merged cells B2:B3") {
+		t.Errorf("the warnings are %q", w)
 	}
 }
 

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 	"testing"
+
+	"github.com/xuri/excelize/v2"
 )
 
 const loaded = "components: {a: {life: never}}\nsystem: a\ndemand: {schedule: {table: list.csv, column: Load, step: 2, scale: 10}, repeat: true}\n"
@@ -23,6 +25,23 @@ func TestATableIsItsStepsWrittenOut(t *testing.T) {
 		equal(t, len(got.Warnings), 0)
 	}
 	equal(t, mustLoad(t, strings.Replace(loaded, "column: Load, ", "", 1), "0.5\n1.25\n1.25\n0").data().Phases, want.Phases)
+}
+
+func TestATableInAWorkbook(t *testing.T) {
+	rows := [][]any{{"load"}, {1.234}, {"0,5"}}
+	m := mustLoad(t, loaded, sheetOf(t, rows, func(*excelize.File) error { return nil })).data()
+	equal(t, m.Demand, 12.34) // the comma in the text does not make a mark for thousands of the stored point
+	_, err := load(t, loaded, sheetOf(t, rows, func(f *excelize.File) error { return f.SetCellFormula("Sheet1", "A4", "SUM(A2:A3)") }))
+	refused(t, err, ":4: this row looks like a summary")
+}
+
+// A unit with no capacity must not hold back the flow that refills the buffer.
+func TestABufferInAnAssembly(t *testing.T) {
+	const line = "components: {a: {" + mended + "capacity: 3}, b: {life: never}}, system: {series: [a, b, {buffer: 2}]}"
+	for _, source := range []string{"{" + line + "}", "{components: {line: {" + line + "}}, system: line}"} {
+		m := parse(t, source).data()
+		equal(t, []float64{m.Demand, m.Components[0].Capacity, m.Components[1].Capacity}, []float64{10, 0.3, 1})
+	}
 }
 
 func TestATableTravelsWithItsModel(t *testing.T) {

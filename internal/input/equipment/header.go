@@ -193,14 +193,8 @@ func (l *list) findHeader() error {
 			l.Warn(r.Line, "this line holds numbers but stands above the header, so it is not used")
 		}
 	}
-	l.header, l.Records = l.Records[best], l.Records[best+1:]
+	_, l.header = l.CutHeader(best)
 	l.joinUnits()
-	l.Records = slices.DeleteFunc(l.Records, func(r table.Record) bool {
-		if table.IsComment(r) && slices.ContainsFunc(r.Cells[1:], table.IsNumber) {
-			l.Warn(r.Line, "this line holds numbers but starts with #, so it was skipped as a comment")
-		}
-		return table.IsComment(r) || slices.Equal(r.Cells, l.header.Cells) // files joined end to end repeat it
-	})
 	return nil
 }
 

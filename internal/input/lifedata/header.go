@@ -38,25 +38,7 @@ func (t *reading) findHeader() error {
 			best, most = i, score
 		}
 	}
-	if best >= 0 {
-		t.title, t.header = t.Records[:best], t.Records[best]
-	}
-	hidden, firstHidden := 0, 0
-	t.Records = slices.DeleteFunc(t.Records[best+1:], func(r table.Record) bool {
-		if !table.IsComment(r) {
-			return slices.Equal(r.Cells, t.header.Cells) // files joined end to end repeat it
-		}
-		if slices.ContainsFunc(r.Cells[1:], table.IsNumber) {
-			if hidden++; hidden == 1 {
-				firstHidden = r.Line
-			}
-		}
-		return true
-	})
-	if hidden > 0 {
-		t.Warn(firstHidden, "this line holds numbers but starts with #, so it was skipped as a comment (%d such in all)", hidden)
-	}
-	if len(t.Records) == 0 {
+	if t.title, t.header = t.CutHeader(best); len(t.Records) == 0 {
 		return t.Refuse(t.header.Line, "there are no rows of data")
 	}
 	return nil

@@ -233,11 +233,7 @@ func (t *reading) age(r table.Record, c *column, w written) (lower, upper float6
 
 // number reads a cell that must hold a number of 0 or more.
 func (t *reading) number(r table.Record, c *column, s string) (float64, error) {
-	decimal := t.decimal
-	if decimal == ',' && t.IsStored(s) {
-		decimal = '.'
-	}
-	v, ok := table.ParseNumber(s, decimal)
+	v, ok := t.Number(s, t.decimal)
 	switch {
 	case ok && v < 0:
 		return 0, t.Refuse(r.Line, "%s in %s is negative", text.Quote(s), c)
@@ -248,7 +244,7 @@ func (t *reading) number(r table.Record, c *column, s string) (float64, error) {
 	case s == "":
 		return 0, t.Refuse(r.Line, "%s is empty; fill it in, or remove the row", c)
 	case table.IsNumber(s):
-		return 0, t.Refuse(r.Line, "%s in %s is not a number with the decimal mark %q", text.Quote(s), c, decimal)
+		return 0, t.Refuse(r.Line, "%s in %s is not a number with the decimal mark %q", text.Quote(s), c, t.decimal)
 	case table.IsDate(s):
 		return 0, t.Refuse(r.Line, "%s in %s is a date or a clock time; give each unit's age, or whole dates with ReadOptions.StartColumn", text.Quote(s), c)
 	}

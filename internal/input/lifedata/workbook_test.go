@@ -58,6 +58,16 @@ func TestWorkbooks(t *testing.T) {
 	wantRefusal(t, "a.xlsx", workbook(t, append(other, []any{mayDay})), Options{}, `a.xlsx[Sheet1]:5: "2024-05-01" in column "time" is a date`)
 }
 
+// LibreOffice 7.4 saved these. They have text in two fonts, booleans, formulas and formats of its own.
+func TestWorkbooksOfLibreOffice(t *testing.T) {
+	const hours = "1150.5 1900.25 2400+ 2650 3100+ 3500.75"
+	for name, want := range map[string]string{"total": hours, "elapsed": hours, "1904": "1150 1900 3959+ 2650 3959+ 3500"} {
+		if d, err := Load("testdata/libreoffice-"+name+".xlsx", Options{Until: "2030-01-01"}); err != nil || brief(d.Rows) != want {
+			t.Errorf("%s: got %+v, %v; want %s", name, d, err, want)
+		}
+	}
+}
+
 // FuzzWorkbook changes the XML inside the archive, which changes to the bytes
 // of the archive would seldom reach past its checksums.
 func FuzzWorkbook(f *testing.F) {

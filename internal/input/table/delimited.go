@@ -65,7 +65,7 @@ func guessSeparator(sample string, o Options) byte {
 		records := split(sample, separator, 0, 0)
 		votes := 0
 		for _, r := range records {
-			if len(r.Cells) > 1 && !IsComment(r) && slices.ContainsFunc(r.Cells, IsFigure) {
+			if len(r.Cells) > 1 && !IsComment(r) && r.holdsFigure() {
 				votes++
 			}
 		}

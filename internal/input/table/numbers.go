@@ -93,7 +93,16 @@ func IsFigure(s string) bool {
 	return IsQuantity(s) || IsFullDate(s) || s != "" && isDigit(s[0]) && !strings.ContainsAny(s, "\t;|,") && IsDate(s)
 }
 
-// Sighting is a cell that bears on the decimal mark.
+// Number is ParseNumber for a cell of the table. A number that a workbook stores as one has
+// a decimal point, whatever mark the cells of text have.
+func (t *Table) Number(s string, decimal byte) (float64, bool) {
+	if decimal == ',' && t.isStored(s) {
+		decimal = '.'
+	}
+	return ParseNumber(s, decimal)
+}
+
+// Sighting is a cell that a message may have to name.
 type Sighting struct {
 	Line int // 0 if there is none
 	Cell string
@@ -105,7 +114,7 @@ type Marks struct{ Point, Comma, Either Sighting }
 
 // Sight notes what a cell says of the decimal mark.
 func (t *Table) Sight(m *Marks, line int, s string) {
-	if !strings.ContainsAny(s, ".,") || t.IsStored(s) {
+	if !strings.ContainsAny(s, ".,") || t.isStored(s) {
 		return
 	}
 	_, withPoint := ParseNumber(s, '.')

@@ -1,9 +1,11 @@
 package table
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -15,9 +17,14 @@ type sheetReader struct {
 	line, column int // column counts from 1
 	row, store   []string
 	// These describe the cell that is open.
-	kind, style string
-	value       []byte
+	kind, style          string
+	value                []byte
+	hasFormula, hasValue bool
 }
+
+// uncalculated stands for the result of a formula that no spreadsheet has worked out, as in a
+// workbook that a script wrote. It looks like a spreadsheet's own errors, and is refused like them.
+const uncalculated = "#UNCALCULATED!"
 
 var errDamaged = errors.New("it is damaged")
 
@@ -30,14 +37,36 @@ func (s *sheetReader) open(e xml.StartElement) error {
 		}
 	case "c":
 		s.column, s.kind, s.style, s.value = s.column+1, attribute(e, "t"), attribute(e, "s"), s.value[:0]
+		s.hasFormula, s.hasValue = false, false
 		if place := attribute(e, "r"); place != "" {
 			s.column = columnNumber(place)
 		}
 		if s.column < 1 || s.column > maxWidth {
 			return errDamaged
 		}
+	case "mergeCell": // these follow the rows
+		s.noteMerged(attribute(e, "ref"))
 	}
 	return nil
+}
+
+var cellRange = regexp.MustCompile(`^([A-Z]+)(\d+):[A-Z]+(\d+)$`)
+
+// noteMerged finds a value that is shown beside several rows of data, and stored only in the first.
+func (s *sheetReader) noteMerged(place string) {
+	m := cellRange.FindStringSubmatch(place)
+	if m == nil || s.merged.Line > 0 {
+		return
+	}
+	first, _ := strconv.Atoi(m[2])
+	last, _ := strconv.Atoi(m[3])
+	i, found := slices.BinarySearchFunc(s.Records, first, func(r Record, line int) int { return cmp.Compare(r.Line, line) })
+	if !found || i+1 == len(s.Records) || s.Records[i].Cell(columnNumber(m[1])-1) == "" {
+		return
+	}
+	if next := s.Records[i+1]; next.Line <= last && next.holdsFigure() {
+		s.merged = Sighting{first, place}
+	}
 }
 
 // columnNumber is 28 for "AB7".
@@ -51,10 +80,10 @@ func columnNumber(place string) (n int) {
 func (s *sheetReader) shut(name string, chars []byte) error {
 	switch name {
 	case "v", "t":
-		s.value = append(s.value, chars...)
+		s.value, s.hasValue = append(s.value, chars...), true
 		return s.book.size.grow(0, 0, 2*len(chars))
 	case "f":
-		if s.sumsColumn(chars) {
+		if s.hasFormula = true; s.sumsColumn(chars) {
 			s.totals[[2]int{s.line, s.column - 1}] = true
 			return s.book.size.grow(0, 0, 4*cellBytes)
 		}
@@ -84,6 +113,9 @@ func (s *sheetReader) shut(name string, chars []byte) error {
 // date or an elapsed time is stored as a number of days, and is spelt out.
 func (s *sheetReader) cell() (string, error) {
 	value := unescape(string(s.value))
+	if isEmptyText := s.kind == "str" && s.hasValue; s.hasFormula && value == "" && !isEmptyText {
+		return uncalculated, nil
+	}
 	switch s.kind {
 	case "", "n":
 		if style, _ := strconv.Atoi(s.style); 0 <= style && style < len(s.book.formats) {

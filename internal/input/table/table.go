@@ -4,8 +4,10 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/spec"
@@ -25,6 +27,8 @@ func (r Record) Cell(i int) string {
 	}
 	return r.Cells[i]
 }
+
+func (r Record) holdsFigure() bool { return slices.ContainsFunc(r.Cells, IsFigure) }
 
 // Options settle what a file leaves open.
 type Options struct {
@@ -51,11 +55,11 @@ type content struct {
 	Records []Record
 	typed   map[string]bool // the numbers with a point that a workbook holds as text
 	totals  map[[2]int]bool // by line and index
+	merged  Sighting        // the first range of merged cells that spans several rows of data
 }
 
-// IsStored reports whether s is a number that a workbook holds as one. Its mark
-// is then a decimal point, however the cells of text are written.
-func (t *Table) IsStored(s string) bool {
+// isStored reports whether s is a number that a workbook holds as one, and not as text.
+func (t *Table) isStored(s string) bool {
 	return t.Separator == 0 && !t.typed[s] && !strings.ContainsAny(s, ", ")
 }
 
@@ -105,6 +109,28 @@ var (
 func IsComment(r Record) bool {
 	first := r.Cells[0]
 	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !itemNumber.MatchString(first)
+}
+
+// CutHeader takes record i for the header, or none if i is -1, and returns it with the records above
+// it. It leaves the data in Records, without comments and without repeats of the header.
+func (t *Table) CutHeader(i int) (title []Record, header Record) {
+	if i >= 0 {
+		title, header = t.Records[:i], t.Records[i]
+	}
+	hidden, firstHidden := 0, 0
+	t.Records = slices.DeleteFunc(t.Records[i+1:], func(r Record) bool {
+		if !IsComment(r) {
+			return slices.Equal(r.Cells, header.Cells) // files joined end to end repeat it
+		}
+		if slices.ContainsFunc(r.Cells[1:], IsNumber) {
+			hidden, firstHidden = hidden+1, cmp.Or(firstHidden, r.Line)
+		}
+		return true
+	})
+	if hidden > 0 {
+		t.Warn(firstHidden, "this line holds numbers but starts with #, so it was skipped as a comment (%d such in all)", hidden)
+	}
+	return title, header
 }
 
 // List quotes the first of some names, for a message.

@@ -60,7 +60,7 @@ func (t *Table) loadWorkbook(raw []byte, o Options) error {
 		if err := book.walk(s.part, reader.open, reader.shut); err != nil {
 			return refuse(err)
 		}
-		if o.Sheet != "" || slices.ContainsFunc(reader.Records, func(r Record) bool { return slices.ContainsFunc(r.Cells, IsFigure) }) {
+		if o.Sheet != "" || slices.ContainsFunc(reader.Records, Record.holdsFigure) {
 			filled, t.content = append(filled, s.name), reader.content
 		}
 	}
@@ -68,7 +68,9 @@ func (t *Table) loadWorkbook(raw []byte, o Options) error {
 	case len(filled) > 1:
 		return t.Refuse(0, "the sheets %s all hold numbers; choose one with %s", List(filled), o.SheetOption)
 	case len(filled) == 1:
-		t.Sheet = filled[0]
+		if t.Sheet = filled[0]; t.merged.Line > 0 {
+			t.Warn(t.merged.Line, "the merged cells %s count as empty below their first row; if their value is needed, write it in each row", t.merged.Cell)
+		}
 		return nil
 	case o.Sheet != "":
 		return t.Refuse(0, "there is no sheet %s; the sheets are %s", text.Quote(o.Sheet), List(all))

@@ -43,11 +43,11 @@ func Read(name string, raw []byte, sheet, heading string) (*Column, error) {
 		return nil, err
 	}
 	c := &Column{Place: t.Place()}
-	for _, r := range rows {
+	for i, r := range rows {
 		digits, percent := cutPercent(r.Cell(at))
-		value, ok := table.ParseNumber(digits, mark)
+		value, ok := t.Number(digits, mark)
 		switch {
-		case slices.ContainsFunc(r.Cells, summary.MatchString):
+		case slices.ContainsFunc(r.Cells, summary.MatchString), i == len(rows)-1 && t.IsTotal(r, at):
 			return nil, t.Refuse(r.Line, "this row looks like a summary of the others, and would be read as a step; remove it")
 		case digits == "":
 			return nil, t.Refuse(r.Line, "the row has no value; each row is one step, so none can be left out")
@@ -58,7 +58,7 @@ func Read(name string, raw []byte, sheet, heading string) (*Column, error) {
 		}
 		c.Values, c.Lines = append(c.Values, value), append(c.Lines, r.Line)
 	}
-	doubtOrder(t, rows, at, mark)
+	warnOfGaps(t, rows, at, mark)
 	c.Warnings = t.Warnings
 	return c, nil
 }
@@ -138,12 +138,12 @@ func decimalMark(t *table.Table, rows []table.Record, at int) (byte, error) {
 	return mark, err
 }
 
-// doubtOrder warns where rows seem to be missing, or to run backward, since only their order says when they hold.
-func doubtOrder(t *table.Table, rows []table.Record, at int, mark byte) {
+// warnOfGaps warns where rows seem to be missing, or to run backward, since only their order says when they hold.
+func warnOfGaps(t *table.Table, rows []table.Record, at int, mark byte) {
 	var gaps []float64 // in the first column if that counts the rows, and otherwise in their lines
 	for i := 1; i < len(rows); i++ {
-		before, wasNumber := table.ParseNumber(rows[i-1].Cell(0), mark)
-		now, isNumber := table.ParseNumber(rows[i].Cell(0), mark)
+		before, wasNumber := t.Number(rows[i-1].Cell(0), mark)
+		now, isNumber := t.Number(rows[i].Cell(0), mark)
 		if at == 0 || !wasNumber || !isNumber {
 			before, now = float64(rows[i-1].Line), float64(rows[i].Line)
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
+	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/numeric/quadrature"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -18,7 +19,7 @@ var accountRewards = map[spec.Kind]statespace.RewardKind{
 	spec.ComponentFailures: statespace.UnitFailureRate, spec.CrewUtilization: statespace.UnderWork, spec.Stockouts: statespace.StockoutRate,
 }
 
-// account names that of one component, crew or stock.
+// account is a measure of one component, crew or stock.
 type account struct {
 	kind spec.Kind
 	of   int
@@ -27,50 +28,41 @@ type account struct {
 // amounts has the total of each of some rewards up to each report time. UnderWork and Busy are means over that time.
 type amounts map[reward][]Answer
 
+// entry says that a reward of a class's module counts in an account.
+type entry struct {
+	*class
+	reward
+	account
+}
+
 // solveAccounts answers queries of which IsAccount is true. Each is a sum over the
 // modules, and each module is solved by itself, so the structure above them costs nothing.
 func solveAccounts(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
 	d := newDivided(ctx, m, queries, l)
-	d.reportTimes = slices.Compact(slices.Sorted(slices.Values(timesOf(queries))))
 	totals := map[account][]Answer{}
 	for _, q := range queries {
 		if key := (account{q.Kind, q.Of}); totals[key] == nil {
 			totals[key] = make([]Answer, len(d.reportTimes))
 		}
 	}
-	modules, known := d.Modules(spec.Window), map[string]amounts{}
-	d.classes = make([]*class, min(len(modules), 8)) // as many as share the limits on a chain
-	for _, module := range modules {
-		x := d.Extract(module)
-		var rewards []reward
-		var sums [][]Answer
-		for i, c := range x.Causes[:len(x.Components)] {
-			for _, key := range []account{{spec.ComponentFailures, c}, {spec.CrewUtilization, m.Components[c].Crew}, {spec.Stockouts, m.Components[c].Stock}} {
-				r := reward{Kind: accountRewards[key.kind], Of: i}
-				if r.Kind == statespace.UnderWork && d.Of(spec.Node(m.Components[c].First)).Any(structure.Shifts|structure.CallOut) {
-					r = reward{Kind: statespace.Busy, Of: x.Components[i].Crew}
-				}
-				if totals[key] != nil && !slices.Contains(rewards, r) {
-					rewards, sums = append(rewards, r), append(sums, totals[key])
-				}
+	var entries []entry
+	rewards := map[*class][]reward{}
+	for _, module := range d.Modules(spec.Window) {
+		for _, e := range d.entriesOf(module, func(a account) bool { return totals[a] != nil }) {
+			if entries = append(entries, e); !slices.Contains(rewards[e.class], e.reward) {
+				rewards[e.class] = append(rewards[e.class], e.reward)
 			}
 		}
-		if rewards == nil {
-			continue
-		}
-		key := x.Fingerprint()
-		own := known[key]
-		if key == "" || slices.ContainsFunc(rewards, func(r reward) bool { return own[r] == nil }) {
-			c := &class{Extract: x, first: module, inSystem: true}
-			d.classify(c)
-			c.short = shortRepair{}
-			own = d.amountsOf(c, rewards)
-			known[key] = own
-		}
-		for i, r := range rewards {
-			for j, amount := range own[r] {
-				sums[i][j] = sums[i][j].plus(1, amount)
-			}
+	}
+	solved := map[*class]amounts{}
+	for _, c := range d.classes {
+		c.short = shortRepair{} // it has no failures or work to count
+		solved[c] = d.amountsOf(c, rewards[c])
+		c.LongRun = curve.LongRun{}
+	}
+	for _, e := range entries {
+		for j, amount := range solved[e.class][e.reward] {
+			totals[e.account][j] = totals[e.account][j].plus(1, amount)
 		}
 	}
 	answers := make([]Answer, len(queries))
@@ -81,6 +73,30 @@ func solveAccounts(ctx context.Context, m *spec.Model, queries []spec.Query, l l
 		}
 	}
 	return answers
+}
+
+// entriesOf lists what a module adds to the accounts that are wanted.
+func (d *divided) entriesOf(module structure.Module, wanted func(account) bool) (entries []entry) {
+	x := d.Extract(module)
+	for i, component := range x.Causes[:len(x.Components)] {
+		c := &d.Components[component]
+		for _, a := range []account{{spec.ComponentFailures, component}, {spec.CrewUtilization, c.Crew}, {spec.Stockouts, c.Stock}} {
+			e := entry{reward: reward{Kind: accountRewards[a.kind], Of: i}, account: a}
+			if e.Kind == statespace.UnderWork && d.Of(spec.Node(c.First)).Any(structure.Shifts|structure.CallOut) {
+				e.reward = reward{Kind: statespace.Busy, Of: x.Components[i].Crew}
+			}
+			if wanted(a) && !slices.Contains(entries, e) {
+				entries = append(entries, e)
+			}
+		}
+	}
+	if entries != nil {
+		c := d.classOf(x, module, true, false)
+		for i := range entries {
+			entries[i].class = c
+		}
+	}
+	return entries
 }
 
 // utilization divides the mean number of a crew who are at work by that of those on duty. It is 0 if none have been.
@@ -100,7 +116,7 @@ func (d *divided) amountsOf(c *class, rewards []reward) amounts {
 	err := checkWhole(c.Model)
 	if err == nil || c.dated {
 		err = d.chainAmounts(c, rewards, found)
-	} else if len(c.Units) == 1 && c.Components[0].Diagram == nil && len(c.CommonCauses) == 0 {
+	} else if c.isBareUnit() {
 		err = cmp.Or(d.unitAmounts(c, rewards, found), err)
 	}
 	for _, r := range rewards {
@@ -177,10 +193,11 @@ func (d *divided) unitAmounts(c *class, rewards []reward, found amounts) error {
 			case r.Kind == statespace.UnitFailureRate:
 				found[r] = append(found[r], failed.plus(1, fromSum(totals[0])))
 			case r.Kind != statespace.UnderWork || unit.Inspection != nil || unit.Stock != spec.None || !unit.Repaired() || c.Shutdowns() != nil:
+				// The curve does not tell, so the amount is left without an answer.
 			case t == 0:
 				found[r] = append(found[r], failed)
 			default:
-				found[r] = append(found[r], Answer{}.plus(1/t, fromSum(totals[1])))
+				found[r] = append(found[r], fromSum(totals[1]).times(1/t))
 			}
 		}
 	}

@@ -9,16 +9,18 @@ import (
 	"github.com/mcsim/mcsim/internal/structure"
 )
 
-const mostBreaks = 1 << 22
+// Up to fewBreaks breaks are all kept, and more than mostBreaks are refused.
+const fewBreaks, mostBreaks = 32, 1 << 22
 
-// turn is a time at which a module's curve is not smooth. Another break within its reach will do as well.
-type turn struct{ at, reach float64 }
+// breakpoint is a time at which a module's curve is not smooth. Another within its reach will do as well.
+type breakpoint struct{ at, reach float64 }
 
-// breaks lists the times between which the system's curve is integrated. A jump
-// must be one of them. Other turns need only lie near one, or a plant of a thousand
-// unlike units would have thousands of pieces.
+// breaks lists the times between which the system's curve is integrated. A jump must be
+// one of them. A kink had better be, since quadrature is slow across it and may
+// underrate its error. But among many it need only lie near one, or a plant of a
+// thousand unlike units would have thousands of pieces.
 func (d *divided) breaks(until float64) ([]float64, error) {
-	var turns []turn
+	var points []breakpoint
 	for _, c := range d.classes {
 		if !c.inSystem || c.Breaks == nil && c.Period == 0 {
 			continue
@@ -42,33 +44,34 @@ func (d *divided) breaks(until float64) ([]float64, error) {
 			if jumps {
 				reach = 0
 			}
-			turns = append(turns, turn{t, reach / 2})
+			points = append(points, breakpoint{t, reach / 2})
 		}
-		if len(turns) > 2*mostBreaks {
-			if turns = thin(turns); len(turns) > mostBreaks {
+		if len(points) > 2*mostBreaks {
+			if points = thin(points); len(points) > mostBreaks {
 				return nil, work.ErrLimit
 			}
 		}
 	}
 	var times []float64
-	for _, t := range thin(turns) {
+	for _, t := range thin(points) {
 		times = append(times, t.at)
 	}
 	return times, nil
 }
 
-func thin(turns []turn) []turn {
-	slices.SortFunc(turns, func(a, b turn) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.reach, b.reach)) })
-	kept := turns[:0]
-	for _, t := range turns {
-		if len(kept) == 0 || t.at-kept[len(kept)-1].at > t.reach {
+// thin sorts the points, and drops those that have an earlier one within their reach.
+func thin(points []breakpoint) []breakpoint {
+	slices.SortFunc(points, func(a, b breakpoint) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.reach, b.reach)) })
+	kept := points[:0]
+	for _, t := range points {
+		if len(kept) == 0 || t.at-kept[len(kept)-1].at > t.reach || len(points) <= fewBreaks && t.at > kept[len(kept)-1].at {
 			kept = append(kept, t)
 		}
 	}
 	return kept
 }
 
-// breaks repeats those of a period.
+// breaks returns those of the curve. In the long run, the limit is a whole number of its periods.
 func (c *class) breaks(until float64) ([]float64, error) {
 	if c.Period == 0 {
 		return c.Breaks(until)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/lifetime"
 	"github.com/mcsim/mcsim/internal/exact/renewal"
@@ -13,7 +12,6 @@ import (
 	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
-	"github.com/mcsim/mcsim/rng"
 )
 
 // class is a set of identical modules, which are solved once.
@@ -33,6 +31,7 @@ type class struct {
 	answers       map[spec.Query]Answer // from its own chain
 }
 
+// variables returns how many independent variables stand for each of the modules in a decision diagram.
 func (c *class) variables() int {
 	switch {
 	case c.joint != nil:
@@ -43,6 +42,7 @@ func (c *class) variables() int {
 	return 0
 }
 
+// lookAt sets the points, and the rates that come with them, to those at a time.
 func (c *class) lookAt(t float64) (err error) {
 	if c.Period > 0 {
 		t = math.Mod(t, c.Period)
@@ -53,11 +53,17 @@ func (c *class) lookAt(t float64) (err error) {
 	return err
 }
 
+// isBareUnit reports whether the module is one unit with no diagram and no common cause.
+func (c *class) isBareUnit() bool {
+	return len(c.Units) == 1 && c.Components[0].Diagram == nil && len(c.CommonCauses) == 0
+}
+
 func (c *class) hasPlannedOutages() bool {
 	return slices.ContainsFunc(c.Components, func(c spec.Component) bool { return c.HasPlannedOutages() })
 }
 
-// oneLife reports whether the module stays down once it has failed, and is nothing but that life.
+// oneLife reports whether the distribution of its first failure says all about the module:
+// it then stays down, and no work is done on it.
 func (c *class) oneLife() bool {
 	return c.joint == nil && !c.analysis.Reversible(c.System) && !c.Repairable() && !c.HasWorkCosts()
 }
@@ -74,8 +80,7 @@ type question struct {
 func (d *divided) solveClass(c *class, q question) (err error) {
 	c.LongRun, c.causeRates = curve.LongRun{}, nil
 	life := q.span == spec.FirstLife && c.joint == nil || c.oneLife()
-	bare := len(c.Units) == 1 && c.Components[0].Diagram == nil && len(c.CommonCauses) == 0
-	notMarkov := checkWhole(c.Model)
+	bare, notMarkov := c.isBareUnit(), checkWhole(c.Model)
 	switch {
 	case isTwoState(c):
 		c.LongRun = twoState(&c.Components[0], q.span)
@@ -103,7 +108,7 @@ func (d *divided) solveClass(c *class, q question) (err error) {
 	if err != nil && notMarkov != nil && len(c.Units) > 1 && d.ctx.Err() == nil && !errors.Is(err, work.ErrLimit) && !c.dated {
 		return notMarkov
 	}
-	// Such a unit fails at time 0 and is never seen to be down.
+	// A unit that is failed at the start and mended in no time has a failure that its curve does not show.
 	c.Sudden = c.Sudden || q.span == spec.Window && c.analysis.All().Any(structure.FailedAtStart) && c.analysis.All().Any(structure.InstantRepair)
 	return err
 }
@@ -118,176 +123,14 @@ func limitOf(life curve.Curve) (curve.LongRun, error) {
 	return curve.LongRun{Curve: constant(end)}, err
 }
 
-// isTwoState reports whether a module is one unit with constant rates.
-func isTwoState(c *class) bool {
-	const supported = structure.Repair | structure.BotchedRepair | structure.KeptAge | structure.FailedAtStart | structure.Dormancy |
-		structure.Overload | structure.Capacity | structure.Priority | structure.Costs | structure.Pause
-	unit := &c.Components[0]
-	return len(c.Units) == 1 && c.analysis.All().Within(supported) && spec.Memoryless(unit.Life) && spec.Memoryless(unit.Repair)
-}
-
-// twoState is the closed form for such a unit: with s = λ + μ, it is down with
-// the chance q₀ exp(-st) + λ/s (1 - exp(-st)).
-func twoState(c *spec.Component, span spec.Span) curve.LongRun {
-	lambda, mu, attempts := c.Life.Rate, c.Repair.Rate*c.RepairSuccess, c.Repair.Rate
-	if span == spec.FirstLife {
-		mu = 0
+// classify finds which methods suit a class.
+func (d *divided) classify(c *class) {
+	c.analysis = structure.Analyze(c.Model)
+	coupled := d.span != spec.FirstLife && (len(c.Units) > 1 || len(c.CommonCauses) > 0) // a unit alone has the renewal equation
+	if coupled || c.analysis.All().Any(structure.Timed) {
+		c.dated = statespace.Check(c.Model) != nil && statespace.CheckDated(c.Model) == nil
 	}
-	price := c.Costs.Repair
-	if c.Repair.Family == rng.Never {
-		price = 0
+	if coupled && d.Coherent() && d.Phases == nil {
+		c.short = shortRepairOf(c)
 	}
-	s, q0 := lambda+mu, c.FailedAtStart
-	at := func(t float64) (curve.Point, error) {
-		p, downtime, uptime := curve.Point{}, q0*t, (1-q0)*t
-		var rest float64
-		if p.Down, p.Up, rest = twoStateAt(lambda, mu, q0, t); s > 0 {
-			downtime, uptime = q0*rest/s+lambda/s*(t-rest/s), (1-q0)*rest/s+mu/s*(t-rest/s)
-		}
-		p.Rate = lambda * p.Up
-		// exp(-st) is as uncertain as its argument.
-		const rounding = 0x1p-49
-		relative := rounding * (1 + min(s*t, 750))
-		p.Error, p.RateError = relative*min(p.Down, p.Up), relative*p.Rate
-		if price != 0 && !math.IsInf(t, 1) { // a repair starts with each failure, and after each botched one
-			p.Cost = price * (q0 + lambda*uptime + (attempts-mu)*downtime)
-			p.CostError = rounding * (p.Cost + price*(lambda+attempts)*t)
-		}
-		return p, nil
-	}
-	if span != spec.LongRun {
-		return curve.LongRun{Curve: curve.Curve{At: at}}
-	}
-	end, _ := at(math.Inf(1))
-	rate := price * end.Rate / c.RepairSuccess
-	return curve.LongRun{Curve: constant(end), CostRate: rate, CostRateError: 1e-14 * rate}
-}
-
-// twoStateAt also returns the share of its start that the unit has forgotten.
-func twoStateAt(lambda, mu, q0, t float64) (down, up, rest float64) {
-	s := lambda + mu
-	if s == 0 {
-		return q0, 1 - q0, 0
-	}
-	start, rest := math.Exp(-s*t), -math.Expm1(-s*t)
-	return q0*start + lambda/s*rest, (1-q0)*start + mu/s*rest, rest
-}
-
-// buildChain gives each chain of the plant its share of the limits.
-func (d *divided) buildChain(c *class, firstLife bool, rewards []reward, mostStates int) (*statespace.Chain, error) {
-	if err := d.budget.Spend(50e3); err != nil {
-		return nil, err
-	}
-	if err := work.Room(0); err != nil {
-		return nil, err
-	}
-	l := d.limits.share(min(len(d.classes), 8))
-	build, m := statespace.Build, c.Model
-	if c.dated || c.analysis.All().Any(structure.Timed) {
-		build = statespace.BuildDated
-	} else if c.short.takes > 0 {
-		m = m.WithoutRepair()
-	}
-	r := d.dates
-	r.FirstLife, r.Rewards, r.MaxStates, r.MaxWork = firstLife, rewards, min(mostStates, l.states/min(len(d.classes), 4)), int64(l.build)+1
-	chain, err := build(d.ctx, m, r)
-	if err != nil {
-		return nil, err
-	}
-	return chain, d.budget.Spend(300 * float64(len(chain.To)))
-}
-
-// The rewards of a module's chain, by their places.
-const (
-	downAt = iota
-	upAt
-	failuresAt
-	costAt
-	causesAt
-)
-
-func (d *divided) solveChain(c *class, q question, firstLife bool) error {
-	if c.joint != nil {
-		return d.solveJoint(c, q)
-	}
-	rewards := []reward{down, failures, workCost}
-	if c.Phases != nil { // a shutdown takes the system of the module down, but not its output
-		rewards[0], rewards[1] = reward{Kind: statespace.NodeDown, Of: int(c.Timeline().Members[0])}, reward{Kind: statespace.UnitFailureRate}
-	}
-	for i := 0; q.byCause && i < len(c.Causes); i++ {
-		rewards = append(rewards, reward{Kind: statespace.FailureRateOf, Of: i})
-	}
-	chain, err := d.buildChain(c, firstLife, rewards, MaxStates)
-	if err != nil {
-		return err
-	}
-	values := [][]float64{downAt: chain.Rewards[rewards[0]], upAt: complement(chain, chain.Rewards[rewards[0]])}
-	for _, r := range rewards[1:] {
-		values = append(values, chain.Rewards[r])
-	}
-	err = d.followChain(c, q, chain, values, costAt, func(means []float64) curve.Point {
-		c.causeRates = means[causesAt:]
-		down, up, rate := means[downAt], means[upAt], means[failuresAt]
-		return curve.Point{Down: down, Up: up, Rate: rate, Error: chainError * min(down, up), RateError: chainError * rate}
-	})
-	c.Sudden = q.span == spec.Window && chain.Fleeting && chain.AtStart[rewards[1]] > 0 || comesOnDates(chain, values[failuresAt])
-	return err
-}
-
-// followChain makes a class's curve from the means of some rewards, one of which is the cost of work.
-func (d *divided) followChain(c *class, q question, chain *statespace.Chain, rewards [][]float64, cost int, point func(means []float64) curve.Point) error {
-	if c.short.takes > 0 && !c.dated {
-		return d.followShortRepairs(c, q, chain, rewards, point)
-	}
-	solver := ctmc.New(chain)
-	limit := func() ([]float64, error) {
-		limiting, err := solver.Limiting(d.budget)
-		if err != nil {
-			return nil, err
-		}
-		means := make([]float64, len(rewards))
-		for i, r := range rewards {
-			means[i] = limiting.LongRun(r)
-		}
-		return means, nil
-	}
-	if q.span == spec.LongRun {
-		means, err := limit()
-		if err == nil {
-			c.LongRun = curve.LongRun{Curve: constant(point(means)), CostRate: means[cost], CostRateError: chainError * means[cost]}
-		}
-		if err != nil || chain.Timetable == nil || chain.Timetable.Period == 0 {
-			return err
-		}
-		limiting, _ := solver.Limiting(d.budget) // it is known by now
-		round := limiting.Round(d.budget, rewards)
-		c.Period, c.Breaks, c.At = chain.Timetable.Period, datesOf(chain, chain.Timetable.Origin), func(t float64) (curve.Point, error) {
-			at, err := round.At(t)
-			if err != nil {
-				return curve.Point{}, err
-			}
-			return point(at.Value), nil
-		}
-		return nil
-	}
-	const likelyLooks = 500
-	transient := solver.Transient(d.budget, rewards, q.horizon, likelyLooks)
-	c.Breaks, c.At = datesOf(chain, 0), func(t float64) (curve.Point, error) {
-		if math.IsInf(t, 1) {
-			means, err := limit()
-			if err != nil {
-				return curve.Point{}, err
-			}
-			return point(means), nil
-		}
-		at, err := transient.At(t)
-		if err != nil {
-			return curve.Point{}, err
-		}
-		p := point(at.Value)
-		p.Cost = chain.AtStart[workCost] + at.Integral[cost]
-		p.CostError = chainError * p.Cost
-		return p, nil
-	}
-	return nil
 }

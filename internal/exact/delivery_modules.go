@@ -11,22 +11,42 @@ import (
 	"github.com/mcsim/mcsim/internal/structure"
 )
 
-// compileOutlet makes the diagram of what the system delivers.
-func (d *delivery) compileOutlet() error {
+// compileSystems makes the diagrams that some queries need of each system.
+func (d *delivery) compileSystems(queries []spec.Query) error {
 	modules := d.FlowModules()
-	if len(modules) == 1 && len(d.Units) > 1 {
-		if err := checkWhole(d.Model); err != nil {
-			return explain(d.Model, modules[0], err)
-		}
+	if d.Phases != nil && slices.Contains(modules[0].Blocks, d.System) {
+		return explain(d.Model, modules[0], noFactoring("the plant does not come apart"))
+	} else if d.Phases == nil && d.isOneChain(modules) {
 		return errNoFactoring
 	}
-	f, err := flow.New(d.Model, flow.Memories)
-	if err != nil {
-		return err
+	// A system that needs no flow is up by its blocks.
+	needsNoFlow := func(p spec.Phase) bool { return d.grain.Whole(d.downBelow*slices.Min(p.Demand.Values)) == 0 }
+	wanted := [2]bool{
+		isUp:     slices.ContainsFunc(d.phases, needsNoFlow) && slices.ContainsFunc(queries, func(q spec.Query) bool { return !q.Kind.NeedsFlow() }),
+		delivers: d.downBelow > 0 || slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind.NeedsFlow() }),
 	}
-	diagrams, err := d.compileAll(modules, []*flow.Formula{f}, false)
-	if err == nil {
-		d.flows = diagrams[0]
+	var formulas []*flow.Formula
+	for _, system := range d.systems {
+		if wanted[isUp] {
+			formulas = append(formulas, flow.Status(d.Model, system, flow.Memories))
+		}
+		if wanted[delivers] {
+			f, err := flow.Of(d.Model, system, flow.Memories)
+			if err != nil {
+				return err
+			}
+			formulas = append(formulas, f)
+		}
+	}
+	diagrams, err := d.compileAll(modules, formulas, asks(queries, spec.Cost, spec.Profit, spec.CostRate))
+	for err == nil && len(diagrams) > 0 {
+		var pair diagramPair
+		for k := range pair {
+			if wanted[k] {
+				pair[k], diagrams = diagrams[0], diagrams[1:]
+			}
+		}
+		d.diagrams = append(d.diagrams, pair)
 	}
 	return err
 }
@@ -38,12 +58,12 @@ type portion struct {
 	outputs   []int // those of them that the rest reads
 }
 
-// compileAll makes a variable of each module that some formulas depend on, and their diagrams
-// over those. If the work is priced, the other modules that have costs become variables too.
-func (d *delivery) compileAll(modules []structure.Module, formulas []*flow.Formula, priced bool) (diagrams []*flow.Diagram, err error) {
-	portions, order := make([][]portion, len(modules)), []int{}
+// portionsOf returns the portion of each module in each formula, or nil for a module that none
+// depends on. The order is that in which the formulas come to the modules.
+func portionsOf(model *spec.Model, modules []structure.Module, formulas []*flow.Formula) (portions [][]portion, order []int) {
+	portions = make([][]portion, len(modules))
 	for k, f := range formulas {
-		owners, read, evaluator := ownersOf(d.Model, f, modules), make([]bool, len(f.Terms)), f.NewEvaluator()
+		owners, read, evaluator := ownersOf(model, f, modules), make([]bool, len(f.Terms)), f.NewEvaluator()
 		read[len(read)-1] = true
 		for id, t := range f.Terms {
 			for _, in := range t.Inputs {
@@ -62,14 +82,20 @@ func (d *delivery) compileAll(modules []structure.Module, formulas []*flow.Formu
 			}
 		}
 	}
+	return portions, order
+}
+
+// compileAll makes a variable of each module that some formulas depend on, and their diagrams
+// over those. If the work is priced, the other modules that have costs become variables too.
+func (d *delivery) compileAll(modules []structure.Module, formulas []*flow.Formula, priced bool) (diagrams []*flow.Diagram, err error) {
+	portions, order := portionsOf(d.Model, modules, formulas)
 	for m, module := range modules {
 		if priced && portions[m] == nil && slices.ContainsFunc(module.Units, func(u spec.Node) bool { return d.Of(u).Any(structure.Costs) }) {
 			order = append(order, m)
 		}
 	}
-	known := map[string]*class{}
 	for _, m := range order {
-		d.parts = append(d.parts, d.flowClass(modules[m], known))
+		d.parts = append(d.parts, d.flowClass(modules[m]))
 	}
 	values := make([][][]int64, len(order))
 	for v, m := range order {
@@ -126,23 +152,16 @@ func ownersOf(m *spec.Model, f *flow.Formula, modules []structure.Module) []int 
 }
 
 // flowClass takes a bare unit by any method that finds its chance of being down, and all else by its chain.
-func (d *delivery) flowClass(m structure.Module, known map[string]*class) *class {
+func (d *delivery) flowClass(m structure.Module) *class {
 	x := d.Extract(m)
-	c := &class{Extract: x, first: m, inSystem: true}
-	if len(m.Units)+len(m.Blocks) > 1 || x.Components[0].Diagram != nil {
-		c.joint = &joint{}
-	} else if key := x.Fingerprint(); known[key] != nil && key != "" {
-		return known[key]
-	} else {
-		known[key] = c
-	}
-	d.classify(c)
-	c.short, d.classes = shortRepair{}, append(d.classes, c)
+	c := d.classOf(x, m, true, len(m.Units)+len(m.Blocks) > 1 || x.Components[0].Diagram != nil)
+	c.short = shortRepair{} // its bound holds only for the chance of being down
+	c.copies++
 	return c
 }
 
 // flowPatterns returns the values that the outputs among a module's terms can have together.
-func (d *delivery) flowPatterns(c *class, m structure.Module, portions []portion) (patterns [][]int64, err error) {
+func (d *delivery) flowPatterns(c *class, m structure.Module, portions []portion) (_ [][]int64, err error) {
 	terms := 0
 	for _, own := range portions {
 		terms += len(own.terms)
@@ -179,19 +198,12 @@ func (d *delivery) flowPatterns(c *class, m structure.Module, portions []portion
 		return nil, err
 	}
 	state.Chain = j.chain
-	numbers := map[string]int{}
-	for state.number = range j.chain.States() {
+	err = j.group(4*mostPatterns, func(number int) ([]int64, string) {
+		state.number = number
 		pattern := valuesIn(state)
-		key := fmt.Sprint(pattern)
-		if _, seen := numbers[key]; !seen {
-			numbers[key], patterns = len(patterns), append(patterns, pattern)
-		}
-		if j.patternOf = append(j.patternOf, numbers[key]); len(patterns) > min(4*mostPatterns, mostCells/j.chain.States()) {
-			return nil, errManyPatterns
-		}
-	}
-	j.patterns, j.values = make([][]bool, len(patterns)), patterns
-	return patterns, nil
+		return pattern, fmt.Sprint(pattern)
+	})
+	return j.patterns, err
 }
 
 // bareUnit is a unit by itself that is up, or not.

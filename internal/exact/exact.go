@@ -16,7 +16,6 @@ import (
 	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
-	"github.com/mcsim/mcsim/result"
 )
 
 // Effort says how much work an answer is worth. Work is counted in steps and
@@ -58,29 +57,10 @@ func (l limits) share(n int) limits {
 	return limits{l.states, l.build / float64(n), l.solve / float64(n), l.modular / float64(n), l.diagrams}
 }
 
-// Answer is an exact value, or the reason why there is none.
-type Answer struct {
-	Value  float64 // NaN if there is a Reason
-	Error  float64 // a bound on the absolute error of Value
-	Reason error
-}
-
-func noAnswer(reason error) Answer { return Answer{Value: math.NaN(), Reason: reason} }
-
-// Fill puts the value, if there is one, into a row.
-func (a Answer) Fill(row *result.Row) {
-	if a.Reason == nil {
-		row.Exact = new(result.Value(a.Value))
-	}
-	if a.Reason == nil && !math.IsInf(a.Value, 0) {
-		row.ExactError = new(result.Value(a.Error))
-	}
-}
-
 // Answers answers the queries. The error is that of ctx, if it ends first.
 func Answers(ctx context.Context, m *spec.Model, queries []spec.Query, effort Effort) ([]Answer, error) {
 	if effort == None {
-		return slices.Repeat([]Answer{noAnswer(errors.New("none was asked for"))}, len(queries)), nil
+		return noAnswers(errors.New("none was asked for"), len(queries)), nil
 	}
 	answers := solve(ctx, m, queries, effort.limits())
 	if err := ctx.Err(); err != nil {
@@ -105,35 +85,41 @@ func historyOf(q spec.Query) history {
 	return history{q.Kind.Traits().Span == spec.FirstLife, q.NoRepair, q.Kind.IsAccount()}
 }
 
+// model returns the model whose history it is.
+func (h history) model(m *spec.Model) *spec.Model {
+	if h.noRepair {
+		return m.WithoutRepair()
+	}
+	return m
+}
+
+// byHistory groups the places of some queries by their kinds of history.
+func byHistory(queries []spec.Query, some []int) (groups [][]int) {
+	for _, i := range some {
+		k := slices.IndexFunc(groups, func(group []int) bool { return historyOf(queries[group[0]]) == historyOf(queries[i]) })
+		if k < 0 {
+			k, groups = len(groups), append(groups, nil)
+		}
+		groups[k] = append(groups[k], i)
+	}
+	return groups
+}
+
+// method answers queries that are all about one kind of history.
+type method func(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer
+
 func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
 	if err := structure.Analyze(m).Check(^structure.Buffer); err != nil {
-		return slices.Repeat([]Answer{noAnswer(fmt.Errorf("%w, whose contents only simulation follows", err))}, len(queries))
+		return noAnswers(fmt.Errorf("%w, whose contents only simulation follows", err), len(queries))
 	}
-	var kinds []history
-	asked := map[history][]int{}
-	answers := make([]Answer, len(queries))
-	for i, q := range queries {
-		if q.Percentile > 0 {
-			answers[i] = noAnswer(errors.New("a percentile comes only from simulation"))
-			continue
+	answers := noAnswers(errors.New("a percentile comes only from simulation"), len(queries))
+	groups := byHistory(queries, placesOf(queries, func(i int) bool { return queries[i].Percentile == 0 }))
+	for _, group := range groups {
+		kind, by := historyOf(queries[group[0]]), solveHistory
+		if kind.accounts {
+			by = solveAccounts
 		}
-		kind := historyOf(q)
-		if asked[kind] == nil {
-			kinds = append(kinds, kind)
-		}
-		asked[kind] = append(asked[kind], i)
-	}
-	for _, kind := range kinds {
-		model := m
-		if kind.noRepair {
-			model = m.WithoutRepair()
-		}
-		answerSome(answers, queries, asked[kind], func(own []spec.Query) []Answer {
-			if kind.accounts {
-				return solveAccounts(ctx, model, own, l.share(len(kinds)))
-			}
-			return solveHistory(ctx, model, own, l.share(len(kinds)))
-		})
+		answerSome(answers, queries, group, func(own []spec.Query) []Answer { return by(ctx, kind.model(m), own, l.share(len(groups))) })
 	}
 	for i, a := range answers {
 		switch low, high := queries[i].Kind.Range(); {
@@ -150,20 +136,40 @@ func solve(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) [
 	return answers
 }
 
-// splitByTime returns the places of the queries that have a report time, and of the others.
-func splitByTime(queries []spec.Query) (timed, untimed []int) {
-	for i, q := range queries {
-		if q.Kind.Traits().Timed {
-			timed = append(timed, i)
-		} else {
-			untimed = append(untimed, i)
+// placesOf returns the places of the queries that are wanted.
+func placesOf(queries []spec.Query, wanted func(i int) bool) (places []int) {
+	for i := range queries {
+		if wanted(i) {
+			places = append(places, i)
 		}
 	}
-	return timed, untimed
+	return places
+}
+
+// splitByTime returns the places of the queries that have a report time, and of the others.
+// The earliest come first, so that they have their answers even if the work runs out.
+func splitByTime(queries []spec.Query) (timed, untimed []int) {
+	timed = placesOf(queries, func(i int) bool { return queries[i].Kind.Traits().Timed })
+	slices.SortStableFunc(timed, func(i, j int) int { return cmp.Compare(queries[i].Time, queries[j].Time) })
+	return timed, placesOf(queries, func(i int) bool { return !queries[i].Kind.Traits().Timed })
+}
+
+func asks(queries []spec.Query, kinds ...spec.Kind) bool {
+	return slices.ContainsFunc(queries, func(q spec.Query) bool { return slices.Contains(kinds, q.Kind) })
+}
+
+// timesOf returns the distinct report times, ascending.
+func timesOf(queries []spec.Query) []float64 {
+	times := make([]float64, len(queries))
+	for i, q := range queries {
+		times[i] = q.Time
+	}
+	slices.Sort(times)
+	return slices.Compact(times)
 }
 
 // answerSome gives some of the queries to a method.
-func answerSome(answers []Answer, queries []spec.Query, some []int, method func([]spec.Query) []Answer) {
+func answerSome(answers []Answer, queries []spec.Query, some []int, answer func([]spec.Query) []Answer) {
 	if len(some) == 0 {
 		return
 	}
@@ -171,7 +177,7 @@ func answerSome(answers []Answer, queries []spec.Query, some []int, method func(
 	for k, i := range some {
 		own[k] = queries[i]
 	}
-	for k, a := range method(own) {
+	for k, a := range answer(own) {
 		answers[some[k]] = a
 	}
 }
@@ -183,57 +189,43 @@ const (
 	smallStates = 256
 )
 
-// solveHistory answers queries that are all about one kind of history.
+// solveHistory tries one method after another on the queries that have no answer yet.
 func solveHistory(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
-	answers := make([]Answer, len(queries))
-	for i := range answers {
-		answers[i] = noAnswer(errNoFactoring)
+	answers := noAnswers(errNoFactoring, len(queries))
+	try := func(by method, l limits, wanted func(i int) bool) {
+		open := placesOf(queries, func(i int) bool {
+			return answers[i].Reason != nil && !errors.Is(answers[i].Reason, ErrNoOutage) && wanted(i)
+		})
+		answerSome(answers, queries, open, func(own []spec.Query) []Answer { return by(ctx, m, own, l) })
 	}
-	try := func(wanted func(int) bool, method func([]spec.Query) []Answer) {
-		var open []int
-		for i, a := range answers {
-			if a.Reason != nil && !errors.Is(a.Reason, ErrNoOutage) && wanted(i) {
-				open = append(open, i)
-			}
-		}
-		answerSome(answers, queries, open, method)
+	features, notMarkov := structure.Analyze(m).All(), checkWhole(m)
+	comparesRisk := func(i int) bool { return queries[i].Kind.ComparesRisk() }
+	unfactored := func(i int) bool { return errors.Is(answers[i].Reason, errNoFactoring) }
+	byDelivery := func(i int) bool {
+		return followsFromDelivery(m, queries[i].Kind) && (!features.Within(allOrNothing) || queries[i].Kind == spec.CapacityProbability)
 	}
-	notMarkov, timed := checkWhole(m), isTimed(m)
-	markov := notMarkov == nil
-	try(func(i int) bool { return markov && len(m.Units) <= smallUnits && !queries[i].Kind.ComparesRisk() }, func(own []spec.Query) []Answer {
+
+	if notMarkov == nil && len(m.Units) <= smallUnits {
 		small := l
 		small.states, small.build = smallStates, min(l.build, 20e6)
-		if timed { // each state comes once for each season, and quadrature must stop at each date
+		if features.Any(structure.Timed) { // each state comes once for each season, and quadrature must stop at each date
 			small.states, small.solve = 16*smallStates, min(l.solve/2, 1e9)
 		}
-		return solveUndivided(ctx, m, own, small)
-	})
-	graded := !structure.Analyze(m).All().Within(allOrNothing)
-	byDelivery := func(i int) bool {
-		return followsFromDelivery(m, queries[i].Kind) && (graded || queries[i].Kind == spec.CapacityProbability)
+		try(solveUndivided, small, func(i int) bool { return !comparesRisk(i) })
 	}
-	switch {
-	case m.Phases == nil:
-		try(byDelivery, func(own []spec.Query) []Answer { return solveDelivery(ctx, m, own, l) })
-		try(func(i int) bool { return !byDelivery(i) }, func(own []spec.Query) []Answer { return solveModular(ctx, m, own, l) })
-	case historyOf(queries[0]).firstLife:
-		try(func(int) bool { return true }, func(own []spec.Query) []Answer { return solveMission(ctx, m, own, l) })
-	default:
-		try(func(i int) bool { return followsFromPhases(queries[i].Kind) }, func(own []spec.Query) []Answer { return solvePhased(ctx, m, own, l) })
-		try(func(i int) bool { return !followsFromPhases(queries[i].Kind) }, func(own []spec.Query) []Answer {
-			return slices.Repeat([]Answer{noAnswer(errNoFactoring)}, len(own))
-		})
+	byModules := solveModular
+	if m.Phases != nil && historyOf(queries[0]).firstLife {
+		byModules = solveMission
 	}
-	try(func(i int) bool {
-		return markov && errors.Is(answers[i].Reason, errNoFactoring) && !queries[i].Kind.ComparesRisk()
-	},
-		func(own []spec.Query) []Answer { return solveUndivided(ctx, m, own, l) })
-	try(func(i int) bool {
-		return errors.Is(answers[i].Reason, errNoFactoring) && queries[i].Kind.ComparesRisk()
-	},
-		func(own []spec.Query) []Answer { return solveWhatIfs(ctx, m, own, l) })
+	try(solveDelivery, l, byDelivery)
+	try(byModules, l, func(i int) bool { return !byDelivery(i) })
+	if notMarkov == nil {
+		try(solveUndivided, l, func(i int) bool { return unfactored(i) && !comparesRisk(i) })
+	}
+	try(solveWhatIfs, l, func(i int) bool { return unfactored(i) && comparesRisk(i) })
+
 	for i, a := range answers {
-		if timed && !markov && errors.Is(a.Reason, errNoFactoring) && !queries[i].Kind.ComparesRisk() {
+		if notMarkov != nil && features.Any(structure.Timed) && unfactored(i) && !comparesRisk(i) {
 			answers[i].Reason = fmt.Errorf("%w; and %w", a.Reason, notMarkov)
 		}
 	}

@@ -41,13 +41,16 @@ func (f figure) query() spec.Query {
 	return spec.Query{Measure: measure, Time: f.at, Of: f.of}
 }
 
-func ask(t testing.TB, m *spec.Model, effort Effort, figures ...figure) ([]float64, []error) {
-	t.Helper()
-	var queries []spec.Query
+func queriesOf(figures []figure) (queries []spec.Query) {
 	for _, f := range figures {
 		queries = append(queries, f.query())
 	}
-	values, reasons, err := Solve(context.Background(), m, queries, effort)
+	return queries
+}
+
+func ask(t testing.TB, m *spec.Model, effort Effort, figures ...figure) ([]float64, []error) {
+	t.Helper()
+	values, reasons, err := Solve(t.Context(), m, queriesOf(figures), effort)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -56,10 +59,14 @@ func ask(t testing.TB, m *spec.Model, effort Effort, figures ...figure) ([]float
 
 func check(t testing.TB, m *spec.Model, tolerance float64, figures ...figure) {
 	t.Helper()
-	values, reasons := ask(t, m, Full, figures...)
-	for i, f := range figures {
-		if got := values[i]; got != f.want && !(math.Abs(got/f.want-1) <= tolerance) {
-			t.Errorf("%s: %s of %d at %g = %.16g, want %.16g (reason: %v)", m.Name, f.id, f.of, f.at, got, f.want, reasons[i])
+	checkMethod(t, solve, m, tolerance, figures...)
+}
+
+func checkMethod(t testing.TB, by method, m *spec.Model, tolerance float64, figures ...figure) {
+	t.Helper()
+	for i, a := range by(t.Context(), m, queriesOf(figures), Full.limits()) {
+		if f := figures[i]; a.Value != f.want && !(math.Abs(a.Value/f.want-1) <= tolerance) {
+			t.Errorf("%s: %s of %d at %g = %.16g, want %.16g (reason: %v)", m.Name, f.id, f.of, f.at, a.Value, f.want, a.Reason)
 		}
 	}
 }

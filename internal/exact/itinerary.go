@@ -1,21 +1,33 @@
 package exact
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"sort"
 
 	"github.com/mcsim/mcsim/internal/numeric/instant"
+	"github.com/mcsim/mcsim/internal/numeric/step"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/rng"
 )
 
-// itinerary has the dates of fixed phases. Each time that a phase comes is a leg, and the legs are numbered from 0.
+// itinerary has the dates of fixed phases, and what each needs of the plant. Each time
+// that a phase comes is a leg, and the legs are numbered from 0.
 type itinerary struct {
 	phases []spec.Phase
 	ends   []float64 // in the first round
 	period float64   // 0 unless the phases repeat
+	renews []bool    // whether each phase renews any unit
+
+	systems   []spec.Node // that the phases choose from
+	downBelow float64     // a share of the demand, or 0
+	grain     spec.Grain
+}
+
+// demand is a system, and the flow that it must deliver to be up; see spec.Grain.
+type demand struct {
+	system int
+	flow   int64
 }
 
 // mostRounds keeps the number of a leg, and its dates, apart from those of the next.
@@ -23,21 +35,27 @@ const mostRounds = 1e9
 
 // newItinerary gives a model without phases a single one.
 func newItinerary(m *spec.Model) (*itinerary, error) {
-	it := &itinerary{phases: m.Phases, period: m.PhasePeriod()}
-	if m.Phases == nil {
-		it.phases = []spec.Phase{{}}
+	it := &itinerary{phases: m.Phases, period: m.PhasePeriod(), grain: m.Grain()}
+	if m.Phases != nil {
+		it.systems, it.downBelow = m.Timeline().Members, m.Timeline().Level
+	} else {
+		it.phases, it.systems = []spec.Phase{{Demand: step.Constant(1)}}, []spec.Node{m.Outlet()}
+	}
+	if m.Outlet() != m.System {
+		it.downBelow = max(m.Block(m.System).Level, it.grain.Share(1))
 	}
 	var end, residual float64
-	for _, p := range it.phases {
+	for i, p := range it.phases {
 		switch p.Lasts.Family {
 		case rng.Fixed:
 			end, residual = instant.Add(end, residual, p.Lasts.Location)
 		case rng.Never:
 			end = math.Inf(1)
 		default:
-			return nil, fmt.Errorf("%w, since the phase %q lasts a random time", errNoFactoring, p.Name)
+			return nil, noFactoring("the phase %q lasts a random time", p.Name)
 		}
 		it.ends = append(it.ends, end)
+		it.renews = append(it.renews, slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.Renewed != nil && c.Renewed[i] }))
 	}
 	return it, nil
 }
@@ -76,14 +94,9 @@ func (it *itinerary) renewals(c *spec.Component, leg int) (count int, last float
 	return count, last
 }
 
-// renewing says of each phase whether it renews any unit.
-func renewing(m *spec.Model) []bool {
-	renews := make([]bool, len(m.Phases))
-	for i := range renews {
-		renews[i] = slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.Renewed != nil && c.Renewed[i] })
-	}
-	return renews
+func (it *itinerary) demandAt(p *spec.Phase, t float64) demand {
+	return demand{p.System, it.grain.Whole(it.downBelow * p.Demand.At(t))}
 }
 
-// justBefore returns a time that is an earlier instant than another, but hardly.
+// justBefore returns a time that only just counts as an earlier instant than t.
 func justBefore(t float64) float64 { return t * (1 - 4e-12) }

@@ -1,6 +1,7 @@
 package exact
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -19,14 +20,19 @@ import (
 // independent variables: the k-th is true with the chance of pattern k, given
 // that it is no earlier one.
 type joint struct {
-	chain     *statespace.Chain
-	patterns  [][]bool
-	values    [][]int64 // in place of the patterns, those of its terms in a flow
-	patternOf []int     // of each state
-	// flows are the changes of pattern. It is nil if they do not tell the system's failures.
-	flows [][2]int
-	rates []float64 // of the flows, at the time last looked at
+	chain *statespace.Chain
+	// A pattern has a value for each output: 0 for down and 1 for up, or else what the output delivers.
+	patterns  [][]int64
+	patternOf []int // of each state
+	// changes lists the transitions between patterns. It is nil if they do not tell the system's failures.
+	changes []change
+	rates   []float64 // of the changes, at the time last looked at
 }
+
+// change is a transition from one pattern to another.
+type change struct{ from, to int }
+
+func (a change) compare(b change) int { return cmp.Or(a.from-b.from, a.to-b.to) }
 
 const (
 	mostPatterns = 256
@@ -34,7 +40,7 @@ const (
 	mostCells = 1 << 25
 )
 
-// With these features every event either fails units or mends them, and is seen in the next state.
+// With the features in oneWay, every event either fails units or mends them, and is seen in the next state.
 const oneWay = structure.Classic&^(structure.Restriction|structure.InstantRepair|structure.FixedLife|structure.Diagram) | structure.Rota | unphased
 
 var errManyPatterns = fmt.Errorf("%w, since a module reaches the system in too many ways", errNoFactoring)
@@ -49,53 +55,60 @@ func (d *divided) findPatterns(m *module) (err error) {
 	} else if err != nil {
 		return err
 	}
-	known := map[string]int{}
-	for s := range j.chain.States() {
-		pattern := make([]bool, len(rewards)-1)
+	err = j.group(mostPatterns, func(state int) ([]int64, string) {
+		pattern := make([]int64, len(rewards)-1)
 		for k, r := range rewards[1:] {
-			pattern[k] = j.chain.Rewards[r][s] == 1
+			pattern[k] = 1 - int64(j.chain.Rewards[r][state])
 		}
-		key := d.effectOf(m.Outputs, pattern)
-		if _, seen := known[key]; !seen {
-			known[key], j.patterns = len(j.patterns), append(j.patterns, pattern)
+		return pattern, d.effectOf(m.Outputs, pattern)
+	})
+	if err == nil && d.span != spec.FirstLife && m.analysis.All().Within(oneWay) {
+		j.findChanges()
+	}
+	return err
+}
+
+// group finds the patterns of the chain's states. Those with the same key count as one.
+func (j *joint) group(most int, patternIn func(state int) (pattern []int64, key string)) error {
+	numbers := map[string]int{}
+	for state := range j.chain.States() {
+		pattern, key := patternIn(state)
+		if _, seen := numbers[key]; !seen {
+			numbers[key], j.patterns = len(j.patterns), append(j.patterns, pattern)
 		}
-		if j.patternOf = append(j.patternOf, known[key]); len(j.patterns) > min(mostPatterns, mostCells/j.chain.States()) {
+		if j.patternOf = append(j.patternOf, numbers[key]); len(j.patterns) > min(most, mostCells/j.chain.States()) {
 			return errManyPatterns
 		}
-	}
-	if d.span != spec.FirstLife && m.analysis.All().Within(oneWay) {
-		j.findFlows(func(from, to int) bool {
-			for k, down := range j.patterns[to] {
-				if down && !j.patterns[from][k] {
-					return false
-				}
-			}
-			return true
-		})
 	}
 	return nil
 }
 
+// worsens reports whether a change lowers any output.
+func (j *joint) worsens(c change) bool {
+	for k, value := range j.patterns[c.to] {
+		if value < j.patterns[c.from][k] {
+			return true
+		}
+	}
+	return false
+}
+
 // effectOf is the same for patterns that the blocks outside the module cannot tell apart.
-func (d *divided) effectOf(outputs []spec.Node, pattern []bool) string {
+func (d *divided) effectOf(outputs []spec.Node, pattern []int64) string {
 	if slices.ContainsFunc(outputs, func(n spec.Node) bool { return d.Above(n).Any(structure.Network | structure.Threshold) }) {
 		return fmt.Sprint(pattern) // these blocks do more than count
 	}
-	counts := map[spec.Node][2]int{} // of the module's outputs among the members: up, and down
+	counts := map[spec.Node][2]int{} // of the module's outputs among the members: down, and up
 	for k, n := range outputs {
 		for _, b := range d.Parents(n) {
 			count := counts[b]
-			if pattern[k] {
-				count[1]++
-			} else {
-				count[0]++
-			}
+			count[pattern[k]]++
 			counts[b] = count
 		}
 	}
 	var key []byte
 	for _, n := range slices.Sorted(maps.Keys(counts)) {
-		b, up, down := d.Block(n), counts[n][0], counts[n][1]
+		b, down, up := d.Block(n), counts[n][0], counts[n][1]
 		if d.Of(n).Any(structure.Series | structure.Parallel) {
 			down = min(max(down, up+down-b.Need), len(b.Members)-b.Need+1) // beyond these the block is up, or down, anyway
 		}
@@ -104,60 +117,58 @@ func (d *divided) effectOf(outputs []spec.Node, pattern []bool) string {
 	return string(key)
 }
 
-// findFlows finds none if the event of a date can make the module worse.
-func (j *joint) findFlows(noWorse func(from, to int) bool) {
+// findChanges finds none if the event of a date can make the module worse, since that has no rate.
+func (j *joint) findChanges() {
 	if t := j.chain.Timetable; t != nil {
 		for _, e := range t.Events {
 			for k, jump := range e.Jumps {
 				from := j.patternOf[t.Seasons[e.From][k]]
-				if slices.ContainsFunc(jump, func(to statespace.Entry) bool { return !noWorse(from, j.patternOf[to.State]) }) {
+				if slices.ContainsFunc(jump, func(to statespace.Entry) bool { return j.worsens(change{from, j.patternOf[to.State]}) }) {
 					return
 				}
 			}
 		}
 	}
-	flows := map[[2]int]bool{}
+	changes := map[change]bool{}
 	for s, from := range j.patternOf {
 		for _, to := range j.chain.To[j.chain.Row[s]:j.chain.Row[s+1]] {
 			if j.patternOf[to] != from {
-				flows[[2]int{from, j.patternOf[to]}] = true
+				changes[change{from, j.patternOf[to]}] = true
 			}
 		}
 	}
-	if len(flows)*len(j.patternOf) <= mostCells/8 {
-		j.flows = slices.AppendSeq([][2]int{}, maps.Keys(flows))
-		slices.SortFunc(j.flows, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
+	if len(changes)*len(j.patternOf) <= mostCells/8 {
+		j.changes = slices.AppendSeq([]change{}, maps.Keys(changes))
+		slices.SortFunc(j.changes, change.compare)
 	}
 }
 
-// encode adds gates that work out the outputs from the variables, and returns them.
+// encode adds gates that work out from the variables whether each output is down, and returns them.
 func (j *joint) encode(f *structure.Function, first int) []structure.Input {
-	and := func(inputs ...structure.Input) structure.Input {
-		return addGate(f, structure.Gate{Min: len(inputs), Inputs: inputs})
-	}
-	downIn, noneYet := make([][]structure.Input, len(j.patterns[0])), and()
+	downIn, noneYet := make([][]structure.Input, len(j.patterns[0])), f.All()
 	for k, pattern := range j.patterns {
 		chosen := noneYet
 		if k < len(j.patterns)-1 {
 			v := structure.Input(first + k)
-			chosen, noneYet = and(noneYet, v), and(noneYet, addGate(f, structure.Gate{Kind: structure.Not, Inputs: []structure.Input{v}}))
+			chosen, noneYet = f.All(noneYet, v), f.All(noneYet, f.None(v))
 		}
-		for output, down := range pattern {
-			if down {
+		for output, value := range pattern {
+			if value == 0 {
 				downIn[output] = append(downIn[output], chosen)
 			}
 		}
 	}
 	outputs := make([]structure.Input, len(downIn))
 	for k, patterns := range downIn {
-		outputs[k] = addGate(f, structure.Gate{Min: 1, Inputs: patterns})
+		outputs[k] = f.Any(patterns...)
 	}
 	return outputs
 }
 
+// solveJoint follows the chance of each pattern and the rate of each change.
 func (d *divided) solveJoint(c *class, q question) error {
 	j, states := c.joint, c.joint.chain.Places()
-	rewards := make([][]float64, len(j.patterns)+len(j.flows))
+	rewards := make([][]float64, len(j.patterns)+len(j.changes))
 	if err := work.Room(8 * states * len(rewards)); err != nil {
 		return err
 	}
@@ -167,8 +178,7 @@ func (d *divided) solveJoint(c *class, q question) error {
 	for s, from := range j.patternOf {
 		rewards[from][s] = 1
 		for i := j.chain.Row[s]; i < j.chain.Row[s+1]; i++ {
-			flow := [2]int{from, j.patternOf[j.chain.To[i]]}
-			if k, ok := slices.BinarySearchFunc(j.flows, flow, func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }); ok {
+			if k, ok := slices.BinarySearchFunc(j.changes, change{from, j.patternOf[j.chain.To[i]]}, change.compare); ok {
 				rewards[len(j.patterns)+k][s] += j.chain.Rate[i]
 			}
 		}
@@ -204,8 +214,8 @@ func (d *divided) jointFailureRate(m *module) (rate Answer) {
 		isDown, isUp := d.diagram.Probability(down, up)
 		given[k] = status{d.conditional(isDown), d.conditional(isUp)}
 	}
-	for k, flow := range j.flows {
-		before, after := given[flow[0]], given[flow[1]]
+	for k, c := range j.changes {
+		before, after := given[c.from], given[c.to]
 		rise := after.down.plus(-1, before.down)
 		if after.down.Value > 0.5 {
 			rise = before.up.plus(-1, after.up)

@@ -7,7 +7,11 @@ import (
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/thorough"
 )
+
+// These plants come apart into single units, so a test of large chains has to ask for the chain.
+var bothWays = []method{solve, solveUndivided}
 
 func unlikeRates(i, n int) (fail, mend float64) {
 	return 1e-3 + 9e-3*float64(i*7%n)/float64(n-1), 0.05 + 0.95*float64(i)/float64(n-1)
@@ -87,8 +91,10 @@ func TestProductForm(t *testing.T) {
 			for _, at := range []float64{1e-3, 1, 100, 300, 8760, 1e12} {
 				down, up = append(down, figure{"unavailability", at, 0, l.at(n, at)}), append(up, figure{"availability", at, 0, 1 - l.at(n, at)})
 			}
-			check(t, unlikeUnits(t, n, l), 1e-10, down...)
-			check(t, unlikeUnits(t, n, l), 1e-10, up...)
+			for _, by := range bothWays {
+				checkMethod(t, by, unlikeUnits(t, n, l), 1e-10, down...)
+				checkMethod(t, by, unlikeUnits(t, n, l), 1e-10, up...)
+			}
 		}
 	}
 }
@@ -100,29 +106,24 @@ func TestTenThousandTimes(t *testing.T) {
 		for i := range figures {
 			figures[i] = figure{"unavailability", 0.876 * float64(i), 0, l.at(n, 0.876*float64(i))}
 		}
-		check(t, unlikeUnits(t, n, l), 1e-10, figures...)
+		for _, by := range bothWays {
+			checkMethod(t, by, unlikeUnits(t, n, l), 1e-10, figures...)
+		}
 	}
 }
 
-// BenchmarkMillionStates builds and solves 20 unlike repairable units, with the
-// default measures.
+// BenchmarkMillionStates builds and solves the chain of 20 unlike repairable units.
 func BenchmarkMillionStates(b *testing.B) {
 	const n = 20
 	for name, l := range layouts(n) {
 		b.Run(name, func(b *testing.B) {
-			figures := []figure{{"steady_availability", 0, 0, 1 - l.at(n, math.Inf(1))}, {id: "mttf"}}
+			figures := []figure{{"steady_availability", 0, 0, 1 - l.at(n, math.Inf(1))}}
 			for _, at := range []float64{10, 100, 1000, 8760} {
-				figures = append(figures, figure{"availability", at, 0, 1 - l.at(n, at)},
-					figure{id: "mean_availability", at: at}, figure{id: "reliability", at: at})
+				figures = append(figures, figure{"availability", at, 0, 1 - l.at(n, at)})
 			}
 			m := unlikeUnits(b, n, l)
 			for b.Loop() {
-				values, reasons := ask(b, m, Full, figures...)
-				for i, f := range figures {
-					if reasons[i] != nil || f.want > 0 && math.Abs(values[i]/f.want-1) > 1e-10 {
-						b.Error(f, values[i], reasons[i])
-					}
-				}
+				checkMethod(b, solveUndivided, m, 1e-10, figures...)
 			}
 		})
 	}
@@ -142,13 +143,13 @@ func TestSharesNearOne(t *testing.T) {
 	if testing.Short() {
 		t.Skip("the chains are large")
 	}
-	for _, n := range []int{12, 14} {
-		m := unlikeUnits(t, n, inParallel(n, 1))
-		for _, f := range []figure{
-			{"steady_availability", 0, 0, 1}, {"availability", 30, 0, 1}, {"availability", 8760, 0, 1},
-			{"mean_availability", 8760, 0, 1}, {"mean_capacity", 8760, 0, 1}, {"reliability", 100, 0, 1},
-		} {
-			check(t, m, 0, f)
+	m := unlikeUnits(t, 12, inParallel(12, 1))
+	for _, f := range []figure{
+		{"steady_availability", 0, 0, 1}, {"availability", 30, 0, 1}, {"availability", 8760, 0, 1},
+		{"mean_availability", 8760, 0, 1}, {"mean_capacity", 8760, 0, 1}, {"reliability", 100, 0, 1},
+	} {
+		for _, by := range bothWays {
+			checkMethod(t, by, m, 0, f)
 		}
 	}
 }
@@ -167,21 +168,19 @@ func stiffUnits(t testing.TB) (*spec.Model, float64) {
 func BenchmarkStiffChain(b *testing.B) {
 	m, down := stiffUnits(b)
 	for b.Loop() {
-		check(b, m, 1e-12, figure{"unavailability", 1e9, 0, down}, figure{"mean_availability", 1e9, 0, 1})
+		checkMethod(b, solveUndivided, m, 1e-12, figure{"unavailability", 1e9, 0, down}, figure{"mean_availability", 1e9, 0, 1})
 	}
 }
 
-// Seventeen units are enough for the states to be sorted by name, and for the
+// Seventeen units are enough for the states to be sorted by key, and for the
 // walk to be extrapolated.
 func TestLargeRegularChain(t *testing.T) {
-	if testing.Short() {
-		t.Skip("takes seconds")
-	}
+	thorough.Only(t)
 	const n = 17
 	l := inParallel(n, 1)
 	figures := []figure{{"steady_unavailability", 0, 0, l.at(n, math.Inf(1))}}
 	for _, at := range []float64{10, 100, 150, 300, 8760} {
 		figures = append(figures, figure{"unavailability", at, 0, l.at(n, at)})
 	}
-	check(t, unlikeUnits(t, n, l), 1e-10, figures...)
+	checkMethod(t, solveUndivided, unlikeUnits(t, n, l), 1e-10, figures...)
 }

@@ -2,14 +2,12 @@ package exact
 
 import (
 	"errors"
-	"math"
 	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
-	"github.com/mcsim/mcsim/internal/spec"
 )
 
 func TestALimitOnMemoryRefusesOnlyWhatDoesNotFit(t *testing.T) {
@@ -23,10 +21,7 @@ func TestALimitOnMemoryRefusesOnlyWhatDoesNotFit(t *testing.T) {
 	defer work.LimitMemory(0)
 
 	small := unlikeUnits(t, 10, inParallel(10, 1))
-	queries := []spec.Query{{Measure: spec.Measure{Kind: spec.Unavailability}, Time: 1e6}}
-	if a, want := solveUndivided(t.Context(), small, queries, Full.limits())[0], inParallel(10, 1).at(10, 1e6); !(math.Abs(a.Value/want-1) < 1e-10) {
-		t.Errorf("got %v, want %g", a, want)
-	}
+	checkMethod(t, solveUndivided, small, 1e-10, figure{"unavailability", 1e6, 0, inParallel(10, 1).at(10, 1e6)})
 	_, reasons := ask(t, unlikeUnits(t, 18, inParallel(18, 1)), Full, figure{id: "mttf"})
 	if !errors.Is(reasons[0], statespace.ErrTooLarge) || !strings.Contains(reasons[0].Error(), "memory") {
 		t.Error("57 MB of transitions give", reasons[0])

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/numeric/step"
@@ -20,23 +21,16 @@ import (
 type mission struct {
 	*divided
 	*itinerary
-	renews  []bool // for each phase
 	outputs []spec.Node
 	parts   []*class // of each output, and then of each common cause
 	shocks  [][]int  // the common causes that strike each output, as places in parts
 
-	systems map[demand]*structure.Function
-	trees   map[string]*missionTree
-	known   map[moment]curve.Point
+	functions map[demand]*structure.Function
+	trees     map[string]*missionTree
+	moments   map[moment]curve.Point
 }
 
-// demand is a system, and the flow that it must deliver to be up; see spec.Grain.
-type demand struct {
-	system int
-	flow   int64
-}
-
-// need is a demand that holds up to a time, and at that instant too if it is the last.
+// need is a demand that holds until a time. The last one before a report time holds at that instant too.
 type need struct {
 	demand
 	leg   int
@@ -44,14 +38,10 @@ type need struct {
 	last  bool
 }
 
-func demandOf(m *spec.Model, p *spec.Phase, t float64) demand {
-	return demand{p.System, m.Grain().Whole(m.Timeline().Level * p.Demand.At(t))}
-}
-
 func solveMission(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
 	x, err := newMission(ctx, m, queries, l)
 	if err != nil {
-		return slices.Repeat([]Answer{noAnswer(err)}, len(queries))
+		return noAnswers(err, len(queries))
 	}
 	whole, byPhase := &life{divided: x.divided, lookAt: x.lookAt, breaks: x.breaks}, map[float64][]Answer{}
 	answers := make([]Answer, len(queries))
@@ -64,7 +54,7 @@ func solveMission(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 			}
 			answers[i] = byPhase[q.Time][q.Of]
 		case !q.Kind.Traits().Timed && m.Repairable():
-			answers[i] = noFactoring("units are renewed without end")
+			answers[i] = noAnswer(noFactoring("units are renewed without end"))
 		default:
 			answers[i] = whole.answer(q)
 		}
@@ -73,20 +63,19 @@ func solveMission(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 }
 
 func newMission(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) (x *mission, err error) {
-	x = &mission{renews: renewing(m), systems: map[demand]*structure.Function{}, trees: map[string]*missionTree{}, known: map[moment]curve.Point{}}
+	x = &mission{functions: map[demand]*structure.Function{}, trees: map[string]*missionTree{}, moments: map[moment]curve.Point{}}
 	if x.itinerary, err = newItinerary(m); err != nil {
 		return nil, err
 	}
 	if i := slices.IndexFunc(m.Components, func(c spec.Component) bool { return c.Repaired() || c.HasPlannedOutages() }); i >= 0 {
-		return nil, noFactoring("%q comes back during the phases", m.Components[i].Name).Reason
+		return nil, noFactoring("%q comes back during the phases", m.Components[i].Name)
 	} else if !m.Coherent() {
-		return nil, noFactoring("the plant has a not or xor block").Reason
+		return nil, noFactoring("the plant has a not or xor block")
 	}
 	plain, shocks := withoutShocks(m)
 	x.divided = newDivided(ctx, plain, queries, l)
-	known := map[string]*class{}
 	for _, module := range x.Modules(spec.Window) {
-		if err := x.addModule(module, known); err != nil {
+		if err := x.addModule(module); err != nil {
 			return nil, err
 		}
 	}
@@ -97,22 +86,22 @@ func newMission(ctx context.Context, m *spec.Model, queries []spec.Query, l limi
 			}
 		}
 		alone := structure.Module{Units: []spec.Node{0}, Outputs: []spec.Node{0}}
-		x.parts = append(x.parts, x.classOf(structure.Analyze(shockAlone(m, cause)).Extract(alone), alone, known))
+		x.parts = append(x.parts, x.classOf(structure.Analyze(shockAlone(m, cause)).Extract(alone), alone, true, false))
 	}
-	return x, x.follow(func(*class) bool { return true }, func(c *class) error {
-		return x.solveClass(c, question{span: spec.Window, horizon: x.dates.Until})
-	})
+	return x, x.solveClasses(question{span: spec.Window, horizon: x.dates.Until}, false)
 }
 
-// withoutShocks takes the common causes out of a plant, if each is sure to fail units that stand alone and are never renewed.
-// Its first shock is then one more way for them to be down. Costs go too, and so does a pause, which would come too late.
+// withoutShocks takes the common causes out of a plant, if each is certain to fail its units
+// and those are modules by themselves that are never renewed. Its first shock is then one more
+// way for them to be down. Costs and a pause go in any case: they cannot affect the first failure.
 func withoutShocks(m *spec.Model) (plain *spec.Model, shocks []spec.CommonCause) {
 	kept := m.WithoutRepair()
 	for i := range kept.Components {
 		kept.Components[i].Costs = spec.Costs{}
 	}
-	kept.Pause, plain = false, new(*kept)
-	plain.Pause, plain.CommonCauses, plain.Components = false, nil, slices.Clone(kept.Components)
+	kept.Pause = false
+	plain = new(*kept)
+	plain.CommonCauses, plain.Components = nil, slices.Clone(kept.Components)
 	for i, life := range m.OwnLives() {
 		plain.Components[i].Life = life
 	}
@@ -135,7 +124,7 @@ func shockAlone(m *spec.Model, cause spec.CommonCause) *spec.Model {
 		Name: cause.Name, Count: 1, Life: cause.After, Capacity: 1, Crew: spec.None, Stock: spec.None, RepairSuccess: 1}}}
 }
 
-func (x *mission) addModule(module structure.Module, known map[string]*class) error {
+func (x *mission) addModule(module structure.Module) error {
 	if len(module.Outputs) == 0 {
 		return nil
 	}
@@ -143,20 +132,21 @@ func (x *mission) addModule(module structure.Module, known map[string]*class) er
 	coupled := len(module.Units)+len(module.Blocks) > 1
 	switch below := x.Below(output); {
 	case len(module.Outputs) > 1 || output == x.System:
-		return explain(x.Model, module, noFactoring("its phases use coupled units in different ways").Reason)
+		return explain(x.Model, module, noFactoring("its phases use coupled units in different ways"))
 	case coupled && slices.ContainsFunc(module.Units, func(u spec.Node) bool { return x.Of(u).Any(structure.Renewal) }):
-		return explain(x.Model, module, noFactoring("a phase renews coupled units").Reason)
-	case x.Timeline().Level > 0 && (coupled || below.Any(structure.Diagram) || x.Above(output).Any(structure.Standby)):
-		return noFactoring("down_below depends on more than whether %q is up", x.Label(output)).Reason
+		return explain(x.Model, module, noFactoring("a phase renews coupled units"))
+	case x.downBelow > 0 && (coupled || below.Any(structure.Diagram) || x.Above(output).Any(structure.Standby)):
+		return noFactoring("down_below depends on more than whether %q is up", x.Label(output))
 	}
-	x.outputs, x.shocks, x.parts = append(x.outputs, output), append(x.shocks, nil), append(x.parts, x.classOf(x.Extract(module), module, known))
+	x.outputs, x.shocks = append(x.outputs, output), append(x.shocks, nil)
+	x.parts = append(x.parts, x.classOf(x.Extract(module), module, true, false))
 	return nil
 }
 
 // demands returns those that decide whether the system is up.
 func (x *mission) demands() (all []*step.Function) {
 	for _, p := range x.phases {
-		if x.Timeline().Level > 0 && !p.Shutdown {
+		if x.downBelow > 0 && !p.Shutdown {
 			all = append(all, p.Demand)
 		}
 	}
@@ -172,8 +162,8 @@ func (x *mission) needs(from, to float64) (needs []need, err error) {
 	for ; leg <= last && err == nil; leg++ {
 		p, end := x.phase(leg), min(x.end(leg), to)
 		for t, more := max(x.start(leg), from), !p.Shutdown; more && err == nil; {
-			n := need{demand: demandOf(x.Model, p, t), leg: leg, until: math.Inf(1)}
-			if x.Timeline().Level > 0 {
+			n := need{demand: x.demandAt(p, t), leg: leg, until: math.Inf(1)}
+			if x.downBelow > 0 {
 				n.until = p.Demand.Next(t)
 			}
 			if more = instant.After(end, n.until) || leg == last && !instant.After(n.until, end); !more {
@@ -221,7 +211,7 @@ func (x *mission) lookAt(t float64) (status, error) {
 	period := instant.CommonPeriod(periods)
 	switch {
 	case math.IsInf(period, 1) && math.IsInf(t, 1):
-		return status{}, errNoPeriod
+		return status{}, statespace.ErrNoPeriod
 	case x.Repairable() || t <= settles+2*period:
 		return x.missing(x.needs(0, t))
 	}
@@ -244,7 +234,7 @@ func (x *mission) lookAt(t float64) (status, error) {
 	return s, err
 }
 
-// missing returns the chance that any of some needs is missed, unless they come with an error.
+// missing returns the chance that any of some needs is missed. It takes the results of needs as they come.
 func (x *mission) missing(needs []need, err error) (status, error) {
 	if err != nil {
 		return status{}, err
@@ -268,7 +258,7 @@ func (x *mission) byPhase(t float64) []Answer {
 		met, needs = x.binding(append(met, needs[:own]...)), needs[own:]
 	}
 	if err != nil {
-		return slices.Repeat([]Answer{noAnswer(err)}, len(answers))
+		return noAnswers(err, len(answers))
 	}
 	return answers
 }

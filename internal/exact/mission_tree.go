@@ -9,9 +9,10 @@ import (
 	"github.com/mcsim/mcsim/internal/structure"
 )
 
-// missionTree is a fault tree over several needs. A module has a variable for each need that looks at it, which is true if it fails
-// since the one before, given that it was up then. These are independent, so a plain decision diagram takes
-// them (Esary and Ziehms, "Reliability analysis of phased missions", 1975).
+// missionTree is a fault tree over several needs. A module has a variable for each need that
+// depends on it. The variable is true if the module has failed since the need before, given that it
+// was up then. These variables are independent, so a plain decision diagram takes them (Esary
+// and Ziehms, "Reliability analysis of phased missions", 1975).
 type missionTree struct {
 	tree
 	spans []span // of the variables
@@ -31,7 +32,7 @@ type moment struct {
 	time float64
 }
 
-// chance returns as down the chance that some needs are all met and that some later ones are not, and the rest as up.
+// chance returns, as down, the chance that some needs are all met and some later ones are not all met.
 func (x *mission) chance(met, missed []need) (status, error) {
 	needs := slices.Concat(met, missed)
 	if len(missed) == 0 {
@@ -50,7 +51,7 @@ func (x *mission) chance(met, missed []need) (status, error) {
 			clear(x.trees)
 		}
 		var err error
-		if t, err = x.plant(needs, len(met)); err != nil {
+		if t, err = x.buildTree(needs, len(met)); err != nil {
 			return status{}, err
 		}
 		x.trees[string(key)] = t
@@ -66,7 +67,7 @@ func (x *mission) chance(met, missed []need) (status, error) {
 		}
 		*t.points[v], relative = p, relative+relativeError(p)
 	}
-	return t.stand(relative), nil
+	return t.evaluate(relative), nil
 }
 
 // failsIn returns the chances of a variable.
@@ -97,13 +98,13 @@ func (x *mission) pointAt(c *class, n need) (p curve.Point, err error) {
 	} else if !n.last && (c.Sudden || unit.Renewed != nil) {
 		t = justBefore(t)
 	}
-	p, known := x.known[moment{c, t}]
+	p, known := x.moments[moment{c, t}]
 	if !known {
-		if len(x.known) == mostMoments {
-			clear(x.known)
+		if len(x.moments) == mostMoments {
+			clear(x.moments)
 		}
 		if p, err = c.At(t); err == nil {
-			x.known[moment{c, t}] = p
+			x.moments[moment{c, t}] = p
 		}
 	}
 	if t < n.until {
@@ -114,16 +115,16 @@ func (x *mission) pointAt(c *class, n need) (p curve.Point, err error) {
 
 // system returns whether a demand is missed, as a function of the outputs.
 func (x *mission) system(d demand) (f *structure.Function, err error) {
-	if f = x.systems[d]; f == nil {
-		if f, err = x.FunctionOf(x.budget, x.outputs, x.Timeline().Members[d.system], d.flow); err == nil {
-			x.systems[d] = f
+	if f = x.functions[d]; f == nil {
+		if f, err = x.FunctionOf(x.budget, x.outputs, x.systems[d.system], d.flow); err == nil {
+			x.functions[d] = f
 		}
 	}
 	return f, err
 }
 
-// plant builds the tree for some needs, the first few of which are to be met.
-func (x *mission) plant(needs []need, met int) (*missionTree, error) {
+// buildTree builds the tree for some needs, the first few of which are to be met.
+func (x *mission) buildTree(needs []need, met int) (*missionTree, error) {
 	t, systems := &missionTree{tree: tree{budget: x.budget}}, make([]*structure.Function, len(needs))
 	uses, order := make([][]int, len(x.parts)), []int{} // the needs that look at each part, and the parts as they come
 	for i, n := range needs {
@@ -159,14 +160,11 @@ func (x *mission) plant(needs []need, met int) (*missionTree, error) {
 // join puts the systems of the needs over the variables.
 func (x *mission) join(spans []span, systems []*structure.Function, met int) *structure.Function {
 	f := structure.NewFunction(len(spans))
-	or := func(inputs ...structure.Input) structure.Input {
-		return addGate(f, structure.Gate{Min: 1, Inputs: inputs})
-	}
 	down := map[[2]int]structure.Input{} // of a part at a need
 	for v, s := range spans {
 		in := structure.Input(v)
 		if f.Order = append(f.Order, in); s.from != fromNew { // a diagram stays small if the variables of a part lie together
-			in = or(down[[2]int{s.part, s.from}], in)
+			in = f.Any(down[[2]int{s.part, s.from}], in)
 		}
 		down[[2]int{s.part, s.to}] = in
 	}
@@ -176,13 +174,13 @@ func (x *mission) join(spans []span, systems []*structure.Function, met int) *st
 		for _, output := range system.Support() {
 			inputs[output] = down[[2]int{int(output), i}]
 			for _, shock := range x.shocks[output] {
-				inputs[output] = or(inputs[output], down[[2]int{shock, i}])
+				inputs[output] = f.Any(inputs[output], down[[2]int{shock, i}])
 			}
 		}
 		missed = append(missed, f.Graft(system, inputs)[system.Top])
 	}
-	if f.Top = or(missed[met:]...); met > 0 {
-		f.Top = addGate(f, structure.Gate{Min: 2, Inputs: []structure.Input{addGate(f, structure.Gate{Kind: structure.Not, Inputs: missed[:met]}), f.Top}})
+	if f.Top = f.Any(missed[met:]...); met > 0 {
+		f.Top = f.All(f.None(missed[:met]...), f.Top)
 	}
 	return f
 }

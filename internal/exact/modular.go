@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
-	"github.com/mcsim/mcsim/internal/numeric/quadrature"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 )
@@ -19,9 +19,25 @@ import (
 var errNoFactoring = errors.New("the measure does not follow from the plant's modules")
 
 // noFactoring says why.
-func noFactoring(why string, args ...any) Answer {
-	return noAnswer(fmt.Errorf("%w, since %s", errNoFactoring, fmt.Sprintf(why, args...)))
+func noFactoring(why string, args ...any) error {
+	return fmt.Errorf("%w, since %s", errNoFactoring, fmt.Sprintf(why, args...))
 }
+
+// explain adds to the reason why a module has no solution what keeps it from coming apart.
+func explain(m *spec.Model, module structure.Module, reason error) error {
+	if len(module.Units) < 2 {
+		return reason
+	}
+	const most = 3
+	words := strings.Join(module.Couplings[:min(len(module.Couplings), most)], " and ")
+	if len(module.Couplings) > most {
+		words += fmt.Sprintf(" and %d more", len(module.Couplings)-most)
+	}
+	return fmt.Errorf("%w; %d units, from %q on, are coupled by %s", reason, len(module.Units), m.ComponentOf(module.Units[0]).Name, words)
+}
+
+// unphased are the features of a plant that changes with time, but whose system and demand do not.
+const unphased = structure.Stress | structure.StressSchedule | structure.Shifts | structure.CallOut
 
 // divided is a plant that has been taken apart, for one kind of history. The
 // chance that it is down is its structure function of the chances of its modules
@@ -33,12 +49,13 @@ type divided struct {
 	limits limits
 
 	reportTimes []float64
-	apart       bool               // modules that are identical may come to differ, so they share no class
-	dates       statespace.Request // that the chains must have
+	mayDiffer   bool               // the numbers of identical modules may change, so they share no class
+	dates       statespace.Request // has the dates that the chains must cover
 
 	modules  []module
 	moduleOf []int // of each unit
 	classes  []*class
+	known    map[string]*class // by fingerprint
 	tree
 }
 
@@ -52,7 +69,7 @@ type module struct {
 
 func newDivided(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) *divided {
 	return &divided{Analysis: structure.Analyze(m).ByCalendar(), ctx: ctx, span: spec.Window, limits: l,
-		tree: tree{budget: work.NewBudget(ctx, l.modular)}, dates: datedRequest(queries)}
+		tree: tree{budget: work.NewBudget(ctx, l.modular)}, dates: datedRequest(queries), reportTimes: timesOf(queries), known: map[string]*class{}}
 }
 
 func solveModular(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
@@ -61,7 +78,7 @@ func solveModular(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 		d.span = spec.FirstLife
 	}
 	if err := d.divide(); err != nil {
-		return slices.Repeat([]Answer{noAnswer(err)}, len(queries))
+		return noAnswers(err, len(queries))
 	}
 	if d.span == spec.FirstLife {
 		return d.firstLife(queries)
@@ -73,13 +90,21 @@ func solveModular(ctx context.Context, m *spec.Model, queries []spec.Query, l li
 	return answers
 }
 
+// isOneChain reports whether some modules are just the chain of the whole plant, which solveUndivided solves better.
+func (d *divided) isOneChain(modules []structure.Module) bool {
+	return len(modules) == 1 && len(d.Units) > 1 && checkWhole(d.Model) == nil
+}
+
+// divide finds the modules and their classes, and compiles the system's function of them.
 func (d *divided) divide() error {
+	if d.Phases != nil {
+		return errNoFactoring
+	}
 	parts := d.Modules(d.span)
-	if len(parts) == 1 && len(d.Units) > 1 && checkWhole(d.Model) == nil {
+	if d.isOneChain(parts) {
 		return errNoFactoring
 	}
 	d.moduleOf = make([]int, len(d.Units))
-	known := map[string]*class{}
 	for i, p := range parts {
 		for _, u := range p.Units {
 			d.moduleOf[u] = i
@@ -89,7 +114,9 @@ func (d *divided) divide() error {
 			m.class, m.causes = d.modules[i-1].class, d.modules[i-1].causes
 		} else {
 			x := d.Extract(p)
-			m.class, m.causes = d.classOf(x, p, known), x.Causes
+			// Outputs that are all in series count as one.
+			isJoint := len(p.Outputs) > 1 && slices.ContainsFunc(p.Outputs, func(n spec.Node) bool { return !d.InSeries(n) })
+			m.class, m.causes = d.classOf(x, p, len(p.Outputs) > 0, isJoint), x.Causes
 		}
 		m.copies++
 		d.modules = append(d.modules, m)
@@ -121,40 +148,21 @@ func (d *divided) isTwin(a, b structure.Module) bool {
 	return len(a.Units)+len(b.Units) == 2 && len(a.Blocks)+len(b.Blocks) == 0 && d.Units[a.Units[0]].Component == d.Units[b.Units[0]].Component
 }
 
-// classOf makes identical modules share their solution. Outputs that are all in
-// series count as one.
-func (d *divided) classOf(x structure.Extract, p structure.Module, known map[string]*class) *class {
-	c := &class{Extract: x, inSystem: len(p.Outputs) > 0, first: p}
-	if len(p.Outputs) > 1 && slices.ContainsFunc(p.Outputs, func(n spec.Node) bool { return !d.InSeries(n) }) {
+// classOf returns the class of a module, which is new unless an identical one can share its solution.
+func (d *divided) classOf(x structure.Extract, p structure.Module, inSystem, isJoint bool) *class {
+	c := &class{Extract: x, inSystem: inSystem, first: p}
+	if isJoint {
 		c.joint = &joint{}
-	} else if key := d.keyOf(x); key != "" && c.inSystem {
-		if known[key] != nil {
-			return known[key]
+	} else if inSystem && !d.mayDiffer {
+		key := x.Fingerprint()
+		if d.known[key] != nil && key != "" {
+			return d.known[key]
 		}
-		known[key] = c
+		d.known[key] = c
 	}
 	d.classify(c)
 	d.classes = append(d.classes, c)
 	return c
-}
-
-func (d *divided) keyOf(x structure.Extract) string {
-	if d.apart {
-		return ""
-	}
-	return x.Fingerprint()
-}
-
-// classify finds which methods suit a class.
-func (d *divided) classify(c *class) {
-	c.analysis = structure.Analyze(c.Model)
-	coupled := d.span != spec.FirstLife && (len(c.Units) > 1 || len(c.CommonCauses) > 0) // a unit alone has the renewal equation
-	if coupled || c.analysis.All().Any(structure.Timed) {
-		c.dated = statespace.Check(c.Model) != nil && statespace.CheckDated(c.Model) == nil
-	}
-	if coupled && d.Coherent() && d.Phases == nil {
-		c.short = shortRepairOf(c)
-	}
 }
 
 // function returns the system's function of independent variables: one for a
@@ -189,13 +197,24 @@ func (d *divided) function() (*structure.Function, error) {
 	return f, nil
 }
 
-// follow gives each class that is wanted its curve.
-func (d *divided) follow(wanted func(*class) bool, solve func(*class) error) error {
+// solveClasses gives a curve to each class in the system, and to the others if their costs are wanted.
+func (d *divided) solveClasses(q question, priced bool) error {
 	for _, c := range d.classes {
-		if c.At = nil; !wanted(c) {
-			continue
+		if c.inSystem || priced && c.HasWorkCosts() {
+			if err := d.solveClass(c, q); err != nil {
+				return explain(d.Model, c.first, err)
+			}
+		} else {
+			c.LongRun = curve.LongRun{}
 		}
-		if err := solve(c); err != nil {
+	}
+	return nil
+}
+
+// lookAtClasses brings all the classes to a time.
+func (d *divided) lookAtClasses(t float64) error {
+	for _, c := range d.classes {
+		if err := c.lookAt(t); err != nil {
 			return explain(d.Model, c.first, err)
 		}
 	}
@@ -207,23 +226,21 @@ func (d *divided) lookAt(t float64) (status, error) {
 	if err := d.budget.Spend(d.diagram.Work() + 10*float64(len(d.down)) + 60*float64(len(d.classes))); err != nil {
 		return status{}, err
 	}
+	if err := d.lookAtClasses(t); err != nil {
+		return status{}, err
+	}
 	relative := 0.0
 	for _, c := range d.classes {
-		if err := c.lookAt(t); err != nil {
-			return status{}, explain(d.Model, c.first, err)
-		}
 		for _, p := range c.points[:c.variables()] {
 			relative += float64(c.copies) * relativeError(p)
 		}
 	}
-	return d.stand(relative), nil
+	return d.evaluate(relative), nil
 }
 
-// countsFailures says why the system's failures cannot be counted from those of the modules, or has no Reason.
-func (d *divided) countsFailures() Answer { return d.countsAmong(len(d.down) > 1) }
-
-// countsAmong is told whether a module's planned outage can meet the failure of another.
-func (d *divided) countsAmong(others bool) Answer {
+// checkFailures says why the system's failures cannot be counted from those of the modules, or
+// returns nil. It is told whether a module's planned outage can meet the failure of another.
+func (d *divided) checkFailures(others bool) error {
 	for _, c := range d.classes {
 		name := c.Components[0].Name
 		switch {
@@ -232,14 +249,14 @@ func (d *divided) countsAmong(others bool) Answer {
 			return noFactoring("%q can fail at a fixed time", name)
 		case others && c.hasPlannedOutages():
 			return noFactoring("%q has planned outages", name)
-		case c.joint != nil && c.joint.flows == nil:
+		case c.joint != nil && c.joint.changes == nil:
 			return noFactoring("%q is coupled with units in other blocks", name)
 		}
 	}
-	if !d.All().Within(structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical | structure.Timed) {
+	if !d.All().Within(structure.TimeInvariant&^structure.Negation | structure.Timed) {
 		return noFactoring("a repair can make the system fail")
 	}
-	return Answer{}
+	return nil
 }
 
 // failureRate returns the system's failures per time, as last looked at: each
@@ -277,6 +294,3 @@ func (d *divided) birnbaum(m *module) Answer {
 func (d *divided) conditional(chance float64) Answer {
 	return Answer{Value: chance, Error: math.Abs(chance) * d.relative}
 }
-
-func toSum(a Answer) quadrature.Sum   { return quadrature.Sum{Value: a.Value, Error: a.Error} }
-func fromSum(s quadrature.Sum) Answer { return Answer{Value: s.Value, Error: s.Error} }

@@ -1,23 +1,18 @@
 package exact
 
 import (
-	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 )
 
-var errNeverDown = errors.New("the ratio is 0/0: the system cannot be down at that time")
-
-// importance answers for the first unit of a component, as last looked at. The others are its like.
+// importance answers for the first unit of a component, as last looked at. Its other units are alike.
 func (d *divided) importance(q spec.Query, now status) Answer {
 	m := &d.modules[d.moduleOf[d.Components[q.Of].First]]
 	alone := len(m.class.Units) == 1 && m.analysis.All().Within(structure.Classic|structure.Age|structure.Empirical|unphased)
 	if m.joint != nil || !alone && q.Kind != spec.Birnbaum {
-		return noFactoring("%q is coupled with other units", d.Components[q.Of].Name)
+		return noAnswer(noFactoring("%q is coupled with other units", d.Components[q.Of].Name))
 	}
 	if q.Kind == spec.Birnbaum {
 		if alone {
@@ -33,17 +28,6 @@ func (d *divided) importance(q spec.Query, now status) Answer {
 		gain = d.throughModule(m, Answer{Value: m.points[0].Down, Error: m.points[0].Error}) // Q - Q0, with nothing to cancel
 	}
 	return whatIf(q.Kind, now.down, ifUp, ifDown, gain)
-}
-
-func whatIf(k spec.Kind, down, ifPerfect, ifFailed, gain Answer) Answer {
-	switch k {
-	case spec.FussellVesely:
-		return gain.over(down, errNeverDown)
-	case spec.RiskAchievement:
-		return ifFailed.over(down, errNeverDown)
-	default:
-		return down.over(ifPerfect, errNeverDown)
-	}
 }
 
 func (d *divided) stateProbability(q spec.Query) Answer {
@@ -76,80 +60,4 @@ func (d *divided) askModule(m *module, q spec.Query) Answer {
 		m.answers[queries[i]] = a
 	}
 	return m.answers[q]
-}
-
-// solveWhatIfs answers for units that are coupled with others, by solving the
-// plant again with each of them perfect, or failed.
-func solveWhatIfs(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
-	const asItIs = -1
-	type variant struct {
-		component int
-		failed    bool
-	}
-	variantOf := func(q spec.Query) variant { return variant{q.Of, q.Kind == spec.RiskAchievement} }
-	var downs []spec.Query
-	for _, t := range timesOf(queries) {
-		downs = append(downs, spec.Query{Measure: spec.Measure{Kind: spec.Unavailability}, Time: t})
-	}
-	solved := map[variant][]Answer{{component: asItIs}: nil}
-	for _, q := range queries {
-		solved[variantOf(q)] = nil
-	}
-	l = l.share(len(solved))
-	downIn := func(v variant, t float64) Answer {
-		switch {
-		case solved[v] != nil:
-		case v.component == asItIs:
-			solved[v] = solve(ctx, m, downs, l)
-		case v.failed:
-			solved[v] = solve(ctx, m.WithUnitFailed(v.component), downs, l)
-		default:
-			solved[v] = solve(ctx, m.WithUnitPerfect(v.component), downs, l)
-		}
-		return solved[v][slices.IndexFunc(downs, func(q spec.Query) bool { return q.Time == t })]
-	}
-	answers := make([]Answer, len(queries))
-	for i, q := range queries {
-		if answers[i] = downIn(variant{component: asItIs}, q.Time); answers[i].Reason == nil {
-			down, changed := answers[i], downIn(variantOf(q), q.Time)
-			answers[i] = whatIf(q.Kind, down, changed, changed, down.plus(-1, changed))
-		}
-	}
-	return answers
-}
-
-func timesOf(queries []spec.Query) []float64 {
-	times := make([]float64, len(queries))
-	for i, q := range queries {
-		times[i] = q.Time
-	}
-	slices.Sort(times)
-	return slices.Compact(times)
-}
-
-// UnitUnavailability returns, for each unit, the chance that it is down at a time
-// when it is taken by itself: always in service, with a crew and parts to hand,
-// and failed by nothing but its own life. An infinite time is the long run.
-func UnitUnavailability(ctx context.Context, m *spec.Model, t float64) ([]Answer, error) {
-	a, known := structure.Analyze(m), map[string]Answer{}
-	query := []spec.Query{{Measure: spec.Measure{Kind: spec.Unavailability}, Time: t}}
-	if math.IsInf(t, 1) {
-		query[0] = spec.Query{Measure: spec.Measure{Kind: spec.SteadyUnavailability}}
-	}
-	answers := make([]Answer, len(m.Units))
-	for i := range m.Components {
-		alone := a.Alone(i)
-		key := alone.Fingerprint()
-		if _, ok := known[key]; !ok || key == "" {
-			method := solveModular
-			if alone.Phases != nil {
-				method = solve
-			}
-			known[key] = method(ctx, alone, query, Full.limits())[0]
-		}
-		for _, u := range m.UnitsOf(i) {
-			answers[u] = known[key]
-		}
-	}
-	return answers, ctx.Err()
 }

@@ -26,12 +26,12 @@ func (d *divided) firstLife(queries []spec.Query) []Answer {
 			break
 		}
 	}
-	err := d.follow(func(c *class) bool { return c.inSystem }, func(c *class) error { return d.solveClass(c, q) })
+	if err := d.solveClasses(q, false); err != nil {
+		return noAnswers(err, len(queries))
+	}
 	l, answers := &life{divided: d, lookAt: d.lookAt, breaks: d.breaks}, make([]Answer, len(queries))
 	for i, q := range queries {
-		if answers[i] = noAnswer(err); err == nil {
-			answers[i] = l.answer(q)
-		}
+		answers[i] = l.answer(q)
 	}
 	return answers
 }
@@ -53,8 +53,9 @@ func (l *life) answer(q spec.Query) Answer {
 	case spec.ReliableLife:
 		return l.reliableLife(q.Level)
 	case spec.LifetimeProfit:
-		if err := l.Check(structure.Classic&^(structure.Costs|structure.Preventive) | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical | unphased); err != nil {
-			return noFactoring("%v", err)
+		const supported = structure.TimeInvariant&^(structure.Costs|structure.Preventive|structure.Negation) | unphased
+		if err := l.Check(supported); err != nil {
+			return noAnswer(noFactoring("%v", err))
 		}
 		return Answer{Value: -l.Economics.PurchaseCost}.plus(l.Economics.Revenue-l.Economics.ServiceCost, l.mttf())
 	default:
@@ -78,18 +79,18 @@ func (l *life) stdDev() Answer {
 		return mean
 	}
 	early := make([]quadrature.Sum, 1)
-	if err := l.integrate(early, 0, mean.Value, func(t float64, s status) Answer { return Answer{}.plus(2*(mean.Value-t), s.down) }); err != nil {
+	if err := l.integrate(early, 0, mean.Value, func(t float64, s status) Answer { return s.down.times(2 * (mean.Value - t)) }); err != nil {
 		return noAnswer(err)
 	}
 	variance := l.integrateTail(mean.Value, func(t float64) float64 { return 2 * (t - mean.Value) }).plus(1, fromSum(early[0]))
 	if variance.Reason != nil {
 		return variance
 	}
-	doubt, spread := variance.Error+mean.Error*mean.Error, math.Sqrt(variance.Value)
+	slack, spread := variance.Error+mean.Error*mean.Error, math.Sqrt(variance.Value)
 	if spread == 0 {
-		return Answer{Error: math.Sqrt(doubt)}
+		return Answer{Error: math.Sqrt(slack)}
 	}
-	return Answer{Value: spread, Error: min(doubt/spread, math.Sqrt(doubt))}.finite()
+	return Answer{Value: spread, Error: min(slack/spread, math.Sqrt(slack))}.finite()
 }
 
 func (l *life) integrate(total []quadrature.Sum, from, to float64, f func(float64, status) Answer) error {
@@ -116,7 +117,7 @@ func (l *life) integrateTail(from float64, weight func(t float64) float64) Answe
 	half, err := l.firstTime(0.01, func(s status) bool { return s.up.Value <= start.up.Value/2 })
 	total, to := make([]quadrature.Sum, 1), max(half, from*1.5, math.SmallestNonzeroFloat64)
 	for ; err == nil; from, to = to, 2*to {
-		if err = l.integrate(total, from, to, func(t float64, s status) Answer { return Answer{}.plus(weight(t), s.up) }); err != nil {
+		if err = l.integrate(total, from, to, func(t float64, s status) Answer { return s.up.times(weight(t)) }); err != nil {
 			break
 		}
 		var rest float64
@@ -176,11 +177,11 @@ func (l *life) firstTime(precision float64, reached func(status) bool) (float64,
 // reliableLife brackets the time between those at which the reliability may, and must, have fallen to the level.
 func (l *life) reliableLife(level float64) Answer {
 	// The smaller of the two chances has the more digits to go by.
-	past := func(s status, doubt float64) bool {
+	past := func(s status, slack float64) bool {
 		if level > 0.5 {
-			return s.down.Value+doubt >= 1-level
+			return s.down.Value+slack >= 1-level
 		}
-		return s.up.Value-doubt <= level
+		return s.up.Value-slack <= level
 	}
 	start, err := l.lookAt(0)
 	if err != nil || past(start, 0) {

@@ -235,3 +235,23 @@ system: {series: [valve, {parallel: [pump]}]}`)
 		t.Errorf("the reasons are %v", reasons)
 	}
 }
+
+// Without repair the system fails at most once, so its failures are its unavailability. The
+// corners of the two triangular lives lie close together, and the integral must stop at each.
+func TestAnIntegralAcrossKinksKeepsItsBound(t *testing.T) {
+	m := parse(t, `
+components:
+  a: {count: 2, life: {rate: 0.0641}}
+  b: {count: 2, life: {triangular: {min: 1.46, mode: 14, max: 29.2}}}
+  c: {count: 2, life: {triangular: {min: 1.31, mode: 12.2, max: 26.2}}}
+system: {parallel: [c, a, b], need: 5}`)
+	const at = 3.0
+	none, one := 1.0, 0.0 // the chances of so many units down
+	for _, q := range slices.Repeat([]float64{-math.Expm1(-0.0641 * at), 1.54 * 1.54 / (27.74 * 12.54), 1.69 * 1.69 / (24.89 * 10.89)}, 2) {
+		none, one = none*(1-q), one*(1-q)+none*q
+	}
+	answers, _ := Answers(t.Context(), m, queriesOf([]figure{{id: "failures", at: at}, {id: "failures", at: 16}}), Full)
+	if want := (Answer{Value: 1 - none - one}); differ(answers[0], want) {
+		t.Errorf("got %+v, want %+v", answers[0], want)
+	}
+}

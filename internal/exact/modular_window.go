@@ -12,12 +12,12 @@ import (
 // window follows a divided plant from one report time to the next.
 type window struct {
 	*divided
-	// What must be integrated: the times down and up, the failures, and those of each cause.
-	times, failures, causes bool
-	totals                  []quadrature.Sum
-	uncounted               Answer // why the failures cannot be
-	unblamed                Answer // why they cannot be divided among their causes
-	start                   status
+	// What is integrated beside the times down and up: the failures, and those of each cause.
+	failures, causes bool
+	totals           []quadrature.Sum
+	start            status
+	// Why the failures cannot be counted, and why they cannot be divided among their causes.
+	uncounted, unblamed error
 }
 
 // The places in a window's totals.
@@ -28,36 +28,27 @@ const (
 	causeCountsAt
 )
 
-func asks(queries []spec.Query, kinds ...spec.Kind) bool {
-	return slices.ContainsFunc(queries, func(q spec.Query) bool { return slices.Contains(kinds, q.Kind) })
-}
-
-// window answers the queries that have a report time. It takes the earliest
-// first, so that they have their answers even if the work runs out.
+// window answers queries whose report times ascend.
 func (d *divided) window(queries []spec.Query) []Answer {
-	order := make([]int, len(queries))
-	for i := range order {
-		order[i] = i
+	horizon := queries[len(queries)-1].Time
+	w, err := d.newWindow(queries, horizon)
+	var breaks []float64
+	var notIntegrated error
+	integrates := err == nil && asks(queries, integrals...)
+	if integrates {
+		breaks, notIntegrated = d.breaks(horizon)
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(queries[i].Time, queries[j].Time) })
-	d.reportTimes = timesOf(queries)
-	w, breaks, err := d.newWindow(queries, slices.Max(d.reportTimes))
-
 	answers := make([]Answer, len(queries))
 	var now status
-	var notIntegrated error
-	for k, i := range order {
-		q, before := queries[i], 0.0
-		if k > 0 {
-			before = queries[order[k-1]].Time
-		}
-		if err == nil && (k == 0 || q.Time > before) {
-			if notIntegrated == nil && (w.times || w.failures) {
+	before := 0.0
+	for i, q := range queries {
+		if err == nil && (i == 0 || q.Time > before) {
+			if integrates && notIntegrated == nil {
 				notIntegrated = quadrature.AddPieces(w.totals, w.integrand, before, q.Time, breaks)
 			}
 			now, err = d.lookAt(q.Time)
 		}
-		switch {
+		switch before = q.Time; {
 		case err != nil:
 			answers[i] = noAnswer(err)
 		case notIntegrated != nil && slices.Contains(integrals, q.Kind):
@@ -70,36 +61,31 @@ func (d *divided) window(queries []spec.Query) []Answer {
 }
 
 // allOrNothing are the features of a plant that meets the whole demand whenever it is up.
-const allOrNothing = structure.Classic&^(structure.Capacity|structure.Diagram|structure.PriorityGate) | structure.Network | structure.Rota | structure.Age | structure.Empirical | unphased
+const allOrNothing = unphased |
+	structure.TimeInvariant&^(structure.Capacity|structure.Diagram|structure.PriorityGate|structure.Negation|structure.Threshold)
 
+// integrals are the measures that need the whole curve up to their report time.
 var integrals = []spec.Kind{
 	spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity, spec.Shortfall, spec.Cost, spec.Profit, spec.Failures, spec.FailureShare,
 }
 
-func (d *divided) newWindow(queries []spec.Query, horizon float64) (w *window, breaks []float64, err error) {
-	w = &window{divided: d, times: asks(queries, integrals...), causes: asks(queries, spec.FailureShare)}
-	w.failures = w.causes || asks(queries, spec.Failures)
-	w.totals = make([]quadrature.Sum, causeCountsAt)
-	if w.causes {
-		w.totals = make([]quadrature.Sum, causeCountsAt+len(d.Components)+len(d.CommonCauses))
+func (d *divided) newWindow(queries []spec.Query, horizon float64) (w *window, err error) {
+	byCause := asks(queries, spec.FailureShare)
+	if err := d.solveClasses(question{spec.Window, horizon, byCause}, asks(queries, spec.Cost, spec.Profit)); err != nil {
+		return nil, err
 	}
-	priced := asks(queries, spec.Cost, spec.Profit)
-	err = d.follow(func(c *class) bool { return c.inSystem || priced && c.HasWorkCosts() }, func(c *class) error {
-		return d.solveClass(c, question{span: spec.Window, horizon: horizon, byCause: w.causes})
-	})
-	if err == nil && w.times {
-		breaks, err = d.breaks(horizon)
-	}
-	if err == nil && w.failures {
-		w.uncounted = d.countsFailures()
-		w.failures = w.uncounted.Reason == nil
+	w = &window{divided: d, totals: make([]quadrature.Sum, causeCountsAt)}
+	if byCause || asks(queries, spec.Failures) {
+		w.uncounted = d.checkFailures(len(d.down) > 1)
+		w.failures = w.uncounted == nil
 		w.start, err = d.lookAt(0)
 	}
-	if err == nil && w.causes {
-		w.unblamed = w.whyNoBlame()
-		w.causes = w.unblamed.Reason == nil
+	if byCause {
+		w.unblamed = cmp.Or(w.uncounted, w.checkCauses())
+		w.causes = w.unblamed == nil
+		w.totals = make([]quadrature.Sum, causeCountsAt+len(d.Components)+len(d.CommonCauses))
 	}
-	return w, breaks, err
+	return w, err
 }
 
 func (w *window) integrand(t float64, into []quadrature.Sum) error {
@@ -131,7 +117,7 @@ func (w *window) answer(q spec.Query, now status) Answer {
 	downtime, uptime := fromSum(w.totals[downtimeAt]), fromSum(w.totals[uptimeAt])
 	mean := now // over no time
 	if q.Time > 0 {
-		mean = status{Answer{}.plus(1/q.Time, downtime), Answer{}.plus(1/q.Time, uptime)}
+		mean = status{downtime.times(1 / q.Time), uptime.times(1 / q.Time)}
 	}
 	switch q.Kind {
 	case spec.Availability:
@@ -140,9 +126,9 @@ func (w *window) answer(q spec.Query, now status) Answer {
 		return now.unavailable()
 	case spec.MeanCapacity, spec.Shortfall:
 		if err := w.Check(allOrNothing); err != nil {
-			return noFactoring("%v", err)
+			return noAnswer(noFactoring("%v", err))
 		} else if q.Kind == spec.Shortfall {
-			return Answer{}.plus(w.Demanded(), downtime).finite()
+			return downtime.times(w.Demanded()).finite()
 		}
 		return mean.available()
 	case spec.MeanAvailability:
@@ -150,15 +136,11 @@ func (w *window) answer(q spec.Query, now status) Answer {
 	case spec.MeanUnavailability:
 		return mean.unavailable()
 	case spec.Cost, spec.Profit:
-		var work Answer
-		for _, c := range w.classes {
-			work = work.plus(float64(c.copies), Answer{Value: c.points[0].Cost, Error: c.points[0].CostError})
-		}
-		return money(w.Economics, q, uptime, downtime, work)
+		return money(w.Economics, q, uptime, downtime, w.workDone())
 	case spec.Failures:
-		return w.uncounted.plus(1, w.start.down).plus(1, fromSum(w.totals[countAt]))
+		return w.start.down.plus(1, fromSum(w.totals[countAt])).unless(w.uncounted)
 	case spec.FailureShare:
-		return w.unblamed.plus(1, fromSum(w.totals[causeCountsAt+q.Of])).over(fromSum(w.totals[countAt]), ErrNoOutage)
+		return fromSum(w.totals[causeCountsAt+q.Of]).over(fromSum(w.totals[countAt]), ErrNoOutage).unless(w.unblamed)
 	case spec.StateProbability:
 		return w.stateProbability(q)
 	case spec.Birnbaum, spec.FussellVesely, spec.RiskAchievement, spec.RiskReduction:
@@ -168,20 +150,26 @@ func (w *window) answer(q spec.Query, now status) Answer {
 	}
 }
 
-func (w *window) whyNoBlame() Answer {
-	switch {
-	case w.uncounted.Reason != nil:
-		return w.uncounted
-	case w.start.down.Value > 0:
+// workDone returns the cost of the work on all the modules, up to the time last looked at.
+func (d *divided) workDone() (sum Answer) {
+	for _, c := range d.classes {
+		sum = sum.plus(float64(c.copies), Answer{Value: c.points[0].Cost, Error: c.points[0].CostError})
+	}
+	return sum
+}
+
+// checkCauses says why the failures cannot be divided among their causes, or returns nil.
+func (w *window) checkCauses() error {
+	if w.start.down.Value > 0 {
 		return noFactoring("the system may be down at the start")
 	}
 	for _, c := range w.classes {
 		switch {
 		case c.joint != nil:
-			return noAnswer(errNoFactoring)
+			return errNoFactoring
 		case c.inSystem && len(c.Causes) > 1 && c.causeRates == nil: // only a chain tells the causes of a module apart
-			return noAnswer(explain(w.Model, c.first, cmp.Or(checkWhole(c.Model), errNoFactoring)))
+			return explain(w.Model, c.first, cmp.Or(checkWhole(c.Model), errNoFactoring))
 		}
 	}
-	return Answer{}
+	return nil
 }

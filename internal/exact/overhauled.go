@@ -13,9 +13,9 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// A repaired unit still has its renewal equation if its stress never changes, which only shortens its lives, and if each
-// shutdown ends with its renewal. Its curve then begins anew at each renewal. It stands still in a shutdown,
-// where the unit may well be mended, but that is not seen.
+// A repaired unit still has its renewal equation if its stress never changes and each shutdown
+// ends with its renewal. The stress only shortens its lives, and its curve begins anew at each
+// renewal. The curve stands still in a shutdown: a repair may end there, but the renewal hides that.
 
 // evenStress returns the stress of such a unit, or 0 for any other module.
 func (c *class) evenStress() (stress float64) {

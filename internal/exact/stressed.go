@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/curve"
 	"github.com/mcsim/mcsim/internal/exact/lifetime"
+	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
 	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/numeric/step"
@@ -15,9 +16,9 @@ import (
 	"github.com/mcsim/mcsim/internal/structure"
 )
 
-// stressed is a module without repair whose units all feel the same stress. It stands as it would without any,
-// at the time that is the area under the stress since its last renewal (Nelson's cumulative
-// exposure, IEEE Trans. Reliability 29, 1980).
+// stressed is a module without repair whose units all feel the same stress. Its curve is the one
+// that it has without stress, read at the area under the stress since its last renewal (Nelson's
+// cumulative exposure model, IEEE Trans. Reliability 29, 1980).
 type stressed struct {
 	*itinerary
 	budget       *work.Budget
@@ -25,17 +26,17 @@ type stressed struct {
 	pace, stress *step.Function // that of the phases, and the unit's own
 	lives        [2]curve.Curve // from the start, and from a renewal
 
-	paid    []Answer // by each renewal
-	counted int      // the legs that paid takes in
+	paid    []Answer // the cost of the work up to each renewal
+	counted int      // the number of legs that paid covers
 }
 
-// agesAsOne reports whether a module is of that kind, given whether its repairs come too late to matter.
-func (c *class) agesAsOne(tooLate bool) bool {
+// agesAsOne reports whether a module can be solved as stressed.
+func (c *class) agesAsOne(ignoreRepairs bool) bool {
 	first := &c.Components[0]
 	unlike := func(u spec.Component) bool {
 		sameStress := u.Stress == first.Stress || u.Stress != nil && first.Stress != nil && u.Stress.Period == first.Stress.Period &&
 			slices.Equal(u.Stress.Starts, first.Stress.Starts) && slices.Equal(u.Stress.Values, first.Stress.Values)
-		return !tooLate && (u.Repaired() || u.Costs.Inspection > 0) || u.Preventive != nil || !sameStress || !slices.Equal(u.PhaseStress, first.PhaseStress)
+		return !ignoreRepairs && (u.Repaired() || u.Costs.Inspection > 0) || u.Preventive != nil || !sameStress || !slices.Equal(u.PhaseStress, first.PhaseStress)
 	}
 	all := c.analysis.All()
 	return c.joint == nil && all.Any(structure.Timed) && !all.Any(structure.CommonCause|structure.Negation) && (len(c.Units) == 1 || !all.Any(structure.Renewal)) &&
@@ -94,7 +95,7 @@ func (s *stressed) curve(m *spec.Model, span spec.Span) (curve.LongRun, error) {
 	}
 	period := instant.CommonPeriod([]float64{s.period, s.stress.Period})
 	if math.IsInf(period, 1) {
-		return curve.LongRun{}, errNoPeriod
+		return curve.LongRun{}, statespace.ErrNoPeriod
 	}
 	origin := (math.Ceil(s.stress.Settles()/period) + 1) * period
 	first, err := s.at(origin)

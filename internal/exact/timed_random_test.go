@@ -31,18 +31,18 @@ func TestTimedModulesAgreeWithTheWholeChain(t *testing.T) {
 		for _, kind := range []history{{}, {firstLife: true}, {firstLife: true, noRepair: true}} {
 			m := whole
 			queries := slices.DeleteFunc(everyQuery(t, m), func(q spec.Query) bool {
-				return kind != historyOf(q) || q.Kind.ComparesRisk() || m.Phases != nil && !kind.firstLife && !followsFromPhases(q.Kind)
+				return kind != historyOf(q) || q.Kind.ComparesRisk() || m.Phases != nil && !kind.firstLife && !followsFromDelivery(m, q.Kind)
 			})
 			if kind.noRepair {
 				m = m.WithoutRepair()
 			}
-			method := solveModular
+			by := solveModular
 			if m.Phases != nil && kind.firstLife {
-				method = solveMission
+				by = solveMission
 			} else if m.Phases != nil {
-				method = solvePhased
+				by = solveDelivery
 			}
-			got := method(t.Context(), m, queries, l)
+			got := by(t.Context(), m, queries, l)
 			if !slices.ContainsFunc(got, func(a Answer) bool { return a.Reason == nil }) {
 				continue
 			}

@@ -29,11 +29,6 @@ type status struct{ down, up Answer }
 func (s status) unavailable() Answer { return part(s.down, s.up, 1) }
 func (s status) available() Answer   { return part(s.up, s.down, 1) }
 
-func addGate(f *structure.Function, g structure.Gate) structure.Input {
-	f.Gates = append(f.Gates, g)
-	return structure.Input(len(f.Variables) + len(f.Gates) - 1)
-}
-
 func (t *tree) compile(known *diagrams, f *structure.Function) (err error) {
 	t.down, t.up = make([]float64, len(f.Variables)), make([]float64, len(f.Variables))
 	t.worse = [2][]float64{slices.Clone(t.down), slices.Clone(t.up)}
@@ -49,31 +44,32 @@ func relativeError(p curve.Point) float64 {
 	return 0
 }
 
-// stand returns the chances of the top, given the sum of the relative errors of the points. Each is a sum of products
-// with at most one factor from each variable, so their relative errors add up, and so does the rounding.
-func (t *tree) stand(relative float64) status {
+// evaluate returns the chances of the top, given the sum of the relative errors of the points.
+// Each chance is a sum of products with at most one factor from each variable, so those
+// errors add up, and so does the rounding.
+func (t *tree) evaluate(relative float64) status {
 	rounding := 0x1p-51 * float64(len(t.down)+8)
 	t.relative, t.given = rounding+relative, nil
 	for v, p := range t.points {
 		t.down[v], t.up[v] = p.Down, p.Up
 	}
 	down, up := t.diagram.Probability(t.down, t.up)
-	doubt := min(down, up) * t.relative
+	bound := min(down, up) * t.relative
 	if t.relative > 4*chainError {
-		doubt = min(down, up)*rounding + t.weighErrors(down, up)
+		bound = min(down, up)*rounding + t.weighErrors(down, up)
 	}
-	return status{Answer{Value: down, Error: doubt}, Answer{Value: up, Error: doubt}}
+	return status{Answer{Value: down, Error: bound}, Answer{Value: up, Error: bound}}
 }
 
 // weighErrors counts the error of each module times its importance, which is far
 // tighter in a large plant. A coherent system is at its worst when all the modules
 // are, and that takes one pass over the diagram where the importances take twenty.
-func (t *tree) weighErrors(down, up float64) (doubt float64) {
+func (t *tree) weighErrors(down, up float64) (bound float64) {
 	if !t.monotone {
 		for v, given := range t.conditionals() {
-			doubt += math.Abs(given.Birnbaum) * t.points[v].Error
+			bound += math.Abs(given.Birnbaum) * t.points[v].Error
 		}
-		return doubt
+		return bound
 	}
 	for v, p := range t.points {
 		shift := min(p.Error, p.Up)

@@ -3,7 +3,6 @@ package exact
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -18,9 +17,6 @@ import (
 // iterations and closed forms aim at a tenth of this; direct methods do far better.
 const chainError = 1e-9
 
-// reply takes the answer to one query, by its index.
-type reply func(query int, a Answer)
-
 func isTimed(m *spec.Model) bool { return structure.Analyze(m).All().Any(structure.Timed) }
 
 // checkWhole says why solveUndivided has no chain for a model, or returns nil.
@@ -31,18 +27,46 @@ func checkWhole(m *spec.Model) error {
 	return statespace.Check(m)
 }
 
-// solveUndivided answers queries about one kind of history from the chain of the whole model.
-func solveUndivided(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
-	if m.Coherent() {
-		return solveChain(ctx, m, queries, l)
-	}
-	return withNegativeParts(queries, func(all []spec.Query) []Answer { return solveChain(ctx, m, all, l) })
+// undivided is the chain of a whole plant.
+type undivided struct {
+	economics spec.Economics
+	demand    float64
+	chain     *statespace.Chain
+	solver    *ctmc.Solver
+	up        []float64
 }
 
-func solveChain(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
+// solveUndivided answers queries about one kind of history from the chain of the whole model.
+//
+// No reward may be negative, so the birnbaum of a plant that is not coherent is the difference of
+// two parts. The query for the negative part has the complement of the component's number.
+func solveUndivided(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) []Answer {
+	coherent, all := m.Coherent(), slices.Clone(queries)
+	signed := placesOf(queries, func(i int) bool { return !coherent && queries[i].Kind == spec.Birnbaum })
+	for _, i := range signed {
+		all = append(all, queries[i])
+		all[len(all)-1].Of = ^queries[i].Of
+	}
+	chain, err := buildWhole(ctx, m, all, l)
+	if err != nil {
+		return noAnswers(err, len(queries))
+	}
+	u := &undivided{economics: m.Economics, demand: m.Demanded(), chain: chain, solver: ctmc.New(chain)}
+	timed, untimed := splitByTime(all)
+	answers := make([]Answer, len(all))
+	answerSome(answers, all, untimed, func(own []spec.Query) []Answer { return u.inTheLimit(work.NewBudget(ctx, l.solve), own) })
+	answerSome(answers, all, timed, func(own []spec.Query) []Answer { return u.overTime(work.NewBudget(ctx, l.solve), own) })
+	for k, i := range signed {
+		answers[i] = answers[i].plus(-1, answers[len(queries)+k])
+	}
+	return answers[:len(queries)]
+}
+
+func buildWhole(ctx context.Context, m *spec.Model, queries []spec.Query, l limits) (*statespace.Chain, error) {
 	span := queries[0].Kind.Traits().Span
 	request := datedRequest(queries)
-	request.FirstLife, request.Rewards, request.MaxStates, request.MaxWork = span == spec.FirstLife, []reward{down}, l.states, int64(l.build)+1
+	request.FirstLife, request.Rewards = span == spec.FirstLife, []reward{down}
+	request.MaxStates, request.MaxWork = l.states, int64(l.build)+1
 	rewards, _ := rewardsOf(queries)
 	for _, r := range rewards {
 		if r != up && r != down {
@@ -58,107 +82,18 @@ func solveChain(ctx context.Context, m *spec.Model, queries []spec.Query, l limi
 		modules := structure.Analyze(m).ByCalendar().Modules(span)
 		err = explain(m, slices.MaxFunc(modules, func(a, b structure.Module) int { return len(a.Units) - len(b.Units) }), err)
 	}
-	if err != nil {
-		return slices.Repeat([]Answer{noAnswer(err)}, len(queries))
-	}
-	answers := make([]Answer, len(queries))
-	take := func(i int, a Answer) { answers[i] = a }
-	p := &problem{economics: m.Economics, demand: m.Demanded(), chain: chain, solver: ctmc.New(chain)}
-	p.solveUntimed(work.NewBudget(ctx, l.solve), queries, take)
-	p.solveTimed(work.NewBudget(ctx, l.solve), queries, take)
-	return answers
-}
-
-// explain adds to the reason why a module has no solution what keeps it from coming apart.
-func explain(m *spec.Model, module structure.Module, reason error) error {
-	if len(module.Units) < 2 {
-		return reason
-	}
-	const most = 3
-	couplings := module.Couplings[:min(len(module.Couplings), most)]
-	words := couplings[0]
-	for _, more := range couplings[1:] {
-		words += " and " + more
-	}
-	if len(module.Couplings) > most {
-		words += fmt.Sprintf(" and %d more", len(module.Couplings)-most)
-	}
-	return fmt.Errorf("%w; %d units, from %q on, are coupled by %s", reason, len(module.Units), m.ComponentOf(module.Units[0]).Name, words)
+	return chain, err
 }
 
 // fromChain is the answer for a mean over a chain.
 func fromChain(value float64, reason error) Answer {
-	if reason != nil {
-		return noAnswer(reason)
-	}
-	return Answer{Value: value, Error: chainError * math.Abs(value)}
+	return Answer{Value: value, Error: chainError * math.Abs(value)}.unless(reason)
 }
 
-// finite keeps an overflow from passing for a value that is truly infinite.
-func (a Answer) finite() Answer {
-	if math.IsInf(a.Value, 0) {
-		return noAnswer(ctmc.ErrRange)
+// datedRequest asks for a chain that has all the dates that some queries look at.
+func datedRequest(queries []spec.Query) statespace.Request {
+	return statespace.Request{
+		Until:   slices.Max(timesOf(queries)),
+		Forever: slices.ContainsFunc(queries, func(q spec.Query) bool { return !q.Kind.Traits().Timed }),
 	}
-	return a
-}
-
-// plus returns a + factor*b.
-func (a Answer) plus(factor float64, b Answer) Answer {
-	switch {
-	case a.Reason != nil || factor == 0:
-		return a
-	case b.Reason != nil:
-		return b
-	}
-	term := factor * b.Value
-	return Answer{Value: a.Value + term, Error: a.Error + math.Abs(factor)*b.Error + 0x1p-52*math.Abs(term)}
-}
-
-// over returns a/b, which is infinite if only b is 0.
-func (a Answer) over(b Answer, bothZero error) Answer {
-	switch {
-	case a.Reason != nil:
-		return a
-	case b.Reason != nil:
-		return b
-	case a.Value == 0 && b.Value == 0:
-		return noAnswer(bothZero)
-	case b.Value == 0:
-		return Answer{Value: math.Copysign(math.Inf(1), a.Value)}
-	}
-	ratio := a.Value / b.Value
-	return Answer{Value: ratio, Error: (a.Error + math.Abs(ratio)*b.Error) / math.Abs(b.Value)}
-}
-
-// part returns own/whole, given also the rest of the whole. Above a half it is 1
-// minus its complement, so that rounding cannot look like a chance of failure.
-func part(own, rest Answer, whole float64) Answer {
-	if own.Value > whole/2 {
-		return Answer{Value: 1 - rest.Value/whole, Error: rest.Error / whole}
-	}
-	return Answer{Value: own.Value / whole, Error: own.Error / whole}
-}
-
-var errNeverFails = errors.New("the ratio is 0/0: the system does not fail in the long run")
-
-// ofFrequency answers the measures that follow from the long-run frequency of
-// failures and the share of the time that they keep the system down.
-func ofFrequency(k spec.Kind, frequency, down Answer) Answer {
-	switch k {
-	case spec.MTBF:
-		return Answer{Value: 1}.over(frequency, nil)
-	case spec.MeanDownTime:
-		return down.over(frequency, errNeverFails)
-	default:
-		return frequency
-	}
-}
-
-// money answers cost and profit up to a time, from the times up and down and the cost of the work.
-func money(e spec.Economics, q spec.Query, up, down, work Answer) Answer {
-	cost := Answer{Value: e.PurchaseCost + e.ServiceCost*q.Time}.plus(e.DowntimeCost, down).plus(1, work)
-	if q.Kind == spec.Cost {
-		return cost.finite()
-	}
-	return Answer{}.plus(e.Revenue, up).plus(-1, cost).finite()
 }

@@ -12,8 +12,8 @@ import (
 // Features is a set of the rules that touch a node.
 //
 // A method that does not play the rules themselves spells out the features
-// that it supports. No set grows by itself, so a new feature is refused
-// everywhere until someone has thought about it.
+// that it supports. A new feature is never added to the named sets below. Each
+// method that comes to support it names it beside them, and the others refuse it.
 type Features uint64
 
 // The features. A unit with none has a random life and is never repaired.
@@ -71,14 +71,19 @@ const Empirical = EmpiricalOnset | EmpiricalWork
 const Timed = Stress | StressSchedule | Renewal | Shifts | CallOut | Timeline | Buffer
 
 // Classic is the features of a plant that does not change with time and has
-// only blocks that count. A new feature is never added here: each method that
-// comes to support it names it beside this set.
+// only blocks that count their members.
 const Classic = FixedLife | Repair | FixedRepair | InstantRepair |
 	BotchedRepair | KeptAge | Diagram | FailedAtStart | Dormancy |
 	Overload | Capacity | Crew | Priority | Stock | Preventive |
 	Inspection | Costs | CommonCause | Dependent | Trigger |
 	Restriction | Shared | Pause | Series | Parallel | Standby |
 	SwitchFailure | LoadShare | PriorityGate
+
+// TimeInvariant is the features of a plant that does not change with time.
+const TimeInvariant = Classic | Negation | Network | Threshold | Rota | Age | Empirical
+
+// InertAlone is the features that have no effect on when a unit by itself is down.
+const InertAlone = Dormancy | Overload | Capacity | Priority | Costs | Pause
 
 var phrases = map[Features]string{
 	FixedLife:      "has a fixed life",

@@ -106,7 +106,8 @@ func (f *Function) Graft(other *Function, inputs []Input) []Input {
 	return inputs
 }
 
-// Support returns the variables that the function reads, as a walk through the Order and then from the top meets them.
+// Support returns the variables that the function reads. They come as a depth-first
+// walk meets them, which starts from each input in Order and then from the top.
 func (f *Function) Support() (variables []Input) {
 	seen := make([]bool, len(f.Variables)+len(f.Gates))
 	var visit func(inputs ...Input)
@@ -154,6 +155,15 @@ func (f *Function) add(g Gate) Input {
 	f.Gates = append(f.Gates, g)
 	return Input(len(f.Variables) + len(f.Gates) - 1)
 }
+
+// All returns an input that is true while all of some others are.
+func (f *Function) All(inputs ...Input) Input { return f.add(Gate{Min: len(inputs), Inputs: inputs}) }
+
+// Any returns an input that is true while any of some others is.
+func (f *Function) Any(inputs ...Input) Input { return f.add(Gate{Min: 1, Inputs: inputs}) }
+
+// None returns an input that is true while none of some others is.
+func (f *Function) None(inputs ...Input) Input { return f.add(Gate{Kind: Not, Inputs: inputs}) }
 
 // Down reports whether the system is down, given which variables are.
 func (f *Function) Down(variables []bool) bool {

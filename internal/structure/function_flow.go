@@ -90,13 +90,12 @@ func (f *Function) addDiagram(d *flow.Diagram, inputs []Input, coherent bool) In
 	for _, level := range d.Levels {
 		nodes = append(nodes, f.add(Gate{Min: int(min(level, 1))}))
 	}
-	and := func(a, b Input) Input { return f.add(Gate{Min: 2, Inputs: []Input{a, b}}) }
 	for _, node := range d.Decisions {
 		down, ifUp := inputs[node.Variable], nodes[node.Next[1]]
 		if !coherent {
-			ifUp = and(f.add(Gate{Kind: Not, Inputs: []Input{down}}), ifUp)
+			ifUp = f.All(f.None(down), ifUp)
 		}
-		nodes = append(nodes, f.add(Gate{Min: 1, Inputs: []Input{and(down, nodes[node.Next[0]]), ifUp}}))
+		nodes = append(nodes, f.Any(f.All(down, nodes[node.Next[0]]), ifUp))
 	}
 	f.Order = append(f.Order, inputs...)
 	return nodes[len(nodes)-1]

@@ -10,7 +10,7 @@ import (
 )
 
 // treeFeatures is what FaultTree knows how to read, or knows that it may pass over.
-const treeFeatures = Classic | Negation | Network | Threshold | Rota | Age | Empirical | Timed&^Buffer
+const treeFeatures = TimeInvariant | Timed&^Buffer
 
 // maxUnrolled bounds the inputs of the gates that circles of dependencies are unrolled to.
 const maxUnrolled = 1 << 22

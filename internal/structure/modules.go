@@ -21,12 +21,9 @@ type Module struct {
 	Couplings []string
 }
 
-// separable is what Modules knows how to take apart. A plant with anything
-// else is one module.
-const separable = Classic | Negation | Network | Threshold | Rota | Age | Empirical
-
-// ByCalendar returns the analysis for a method that follows the calendar. Fixed phases and schedules then
-// join nothing, as the modules are independent at any given time. Its Modules of a Timeline are not for a FirstLife.
+// ByCalendar returns the analysis for a method that follows the calendar. Fixed phases
+// and schedules then join nothing, since the modules are independent at any given
+// time. If the plant has phases, do not ask it for the Modules of a FirstLife.
 func (a *Analysis) ByCalendar() *Analysis {
 	dated := *a
 	dated.byCalendar = true
@@ -34,6 +31,7 @@ func (a *Analysis) ByCalendar() *Analysis {
 }
 
 // Modules divides the units among modules, in the order of their first units.
+// A plant with a feature that it does not know how to take apart is one module.
 // Which rules join units depends on the span: a pause joins nothing before the
 // first failure, and repairs join more. For the measures without repair, analyse the model without it.
 func (a *Analysis) Modules(span spec.Span) []Module {
@@ -61,7 +59,7 @@ func (a *Analysis) FlowModules() []Module {
 
 func (a *Analysis) divide(span spec.Span) *partition {
 	p := newPartition(a)
-	if err := a.Check(separable | (Timed &^ Buffer).when(a.byCalendar)); err != nil {
+	if err := a.Check(TimeInvariant | (Timed &^ Buffer).when(a.byCalendar)); err != nil {
 		p.joinAll(err.Error())
 	} else if a.Phases != nil {
 		p.joinByPhases()
@@ -82,7 +80,7 @@ func (a *Analysis) divide(span spec.Span) *partition {
 // system to fail. The outputs of a stage are in series.
 func (a *Analysis) Stages() []Module {
 	p := newPartition(a)
-	if err := a.Check(separable | Stress | Shifts | CallOut); err != nil {
+	if err := a.Check(TimeInvariant | Stress | Shifts | CallOut); err != nil {
 		p.joinAll(err.Error())
 	}
 	p.joinByRules()
@@ -238,8 +236,8 @@ func (p *partition) joinBlocks() {
 	}
 }
 
-// joinCrews joins the units that can keep each other waiting. A crew with a
-// place for each of its units never does, nor does one that is off whenever it has not.
+// joinCrews joins the units that can keep each other waiting. They cannot if their
+// crew has a member for each of them whenever it is on duty.
 func (p *partition) joinCrews() {
 	for i, units := range p.CrewUsers() {
 		shifts := p.Crews[i].Shifts

@@ -261,9 +261,9 @@ func (l *Limiting) goRound(c *course) error {
 	return err
 }
 
-// Round is Transient for a chain whose timetable has a Period, once it has
+// Periodic is Transient for a chain whose timetable has a Period, once it has
 // forgotten its start. Time 0 is then the beginning of a period.
-func (l *Limiting) Round(b *work.Budget, rewards [][]float64) *Transient {
+func (l *Limiting) Periodic(b *work.Budget, rewards [][]float64) *Transient {
 	c := l.solver.newCourse(b, rewards, false)
 	c.first, c.lead = l.periodic, c.Origin
 	c.first.totals = make([]float64, len(rewards))

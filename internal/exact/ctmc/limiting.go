@@ -43,7 +43,7 @@ type Limiting struct {
 	sojourn  []wide // the mean time in each state that is left for good; else 0
 	limit    []wide // the chance of each state in the long run
 	closed   [][]int32
-	periodic stand // see Round
+	periodic stand // see Periodic
 }
 
 // Limiting returns the limiting distribution that the chain reaches from its start.

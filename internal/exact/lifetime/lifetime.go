@@ -20,10 +20,9 @@ import (
 const (
 	// inTrees are the features that a module of several units may have. Without
 	// repair, a crew, a stock and an inspection have nothing to do.
-	inTrees = structure.FixedLife | structure.Diagram | structure.FailedAtStart | structure.Dormancy | structure.Overload |
-		structure.Capacity | structure.Crew | structure.Priority | structure.Stock | structure.Inspection | structure.Costs |
-		structure.Pause | structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure |
-		structure.LoadShare | structure.PriorityGate | structure.Age | structure.Empirical
+	inTrees = structure.InertAlone | structure.FixedLife | structure.Diagram | structure.FailedAtStart | structure.Age | structure.Empirical |
+		structure.Crew | structure.Stock | structure.Inspection |
+		structure.Series | structure.Parallel | structure.Standby | structure.SwitchFailure | structure.LoadShare | structure.PriorityGate
 	// alone are those of a unit by itself, whose repair comes too late to matter.
 	alone = inTrees | structure.Repair | structure.FixedRepair | structure.InstantRepair | structure.BotchedRepair |
 		structure.KeptAge | structure.Preventive

@@ -21,8 +21,7 @@ import (
 const supported = structure.FixedLife | structure.Repair | structure.FixedRepair | structure.InstantRepair |
 	structure.BotchedRepair | structure.KeptAge | structure.Diagram | structure.FailedAtStart |
 	structure.Age | structure.EmpiricalWork | structure.Stock | structure.Preventive | structure.Inspection | structure.Costs |
-	structure.Dormancy | structure.Overload | structure.Capacity | structure.Crew | structure.Priority |
-	structure.Pause | structure.Series | structure.Parallel
+	structure.InertAlone | structure.Crew | structure.Series | structure.Parallel
 
 // floor is the probability below which digits may be lost.
 const floor = 1e-60

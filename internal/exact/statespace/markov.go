@@ -58,7 +58,7 @@ func staged(c *spec.Component) bool {
 }
 
 // markovFeatures are those that keep a plant Markov if its times are right.
-const markovFeatures = structure.Classic&^structure.Preventive | structure.Negation | structure.Network | structure.Threshold | structure.Rota
+const markovFeatures = structure.TimeInvariant &^ (structure.Preventive | structure.Age | structure.Empirical)
 
 // Check returns nil if the model is Markov, or else says which part is not.
 func Check(m *spec.Model) error { return check(m, markovFeatures) }

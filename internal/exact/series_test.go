@@ -9,7 +9,7 @@ import (
 )
 
 // A solver that keeps its plant must answer as one that starts afresh, which other tests hold to closed forms.
-func TestAKeptPlantAnswersAsAFreshOne(t *testing.T) {
+func TestAPreparedPlantAnswersAsAFreshOne(t *testing.T) {
 	const head = `
 times: [0, 3, 40]
 measures: [reliability, unreliability_no_repair, mttf, mttf_no_repair, availability, unavailability, steady_unavailability, mean_unavailability]
@@ -40,8 +40,8 @@ system: {series: [{standby: [x], switch_success: 1 - b}, y, {standby: [z]}]}`,
 		queries, _ := m.Queries()
 		variant := m.NewVariant()
 		solver := NewSeries(t.Context(), Cheap).NewSolver(variant.Base(), queries)
-		if len(solver.kept) == 0 {
-			t.Errorf("%s: nothing is kept", name)
+		if len(solver.prepared) == 0 {
+			t.Errorf("%s: nothing is prepared", name)
 		}
 		for _, values := range [][]float64{{0.01, 0.15, 0.4}, {0.19, 0.15, 0.4}, {0.19, 1e-6, 7}} {
 			changed, err := variant.Set(values)

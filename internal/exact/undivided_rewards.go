@@ -3,7 +3,6 @@ package exact
 import (
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/exact/ctmc"
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -22,8 +21,8 @@ var (
 	workCost = reward{Kind: statespace.CostRate}
 )
 
-// needs lists the rewards that a query is made of, its own first.
-func needs(q spec.Query) []reward {
+// partsOf lists the rewards that a query is made of, its own first.
+func partsOf(q spec.Query) []reward {
 	switch q.Kind {
 	case spec.Unreliability, spec.Unavailability, spec.MeanUnavailability, spec.SteadyUnavailability:
 		return []reward{down}
@@ -46,7 +45,7 @@ func needs(q spec.Query) []reward {
 	case spec.Shortfall:
 		return []reward{unmet}
 	case spec.Birnbaum:
-		if q.Of < 0 { // see withNegativeParts
+		if q.Of < 0 { // see solveUndivided
 			return []reward{{Kind: statespace.Relieving, Of: ^q.Of}}
 		}
 		return []reward{{Kind: statespace.Critical, Of: q.Of}}
@@ -65,7 +64,7 @@ func needs(q spec.Query) []reward {
 func rewardsOf(queries []spec.Query) (rewards []reward, index map[reward]int) {
 	index = map[reward]int{}
 	for _, q := range queries {
-		for _, r := range needs(q) {
+		for _, r := range partsOf(q) {
 			if _, ok := index[r]; !ok {
 				index[r], rewards = len(rewards), append(rewards, r)
 			}
@@ -74,24 +73,15 @@ func rewardsOf(queries []spec.Query) (rewards []reward, index map[reward]int) {
 	return rewards, index
 }
 
-// problem is a chain with what has been found out about it.
-type problem struct {
-	economics spec.Economics
-	demand    float64
-	chain     *statespace.Chain
-	solver    *ctmc.Solver
-	up        []float64
-}
-
 // values returns a reward's value in each state.
-func (p *problem) values(r reward) []float64 {
+func (u *undivided) values(r reward) []float64 {
 	if r != up {
-		return p.chain.Rewards[r]
+		return u.chain.Rewards[r]
 	}
-	if p.up == nil {
-		p.up = complement(p.chain, p.chain.Rewards[down])
+	if u.up == nil {
+		u.up = complement(u.chain, u.chain.Rewards[down])
 	}
-	return p.up
+	return u.up
 }
 
 // complement returns what a reward lacks of 1 in each state.
@@ -111,39 +101,28 @@ func isShare(q spec.Query) bool {
 }
 
 // remainder returns what a share's own reward lacks of the whole in each state.
-func (p *problem) remainder(q spec.Query) []float64 {
-	rewards := needs(q)
+func (u *undivided) remainder(q spec.Query) []float64 {
+	rewards := partsOf(q)
 	switch rewards[0] {
 	case up:
-		return p.values(down)
+		return u.values(down)
 	case down:
-		return p.values(up)
+		return u.values(up)
 	}
 	if rewards[0].Kind == statespace.Capacity {
-		return p.values(unmet)
+		return u.values(unmet)
 	} else if len(rewards) == 1 {
-		return complement(p.chain, p.values(rewards[0]))
+		return complement(u.chain, u.values(rewards[0]))
 	}
-	rest := slices.Clone(p.values(rewards[1]))
-	for s, own := range p.values(rewards[0]) {
+	rest := slices.Clone(u.values(rewards[1]))
+	for s, own := range u.values(rewards[0]) {
 		rest[s] = max(0, rest[s]-own)
 	}
 	return rest
 }
 
-// share is part for means over a chain. The error of a remainder is only known
-// to be small beside the share itself.
+// share returns own/whole for means over a chain, as part does. The chain works out
+// the rest only to an error that is small beside the share itself.
 func share(own, rest, whole float64) Answer {
 	return part(fromChain(own, nil), Answer{Value: rest, Error: chainError * own}, whole)
-}
-
-// shareOfDemand returns what is delivered over what is demanded, which is 1 if nothing is.
-func shareOfDemand(met, unmet Answer) Answer {
-	whole := met.Value + unmet.Value
-	if whole == 0 {
-		return Answer{Value: 1}
-	}
-	a := part(met, unmet, whole)
-	a.Error += min(met.Value, unmet.Value) / whole * (met.Error + unmet.Error) / whole
-	return a
 }

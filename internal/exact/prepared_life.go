@@ -10,7 +10,7 @@ var errNotSmooth = errors.New("the reliability is not smooth enough for the trap
 // meanLife integrates the reliability by the trapezoid rule in s, where t = τ exp(s - exp(-s)). The
 // error of that falls exponentially with the number of points (Takahasi and Mori, "Double exponential
 // formulas for numerical integration", 1974), so a few dozen do where adaptive panels take hundreds.
-func (k *kept) meanLife() Answer {
+func (k *prepared) meanLife() Answer {
 	const (
 		first, widest, narrowest = -3.5, 0.5, 1.0 / 64
 		agreed, negligible       = 1e-6, 1e-11
@@ -48,7 +48,7 @@ func (k *kept) meanLife() Answer {
 	return noAnswer(errNotSmooth)
 }
 
-func (k *kept) reliability(t float64) float64 {
+func (k *prepared) reliability(t float64) float64 {
 	for i := range k.parts {
 		p := &k.parts[i]
 		hazard := p.unit.Life.Rate * t

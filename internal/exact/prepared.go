@@ -11,22 +11,23 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// kept is a divided plant that is kept while its numbers change. It answers for the chance
-// of being up or down at stated times, and for the mean life of simple units. It solves again only the modules that have changed.
-type kept struct {
+// prepared is a plant that is divided once, and then answers again and again as its numbers
+// change. It answers for the chance of being up or down at stated times, and for the mean life
+// of simple units. It solves again only the modules that have changed.
+type prepared struct {
 	*divided
-	base     *spec.Model
-	noRepair bool
-	asked    []int // places in the queries
-	times    []float64
-	timeOf   []int // of each that is asked, or -1 for the mean life
-	parts    []keptClass
+	base    *spec.Model
+	history history
+	asked   []int // places in the queries
+	times   []float64
+	timeOf  []int // of each that is asked, or -1 for the mean life
+	parts   []preparedClass
 	// The chances of the variables at each time, and of the system.
 	downs, ups [][]float64
 	system     []status
 }
 
-type keptClass struct {
+type preparedClass struct {
 	*class
 	places []int           // in the variables of the diagram
 	unit   *spec.Component // in the base, if the class is one unit in closed form
@@ -35,22 +36,20 @@ type keptClass struct {
 	solved  []float64 // the numbers for which the chances hold
 }
 
-// keep returns a kept plant for those of some queries that one can answer, or nil, and the other queries.
-func keep(ctx context.Context, base *spec.Model, l limits, kind history, queries []spec.Query, some []int) (k *kept, others []int) {
-	m := base
-	if kind.noRepair {
-		m = base.WithoutRepair()
-	}
-	k = &kept{base: base, noRepair: kind.noRepair}
-	k.divided = newDivided(ctx, m, queries, l)
-	if k.apart = true; kind.firstLife {
+// prepare takes the places of some queries about one kind of history. It returns a prepared plant
+// for those that one can answer, or nil, and the places of the others.
+func prepare(ctx context.Context, base *spec.Model, l limits, queries []spec.Query, some []int) (k *prepared, others []int) {
+	kind := historyOf(queries[some[0]])
+	m := kind.model(base)
+	k = &prepared{divided: newDivided(ctx, m, queries, l), base: base, history: kind}
+	if k.mayDiffer = true; kind.firstLife {
 		k.span = spec.FirstLife
 	}
 	atATime := []spec.Kind{spec.Reliability, spec.Unreliability, spec.Availability, spec.Unavailability}
 	steady := []spec.Kind{spec.SteadyAvailability, spec.SteadyUnavailability}
-	const supported = structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical
 	byDelivery := !kind.firstLife && followsFromDelivery(m, spec.Availability)
-	if !asks(queries, slices.Concat(atATime, steady, []spec.Kind{spec.MTTF})...) || kind.accounts || byDelivery || !k.All().Within(supported) || k.divide() != nil || !k.findParts() {
+	if !asks(queries, slices.Concat(atATime, steady, []spec.Kind{spec.MTTF})...) || kind.accounts || byDelivery ||
+		!k.All().Within(structure.TimeInvariant) || k.divide() != nil || !k.findParts() {
 		return nil, some
 	}
 	for _, i := range some {
@@ -79,7 +78,7 @@ func keep(ctx context.Context, base *spec.Model, l limits, kind history, queries
 }
 
 // findParts reports false for a plant with a joint module, whose patterns follow from its chain.
-func (k *kept) findParts() bool {
+func (k *prepared) findParts() bool {
 	for i, m := range k.modules {
 		switch {
 		case m.joint != nil:
@@ -88,10 +87,10 @@ func (k *kept) findParts() bool {
 			continue
 		case i > 0 && m.class == k.modules[i-1].class:
 		case isTwoState(m.class) || k.isOneSmoothLife(m.class):
-			k.parts = append(k.parts, keptClass{class: m.class, unit: k.base.ComponentOf(m.Units[0])})
+			k.parts = append(k.parts, preparedClass{class: m.class, unit: k.base.ComponentOf(m.Units[0])})
 		default:
 			nodes := slices.Sorted(slices.Values(slices.Concat(m.Units, m.Blocks)))
-			k.parts = append(k.parts, keptClass{class: m.class, numbers: k.base.FreeNumbers(nodes)})
+			k.parts = append(k.parts, preparedClass{class: m.class, numbers: k.base.FreeNumbers(nodes)})
 		}
 		last := &k.parts[len(k.parts)-1]
 		last.places = append(last.places, m.variable)
@@ -100,8 +99,8 @@ func (k *kept) findParts() bool {
 }
 
 // isOneSmoothLife reports whether a module is a unit that stays down after a life with no bounds.
-func (k *kept) isOneSmoothLife(c *class) bool {
-	supported := structure.FailedAtStart | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority | structure.Costs | structure.Pause
+func (k *prepared) isOneSmoothLife(c *class) bool {
+	supported := structure.InertAlone | structure.FailedAtStart
 	if k.span == spec.FirstLife {
 		supported |= structure.Repair | structure.FixedRepair | structure.BotchedRepair | structure.KeptAge | structure.Inspection
 	}
@@ -109,12 +108,12 @@ func (k *kept) isOneSmoothLife(c *class) bool {
 		slices.Contains([]rng.Family{rng.Exponential, rng.Weibull, rng.Lognormal, rng.Gamma}, c.Components[0].Life.Family)
 }
 
-func (k *kept) inClosedForm() bool {
-	return !slices.ContainsFunc(k.parts, func(p keptClass) bool { return p.unit == nil })
+func (k *prepared) inClosedForm() bool {
+	return !slices.ContainsFunc(k.parts, func(p preparedClass) bool { return p.unit == nil })
 }
 
-func (k *kept) answer(queries []spec.Query, into []Answer) error {
-	renewed := false
+func (k *prepared) answer(queries []spec.Query, into []Answer) error {
+	refreshed := false
 	for i := range k.parts {
 		p := &k.parts[i]
 		if c := p.unit; c != nil {
@@ -127,10 +126,8 @@ func (k *kept) answer(queries []spec.Query, into []Answer) error {
 		if slices.EqualFunc(p.numbers, p.solved, func(now *float64, then float64) bool { return *now == then }) {
 			continue
 		}
-		if !renewed {
-			if renewed, k.budget = true, work.NewBudget(k.ctx, k.limits.modular); k.noRepair {
-				k.Model = k.base.WithoutRepair()
-			}
+		if !refreshed {
+			refreshed, k.budget, k.Model = true, work.NewBudget(k.ctx, k.limits.modular), k.history.model(k.base)
 		}
 		if err := k.solveAgain(p); err != nil {
 			return err
@@ -154,7 +151,7 @@ func (k *kept) answer(queries []spec.Query, into []Answer) error {
 	return nil
 }
 
-func (k *kept) closedForm(c *spec.Component, t float64) (down, up float64) {
+func (k *prepared) closedForm(c *spec.Component, t float64) (down, up float64) {
 	switch {
 	case c.Life.Family != rng.Exponential && c.Life.Family != rng.Never:
 		down, up, _ = twoStateAt(1, 0, c.FailedAtStart, c.Life.CumHazard(t))
@@ -166,13 +163,13 @@ func (k *kept) closedForm(c *spec.Component, t float64) (down, up float64) {
 	return down, up
 }
 
-func (k *kept) place(p *keptClass, at int, down, up float64) {
+func (k *prepared) place(p *preparedClass, at int, down, up float64) {
 	for _, v := range p.places {
 		k.downs[at][v], k.ups[at][v] = down, up
 	}
 }
 
-func (k *kept) solveAgain(p *keptClass) error {
+func (k *prepared) solveAgain(p *preparedClass) error {
 	p.solved, p.Extract = p.solved[:0], k.Extract(p.first)
 	k.classify(p.class)
 	err := k.solveClass(p.class, question{span: k.span, horizon: slices.Max(k.times)})

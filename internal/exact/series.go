@@ -92,24 +92,20 @@ func (k *diagrams) find(f *structure.Function) (c compiled, ok bool) {
 // Solver is the working memory of one goroutine for a Series.
 type Solver struct {
 	*Series
-	queries []spec.Query
-	base    *spec.Model
-	kept    []*kept
-	others  []int // the queries that no kept plant answers
-	answers []Answer
+	queries  []spec.Query
+	base     *spec.Model
+	prepared []*prepared
+	others   []int // the queries that no prepared plant answers
+	answers  []Answer
 }
 
 // NewSolver takes a model apart once, for the variants that are made by changing its spec.FreeNumbers in place.
 func (s *Series) NewSolver(base *spec.Model, queries []spec.Query) *Solver {
 	v := &Solver{Series: s, queries: queries, base: base, answers: make([]Answer, len(queries))}
-	asked := map[history][]int{}
-	for i, q := range queries {
-		asked[historyOf(q)] = append(asked[historyOf(q)], i)
-	}
-	for kind, some := range asked {
-		k, others := keep(s.ctx, base, s.limits(Full), kind, queries, some)
+	for _, group := range byHistory(queries, placesOf(queries, func(int) bool { return true })) {
+		k, others := prepare(s.ctx, base, s.limits(Full), queries, group)
 		if v.others = append(v.others, others...); k != nil {
-			v.kept = append(v.kept, k)
+			v.prepared = append(v.prepared, k)
 		}
 	}
 	slices.Sort(v.others)
@@ -118,10 +114,10 @@ func (s *Series) NewSolver(base *spec.Model, queries []spec.Query) *Solver {
 
 // Cost returns roughly the nanoseconds that a variant takes.
 func (v *Solver) Cost(m *spec.Model) (cost float64) {
-	if m != v.base || v.others != nil || slices.ContainsFunc(v.kept, func(k *kept) bool { return !k.inClosedForm() }) {
+	if m != v.base || v.others != nil || slices.ContainsFunc(v.prepared, func(k *prepared) bool { return !k.inClosedForm() }) {
 		return 3 * v.allowance(m, v.queries) // building and solving each have their own
 	}
-	for _, k := range v.kept {
+	for _, k := range v.prepared {
 		looks := float64(len(k.times))
 		if slices.Contains(k.timeOf, -1) {
 			looks += 50
@@ -133,7 +129,7 @@ func (v *Solver) Cost(m *spec.Model) (cost float64) {
 
 // Answers returns those for a variant, in memory that the next call uses again. Their Error may be left out.
 func (v *Solver) Answers(m *spec.Model) []Answer {
-	if m != v.base || slices.ContainsFunc(v.kept, func(k *kept) bool { return k.answer(v.queries, v.answers) != nil }) {
+	if m != v.base || slices.ContainsFunc(v.prepared, func(k *prepared) bool { return k.answer(v.queries, v.answers) != nil }) {
 		return solve(v.ctx, m, v.queries, v.limits(Full))
 	}
 	answerSome(v.answers, v.queries, v.others, func(own []spec.Query) []Answer { return solve(v.ctx, m, own, v.limits(Full)) })

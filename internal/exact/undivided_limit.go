@@ -9,42 +9,35 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// solveUntimed answers the queries about a whole life or the long run.
-func (p *problem) solveUntimed(b *work.Budget, queries []spec.Query, reply reply) {
-	var (
-		limiting *ctmc.Limiting
-		err      error
-		levels   []int
-	)
+// inTheLimit answers queries about a whole life or the long run.
+func (u *undivided) inTheLimit(b *work.Budget, queries []spec.Query) []Answer {
+	limiting, err := u.solver.Limiting(b)
+	if err != nil {
+		return noAnswers(err, len(queries))
+	}
+	answers := make([]Answer, len(queries))
+	var levels []int
 	for i, q := range queries {
-		if q.Kind.Traits().Timed {
-			continue
-		}
-		if limiting == nil && err == nil {
-			limiting, err = p.solver.Limiting(b)
-		}
-		switch {
-		case err != nil:
-			reply(i, noAnswer(err))
-		case q.Kind == spec.ReliableLife:
+		if q.Kind == spec.ReliableLife {
 			levels = append(levels, i)
-		default:
-			reply(i, p.untimedValue(b, q, limiting))
+		} else {
+			answers[i] = u.untimedValue(b, q, limiting)
 		}
 	}
 	if levels == nil {
-		return
+		return answers
 	}
 	const trialsPerLevel = 30
-	transient := p.solver.Transient(b, [][]float64{p.values(up), p.values(down)}, 0, trialsPerLevel*len(levels))
+	transient := u.solver.Transient(b, [][]float64{u.values(up), u.values(down)}, 0, trialsPerLevel*len(levels))
 	for _, i := range levels {
-		reply(i, fromChain(p.reliableLife(transient, queries[i].Level, limiting)))
+		answers[i] = fromChain(u.reliableLife(transient, queries[i].Level, limiting))
 	}
+	return answers
 }
 
-func (p *problem) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limiting) Answer {
-	e, own := p.economics, p.values(needs(q)[0])
-	longRun := func(r reward) Answer { return fromChain(limiting.LongRun(p.values(r)), nil) }
+func (u *undivided) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limiting) Answer {
+	e, own := u.economics, u.values(partsOf(q)[0])
+	longRun := func(r reward) Answer { return fromChain(limiting.LongRun(u.values(r)), nil) }
 	switch q.Kind {
 	case spec.MTTF, spec.StateTime:
 		return fromChain(limiting.Total(own))
@@ -55,29 +48,29 @@ func (p *problem) untimedValue(b *work.Budget, q spec.Query, limiting *ctmc.Limi
 		return fromChain(limiting.StdDev(b))
 	case spec.LifetimeProfit:
 		net, own := make([]float64, len(own)), slices.Clone(own)
-		for s, working := range p.values(up) {
-			own[s] += (e.Revenue + e.DowntimeCost) * p.values(shutDown)[s]
+		for s, working := range u.values(up) {
+			own[s] += (e.Revenue + e.DowntimeCost) * u.values(shutDown)[s]
 			net[s] = working*(e.Revenue-e.ServiceCost) - own[s]
 		}
 		earned := fromChain(limiting.Total(net))
 		if paid := fromChain(limiting.Total(own)); paid.Error < math.Inf(1) {
 			earned.Error += 2 * paid.Error // gains and costs may cancel
 		}
-		return earned.plus(-1, Answer{Value: e.PurchaseCost + p.chain.AtStart[workCost]})
+		return earned.plus(-1, Answer{Value: e.PurchaseCost + u.chain.AtStart[workCost]})
 	case spec.CostRate:
-		return Answer{Value: e.ServiceCost}.plus(e.DowntimeCost, longRun(down)).plus(1, longRun(workCost)).finite()
+		return costRate(e, longRun(down), longRun(workCost))
 	case spec.FailureFrequency, spec.MTBF, spec.MeanDownTime:
 		return ofFrequency(q.Kind, longRun(failures), longRun(outage))
 	case spec.SteadyCapacity:
-		return shareOfDemand(longRun(needs(q)[0]), longRun(unmet))
+		return shareOfDemand(longRun(partsOf(q)[0]), longRun(unmet))
 	default:
-		return share(limiting.LongRun(own), limiting.LongRun(p.remainder(q)), 1)
+		return share(limiting.LongRun(own), limiting.LongRun(u.remainder(q)), 1)
 	}
 }
 
 // reliableLife finds when reliability falls to a level, from the transient
 // rewards up and down.
-func (p *problem) reliableLife(transient *ctmc.Transient, level float64, limiting *ctmc.Limiting) (float64, error) {
+func (u *undivided) reliableLife(transient *ctmc.Transient, level float64, limiting *ctmc.Limiting) (float64, error) {
 	// The smaller of the two chances has the more digits to go by.
 	gap := func(working, failed float64) float64 {
 		if level > 0.5 {
@@ -91,7 +84,7 @@ func (p *problem) reliableLife(transient *ctmc.Transient, level float64, limitin
 	}
 	// A level that reliability only tends to is never reached, whichever way the
 	// limit has been rounded.
-	if gap(limiting.LongRun(p.values(up)), limiting.LongRun(p.values(down))) <= 1e-14 {
+	if gap(limiting.LongRun(u.values(up)), limiting.LongRun(u.values(down))) <= 1e-14 {
 		return math.Inf(1), nil
 	}
 	return transient.Crossing(func(at ctmc.Point) float64 { return gap(at.Value[0], at.Value[1]) })

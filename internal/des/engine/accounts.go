@@ -224,11 +224,10 @@ func (u *unseen) raise(k stake, amount float64) {
 	}
 }
 
-// allow widens an interval for what is unseen, if that is more than a quarter of
-// its half-width, which would lower the coverage from 95% to 92%.
+// allow widens an interval for what is unseen, if that matters.
 func (x *accounts) allow(e trial.Estimate, q spec.Query, u unseen, down, up float64) trial.Estimate {
 	gap := max(down, up)
-	if !(gap > (e.High-e.Low)/8) || e.Inconclusive {
+	if !trial.BiasMatters(gap, (e.High-e.Low)/2) || e.Inconclusive {
 		return e
 	}
 	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap/2)

@@ -128,15 +128,13 @@ func (x *controlled) pays(queries []spec.Query, plainWork, work float64) bool {
 const usualWork = 4e9
 
 // fewest returns the number of runs from which the controlled interval of a query is trusted.
-// Controls take out the common losses, so that the rare ones count for more. A loss of L that
-// comes fewer than 5 times in n runs adds less than 5L/n, which must be within a quarter of the
-// half-width 2σ/√n. The skewness is held to four times what Cochran's rule asks; see [trial.Mean].
+// Controls take out the common losses, so that the rare ones count for more. The
+// skewness is held to four times what Cochran's rule asks; see [trial.Mean].
 func (x *controlled) fewest(q spec.Query, variance float64) float64 {
 	if !(variance > 0) {
 		return math.Inf(1)
 	}
-	loss := x.largest[q.Kind]
-	return max(float64(x.trials), 100*x.fits[x.seriesOf[q.Kind]].SkewSquared, 100*loss*loss/variance)
+	return max(float64(x.trials), 100*x.fits[x.seriesOf[q.Kind]].SkewSquared, trial.HarmlessFrom(x.largest[q.Kind], variance))
 }
 
 func (x *controlled) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {

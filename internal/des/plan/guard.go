@@ -12,10 +12,6 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// matters is the share of a half-width from which a way to fail that the runs
-// have missed matters. A shift of a quarter lowers the coverage from 95% to 92%.
-const matters = 0.25
-
 // guarded is a plain experiment whose intervals allow for the ways to fail that
 // a weighted pilot has found, and that its own runs are too few to reach.
 type guarded struct {
@@ -100,7 +96,7 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if w.blind {
 		gap = g.blindGap(q, s, math.Abs(factor), confidence)
 	}
-	if !(gap.missed > matters*(e.High-e.Low)/2) {
+	if !trial.BiasMatters(gap.missed, (e.High-e.Low)/2) {
 		return e
 	}
 	// The runs may have had none of those outages, or one too many, which would show

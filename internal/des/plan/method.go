@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/des/rare"
+	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
@@ -200,7 +201,7 @@ func (c *choice) pays(weighted *rare.Plan, q spec.Query) bool {
 	if weighted.Effort > 0 {
 		gain = s.Variance / s.Mean / s.Mean * work / weighted.Effort
 	}
-	if halfWidth > wide*s.Mean || s.Missed > matters*halfWidth {
+	if halfWidth > wide*s.Mean || trial.BiasMatters(s.Missed, halfWidth) {
 		return gain > c.leastGain(q) || s.Missed > halfWidth
 	}
 	return halfWidth > s.Mean/100 && gain > clearGain

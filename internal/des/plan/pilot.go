@@ -153,9 +153,8 @@ const (
 	enoughFailures = 36
 	// Where one run in commonFailure fails, failure is not rare, even if the runs are too dear to see many.
 	commonFailure = 4
-	// A loss of size L that comes fewer than 5 times in n runs adds less than 5L/n. That is
-	// within a quarter of the half-width 2σ/√n from n = (10L/σ)² on: 4,900 runs for L = 7σ.
-	harmlessLoss, harmlessFrom = 7, 4900
+	// A loss of up to harmlessLoss standard deviations needs no guard, if there is time for the runs that show it.
+	harmlessLoss = 7
 )
 
 func (p *plainPilot) judge(q spec.Query) verdict {
@@ -179,7 +178,7 @@ func (p *plainPilot) judge(q spec.Query) verdict {
 		switch spread := e.Stderr * math.Sqrt(n); {
 		case n < enoughFailures:
 			return undecided
-		case e.Unvaried || math.Abs(factor)*loss > harmlessLoss*spread || harmlessFrom*p.Work > comparedWork:
+		case e.Unvaried || math.Abs(factor)*loss > harmlessLoss*spread || trial.HarmlessFrom(harmlessLoss, 1)*p.Work > comparedWork:
 			return doubtful
 		}
 	}

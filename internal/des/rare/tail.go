@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/mcsim/mcsim/internal/des/trial"
 )
 
 // Tail is the distribution of what the excursions of a plant score, by powers
@@ -64,9 +66,6 @@ func (t *Tail) grow(from, to, weight float64, cause int) {
 	}
 }
 
-// enough is how many excursions of a size plain runs must expect, for their spread to be known.
-const enough = 5
-
 // Sight is what plain runs can expect to see, for each run or unit of time.
 type Sight struct {
 	// Mean is the whole score, and Missed the part of it from the largest
@@ -100,7 +99,7 @@ func (t *Tail) ofBins(exposure float64) (s Sight) {
 		b := t.bins[k]
 		s.Mean += b.amount * t.scale
 		s.Variance += b.squares * t.scale
-		if expected += b.reached * t.scale * exposure; expected >= enough {
+		if expected += b.reached * t.scale * exposure; expected >= trial.EnoughLosses {
 			s.SeenVariance += b.squares * t.scale
 			continue
 		}

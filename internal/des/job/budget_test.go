@@ -3,6 +3,7 @@ package job_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -153,6 +154,23 @@ func TestPlanningThatRunsOutOfTimeStillAnswers(t *testing.T) {
 	}
 	if j = newJob(t, source, job.Options{MaxTime: time.Nanosecond, WholePlan: true}); j.Answers(j.NewState())[0].Method != plan.Rare {
 		t.Error("a plan that is to be saved was cut short")
+	}
+}
+
+// The pilots for these 2,000 rows would take minutes.
+func TestPlanningForSavedWorkKeepsTheTimeLimit(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it waits for the limit")
+	}
+	var components, stages []string
+	for i := range 2000 {
+		components = append(components, fmt.Sprintf("u%d: {count: 3, life: {mean: %d}, repair: {fixed: 20}}", i, 20000+i))
+		stages = append(stages, fmt.Sprintf("{parallel: [u%d]}", i))
+	}
+	m := parse(t, fmt.Sprintf("times: [8760]\nmeasures: [birnbaum]\ncomponents: {%s}\nsystem: {series: [%s]}", strings.Join(components, ", "), strings.Join(stages, ", ")))
+	_, err := job.Simulate(t.Context(), m, job.Options{Settings: plan.Settings{Method: plan.Rare}, MaxTime: time.Millisecond, WholePlan: true})
+	if err == nil || !strings.Contains(err.Error(), "choosing the methods takes more than 1ms") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -36,7 +36,8 @@ type Options struct {
 	MaxTime    time.Duration
 	Budget     Budget
 	SkipExact  bool
-	// WholePlan lets planning pass MaxTime, so that the tallies can be saved.
+	// WholePlan says that the tallies will be saved, so that planning must not be cut short.
+	// If it takes more than all of MaxTime, the job fails.
 	WholePlan bool
 	// Progress is called a few times a second, from the goroutine that runs the
 	// job. Total is the number of runs now aimed at, or 0 if only time limits them.
@@ -65,12 +66,26 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, o Options) (*
 	}
 	j.Confidence = cmp.Or(j.Confidence, DefaultConfidence)
 	j.Workers = cmp.Or(j.Workers, runtime.GOMAXPROCS(0))
-	if o.MaxTime > 0 && !o.WholePlan {
-		o.Deadline = j.began.Add(o.MaxTime / 2)
-	}
 	var err error
-	j.Plan, err = plan.New(ctx, m, queries, o.Settings)
+	j.Plan, err = j.plan(ctx, m, queries)
 	return j, err
+}
+
+// plan keeps planning within the time limit. Like a batch, a whole plan may take a moment longer.
+func (j *Job) plan(ctx context.Context, m *spec.Model, queries []spec.Query) (*plan.Plan, error) {
+	settings, limited := j.Settings, ctx
+	if j.MaxTime > 0 && j.WholePlan {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithDeadline(ctx, j.began.Add(j.MaxTime).Add(grace))
+		defer cancel()
+	} else if j.MaxTime > 0 {
+		settings.Deadline = j.began.Add(j.MaxTime / 2)
+	}
+	p, err := plan.New(limited, m, queries, settings)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		return nil, fmt.Errorf("choosing the methods takes more than %v, and work that is saved needs the whole choice; allow more Options.MaxTime", j.MaxTime)
+	}
+	return p, err
 }
 
 // Check says what is wrong with the options, or returns nil.

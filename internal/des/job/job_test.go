@@ -15,13 +15,18 @@ import (
 	"github.com/mcsim/mcsim/model"
 )
 
-func newJob(t testing.TB, source string, o job.Options) *job.Job {
+func parse(t testing.TB, source string) *spec.Model {
 	t.Helper()
 	public, err := model.Parse("test.yaml", []byte(source))
 	if err != nil {
 		t.Fatal(err)
 	}
-	m := spec.Open((*spec.Sealed)(public))
+	return spec.Open((*spec.Sealed)(public))
+}
+
+func newJob(t testing.TB, source string, o job.Options) *job.Job {
+	t.Helper()
+	m := parse(t, source)
 	queries, err := m.Queries()
 	if err != nil {
 		t.Fatal(err)

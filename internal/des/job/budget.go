@@ -30,8 +30,8 @@ const (
 	// round, and mostExtra how many times the usual number after all of them.
 	mostGrowth = 4
 	mostExtra  = 64
-	// scoutShare is the share of its work that an experiment spends before its own runs show their cost.
-	scoutShare = 1.0 / 16
+	// pilotShare is the share of its work that an experiment spends before its own runs show their cost.
+	pilotShare = 1.0 / 16
 	// longestShare is the share of the work that one sample may take. Fewer samples than that say nothing.
 	longestShare = 1.0 / 8
 	// sparsePrecision is what an experiment with long samples goes on for, since few of them go to the usual runs.
@@ -72,7 +72,7 @@ func (j *Job) workTogether(ctx context.Context, s *State, b Budget) error {
 	if cost > b.Work/2 {
 		return nil
 	}
-	if first := (int64(scoutShare*float64(b.Runs))/batch + 1) * batch; cost > b.Work/200 && first < b.Runs && s.Reach() <= first {
+	if first := (int64(pilotShare*float64(b.Runs))/batch + 1) * batch; cost > b.Work/200 && first < b.Runs && s.Reach() <= first {
 		if err := j.Work(ctx, s, Span{0, first}); err != nil {
 			return err
 		}
@@ -148,7 +148,7 @@ func (j *Job) nextRound(experiments []plan.Experiment, s *State, b Budget) (more
 		}
 		if left -= x.Spent(sheet); sheet.Samples < usual {
 			more[i] = usual - sheet.Samples
-		} else if inDoubt(x, &plan.Tally{Sheets: sheets[i : i+1]}) {
+		} else if needsMoreSamples(x, &plan.Tally{Sheets: sheets[i : i+1]}) {
 			more[i], wanting = max(0, min((mostGrowth-1)*sheet.Samples, mostExtra*usual-sheet.Samples)), true
 		}
 		if more[i] > 0 {
@@ -164,7 +164,7 @@ func (j *Job) nextRound(experiments []plan.Experiment, s *State, b Budget) (more
 	for _, i := range takers {
 		x, made := experiments[i], float64(sheets[i].Samples)
 		share := max(left/float64(len(takers)), leastShare*b.Work/float64(len(experiments))-x.Spent(sheets[i]))
-		affordable := max(scoutShare*share/x.Work, 2)
+		affordable := max(pilotShare*share/x.Work, 2)
 		if made > 0 {
 			affordable = min(share/(x.Spent(sheets[i])/made), mostExtra*made)
 		}
@@ -197,9 +197,9 @@ func firstNeeds(experiments []plan.Experiment, sheets []*trial.Sheet, b Budget) 
 	return needs
 }
 
-// inDoubt reports whether more samples would help a row of an experiment. It does
+// needsMoreSamples reports whether more samples would help a row of an experiment. It does
 // not look at the job's confidence, which may change when saved work goes on.
-func inDoubt(x plan.Experiment, t *plan.Tally) bool {
+func needsMoreSamples(x plan.Experiment, t *plan.Tally) bool {
 	for i, a := range x.Answers(t, DefaultConfidence) {
 		q := x.Queries[i]
 		size := math.Abs(a.Estimate.Estimate)
@@ -215,15 +215,15 @@ func inDoubt(x plan.Experiment, t *plan.Tally) bool {
 	return false
 }
 
-// lookAhead makes sure of an answer where the time limit may end the work before the
-// runs of all experiments together come to much. It returns the samples that it made.
-func (j *Job) lookAhead(ctx context.Context, s *State) ([]*State, error) {
+// earlyAnswer is for runs so long that the time limit may allow very few. It first gives each
+// experiment a share of half the time, so that the cheap ones have an answer, and returns those samples.
+func (j *Job) earlyAnswer(ctx context.Context, s *State) ([]*State, error) {
 	const fewRuns = 1000
 	time := float64(j.MaxTime)
 	if time == 0 || s.Runs() > 0 || j.Plan.Cost(min(j.Limit(), max(j.Plan.Batch, fewRuns))) < time/4 {
 		return nil, nil
 	}
-	unsaved, look := &Job{Options: j.Options, Plan: j.Plan}, j.NewState()
-	err := unsaved.workApart(ctx, look, Budget{min(j.Limit(), DefaultRuns), min(time/2, DefaultWork)})
-	return look.Apart, err
+	unsaved, early := &Job{Options: j.Options, Plan: j.Plan}, j.NewState()
+	err := unsaved.workApart(ctx, early, Budget{min(j.Limit(), DefaultRuns), min(time/2, DefaultWork)})
+	return early.Apart, err
 }

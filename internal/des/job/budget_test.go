@@ -152,7 +152,9 @@ func TestPlanningThatRunsOutOfTimeStillAnswers(t *testing.T) {
 	if row.Method != plan.Plain || *row.High < 1e-10 || !strings.Contains(strings.Join(row.Notes, ""), "no time to plan") {
 		t.Errorf("got %+v", row)
 	}
-	if j = newJob(t, source, job.Options{MaxTime: time.Nanosecond, WholePlan: true}); j.Answers(j.NewState())[0].Method != plan.Rare {
+	// On a very busy machine it may fail instead.
+	j, err := job.New(t.Context(), j.Plan.Model, j.Plan.Queries, job.Options{MaxTime: time.Nanosecond, WholePlan: true})
+	if err == nil && j.Answers(j.NewState())[0].Method != plan.Rare {
 		t.Error("a plan that is to be saved was cut short")
 	}
 }

@@ -43,9 +43,6 @@ func valveAndPumpsRows() (rows []float64) {
 func TestControlledIntervalsCover(t *testing.T) {
 	thorough.Only(t)
 	seeds, want := uint64(400), valveAndPumpsRows()
-	if testing.Short() {
-		seeds = 1
-	}
 	o := job.Options{Workers: 1}
 	o.Engine = "events"
 	j := newJob(t, valveAndPumps, o)
@@ -64,7 +61,7 @@ func TestControlledIntervalsCover(t *testing.T) {
 		}
 	}
 	for i, n := range missed {
-		if t.Logf("row %d: %d missed", i, n); !testing.Short() && (n < 5 || n > 39) {
+		if t.Logf("row %d: %d missed", i, n); n < 5 || n > 39 {
 			t.Errorf("row %d is missed by %d seeds of %d", i, n, seeds)
 		}
 	}

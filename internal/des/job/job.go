@@ -1,5 +1,8 @@
 // Package job spreads the batches of a plan over goroutines, decides when to
 // stop, and turns the tallies into a result.
+//
+// A plan has several experiments. At first their samples are made together, as the runs of
+// the whole plan. Under a budget or a precision, those that need more then go on apart.
 package job
 
 import (
@@ -118,12 +121,18 @@ func (o *Options) Limit() int64 {
 	return o.Budget.orDefault().Runs
 }
 
+// Queries returns the model's own queries, with its percentiles.
+func Queries(m *spec.Model) ([]spec.Query, error) {
+	queries, err := m.Queries()
+	if err != nil {
+		return nil, err
+	}
+	return m.WithPercentiles(queries)
+}
+
 // Simulate plans and runs a job on the model's own queries.
 func Simulate(ctx context.Context, m *spec.Model, o Options) (*result.Result, error) {
-	queries, err := m.Queries()
-	if err == nil {
-		queries, err = m.WithPercentiles(queries)
-	}
+	queries, err := Queries(m)
 	if err != nil {
 		return nil, err
 	}
@@ -143,7 +152,7 @@ func (j *Job) Run(ctx context.Context, s *State) (*result.Result, error) {
 		working, cancel = context.WithDeadline(ctx, j.began.Add(j.MaxTime))
 		defer cancel()
 	}
-	met, err := j.meet(working, s)
+	met, err := j.workUntilDone(working, s)
 	if err != nil && !errors.Is(err, working.Err()) {
 		return nil, err
 	}
@@ -163,23 +172,23 @@ func (j *Job) Run(ctx context.Context, s *State) (*result.Result, error) {
 	return r, nil
 }
 
-// meet works until the options are met, and reports whether the precision is.
-func (j *Job) meet(ctx context.Context, s *State) (met bool, err error) {
+// workUntilDone works until the options are met, and reports whether the precision is.
+func (j *Job) workUntilDone(ctx context.Context, s *State) (met bool, err error) {
 	if j.Budgeted() {
 		return true, j.Spend(ctx, s)
 	}
 	if j.Precision == 0 || !s.Precise {
 		s.dropApart()
 	}
-	look, err := j.lookAhead(ctx, s)
-	if j.answered = look != nil; err == nil && j.Precision > 0 {
-		met, err = j.pursue(ctx, s)
+	early, err := j.earlyAnswer(ctx, s)
+	if j.answered = early != nil; err == nil && j.Precision > 0 {
+		met, err = j.reachPrecision(ctx, s)
 	} else if err == nil {
 		s.Round = 0
 		met, err = true, j.Work(ctx, s, Span{0, j.Limit()})
 	}
 	if err != nil && !s.Precise {
-		s.Apart = look // work that ends by itself gives the same result with any time limit
+		s.Apart = early // work that ends by itself gives the same result with any time limit
 	}
 	return met, err
 }

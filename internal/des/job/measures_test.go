@@ -95,7 +95,7 @@ system: {parallel: [a]}`, job.Options{Settings: plan.Settings{Method: plan.Plain
 }
 
 // A unit that matters to nothing changes no run if the random numbers are common.
-func TestChangedModelsShareTheirLuck(t *testing.T) {
+func TestChangedModelsShareTheirRandomNumbers(t *testing.T) {
 	j := newJob(t, `times: [5]
 measures: [risk_achievement, risk_reduction]
 components:

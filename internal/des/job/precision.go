@@ -12,7 +12,7 @@ import (
 // firstRound is the least number of runs at which a precision is judged.
 const firstRound = 1000
 
-// pursue works in rounds whose sizes follow from the tallies alone, so that
+// reachPrecision works in rounds whose sizes follow from the tallies alone, so that
 // the point at which it stops is the same on any number of workers. Once an
 // experiment has reached the precision, the others go on by themselves.
 //
@@ -20,14 +20,14 @@ const firstRound = 1000
 // and Analysis"). Its coverage tends to the stated confidence as the
 // precision asked for goes to 0 (Glynn and Whitt, "The asymptotic validity of
 // sequential stopping rules for stochastic simulations", 1992).
-func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
+func (j *Job) reachPrecision(ctx context.Context, s *State) (met bool, err error) {
 	experiments := j.Plan.Experiments(math.Inf(1))
 	s.Round = wholeBatches(j.Plan, float64(max(s.Round, s.Reach(), firstRound)))
 	for !s.Precise {
 		if err := j.Work(ctx, s, Span{0, min(s.Round, j.Limit())}); err != nil {
 			return false, err
 		}
-		growths := j.shortfalls(ctx, experiments, s)
+		growths := j.growthNeeded(ctx, experiments, s)
 		switch least, most := slices.Min(growths), slices.Max(growths); {
 		case most <= 1 || s.Round >= j.Limit():
 			return most <= 1, nil
@@ -40,11 +40,11 @@ func (j *Job) pursue(ctx context.Context, s *State) (met bool, err error) {
 			}
 		}
 	}
-	return j.pursueApart(ctx, experiments, s)
+	return j.reachPrecisionApart(ctx, experiments, s)
 }
 
-// pursueApart gives each experiment at most the samples that the job's limit of runs would.
-func (j *Job) pursueApart(ctx context.Context, experiments []plan.Experiment, s *State) (met bool, err error) {
+// reachPrecisionApart gives each experiment at most the samples that the job's limit of runs would.
+func (j *Job) reachPrecisionApart(ctx context.Context, experiments []plan.Experiment, s *State) (met bool, err error) {
 	room := func(x plan.Experiment) int64 { return x.Samples(j.Limit()) - x.Samples(s.Round) }
 	for more := true; more; {
 		for i, own := range s.Apart {
@@ -55,7 +55,7 @@ func (j *Job) pursueApart(ctx context.Context, experiments []plan.Experiment, s 
 			}
 		}
 		more, met = false, true
-		for i, growth := range j.shortfalls(ctx, experiments, s) {
+		for i, growth := range j.growthNeeded(ctx, experiments, s) {
 			x, own := experiments[i], s.Apart[i]
 			if met = met && growth <= 1; growth > 1 && own.Round < room(x) {
 				together := x.Samples(s.Round)
@@ -73,21 +73,21 @@ func wholeBatches(p *plan.Plan, runs float64) int64 {
 	return int64(min(math.Ceil(runs/float64(p.Batch))*float64(p.Batch), MaxRuns))
 }
 
-// shortfalls returns by what factor the samples of each experiment must grow to reach
+// growthNeeded returns by what factor the samples of each experiment must grow to reach
 // the precision, given that a half-width falls with the square root of the samples.
 // An interval that cannot be trusted yet has not converged, however narrow it
 // is. One that only bounds what was never seen has not either, unless it is
 // known that there is nothing to see.
-func (j *Job) shortfalls(ctx context.Context, experiments []plan.Experiment, s *State) []float64 {
+func (j *Job) growthNeeded(ctx context.Context, experiments []plan.Experiment, s *State) []float64 {
 	ofQuery := map[spec.Query]float64{}
 	for i, a := range j.Plan.Answers(j.total(s), j.Confidence) {
-		q := j.Plan.Queries[i]
-		need := (a.High - a.Low) / 2 / (j.Precision * math.Abs(a.Estimate.Estimate))
+		q, x := j.Plan.Queries[i], a.Estimate.Estimate
+		need := (a.High - a.Low) / 2 / (j.Precision * math.Abs(x))
 		switch {
 		case a.Low == a.High || a.Final:
-		case a.Unvaried && a.Estimate.Estimate == 0 && (q.Kind.Traits().Timed && q.Time == 0 || !j.SkipExact && j.exactValues(ctx)[i].Value == 0):
-		case a.Unvaried && math.IsInf(a.Estimate.Estimate, 1) && !j.SkipExact && math.IsInf(j.exactValues(ctx)[i].Value, 1):
-		case q.Kind.ComparesRisk() && q.Time == 0 && math.IsNaN(a.Estimate.Estimate):
+		case a.Unvaried && x == 0 && q.Kind.Traits().Timed && q.Time == 0:
+		case a.Unvaried && (x == 0 || math.IsInf(x, 1)) && !j.SkipExact && j.exactValues(ctx)[i].Value == x:
+		case q.Kind.ComparesRisk() && q.Time == 0 && math.IsNaN(x):
 		case a.Shaky || math.IsNaN(need):
 			ofQuery[q] = 2
 		default:

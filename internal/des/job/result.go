@@ -29,7 +29,7 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	r.Seed, r.Runs, r.Confidence, r.Method = new(j.Seed), tally.Runs, j.Confidence, plan.Plain
 	r.Results = m.Rows(j.Plan.Queries)
 	answers := j.Plan.Answers(tally, j.Confidence)
-	made := j.account(r, s, tally, answers)
+	made := j.countRuns(r, s, tally, answers)
 	exacts := j.exactValues(ctx)
 	for i, a := range answers {
 		row, q := &r.Results[i], j.Plan.Queries[i]
@@ -51,9 +51,9 @@ func (j *Job) Result(ctx context.Context, s *State) *result.Result {
 	return r
 }
 
-// account brings a result's count of runs and its notes in line with the samples that were
+// countRuns brings a result's count of runs and its notes in line with the samples that were
 // made apart. If the budget is spent, it returns how many runs those of each query amount to.
-func (j *Job) account(r *result.Result, s *State, tally *plan.Tally, answers []plan.Answer) (made map[spec.Query]int64) {
+func (j *Job) countRuns(r *result.Result, s *State, tally *plan.Tally, answers []plan.Answer) (made map[spec.Query]int64) {
 	if s.Apart == nil {
 		return nil
 	}

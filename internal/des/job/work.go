@@ -33,8 +33,8 @@ type worker struct {
 	_     cacheline.Pad
 }
 
-// shift is one spell of work on some spans.
-type shift struct {
+// workerPool is the workers of one call of Work, and what they share.
+type workerPool struct {
 	*Job
 	todo  []Span
 	start time.Time
@@ -53,7 +53,7 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	if s.Tail != nil && s.TailFirst+s.Tail.Runs != want.End {
 		s.Tail, s.TailFirst = nil, 0
 	}
-	sh := &shift{Job: j, todo: s.Missing(want), start: time.Now(), state: s}
+	pool := &workerPool{Job: j, todo: s.Missing(want), start: time.Now(), state: s}
 
 	stopping, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -65,11 +65,11 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	}
 	defer context.AfterFunc(stopping, func() { time.AfterFunc(wait, abort) })()
 
-	sh.shareFirst()
+	pool.shareFirst()
 	var group sync.WaitGroup
-	for _, w := range sh.hire() {
+	for _, w := range pool.workersNeeded() {
 		group.Go(func() {
-			if err := sh.work(stopping, running, w); err != nil {
+			if err := pool.work(stopping, running, w); err != nil {
 				*w = worker{}
 				stop(err)
 				abort()
@@ -81,7 +81,7 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 		group.Wait()
 		close(finished)
 	}()
-	sh.oversee(finished, stop, want.End)
+	pool.monitor(finished, stop, want.End)
 
 	if j.Save != nil {
 		if err := j.Save(s); err != nil {
@@ -97,37 +97,37 @@ func (j *Job) Work(ctx context.Context, s *State, want Span) error {
 	return context.Cause(stopping)
 }
 
-// hire returns the workers for a shift, no more than it has batches and pieces.
-func (sh *shift) hire() []*worker {
+// workersNeeded returns no more workers than there are batches and pieces.
+func (pool *workerPool) workersNeeded() []*worker {
 	var batches int64
-	for _, span := range sh.todo {
-		batches += sh.batchesIn(span)
+	for _, span := range pool.todo {
+		batches += pool.batchesIn(span)
 	}
-	n := int(min(int64(sh.Workers), batches+int64(len(sh.first.pieces))))
-	for len(sh.workers) < n {
-		sh.workers = append(sh.workers, &worker{})
+	n := int(min(int64(pool.Workers), batches+int64(len(pool.first.pieces))))
+	for len(pool.workers) < n {
+		pool.workers = append(pool.workers, &worker{})
 	}
-	return sh.workers[:n]
+	return pool.workers[:n]
 }
 
-func (sh *shift) batchesIn(span Span) int64 {
-	return (span.End - span.First + sh.Plan.Batch - 1) / sh.Plan.Batch
+func (pool *workerPool) batchesIn(span Span) int64 {
+	return (span.End - span.First + pool.Plan.Batch - 1) / pool.Plan.Batch
 }
 
-func (sh *shift) claim() (batch Span, ok bool) {
-	i := sh.next.Add(1) - 1
-	for _, span := range sh.todo {
-		if n := sh.batchesIn(span); i >= n {
+func (pool *workerPool) claim() (batch Span, ok bool) {
+	i := pool.next.Add(1) - 1
+	for _, span := range pool.todo {
+		if n := pool.batchesIn(span); i >= n {
 			i -= n
 			continue
 		}
-		first := span.First + i*sh.Plan.Batch
-		return Span{first, min(first+sh.Plan.Batch, span.End)}, true
+		first := span.First + i*pool.Plan.Batch
+		return Span{first, min(first+pool.Plan.Batch, span.End)}, true
 	}
 	return Span{}, false
 }
 
-func (sh *shift) work(stopping, running context.Context, w *worker) (err error) {
+func (pool *workerPool) work(stopping, running context.Context, w *worker) (err error) {
 	defer func() {
 		// Nobody else can catch a panic on this goroutine.
 		if fault := recover(); fault != nil {
@@ -135,99 +135,99 @@ func (sh *shift) work(stopping, running context.Context, w *worker) (err error) 
 		}
 	}()
 	if w.Worker == nil {
-		w.Worker, w.tally = sh.Plan.NewWorker(), sh.Plan.NewTally()
+		w.Worker, w.tally = pool.Plan.NewWorker(), pool.Plan.NewTally()
 	}
 	w.tally.Reset()
-	sh.lock.Lock()
-	w.tally.CapLike(sh.state.Tally)
-	sh.lock.Unlock()
+	pool.lock.Lock()
+	w.tally.CapLike(pool.state.Tally)
+	pool.lock.Unlock()
 	// A job whose time is up before it starts still makes one batch.
-	if stopping.Err() == nil || sh.MaxTime > 0 {
-		if err := sh.workShared(running, w); err != nil {
+	if stopping.Err() == nil || pool.MaxTime > 0 {
+		if err := pool.workShared(running, w); err != nil {
 			return err
 		}
 	}
-	for handed := time.Now(); stopping.Err() == nil || sh.next.Load() == 0 && sh.MaxTime > 0; {
-		batch, ok := sh.claim()
+	for handed := time.Now(); stopping.Err() == nil || pool.next.Load() == 0 && pool.MaxTime > 0; {
+		batch, ok := pool.claim()
 		if !ok {
 			break
 		}
-		if batch.End-batch.First < sh.Plan.Batch {
-			if err := sh.workTail(running, w, batch); err != nil {
+		if batch.End-batch.First < pool.Plan.Batch {
+			if err := pool.workTail(running, w, batch); err != nil {
 				return err
 			}
 			continue
 		}
-		if err := w.Run(running, sh.Seed, batch.First, batch.End, w.tally); err != nil {
+		if err := w.Run(running, pool.Seed, batch.First, batch.End, w.tally); err != nil {
 			return err
 		}
-		if w.done = append(w.done, batch); time.Since(handed) > sh.pause(handed, handOverEvery)/2 {
-			if err := sh.handOver(w); err != nil {
+		if w.done = append(w.done, batch); time.Since(handed) > pool.pause(handed, handOverEvery)/2 {
+			if err := pool.handOver(w); err != nil {
 				return err
 			}
 			handed = time.Now()
 		}
 	}
-	return sh.handOver(w)
+	return pool.handOver(w)
 }
 
-func (sh *shift) workTail(ctx context.Context, w *worker, batch Span) error {
-	tail := sh.Plan.NewTally()
+func (pool *workerPool) workTail(ctx context.Context, w *worker, batch Span) error {
+	tail := pool.Plan.NewTally()
 	tail.CapLike(w.tally)
-	if err := w.Run(ctx, sh.Seed, batch.First, batch.End, tail); err != nil {
+	if err := w.Run(ctx, pool.Seed, batch.First, batch.End, tail); err != nil {
 		return err
 	}
-	sh.lock.Lock()
-	defer sh.lock.Unlock()
-	sh.state.Tail, sh.state.TailFirst = tail, batch.First
+	pool.lock.Lock()
+	defer pool.lock.Unlock()
+	pool.state.Tail, pool.state.TailFirst = tail, batch.First
 	return nil
 }
 
-func (sh *shift) handOver(w *worker) error {
-	sh.lock.Lock()
-	defer sh.lock.Unlock()
-	err := sh.state.Merge(&State{Done: w.done, Tally: w.tally})
+func (pool *workerPool) handOver(w *worker) error {
+	pool.lock.Lock()
+	defer pool.lock.Unlock()
+	err := pool.state.Merge(&State{Done: w.done, Tally: w.tally})
 	w.done = w.done[:0]
 	w.tally.Reset()
-	w.tally.CapLike(sh.state.Tally)
+	w.tally.CapLike(pool.state.Tally)
 	return err
 }
 
 // pause returns how long to wait from some moment. In work that is saved, the
 // pauses start short and double up to the usual one, so that a job gets ahead
 // even if it is never left alone for a whole second.
-func (sh *shift) pause(from time.Time, usual time.Duration) time.Duration {
-	if sh.Save == nil {
+func (pool *workerPool) pause(from time.Time, usual time.Duration) time.Duration {
+	if pool.Save == nil {
 		return usual
 	}
-	return min(usual, max(firstSave, from.Sub(sh.start)))
+	return min(usual, max(firstSave, from.Sub(pool.start)))
 }
 
-// oversee reports progress and saves the state until the workers have finished.
-func (sh *shift) oversee(finished <-chan struct{}, stop context.CancelCauseFunc, total int64) {
+// monitor reports progress and saves the state until the workers have finished.
+func (pool *workerPool) monitor(finished <-chan struct{}, stop context.CancelCauseFunc, total int64) {
 	if total == MaxRuns {
 		total = 0
 	}
-	for saved := sh.start; ; {
+	for saved := pool.start; ; {
 		select {
 		case <-finished:
 			return
-		case <-time.After(sh.pause(time.Now(), handOverEvery)):
+		case <-time.After(pool.pause(time.Now(), handOverEvery)):
 		}
 		var snapshot *State
-		sh.lock.Lock()
-		done := sh.state.Runs()
-		if sh.Save != nil && time.Since(saved) > sh.pause(saved, saveEvery)-sh.pause(saved, handOverEvery)/2 {
-			snapshot, saved = sh.NewState(), time.Now()
-			snapshot.Round = sh.state.Round
-			_ = snapshot.Merge(sh.state) // an empty state of the same plan takes anything
+		pool.lock.Lock()
+		done := pool.state.Runs()
+		if pool.Save != nil && time.Since(saved) > pool.pause(saved, saveEvery)-pool.pause(saved, handOverEvery)/2 {
+			snapshot, saved = pool.NewState(), time.Now()
+			snapshot.Round = pool.state.Round
+			_ = snapshot.Merge(pool.state) // an empty state of the same plan takes anything
 		}
-		sh.lock.Unlock()
-		if sh.Progress != nil {
-			sh.Progress(done, total)
+		pool.lock.Unlock()
+		if pool.Progress != nil {
+			pool.Progress(done, total)
 		}
 		if snapshot != nil {
-			if err := sh.Save(snapshot); err != nil {
+			if err := pool.Save(snapshot); err != nil {
 				stop(err)
 			}
 		}

@@ -16,26 +16,25 @@ import (
 // a weighted pilot has found, and that its own runs are too few to reach.
 type guarded struct {
 	trial.Experiment
-	model   *spec.Model
-	watches map[spec.Query]watch
-	span    float64 // that a sample of the long run watches
+	model  *spec.Model
+	pilots map[spec.Query]guardPilots
+	span   float64 // the observation window of a sample of the long run
 }
 
-// watch has the pilots of a query. Each is nil if it failed or was left out.
-type watch struct {
+// guardPilots has the pilots of a query. Each is nil if it failed or was left out.
+type guardPilots struct {
 	own *rare.Plan
 	// outages is aimed at the time down alone, for money. A search that is
 	// busy with the cost of ordinary repairs may never reach an outage.
 	outages *rare.Plan
 	// factor, unless 0, is the most that a unit of the score adds to a measure which is not its own.
 	factor float64
-	// blind says that the plant can have no pilot, so that the stakes of its components must do.
-	blind bool
+	// noPilot says that the rare method does not take the plant, so that a cruder bound must do.
+	noPilot bool
 }
 
-// watch puts under guard the queries of a group that the pilot's tail is about: those of the
-// last time.
-func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
+// guardGroup guards the queries of a group at its last time, which the pilot's tail is about.
+func (c *choice) guardGroup(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
 	last := group[0].Time
 	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool {
 		return q.Time != last || q.Kind == spec.DowntimeShare || c.uneven[q] == 0
@@ -43,22 +42,22 @@ func (c *choice) watch(ctx context.Context, group []spec.Query, pilot *rare.Plan
 	if len(group) == 0 {
 		return nil
 	}
-	w := watch{own: pilot, blind: rare.Check(c.Model, group[0]) != nil}
+	pilots := guardPilots{own: pilot, noPilot: rare.Check(c.Model, group[0]) != nil}
 	if down, price := rare.Downtime(c.Model, group[0]); price > 0 && mayPilot {
-		if w.outages, _, err = c.pilot(ctx, []spec.Query{down}); err != nil {
+		if pilots.outages, _, err = c.pilot(ctx, []spec.Query{down}); err != nil {
 			return err
 		}
 	}
 	for _, q := range group {
-		c.guard.watches[q] = w
+		c.guard.pilots[q] = pilots
 	}
 	return nil
 }
 
-// watchLevels puts the chances of the levels of delivery under guard, by a pilot for the
-// shortfall. What that misses, over how far a level falls short, bounds what the level misses.
-// The highest level loses what the others gain.
-func (c *choice) watchLevels(ctx context.Context, queries []spec.Query) error {
+// guardLevels guards the chances of the levels of delivery, with a pilot for the shortfall.
+// The missed shortfall, divided by how far a level is below the demand, bounds the missed
+// chance of that level. The highest level loses what the others gain.
+func (c *choice) guardLevels(ctx context.Context, queries []spec.Query) error {
 	levels := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return q.Kind != spec.CapacityProbability })
 	if len(levels) < 2 || c.unguarded() {
 		return nil
@@ -69,32 +68,32 @@ func (c *choice) watchLevels(ctx context.Context, queries []spec.Query) error {
 	}
 	pilot, _, err := c.pilot(ctx, all)
 	slices.SortFunc(levels, func(a, b spec.Query) int { return cmp.Compare(b.Level, a.Level) })
-	blind := rare.Check(c.Model, levels[0]) != nil
+	noPilot := rare.Check(c.Model, levels[0]) != nil
 	for i, q := range levels {
 		factor := 1 / (1 - levels[max(i, 1)].Level/c.Model.Demanded())
 		if i == 0 {
 			factor = -factor
 		}
-		c.guard.watches[q] = watch{own: pilot, factor: factor, blind: blind}
+		c.guard.pilots[q] = guardPilots{own: pilot, factor: factor, noPilot: noPilot}
 	}
 	return err
 }
 
 func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	e := g.Experiment.Estimate(q, s, confidence)
-	w, watched := g.watches[q]
-	if !watched || e.Inconclusive {
+	pilots, ok := g.pilots[q]
+	if !ok || e.Inconclusive {
 		return e
 	}
 	_, factor := rare.Scale(g.model, q)
-	factor = cmp.Or(w.factor, factor)
+	factor = cmp.Or(pilots.factor, factor)
 	_, price := rare.Downtime(g.model, q)
-	gap := gapOf(w.own, math.Abs(factor), q, s)
-	if other := gapOf(w.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
+	gap := gapOf(pilots.own, math.Abs(factor), q, s)
+	if other := gapOf(pilots.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
 		gap = other
 	}
-	if w.blind {
-		gap = g.blindGap(q, s, math.Abs(factor), confidence)
+	if pilots.noPilot {
+		gap = g.gapWithoutPilot(q, s, math.Abs(factor), confidence)
 	}
 	if !trial.BiasMatters(gap.missed, (e.High-e.Low)/2) {
 		return e
@@ -107,7 +106,7 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	}
 	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap.missed)
 	advice := "use Options.Method rare"
-	if w.blind {
+	if pilots.noPilot {
 		advice = "make more runs"
 	} else if !rare.Takes(q) {
 		advice = "steady_unavailability and steady_capacity can show them"
@@ -122,7 +121,7 @@ type gap struct {
 	cause  string
 }
 
-// gapOf takes what a unit of the pilot's score adds to the measure.
+// gapOf is the gap that a pilot forecasts. The price is what a unit of its score adds to the measure.
 func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 	if pilot == nil {
 		return gap{}
@@ -131,12 +130,12 @@ func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 	if !q.Kind.Traits().Timed {
 		exposure = float64(s.Events) / pilot.EventRate
 	}
-	sight := pilot.Tail.Sight(exposure)
-	return gap{price * sight.Missed, price * math.Sqrt(max(sight.Variance-sight.SeenVariance, 0)/exposure), sight.Cause}
+	forecast := pilot.Tail.Forecast(exposure)
+	return gap{price * forecast.Missed, price * math.Sqrt(max(forecast.Variance-forecast.SeenVariance, 0)/exposure), forecast.Cause}
 }
 
-// blindGap takes each rare failure for an outage of the whole system, as long as its repair.
-func (g *guarded) blindGap(q spec.Query, s *trial.Sheet, factor, confidence float64) gap {
+// gapWithoutPilot takes each rare failure for an outage of the whole system, as long as its repair.
+func (g *guarded) gapWithoutPilot(q spec.Query, s *trial.Sheet, factor, confidence float64) gap {
 	span := q.Time
 	if !q.Kind.Traits().Timed {
 		span, factor = g.span, factor/g.span
@@ -150,7 +149,7 @@ func (g *guarded) blindGap(q spec.Query, s *trial.Sheet, factor, confidence floa
 	return gap{missed: factor * outage, cause: g.model.Components[component].Name}
 }
 
-// unguardedLosses returns the largest single loss for each measure whose last time no pilot watches.
+// unguardedLosses returns the largest single loss for each measure whose last time no pilot guards.
 func (c *choice) unguardedLosses(queries []spec.Query) map[spec.Kind]float64 {
 	last := map[spec.Kind]spec.Query{}
 	for _, q := range queries {
@@ -160,7 +159,7 @@ func (c *choice) unguardedLosses(queries []spec.Query) map[spec.Kind]float64 {
 	}
 	losses := map[spec.Kind]float64{}
 	for kind, q := range last {
-		if c.guard.watches[q].own == nil {
+		if c.guard.pilots[q].own == nil {
 			losses[kind] = rare.LargestLoss(c.Model, q)
 		}
 	}

@@ -26,7 +26,7 @@ type choice struct {
 	efforts map[spec.Query]float64
 	guard   *guarded
 	// keptPlain has the measures that stay with plain runs at some time, which
-	// decides for the earlier ones as in unseen.
+	// decides for the earlier ones as in unresolved.
 	keptPlain map[spec.Kind]bool
 	// plainUntil is the latest time of a query that gets plain runs without a weighted pilot, or -1.
 	plainUntil float64
@@ -34,17 +34,17 @@ type choice struct {
 }
 
 // add gives weighted runs to the queries that need them, and one plain experiment to the rest.
-func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uint64) error {
+func (p *Plan) add(ctx context.Context, request engine.Request, method string, key uint64) error {
 	c := &choice{
-		Request: b, method: method, plainUntil: -1, uneven: rare.Uneven(b.Model, b.Queries), efforts: map[spec.Query]float64{},
-		guard: &guarded{model: b.Model, watches: map[spec.Query]watch{}}, keptPlain: map[spec.Kind]bool{},
+		Request: request, method: method, plainUntil: -1, uneven: rare.Uneven(request.Model, request.Queries), efforts: map[spec.Query]float64{},
+		guard: &guarded{model: request.Model, pilots: map[spec.Query]guardPilots{}}, keptPlain: map[spec.Kind]bool{},
 	}
 	candidates, err := c.candidates(ctx)
 	if err != nil {
 		return err
 	}
 	for i, group := range rare.Group(candidates) {
-		weighted, whyNot, err := c.weigh(ctx, group)
+		weighted, whyNot, err := c.tryWeighted(ctx, group)
 		switch {
 		case err != nil:
 			return err
@@ -56,7 +56,7 @@ func (p *Plan) add(ctx context.Context, b engine.Request, method string, key uin
 			}
 		}
 	}
-	rest := slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
+	rest := slices.DeleteFunc(slices.Clone(request.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
 	if len(rest) == 0 {
 		return nil
 	}
@@ -82,7 +82,7 @@ func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err erro
 	if c.plain, err = engine.New(ctx, c.Request); err != nil {
 		return nil, err
 	}
-	queries, err = c.inDoubt(ctx, queries)
+	queries, err = c.needingPilot(ctx, queries)
 	doubted := map[spec.Query]bool{}
 	for _, q := range queries {
 		doubted[q] = true
@@ -95,10 +95,10 @@ func (c *choice) candidates(ctx context.Context) (queries []spec.Query, err erro
 	return queries, err
 }
 
-// weigh returns the weighted experiment for a group, if it is to have one.
+// tryWeighted returns the weighted experiment for a group, if it is to have one.
 // Otherwise it leaves what its pilot found with the guard of the plain runs.
-func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Plan, whyNot string, err error) {
-	if !slices.ContainsFunc(group, func(q spec.Query) bool { return !c.keptPlain[q.Kind] || countsTrouble(q.Kind) || c.uneven[q] > 0 }) {
+func (c *choice) tryWeighted(ctx context.Context, group []spec.Query) (chosen *rare.Plan, whyNot string, err error) {
+	if !slices.ContainsFunc(group, func(q spec.Query) bool { return !c.keptPlain[q.Kind] || nearZeroIfRare(q.Kind) || c.uneven[q] > 0 }) {
 		return nil, "", nil
 	}
 	mayPilot := c.spent <= weightedPilots || c.method == Rare
@@ -111,26 +111,26 @@ func (c *choice) weigh(ctx context.Context, group []spec.Query) (chosen *rare.Pl
 	if pilot != nil && (c.method == Rare || c.method == Auto && c.pays(pilot, group[0])) {
 		return pilot, "", nil
 	}
-	if pilot != nil || !math.IsInf(c.rival(group), 1) {
+	if pilot != nil || !math.IsInf(c.effortToBeat(group), 1) {
 		for _, q := range group {
 			c.keptPlain[q.Kind] = true
 		}
 	}
-	return nil, whyNot, c.watch(ctx, group, pilot, mayPilot)
+	return nil, whyNot, c.guardGroup(ctx, group, pilot, mayPilot)
 }
 
 // pilot returns a weighted experiment, or says why there can be none.
 func (c *choice) pilot(ctx context.Context, group []spec.Query) (*rare.Plan, string, error) {
-	weighted, err := rare.New(ctx, c.Model, group, c.rival(group))
+	weighted, err := rare.New(ctx, c.Model, group, c.effortToBeat(group))
 	if c.spent += weighted.Spent; err != nil || weighted.WhyNot != "" {
 		return nil, weighted.WhyNot, err
 	}
 	return &weighted, "", nil
 }
 
-// rival returns the effort below which weighted runs pay for the last time of a group,
+// effortToBeat returns the effort below which weighted runs pay for the last time of a group,
 // or +Inf if that is not known or their pilot must also guard the plain runs.
-func (c *choice) rival(group []spec.Query) (effort float64) {
+func (c *choice) effortToBeat(group []spec.Query) (effort float64) {
 	for _, q := range group {
 		own, known := c.efforts[q]
 		if c.uneven[q] > 0 || !known && q.Time == group[0].Time {
@@ -155,18 +155,18 @@ func (c *choice) leastGain(q spec.Query) float64 {
 
 // plainFor returns the plain experiment for the queries that are left, with its controls and its guard.
 func (c *choice) plainFor(ctx context.Context, queries []spec.Query) (plain engine.Plan, err error) {
-	b := c.Request
-	b.Queries = queries
+	request := c.Request
+	request.Queries = queries
 	if plain = c.plain; plain.Experiment == nil || len(queries) < len(c.Queries) {
-		plain, err = engine.New(ctx, b)
+		plain, err = engine.New(ctx, request)
 	}
 	if err == nil {
-		err = c.watchLevels(ctx, queries)
+		err = c.guardLevels(ctx, queries)
 	}
 	if err == nil && c.method == Auto {
-		plain, err = engine.Control(ctx, b, plain, c.unguardedLosses(queries))
+		plain, err = engine.Control(ctx, request, plain, c.unguardedLosses(queries))
 	}
-	if err == nil && len(c.guard.watches) > 0 {
+	if err == nil && len(c.guard.pilots) > 0 {
 		c.guard.Experiment, c.guard.span, plain.Experiment = plain.Experiment, plain.Span, c.guard
 	}
 	return plain, err
@@ -192,7 +192,7 @@ func (c *choice) pays(weighted *rare.Plan, q spec.Query) bool {
 		work = min(plain.Work, 100+work*q.Time)
 		exposure = min(comparedWork/work, comparedRuns)
 	}
-	s := weighted.Tail.Sight(exposure)
+	s := weighted.Tail.Forecast(exposure)
 	if !(s.Mean > 0) {
 		return false
 	}

@@ -26,15 +26,15 @@ const fewestSamples, dearestSample = 4, 0.25e9
 // manyEvents is the number of events from which a first life may be quicker by weighted runs.
 const manyEvents = 1000
 
-// mostWatched is the most rows that the plain pilot judges one by one. Beyond
+// mostChecked is the most rows that the plain pilot judges one by one. Beyond
 // it, the last report time decides for the early ones.
-const mostWatched = 32
+const mostChecked = 32
 
-// inDoubt returns the candidates that deserve a weighted pilot: those in which a
+// needingPilot returns the candidates that deserve a weighted pilot: those in which a
 // rare way to fail may hide, and if the method is open, those that are rare as a whole.
-func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Query, error) {
+func (c *choice) needingPilot(ctx context.Context, candidates []spec.Query) ([]spec.Query, error) {
 	var doubted, rest []spec.Query
-	b, plain, open, lives := c.Request, c.plain, c.method == Auto, false
+	request, plain, open, lives := c.Request, c.plain, c.method == Auto, false
 	for _, q := range candidates {
 		traits := q.Kind.Traits()
 		wholeLife := traits.Span == spec.FirstLife && !traits.Timed
@@ -43,7 +43,7 @@ func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Q
 			rest = append(rest, q) // the runs may vary by as much anyway
 		case loss > 0 || open && wholeLife && plain.Events > manyEvents:
 			doubted, lives = append(doubted, q), lives || wholeLife
-		case open && !wholeLife && (q.Time > 0 || !traits.Timed || startsAtRandom(b.Model)):
+		case open && !wholeLife && (q.Time > 0 || !traits.Timed || startsAtRandom(request.Model)):
 			rest = append(rest, q)
 		}
 	}
@@ -52,12 +52,12 @@ func (c *choice) inDoubt(ctx context.Context, candidates []spec.Query) ([]spec.Q
 	}
 	if lives { // the pilot must not wait for them to end
 		var err error
-		b.Queries = rest
-		if plain, err = engine.New(ctx, b); err != nil {
+		request.Queries = rest
+		if plain, err = engine.New(ctx, request); err != nil {
 			return nil, err
 		}
 	}
-	rest, err := c.unseen(ctx, plain, rest)
+	rest, err := c.unresolved(ctx, plain, rest)
 	return append(doubted, rest...), err
 }
 
@@ -65,24 +65,24 @@ func startsAtRandom(m *spec.Model) bool {
 	return slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.FailedAtStart > 0 })
 }
 
-// unseen returns the queries that a short plain pilot cannot pin down.
-func (c *choice) unseen(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
+// unresolved returns the queries that a short plain pilot cannot pin down.
+func (c *choice) unresolved(ctx context.Context, plain engine.Plan, queries []spec.Query) ([]spec.Query, error) {
 	// Of a long list of times, only the last decides.
 	lastTime := slices.MaxFunc(queries, func(a, b spec.Query) int { return cmp.Compare(a.Time, b.Time) }).Time
-	watched := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool {
-		return q.Time < lastTime && !countsTrouble(q.Kind) && c.uneven[q] == 0
+	checked := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool {
+		return q.Time < lastTime && !nearZeroIfRare(q.Kind) && c.uneven[q] == 0
 	})
-	if len(watched) > mostWatched {
-		watched = slices.DeleteFunc(watched, func(q spec.Query) bool { return q.Time < lastTime })
+	if len(checked) > mostChecked {
+		checked = slices.DeleteFunc(checked, func(q spec.Query) bool { return q.Time < lastTime })
 	}
 	trials := &plainPilot{Plan: plain, model: c.Model, uneven: c.uneven, sheet: plain.NewSheet()}
-	watched, err := trials.run(ctx, watched)
+	checked, err := trials.run(ctx, checked)
 	if err != nil {
 		return nil, err
 	}
 	left := map[spec.Query]bool{}
-	for _, q := range watched {
-		if left[q] = true; len(watched) <= mostWatched {
+	for _, q := range checked {
+		if left[q] = true; len(checked) <= mostChecked {
 			if effort, ok := trials.effort(q, queries); ok {
 				c.efforts[q] = effort
 			}
@@ -98,9 +98,9 @@ func (c *choice) unseen(ctx context.Context, plain engine.Plan, queries []spec.Q
 	}), nil
 }
 
-// countsTrouble is true of the measures that are near 0 when failures are rare.
+// nearZeroIfRare is true of the measures that are near 0 when failures are rare.
 // Whoever asks for one wants its own digits, even at an early time.
-func countsTrouble(k spec.Kind) bool {
+func nearZeroIfRare(k spec.Kind) bool {
 	return k == spec.Unreliability || k == spec.Unavailability || k == spec.MeanUnavailability
 }
 
@@ -138,7 +138,7 @@ func (p *plainPilot) run(ctx context.Context, queries []spec.Query) ([]spec.Quer
 		open = false
 		for _, q := range queries {
 			if verdicts[q] != plainWillDo {
-				verdicts[q] = p.judge(q)
+				verdicts[q] = p.verdictOn(q)
 				open = open || verdicts[q] == undecided
 			}
 		}
@@ -157,7 +157,7 @@ const (
 	harmlessLoss = 7
 )
 
-func (p *plainPilot) judge(q spec.Query) verdict {
+func (p *plainPilot) verdictOn(q spec.Query) verdict {
 	e, n := p.Estimate(q, p.sheet, 0.5), float64(p.sheet.Samples)
 	loss, failures := p.uneven[q], 0.0
 	var seen bool
@@ -167,7 +167,7 @@ func (p *plainPilot) judge(q spec.Query) verdict {
 	case spec.Cost, spec.Profit, spec.CostRate: // a large fixed part says nothing of the rest
 		failures, seen = enoughFailures, !e.Shaky && !e.Unvaried
 	default:
-		if ratio := troubleOf(q, e) / e.Stderr; ratio > 0 {
+		if ratio := failurePart(q, e) / e.Stderr; ratio > 0 {
 			failures = ratio * ratio
 		}
 		common := loss == 0 && !p.Sparse && p.budget < commonFailure*enoughFailures && failures*commonFailure > n
@@ -191,8 +191,8 @@ func (p *plainPilot) judge(q spec.Query) verdict {
 	return undecided
 }
 
-// troubleOf returns the part of an estimate that failures make up.
-func troubleOf(q spec.Query, e trial.Estimate) float64 {
+// failurePart returns the part of an estimate that failures make up.
+func failurePart(q spec.Query, e trial.Estimate) float64 {
 	switch q.Kind {
 	case spec.Reliability, spec.Availability, spec.MeanAvailability, spec.SteadyAvailability, spec.MeanCapacity, spec.SteadyCapacity:
 		return 1 - e.Estimate
@@ -208,10 +208,10 @@ func (p *plainPilot) effort(q spec.Query, all []spec.Query) (effort float64, ok 
 		return 0, false
 	}
 	near := rare.Group(slices.DeleteFunc(slices.Clone(all), func(other spec.Query) bool { return other.Kind != q.Kind || other.Time > q.Time }))[0]
-	near = near[:min(len(near), mostWatched)]
+	near = near[:min(len(near), mostChecked)]
 	sum := 0.0
 	for _, other := range near {
-		sum += troubleOf(other, p.Estimate(other, p.sheet, 0.5))
+		sum += failurePart(other, p.Estimate(other, p.sheet, 0.5))
 	}
 	const fewFailures = 3
 	if sum*float64(p.sheet.Samples) > fewFailures {
@@ -220,8 +220,8 @@ func (p *plainPilot) effort(q spec.Query, all []spec.Query) (effort float64, ok 
 	i := slices.IndexFunc(all, func(mean spec.Query) bool {
 		return mean.Time == q.Time && (mean.Kind == spec.MeanAvailability || mean.Kind == spec.MeanUnavailability)
 	})
-	if i < 0 || q.Kind.Traits().Span == spec.FirstLife || p.judge(all[i]) != plainWillDo {
+	if i < 0 || q.Kind.Traits().Span == spec.FirstLife || p.verdictOn(all[i]) != plainWillDo {
 		return 0, false
 	}
-	return p.Work / troubleOf(all[i], p.Estimate(all[i], p.sheet, 0.5)), true
+	return p.Work / failurePart(all[i], p.Estimate(all[i], p.sheet, 0.5)), true
 }

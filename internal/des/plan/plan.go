@@ -8,6 +8,7 @@ package plan
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -93,18 +94,18 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, s Settings) (
 		if group == nil {
 			continue
 		}
-		b := engine.Request{Model: m, Queries: group, Engine: s.Engine, Paired: s.Paired}
+		request := engine.Request{Model: m, Queries: group, Engine: s.Engine, Paired: s.Paired}
 		if group[0].NoRepair {
-			b.Model = m.WithoutRepair()
+			request.Model = m.WithoutRepair()
 		}
-		if err := p.addInTime(ctx, b, s, uint64(key)); err != nil {
+		if err := p.addInTime(ctx, request, s, uint64(key)); err != nil {
 			return nil, err
 		}
-		if err := p.splitLives(ctx, b, uint64(key)); err != nil {
+		if err := p.splitLives(ctx, request, uint64(key)); err != nil {
 			return nil, err
 		}
 		if first == nil {
-			first = &b
+			first = &request
 		}
 	}
 	if s.Engine != "" && first != nil && !slices.ContainsFunc(p.parts, func(p *part) bool { return p.Engine == s.Engine }) {
@@ -138,14 +139,14 @@ func (s *Settings) check() error {
 	return nil
 }
 
-func refuseEngine(ctx context.Context, b engine.Request) error {
-	if err := engine.Fits(ctx, b.Engine, b.Model, engine.KindOf(b.Model, b.Queries[0])); err != nil {
+func refuseEngine(ctx context.Context, request engine.Request) error {
+	if err := engine.Fits(ctx, request.Engine, request.Model, engine.KindOf(request.Model, request.Queries[0])); err != nil {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		return spec.Refuse("%s: the %s engine cannot take this model: %v", b.Model.File, b.Engine, err)
+		return spec.Refuse("%s: the %s engine cannot take this model: %v", request.Model.File, request.Engine, err)
 	}
-	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out Options.Engine", b.Model.File, b.Engine)
+	return spec.Refuse("%s: the %s engine cannot estimate these measures; leave out Options.Engine", request.Model.File, request.Engine)
 }
 
 func (p *Plan) addPart(added *part) {
@@ -156,36 +157,28 @@ func (p *Plan) addPart(added *part) {
 	}
 }
 
-func partsOf(only *part) map[spec.Query]*part {
-	of := make(map[spec.Query]*part, len(only.queries))
-	for _, q := range only.queries {
-		of[q] = only
-	}
-	return of
-}
-
 // addInTime is add with a deadline on the pilots. What they leave open gets plain runs.
-func (p *Plan) addInTime(ctx context.Context, b engine.Request, s Settings, key uint64) error {
+func (p *Plan) addInTime(ctx context.Context, request engine.Request, s Settings, key uint64) error {
 	if s.Deadline.IsZero() || s.Method == Plain {
-		return p.add(ctx, b, s.Method, key)
+		return p.add(ctx, request, s.Method, key)
 	}
 	hurried, cancel := context.WithDeadline(ctx, s.Deadline)
 	defer cancel()
 	err := hurried.Err()
 	if err == nil {
-		err = p.add(hurried, b, s.Method, key)
+		err = p.add(hurried, request, s.Method, key)
 	}
 	if !errors.Is(err, context.DeadlineExceeded) || ctx.Err() != nil {
 		return err
 	}
-	b.Queries = slices.DeleteFunc(slices.Clone(b.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
-	if len(b.Queries) == 0 {
+	request.Queries = slices.DeleteFunc(slices.Clone(request.Queries), func(q spec.Query) bool { return p.partOf[q] != nil })
+	if len(request.Queries) == 0 {
 		return nil
 	}
-	for _, q := range b.Queries {
+	for _, q := range request.Queries {
 		p.notes[q] = "there was no time to plan weighted runs, and plain ones can miss a rare failure; allow more Options.MaxTime"
 	}
-	return p.add(ctx, b, Plain, key)
+	return p.add(ctx, request, Plain, key)
 }
 
 // longLife is the nanoseconds from which a whole life is too dear to serve the report times too.
@@ -193,21 +186,33 @@ const longLife = 8000
 
 // splitLives gives the measures at stated times their own experiment, if they would
 // otherwise wait for long lives to end, and share their fate when one does not.
-func (p *Plan) splitLives(ctx context.Context, b engine.Request, key uint64) error {
+func (p *Plan) splitLives(ctx context.Context, request engine.Request, key uint64) error {
 	i := slices.IndexFunc(p.parts, func(p *part) bool { return p.key == key && p.method == Plain })
-	if i < 0 || engine.KindOf(b.Model, b.Queries[0]) != engine.Life || p.parts[i].Work < longLife {
+	if i < 0 || engine.KindOf(request.Model, request.Queries[0]) != engine.Life || p.parts[i].Work < longLife {
 		return nil
 	}
 	lives := p.parts[i]
 	timed := func(q spec.Query) bool { return q.Kind.Traits().Timed }
-	b.Queries = slices.DeleteFunc(slices.Clone(lives.queries), func(q spec.Query) bool { return !timed(q) })
-	if len(b.Queries) == 0 || len(b.Queries) == len(lives.queries) {
+	request.Queries = slices.DeleteFunc(slices.Clone(lives.queries), func(q spec.Query) bool { return !timed(q) })
+	if len(request.Queries) == 0 || len(request.Queries) == len(lives.queries) {
 		return nil
 	}
-	short, err := engine.New(ctx, b)
+	short, err := engine.New(ctx, request)
 	if err == nil && short.Work <= lives.Work/4 {
 		lives.queries = slices.DeleteFunc(slices.Clone(lives.queries), timed)
-		p.addPart(&part{Plan: short, queries: b.Queries, method: Plain, key: key | timedKey})
+		p.addPart(&part{Plan: short, queries: request.Queries, method: Plain, key: key | timedKey})
 	}
 	return err
+}
+
+// Signature describes everything about a plan that its tallies depend on,
+// beyond the model and the queries. Saved tallies carry it, so that they are
+// never merged into a plan that was made differently.
+func (p *Plan) Signature() string {
+	var s strings.Builder
+	fmt.Fprintf(&s, "batch %d", p.Batch)
+	for _, part := range p.parts {
+		fmt.Fprintf(&s, "; %d %s %s %d+1/%d %d", part.key, part.Engine, part.method, part.head, part.stride, part.batch)
+	}
+	return s.String()
 }

@@ -51,7 +51,7 @@ func (g *group) loseOne() {
 func (g *importanceFunction) window(until float64) risk {
 	g.length = until - g.m.Now()
 	for _, c := range g.f.components {
-		g.judgeUnits(c, until)
+		g.setUnitRisks(c, until)
 	}
 	return g.combine()
 }
@@ -86,8 +86,8 @@ func (g *importanceFunction) combine() risk {
 	return system
 }
 
-// judgeUnits gives all the sound units of a component their mean risk, so that a block can count them at once.
-func (g *importanceFunction) judgeUnits(of members, until float64) {
+// setUnitRisks gives all the sound units of a component their mean risk, so that a block can count them at once.
+func (g *importanceFunction) setUnitRisks(of members, until float64) {
 	c, p := &g.Components[of.component], &g.parts[of.component]
 	var own group
 	for _, u := range g.unsound[of.component] {

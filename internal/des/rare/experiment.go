@@ -13,10 +13,6 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// supported are the features that the excursions and the importance function know.
-const supported = structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.EmpiricalWork |
-	structure.Stress | structure.Renewal | structure.Shifts | structure.CallOut | structure.Timeline
-
 // span is how a sample is laid out in time.
 type span uint8
 
@@ -89,9 +85,7 @@ func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot s
 	}
 	x.Layout = plant.NewLayout(m, plant.Options{SkipIdle: true, Costs: x.aim == money, Capacity: x.aim == shortfall})
 	if x.aim == money {
-		if x.perDown = m.Economics.DowntimeCost; x.revenue {
-			x.perDown += m.Economics.Revenue
-		}
+		_, x.perDown = Downtime(m, queries[0])
 	}
 	for _, q := range queries {
 		if s := x.shareOf(q); isShare(q.Kind) && !slices.Contains(x.shares, s) {
@@ -143,9 +137,7 @@ func (x *experiment) shareOf(q spec.Query) share {
 // cycles between those moments answer the queries (Crane and Iglehart,
 // Operations Research 23, 1975).
 func (x *experiment) regenerates(queries []spec.Query) bool {
-	m := plant.NewMachine(x.Layout, engine.NewPools(x.Sources))
-	m.FailsAtStart = func(int) bool { return false }
-	m.Reset()
+	m := x.newPlant()
 	onlyMTTF := !slices.ContainsFunc(queries, func(q spec.Query) bool { return q.Kind != spec.MTTF })
 	if x.foci[0].deficit(m, false) > 0 || x.unsure() > 0 && x.aim == firstFailure || x.lasting > 0 || m.Transient() && !onlyMTTF {
 		return false
@@ -161,6 +153,14 @@ func (x *experiment) regenerates(queries []spec.Query) bool {
 	return !engine.TakesTurns(x.Model) && !slices.ContainsFunc(x.Components, func(c spec.Component) bool {
 		return c.Inspection != nil && c.Inspection.Every.Family != rng.Exponential
 	})
+}
+
+// newPlant returns a machine at time 0, in which no unit has failed at the start.
+func (x *experiment) newPlant() *plant.Machine {
+	m := plant.NewMachine(x.Layout, engine.NewPools(x.Sources))
+	m.FailsAtStart = func(int) bool { return false }
+	m.Reset()
+	return m
 }
 
 func (x *experiment) staysAsItStarts(c *spec.Component) bool {

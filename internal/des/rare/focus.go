@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
@@ -44,10 +43,10 @@ const (
 	fewComponents = 12
 	fewDown       = 1
 	mostShared    = 12
-	// A job that is hogLength times as long as its crew's usual one holds up
-	// every stage, so the mostHogs longest are in the focus of each.
-	hogLength = 5
-	mostHogs  = 4
+	// A job that is longJobRatio times as long as its crew's usual one holds up
+	// every stage, so the mostLongJobs longest are in the focus of each.
+	longJobRatio = 5
+	mostLongJobs = 4
 )
 
 func (x *experiment) divide() {
@@ -69,9 +68,9 @@ func (x *experiment) divide() {
 		return
 	}
 	x.divided = true
-	hogs := x.hogs()
+	longJobs := x.longJobs()
 	for _, stage := range stages {
-		x.foci = append(x.foci, x.newFocus(stage, hogs))
+		x.foci = append(x.foci, x.newFocus(stage, longJobs))
 	}
 	x.weighFoci()
 }
@@ -119,8 +118,8 @@ func (x *experiment) activityOf(units []spec.Node) (a activity) {
 	return a
 }
 
-// hogs returns the units whose jobs are far longer than is usual for their crew.
-func (x *experiment) hogs() (hogs [][]spec.Node) {
+// longJobs returns the units whose jobs are far longer than is usual for their crew.
+func (x *experiment) longJobs() (longJobs [][]spec.Node) {
 	partOf := func(u spec.Node) *part { return &x.parts[x.Units[u].Component] }
 	for _, users := range x.users {
 		var jobs, work float64
@@ -129,16 +128,16 @@ func (x *experiment) hogs() (hogs [][]spec.Node) {
 				jobs, work = jobs+1/p.stay, work+p.work/p.stay
 			}
 		}
-		long := slices.DeleteFunc(slices.Clone(users), func(u spec.Node) bool { return !(partOf(u).work*jobs > hogLength*work) })
+		long := slices.DeleteFunc(slices.Clone(users), func(u spec.Node) bool { return !(partOf(u).work*jobs > longJobRatio*work) })
 		slices.SortStableFunc(long, func(a, b spec.Node) int { return cmp.Compare(partOf(b).work, partOf(a).work) })
-		long = long[:min(len(long), mostHogs)]
+		long = long[:min(len(long), mostLongJobs)]
 		slices.Sort(long)
-		hogs = append(hogs, long)
+		longJobs = append(longJobs, long)
 	}
-	return hogs
+	return longJobs
 }
 
-func (x *experiment) newFocus(stage structure.Module, hogs [][]spec.Node) focus {
+func (x *experiment) newFocus(stage structure.Module, longJobs [][]spec.Node) focus {
 	f := focus{units: stage.Units, blocks: stage.Blocks, tops: x.firsts(stage.Outputs), quickest: math.Inf(1)}
 	add := func(list *[]int, i int) {
 		if i != spec.None && !slices.Contains(*list, i) {
@@ -170,8 +169,8 @@ func (x *experiment) newFocus(stage structure.Module, hogs [][]spec.Node) focus 
 			f.dependencies = append(f.dependencies, i)
 		}
 	}
-	for k := 0; hogs != nil && k < len(f.crews); k++ {
-		f.units = append(slices.Clip(f.units), slices.DeleteFunc(slices.Clone(hogs[f.crews[k]]), has)...)
+	for k := 0; longJobs != nil && k < len(f.crews); k++ {
+		f.units = append(slices.Clip(f.units), slices.DeleteFunc(slices.Clone(longJobs[f.crews[k]]), has)...)
 	}
 	for k := range x.Shutdowns() {
 		f.causes = append(f.causes, len(x.Components)+len(x.CommonCauses)+k)
@@ -219,9 +218,7 @@ func (f *focus) measure(x *experiment) {
 // weighFoci sets how often each focus is searched: mostly by what the importance
 // function expects of it, and in part evenly, in case that is wrong.
 func (x *experiment) weighFoci() {
-	m, g := plant.NewMachine(x.Layout, engine.NewPools(x.Sources)), newImportanceFunction(x)
-	m.FailsAtStart = func(int) bool { return false }
-	m.Reset()
+	m, g := x.newPlant(), newImportanceFunction(x)
 	expected := make([]float64, len(x.foci))
 	var sum, roots float64
 	for i := range x.foci {

@@ -55,8 +55,8 @@ func (s *search) settles(b *branch) bool {
 	return restUp
 }
 
-// carryOn plays such a branch to its end, and leaves its searches on the stack.
-func (s *search) carryOn(b branch) {
+// followAsNominal plays such a branch to its end, and leaves its searches on the stack.
+func (s *search) followAsNominal(b branch) {
 	o := s.playable(b)
 	defer s.drop(o)
 	o.DrawWear(s.focus.clocks, s.exponential)

@@ -24,7 +24,7 @@ func (x *experiment) checkLife(queries []spec.Query, seen round) (whyNot string)
 	if x.MayTurnSafe() {
 		return "the system may become unable to fail"
 	}
-	if x.span == observation && x.hasSeveralFates() {
+	if x.span == observation && x.hasSeveralLongRuns() {
 		return "the long run depends on early chances, so a life has no one rate of failure"
 	}
 	if x.span == observation && x.rate*x.observed > 0.2 {
@@ -40,8 +40,8 @@ func (x *experiment) checkLife(queries []spec.Query, seen round) (whyNot string)
 	return ""
 }
 
-// hasSeveralFates reports whether two histories may settle into different long runs.
-func (x *experiment) hasSeveralFates() bool {
+// hasSeveralLongRuns reports whether two histories may settle into different long runs.
+func (x *experiment) hasSeveralLongRuns() bool {
 	for i := range x.Components {
 		c := &x.Components[i]
 		u := spec.Node(c.First)

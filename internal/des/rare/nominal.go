@@ -63,12 +63,7 @@ func (r *runner) failsAtStart(u int) bool {
 	if r.staysAsItStarts(c) {
 		q = max(p, min(0.5, 2/float64(r.lasting)))
 	}
-	if r.uniform() < q {
-		r.weight *= p / q
-		return true
-	}
-	r.weight *= (1 - p) / (1 - q)
-	return false
+	return r.drawAs(p, q, &r.weight)
 }
 
 func (r *runner) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {

@@ -1,29 +1,8 @@
 package rare
 
 import (
-	"errors"
-	"slices"
-
 	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/structure"
 )
-
-// Check says why the method does not know a plant well enough to estimate a query, or returns nil.
-func Check(m *spec.Model, q spec.Query) error {
-	if err := structure.Analyze(m).Check(supported); err != nil || m.Phases == nil {
-		return err
-	}
-	varies := slices.ContainsFunc(m.Phases, func(p spec.Phase) bool { return p.Demand.Varies() || p.Demand.Most() != 1 })
-	switch {
-	case !q.Kind.Traits().Timed:
-		return errors.New("with phases or a demand schedule, weighted runs need a measure at a stated time")
-	case m.Timeline().Level > 0:
-		return errors.New("weighted runs do not know down_below with phases or a demand schedule")
-	case varies && aims[q.Kind] == shortfall:
-		return errors.New("weighted runs do not know the shortfall of a demand that changes")
-	}
-	return nil
-}
 
 // phased returns the risk of a Timeline: that of any system which may be needed within the window.
 func (g *importanceFunction) phased(timeline *spec.Block) (r risk) {

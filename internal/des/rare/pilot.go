@@ -29,19 +29,19 @@ const (
 	// A round of the pilot stops at this much work or this many samples.
 	pilotWork    = 25e6
 	pilotSamples = 500
-	// A pilot needs about leastRival to show what it can do.
-	leastRival = 4e6
+	// A pilot needs about leastPilotWork to show what it can do.
+	leastPilotWork = 4e6
 )
 
 // New makes the experiment for one of the groups that Group returns. Its pilot
-// tunes how much to branch, and depends on no seed. Rival is the Effort that
-// it must beat to be of use, or +Inf. The pilot gives up as soon as it is clear that it cannot.
-func New(ctx context.Context, m *spec.Model, queries []spec.Query, rival float64) (Plan, error) {
+// tunes how much to branch, and depends on no seed. To be of use it must
+// need less Effort than effortToBeat, which may be +Inf. The pilot gives up once it clearly cannot.
+func New(ctx context.Context, m *spec.Model, queries []spec.Query, effortToBeat float64) (Plan, error) {
 	x, whyNot := newExperiment(m, queries)
 	if whyNot != "" {
 		return Plan{WhyNot: whyNot}, nil
 	}
-	p := &pilot{experiment: x, ctx: ctx, rival: rival}
+	p := &pilot{experiment: x, ctx: ctx, effortToBeat: effortToBeat}
 	for level := range p.weightWindow {
 		p.weightWindow[level] = math.Inf(1)
 	}
@@ -70,9 +70,9 @@ func New(ctx context.Context, m *spec.Model, queries []spec.Query, rival float64
 
 type pilot struct {
 	*experiment
-	ctx   context.Context
-	spent float64
-	rival float64 // +Inf once it has been beaten
+	ctx          context.Context
+	spent        float64
+	effortToBeat float64 // +Inf once it has been beaten
 }
 
 // A sample has about searchesPerSample searches at the most, unless the nominal
@@ -168,14 +168,14 @@ func (p *pilot) tune() (seen round) {
 	const mostRounds, goodRounds = 7, 3
 	most, good := math.Inf(1), 0
 	for i := range mostRounds {
-		allowed := max(p.rival, leastRival)
+		allowed := max(p.effortToBeat, leastPilotWork)
 		r := p.newRunner(min(pilotPatience, allowed))
-		r.tail = &Tail{bins: map[int]*bin{}, fates: map[losses]*fate{}}
+		r.tail = &Tail{bins: map[int]*bin{}, byLosses: map[losses]*lossSums{}}
 		work := min(pilotWork, allowed/2)
-		if seen = p.play(r, uint64(i+1), work); i > 0 && seen.effort() < p.rival {
-			p.rival = math.Inf(1)
+		if seen = p.play(r, uint64(i+1), work); i > 0 && seen.effort() < p.effortToBeat {
+			p.effortToBeat = math.Inf(1)
 		}
-		if i == 0 && seen.givenUp || seen.searches == 0 || i > 0 && p.spent > 2*max(p.rival, leastRival) {
+		if i == 0 && seen.givenUp || seen.searches == 0 || i > 0 && p.spent > 2*max(p.effortToBeat, leastPilotWork) {
 			seen.givenUp = true
 			return seen
 		}

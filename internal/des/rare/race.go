@@ -36,7 +36,7 @@ type winner struct {
 
 // run returns the chances that no clock rings in the window and that one does,
 // and draws how long the first then takes.
-func (r *race) run(x *experiment, m *plant.Machine, clocks []int32, window float64, l *biasedSampler) (calm, struck, wait float64) {
+func (r *race) run(x *experiment, m *plant.Machine, clocks []int32, window float64, sampler *biasedSampler) (calm, struck, wait float64) {
 	gain := r.enter(x, m, clocks, window)
 	if !(gain > 0) {
 		return 1, 0, 0
@@ -49,24 +49,24 @@ func (r *race) run(x *experiment, m *plant.Machine, clocks []int32, window float
 
 	// Laid end to end, the gains form one Poisson process with a point in it.
 	// The first point picks a racer; those after it then ring as they please.
-	point, first := -math.Log1p(-l.uniform()*struck), 0
+	point, first := -math.Log1p(-sampler.uniform()*struck), 0
 	for ; first < len(r.racers)-1 && point >= r.racers[first].gain; first++ {
 		point -= r.racers[first].gain
 	}
 	wait, fastest := r.racers[first].timeTo(point), first
 	for i := first + 1; i < len(r.racers); i++ {
 		// -ln(1-u) is at least u, which spares most logarithms.
-		if c, u := &r.racers[i], l.uniform(); u < c.gain {
+		if c, u := &r.racers[i], sampler.uniform(); u < c.gain {
 			if t := c.timeTo(-math.Log1p(-u)); t < wait {
 				wait, fastest = t, i
 			}
 		}
 	}
 	wait = min(wait, window)
-	if !r.share(wait, l) {
-		r.winners = append(r.winners[:0], winner{r.pick(&r.racers[fastest], l), 1})
+	if !r.share(wait, sampler) {
+		r.winners = append(r.winners[:0], winner{r.pick(&r.racers[fastest], sampler), 1})
 	}
-	r.thin(m, l)
+	r.thin(m, sampler)
 	return calm, struck, wait
 }
 
@@ -114,17 +114,17 @@ func (c *racer) timeTo(gain float64) float64 {
 	return max(c.dist.AtCumHazard(c.spent+gain)-c.age, 0) / c.speed
 }
 
-func (r *race) pick(c *racer, l *biasedSampler) int {
+func (r *race) pick(c *racer, sampler *biasedSampler) int {
 	if c.count == 1 {
 		return int(r.clocks[c.first])
 	}
-	return int(r.clocks[c.first+min(int(l.uniform()*float64(c.count)), c.count-1)])
+	return int(r.clocks[c.first+min(int(sampler.uniform()*float64(c.count)), c.count-1)])
 }
 
 // share divides the win by the hazards at that moment. Among the units of one
 // component it draws one, as they are alike. It is false if the hazards are
 // beyond what floats can tell.
-func (r *race) share(wait float64, l *biasedSampler) bool {
+func (r *race) share(wait float64, sampler *biasedSampler) bool {
 	r.winners = r.winners[:0]
 	all, last := 0.0, &racer{cause: none}
 	for i := range r.racers {
@@ -137,12 +137,12 @@ func (r *race) share(wait float64, l *biasedSampler) bool {
 			continue
 		}
 		if all += hazard; !last.isLike(c.cause, c.speed) {
-			r.winners, last = append(r.winners, winner{r.pick(c, l), hazard}), c
+			r.winners, last = append(r.winners, winner{r.pick(c, sampler), hazard}), c
 			continue
 		}
 		w := &r.winners[len(r.winners)-1]
-		if w.share += hazard; l.uniform()*w.share < hazard {
-			w.clock = r.pick(c, l)
+		if w.share += hazard; sampler.uniform()*w.share < hazard {
+			w.clock = r.pick(c, sampler)
 		}
 	}
 	for i := range r.winners {
@@ -156,7 +156,7 @@ const mostWinners = 8
 
 // thin plays roulette with a long list of winners before any is made. It favours
 // the likely ones, and those whose block has lost a member already.
-func (r *race) thin(m *plant.Machine, l *biasedSampler) {
+func (r *race) thin(m *plant.Machine, sampler *biasedSampler) {
 	if len(r.winners) <= mostWinners {
 		return
 	}
@@ -169,7 +169,7 @@ func (r *race) thin(m *plant.Machine, l *biasedSampler) {
 		near += exposed(w)
 	}
 	r.work += 30 * all
-	kept, wheel := r.winners[:0], l.uniform()
+	kept, wheel := r.winners[:0], sampler.uniform()
 	for _, w := range r.winners {
 		chance := min(mostWinners*(w.share+1/all+exposed(w)/max(near, 1))/3, 1)
 		if wheel += chance; wheel >= 1 {

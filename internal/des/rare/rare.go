@@ -9,14 +9,26 @@
 // (Booth and Hendricks, Nuclear Technology/Fusion 5, 1984). This is RESTART
 // (Villén-Altamirano, 1991) with forcing. The importance function only steers the
 // effort: the estimate is unbiased whatever it is.
+//
+// An excursion is all that follows a step out of the base, until the plant is back in it. Its
+// score is what it adds to the measure: a failure, a time down or a cost, as its aim says.
+// A focus is the part of the plant whose failures one search forces. The files go in this order:
+//
+//	setting up   rare, experiment, outline, focus, pilot
+//	a sample     nominal, start, search, race, coast, lasting, score, window, sampler
+//	importance   importance, blocks, network, phases, risk
+//	the answer   estimate, life
+//	plain runs   uneven, tail: what they would miss, for the plan
 package rare
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // aim is what a search scores.
@@ -47,6 +59,27 @@ var aims = map[spec.Kind]aim{
 	spec.Availability: downAtEnd, spec.Unavailability: downAtEnd,
 	spec.FussellVesely: downAtEnd, spec.RiskReduction: downAtEnd,
 	spec.Birnbaum: criticalAtEnd,
+}
+
+// supported are the features that the excursions and the importance function know.
+const supported = structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.EmpiricalWork |
+	structure.Stress | structure.Renewal | structure.Shifts | structure.CallOut | structure.Timeline
+
+// Check says why the method does not know a plant well enough to estimate a query, or returns nil.
+func Check(m *spec.Model, q spec.Query) error {
+	if err := structure.Analyze(m).Check(supported); err != nil || m.Phases == nil {
+		return err
+	}
+	varies := slices.ContainsFunc(m.Phases, func(p spec.Phase) bool { return p.Demand.Varies() || p.Demand.Most() != 1 })
+	switch {
+	case !q.Kind.Traits().Timed:
+		return errors.New("with phases or a demand schedule, weighted runs need a measure at a stated time")
+	case m.Timeline().Level > 0:
+		return errors.New("weighted runs do not know down_below with phases or a demand schedule")
+	case varies && aims[q.Kind] == shortfall:
+		return errors.New("weighted runs do not know the shortfall of a demand that changes")
+	}
+	return nil
 }
 
 // Takes reports whether the method can estimate a query.

@@ -62,8 +62,8 @@ var tripleBy10 = math.Pow(-math.Expm1(-1e-4), 3)
 
 func TestThePilotFindsTheChanceOfFailure(t *testing.T) {
 	p := prepare(t, triple, query(spec.Unreliability, 10))
-	if ratio := p.Tail.Sight(1).Mean / tripleBy10; !(ratio > 0.5 && ratio < 2) {
-		t.Errorf("the chance is %g, want about %g", p.Tail.Sight(1).Mean, tripleBy10)
+	if ratio := p.Tail.Forecast(1).Mean / tripleBy10; !(ratio > 0.5 && ratio < 2) {
+		t.Errorf("the chance is %g, want about %g", p.Tail.Forecast(1).Mean, tripleBy10)
 	}
 }
 
@@ -109,8 +109,8 @@ func TestTooFewSamplesAreInconclusive(t *testing.T) {
 func TestFindingNoFailureIsInconclusive(t *testing.T) {
 	q := query(spec.Unreliability, 10)
 	p := prepare(t, "components: {a: {life: {rate: 0.01}, repair: {rate: 1}}, b: {life: {uniform: {min: 50, max: 60}}}}\nsystem: {parallel: [a, b]}", q)
-	if e := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 500}), 0.95); !e.Inconclusive || e.Estimate > 0 || p.Tail.Sight(1).Mean != 0 {
-		t.Errorf("got %+v, and a chance of %g from the pilot", e, p.Tail.Sight(1).Mean)
+	if e := p.Estimate(q, sample(t, p, trial.Batch{Seed: 1, Size: 500}), 0.95); !e.Inconclusive || e.Estimate > 0 || p.Tail.Forecast(1).Mean != 0 {
+		t.Errorf("got %+v, and a chance of %g from the pilot", e, p.Tail.Forecast(1).Mean)
 	}
 }
 

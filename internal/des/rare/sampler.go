@@ -48,8 +48,8 @@ func newBiasedSampler(layout *plant.Layout) *biasedSampler {
 	if len(layout.Crews) > 0 && slices.ContainsFunc(layout.Blocks, func(b spec.Block) bool { return len(b.Members) > b.Need+1 || b.Graph != nil }) {
 		longTail = 0.7
 	}
-	l := &biasedSampler{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
-	l.pools, l.ready = engine.NewPools(l.sources), cacheline.Slice[[]float64](len(l.sources))
+	bs := &biasedSampler{sources: append(sources[:len(sources):len(sources)], plant.Source{Dist: rng.Dist{Family: rng.Uniform, Max: 1}})}
+	bs.pools, bs.ready = engine.NewPools(bs.sources), cacheline.Slice[[]float64](len(bs.sources))
 	delays := delaysOf(sources)
 	for _, s := range sources {
 		factor := 0.0
@@ -60,9 +60,9 @@ func newBiasedSampler(layout *plant.Layout) *biasedSampler {
 		case s.Dist.StdDev() > longTail*s.Dist.Mean():
 			factor = tailStretch
 		}
-		l.stretch = append(l.stretch, factor)
+		bs.stretch = append(bs.stretch, factor)
 	}
-	return l
+	return bs
 }
 
 // delaysOf returns the times before which some wear hardly ever ends, and after
@@ -79,59 +79,63 @@ func delaysOf(sources []plant.Source) (delays []float64) {
 	return slices.Compact(delays)
 }
 
-func (l *biasedSampler) open(b trial.Batch) {
-	b.Start(&l.pools.Stream, 1, 0)
-	for _, source := range l.used {
-		l.ready[source] = nil
+func (bs *biasedSampler) open(b trial.Batch) {
+	b.Start(&bs.pools.Stream, 1, 0)
+	for _, source := range bs.used {
+		bs.ready[source] = nil
 	}
-	l.used = l.used[:0]
+	bs.used = bs.used[:0]
 }
 
-func (l *biasedSampler) beginEvent(deep bool) {
-	l.tilt, l.tilted, l.natural, l.deep = 1, 0, false, deep
+func (bs *biasedSampler) beginEvent(deep bool) {
+	bs.tilt, bs.tilted, bs.natural, bs.deep = 1, 0, false, deep
 }
 
-func (l *biasedSampler) next(source int) float64 {
-	if len(l.ready[source]) == 0 {
-		if l.ready[source] == nil {
-			l.used = append(l.used, source)
+func (bs *biasedSampler) next(source int) float64 {
+	if len(bs.ready[source]) == 0 {
+		if bs.ready[source] == nil {
+			bs.used = append(bs.used, source)
 		}
-		l.ready[source] = l.pools.More(source)
+		bs.ready[source] = bs.pools.More(source)
 	}
-	x := l.ready[source][0]
-	l.ready[source] = l.ready[source][1:]
+	x := bs.ready[source][0]
+	bs.ready[source] = bs.ready[source][1:]
 	return x
 }
 
-func (l *biasedSampler) uniform() float64 { return l.next(len(l.sources) - 1) }
+func (bs *biasedSampler) uniform() float64 { return bs.next(len(bs.sources) - 1) }
 
-func (l *biasedSampler) exponential() float64 { return -kernel.Log(l.uniform()) }
+func (bs *biasedSampler) exponential() float64 { return -kernel.Log(bs.uniform()) }
 
 // More implements [plant.Supply].
-func (l *biasedSampler) More(source int) []float64 {
-	if s := &l.sources[source]; l.stretch[source] > 0 && !l.natural && !l.deep {
-		h, stretch := l.exponential(), l.stretch[source]
-		if l.uniform() < stretchedShare {
+func (bs *biasedSampler) More(source int) []float64 {
+	if s := &bs.sources[source]; bs.stretch[source] > 0 && !bs.natural && !bs.deep {
+		h, stretch := bs.exponential(), bs.stretch[source]
+		if bs.uniform() < stretchedShare {
 			h *= stretch
 		}
-		l.tilt /= 1 - stretchedShare + float64(stretchedShare/stretch*kernel.Exp(h*(1-1.0/stretch)))
-		l.one[0] = s.Dist.AtCumHazard(h)
+		bs.tilt /= 1 - stretchedShare + float64(stretchedShare/stretch*kernel.Exp(h*(1-1.0/stretch)))
+		bs.one[0] = s.Dist.AtCumHazard(h)
 	} else {
-		l.one[0] = l.next(source)
+		bs.one[0] = bs.next(source)
 	}
-	return l.one[:]
+	return bs.one[:]
 }
 
 // tiltedChance draws a chance with its unlikely side made likelier, less so for
 // each further chance of one event, which keeps their product of weights bounded.
-func (l *biasedSampler) tiltedChance(p float64) bool {
-	l.tilted++
-	least := 1 / (2 + l.tilted)
-	q := min(max(p, least), 1-least)
-	if l.uniform() < q {
-		l.tilt *= p / q
+func (bs *biasedSampler) tiltedChance(p float64) bool {
+	bs.tilted++
+	least := 1 / (2 + bs.tilted)
+	return bs.drawAs(p, min(max(p, least), 1-least), &bs.tilt)
+}
+
+// drawAs decides a chance p as if it were q, and multiplies a weight by the likelihood ratio.
+func (bs *biasedSampler) drawAs(p, q float64, weight *float64) bool {
+	if bs.uniform() < q {
+		*weight *= p / q
 		return true
 	}
-	l.tilt *= (1 - p) / (1 - q)
+	*weight *= (1 - p) / (1 - q)
 	return false
 }

@@ -85,7 +85,7 @@ func (s *search) add(b *branch, cause int, amountAt func(t float64) float64) {
 	if b.own += amountAt(s.horizon); s.tail != nil {
 		s.tail.grow(before, b.own, b.weight, cause)
 		if b.base != 0 {
-			s.tail.fates[b.base].amount += float64(b.weight * (b.own - before))
+			s.tail.byLosses[b.base].amount += float64(b.weight * (b.own - before))
 		}
 	}
 }

@@ -199,7 +199,7 @@ func (s *search) followAll(before float64) {
 		case s.givenUp:
 			s.drop(b)
 		case s.settles(&b):
-			s.carryOn(b)
+			s.followAsNominal(b)
 		default:
 			s.step(b)
 			s.choose(b.weight)
@@ -215,8 +215,8 @@ const (
 	dueClock = -2
 )
 
-// step makes the outcomes of a branch: nothing wears out before the next thing
-// that is due, or one of the causes does.
+// step makes the outcomes of a branch: one in which nothing wears out before the next
+// thing that is due, and one for each cause that may fail first.
 func (s *search) step(b branch) {
 	s.events++
 	now, end := b.Now(), s.nextStop(s.focus, &b)

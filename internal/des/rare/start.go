@@ -20,16 +20,11 @@ func (s *search) exploreStart(f *focus, weight float64) {
 		if p < 1 && f.has(spec.Node(u)) {
 			failed, working := s.importance.atStart(f, o.Machine, u)
 			if all := float64(p*failed) + float64((1-p)*working); all > 0 {
-				const doubt = 0.05 // the share that follows the true law, in case the importance is wrong
-				q = float64((1-doubt)*(p*failed/all)) + float64(doubt*p)
+				const defensive = 0.05 // the share that follows the true law, in case the importance is wrong
+				q = float64((1-defensive)*(p*failed/all)) + float64(defensive*p)
 			}
 		}
-		if s.uniform() < q {
-			s.tilt *= p / q
-			return true
-		}
-		s.tilt *= (1 - p) / (1 - q)
-		return false
+		return s.drawAs(p, q, &s.tilt)
 	}
 	o.Reset()
 	o.Decide, o.FailsAtStart, o.weight = s.decide, nil, weight*s.tilt

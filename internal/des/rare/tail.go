@@ -13,10 +13,10 @@ import (
 // of 2, in one plain run or in one unit of time. From it follows what so many plain runs
 // would see of a measure, and what they would miss.
 type Tail struct {
-	bins  map[int]*bin
-	fates map[losses]*fate
-	scale float64 // turns the pilot's sums into those for one run or one unit of time
-	names []string
+	bins     map[int]*bin
+	byLosses map[losses]*lossSums
+	scale    float64 // turns the pilot's sums into those for one run or one unit of time
+	names    []string
 }
 
 // bin has sums over the excursions whose score lies from 2^(k-1) up to 2^k.
@@ -25,18 +25,18 @@ type bin struct {
 	byCause                  map[int]float64
 }
 
-// fate has sums over the histories with some lasting losses. However many small
+// lossSums has sums over the histories with some lasting losses. However many small
 // excursions follow those, a plain run meets all of them or none.
-type fate struct {
+type lossSums struct {
 	reached, amount float64
 	cause           int
 }
 
 func (t *Tail) settle(lost losses, weight float64, cause int) {
-	if t.fates[lost] == nil {
-		t.fates[lost] = &fate{cause: cause}
+	if t.byLosses[lost] == nil {
+		t.byLosses[lost] = &lossSums{cause: cause}
 	}
-	t.fates[lost].reached += weight
+	t.byLosses[lost].reached += weight
 }
 
 func binOf(score float64) int {
@@ -66,8 +66,8 @@ func (t *Tail) grow(from, to, weight float64, cause int) {
 	}
 }
 
-// Sight is what plain runs can expect to see, for each run or unit of time.
-type Sight struct {
+// Forecast is what plain runs can expect to see, for each run or unit of time.
+type Forecast struct {
 	// Mean is the whole score, and Missed the part of it from the largest
 	// excursions, those that are too rare to come up enough times.
 	Mean, Missed float64
@@ -77,23 +77,23 @@ type Sight struct {
 	Cause string
 }
 
-// Sight looks at so many runs or so much time.
-func (t *Tail) Sight(exposure float64) Sight {
+// Forecast returns that for an exposure, which is a number of runs or a length of time.
+func (t *Tail) Forecast(exposure float64) Forecast {
 	whole := &Tail{bins: map[int]*bin{}, scale: t.scale, names: t.names}
-	for _, lost := range slices.Sorted(maps.Keys(t.fates)) {
-		f := t.fates[lost]
+	for _, lost := range slices.Sorted(maps.Keys(t.byLosses)) {
+		f := t.byLosses[lost]
 		whole.grow(0, f.amount/f.reached, f.reached, f.cause)
 	}
-	s, fates := t.ofBins(exposure), whole.ofBins(exposure)
-	s.Variance, s.SeenVariance = s.Variance+fates.Variance, s.SeenVariance+fates.SeenVariance
-	if fates.Missed > s.Missed {
-		s.Missed, s.Cause = fates.Missed, fates.Cause
+	s, byLosses := t.ofBins(exposure), whole.ofBins(exposure)
+	s.Variance, s.SeenVariance = s.Variance+byLosses.Variance, s.SeenVariance+byLosses.SeenVariance
+	if byLosses.Missed > s.Missed {
+		s.Missed, s.Cause = byLosses.Missed, byLosses.Cause
 	}
 	return s
 }
 
 // ofBins takes what the bins count to come as a Poisson process.
-func (t *Tail) ofBins(exposure float64) (s Sight) {
+func (t *Tail) ofBins(exposure float64) (s Forecast) {
 	expected, missed := 0.0, map[int]float64{}
 	for _, k := range slices.Backward(slices.Sorted(maps.Keys(t.bins))) {
 		b := t.bins[k]

@@ -55,9 +55,9 @@ const (
 	mostCopies = 64
 )
 
-// choose splits the outcomes of a step that are worth more than one branch, and
-// plays roulette with those worth less, on one draw. Either way the expected
-// weight stays the same.
+// choose splits the outcomes of a step that lie above the weight window, and plays Russian
+// roulette with those below it, by systematic sampling on one draw. Either way the
+// expected weight stays the same.
 func (s *search) choose(parent float64) {
 	best := 0
 	for i := range s.outcomes {

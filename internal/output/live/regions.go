@@ -51,7 +51,7 @@ func fault(err error, path string, kept bool) string {
 	const mostBytes, mostRunes, around = 1 << 24, 300, 2
 	var lines []sourceLine
 	if place, ok := errors.AsType[*result.InputError](err); ok && place.File == path && place.Line > 0 {
-		source, _ := text.Decode(small(path, mostBytes)) // what cannot be decoded has no lines to show
+		source, _ := text.Decode(readSmall(path, mostBytes)) // what cannot be decoded has no lines to show
 		for i, line := range strings.Split(strings.TrimSuffix(source, "\n"), "\n") {
 			if runes := []rune(strings.ReplaceAll(strings.TrimRight(line, "\r"), "\t", "    ")); i+1 >= place.Line-around && i+1 <= place.Line+around {
 				lines = append(lines, sourceLine{i + 1, string(runes[:min(len(runes), mostRunes)]), i+1 == place.Line})

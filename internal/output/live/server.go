@@ -128,7 +128,7 @@ func inline(s string) string { return strings.ReplaceAll(s, "\r\n", "\n") }
 // page opens with the first figures in it, if they come soon.
 func (s *Server) page(w http.ResponseWriter, r *http.Request) {
 	const wait, handOver = time.Second, time.Second
-	time.AfterFunc(wait+handOver, s.session.attend()) // by when the page's own stream keeps the work going
+	time.AfterFunc(wait+handOver, s.session.openPage()) // by when the page's own stream keeps the work going
 	ctx, cancel := context.WithTimeout(r.Context(), wait)
 	defer cancel()
 	seen := view{}
@@ -152,7 +152,7 @@ func (s *Server) page(w http.ResponseWriter, r *http.Request) {
 
 // events sends the regions of the page as they change, for as long as it is open.
 func (s *Server) events(w http.ResponseWriter, r *http.Request) {
-	defer s.session.attend()()
+	defer s.session.openPage()()
 	w.Header().Set("Content-Type", "text/event-stream")
 	for seen := (view{}); ; {
 		news, next := s.session.board.since(seen)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"
@@ -54,8 +55,8 @@ func newSession(source Source) *session {
 
 func open(m *model.Model) *spec.Model { return spec.Open((*spec.Sealed)(m)) }
 
-// attend counts a page as open until the function that it returns is called.
-func (s *session) attend() (leave func()) {
+// openPage counts a page as open until the function that it returns is called.
+func (s *session) openPage() (leave func()) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if s.pages++; s.pages == 1 {
@@ -106,7 +107,7 @@ func (s *session) adopt(file *model.Model, settings map[string]setting) (err err
 			return err
 		}
 	}
-	if _, err := queriesOf(open(m)); err != nil {
+	if _, err := job.Queries(open(m)); err != nil {
 		return err
 	}
 	s.file, s.current, s.settings = file, open(m), settings

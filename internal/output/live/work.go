@@ -40,14 +40,6 @@ type work struct {
 	pinned *outcome
 }
 
-func queriesOf(m *spec.Model) ([]spec.Query, error) {
-	queries, err := m.Queries()
-	if err != nil {
-		return nil, err
-	}
-	return m.WithPercentiles(queries)
-}
-
 // safely turns a panic into an error, so that one model cannot end the server.
 func safely(do func() error) (err error) {
 	defer func() {
@@ -60,7 +52,7 @@ func safely(do func() error) (err error) {
 
 func (w *work) run(ctx context.Context) error {
 	w.board.post(ctx, view{"plant": fragment(nil, webpage.Plant(w.m, draw.Loss{}))}, nil)
-	first, runs := w.glance(ctx), int64(0)
+	first, runs := w.firstEstimate(ctx), int64(0)
 	explored := make(chan error, 1)
 	if first == nil {
 		explored <- nil
@@ -78,8 +70,8 @@ func (w *work) run(ctx context.Context) error {
 	return err
 }
 
-// glance returns a result at once, or nil. It cuts the planning short and leaves out the exact values.
-func (w *work) glance(ctx context.Context) *result.Result {
+// firstEstimate returns a result at once, or nil. It cuts the planning short and leaves out the exact values.
+func (w *work) firstEstimate(ctx context.Context) *result.Result {
 	o := w.Options
 	o.Runs, o.MaxTime, o.SkipExact = min(cmp.Or(o.Runs, firstRuns), firstRuns), firstTime, true
 	r, err := job.Simulate(ctx, w.m, o)
@@ -91,8 +83,8 @@ func (w *work) glance(ctx context.Context) *result.Result {
 }
 
 // refine extends one job in rounds. Each gives the very result that a job of so many runs gives by itself.
-func (w *work) refine(ctx context.Context, glanced int64) (*result.Result, error) {
-	queries, err := queriesOf(w.m)
+func (w *work) refine(ctx context.Context, runsShown int64) (*result.Result, error) {
+	queries, err := job.Queries(w.m)
 	if err != nil {
 		return nil, err
 	}
@@ -101,7 +93,7 @@ func (w *work) refine(ctx context.Context, glanced int64) (*result.Result, error
 		return nil, err
 	}
 	state, began, limit := j.NewState(), time.Now(), cmp.Or(w.Options.Runs, mostRuns)
-	for next := max(2*float64(glanced), 30); ; {
+	for next := max(2*float64(runsShown), 30); ; {
 		unit := math.Pow10(int(math.Log10(next)) - 1) // two digits make a command that is easy to read
 		j.Runs = min(int64(math.Ceil(next/unit)*unit), limit)
 		r, err := j.Run(ctx, state)

@@ -91,12 +91,5 @@ func Sensitivity(ctx context.Context, m *model.Model, o Options, params ...strin
 	if err != nil {
 		return nil, err
 	}
-	switch o.Method {
-	case "", plan.Auto, plan.Plain:
-	case plan.Rare:
-		return nil, spec.Refuse("Options.Method: weighted runs cannot be paired, so sensitivity makes plain ones; for rare failures try Options.Exact")
-	default:
-		return nil, spec.Refuse("unknown method %q; sensitivity takes auto or plain", o.Method)
-	}
 	return variants.Sensitivity(ctx, m, params, options)
 }

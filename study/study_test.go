@@ -51,7 +51,6 @@ func TestMisuseIsRefused(t *testing.T) {
 		"finite number, not NaN":    refusal(study.Sweep(ctx, m, none, study.Axis{Param: "mtbf", Values: []float64{math.NaN()}})),
 		"takes no runs":             refusal(study.Sensitivity(ctx, m, study.Options{Exact: true, Runs: 10})),
 		"only a sweep takes":        refusal(study.Sensitivity(ctx, m, study.Options{Precision: 0.01})),
-		"cannot be paired":          refusal(study.Sensitivity(ctx, m, study.Options{Method: "rare"})),
 		`unknown method "fast"`:     refusal(study.Sensitivity(ctx, m, study.Options{Method: "fast"})),
 		`unknown engine "steam"`:    refusal(study.Optimize(ctx, m, study.Options{Engine: "steam"}, most, mtbf)),
 		"confidence must lie":       refusal(study.Sensitivity(ctx, m, study.Options{Confidence: 95})),

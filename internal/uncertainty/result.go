@@ -11,6 +11,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/tails"
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -47,7 +48,7 @@ func (s *Study) Result(state *State) (*result.Result, error) {
 			labels[i].Samples = f.histories
 		}
 	}
-	err = s.each(len(s.queries), func(_, i int) error {
+	err = variants.Each(s.Workers, len(s.queries), func(_, i int) error {
 		if s.figures[i].reason != nil {
 			rows[i] = []result.Row{s.fill(labels[i], i, trial.Unknown("%s", s.figures[i].reason))}
 		} else if r.Samples > 0 {

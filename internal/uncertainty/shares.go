@@ -7,6 +7,7 @@ import (
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/trial"
+	"github.com/mcsim/mcsim/internal/variants"
 )
 
 // A first-order variance share is Var(E[Y|X]) / Var(Y). It comes from the samples that there are, so it
@@ -211,7 +212,7 @@ func (s *Study) shares(columns []*column, samples []int32) ([][]trial.Estimate, 
 		}
 	}
 	b, memory := binsFor(len(samples)), make([]ranked, s.Workers)
-	return all, s.each(len(s.uncertain), func(w, j int) error {
+	return all, variants.Each(s.Workers, len(s.uncertain), func(w, j int) error {
 		x := &memory[w]
 		x.rank(s.design, s.uncertain[j], samples)
 		for i, spread := range spreads {

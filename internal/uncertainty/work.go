@@ -4,13 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"maps"
-	"runtime/debug"
 	"sync"
-	"sync/atomic"
 	"time"
 
+	"github.com/mcsim/mcsim/internal/variants"
 	"github.com/mcsim/mcsim/result"
 )
 
@@ -49,7 +47,7 @@ func (s *Study) WorkShard(ctx context.Context, state *State, i, n int) error {
 	finished := make(chan error)
 	go func() {
 		workers := make([]*worker, s.Workers)
-		finished <- s.each(len(todo), func(w, k int) error {
+		finished <- variants.Each(s.Workers, len(todo), func(w, k int) error {
 			if workers[w] == nil {
 				workers[w] = s.newWorker()
 			}
@@ -103,32 +101,4 @@ func (w *worker) make(ctx context.Context, piece int) (*Piece, error) {
 	default:
 		return w.sample(ctx, first, count)
 	}
-}
-
-// each hands tasks to numbered workers in order, until one fails. It returns the error of the earliest that has.
-func (s *Study) each(tasks int, do func(worker, task int) error) error {
-	var next atomic.Int64
-	var group sync.WaitGroup
-	failures := make([]error, tasks)
-	for w := range min(s.Workers, tasks) {
-		group.Go(func() {
-			for k := int(next.Add(1) - 1); k < tasks; k = int(next.Add(1) - 1) {
-				if failures[k] = guarded(func() error { return do(w, k) }); failures[k] != nil {
-					next.Store(int64(tasks))
-				}
-			}
-		})
-	}
-	group.Wait()
-	return cmp.Or(failures...)
-}
-
-// guarded turns a panic into an error, since nobody else can catch it on a worker's goroutine.
-func guarded(do func() error) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
-		}
-	}()
-	return do()
 }

@@ -5,10 +5,8 @@ import (
 	"context"
 	"errors"
 	"math"
-	"runtime"
 	"slices"
 	"sync"
-	"sync/atomic"
 
 	"github.com/mcsim/mcsim/internal/des/engine"
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -28,6 +26,10 @@ const (
 	// A pilot makes this share of the runs, to try a step.
 	pilotShare = 1.0 / 16
 	mostPilots = 10
+	// kinkAlarm is the chance that noise passes for a kink: in a row of the result, or in any row of a pilot.
+	kinkAlarm = 1e-3
+	// A kink that is still there when the step is this many times shorter is taken to lie at the param's own value.
+	kinkZoom = 200
 	// leastRuns is the fewest that a budget may come to, and overdraft the most
 	// nanoseconds that so few may take.
 	leastRuns = 10 * sections
@@ -37,6 +39,25 @@ const (
 // Simulate differentiates some queries by paired runs of variants of the model, or by weighted ones where it needs those.
 // Without o.Runs, it spends about work nanoseconds. It also returns the number of events.
 func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Options, work float64) ([]Estimate, int64, error) {
+	estimates, parts, events := make([]Estimate, len(queries)), p.split(queries), int64(0)
+	for _, part := range parts {
+		for n, side := range part.sides {
+			found, more, err := side.simulate(ctx, Pick(queries, part.asked), o, work/float64(len(parts)*len(part.sides)))
+			if events += more; err != nil {
+				return nil, 0, err
+			}
+			for k, i := range part.asked {
+				if n > 0 {
+					found[k] = estimates[i].meanWith(found[k])
+				}
+				estimates[i] = found[k]
+			}
+		}
+	}
+	return estimates, events, nil
+}
+
+func (p *Param) simulate(ctx context.Context, queries []spec.Query, o job.Options, work float64) ([]Estimate, int64, error) {
 	l, ok := p.layOut(firstStep * p.size())
 	if !ok {
 		return nil, 0, p.stuck()
@@ -44,7 +65,7 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 	estimates := make([]Estimate, len(queries))
 	var affected []int
 	for _, group := range GroupBy(queries, func(q spec.Query) spec.Measure { return q.Measure }) {
-		if slices.ContainsFunc(l.variants, func(v *spec.Model) bool { return !samePlant(v, open(p.model), queries[group[0]].Measure) }) {
+		if slices.ContainsFunc(l.variants, func(v *spec.Model) bool { return !samePlant(v, p.base, queries[group[0]].Measure) }) {
 			affected = append(affected, group...)
 		}
 	}
@@ -68,7 +89,7 @@ func (p *Param) Simulate(ctx context.Context, queries []spec.Query, o job.Option
 		}
 		affected, work = slices.DeleteFunc(affected, func(i int) bool { return weighted[i] }), (1-share)*work
 	}
-	groups := ByExperiment(open(p.model), Pick(queries, affected))
+	groups := ByExperiment(p.base, Pick(queries, affected))
 	for _, group := range groups {
 		group = Pick(affected, group)
 		x := &pairing{Options: o, layout: l, queries: Pick(queries, group)}
@@ -102,52 +123,99 @@ type pairing struct {
 	events  int64
 }
 
-// differentiate shortens the step until pilots find its bias well inside the
-// interval that all the runs will give, and then makes those.
+// differentiate chooses a step and makes the runs. It withdraws the rows for which no step is short enough.
 func (x *pairing) differentiate(ctx context.Context, p *Param, work float64) ([]Estimate, error) {
+	first := x.layout
+	runs, settled, err := x.chooseStep(ctx, p, work)
+	if err != nil {
+		return nil, err
+	}
+	estimates, err := x.run(ctx, x.Seed, runs, leastSections, kinkAlarm)
+	if err != nil || settled {
+		return estimates, err
+	}
+	var sound []int
+	for i, e := range estimates {
+		if e.bias+e.kink > e.half {
+			estimates[i].Estimate = trial.Unknown("%v; the measure may jump at this value of the param", errUnsettled)
+		} else {
+			sound = append(sound, i)
+		}
+	}
+	if len(sound) == 0 || len(sound) == len(estimates) {
+		return estimates, nil
+	}
+	// The other rows do not need so short a step.
+	x.layout, x.queries = first, Pick(x.queries, sound)
+	again, err := x.differentiate(ctx, p, work)
+	for k, e := range again {
+		estimates[sound[k]] = e
+	}
+	return estimates, err
+}
+
+// chooseStep shortens the step until pilots find its bias well inside the interval
+// that all the runs will give. It returns those runs, and whether the pilots got that far.
+func (x *pairing) chooseStep(ctx context.Context, p *Param, work float64) (runs int64, settled bool, err error) {
+	var kinked *layout // the longest whose only fault is a kink
 	for pilots := 0; ; pilots++ {
-		if err := x.plan(ctx); err != nil {
-			return nil, err
+		if runs, err = x.prepare(ctx, work); err != nil || settled || pilots == mostPilots {
+			return runs, settled, err
 		}
-		if x.Runs == 0 && leastRuns*x.work > overdraft {
-			return nil, errTooLong
+		bias, kink, err := x.pilot(ctx, runs)
+		if kinked == nil && bias <= 1 {
+			kinked = new(x.layout)
 		}
-		x.stride = 1
-		for _, e := range x.plans[0].Experiments(job.DefaultWork) {
-			x.stride = max(x.stride, e.Stride())
+		switch excess := max(bias, kink); {
+		case err != nil || excess <= 1:
+			return runs, true, err
+		case kinked != nil && math.Abs(x.step)*kinkZoom < math.Abs(kinked.step):
+			x.layout, settled = *kinked, true // a shorter step only adds noise
+		default:
+			x.shorten(p, excess)
 		}
-		runs := x.Runs
-		if runs == 0 {
-			if float64(leastSections*x.stride)*x.work > overdraft {
-				return nil, errTooLong
-			}
-			runs = int64(min(max(work/x.work, leastRuns), job.DefaultRuns))
+	}
+}
+
+// prepare plans the variants, and returns the runs of each.
+func (x *pairing) prepare(ctx context.Context, work float64) (runs int64, err error) {
+	if err := x.plan(ctx); err != nil {
+		return 0, err
+	}
+	x.stride = 1
+	for _, e := range x.plans[0].Experiments(job.DefaultWork) {
+		x.stride = max(x.stride, e.Stride())
+	}
+	if x.Runs == 0 && float64(max(leastRuns, leastSections*x.stride))*x.work > overdraft {
+		return 0, errTooLong
+	}
+	return cmp.Or(x.Runs, int64(min(max(work/x.work, leastRuns), job.DefaultRuns))), nil
+}
+
+// pilot returns the greatest allowances for bias and for a kink, each over a quarter of the half-width that so many runs will give.
+func (x *pairing) pilot(ctx context.Context, runs int64) (bias, kink float64, err error) {
+	few := max(int64(float64(runs)*pilotShare), min(runs, leastRuns))
+	tried, err := x.run(ctx, searchSeed(x.Seed), few, leastPilotSections, kinkAlarm/float64(len(x.queries)))
+	for _, e := range tried {
+		allowed := e.half * math.Sqrt(min(1, float64(e.Runs)/float64(max(runs, leastSections*x.stride)))) / 4
+		if e.bias > 0 {
+			bias = max(bias, e.bias/allowed)
 		}
-		if pilots == mostPilots {
-			return x.run(ctx, x.Seed, runs, leastSections)
+		if e.kink > 0 {
+			kink = max(kink, e.kink/allowed)
 		}
-		tried, err := x.run(ctx, searchSeed(x.Seed), max(int64(float64(runs)*pilotShare), min(runs, leastRuns)), leastPilotSections)
-		if err != nil {
-			return nil, err
-		}
-		var excess float64
-		for _, e := range tried {
-			if e.bias > 0 {
-				expected := e.half * math.Sqrt(min(1, float64(e.Runs)/float64(max(runs, leastSections*x.stride))))
-				excess = max(excess, e.bias/(expected/4))
-			}
-		}
-		if excess <= 1 {
-			return x.run(ctx, x.Seed, runs, leastSections)
-		}
-		// Halving keeps the step free of the rounding of a power function.
-		step := math.Abs(x.step) / 2
-		for n := 1; n < 4 && excess > math.Ldexp(1, n*int(x.order)); n++ {
-			step /= 2
-		}
-		if shorter, ok := p.layOut(step); ok {
-			x.layout = shorter
-		}
+	}
+	return bias, kink, err
+}
+
+// shorten takes a step whose bias should be smaller by a factor. Halving keeps it free of the rounding of a power function.
+func (x *pairing) shorten(p *Param, factor float64) {
+	step := math.Abs(x.step) / 2
+	for n := 1; n < 4 && factor > math.Ldexp(1, n*int(x.order)); n++ {
+		step /= 2
+	}
+	if shorter, ok := p.layOut(step); ok {
+		x.layout = shorter
 	}
 }
 
@@ -173,7 +241,7 @@ func (x *pairing) plan(ctx context.Context) error {
 
 // run makes about so many runs of each variant, or more if that gives fewer
 // than the least number of sections a sample each.
-func (x *pairing) run(ctx context.Context, seed uint64, runs, least int64) ([]Estimate, error) {
+func (x *pairing) run(ctx context.Context, seed uint64, runs, least int64, falseAlarm float64) ([]Estimate, error) {
 	count := min(max(runs/x.stride, least), sections)
 	t, err := x.tally(ctx, seed, count, max((runs+count-1)/count, x.stride))
 	if err != nil {
@@ -190,7 +258,7 @@ func (x *pairing) run(ctx context.Context, seed uint64, runs, least int64) ([]Es
 		for s := range parts {
 			parts[s] = column(t.parts[s], i)
 		}
-		estimates[i] = x.estimate(q, column(all, i), parts, cmp.Or(x.Confidence, job.DefaultConfidence))
+		estimates[i] = x.estimate(q, column(all, i), parts, cmp.Or(x.Confidence, job.DefaultConfidence), falseAlarm)
 		estimates[i].Runs = t.totals[0].Runs
 	}
 	return estimates, nil
@@ -222,33 +290,23 @@ func (x *pairing) tally(ctx context.Context, seed uint64, count, size int64) (*t
 		plans[v] = *p
 		plans[v].Batch, t.totals = batch, append(t.totals, p.NewTally())
 	}
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(int(count), cmp.Or(x.Workers, runtime.GOMAXPROCS(0))) {
-		group.Go(func() {
-			workers := make([]*plan.Worker, len(plans))
-			for v := range plans {
-				workers[v] = plans[v].NewWorker()
+	workers := make([][]*plan.Worker, count) // by goroutine and variant
+	return t, Each(x.Workers, int(count), func(w, s int) error {
+		for v := range plans {
+			if len(workers[w]) == v {
+				workers[w] = append(workers[w], plans[v].NewWorker())
 			}
-			for s := next.Add(1) - 1; s < count && ctx.Err() == nil; s = next.Add(1) - 1 {
-				for v := range plans {
-					part := plans[v].NewTally()
-					for b := skipped + s*batches; b < skipped+(s+1)*batches; b++ {
-						if err := cmp.Or(ctx.Err(), workers[v].Run(ctx, seed, b*batch, (b+1)*batch, part)); err != nil {
-							stop(err)
-							return
-						}
-					}
-					t.parts[s] = append(t.parts[s], plans[v].Answers(part, job.DefaultConfidence))
-					t.lock.Lock()
-					_ = t.totals[v].Merge(part) // both are of one plan
-					t.lock.Unlock()
+			part, first := plans[v].NewTally(), skipped+int64(s)*batches
+			for b := first; b < first+batches; b++ {
+				if err := cmp.Or(ctx.Err(), workers[w][v].Run(ctx, seed, b*batch, (b+1)*batch, part)); err != nil {
+					return err
 				}
 			}
-		})
-	}
-	group.Wait()
-	return t, context.Cause(ctx)
+			t.parts[s] = append(t.parts[s], plans[v].Answers(part, job.DefaultConfidence))
+			t.lock.Lock()
+			_ = t.totals[v].Merge(part) // both are of one plan
+			t.lock.Unlock()
+		}
+		return nil
+	})
 }

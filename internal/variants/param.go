@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/internal/numeric/instant"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/model"
@@ -17,6 +16,11 @@ type Param struct {
 	model *model.Model
 	name  string
 	value float64
+	base  *spec.Model // at that value
+	// No step may move a fixed time past one of these report times.
+	times []float64
+	// side, unless 0, is the sign that every step must have.
+	side float64
 }
 
 // NewParam refuses a param that cannot move a little in either direction.
@@ -24,7 +28,7 @@ func NewParam(m *model.Model, name string) (*Param, error) {
 	if err := checkNames(m, []string{name}); err != nil {
 		return nil, err
 	}
-	p := &Param{m, name, m.Params()[name]}
+	p := &Param{model: m, name: name, value: m.Params()[name], base: open(m)}
 	nudge := 1e-6 * p.size()
 	_, above := p.moved(nudge)
 	if _, below := p.moved(-nudge); above == nil || below == nil {
@@ -65,10 +69,10 @@ var (
 // moved returns the model with the param moved by a step.
 func (p *Param) moved(step float64) (*spec.Model, error) {
 	m, err := vary(p.model, map[string]float64{p.name: p.value + step})
-	if err == nil && !slices.Equal(wholeNumbers(m), wholeNumbers(open(p.model))) {
+	if err == nil && !slices.Equal(wholeNumbers(m), wholeNumbers(p.base)) {
 		return nil, errStructure
 	}
-	if err == nil && !slices.Equal(m.Deliveries, open(p.model).Deliveries) {
+	if err == nil && !slices.Equal(m.Deliveries, p.base.Deliveries) {
 		return nil, errLevels
 	}
 	return m, err
@@ -79,27 +83,53 @@ func (p *Param) movedBy(step float64, multiples ...float64) []*spec.Model {
 	models := make([]*spec.Model, len(multiples))
 	for i, k := range multiples {
 		var err error
-		if models[i], err = p.moved(k * step); err != nil || !inSamePhases(open(p.model), models[i]) {
+		if models[i], err = p.moved(k * step); err != nil || k*step*p.side < 0 ||
+			p.times != nil && !inSameOrder(calendarsOf(p.base), calendarsOf(models[i]), p.times) {
 			return nil
 		}
 	}
 	return models
 }
 
-// inSamePhases is false if a variant moves the start of a phase past a report time. A measure
-// can jump there, which would spoil a finite difference without showing in its error.
-func inSamePhases(base, variant *spec.Model) bool {
-	if !base.HasPhases() || !slices.ContainsFunc(base.Asked(), func(x spec.Measure) bool { return x.Kind.Traits().Timed }) {
-		return true
+// hair is the share of a param that parts two times which were the same instant, and hardly changes a derivative.
+const hair = 1e-9
+
+const tieNote = "at this value of the param a fixed time falls on the report time, where the measure can jump or bend; " +
+	"the figure is the mean of the slopes on the two sides"
+
+// part is some queries that can share their steps.
+type part struct {
+	asked []int
+	// sides has the param itself. If a fixed time that it moves falls on the report time, it has the param a hair to each side instead.
+	sides []Param
+}
+
+// split sets apart the queries whose steps no fixed time limits, and those that have a tie at their time.
+func (p *Param) split(queries []spec.Query) (parts []part) {
+	var beside []Param
+	var moved [][]calendar
+	for _, side := range []float64{-1, 1} {
+		step := float64(side * hair * p.size())
+		if m, err := p.moved(step); err == nil {
+			beside, moved = append(beside, Param{model: p.model, name: p.name, value: p.value + step, base: m, side: side}), append(moved, calendarsOf(m))
+		}
 	}
-	begun := func(m *spec.Model) (counts []float64) {
-		ordinal := m.ByPhase(func(phase int) float64 { return float64(phase) })
-		for _, t := range base.Times {
-			if counts = append(counts, ordinal.At(t)); ordinal.Period > 0 {
-				counts = append(counts, math.Floor(instant.Last(t)/ordinal.Period))
+	own := calendarsOf(p.base)
+	moves := slices.ContainsFunc(moved, func(other []calendar) bool { return !slices.EqualFunc(own, other, calendar.equal) })
+	tied := func(q spec.Query) bool {
+		return q.Kind.Traits().Timed && slices.ContainsFunc(moved, func(other []calendar) bool { return !inSameOrder(own, other, []float64{q.Time}) })
+	}
+	for _, asked := range GroupBy(queries, func(q spec.Query) [2]bool { return [2]bool{moves && q.Kind.Traits().Timed, moves && tied(q)} }) {
+		sides := []Param{*p}
+		if tied(queries[asked[0]]) {
+			sides = slices.Clone(beside)
+		}
+		for _, q := range Pick(queries, asked) {
+			for i := 0; q.Kind.Traits().Timed && i < len(sides); i++ {
+				sides[i].times = append(sides[i].times, q.Time)
 			}
 		}
-		return counts
+		parts = append(parts, part{asked, sides})
 	}
-	return slices.Equal(begun(base), begun(variant))
+	return parts
 }

@@ -1,6 +1,7 @@
 package variants
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -14,13 +15,14 @@ type Slope struct {
 	Value, Error float64
 	Measure      float64 // the value of the measure itself
 	Reason       error
-	// doubt is the error relative to the differences that it came from.
-	doubt float64
+	// relative is the error as a share of the differences that it came from.
+	relative float64
+	tied     bool // it is the mean of two one-sided slopes
 }
 
 const (
-	settled  = 1e-9  // the doubt at which smaller steps are of no use
-	usable   = 1e-5  // the most doubt of a derivative that is reported
+	settled  = 1e-9  // the relative error at which smaller steps are of no use
+	usable   = 1e-5  // the greatest relative error of a derivative that is reported
 	rounding = 1e-15 // of the solver's values, as a share of them
 	// mostOrders bounds the extrapolation, so that it forgets steps that were far too long.
 	mostOrders = 6
@@ -42,13 +44,40 @@ var complements = map[spec.Kind]spec.Kind{
 // Solve differentiates the exact values of some queries, by Richardson's
 // extrapolation of differences over ever shorter steps. The error is that of ctx.
 func (p *Param) Solve(ctx context.Context, queries []spec.Query, effort exact.Effort) ([]Slope, error) {
-	values, reasons, err := exact.Solve(ctx, open(p.model), queries, effort)
+	slopes := make([]Slope, len(queries))
+	for _, part := range p.split(queries) {
+		for n, side := range part.sides {
+			found, err := side.solve(ctx, Pick(queries, part.asked), effort)
+			if err != nil {
+				return nil, err
+			}
+			for k, i := range part.asked {
+				if n > 0 {
+					found[k] = slopes[i].meanWith(found[k])
+				}
+				slopes[i] = found[k]
+			}
+		}
+	}
+	return slopes, nil
+}
+
+// meanWith joins the slopes on the two sides of a tie. The error allows for the hair by which each lies off it.
+func (s Slope) meanWith(other Slope) Slope {
+	s.Error = (s.Error+other.Error)/2 + 100*hair*max(math.Abs(s.Value), math.Abs(other.Value))
+	s.Value, s.Measure = (s.Value+other.Value)/2, (s.Measure+other.Measure)/2
+	s.Reason, s.tied = cmp.Or(s.Reason, other.Reason), true
+	return s
+}
+
+func (p *Param) solve(ctx context.Context, queries []spec.Query, effort exact.Effort) ([]Slope, error) {
+	values, reasons, err := exact.Solve(ctx, p.base, queries, effort)
 	if err != nil {
 		return nil, err
 	}
 	slopes, asked := make([]Slope, len(queries)), make([]spec.Query, len(queries))
 	for i, q := range queries {
-		slopes[i] = Slope{Measure: values[i], Reason: reasons[i], Error: math.Inf(1), doubt: math.Inf(1)}
+		slopes[i] = Slope{Measure: values[i], Reason: reasons[i], Error: math.Inf(1), relative: math.Inf(1)}
 		if math.IsInf(values[i], 0) {
 			slopes[i].Reason = errInfinite
 		}
@@ -69,7 +98,7 @@ func (p *Param) Solve(ctx context.Context, queries []spec.Query, effort exact.Ef
 		s := &slopes[i]
 		switch {
 		case s.Reason != nil:
-		case s.doubt > usable && s.Error > 1e-11*math.Abs(s.Measure)/p.size():
+		case s.relative > usable && s.Error > 1e-11*math.Abs(s.Measure)/p.size():
 			s.Reason = errUnsettled
 		case math.Abs(s.Value) <= s.Error:
 			s.Value, s.Error = 0, s.Error+math.Abs(s.Value)
@@ -91,7 +120,7 @@ type descent struct {
 func (d descent) run(ctx context.Context, p *Param, queries []spec.Query, effort exact.Effort, slopes []Slope) error {
 	var pending []int
 	for i, s := range slopes {
-		if s.Reason == nil && s.doubt > 10*settled {
+		if s.Reason == nil && s.relative > 10*settled {
 			pending = append(pending, i)
 		}
 	}
@@ -120,8 +149,8 @@ func (d descent) run(ctx context.Context, p *Param, queries []spec.Query, effort
 	}
 	for k, i := range pending {
 		s, t := &slopes[i], &tableaus[k]
-		if t.found && t.doubt < s.doubt && math.Abs(t.value-s.Value) <= 100*(s.Error+t.err) {
-			s.Value, s.Error, s.doubt = t.value, t.err, t.doubt
+		if t.found && t.relative < s.relative && math.Abs(t.value-s.Value) <= 100*(s.Error+t.err) {
+			s.Value, s.Error, s.relative = t.value, t.err, t.relative
 		}
 	}
 	return nil
@@ -129,9 +158,9 @@ func (d descent) run(ctx context.Context, p *Param, queries []spec.Query, effort
 
 // tableau is Neville's scheme for one query, with its best entry so far.
 type tableau struct {
-	row               []float64
-	found, finished   bool
-	value, err, doubt float64
+	row                  []float64
+	found, finished      bool
+	value, err, relative float64
 }
 
 // add takes the values at the ends of the next step, and reports whether
@@ -152,16 +181,16 @@ func (t *tableau) add(ahead, behind, width float64, central bool) bool {
 		left := row[len(row)-1]
 		value := left + (left-above)/(factor-1)
 		err := math.Abs(value-above) + noise
-		doubt := min(1, err/max(math.Abs(value), math.Abs(quotient), math.SmallestNonzeroFloat64))
+		relative := min(1, err/max(math.Abs(value), math.Abs(quotient), math.SmallestNonzeroFloat64))
 		if !central && quotient == 0 && t.row[0] == 0 && !t.found {
-			err, doubt = 0, 0 // not even the longest steps change the measure
+			err, relative = 0, 0 // not even the longest steps change the measure
 		}
-		if !t.found || doubt < t.doubt {
-			t.found, t.value, t.err, t.doubt = true, value, err, doubt
+		if !t.found || relative < t.relative {
+			t.found, t.value, t.err, t.relative = true, value, err, relative
 		}
 		row, factor = append(row, value), factor*gain
 	}
 	t.row = row
-	t.finished = t.found && (t.doubt <= settled || noise >= t.doubt*math.Abs(quotient))
+	t.finished = t.found && (t.relative <= settled || noise >= t.relative*math.Abs(quotient))
 	return t.finished
 }

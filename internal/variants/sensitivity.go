@@ -126,7 +126,7 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 	if err != nil {
 		return nil, err
 	}
-	rows := open(p.model).Rows(queries)
+	rows := p.base.Rows(queries)
 	if !o.Exact {
 		estimates, events, err := p.Simulate(ctx, queries, o.Options, work)
 		if err != nil {
@@ -148,6 +148,9 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 			row.Elasticity = p.elasticity(s.Value, s.Measure)
 		case o.Exact:
 			row.Notes = []string{noExact(s.Reason)}
+		}
+		if s.tied {
+			row.Notes = append(slices.Clip(row.Notes), tieNote)
 		}
 	}
 	return rows, nil

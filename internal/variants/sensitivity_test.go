@@ -218,16 +218,89 @@ func TestInterruptedSensitivityKeepsItsParams(t *testing.T) {
 	}
 }
 
-// The second phase reveals a failure of b. A step that put its start past the report time would lose those failures.
-func TestAStepStaysWithinThePhase(t *testing.T) {
-	m := parse(`
+// In each model, a step of a few percent would cross a jump or a kink of the measure. A sound interval misses once in 10,000.
+func TestDerivativesNearJumpsAndKinks(t *testing.T) {
+	const tested = "\nparams: {x: 1000}\ncomponents: {a: {life: {rate: 1e-4}, repair: {fixed: 0}, inspection: {every: {fixed: x}}}}\nsystem: a"
+	for name, c := range map[string]struct {
+		source, note string
+		want         float64
+	}{
+		"a phase that reveals a failure": {`
 times: 10.3
 measures: unreliability
-params: {first: 10}
+params: {x: 10}
 components: {a: {life: {rate: 0.05}}, b: {life: {rate: 0.05}}}
-phases: [{lasts: first, system: a}, {system: b}]`)
-	row := must(Sensitivity(t.Context(), m, nil, sure(1_000_000))).Results[0]
-	if want := 0.05 * math.Exp(-0.05*20.3); !covers(row, want) || covers(row, 0) {
-		t.Errorf("got %v to %v, want %v", *row.Low, *row.High, want)
+phases: [{lasts: x, system: a}, {system: b}]`, "", 0.05 * math.Exp(-0.05*20.3)},
+		// The last test was at 2x, so the unavailability is 1 - exp(-rate (t - 2x)).
+		"an inspection": {"times: 2100\nmeasures: unavailability" + tested, "", -2e-4 * math.Exp(-0.01)},
+		// With k whole intervals, the slope is k (q(x) - q(t - kx)) / t. That is 2 q(x) / t below, and 0 above.
+		"an inspection at the report time": {"times: 2000\nmeasures: mean_unavailability" + tested, "mean of the slopes", -math.Expm1(-0.1) / 2000},
+		// The cumulative hazard is (x/200)^3 + ((t - x)/200)^3.
+		"an overhaul age": {`
+times: 104
+measures: unreliability
+params: {x: 100}
+components: {a: {life: {weibull: {shape: 3, scale: 200}}, preventive: {at_age: x}}}
+system: a`, "", 3 * (100*100 - 4*4) / 8e6 * math.Exp(-(1e6+64)/8e6)},
+		// One repair can have ended, so the availability is exp(-rate t) + rate (t - x) exp(-rate (t - x)).
+		"a fixed repair": {"times: 10.5\nmeasures: unavailability\nparams: {x: 10}\ncomponents: {a: {life: {rate: 0.02}, repair: {fixed: x}}}\nsystem: a",
+			"", 0.02 * 0.99 * math.Exp(-0.01)},
+		// At x, the shortfall rises from the chance that both units are down to twice the chance that one is.
+		"a step of a schedule": {`
+times: 10.3
+measures: shortfall
+params: {x: 10}
+demand: {schedule: [{for: x, value: 1}, {for: 10, value: 2}], repeat: true}
+components: {a: {count: 2, capacity: 1, life: {rate: 0.05}}}
+system: {parallel: [a]}`, "", math.Expm1(-1)},
+		// No fixed time moves here. One unit is enough from a capacity of 0.5 on, and more changes nothing.
+		"a threshold": {`
+times: 100
+measures: availability
+params: {x: 0.51}
+down_below: 50%
+components: {a: {count: 2, capacity: x, life: {rate: 0.01}}}
+system: {parallel: [a]}`, "", 0},
+		// The slope is 0 above the demand, and the reliability below it. The solver gives their mean.
+		"a capacity that just meets the demand": {"times: 1e-6\nmeasures: mean_capacity\nparams: {x: 1}\ncomponents: {a: {capacity: x, life: {rate: 1e-9}}}\nsystem: a",
+			"jumps or bends", 0.5},
+	} {
+		o := sure(100_000)
+		o.Method = "plain"
+		row := must(Sensitivity(t.Context(), parse(c.source), nil, o)).Results[0]
+		if !covers(row, c.want) || c.note == "" && c.want != 0 && covers(row, 0) || !strings.Contains(strings.Join(row.Notes, " "), c.note) {
+			t.Errorf("%s: got %v to %v %v, want %v", name, *row.Low, *row.High, row.Notes, c.want)
+		}
+		if exact := float64(*orNaN(row.Exact)); math.Abs(exact-c.want) > 1e-6*math.Abs(c.want) {
+			t.Errorf("%s: the exact value is %v, want %v", name, exact, c.want)
+		}
+	}
+}
+
+func TestCalendarOfADiagramGoesRound(t *testing.T) {
+	m := open(parse(`
+times: 1000
+states: {running: up, serviced: down}
+transitions: [{from: running, to: serviced, after: {fixed: 100}}, {from: serviced, to: running, after: {fixed: 5}}]`))
+	all := calendarsOf(m)
+	for at, want := range map[float64]float64{99: 0, 100: 1, 105: 2, 1044: 18, 1045: 19} {
+		if got := all[len(all)-1].passed(at); got != want {
+			t.Errorf("%v transitions by time %v, want %v", got, at, want)
+		}
+	}
+}
+
+// Unit a alone is just enough, so the availability jumps here. The mean capacity has the slope of that unit's.
+func TestAJumpAtTheValueSpoilsOnlyItsOwnRow(t *testing.T) {
+	m := parse(`
+times: 100
+measures: [mean_availability, mean_capacity]
+params: {x: 0.5}
+down_below: 25%
+components: {a: {capacity: x / 2, life: never}, b: {capacity: 0.1, life: {rate: 0.01}}}
+system: {parallel: [a, b]}`)
+	rows := must(Sensitivity(t.Context(), m, nil, sure(2000))).Results
+	if !rows[0].Inconclusive || !covers(rows[1], 0.5) || covers(rows[1], 0) {
+		t.Errorf("got %v, and %v to %v", rows[0].Notes, *rows[1].Low, *rows[1].High)
 	}
 }

@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/mcsim/mcsim/internal/des/job"
@@ -70,9 +67,7 @@ func newSeries(points []Point, o job.Options) *Series {
 }
 
 func pairedSeries(points []Point, o job.Options) *Series {
-	if o.Paired = true; o.Runs == 0 && o.Precision == 0 && o.MaxTime > 0 {
-		o.Runs = SweepRuns
-	}
+	o.Paired = true
 	// The points share a budget, down to what goes with their fewer runs.
 	o.Budget = job.Budget{Runs: SweepRuns, Work: job.DefaultWork / float64(min(max(len(points), 1), job.DefaultRuns/SweepRuns))}
 	return newSeries(points, o)
@@ -93,18 +88,9 @@ func (states States) Runs() (runs int64) {
 
 // Plan plans every point. The pilots of weighted runs take long, so the points are planned side by side.
 func (s *Series) Plan(ctx context.Context) error {
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(len(s.points)-1, cmp.Or(s.Workers, runtime.GOMAXPROCS(0))) {
-		group.Go(func() {
-			for i := int(next.Add(1) - 1); i < len(s.points); i = int(next.Add(1) - 1) {
-				if _, err := s.draft(ctx, i); err != nil {
-					return // it comes again below, in the order of the points
-				}
-			}
-		})
+	if err := Each(s.Workers, len(s.points), func(_, i int) error { return s.draft(ctx, i) }); err != nil {
+		return err
 	}
-	group.Wait()
 	for i := range s.points {
 		if _, err := s.Job(ctx, i); err != nil {
 			return err
@@ -114,17 +100,17 @@ func (s *Series) Plan(ctx context.Context) error {
 }
 
 // draft plans a point by itself.
-func (s *Series) draft(ctx context.Context, i int) (*job.Job, error) {
+func (s *Series) draft(ctx context.Context, i int) error {
 	if s.drafts[i] == nil {
 		o, p := s.Options, s.points[i]
 		o.Progress = nil
 		j, err := job.New(ctx, p.Model, p.Queries, o)
 		if err != nil {
-			return nil, err
+			return fmt.Errorf("%s%w", s.at(i), err)
 		}
 		s.drafts[i] = j
 	}
-	return s.drafts[i], nil
+	return nil
 }
 
 // Job returns the job of a point. Its plan follows that of the first point that
@@ -134,10 +120,10 @@ func (s *Series) Job(ctx context.Context, i int) (*job.Job, error) {
 	if s.jobs[i] != nil {
 		return s.jobs[i], nil
 	}
-	j, err := s.draft(ctx, i)
-	if err != nil {
-		return nil, fmt.Errorf("%s%w", s.at(i), err)
+	if err := s.draft(ctx, i); err != nil {
+		return nil, err
 	}
+	j := s.drafts[i]
 	for !slices.ContainsFunc(s.leads, j.Plan.Follow) {
 		first := slices.Index(s.jobs, nil)
 		if first == i {

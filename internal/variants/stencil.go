@@ -13,27 +13,29 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// stencil turns the values of a measure at some multiples of a step into its
-// derivative. Rough is a formula of lower order, whose distance from slope
-// overstates the bias of slope. Level gives the measure itself.
+// stencil turns the values of a measure at some multiples of a step, of which the first is 0, into its derivative.
 type stencil struct {
-	multiples, slope, rough, level []float64
-	order                          float64 // of rough
+	multiples, slope []float64
+	// rough is a formula of lower order. For a smooth measure, its distance from slope overstates the bias of slope.
+	rough []float64
+	order float64
+	// kink is the highest even difference, scaled to the error that a kink in the middle gives slope.
+	// A central slope and its rough formula are both odd, so they agree on such a kink, and nearly so on a jump.
+	kink []float64
 }
 
 var (
 	central = stencil{
-		multiples: []float64{-3, -2, -1, 1, 2, 3},
-		slope:     []float64{-1. / 60, 3. / 20, -3. / 4, 3. / 4, -3. / 20, 1. / 60},
-		rough:     []float64{0, 1. / 12, -2. / 3, 2. / 3, -1. / 12, 0},
-		level:     []float64{1. / 20, -3. / 10, 3. / 4, 3. / 4, -3. / 10, 1. / 20},
+		multiples: []float64{0, -3, -2, -1, 1, 2, 3},
+		slope:     []float64{0, -1. / 60, 3. / 20, -3. / 4, 3. / 4, -3. / 20, 1. / 60},
+		rough:     []float64{0, 0, 1. / 12, -2. / 3, 2. / 3, -1. / 12, 0},
+		kink:      []float64{-20. / 12, 1. / 12, -6. / 12, 15. / 12, 15. / 12, -6. / 12, 1. / 12},
 		order:     4,
 	}
 	oneSided = stencil{
 		multiples: []float64{0, 1, 2, 3},
 		slope:     []float64{-11. / 6, 3, -3. / 2, 1. / 3},
 		rough:     []float64{-3. / 2, 2, -1. / 2, 0},
-		level:     []float64{1, 0, 0, 0},
 		order:     2,
 	}
 )
@@ -73,29 +75,48 @@ type Estimate struct {
 	plan.Answer
 	Measure float64 // the estimate of the measure itself
 	Runs    int64   // of each variant
-	// half is the half-width of the interval, before the allowance for bias.
-	half, bias float64
+	// half is the half-width of the interval, before the allowances for bias and for a kink.
+	half, bias, kink float64
+}
+
+// meanWith joins the estimates on the two sides of a tie. The mean of their bounds holds however they are correlated.
+func (e Estimate) meanWith(other Estimate) Estimate {
+	if e.Inconclusive {
+		return e
+	} else if other.Inconclusive {
+		return other
+	}
+	e.Interval = estimators.Interval{
+		Estimate: (e.Estimate.Estimate + other.Estimate.Estimate) / 2, Stderr: (e.Stderr + other.Stderr) / 2,
+		Low: (e.Low + other.Low) / 2, High: (e.High + other.High) / 2,
+	}
+	e.Measure, e.Shaky, e.Runs = (e.Measure+other.Measure)/2, e.Shaky || other.Shaky, max(e.Runs, other.Runs)
+	for _, note := range other.Notes {
+		if !slices.Contains(e.Notes, note) {
+			e.Notes = append(slices.Clip(e.Notes), note)
+		}
+	}
+	return e
 }
 
 // estimate judges one query from the answers of each variant: those of all the
-// runs, and those of each section.
-func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Answer, confidence float64) Estimate {
-	e := Estimate{Answer: all[0]}
+// runs, and those of each section. Noise passes for a kink with the chance falseAlarm.
+func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Answer, confidence, falseAlarm float64) Estimate {
+	e := Estimate{Answer: all[0], Measure: all[0].Estimate.Estimate}
 	if unknown, ok := unusable(all); ok {
 		e.Estimate = unknown
 		return e
 	}
 	var jump float64
 	for v, a := range all {
-		e.Measure += float64(l.level[v] * a.Estimate.Estimate)
 		// How much one run of another outcome would move the derivative.
 		jump = max(jump, math.Abs(l.slope[v]/l.step)*outcomeSize(q, a)/float64(a.Samples))
 	}
-	var slopes, gaps, weights []float64
+	var slopes, gaps, kinks, weights []float64
 	for _, s := range sections {
 		if slope := l.differences(l.slope, s); !math.IsNaN(slope) && !math.IsInf(slope, 0) {
 			slopes, gaps = append(slopes, slope), append(gaps, slope-l.differences(l.rough, s))
-			weights = append(weights, float64(s[0].Samples))
+			kinks, weights = append(kinks, l.differences(l.kink, s)), append(weights, float64(s[0].Samples))
 		}
 	}
 	if len(slopes) < len(sections)/2 {
@@ -110,7 +131,8 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		// Johnson's correction for skewness. Its sign is poorly known, so both sides get it.
 		e.half += stderr * skew * (2*t*t + 1) / (6 * math.Sqrt(float64(len(slopes))))
 	}
-	if unusual(slopes, 1e-11*math.Abs(e.Measure/l.step)) < len(slopes)*3/4 {
+	rounding := 1e-11 * math.Abs(e.Measure/l.step)
+	if unusual(slopes, rounding) < len(slopes)*3/4 {
 		// The score interval of a Poisson count of jumps, which is wide even for none.
 		room := t * t / 2 * jump
 		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
@@ -119,14 +141,24 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 	e.Estimate = inheritDoubt(e.Estimate, all)
 	// Only the part of the gap that chance does not explain counts as bias.
 	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))
-	if e.bias > e.half/4 {
-		e.Notes = append(e.Notes, biasNote)
+	kink, noise := math.Abs(l.differences(l.kink, all)), sectionError(kinks, weights)
+	if kink > float64(tails.Student(int64(len(kinks)), 1-falseAlarm)*noise)+rounding {
+		e.kink = kink + float64(t*noise)
 	}
-	e.Interval = estimators.Interval{Estimate: slope, Stderr: stderr, Low: slope - e.half - e.bias, High: slope + e.half + e.bias}
+	e.widen(slope, stderr)
 	return e
 }
 
-const biasNote = "the interval is widened to allow for the bias of a finite step"
+// widen gives an estimate its interval, with the allowances.
+func (e *Estimate) widen(slope, stderr float64) {
+	if e.kink > max(e.half, e.bias) {
+		e.Notes = append(e.Notes, "the measure jumps or bends at or near this value of the param, and the interval is widened to allow for that")
+	} else if e.bias+e.kink > e.half/4 {
+		e.Notes = append(e.Notes, "the interval is widened to allow for the bias of a finite step")
+	}
+	reach := e.half + e.bias + e.kink
+	e.Interval = estimators.Interval{Estimate: slope, Stderr: stderr, Low: slope - reach, High: slope + reach}
+}
 
 // unusable returns what is to be said of a derivative if some variant has no finite estimate.
 func unusable(answers []plan.Answer) (e trial.Estimate, found bool) {

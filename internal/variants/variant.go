@@ -150,28 +150,6 @@ func ByExperiment(m *spec.Model, queries []spec.Query) [][]int {
 	})
 }
 
-// GroupBy groups the indexes of items with equal keys, in order of first appearance.
-func GroupBy[T any, K comparable](items []T, key func(T) K) (groups [][]int) {
-	at := map[K]int{}
-	for i, item := range items {
-		k := key(item)
-		if _, ok := at[k]; !ok {
-			at[k], groups = len(groups), append(groups, nil)
-		}
-		groups[at[k]] = append(groups[at[k]], i)
-	}
-	return groups
-}
-
-// Pick returns the items at some indexes.
-func Pick[T any](items []T, indexes []int) []T {
-	picked := make([]T, len(indexes))
-	for k, i := range indexes {
-		picked[k] = items[i]
-	}
-	return picked
-}
-
 // cutShort returns what a study that ended in err has to show: a partial
 // result if it was interrupted and has rows, and otherwise nothing.
 func cutShort(ctx context.Context, r *result.Result, err error, how string) (*result.Result, error) {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/des/plan"
 	"github.com/mcsim/mcsim/internal/des/trial"
@@ -27,23 +26,21 @@ const (
 	leastVariantWork = 3e8
 )
 
-// wide is the stencil for independent estimates. The value in the middle shows a kink or a jump there.
-var (
-	wide = stencil{
-		multiples: []float64{0, -2, -1, 1, 2},
-		slope:     []float64{0, 1. / 12, -2. / 3, 2. / 3, -1. / 12},
-		rough:     []float64{0, 0, -1. / 2, 1. / 2, 0},
-		order:     2,
-	}
-	wideKink = []float64{1, 1. / 6, -2. / 3, -2. / 3, 1. / 6}
-)
+// wide is the stencil for independent estimates.
+var wide = stencil{
+	multiples: []float64{0, -2, -1, 1, 2},
+	slope:     []float64{0, 1. / 12, -2. / 3, 2. / 3, -1. / 12},
+	rough:     []float64{0, 0, -1. / 2, 1. / 2, 0},
+	kink:      []float64{1, 1. / 6, -2. / 3, -2. / 3, 1. / 6},
+	order:     2,
+}
 
 // needWeights returns the indexes of the queries for which a run of the model would choose weighted runs.
 func (p *Param) needWeights(ctx context.Context, queries []spec.Query, s plan.Settings) (chosen []int, err error) {
 	if s.Method == plan.Plain || len(queries) == 0 {
 		return nil, nil
 	}
-	made, err := plan.New(ctx, open(p.model), queries, s)
+	made, err := plan.New(ctx, p.base, queries, s)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +52,7 @@ func (p *Param) needWeights(ctx context.Context, queries []spec.Query, s plan.Se
 	return chosen, nil
 }
 
-// spread is a layout of independent variants. Its first is the model itself.
+// spread is a layout of independent variants.
 type spread struct {
 	layout
 	// ratios says that the step is one of the param's logarithm.
@@ -191,14 +188,12 @@ func (s *spread) estimate(value float64, answers []plan.Answer, confidence float
 	// Only the part of a gap that chance does not explain counts as bias.
 	gap, noise := combine(s.slope, s.rough)
 	e.half, e.bias = z*stderr, max(0, math.Abs(gap)-2*noise)
-	if s.ratios {
-		gap, noise = combine(wideKink, nil)
+	if s.kink != nil {
+		gap, noise = combine(s.kink, nil)
 		e.bias += max(0, math.Abs(gap)-3*noise)
 	}
-	e.Estimate = trial.Estimate{Interval: estimators.Interval{Estimate: slope, Stderr: stderr, Low: slope - e.half - e.bias, High: slope + e.half + e.bias}}
-	if e.bias > e.half/4 {
-		e.Notes = []string{biasNote}
-	}
+	e.Estimate = trial.Estimate{}
+	e.widen(slope, stderr)
 	e.Estimate = inheritDoubt(e.Estimate, answers)
 	return e
 }

@@ -96,9 +96,9 @@ func (a *Array) submit(ctx context.Context, b block, tasks []int) error {
 	return err
 }
 
-// over are the states from which a task does not come back. One that Slurm
+// finalStates are the states from which a task does not come back. One that Slurm
 // requeues is pending again, and a state unknown here is waited for.
-var over = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}
+var finalStates = []string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"}
 
 // entry is what the queue says of a task. It is empty for one that Slurm has forgotten.
 type entry struct {
@@ -106,10 +106,10 @@ type entry struct {
 	job                 int // the id of its array
 }
 
-func (e entry) queued() bool { return e.state != "" && !slices.Contains(over, e.state) }
+func (e entry) queued() bool { return e.state != "" && !slices.Contains(finalStates, e.state) }
 
 // failed reports whether the task is known to have ended badly.
-func (e entry) failed() bool { return e.state != "COMPLETED" && slices.Contains(over, e.state) }
+func (e entry) failed() bool { return e.state != "COMPLETED" && slices.Contains(finalStates, e.state) }
 
 // queue returns the latest attempt at each task, or one that is yet to end. It goes by
 // name: an id that has left the queue, as it does after MinJobAge, would be an error.

@@ -148,3 +148,17 @@ func TestOption(t *testing.T) {
 		}
 	}
 }
+
+func TestARefusalOfSbatch(t *testing.T) {
+	const refuse = "echo 'sbatch: error: Batch job submission failed: no room' >&2; exit 1"
+	a, calls := mock(t, "", refuse)
+	a.Finished = func(int) bool { return false }
+	if err := a.Run(t.Context()); err == nil || !strings.Contains(err.Error(), "no room") || len(calls("sbatch")) != 1 {
+		t.Errorf("with an empty queue: submitted %v, and got %v", calls("sbatch"), err)
+	}
+	a, calls = mock(t, "echo '1|RUNNING|7|NAME|None'", refuse)
+	a.Finished = func(int) bool { return len(calls("sbatch")) > a.Retries+1 }
+	if err := a.Run(t.Context()); err != nil {
+		t.Errorf("while a task runs, no retry should be spent, but got %v", err)
+	}
+}

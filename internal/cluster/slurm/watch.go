@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	// Looks at the queue are a twentieth of the time so far apart, within these bounds.
+	// The pause between two looks at the queue is a twentieth of the time so far, within these bounds.
 	shortestPause, longestPause = 200 * time.Millisecond, 30 * time.Second
 	// How long squeue may fail before it has ever answered, and after.
 	firstPatience, patience = 5 * time.Second, 15 * time.Minute
@@ -33,7 +33,7 @@ type watch struct {
 	size     int               // of a block
 	notices  notices
 	answered time.Time // when squeue last did
-	silent   bool
+	silent   bool      // it has failed since then, and the user has been told
 }
 
 // Run submits the tasks that are neither finished nor in the queue, and returns
@@ -46,19 +46,16 @@ func (a *Array) Run(ctx context.Context) error {
 	for task := 1; task <= a.Tasks; task++ {
 		w.open = append(w.open, task)
 	}
-	for began := time.Now(); ; {
-		done, err := w.look(ctx, began)
-		if ctx.Err() != nil {
-			return cmp.Or(cancel(ctx, slices.Sorted(maps.Keys(w.names))), ctx.Err())
-		} else if done || err != nil {
+	for began := time.Now(); ctx.Err() == nil; {
+		if done, err := w.look(ctx, began); ctx.Err() == nil && (done || err != nil) {
 			return err
 		}
 		select {
 		case <-ctx.Done():
-			return cmp.Or(cancel(ctx, slices.Sorted(maps.Keys(w.names))), ctx.Err())
 		case <-time.After(min(max(time.Since(began)/20, shortestPause), longestPause)):
 		}
 	}
+	return cmp.Or(cancel(ctx, slices.Sorted(maps.Keys(w.names))), ctx.Err())
 }
 
 func (w *watch) look(ctx context.Context, began time.Time) (done bool, err error) {
@@ -82,16 +79,16 @@ func (w *watch) look(ctx context.Context, began time.Time) (done bool, err error
 	w.answered, w.silent = time.Now(), false
 	w.notices.ofPending(queue)
 
-	due, lost := w.sort(queue)
+	due, lost := w.triage(queue)
 	if len(lost) == len(w.open) {
 		return true, fmt.Errorf("%s did not finish, with --retries %d; %s; the same command goes on from the parts in %q",
-			named(lost), w.Retries, w.lastWords(lost[0]), w.Folder)
+			named(lost), w.Retries, w.logTail(lost[0]), w.Folder)
 	}
 	return false, w.submitAll(ctx, due, slices.ContainsFunc(w.open, func(task int) bool { return queue[task].queued() }))
 }
 
-// sort returns the tasks that are to be submitted, and those that are out of retries.
-func (w *watch) sort(queue map[int]entry) (due, lost []int) {
+// triage returns the tasks that are to be submitted, and those that are out of retries.
+func (w *watch) triage(queue map[int]entry) (due, lost []int) {
 	for _, task := range w.open {
 		switch e := queue[task]; {
 		case e.queued():
@@ -118,30 +115,46 @@ func (w *watch) submitAll(ctx context.Context, tasks []int, busy bool) error {
 		b := block{tasks[0] / w.size * w.size, w.size}
 		n, _ := slices.BinarySearch(tasks, b.offset+b.size)
 		w.names[w.name(b.offset)] = true
-		err := w.submit(ctx, b, tasks[:n])
-		again := slices.DeleteFunc(slices.Clone(tasks[:n]), func(task int) bool { return w.attempts[task] == 0 })
-		switch {
+		switch err := w.submit(ctx, b, tasks[:n]); {
 		case errors.Is(err, errTooLarge):
 			w.size /= 10
-			continue
-		case err != nil && ctx.Err() != nil, err != nil && !busy && len(again) == 0:
-			return err
-		case err != nil: // the queue may be full, and the next look shows whether these got through after all
-			w.notices.say(err.Error(), 0, "%v; trying again", err)
-			if tasks = tasks[:n]; busy {
-				tasks, n = nil, 0 // no retry is spent while others make room
-			}
-		case len(again) > 0:
-			w.Warn(fmt.Sprintf("submitted %s again; %s", named(again), w.lastWords(again[0])))
+		case err != nil:
+			return w.refused(ctx, err, tasks[:n], busy)
+		default:
+			w.submitted(tasks[:n])
+			tasks, busy = tasks[n:], true
 		}
-		for _, task := range tasks[:n] {
-			if w.attempts[task]++; err == nil {
-				delete(w.gone, task)
-			}
-		}
-		tasks, busy = tasks[n:], true
 	}
 	return nil
+}
+
+func (w *watch) submitted(tasks []int) {
+	if again := w.triedBefore(tasks); len(again) > 0 {
+		w.Warn(fmt.Sprintf("submitted %s again; %s", named(again), w.logTail(again[0])))
+	}
+	for _, task := range tasks {
+		w.attempts[task]++
+		delete(w.gone, task)
+	}
+}
+
+// refused returns the error of sbatch if the job has never got into the queue, since its options are then at fault.
+// Otherwise the queue may only be full, and the next look shows whether the tasks got through after all.
+func (w *watch) refused(ctx context.Context, err error, tasks []int, busy bool) error {
+	if ctx.Err() != nil || !busy && len(w.triedBefore(tasks)) == 0 {
+		return err
+	}
+	w.notices.say(err.Error(), 0, "%v; trying again", err)
+	if !busy { // no retry is spent while other tasks make room
+		for _, task := range tasks {
+			w.attempts[task]++
+		}
+	}
+	return nil
+}
+
+func (w *watch) triedBefore(tasks []int) []int {
+	return slices.DeleteFunc(slices.Clone(tasks), func(task int) bool { return w.attempts[task] == 0 })
 }
 
 // endure lets squeue fail for a while. Its silence says nothing about the tasks.
@@ -163,8 +176,8 @@ func named(tasks []int) string {
 	return "tasks " + saved.Ranges(tasks)
 }
 
-// lastWords quotes the end of a task's log.
-func (a *Array) lastWords(task int) string {
+// logTail quotes the end of a task's log.
+func (a *Array) logTail(task int) string {
 	log, err := os.ReadFile(a.log(task))
 	if err != nil {
 		return fmt.Sprintf("task %d left no log, so it never started or its node does not share the folder", task)

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strconv"
 	"time"
 
 	"github.com/mcsim/mcsim/internal/output/safefile"
@@ -88,24 +87,9 @@ func (s *Store) Release() {
 // has the same name, so no number of kills leaves more than one behind.
 func (s *Store) Write(data []byte) error {
 	if s.lock == nil {
-		return safefile.Write(s.path, data)
+		return safefile.Write(s.name, data)
 	}
-	temporary := s.beside(".tmp")
-	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err == nil {
-		if old, err := os.Stat(s.path); err == nil {
-			_ = f.Chmod(old.Mode().Perm()) // some file systems have no modes
-		}
-		_, err = f.Write(data)
-		if err = cmp.Or(err, f.Sync(), f.Close()); err == nil {
-			err = os.Rename(temporary, s.path)
-		}
-	}
-	if err != nil {
-		_ = os.Remove(temporary)
-		return fmt.Errorf("cannot write %s: %w", strconv.Quote(s.name), cmp.Or(errors.Unwrap(err), err))
-	}
-	return nil
+	return safefile.WriteThrough(s.beside(".tmp"), s.name, data)
 }
 
 // previous returns what the file holds, or nil if there is none yet. It refuses

@@ -39,7 +39,11 @@ func Check(path string, inputs ...string) error {
 // Write replaces the contents of path. It follows symbolic links and keeps the
 // mode of an existing file. Devices, pipes and open descriptors cannot be
 // replaced, so they are written directly.
-func Write(path string, data []byte) error {
+func Write(path string, data []byte) error { return WriteThrough("", path, data) }
+
+// WriteThrough is Write for a caller that names the temporary file. That must not exist,
+// and must be in the folder of the file that is replaced.
+func WriteThrough(temporary, path string, data []byte) error {
 	t, err := find(path)
 	switch {
 	case err != nil:
@@ -48,7 +52,7 @@ func Write(path string, data []byte) error {
 	case t.direct:
 		err = t.add(data)
 	default:
-		err = t.replace(data)
+		err = t.replace(temporary, data)
 	}
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", text.Quote(path), cause(err))
@@ -137,19 +141,20 @@ func (t target) probe() error {
 			return err
 		}
 	}
-	f, err := t.temporary()
+	f, err := t.temporary("")
 	if err != nil {
 		return fmt.Errorf("no file can be made in its folder (%s)", cause(err).Error())
 	}
 	return cmp.Or(f.Close(), os.Remove(f.Name()))
 }
 
-func (t target) temporary() (*os.File, error) {
+// temporary makes a new file, under a random name if it is given none.
+func (t target) temporary(name string) (*os.File, error) {
 	mode := fs.FileMode(0o666)
 	if t.old != nil {
 		mode = t.old.Mode().Perm()
 	}
-	name := filepath.Join(filepath.Dir(t.path), ".mcsim-"+rand.Text()+".tmp")
+	name = cmp.Or(name, filepath.Join(filepath.Dir(t.path), ".mcsim-"+rand.Text()+".tmp"))
 	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 
@@ -162,8 +167,8 @@ func (t target) add(data []byte) error {
 	return cmp.Or(err, f.Close())
 }
 
-func (t target) replace(data []byte) error {
-	f, err := t.temporary()
+func (t target) replace(temporary string, data []byte) error {
+	f, err := t.temporary(temporary)
 	if err != nil {
 		return err
 	}

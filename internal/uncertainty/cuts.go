@@ -103,7 +103,7 @@ func (s *search) scatter() [][]float64 {
 	return append(points, inner...)
 }
 
-// at returns the sample of a point: on the luck that the whole search shares, or from further fresh runs.
+// at returns the sample of a point: on the random numbers that the whole search shares, or from further fresh runs.
 func (s *search) at(point []float64, fresh bool) []float64 {
 	var h maphash.Hash
 	h.SetSeed(s.hash)
@@ -120,9 +120,9 @@ func (s *search) at(point []float64, fresh bool) []float64 {
 	if len(s.known)*s.width > mostRemembered {
 		clear(s.known)
 	}
-	own := luck{keys: [3]uint64{s.Seed, searchKey}, times: 1}
+	own := stream{keys: [3]uint64{s.Seed, searchKey}, times: 1}
 	if fresh {
-		own = luck{keys: [3]uint64{s.Seed, endsKey}, times: endRuns, bounds: true}
+		own = stream{keys: [3]uint64{s.Seed, endsKey}, times: endRuns, bounds: true}
 	}
 	sample = make([]float64, s.width)
 	if s.err = cmp.Or(s.err, s.ctx.Err()); s.err == nil {

@@ -9,17 +9,17 @@ import (
 	"github.com/mcsim/mcsim/internal/des/trial"
 )
 
-// noise is what the runs of a simulated figure say about their own error. That widens the
+// noise is what the runs of a simulated figure say about their own error. That error widens the
 // spread of the samples, and is taken out again in two steps.
 //
-// The samples of a replicate share their luck, and so does its control, which has the model's own
-// values. How lucky the control was tells the error that they have in common.
+// The samples of a replicate have common random numbers, and so has its control, which is the model at its own
+// values. The error of the control is a control variate for the error that they share.
 // What is left is measured by the two halves of the runs, each of which has twice the variance.
 type noise struct {
 	halves    [2][]float64
 	low, high []float64
-	// luck is, for all the runs and for each half, how far each control is from the mean of all controls.
-	luck [3][replicates]float64
+	// controls has, for all the runs and for each half, how far each control is from the mean of all controls.
+	controls [3][replicates]float64
 }
 
 func (s *Study) newNoise(f figure, state *State) *noise {
@@ -30,15 +30,15 @@ func (s *Study) newNoise(f figure, state *State) *noise {
 		if p == nil || !(math.Abs(p.Values[f.at]) < math.Inf(1)) {
 			return &noise{}
 		}
-		for k := range z.luck {
-			z.luck[k][r] = p.Values[f.at+k]
-			means[k] += z.luck[k][r] / replicates
+		for k := range z.controls {
+			z.controls[k][r] = p.Values[f.at+k]
+			means[k] += z.controls[k][r] / replicates
 		}
 	}
 	for r := range replicates {
-		z.luck[wholeAt][r] -= means[wholeAt]
-		z.luck[firstHalfAt][r] -= (means[firstHalfAt] + means[secondHalfAt]) / 2
-		z.luck[secondHalfAt][r] -= (means[firstHalfAt] + means[secondHalfAt]) / 2
+		z.controls[wholeAt][r] -= means[wholeAt]
+		z.controls[firstHalfAt][r] -= (means[firstHalfAt] + means[secondHalfAt]) / 2
+		z.controls[secondHalfAt][r] -= (means[firstHalfAt] + means[secondHalfAt]) / 2
 	}
 	return z
 }
@@ -62,14 +62,14 @@ func (z *noise) untrusted(y []float64) (below, above float64) {
 	return below, above
 }
 
-// steadied returns the values from all the runs and from each half, less the luck that they share with
-// their controls. The slope on that luck is fitted to the noise of the samples within a range of values.
-func (c *column) steadied(from, to float64) (values [3][]float64, slope float64) {
+// controlled returns the values from all the runs and from each half, less the error that they share with
+// their controls. The slope on that error is fitted to the noise of the samples within a range of values.
+func (c *column) controlled(from, to float64) (values [3][]float64, slope float64) {
 	z := c.noise
 	var products, squares float64
 	for n, i := range c.samples {
 		if r := i % replicates; c.y[n] >= from && c.y[n] <= to {
-			control := z.luck[firstHalfAt][r] - z.luck[secondHalfAt][r]
+			control := z.controls[firstHalfAt][r] - z.controls[secondHalfAt][r]
 			products, squares = products+float64(control*(z.halves[0][n]-z.halves[1][n])), squares+float64(control*control)
 		}
 	}
@@ -79,7 +79,7 @@ func (c *column) steadied(from, to float64) (values [3][]float64, slope float64)
 	for k, own := range [3][]float64{c.y, z.halves[0], z.halves[1]} {
 		values[k] = make([]float64, len(own))
 		for n, i := range c.samples {
-			values[k][n] = own[n] - float64(slope*z.luck[k][i%replicates])
+			values[k][n] = own[n] - float64(slope*z.controls[k][i%replicates])
 		}
 	}
 	return values, slope
@@ -132,7 +132,7 @@ func (c *column) extrapolate(whole, halves []float64, p float64) float64 {
 // the whole of the correction for noise once more, and for the bounds of the samples whose runs are too few.
 func (c *column) noisyPercentile(p float64) (e trial.Estimate) {
 	const nearby = 0.15
-	values, slope := c.steadied(c.quantile(c.sorted, p-nearby), c.quantile(c.sorted, p+nearby))
+	values, slope := c.controlled(c.quantile(c.sorted, p-nearby), c.quantile(c.sorted, p+nearby))
 	whole, halves := c.inOrder(values[wholeAt]), c.inOrder(values[firstHalfAt], values[secondHalfAt])
 	e.Estimate = c.extrapolate(whole.values, halves.values, p)
 	var squares, count float64
@@ -142,9 +142,9 @@ func (c *column) noisyPercentile(p float64) (e trial.Estimate) {
 			continue
 		}
 		off := c.extrapolate(some, halves.half(h), p) - e.Estimate
-		for r, luck := range c.noise.luck[wholeAt] {
+		for r, control := range c.noise.controls[wholeAt] {
 			if inHalf(h, int32(r)) {
-				off += slope * luck / (replicates / 2)
+				off += slope * control / (replicates / 2)
 			}
 		}
 		squares, count = squares+float64(off*off), count+1

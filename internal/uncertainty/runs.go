@@ -46,16 +46,18 @@ type experiment struct {
 	cost         float64
 }
 
-// luck is the random numbers of a variant. Variants with the same luck have common random numbers.
-type luck struct {
+// stream is the random numbers of a variant. Variants with the same keys have common random numbers.
+type stream struct {
 	keys   [3]uint64
 	times  int64 // multiplies the runs
 	bounds bool  // every figure is to keep its interval
 }
 
-func (s *Study) luckOf(replicate int) luck {
-	return luck{keys: [3]uint64{s.Seed, runsKey, uint64(replicate)}, times: 1}
+func (s *Study) streamOf(replicate int) stream {
+	return stream{keys: [3]uint64{s.Seed, runsKey, uint64(replicate)}, times: 1}
 }
+
+func pilotStream(times int64) stream { return stream{keys: [3]uint64{trial.PilotSeed}, times: times} }
 
 // planExperiments tries plain runs at the model's own values, and weighted ones where those may not do.
 func (s *Study) planExperiments(ctx context.Context) error {
@@ -72,7 +74,7 @@ func (s *Study) planExperiments(ctx context.Context) error {
 	if s.Method != "" && s.Method != plan.Auto {
 		settings.Method = s.Method
 	}
-	all, found, err := s.pilot(ctx, simulated, settings, 1)
+	all, found, err := s.pilot(ctx, simulated, settings)
 	if err == nil && !s.forced() {
 		var weighted []experiment
 		weighted, err = s.weigh(ctx, simulated, found)
@@ -88,50 +90,57 @@ func (s *Study) planExperiments(ctx context.Context) error {
 	return err
 }
 
-// pilot plans some queries, and runs each experiment for so many times the runs of a sample.
-func (s *Study) pilot(ctx context.Context, queries []spec.Query, settings plan.Settings, times int64) (all []experiment, found map[spec.Query]outcome, err error) {
+// experimentsFor plans some queries, and shares the work of a sample among their experiments.
+func (s *Study) experimentsFor(ctx context.Context, queries []spec.Query, settings plan.Settings) (all []experiment, err error) {
 	lead, err := plan.New(ctx, s.Model, queries, settings)
+	if err != nil {
+		return nil, err
+	}
+	parts := lead.Experiments(job.DefaultWork)
+	for _, part := range parts {
+		all = append(all, s.newExperiment(part, s.Work/usualSamples/float64(len(parts))))
+	}
+	return all, nil
+}
+
+// pilot plans some queries, and makes the runs of one sample at the model's own values.
+func (s *Study) pilot(ctx context.Context, queries []spec.Query, settings plan.Settings) ([]experiment, map[spec.Query]outcome, error) {
+	all, err := s.experimentsFor(ctx, queries, settings)
 	if err != nil {
 		return nil, nil, err
 	}
-	parts, found := lead.Experiments(job.DefaultWork), map[spec.Query]outcome{}
-	for _, part := range parts {
-		x := s.newExperiment(part, s.Work/usualSamples/float64(len(parts)))
-		tried := x
-		if !settings.Paired && settings.Method == plan.Plain { // with its guard
-			tried.settings = settings
-		}
-		own, _, err := tried.run(ctx, s.Model, luck{keys: [3]uint64{trial.PilotSeed}, times: times}, job.DefaultConfidence)
+	found := map[spec.Query]outcome{}
+	for _, x := range all {
+		own, _, err := x.run(ctx, s.Model, pilotStream(1), job.DefaultConfidence)
 		if err != nil {
 			return nil, nil, err
 		}
 		for k, q := range x.queries {
 			found[q] = own[k]
 		}
-		all = append(all, x)
 	}
 	return all, found, nil
 }
 
 // weigh returns the weighted experiments that are worth planning for each sample and losing the common random numbers:
-// where plain runs are vague and they do much better, or where a rare loss that they find may hide from plain runs.
+// where plain runs give a wide interval and they do much better, or where a rare loss that they find may hide from plain runs.
 func (s *Study) weigh(ctx context.Context, queries []spec.Query, found map[spec.Query]outcome) ([]experiment, error) {
-	const vague, clearGain = 0.25, 3
+	const wide, clearGain = 0.25, 3
 	hidden, err := s.hiddenLosses(ctx, queries)
 	if err != nil {
 		return nil, err
 	}
 	doubted := slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool {
-		return !rare.Takes(q) || found[q].vagueness(q) < vague && !hidden[q]
+		return !rare.Takes(q) || found[q].relativeWidth(q) < wide && !hidden[q]
 	})
 	if len(doubted) == 0 {
 		return nil, nil
 	}
-	all, weighted, err := s.pilot(ctx, doubted, plan.Settings{Method: plan.Rare}, 1)
+	all, weighted, err := s.pilot(ctx, doubted, plan.Settings{Method: plan.Rare})
 	all = slices.DeleteFunc(all, func(x experiment) bool {
 		return x.settings.Method != plan.Rare || !slices.ContainsFunc(x.queries, func(q spec.Query) bool {
-			own := weighted[q].vagueness(q)
-			return clearGain*own < found[q].vagueness(q) || hidden[q] && own < vague
+			own := weighted[q].relativeWidth(q)
+			return clearGain*own < found[q].relativeWidth(q) || hidden[q] && own < wide
 		})
 	})
 	for _, x := range all {
@@ -149,11 +158,22 @@ func (s *Study) hiddenLosses(ctx context.Context, queries []spec.Query) (map[spe
 		return hidden, nil
 	}
 	queries = slices.DeleteFunc(slices.Clone(queries), func(q spec.Query) bool { return uneven[q] == 0 })
-	_, guarded, err := s.pilot(ctx, queries, plan.Settings{Method: plan.Plain}, replicates)
-	for q, o := range guarded {
-		hidden[q] = o.whole.Shaky || o.whole.Unvaried
+	guarded := plan.Settings{Method: plan.Plain} // runs that are not paired allow for the losses that they have missed
+	all, err := s.experimentsFor(ctx, queries, guarded)
+	if err != nil {
+		return nil, err
 	}
-	return hidden, err
+	for _, x := range all {
+		x.settings = guarded
+		found, _, err := x.run(ctx, s.Model, pilotStream(replicates), job.DefaultConfidence)
+		if err != nil {
+			return nil, err
+		}
+		for k, q := range x.queries {
+			hidden[q] = found[k].whole.Shaky || found[k].whole.Unvaried
+		}
+	}
+	return hidden, nil
 }
 
 func (s *Study) newExperiment(part plan.Experiment, work float64) experiment {
@@ -202,8 +222,8 @@ func (o outcome) why() string {
 	return strings.TrimPrefix(strings.Join(o.whole.Notes, "; "), "inconclusive: ")
 }
 
-// vagueness is the half-width of the interval over the estimate, or over its complement if that is less.
-func (o outcome) vagueness(q spec.Query) float64 {
+// relativeWidth is the half-width of the interval over the estimate, or over its complement if that is less.
+func (o outcome) relativeWidth(q spec.Query) float64 {
 	size := math.Abs(o.whole.Estimate.Estimate)
 	if q.Kind.Traits().Dimension == spec.Share {
 		size = min(size, 1-size)
@@ -233,20 +253,20 @@ func (o outcome) store(values []float64, bounds bool) {
 }
 
 // run simulates a variant. Every variant has the same batches, so that its runs pair up with those of the others.
-func (x *experiment) run(ctx context.Context, m *spec.Model, luck luck, confidence float64) (found []outcome, events int64, err error) {
+func (x *experiment) run(ctx context.Context, m *spec.Model, random stream, confidence float64) (found []outcome, events int64, err error) {
 	p, err := plan.New(ctx, m, x.queries, x.settings)
 	if err != nil {
 		return nil, 0, err
 	}
-	var stream rng.Stream
+	var source rng.Stream
 	var seeds [2]uint64
-	stream.Seed(luck.keys[:]...)
-	stream.Bits(seeds[:])
+	source.Seed(random.keys[:]...)
+	source.Bits(seeds[:])
 	byQuery := map[spec.Query]outcome{}
 	for _, part := range p.Experiments(job.DefaultWork) {
 		// A sample with no answer spoils the mean of all, so it is worth more runs.
 		wanting := true
-		for times := luck.times; wanting && times <= 16*luck.times; times *= 4 {
+		for times := random.times; wanting && times <= 16*random.times; times *= 4 {
 			own, more, err := x.runHalves(ctx, part, seeds, times*x.count, confidence)
 			if err != nil {
 				return nil, 0, err

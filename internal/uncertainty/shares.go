@@ -53,8 +53,8 @@ func (b bins) weight(function int) float64 {
 	return math.Ldexp([terms]float64{1, 3, 45.0 / 4}[function%terms], power)
 }
 
-// spread is a column as the shares need it.
-type spread struct {
+// anova is a column made ready for the analysis of its variance.
+type anova struct {
 	*column
 	centred []float64 // and scaled to about 1
 	// The sums over each replicate of those values, and of their squares without the noise.
@@ -66,9 +66,9 @@ type spread struct {
 	verdict         *trial.Estimate // for every param, if nothing is left to estimate
 }
 
-func (c *column) spread(params int) *spread {
-	s, last := &spread{column: c}, len(c.y)-1
-	settle := func(e trial.Estimate) *spread { s.verdict = &e; return s }
+func (c *column) anova(params int) *anova {
+	s, last := &anova{column: c}, len(c.y)-1
+	settle := func(e trial.Estimate) *anova { s.verdict = &e; return s }
 	switch {
 	case c.unknown > 0 || c.unusable():
 		return settle(trial.Unknown("%s", c.unknowns()))
@@ -81,7 +81,7 @@ func (c *column) spread(params int) *spread {
 	}
 	values := [3][]float64{c.y, c.y, c.y}
 	if c.noise != nil {
-		values, _ = c.steadied(math.Inf(-1), math.Inf(1))
+		values, _ = c.controlled(math.Inf(-1), math.Inf(1))
 	}
 	mean, _, _ := c.average(func(n int) float64 { return values[wholeAt][n] })
 	scale := max(c.sorted[last]-c.sorted[0], 1e-300)
@@ -109,7 +109,7 @@ func (c *column) spread(params int) *spread {
 }
 
 // mostlyNoise compares a variance with that of the values as they are.
-func (s *spread) mostlyNoise(variance float64) bool {
+func (s *anova) mostlyNoise(variance float64) bool {
 	var seen float64
 	for _, x := range s.centred {
 		seen += x * x / float64(len(s.centred))
@@ -140,7 +140,7 @@ func (p *products) without(r int, pairs *products) float64 {
 }
 
 // jackknife returns a statistic, and its standard error from leaving out each replicate in turn.
-func (s *spread) jackknife(statistic func(without int) float64) (value, stderr float64) {
+func (s *anova) jackknife(statistic func(without int) float64) (value, stderr float64) {
 	value = statistic(replicates)
 	for r, n := range s.counts {
 		if n > 0 {
@@ -151,7 +151,7 @@ func (s *spread) jackknife(statistic func(without int) float64) (value, stderr f
 	return value, math.Sqrt(stderr * (s.groups - 1) / s.groups)
 }
 
-func (s *spread) variance(without int) float64 {
+func (s *anova) variance(without int) float64 {
 	var squares, count float64
 	for r, n := range s.counts {
 		if r != without {
@@ -162,7 +162,7 @@ func (s *spread) variance(without int) float64 {
 }
 
 // share takes the sums over each replicate of the values times each function, and the same of a trend if there is one.
-func (s *spread) share(b bins, sums []float64, t *trend) trial.Estimate {
+func (s *anova) share(b bins, sums []float64, t *trend) trial.Estimate {
 	functions := len(sums) / replicates
 	// The values less some multiple of the trend have a variance that is quadratic in that multiple.
 	var all, finest [3]products
@@ -205,23 +205,23 @@ func (s *spread) share(b bins, sums []float64, t *trend) trial.Estimate {
 
 // shares returns that of each uncertain param, for each column that there is.
 func (s *Study) shares(columns []*column, samples []int32) ([][]trial.Estimate, error) {
-	all, spreads := make([][]trial.Estimate, len(columns)), make([]*spread, len(columns))
+	all, anovas := make([][]trial.Estimate, len(columns)), make([]*anova, len(columns))
 	for i, c := range columns {
 		if c != nil {
-			all[i], spreads[i] = make([]trial.Estimate, len(s.uncertain)), c.spread(len(s.uncertain))
+			all[i], anovas[i] = make([]trial.Estimate, len(s.uncertain)), c.anova(len(s.uncertain))
 		}
 	}
 	b, memory := binsFor(len(samples)), make([]ranked, s.Workers)
 	return all, variants.Each(s.Workers, len(s.uncertain), func(w, j int) error {
 		x := &memory[w]
 		x.rank(s.design, s.uncertain[j], samples)
-		for i, spread := range spreads {
+		for i, a := range anovas {
 			switch {
-			case spread == nil:
-			case spread.verdict != nil:
-				all[i][j] = *spread.verdict
+			case a == nil:
+			case a.verdict != nil:
+				all[i][j] = *a.verdict
 			default:
-				all[i][j] = spread.share(b, x.project(b, spread.centred), x.trend(b, spread))
+				all[i][j] = a.share(b, x.project(b, a.centred), x.trend(b, a))
 			}
 		}
 		return nil

@@ -41,7 +41,7 @@ func (c *column) logarithms(rising bool) []float64 {
 }
 
 // trend takes its growth from the end of the param at which the measure is further out. It is nil if there is no long tail.
-func (x *ranked) trend(b bins, s *spread) *trend {
+func (x *ranked) trend(b bins, s *anova) *trend {
 	if s.logs == nil {
 		return nil
 	}
@@ -76,7 +76,7 @@ func (x *ranked) trend(b bins, s *spread) *trend {
 }
 
 // fit returns the multiple of the trend that is nearest to the values of all the replicates but one, and its variance.
-func (t *trend) fit(s *spread, without int) (slope, variance float64) {
+func (t *trend) fit(s *anova, without int) (slope, variance float64) {
 	if t == nil {
 		return 0, 0
 	}

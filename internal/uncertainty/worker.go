@@ -61,7 +61,7 @@ func (s *Study) describe(values []float64) string {
 }
 
 // evaluate puts the values of one variant into a sample, and what else there is to say into a piece.
-func (w *worker) evaluate(ctx context.Context, values []float64, luck luck, sample []float64, p *Piece) error {
+func (w *worker) evaluate(ctx context.Context, values []float64, random stream, sample []float64, p *Piece) error {
 	m, err := w.vary(values)
 	if err != nil {
 		return err
@@ -74,13 +74,13 @@ func (w *worker) evaluate(ctx context.Context, values []float64, luck luck, samp
 	}
 	for i := range w.experiments {
 		x := &w.experiments[i]
-		found, events, err := x.run(ctx, m, luck, w.Confidence)
+		found, events, err := x.run(ctx, m, random, w.Confidence)
 		if err != nil {
 			return fmt.Errorf("with %s: %w", w.describe(values), err)
 		}
 		p.Events += events
 		for k, i := range x.asked {
-			if found[k].store(sample[w.figures[i].at:], luck.bounds); math.IsNaN(sample[w.figures[i].at]) {
+			if found[k].store(sample[w.figures[i].at:], random.bounds); math.IsNaN(sample[w.figures[i].at]) {
 				p.note(i, fmt.Sprintf("with %s: %s", w.describe(values), found[k].why()))
 			}
 		}
@@ -104,7 +104,7 @@ func (w *worker) sample(ctx context.Context, first, count int) (*Piece, error) {
 		for j, at := range places {
 			values[at] = w.columns[j*count+k]
 		}
-		err := w.evaluate(ctx, values, w.luckOf((first+k)%replicates), p.Values[k*w.width:], p)
+		err := w.evaluate(ctx, values, w.streamOf((first+k)%replicates), p.Values[k*w.width:], p)
 		if invalid, ok := err.(leftOut); ok { //nolint:errorlint // it is never wrapped
 			if p.LeftOut = append(p.LeftOut, k); p.Invalid == "" {
 				p.Invalid = invalid.Error()
@@ -116,8 +116,8 @@ func (w *worker) sample(ctx context.Context, first, count int) (*Piece, error) {
 	return p, nil
 }
 
-// control makes the piece in which the model's own values meet the luck of a replicate.
+// control makes the piece in which the model's own values meet the random numbers of a replicate.
 func (w *worker) control(ctx context.Context, replicate int) (*Piece, error) {
 	p := &Piece{Values: make(floats, w.width)}
-	return p, w.evaluate(ctx, w.pointValues(), w.luckOf(replicate), p.Values, p)
+	return p, w.evaluate(ctx, w.pointValues(), w.streamOf(replicate), p.Values, p)
 }

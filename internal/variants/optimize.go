@@ -22,8 +22,8 @@ const (
 	// most combinations of whole numbers.
 	mostRanges  = 4
 	mostChoices = 200
-	// winnerWork is the nanoseconds that the fresh runs take by default.
-	winnerWork = 1e9
+	// confirmWork is the nanoseconds that the fresh runs take by default.
+	confirmWork = 1e9
 )
 
 // Aim says what is wanted of a measure.
@@ -195,7 +195,7 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 		sign = -1
 	}
 	var winners []reading
-	var runs int64 // the same for the scans of all spaces, so that they share their luck
+	var runs int64 // the same for the scans of all spaces, so that they have common random numbers
 	for _, s.space = range spaces {
 		var scan []reading
 		if scan, runs, err = s.scan(runs); err != nil {
@@ -209,11 +209,11 @@ func (s *search) meet(goal Goal, spaces []space) (params map[string]float64, not
 			return nil, nil, err
 		}
 		if winners == nil || sign*f.value < sign*lowest(winners, sign).value {
-			params, notes = s.params(f.u, f.blur), nil
-			switch s.relief {
+			params, notes = s.params(f.u, f.resolution), nil
+			switch s.shape {
 			case flat:
 				notes = []string{goal.Measure + " hardly changes over the range, so other values may do as well"}
-			case hazy:
+			case noisy:
 				notes = []string{fmt.Sprintf("the runs cannot tell how %s changes over the range, so these values may be far from the best; give Options.Runs above %d", goal.Measure, runs)}
 			case sloped:
 			}
@@ -240,7 +240,7 @@ func (s *search) hit(scan []reading, runs int64, goal Goal) (params map[string]f
 	if size := sizeOf(goal.Target); f.stderr > size/4 && size > 0 {
 		notes = append(notes, "the runs of the search are too few to tell the target from values far off it; give more Options.Runs")
 	}
-	return s.params(f.u, f.blur), notes, err
+	return s.params(f.u, f.resolution), notes, err
 }
 
 // confirm reports the measure at a point.
@@ -259,7 +259,7 @@ func confirm(ctx context.Context, p Point, o Options) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	j.Budget = job.Budget{Runs: affordable(winnerWork, j), Work: job.DefaultWork / 2}
+	j.Budget = job.Budget{Runs: affordable(confirmWork, j), Work: job.DefaultWork / 2}
 	return j.Run(ctx, j.NewState())
 }
 

@@ -30,10 +30,10 @@ const (
 	kinkAlarm = 1e-3
 	// A kink that is still there when the step is this many times shorter is taken to lie at the param's own value.
 	kinkZoom = 200
-	// leastRuns is the fewest that a budget may come to, and overdraft the most
+	// leastRuns is the fewest that a budget may come to, and mostWork the most
 	// nanoseconds that so few may take.
 	leastRuns = 10 * sections
-	overdraft = 15e9
+	mostWork  = 15e9
 )
 
 // Simulate differentiates some queries by paired runs of variants of the model, or by weighted ones where it needs those.
@@ -186,7 +186,7 @@ func (x *pairing) prepare(ctx context.Context, work float64) (runs int64, err er
 	for _, e := range x.plans[0].Experiments(job.DefaultWork) {
 		x.stride = max(x.stride, e.Stride())
 	}
-	if x.Runs == 0 && float64(max(leastRuns, leastSections*x.stride))*x.work > overdraft {
+	if x.Runs == 0 && float64(max(leastRuns, leastSections*x.stride))*x.work > mostWork {
 		return 0, errTooLong
 	}
 	return cmp.Or(x.Runs, int64(min(max(work/x.work, leastRuns), job.DefaultRuns))), nil

@@ -20,25 +20,25 @@ const (
 	fitShare = 5
 	// bisectionShare is the runs of a bisection over those of the scan before it.
 	bisectionShare = 16
-	// rivals lie within this many standard errors of the best point. A box that
-	// holds them all has a curvature that stands well clear of the noise.
+	// The next box holds the points within rivals standard errors of the best.
+	// Such a box has a curvature that stands well clear of the noise.
 	rivals    = 15
 	mostZooms = 12
-	// weightedZooms is the most where each point must plan weighted runs, and shares no luck with the next.
+	// weightedZooms is the most where each point must plan weighted runs, which have no common random numbers.
 	weightedZooms = 3
 	// mostEffort is how many times the usual work a grid may take before the search gives up.
 	mostEffort = 16
-	// exactBlur is how well the place of an exact optimum is known, in the unit cube.
-	exactBlur = 1e-6
+	// exactResolution is how well the place of an exact optimum is known, in the unit cube.
+	exactResolution = 1e-6
 	// On a measure that jumps, an exact search makes further starts from the best points of ever finer grids.
-	teeth, toothRounds = 4, 3
+	restarts, restartRounds = 4, 3
 )
 
 // reading is the measure at a point of the unit cube. The solver's has no noise.
 type reading struct {
 	u             []float64
 	value, stderr float64
-	blind         bool // every run gave the same value
+	unvaried      bool // every run gave the same value
 }
 
 // search looks through a space, with the solver or on common random numbers.
@@ -52,31 +52,31 @@ type search struct {
 	work     float64 // for a grid
 	tried    int64
 	events   int64
-	relief   relief // of the last scan
+	shape    shape // of the last scan
 }
 
-// relief is how a measure varies over a scan.
-type relief uint8
+// shape is how a measure varies over a scan.
+type shape uint8
 
 const (
-	sloped relief = iota
-	flat          // it is known to vary little
-	hazy          // the noise hides whatever it does
+	sloped shape = iota
+	flat         // it is known to vary little
+	noisy        // the noise hides whatever it does
 )
 
 // flatShare is the most that a flat measure may vary, as a share of its size.
 const flatShare = 0.02
 
-func reliefOf(scan []reading) relief {
+func shapeOf(scan []reading) shape {
 	low, high := lowest(scan, 1), lowest(scan, -1)
 	span, noise := high.value-low.value, 3*math.Hypot(low.stderr, high.stderr)
 	switch {
 	case len(scan) == 1 || !(span <= noise+1e-14*math.Abs(low.value)) || math.IsInf(span, 0):
 		return sloped
-	case span == 0 && !low.blind: // paired runs that differ among themselves came out the same at every point
+	case span == 0 && !low.unvaried: // paired runs that differ among themselves came out the same at every point
 		return flat
 	case slices.ContainsFunc(scan, func(r reading) bool { return 3*r.stderr > flatShare*sizeOf(r.value) }):
-		return hazy
+		return noisy
 	}
 	return flat
 }
@@ -90,11 +90,11 @@ func sizeOf(value float64) float64 {
 }
 
 // scan reads the whole cube with so many runs, or with 0 as many as the work allows. While the
-// noise hides the measure's course, it raises the work of the search, up to mostEffort times the usual.
+// noise hides how the measure varies, it raises the work of the search, up to mostEffort times the usual.
 func (s *search) scan(runs int64) ([]reading, int64, error) {
 	for {
 		readings, made, err := s.read(unitCube(len(s.ranges)).grid(), runs, s.work)
-		if err != nil || runs > 0 || s.Runs > 0 || s.work >= mostEffort*gridWork || made == job.DefaultRuns || reliefOf(readings) != hazy {
+		if err != nil || runs > 0 || s.Runs > 0 || s.work >= mostEffort*gridWork || made == job.DefaultRuns || shapeOf(readings) != noisy {
 			return readings, made, err
 		}
 		s.work *= 4
@@ -118,10 +118,11 @@ func (s *search) read(at [][]float64, runs int64, work float64) ([]reading, int6
 	if s.simulate {
 		o := s.Options.Options
 		o.Seed = searchSeed(o.Seed)
-		var err error
-		if jobs, err = Jobs(s.ctx, points, o); err != nil {
+		series := pairedSeries(points, o)
+		if err := series.Plan(s.ctx); err != nil {
 			return nil, 0, err
 		}
+		jobs = series.jobs
 		runs = cmp.Or(runs, s.Runs, affordable(work, jobs...))
 	}
 	for i, p := range points {
@@ -175,7 +176,7 @@ func affordable(work float64, jobs ...*job.Job) int64 {
 // found is the end of a search, with how well its place is known in the unit cube.
 type found struct {
 	reading
-	blur float64
+	resolution float64
 }
 
 func lowest(readings []reading, sign float64) reading {
@@ -185,10 +186,10 @@ func lowest(readings []reading, sign float64) reading {
 // minimize finds where sign times the measure is least, from a scan of the whole cube.
 func (s *search) minimize(scan []reading, sign float64) (found, error) {
 	best := lowest(scan, sign)
-	s.relief = reliefOf(scan)
+	s.shape = shapeOf(scan)
 	switch {
 	case len(scan) == 1 || math.IsInf(best.value, 0):
-		return found{best, exactBlur}, nil
+		return found{best, exactResolution}, nil
 	case s.simulate:
 		return s.zoom(scan, sign)
 	}
@@ -201,10 +202,10 @@ func (s *search) minimize(scan []reading, sign float64) (found, error) {
 		return sign * readings[0].value
 	}
 	stop := func() bool { return failure != nil }
-	u, cliff := offCliff(measure, descend(measure, best.u, stop))
-	// A measure that jumps, as where one more test fits into a mission, has many teeth.
+	u, jumps := awayFromJump(measure, nelderMead(measure, best.u, stop))
+	// A measure that jumps, as where one more test fits into a mission, has many local optima.
 	near := unitCube(len(u))
-	for round := 0; cliff && round < toothRounds; round++ {
+	for round := 0; jumps && round < restartRounds; round++ {
 		for i := range u {
 			reach := unitCube(len(u)).spacing(i) / float64(int(1)<<round)
 			near.low[i], near.high[i] = max(u[i]-reach, 0), min(u[i]+reach, 1)
@@ -214,30 +215,30 @@ func (s *search) minimize(scan []reading, sign float64) (found, error) {
 			return found{}, err
 		}
 		slices.SortStableFunc(finer, func(a, b reading) int { return cmp.Compare(sign*a.value, sign*b.value) })
-		for _, start := range finer[:min(len(finer), teeth)] {
-			if v, _ := offCliff(measure, descend(measure, start.u, stop)); measure(v) < measure(u) {
+		for _, start := range finer[:min(len(finer), restarts)] {
+			if v, _ := awayFromJump(measure, nelderMead(measure, start.u, stop)); measure(v) < measure(u) {
 				u = v
 			}
 		}
 	}
 	value := sign * measure(u)
-	return found{reading{u: u, value: value}, exactBlur}, failure
+	return found{reading{u: u, value: value}, exactResolution}, failure
 }
 
-// offCliff steps back from a jump of the measure beside a point, so that rounding
+// awayFromJump steps back from a jump of the measure beside a point, so that rounding
 // the params cannot take the point over it. It reports whether there was one.
-func offCliff(measure func([]float64) float64, u []float64) (_ []float64, cliff bool) {
-	const step, jump = 10 * exactBlur, 1e-4
+func awayFromJump(measure func([]float64) float64, u []float64) (_ []float64, jumps bool) {
+	const step, jump = 10 * exactResolution, 1e-4
 	here, safe := measure(u), slices.Clone(u)
 	for i := range u {
 		for _, d := range []float64{-step, step} {
 			beside := slices.Clone(u)
 			if beside[i] += d; min(u[i], 1-u[i]) >= step && measure(beside)-here > jump*math.Abs(here) && here != 0 {
-				safe[i], cliff = safe[i]-d, true
+				safe[i], jumps = safe[i]-d, true
 			}
 		}
 	}
-	return safe, cliff
+	return safe, jumps
 }
 
 // zoom narrows a box around the best readings for as long as the noise lets it
@@ -256,12 +257,12 @@ func (s *search) zoom(readings []reading, sign float64) (found, error) {
 			}
 			if fit, ok := fitSurface(cube.grid(), values); ok && fit.misfit <= 2*max(best.stderr, min(noise, 3*best.stderr)) {
 				start := slices.MinFunc(cube.grid(), func(a, b []float64) int { return cmp.Compare(fit.at(a), fit.at(b)) })
-				v := descend(fit.at, start, func() bool { return false })
-				return found{reading{u: b.at(v), value: sign * fit.at(v), stderr: best.stderr}, b.blur()}, nil
+				v := nelderMead(fit.at, start, func() bool { return false })
+				return found{reading{u: b.at(v), value: sign * fit.at(v), stderr: best.stderr}, b.resolution()}, nil
 			} else if last {
-				return found{best, b.blur()}, nil
+				return found{best, b.resolution()}, nil
 			}
-			// A kink or a cliff does not fit, but lets the best reading be trusted.
+			// A kink or a jump does not fit, but lets the best reading be trusted.
 			narrower, _ = b.around(readings, sign, 0)
 			work = s.work
 		} else if !shrunk {
@@ -292,10 +293,10 @@ func (b box) around(readings []reading, sign, margin float64) (narrower box, shr
 	return narrower, shrunk
 }
 
-func (b box) blur() float64 {
-	blur := 1.0
+func (b box) resolution() float64 {
+	resolution := 1.0
 	for i := range b.low {
-		blur = min(blur, b.spacing(i)/50)
+		resolution = min(resolution, b.spacing(i)/50)
 	}
-	return blur
+	return resolution
 }

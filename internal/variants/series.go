@@ -14,14 +14,14 @@ import (
 )
 
 // Series is the jobs of a sweep, one for each point. A plain run is a series of
-// one point with no axes, so whatever saves or shares out the one serves both.
+// one point with no axes, so the same code saves and shards both.
 type Series struct {
 	// Progress counts the runs of a plain run, and the points or pieces of a sweep.
 	job.Options
 	Model *model.Model
 	Axes  []Axis
-	// Save, if set, is handed the states about once a second and after each point.
-	Save func(States)
+	// Save, if set, is called about once a second and after each point, while the states hold all that is done.
+	Save func()
 
 	began  time.Time
 	points []Point
@@ -53,7 +53,7 @@ func NewSeries(ctx context.Context, m *model.Model, axes []Axis, o job.Options) 
 		s = newSeries([]Point{only}, o)
 	} else {
 		var points []Point
-		points, err = Points(ctx, m, axes)
+		points, err = pointsOf(ctx, m, axes)
 		s = pairedSeries(points, o)
 	}
 	s.Model, s.Axes = m, axes
@@ -156,7 +156,7 @@ func (s *Series) begin(i int, states States) *job.Job {
 		j.Save = func(now *job.State) error {
 			live := states[i]
 			states[i] = now
-			s.Save(states)
+			s.Save()
 			states[i] = live
 			return nil
 		}

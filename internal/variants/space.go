@@ -31,10 +31,10 @@ func (r Range) at(u float64) float64 {
 	return float64((1-u)*r.Low) + float64(u*r.High)
 }
 
-// rounded is the value at u, without the digits that a change of u by blur would alter.
-func (r Range) rounded(u, blur float64) float64 {
+// rounded is the value at u, without the digits that a change of u by resolution would alter.
+func (r Range) rounded(u, resolution float64) float64 {
 	x := r.at(u)
-	step := r.at(u+blur) - r.at(u-blur)
+	step := r.at(u+resolution) - r.at(u-resolution)
 	if u <= 0 || u >= 1 || step <= 0 {
 		return x
 	}
@@ -53,10 +53,10 @@ type space struct {
 	held   map[string]float64
 }
 
-func (s space) params(u []float64, blur float64) map[string]float64 {
+func (s space) params(u []float64, resolution float64) map[string]float64 {
 	params := maps.Clone(s.held)
 	for i, r := range s.ranges {
-		params[r.Param] = r.rounded(u[i], blur)
+		params[r.Param] = r.rounded(u[i], resolution)
 	}
 	return params
 }
@@ -109,8 +109,8 @@ func (b box) grid() [][]float64 {
 	return points
 }
 
-// descend finds a local minimum of f in the unit cube, by Nelder and Mead's method.
-func descend(f func([]float64) float64, start []float64, stopped func() bool) []float64 {
+// nelderMead finds a local minimum of f in the unit cube, by Nelder and Mead's method.
+func nelderMead(f func([]float64) float64, start []float64, stopped func() bool) []float64 {
 	if len(start) == 0 {
 		return start
 	}

@@ -138,7 +138,7 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
 		e.Notes = []string{"few or no runs differ from the rest, so the interval is only a bound"}
 	}
-	e.Estimate = inheritDoubt(e.Estimate, all)
+	e.Estimate = inheritWarning(e.Estimate, all)
 	// Only the part of the gap that chance does not explain counts as bias.
 	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))
 	kink, noise := math.Abs(l.differences(l.kink, all)), sectionError(kinks, weights)
@@ -175,8 +175,8 @@ func unusable(answers []plan.Answer) (e trial.Estimate, found bool) {
 	return e, false
 }
 
-// inheritDoubt gives a derivative a warning if the estimate of some variant has one.
-func inheritDoubt(e trial.Estimate, answers []plan.Answer) trial.Estimate {
+// inheritWarning gives a derivative a warning if the estimate of some variant has one.
+func inheritWarning(e trial.Estimate, answers []plan.Answer) trial.Estimate {
 	if slices.ContainsFunc(answers, func(a plan.Answer) bool { return a.Shaky }) {
 		return e.Warn("the measure itself rests on too few runs, so the interval may be too narrow; make more runs")
 	}

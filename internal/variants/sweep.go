@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/mcsim/mcsim/internal/des/job"
 	"github.com/mcsim/mcsim/internal/exact"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/model"
@@ -58,8 +57,8 @@ func combinations(axes []Axis) []map[string]float64 {
 	return all
 }
 
-// Points returns the points of a sweep over one or two axes, with every model checked.
-func Points(ctx context.Context, m *model.Model, axes []Axis) ([]Point, error) {
+// pointsOf returns the points of a sweep over one or two axes, with every model checked.
+func pointsOf(ctx context.Context, m *model.Model, axes []Axis) ([]Point, error) {
 	if len(axes) < 1 || len(axes) > 2 {
 		return nil, spec.Refuse("a sweep is over one or two params, not %d", len(axes))
 	}
@@ -90,12 +89,6 @@ func Points(ctx context.Context, m *model.Model, axes []Axis) ([]Point, error) {
 	return points, nil
 }
 
-// Jobs plans a job for each point, on common random numbers.
-func Jobs(ctx context.Context, points []Point, o job.Options) ([]*job.Job, error) {
-	s := pairedSeries(points, o)
-	return s.jobs, s.Plan(ctx)
-}
-
 // curves lists the first row of every point, then the second, and so on.
 func curves(byPoint [][]result.Row) (rows []result.Row) {
 	for k, more := 0, true; more; k++ {
@@ -113,7 +106,7 @@ func curves(byPoint [][]result.Row) (rows []result.Row) {
 // first, it returns ctx's error beside a partial result with the points so far.
 func Sweep(ctx context.Context, m *model.Model, axes []Axis, o Options) (*result.Result, error) {
 	began := time.Now()
-	points, err := Points(ctx, m, axes)
+	points, err := pointsOf(ctx, m, axes)
 	if err = cmp.Or(err, o.Check()); err != nil {
 		return nil, err
 	}

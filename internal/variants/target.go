@@ -45,7 +45,7 @@ func (s *search) reach(scan []reading, runs int64, target float64) (found, error
 		if nearer.value == target || above.value-below.value < nearer.stderr/4 || gap < 1e-12 {
 			f := found{nearer, min(gap/4, 1e-4)}
 			if !s.simulate {
-				f.blur = 1e-11
+				f.resolution = 1e-11
 			}
 			return f, f.missed(target, slack)
 		}

@@ -194,6 +194,6 @@ func (s *spread) estimate(value float64, answers []plan.Answer, confidence float
 	}
 	e.Estimate = trial.Estimate{}
 	e.widen(slope, stderr)
-	e.Estimate = inheritDoubt(e.Estimate, answers)
+	e.Estimate = inheritWarning(e.Estimate, answers)
 	return e
 }

@@ -76,9 +76,7 @@ func (t *seriesTask) resume(ctx context.Context, old *File) error {
 }
 
 func (t *seriesTask) Run(ctx context.Context, shard Shard, save func()) (*result.Result, error) {
-	if save != nil {
-		t.series.Save = func(variants.States) { save() } // they are the task's own
-	}
+	t.series.Save = save
 	if shard.Count == 0 {
 		return t.series.Run(ctx, t.states)
 	}

@@ -20,8 +20,8 @@ func benchCommand() *command {
 		summary: "measure this machine's speed on 1, 2, 4 ... all cores",
 		operand: operand{usage: "[MODEL | --scenario NAME]", noun: modelOperand.noun},
 		flags: slices.Concat(modelFlags, []flag{
-			{name: maxTimeFlag.name, value: "TIME", usage: "spend this long on each row (default 1s)"},
-			{name: workersFlag.name, value: "N", usage: "go up to this many cores (default: all)"},
+			maxTimeFlag.meaning("spend this long on each row (default 1s)"),
+			workersFlag.meaning("go up to this many cores (default: all)"),
 			engineFlag, methodFlag, benchFormatFlag, outFlag, quietFlag,
 		}),
 		examples: []string{"bench", "bench --scenario coal-plant --max-time 500ms --workers 4 --format json"},

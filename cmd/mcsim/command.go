@@ -47,6 +47,12 @@ type flag struct {
 	file    bool     // completes to a file name
 }
 
+// meaning returns the flag with the usage that it has for one command.
+func (f flag) meaning(usage string) flag {
+	f.usage = usage
+	return f
+}
+
 // call is one use of a command.
 type call struct {
 	console

@@ -12,7 +12,7 @@ import (
 var (
 	instantFlag  = flag{name: timeFlag.name, value: "TIME", usage: "take the probabilities at this time (default: the last report time, or else the long run)"}
 	maxOrderFlag = flag{name: "max-order", value: "N", usage: "count and list only the sets of at most this many members"}
-	setLimitFlag = flag{name: limitFlag.name, value: "N", usage: "list at most this many sets (default 20)"}
+	setLimitFlag = limitFlag.meaning("list at most this many sets (default 20)")
 )
 
 func cutsetsCommand() *command {

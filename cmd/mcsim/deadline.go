@@ -2,12 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"time"
 )
 
 // deadlineFlag is --max-time for work that has an end of its own, and is cut short as by Ctrl-C.
-var deadlineFlag = flag{name: maxTimeFlag.name, value: maxTimeFlag.value, usage: "stop after this long, as in 30s, and print what is finished"}
+var deadlineFlag = maxTimeFlag.meaning("stop after this long, as in 30s, and print what is finished")
 
 // setDeadline moves a time limit, if there is one, from the options of each job to the call as a whole.
 func (c *call) setDeadline(limit *time.Duration) (release func()) {
@@ -17,12 +16,4 @@ func (c *call) setDeadline(limit *time.Duration) (release func()) {
 	c.ctx, release = context.WithTimeout(c.ctx, *limit)
 	*limit = 0
 	return release
-}
-
-// outOfTime words the error of work that the deadline has ended. It passes others through.
-func outOfTime(err error) error {
-	if errors.Is(err, context.DeadlineExceeded) {
-		return errors.New("--max-time ended the work before it had an answer; allow more time, or ask for less")
-	}
-	return err
 }

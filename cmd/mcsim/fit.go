@@ -54,7 +54,7 @@ func fitCommand() *command {
 }
 
 func fitLives(c *call) error {
-	confidence, err := c.share(confidenceFlag, "0.95 or 95%")
+	confidence, err := c.confidence()
 	if err != nil {
 		return err
 	}

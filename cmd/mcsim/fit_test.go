@@ -130,6 +130,9 @@ func TestFitTableAndCSV(t *testing.T) {
 	if records, err := csv.NewReader(bytes.NewReader(saved)).ReadAll(); err != nil || len(records) != 1+9+5 {
 		t.Errorf("%v in:\n%s", err, saved)
 	}
+	if _, page, _, _ := fitFile(t, "type,hours\n=1+1,5\n=1+1,7\nb,6\n", "--group-column", "type", "--format", "csv"); !strings.Contains(page, ",'=1+1\n") {
+		t.Errorf("a spreadsheet would take the group for a formula in:\n%s", page)
+	}
 }
 
 func TestFitWritesInfinity(t *testing.T) {

@@ -96,6 +96,8 @@ func execute(ctx context.Context, all []*command, args []string, stdout, stderr 
 	}
 	if code = exitCode(err); code == exitInterrupted {
 		err = errors.New("interrupted")
+	} else if errors.Is(err, context.DeadlineExceeded) {
+		err = errors.New("--max-time ended the work before it had an answer; allow more time, or ask for less")
 	}
 	fmt.Fprintln(stderr, "mcsim:", text.Printable(terminal.Reword(err.Error())))
 	return code

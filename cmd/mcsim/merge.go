@@ -18,8 +18,8 @@ func mergeCommand() *command {
 		operand: operand{usage: "PART...", noun: "part", many: true},
 		flags: slices.Concat([]flag{
 			partialFlag,
-			{name: confidenceFlag.name, value: confidenceFlag.value, usage: "the level of the intervals (default: as saved)"},
-			{name: checkpointFlag.name, value: checkpointFlag.value, usage: "also save all the runs as one checkpoint", file: true},
+			confidenceFlag.meaning("the level of the intervals (default: as saved)"),
+			checkpointFlag.meaning("also save all the runs as one checkpoint"),
 		}, outputFlags, []flag{reportFlag}),
 		examples: []string{"merge 1.part 2.part 3.part", "merge long.ckpt --confidence 99% --out long.csv"},
 		action:   merge,
@@ -30,7 +30,7 @@ func merge(c *call) error {
 	if len(c.operands) == 0 {
 		return spec.Refuse("merge needs the parts of a job, or a checkpoint")
 	}
-	confidence, err := c.share(confidenceFlag, "0.95 or 95%")
+	confidence, err := c.confidence()
 	if err != nil {
 		return err
 	}

@@ -24,8 +24,8 @@ func optimizeCommand() *command {
 		summary: "find the params that maximize or minimize a measure, or hit a target",
 		operand: modelOperand,
 		flags: slices.Concat([]flag{
-			scenarioFlag, setFlag, timeFlag, levelFlag, maximizeFlag, minimizeFlag, targetFlag, overRangeFlag, exactFlag,
-			runsFlagFor("make this many runs at each point that is simulated (default: what a few seconds allow)"),
+			scenarioFlag, systemFlag, setFlag, timeFlag, levelFlag, maximizeFlag, minimizeFlag, targetFlag, overRangeFlag, exactFlag,
+			runsFlag.meaning("make this many runs at each point that is simulated (default: what a few seconds allow)"),
 			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags),
 		examples: []string{
@@ -64,7 +64,7 @@ func optimize(c *call) error {
 	best, err := study.Optimize(c.ctx, m, c.studyOptions(options, bar), goal, ranges...)
 	bar.Clear()
 	if best == nil {
-		return outOfTime(err)
+		return err
 	}
 	c.warnOfIdleFlags(specOf(best.Model))
 	// A table and CSV show only the params that a row carries.

@@ -143,7 +143,7 @@ func (out output) answer(value any, table, csv func() string) error {
 // with it: interrupted work gives both.
 func (out output) result(r *result.Result, m *spec.Model, ended error) error {
 	if r == nil || len(r.Results) == 0 && errors.Is(ended, context.DeadlineExceeded) {
-		return outOfTime(ended)
+		return ended
 	}
 	if errors.Is(ended, context.DeadlineExceeded) {
 		ended = nil // the user asked for what that time gives

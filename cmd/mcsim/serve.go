@@ -17,7 +17,7 @@ import (
 
 var (
 	portFlag     = flag{name: "port", value: "N", usage: "listen on this port of 127.0.0.1 (default: any free one)"}
-	liveRunsFlag = flag{name: runsFlag.name, value: "N", usage: "stop narrowing at this many runs (default 1e7, or what half a minute allows)"}
+	liveRunsFlag = runsFlag.meaning("stop narrowing at this many runs (default 1e7, or what half a minute allows)")
 )
 
 func serveCommand() *command {

@@ -23,12 +23,14 @@ var (
 	simulationFlags = []flag{runsFlag, precisionFlag, maxTimeFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag}
 )
 
+func (c *call) confidence() (float64, error) { return c.share(confidenceFlag, "0.95 or 95%") }
+
 // options reads those of the simulationFlags that the command has.
 func (c *call) options() (job.Options, error) {
 	runs, badRuns := c.whole(runsFlag, 1, job.MaxRuns, 0)
 	seed, badSeed := c.whole(seedFlag, 0, math.MaxUint64, 1)
 	workers, badWorkers := c.whole(workersFlag, 1, job.MaxWorkers, 0)
-	confidence, badConfidence := c.share(confidenceFlag, "0.95 or 95%")
+	confidence, badConfidence := c.confidence()
 	precision, badPrecision := c.share(precisionFlag, "0.01 or 1%")
 	maxTime, badTime := c.duration(maxTimeFlag)
 	engine, badEngine := c.choice(engineFlag)

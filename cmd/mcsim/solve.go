@@ -9,7 +9,7 @@ import (
 func solveCommand() *command {
 	return &command{
 		name:     "solve",
-		summary:  "compute the measures of a model with constant rates exactly",
+		summary:  "compute a model's measures exactly, without simulation",
 		operand:  modelOperand,
 		flags:    slices.Concat(modelFlags, []flag{deadlineFlag, reportFlag}, outputFlags),
 		examples: []string{"solve --scenario feeding", "solve --scenario repairable-pair --measure mttf,steady_unavailability"},

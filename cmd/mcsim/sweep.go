@@ -1,14 +1,8 @@
 package main
 
 import (
-	"cmp"
-	"regexp"
 	"slices"
-	"strings"
 
-	"github.com/mcsim/mcsim/internal/spec"
-	"github.com/mcsim/mcsim/internal/text"
-	"github.com/mcsim/mcsim/model"
 	"github.com/mcsim/mcsim/study"
 )
 
@@ -21,7 +15,7 @@ func sweepCommand() *command {
 		summary: "report the measures over a range of one or two params",
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
-			percentilesFlag, overValuesFlag, exactFlag, runsFlagFor("make this many runs at each point, or at most this many with --precision (default 1e5)"),
+			percentilesFlag, overValuesFlag, exactFlag, runsFlag.meaning("make this many runs at each point, or at most this many with --precision (default 1e5)"),
 			precisionFlag, deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{
@@ -58,27 +52,4 @@ func sweep(c *call) error {
 	r, err := study.Sweep(c.ctx, m, c.studyOptions(options, bar), axes...)
 	bar.Clear()
 	return out.result(r, specOf(m), err)
-}
-
-// nextParam finds the comma between two params in a=1,2,b=3,4.
-var nextParam = regexp.MustCompile(`,([^,=]*=)`)
-
-// eachOver hands each param of --over, with the text of its values, to read.
-func (c *call) eachOver(m *model.Model, over flag, read func(name, written string) error) error {
-	if !c.has(over) {
-		return spec.Refuse("--over %s is needed, to say which param varies", over.value)
-	}
-	for _, item := range strings.Split(nextParam.ReplaceAllString(c.text(over), "\x00$1"), "\x00") {
-		name, written, ok := strings.Cut(item, "=")
-		if name = strings.TrimSpace(name); !ok || name == "" || strings.Contains(written, "=") {
-			return over.blame(spec.Refuse("%s is not %s", text.Quote(item), over.value))
-		}
-		if _, set := specOf(m).Set[name]; set {
-			return over.blame(spec.Refuse("%s is also fixed by --set", text.Quote(name)))
-		}
-		if err := cmp.Or(checkParamUnits(m, name, written), read(name, written)); err != nil {
-			return over.blame(err)
-		}
-	}
-	return nil
 }

@@ -16,8 +16,8 @@ func uncertaintyCommand() *command {
 		summary: "carry the doubt about uncertain and fuzzy params through to the measures",
 		operand: modelOperand,
 		flags: slices.Concat(modelFlags, []flag{
-			samplesFlag, {name: percentilesFlag.name, value: percentilesFlag.value, usage: "report these percentiles (default 5%,50%,95%)", repeats: true},
-			exactFlag, runsFlagFor("make this many runs of each sample that is simulated (default: as a few seconds allow)"),
+			samplesFlag, percentilesFlag.meaning("report these percentiles (default 5%,50%,95%)"),
+			exactFlag, runsFlag.meaning("make this many runs of each sample that is simulated (default: as a few seconds allow)"),
 			deadlineFlag, confidenceFlag, seedFlag, workersFlag, engineFlag, methodFlag,
 		}, outputFlags, []flag{reportFlag}, savingFlags, slurmFlags),
 		examples: []string{"uncertainty plant.yaml --report doubt.html", "uncertainty tree.xml --samples 1e6 --percentiles 1%,99%"},
@@ -44,7 +44,7 @@ func studyUncertainty(c *call) error {
 	c.warnOfIdleFlags(specOf(m))
 	s, err := uncertainty.New(c.ctx, specOf(m), nil, uncertainty.Options{Options: options, Samples: int64(samples), Percentiles: changes.Percentiles, Exact: c.has(exactFlag)})
 	if err != nil {
-		return outOfTime(err)
+		return err
 	}
 	if c.has(samplesFlag) && s.Samples == 0 {
 		c.warn("--samples changes nothing, as no param has a distribution")

@@ -24,7 +24,7 @@ func validateCommand() *command {
 		summary: "hold the engines against exact values, and judge a model's claims",
 		operand: operand{usage: "(MODEL | --scenario NAME | --all)", noun: modelOperand.noun},
 		flags: slices.Concat(modelFlags, []flag{
-			allFlag, verboseFlag, runsFlagFor("make this many runs for each estimate (default: what a few seconds allow)"),
+			allFlag, verboseFlag, runsFlag.meaning("make this many runs for each estimate (default: what a few seconds allow)"),
 			deadlineFlag, seedFlag, workersFlag, reportFlag,
 		}, outputFlags),
 		examples: []string{"validate --scenario feeding", "validate --scenario series --verbose --runs 1e5"},
@@ -49,7 +49,7 @@ func validateModels(c *call) error {
 	bar := c.progress("simulation", 0)
 	r, err := validate.Run(c.ctx, validate.Options{Runs: options.Runs, Seed: options.Seed, Workers: options.Workers, Progress: bar.Report}, models...)
 	bar.Clear()
-	if err = outOfTime(err); r == nil {
+	if r == nil {
 		return err
 	}
 	if err == nil && !r.Passed {

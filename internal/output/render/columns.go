@@ -30,6 +30,15 @@ type Column struct {
 	Right bool // aligns the cells to the right
 	Folds bool // holds words or names, which may go on over several lines
 	Key   bool // says, with the columns before it, which row is which
+
+	param string // whose values it holds, if any
+}
+
+// AddRow adds a cell to each column.
+func AddRow(columns []Column, cells ...string) {
+	for i, cell := range cells {
+		columns[i].Cells = append(columns[i].Cells, cell)
+	}
 }
 
 // Columns lays out a table within PageWidth, and makes its text safe for a

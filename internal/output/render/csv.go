@@ -44,12 +44,6 @@ func CSV(r *result.Result) string {
 	for _, c := range later {
 		header = append(header, c.name)
 	}
-	number := func(v *result.Value) string {
-		if v == nil {
-			return ""
-		}
-		return Full(float64(*v))
-	}
 	records := [][]string{header}
 	for i := range r.Results {
 		row := &r.Results[i]
@@ -64,16 +58,16 @@ func CSV(r *result.Result) string {
 			samples = strconv.FormatInt(row.Samples, 10)
 		}
 		record := []string{
-			CSVText(row.Measure), number(row.Time), CSVText(row.Of), number(row.Level), CSVText(row.Wrt),
-			number(row.Estimate), number(row.Stderr), number(row.Low), number(row.High), number(row.Exact), number(row.Elasticity),
+			CSVText(row.Measure), CSVNumber(row.Time), CSVText(row.Of), CSVNumber(row.Level), CSVText(row.Wrt),
+			CSVNumber(row.Estimate), CSVNumber(row.Stderr), CSVNumber(row.Low), CSVNumber(row.High), CSVNumber(row.Exact), CSVNumber(row.Elasticity),
 			CSVText(r.TimeUnit), confidence, CSVText(row.Engine), CSVText(row.Method), samples,
 			strconv.FormatBool(row.Inconclusive), strconv.FormatBool(r.Partial),
 		}
 		for _, name := range params {
-			record = append(record, number(param(r, row, name)))
+			record = append(record, CSVNumber(param(r, row, name)))
 		}
 		for _, c := range later {
-			record = append(record, number(c.value(row)))
+			record = append(record, CSVNumber(c.value(row)))
 		}
 		records = append(records, record)
 	}
@@ -85,6 +79,14 @@ func Records(records [][]string) string {
 	var b strings.Builder
 	_ = csv.NewWriter(&b).WriteAll(records) // a Builder takes everything
 	return b.String()
+}
+
+// CSVNumber writes a number in full, and nothing for nil.
+func CSVNumber(v *result.Value) string {
+	if v == nil {
+		return ""
+	}
+	return Full(float64(*v))
 }
 
 // CSVText returns a user's text in a form that neither a spreadsheet nor a

@@ -81,12 +81,16 @@ func bound(x float64, digits int, way rounding) string {
 }
 
 // Count writes a whole number with its thousands set apart.
-func Count(n int64) string {
-	s := strconv.FormatInt(n, 10)
-	for i := len(s) - 3; i > 0 && s[i-1] != '-'; i -= 3 {
-		s = s[:i] + "," + s[i:]
+func Count(n int64) string { return Grouped(strconv.FormatInt(n, 10)) }
+
+// Grouped sets apart the thousands of a number that has been written.
+func Grouped(number string) string {
+	first := len(number) - len(strings.TrimPrefix(number, "-"))
+	end := len(number) - len(strings.TrimLeft(number[first:], "0123456789"))
+	for i := end - 3; i > first; i -= 3 {
+		number = number[:i] + "," + number[i:]
 	}
-	return s
+	return number
 }
 
 // Counted writes a count with its noun, which takes an s in the plural.

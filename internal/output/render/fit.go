@@ -3,12 +3,14 @@ package render
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/internal/text"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // FitFigures lists the parameters of a fit, and then its B10 life.
@@ -28,9 +30,7 @@ func FitColumns(r *fit.Result, notes *Footnotes) []Column {
 		for _, p := range FitFigures(f) {
 			// These intervals can span many powers of ten, so each bound keeps its own digits.
 			write := func(x float64) string { return Digits(x, p.Digits()) }
-			for i, cell := range append(lead, strings.Replace(p.Name, "b10", "B10 life", 1), write(p.Value), write(p.Low)+" to "+write(p.High)) {
-				columns[i].Cells = append(columns[i].Cells, cell)
-			}
+			AddRow(columns, append(lead, strings.Replace(p.Name, "b10", "B10 life", 1), write(p.Value), write(p.Low)+" to "+write(p.High))...)
 			lead = make([]string, len(lead))
 		}
 	}
@@ -204,4 +204,37 @@ func QuoteEach(names []string) string {
 		quoted = append(quoted, text.Quote(name))
 	}
 	return cmp.Or(strings.Join(quoted, ", "), "no value")
+}
+
+// uncertainPastes offers the best fit that has uncertain params. A constant rate leaves out the doubt
+// about the shape, so the Weibull, which includes it, is offered as well.
+func uncertainPastes(fits []fit.Fit) (pastes []Paste) {
+	for _, f := range fits {
+		caption := "The " + f.Distribution + " fit with the doubt about its parameters, to put under params and in a component" + rivals(f, fits) + ":"
+		if f.Uncertain == nil || pastes != nil && f.Dist.Family != rng.Weibull {
+			continue
+		} else if pastes != nil {
+			caption = "That takes the rate to be constant. Unless that is known, this also allows for the doubt about the shape:"
+		}
+		if pastes = append(pastes, Paste{caption, f.Uncertain.Params + "\n" + f.Uncertain.Life}); f.Dist.Family != rng.Exponential {
+			break
+		}
+	}
+	return pastes
+}
+
+// rivals names the families that the data can hardly tell from one, though their mean lives differ.
+func rivals(f fit.Fit, fits []fit.Fit) string {
+	const nearAICc, farMean = 4, 0.1
+	var means []string
+	for _, other := range fits {
+		if math.Abs(other.AICc-f.AICc) < nearAICc && math.Abs(other.Dist.Mean()/f.Dist.Mean()-1) > farMean {
+			means = append(means, Digits(other.Dist.Mean(), 3)+" for the "+other.Distribution)
+		}
+	}
+	if means == nil {
+		return ""
+	}
+	return ". It leaves out the doubt about the family, which matters here: its mean life is " + Digits(f.Dist.Mean(), 3) +
+		", against " + List(means, "and") + ", which the data allow too"
 }

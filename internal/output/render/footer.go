@@ -105,7 +105,7 @@ func Effort(r *result.Result) string {
 	took := Rough(math.Ceil(1000*r.Timing.Seconds)/1000) + " s"
 	switch {
 	case Uncertain(r):
-		return doubtEffort(r, took)
+		return uncertaintyEffort(r, took)
 	case r.Runs == 0 && r.Seed != nil:
 		return "Nothing was simulated; " + took + "."
 	case r.Runs == 0:
@@ -116,12 +116,15 @@ func Effort(r *result.Result) string {
 	if r.Seed != nil {
 		parts = append(parts, fmt.Sprintf("seed %d", *r.Seed))
 	}
-	parts = append(parts, used(r, "engine", func(row *result.Row) string { return row.Engine })...)
-	parts = append(parts, used(r, "method", methodOf)...)
+	parts = append(parts, enginesAndMethods(r)...)
 	if speed && r.Timing.Seconds > 0 {
 		took += ", " + Rough(float64(r.Runs)/r.Timing.Seconds) + " runs/s"
 	}
 	return strings.Join(parts, ", ") + "; " + took + "."
+}
+
+func enginesAndMethods(r *result.Result) []string {
+	return slices.Concat(used(r, "engine", func(row *result.Row) string { return row.Engine }), used(r, "method", methodOf))
 }
 
 func methodOf(row *result.Row) string {

@@ -18,7 +18,7 @@ func ranking(r *result.Result) *result.Result {
 	page, last := *r, ""
 	page.Results = nil
 	for _, row := range r.Results {
-		if heading := RowName(&result.Row{Measure: row.Measure, Time: row.Time, Of: row.Of, Level: row.Level}); heading != last {
+		if heading := measureName(&row); heading != last {
 			page.Results, last = append(page.Results, result.Row{Measure: heading}), heading
 		}
 		row.Measure, row.Time, row.Of, row.Level = "  by "+row.Wrt, nil, "", nil
@@ -31,8 +31,8 @@ func ranking(r *result.Result) *result.Result {
 	return &page
 }
 
-// RowName names a row in one cell, as in "d mttf/d pf, pf=0.09".
-func RowName(row *result.Row) string {
+// measureName names what a row is about, as in "birnbaum of pump(100)".
+func measureName(row *result.Row) string {
 	name := row.Measure
 	if row.Of != "" {
 		name += " of " + row.Of
@@ -40,6 +40,12 @@ func RowName(row *result.Row) string {
 	if at := cmp.Or(row.Time, row.Level); at != nil {
 		name += "(" + Digits(float64(*at), 9) + ")"
 	}
+	return name
+}
+
+// RowName names a row in one cell, as in "d mttf/d pf, pf=0.09".
+func RowName(row *result.Row) string {
+	name := measureName(row)
 	if row.Wrt != "" {
 		name = "d " + name + "/d " + row.Wrt
 	}

@@ -26,7 +26,7 @@ const (
 // the assumptions under the table.
 func Table(r *result.Result, m *spec.Model) string {
 	var notes Footnotes
-	table := Columns(Figures(r, &notes)...)
+	table := Columns(withParamUnits(Figures(r, &notes), m)...)
 	remarks := notes.String()
 	for _, note := range Remarks(r) {
 		remarks += Paragraph("Note: ", note)
@@ -38,16 +38,37 @@ func Table(r *result.Result, m *spec.Model) string {
 	return Sections(Title(r.Model, r.Partial), table, remarks, footer)
 }
 
+// withParamUnits adds its unit to the title of each param that was varied.
+func withParamUnits(columns []Column, m *spec.Model) []Column {
+	for i := 0; m != nil && i < len(columns); i++ {
+		if k := slices.IndexFunc(m.Params, func(p spec.Param) bool { return p.Name == columns[i].param }); k >= 0 {
+			columns[i].Title = WithUnit(columns[i].Title, paramUnit(m.Params[k], m.TimeUnit))
+		}
+	}
+	return columns
+}
+
+// paramUnit is empty unless the model has a unit of time, and shows that the param is a time or a rate.
+func paramUnit(p spec.Param, timeUnit string) string {
+	switch {
+	case p.Power == 1:
+		return timeUnit
+	case p.Power == -1 && timeUnit != "":
+		return "1/" + timeUnit
+	}
+	return ""
+}
+
 // Figures returns the columns of a result's table, and records the notes of its rows.
 func Figures(r *result.Result, notes *Footnotes) []Column {
 	if Uncertain(r) {
-		return doubtFigures(r, notes)
+		return uncertaintyFigures(r, notes)
 	}
 	basis := column(r, "histories", false, func(row *result.Row) string { return histories(r, row) })
 	if Derivatives(r) {
 		r, basis = ranking(r), Column{}
 	}
-	return slices.Concat(Labels(r), figures(r), []Column{
+	return slices.Concat(labels(r), figures(r), []Column{
 		basis, column(r, "notes", true, func(row *result.Row) string { return notes.Mark(row.Notes...) }),
 	})
 }
@@ -67,7 +88,7 @@ func histories(r *result.Result, row *result.Row) string {
 func Remarks(r *result.Result) []string {
 	remarks := slices.Clip(r.Notes)
 	if Uncertain(r) {
-		return append(remarks, doubtRemarks(r)...)
+		return append(remarks, uncertaintyRemarks(r)...)
 	}
 	if i := slices.IndexFunc(r.Results, func(row result.Row) bool { return row.Percentile != nil }); i >= 0 {
 		row := &r.Results[i]
@@ -109,8 +130,8 @@ func optional(v *result.Value, digits int) string {
 	return Digits(float64(*v), digits)
 }
 
-// Labels returns the columns that say what each row of a result is about.
-func Labels(r *result.Result) []Column {
+// labels returns the columns that say what each row of a result is about.
+func labels(r *result.Result) []Column {
 	units := map[string]string{}
 	for _, m := range spec.AllMeasures() {
 		units[m.String()] = Unit(m.Kind, r.TimeUnit)
@@ -119,9 +140,9 @@ func Labels(r *result.Result) []Column {
 		return WithUnit(row.Measure, units[row.Measure])
 	})}
 	for _, name := range Swept(r) {
-		columns = append(columns, column(r, name, false, func(row *result.Row) string {
-			return optional(param(r, row, name), LabelDigits)
-		}))
+		c := column(r, name, false, func(row *result.Row) string { return optional(param(r, row, name), LabelDigits) })
+		c.param = name
+		columns = append(columns, c)
 	}
 	times := column(r, WithUnit("time", r.TimeUnit), false, func(row *result.Row) string { return optional(row.Time, LabelDigits) })
 	times.Right = true

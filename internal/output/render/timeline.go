@@ -16,16 +16,6 @@ type Statement struct {
 	Clauses []string
 }
 
-// Grouped sets apart the thousands of a number that has been written.
-func Grouped(number string) string {
-	first := len(number) - len(strings.TrimPrefix(number, "-"))
-	end := len(number) - len(strings.TrimLeft(number[first:], "0123456789"))
-	for i := end - 3; i > first; i -= 3 {
-		number = number[:i] + "," + number[i:]
-	}
-	return number
-}
-
 // Amount writes a number of a model for a reader, with its unit if it has one.
 func Amount(x float64, unit string) string {
 	if x != 1 && slices.Contains([]string{"day", "week", "month", "year"}, unit) {

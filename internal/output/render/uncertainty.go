@@ -2,12 +2,9 @@ package render
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
-	"github.com/mcsim/mcsim/fit"
 	"github.com/mcsim/mcsim/result"
-	"github.com/mcsim/mcsim/rng"
 )
 
 // mostShares is how many variance shares of a figure a table shows.
@@ -31,13 +28,13 @@ func Part(row *result.Row) string {
 	return "mean"
 }
 
-// doubtFigures makes each measure a heading over its parts.
-func doubtFigures(r *result.Result, notes *Footnotes) []Column {
+// uncertaintyFigures makes each measure a heading over its parts.
+func uncertaintyFigures(r *result.Result, notes *Footnotes) []Column {
 	page, last, shares := *r, "", 0
 	page.Results = nil
-	units := Labels(r)[0].Cells
+	units := labels(r)[0].Cells
 	for i, row := range r.Results {
-		heading := RowName(&result.Row{Measure: row.Measure, Time: row.Time, Of: row.Of, Level: row.Level})
+		heading := measureName(&row)
 		if unit := units[i][len(row.Measure):]; heading != last {
 			page.Results, last, shares = append(page.Results, result.Row{Measure: heading + unit}), heading, 0
 		}
@@ -83,7 +80,7 @@ func cutRange(row *result.Row) string {
 	return near(row.Low, down) + " to " + near(row.High, up)
 }
 
-func doubtRemarks(r *result.Result) (remarks []string) {
+func uncertaintyRemarks(r *result.Result) (remarks []string) {
 	params := map[string]bool{}
 	for i := range r.Results {
 		if r.Results[i].VarianceShare != nil {
@@ -104,7 +101,7 @@ func doubtRemarks(r *result.Result) (remarks []string) {
 	return remarks
 }
 
-func doubtEffort(r *result.Result, took string) string {
+func uncertaintyEffort(r *result.Result, took string) string {
 	words := "The cuts were searched"
 	if r.Samples > 0 {
 		words = Counted(r.Samples, "sample")
@@ -121,41 +118,8 @@ func doubtEffort(r *result.Result, took string) string {
 	if r.Seed != nil && (r.Samples > 0 || r.Runs > 0) {
 		words += fmt.Sprintf(", seed %d", *r.Seed)
 	}
-	for _, part := range slices.Concat(used(r, "engine", func(row *result.Row) string { return row.Engine }), used(r, "method", methodOf)) {
+	for _, part := range enginesAndMethods(r) {
 		words += ", " + part
 	}
 	return words + "; " + took + "."
-}
-
-// uncertainPastes offers the best fit that has uncertain params. A constant rate leaves out the doubt
-// about the shape, so the Weibull, which includes it, is offered as well.
-func uncertainPastes(fits []fit.Fit) (pastes []Paste) {
-	for _, f := range fits {
-		caption := "The " + f.Distribution + " fit with the doubt about its parameters, to put under params and in a component" + rivals(f, fits) + ":"
-		if f.Uncertain == nil || pastes != nil && f.Dist.Family != rng.Weibull {
-			continue
-		} else if pastes != nil {
-			caption = "That takes the rate to be constant. Unless that is known, this also allows for the doubt about the shape:"
-		}
-		if pastes = append(pastes, Paste{caption, f.Uncertain.Params + "\n" + f.Uncertain.Life}); f.Dist.Family != rng.Exponential {
-			break
-		}
-	}
-	return pastes
-}
-
-// rivals names the families that the data can hardly tell from one, though their mean lives differ.
-func rivals(f fit.Fit, fits []fit.Fit) string {
-	const nearAICc, farMean = 4, 0.1
-	var means []string
-	for _, other := range fits {
-		if math.Abs(other.AICc-f.AICc) < nearAICc && math.Abs(other.Dist.Mean()/f.Dist.Mean()-1) > farMean {
-			means = append(means, Digits(other.Dist.Mean(), 3)+" for the "+other.Distribution)
-		}
-	}
-	if means == nil {
-		return ""
-	}
-	return ". It leaves out the doubt about the family, which matters here: its mean life is " + Digits(f.Dist.Mean(), 3) +
-		", against " + List(means, "and") + ", which the data allow too"
 }

@@ -31,7 +31,7 @@ func ValidationSummary(r *validate.Report) ([]Column, string) {
 			claims[claimVerdict(&f.Claims[i])]++
 		}
 		undecided += checks[string(validate.Undecided)] + claims[string(validate.Undecided)]
-		addCells(summary, f.Model, counts(checks), counts(claims))
+		AddRow(summary, f.Model, counts(checks), counts(claims))
 	}
 	outcome := "Passed"
 	switch {
@@ -44,12 +44,6 @@ func ValidationSummary(r *validate.Report) ([]Column, string) {
 		outcome += fmt.Sprintf(", with %d undecided", undecided)
 	}
 	return summary, outcome
-}
-
-func addCells(columns []Column, cells ...string) {
-	for i, cell := range cells {
-		columns[i].Cells = append(columns[i].Cells, cell)
-	}
 }
 
 func counts(verdicts map[string]int) string {
@@ -94,7 +88,7 @@ func CheckColumns(f validate.Findings, verbose bool, notes *Footnotes) []Column 
 		} else if s := c.Second; s != nil {
 			_, second = Estimate(&result.Row{Estimate: &s.Estimate, Low: &s.Low, High: &s.High})
 		}
-		addCells(columns, RowName(&c.Row), engine, interval, exact, second, string(c.Verdict)+" "+notes.Mark(c.Notes...))
+		AddRow(columns, RowName(&c.Row), engine, interval, exact, second, string(c.Verdict)+" "+notes.Mark(c.Notes...))
 	}
 	return columns
 }
@@ -128,7 +122,7 @@ func ClaimColumns(f validate.Findings, verbose bool, notes *Footnotes) []Column 
 		if c.KnownWrong != "" {
 			remarks = append([]string{"marked as wrong: " + c.KnownWrong}, remarks...)
 		}
-		addCells(columns, strconv.Itoa(c.Line), RowName(&c.Row), claimed, right, claimVerdict(&c)+" "+notes.Mark(remarks...))
+		AddRow(columns, strconv.Itoa(c.Line), RowName(&c.Row), claimed, right, claimVerdict(&c)+" "+notes.Mark(remarks...))
 	}
 	return columns
 }

@@ -15,12 +15,9 @@ func BenchTable(r *scaling.Report) string {
 		columns = append(columns, render.Column{Title: title, Right: true})
 	}
 	for _, row := range r.Rows {
-		for i, cell := range []string{
+		render.AddRow(columns,
 			strconv.Itoa(row.Workers), render.Rough(row.RunsPerSecond), render.Rough(row.EventsPerSecond),
-			fmt.Sprintf("%.2f", row.Speedup), fmt.Sprintf("%.0f%%", 100*row.Efficiency),
-		} {
-			columns[i].Cells = append(columns[i].Cells, cell)
-		}
+			fmt.Sprintf("%.2f", row.Speedup), fmt.Sprintf("%.0f%%", 100*row.Efficiency))
 	}
 	return render.Sections(render.Title(r.Model, r.Partial), render.Columns(columns...),
 		render.Paragraph("", fmt.Sprintf("%s, %s, %s kernels.", r.Processor, render.Counted(int64(r.Cores), "logical core"), r.Kernels))+

@@ -72,14 +72,11 @@ func likeliestSets(r *cutsets.Result) string {
 		if len(set.Members) == 1 {
 			members += "  (single point)"
 		}
-		for i, cell := range []string{
+		render.AddRow(columns,
 			strconv.Itoa(len(set.Members)),
 			ifKnown(set.Probability, func(p float64) string { return render.Digits(p, 6) }),
 			ifKnown(set.Share, func(share float64) string { return render.Rough(100*share) + "%" }),
-			members,
-		} {
-			columns[i].Cells = append(columns[i].Cells, cell)
-		}
+			members)
 	}
 	return render.Paragraph("", caption) + render.Columns(columns...)
 }
@@ -96,8 +93,8 @@ func CutSetsCSV(r *cutsets.Result) string {
 	records := [][]string{{"rank", "order", "probability", "share", "members", "time", "time_unit"}}
 	for i, set := range r.CutSets {
 		records = append(records, []string{
-			strconv.Itoa(i + 1), strconv.Itoa(len(set.Members)), ifKnown(set.Probability, render.Full), ifKnown(set.Share, render.Full),
-			render.CSVText(strings.Join(set.Members, " & ")), ifKnown(r.Time, render.Full), render.CSVText(r.TimeUnit),
+			strconv.Itoa(i + 1), strconv.Itoa(len(set.Members)), render.CSVNumber(set.Probability), render.CSVNumber(set.Share),
+			render.CSVText(strings.Join(set.Members, " & ")), render.CSVNumber(r.Time), render.CSVText(r.TimeUnit),
 		})
 	}
 	return render.Records(records)

@@ -86,7 +86,7 @@ func FitCSV(r *fit.Result) string {
 				records = append(records, further([]string{
 					strconv.Itoa(i + 1), f.Distribution, p.Name, render.Full(p.Value), render.Full(p.Low), render.Full(p.High),
 					render.Full(f.LogLik), render.Full(f.AICc), fmt.Sprint(part.Data.Failures), fmt.Sprint(part.Data.Survivors), f.Life(),
-				}, f.LifeWithUnit(), part.Group, part.Mode))
+				}, f.LifeWithUnit(), render.CSVText(part.Group), render.CSVText(part.Mode)))
 			}
 		}
 	}

@@ -40,31 +40,25 @@ func ValidationTable(r *validate.Report, verbose bool) string {
 func ValidationCSV(r *validate.Report) string {
 	records := [][]string{strings.Fields(`model kind verdict failed measure time of level wrt params engine method estimate low high samples
 		exact second second_low second_high resolution claimed tolerance line known_wrong runs_needed partial`)}
-	number := func(v *result.Value) string {
-		if v == nil {
-			return ""
-		}
-		return render.Full(float64(*v))
-	}
 	count := func(n int64) string { return strings.TrimLeft(strconv.FormatInt(n, 10), "0") }
 	add := func(model, kind string, verdict validate.Verdict, failed bool, row *result.Row, check [4]string, claim [5]string) {
 		records = append(records, slices.Concat([]string{
-			render.CSVText(model), kind, string(verdict), strconv.FormatBool(failed), row.Measure, number(row.Time), render.CSVText(row.Of),
-			number(row.Level), render.CSVText(row.Wrt), render.CSVText(strings.Join(render.ParamPairs(row.Params), ",")), row.Engine, row.Method,
-			number(row.Estimate), number(row.Low), number(row.High), count(row.Samples), number(row.Exact),
+			render.CSVText(model), kind, string(verdict), strconv.FormatBool(failed), row.Measure, render.CSVNumber(row.Time), render.CSVText(row.Of),
+			render.CSVNumber(row.Level), render.CSVText(row.Wrt), render.CSVText(strings.Join(render.ParamPairs(row.Params), ",")), row.Engine, row.Method,
+			render.CSVNumber(row.Estimate), render.CSVNumber(row.Low), render.CSVNumber(row.High), count(row.Samples), render.CSVNumber(row.Exact),
 		}, check[:], claim[:], []string{strconv.FormatBool(r.Partial)}))
 	}
 	for _, f := range r.Models {
 		for _, c := range f.Checks {
-			cells := [4]string{3: number(c.Resolution)}
+			cells := [4]string{3: render.CSVNumber(c.Resolution)}
 			if s := c.Second; s != nil {
-				cells[0], cells[1], cells[2] = number(&s.Estimate), number(&s.Low), number(&s.High)
+				cells[0], cells[1], cells[2] = render.CSVNumber(&s.Estimate), render.CSVNumber(&s.Low), render.CSVNumber(&s.High)
 			}
 			add(f.Model, "check", c.Verdict, c.Verdict == validate.Disagrees, &c.Row, cells, [5]string{})
 		}
 		for _, c := range f.Claims {
 			add(f.Model, "claim", c.Verdict, c.Failed(), &c.Row, [4]string{},
-				[5]string{number(&c.Claimed), number(&c.Tolerance), strconv.Itoa(c.Line), render.CSVText(c.KnownWrong), count(c.RunsNeeded)})
+				[5]string{render.CSVNumber(&c.Claimed), render.CSVNumber(&c.Tolerance), strconv.Itoa(c.Line), render.CSVText(c.KnownWrong), count(c.RunsNeeded)})
 		}
 	}
 	return render.Records(records)

@@ -61,7 +61,7 @@ func TestLocationIsFound(t *testing.T) {
 func TestComparisonHoldsItsLevel(t *testing.T) {
 	thorough.Only(t)
 	t.Parallel()
-	random, j := rand.New(rand.NewPCG(14, 14)), job{families: families}
+	random, j := rand.New(rand.NewPCG(14, 14)), job{Data: &Data{}}
 	for _, size := range []int{5, 10, 30} {
 		alarms := 0
 		for range 1000 {

@@ -128,12 +128,9 @@ func Run(ctx context.Context, d *Data, o Options) (*Result, error) {
 	if d == nil {
 		return nil, spec.Refuse("there are no data; make them with fit.Load, fit.Parse or fit.NewData")
 	}
-	j := job{Data: d, confidence: cmp.Or(o.Confidence, 0.95), families: families, withDoubt: o.Uncertain}
+	j := job{Data: d, confidence: cmp.Or(o.Confidence, 0.95), withUncertain: o.Uncertain}
 	if !(0 < j.confidence && j.confidence < 1) {
 		return nil, spec.Refuse("the confidence must lie between 0 and 1, not %v", j.confidence)
-	}
-	if d.read.Columns.Exposure != "" {
-		j.families = families[:1]
 	}
 	r, err := j.fitAll(ctx)
 	if err = cmp.Or(ctx.Err(), err); err != nil {
@@ -146,14 +143,13 @@ func Run(ctx context.Context, d *Data, o Options) (*Result, error) {
 // job is some data, and how to fit them.
 type job struct {
 	*Data
-	confidence float64
-	families   []family
-	withDoubt  bool
-	name       string // of the group and the mode
+	confidence    float64
+	withUncertain bool
+	name          string // of the group and the mode
 }
 
 // isExposure reports whether the data have counts of failures, and no ages.
-func (j job) isExposure() bool { return len(j.families) == 1 }
+func (j job) isExposure() bool { return j.read.Columns.Exposure != "" }
 
 // checkSpread refuses a file whose times cannot be lives. A group or a mode among others still gets its rate.
 func checkSpread(rows []lifedata.Row) error {
@@ -183,7 +179,7 @@ func (j job) fitRows(ctx context.Context, rows []lifedata.Row) (*Result, *sample
 	r, s := j.newResult(rows), newSample(rows)
 	var err error
 	if s.failures == 0 {
-		if err = r.bound(s); err == nil && j.withDoubt {
+		if err = r.bound(s); err == nil && j.withUncertain {
 			r.Fits[0].Uncertain = j.uncertainRate(s, 0, s.exposure)
 		}
 	} else if err = j.rank(ctx, r, s); err == nil {
@@ -196,14 +192,17 @@ func (j job) fitRows(ctx context.Context, rows []lifedata.Row) (*Result, *sample
 }
 
 func (j job) rank(ctx context.Context, r *Result, s *sample) error {
-	z := tails.Normal(j.confidence)
-	fits, reasons := make([]Fit, len(j.families)), make([]error, len(j.families))
+	z, tried := tails.Normal(j.confidence), families
+	if j.isExposure() {
+		tried = []family{exponentialFamily}
+	}
+	fits, reasons := make([]Fit, len(tried)), make([]error, len(tried))
 	var group sync.WaitGroup
-	for i, f := range j.families {
+	for i, f := range tried {
 		group.Go(func() { fits[i], reasons[i] = j.fit(ctx, f, s, z) })
 	}
 	group.Wait()
-	for i, f := range j.families {
+	for i, f := range tried {
 		if reasons[i] != nil {
 			r.LeftOut = append(r.LeftOut, Omission{f.name, reasons[i].Error()})
 		} else {

@@ -402,7 +402,7 @@ func TestCondensedDataGiveTheSameFit(t *testing.T) {
 	for _, f := range families[1:] {
 		got, err := (job{}).fit(t.Context(), f, s, z95)
 		whole := &surface{family: f, logLik: func(c, w float64) float64 { return s.logLik(f.curve(c, w)) }}
-		if err := errors.Join(err, whole.climb(s)); err != nil {
+		if err := errors.Join(err, whole.findPeak(s)); err != nil {
 			t.Fatal(err)
 		}
 		near(t, f.name+" B10", got.B10.Value, f.b10.show(whole.centre+f.b10.offset(whole.lnWidth), s.unit), 1e-7)

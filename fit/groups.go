@@ -22,8 +22,8 @@ type Comparison struct {
 	Words string `json:"words"`
 }
 
-// plainLevel is the p-value below which pooled groups get a warning that nobody asked for.
-const plainLevel = 0.002
+// unaskedLevel is the p-value below which groups that the user did not ask to compare get a warning.
+const unaskedLevel = 0.002
 
 func (j job) fitAll(ctx context.Context) (*Result, error) {
 	rows := j.read.Rows
@@ -41,7 +41,7 @@ func (j job) fitAll(ctx context.Context) (*Result, error) {
 		r.gather(r.Modes)
 	}
 	for _, split := range j.read.Splits {
-		if p, _ := j.compare(ctx, pooled, partition(rows, func(i int) uint16 { return split.Groups[i] })); p < plainLevel {
+		if p, _ := j.compare(ctx, pooled, partition(rows, func(i int) uint16 { return split.Groups[i] })); p < unaskedLevel {
 			r.warn("the groups in column %s plainly differ (p = %.2g), so one fit of them all describes none, and can hide wear-out; fit them apart with ReadOptions.GroupColumn %d",
 				text.Quote(split.Column), p, split.Number)
 		}
@@ -160,10 +160,10 @@ func (j job) compare(ctx context.Context, all *sample, groups iter.Seq[[]lifedat
 		return 1, ""
 	}
 	f, test := weibullFamily, "Weibull"
-	pooled, err := f.summit(ctx, all)
+	pooled, err := f.mostLikely(ctx, all)
 	if j.isExposure() || err != nil {
 		f, test = exponentialFamily, "rate"
-		if pooled, err = f.summit(ctx, all); err != nil {
+		if pooled, err = f.mostLikely(ctx, all); err != nil {
 			return 1, ""
 		}
 	}
@@ -172,7 +172,7 @@ func (j job) compare(ctx context.Context, all *sample, groups iter.Seq[[]lifedat
 		s := newSample(rows)
 		centre := pooled.centre + math.Log(all.unit/s.unit)
 		own, params := 0.0, 1 // with no failures, the likelihood rises to 1
-		if u, err := f.summit(ctx, s); err == nil && s.failures > 2 {
+		if u, err := f.mostLikely(ctx, s); err == nil && s.failures > 2 {
 			own, params = u.full, len(f.params)
 		} else if s.failures > 0 { // too few for a shape of their own
 			u := f.over(ctx, s.ages)

@@ -42,6 +42,11 @@ func TestIntervalClosedForms(t *testing.T) {
 	weibull := pick(t, r, "weibull")
 	near(t, "shape", weibull.Dist.Shape, math.Log(math.Log(0.3)/math.Log(0.8))/math.Log(3), 1e-7)
 	near(t, "loglik", weibull.LogLik, 20*math.Log(0.2)+50*math.Log(0.5)+30*math.Log(0.3), 1e-10)
+	public, err := NewData(FailureBetween(0, 10).Count(20), FailureBetween(10, 30).Count(50), Survivor(30).Count(30))
+	if err != nil {
+		t.Fatal(err)
+	}
+	near(t, "loglik of observations", pick(t, fitAll(t, public.read.Rows), "weibull").LogLik, weibull.LogLik, 0)
 	// One inspection gives a rate, and no spread.
 	r = fitAll(t, []lifedata.Row{between(0, 10, 20), {Time: 10, Count: 80}})
 	if near(t, "rate", r.Fits[0].Dist.Rate, -math.Log(0.8)/10, 1e-8); len(r.LeftOut) != 4 {
@@ -102,9 +107,9 @@ func onSchedule(r *rand.Rand, d rng.Dist, n int) []lifedata.Row {
 
 func TestCondensedSpansGiveTheSameFit(t *testing.T) {
 	s := newSample(inspected(rand.New(rand.NewPCG(10, 10)), truths["gamma"], 6000))
-	few, err := weibullFamily.summit(t.Context(), s)
+	few, err := weibullFamily.mostLikely(t.Context(), s)
 	whole := weibullFamily.over(t.Context(), s.ages)
-	if err != nil || whole.climb(s) != nil || len(s.condensed(128).between) > len(s.between)/2 {
+	if err != nil || whole.findPeak(s) != nil || len(s.condensed(128).between) > len(s.between)/2 {
 		t.Fatal(err, len(s.between))
 	}
 	if math.Abs(few.centre-whole.centre) > whole.centreStep/100 || math.Abs(few.lnWidth-whole.lnWidth) > whole.widthStep/100 {

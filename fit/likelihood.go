@@ -6,7 +6,7 @@ import "math"
 // ln (S(from) - S(to)) over those in a span and ln S over survivors, less that of
 // ln S over the ages at entry. It is -Inf where it cannot be computed.
 func (a ages) logLik(c curve) float64 {
-	var sum tally
+	var sum compensatedSum
 	for _, f := range a.failed {
 		sum.add(f.n * c.lnDensity(f))
 	}
@@ -48,10 +48,10 @@ func lnComplement(lnP float64) float64 {
 	return math.Log(-math.Expm1(lnP))
 }
 
-// tally is a compensated sum that knows the size of its terms.
-type tally struct{ total, lost, size float64 }
+// compensatedSum keeps what rounding loses (Knuth's two-sum), and the size of its terms.
+type compensatedSum struct{ total, lost, size float64 }
 
-func (s *tally) add(x float64) {
+func (s *compensatedSum) add(x float64) {
 	next := s.total + x
 	part := next - s.total
 	s.lost += (s.total - (next - part)) + (x - part)

@@ -37,9 +37,9 @@ func (s *sample) location(ctx context.Context, r *Result) *Location {
 	fitAt := func(location float64) *surface {
 		shifted := few.shifted(location)
 		u := weibullFamily.over(ctx, shifted.ages)
-		if u.climb(shifted) != nil || u.lnWidth > 0 {
+		if u.findPeak(shifted) != nil || u.lnWidth > 0 {
 			u = exponentialFamily.over(ctx, shifted.ages)
-			_ = u.climb(shifted) // which has no fault to find in an exponential
+			_ = u.findPeak(shifted) // which has no fault to find in an exponential
 		}
 		return u
 	}
@@ -81,7 +81,7 @@ func (s *sample) location(ctx context.Context, r *Result) *Location {
 // their shape is clearly below 1. See Smith, "Maximum likelihood estimation in a class of
 // nonregular cases", 1985. The log-likelihood stays that for a shape of 1, which is a lower bound.
 func (l *Location) allowFallingHazard(ctx context.Context, rest *sample) {
-	if u, err := weibullFamily.summit(ctx, rest); err == nil && u.lnWidth > 2*u.widthStep {
+	if u, err := weibullFamily.mostLikely(ctx, rest); err == nil && u.lnWidth > 2*u.widthStep {
 		l.Shape, l.Scale = math.Exp(-u.lnWidth), math.Exp(u.centre)*rest.unit
 	}
 }

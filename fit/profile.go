@@ -32,22 +32,22 @@ type surface struct {
 	centreStep, widthStep float64 // standard errors; that of the centre is for a known width
 }
 
-// fit finds the most likely member of f, with intervals that reach as far as
-// the root of twice the fall in log-likelihood stays below z.
+// fit finds the most likely member of f, with likelihood-ratio intervals: they hold
+// the values at which the profile log-likelihood is within z²/2 of its peak.
 func (j job) fit(ctx context.Context, f family, s *sample, z float64) (Fit, error) {
-	u, err := f.summit(ctx, s)
+	u, err := f.mostLikely(ctx, s)
 	if err != nil {
 		return Fit{}, err
 	}
 	found, err := u.describe(s, z)
-	if err == nil && j.withDoubt {
+	if err == nil && j.withUncertain {
 		found.Uncertain = j.uncertain(u, s)
 	}
 	return found, err
 }
 
-// summit finds the most likely member of f.
-func (f family) summit(ctx context.Context, s *sample) (*surface, error) {
+// mostLikely finds the maximum-likelihood estimate in f.
+func (f family) mostLikely(ctx context.Context, s *sample) (*surface, error) {
 	switch {
 	case s.outlasted == 0:
 		return nil, errNoLife
@@ -61,7 +61,7 @@ func (f family) summit(ctx context.Context, s *sample) (*surface, error) {
 	for bins := 128; ; bins *= 4 {
 		few := s.condensed(bins)
 		u := f.over(ctx, few)
-		if err := errors.Join(u.climb(s), ctx.Err()); err != nil {
+		if err := errors.Join(u.findPeak(s), ctx.Err()); err != nil {
 			return nil, err
 		}
 		tolerance := 1e-6 + 1e-8*s.failures
@@ -77,7 +77,7 @@ func (f family) summit(ctx context.Context, s *sample) (*surface, error) {
 func (f family) over(ctx context.Context, a ages) *surface {
 	return &surface{family: f, logLik: func(centre, lnWidth float64) float64 {
 		if ctx.Err() != nil {
-			return 0 // level ground ends every search
+			return 0 // a flat function ends every search
 		}
 		return a.logLik(f.curve(centre, lnWidth))
 	}}
@@ -87,12 +87,12 @@ func (f family) over(ctx context.Context, a ages) *surface {
 func (u *surface) bestCentre(start, lnWidth float64) (probe, float64) {
 	along := func(centre float64) float64 { return u.logLik(centre, lnWidth) }
 	width := math.Exp(lnWidth)
-	return sharpen(along, maximize(along, start, width, -u.farthest, u.farthest), width)
+	return refinePeak(along, maximize(along, start, width, -u.farthest, u.farthest), width)
 }
 
-// climb finds the peak, as the best over widths of the best over centres. Two
+// findPeak takes the best over widths of the best over centres. Two
 // searches in one dimension follow a long, bent ridge where Newton's method stalls.
-func (u *surface) climb(s *sample) error {
+func (u *surface) findPeak(s *sample) error {
 	u.centre, u.narrowest, u.widest, u.farthest = math.Log(s.last), -25, 12, 1e12
 	switch u.kind {
 	case rng.Exponential:
@@ -120,7 +120,7 @@ func (u *surface) climb(s *sample) error {
 	case top.x > u.widest-0.5 || ridge(top.x+0.5) > level:
 		return errNoPeak
 	}
-	top, u.widthStep = sharpen(ridge, top, 1)
+	top, u.widthStep = refinePeak(ridge, top, 1)
 	best, step := u.bestCentre(start, top.x)
 	u.centre, u.lnWidth, u.peak, u.centreStep, u.widthStep = best.x, top.x, best.y, step, min(u.widthStep, 1)
 	return nil

@@ -17,8 +17,8 @@ type span struct{ from, to age }
 // ages holds the sums of a log-likelihood, each sorted and without ties.
 type ages struct {
 	failed, survived, entered []age
-	before                    []age // failures that were found at the first look
-	between                   []span
+	before                    []age  // left-censored: failures that were found at the first inspection
+	between                   []span // interval-censored
 }
 
 // sample is the data in a unit of time that makes the last failure about 1, so

@@ -61,10 +61,10 @@ func maximize(f func(float64) float64, x, step, low, high float64) probe {
 	return b
 }
 
-// sharpen improves a peak of a log-likelihood. Comparing values places it to
+// refinePeak improves a peak of a log-likelihood. Comparing values places it to
 // only half the digits; a Newton step on wider differences gives most of the
 // rest. It also returns the standard error, or step if f is too flat to show it.
-func sharpen(f func(float64) float64, p probe, step float64) (probe, float64) {
+func refinePeak(f func(float64) float64, p probe, step float64) (probe, float64) {
 	h, want := step/100, 1e-5+1e-11*math.Abs(p.y)
 	for range 20 {
 		below, above := f(p.x-h), f(p.x+h)

@@ -15,7 +15,7 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// Uncertain is a fit with the doubt about its parameters, as lines for a model. Its numbers carry the unit of the data.
+// Uncertain is a fit with the uncertainty of its parameters, as lines for a model. Its numbers carry the unit of the data.
 type Uncertain struct {
 	// Params has a line for each parameter, to put under params. They are named after the group and the mode, or else the file.
 	Params string `json:"params"`
@@ -26,16 +26,16 @@ type Uncertain struct {
 // fewestForWidth is the failures that it takes to bound a width as well as a centre.
 const fewestForWidth = 3
 
-// uncertainRate is the gamma distribution of a constant rate. With as many stages as failures, its percentiles are the exact
-// bounds for units that were all run to failure. Counts in a fixed time take half a stage more, as from Jeffreys' prior.
+// uncertainRate is the gamma distribution of a constant rate. With a shape equal to the number of failures, its percentiles are the exact
+// bounds for units that were all run to failure. Counts in a fixed time add a half to the shape, as with Jeffreys' prior.
 func (j job) uncertainRate(s *sample, failures, exposure float64) *Uncertain {
-	stages := failures + 0.5*(1-s.failures/s.units)
+	shape := failures + 0.5*(1-s.failures/s.units)
 	if j.isExposure() {
-		stages = failures + 0.5
+		shape = failures + 0.5
 	}
 	name := j.paramName("rate")
 	return &Uncertain{
-		fmt.Sprintf("%s: {gamma: {shape: %s, scale: %s%s}}", name, figure(stages), figure(1/(exposure*s.unit)), j.unit("/")),
+		fmt.Sprintf("%s: {gamma: {shape: %s, scale: %s%s}}", name, figure(shape), figure(1/(exposure*s.unit)), j.unit("/")),
 		"life: {rate: " + name + "}",
 	}
 }
@@ -45,7 +45,7 @@ func (j job) uncertainRate(s *sample, failures, exposure float64) *Uncertain {
 // those from the curvature at the peak are too close. It is nil if the data leave a parameter unbounded.
 func (j job) uncertain(u *surface, s *sample) *Uncertain {
 	if u.kind == rng.Exponential {
-		failures := 1 / (u.centreStep * u.centreStep) // or what those between inspections are worth
+		failures := 1 / (u.centreStep * u.centreStep) // the exact failures that would give the same standard error
 		return j.uncertainRate(s, failures, failures*math.Exp(u.centre))
 	}
 	quantities := u.params

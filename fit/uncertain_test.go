@@ -68,7 +68,7 @@ func TestTheBandOfASystemCoversTheTruth(t *testing.T) {
 				}
 			}
 			data, _ := NewData(seen...)
-			f, err := job{Data: data, families: families, withDoubt: true}.fit(t.Context(), c.family, newSample(data.read.Rows), 1)
+			f, err := job{Data: data, withUncertain: true}.fit(t.Context(), c.family, newSample(data.read.Rows), 1)
 			if err != nil {
 				t.Fatal(err)
 			}

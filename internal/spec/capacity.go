@@ -3,7 +3,6 @@ package spec
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strconv"
 )
 
@@ -53,11 +52,6 @@ func (m *Model) FromUnits(level float64) int64 {
 	return int64(math.Round(min(level/m.Demanded(), 2) * float64(m.Grain())))
 }
 
-// NeedsFlow is true of the measures of what the system delivers.
-func (k Kind) NeedsFlow() bool {
-	return k == MeanCapacity || k == SteadyCapacity || k == Shortfall || k == CapacityProbability
-}
-
 // Outlet returns the node whose flow the system delivers. That is the system
 // itself unless it is a Threshold, which goes on delivering while it is down.
 func (m *Model) Outlet() Node {
@@ -66,11 +60,3 @@ func (m *Model) Outlet() Node {
 	}
 	return m.System
 }
-
-// FirstUp returns the first up state. A unit that is only supposed to work is in it.
-func (d *Diagram) FirstUp() State {
-	return d.States[slices.IndexFunc(d.States, func(s State) bool { return s.Up })]
-}
-
-// HasLevels is true of the measures that have a row for each of some levels.
-func (k Kind) HasLevels() bool { return k == ReliableLife || k == CapacityProbability }

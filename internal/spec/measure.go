@@ -1,6 +1,9 @@
 package spec
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Kind is a measure, apart from whether repairs are on.
 type Kind uint8
@@ -132,6 +135,19 @@ func (k Kind) ComparesRisk() bool {
 // IsAccount is true of the amounts that each component, crew or stock has of its own, whatever the system does.
 func (k Kind) IsAccount() bool {
 	return k == ComponentFailures || k == CrewUtilization || k == Stockouts
+}
+
+// NeedsFlow is true of the measures of what the system delivers.
+func (k Kind) NeedsFlow() bool {
+	return k == MeanCapacity || k == SteadyCapacity || k == Shortfall || k == CapacityProbability
+}
+
+// HasLevels is true of the measures that have a row for each of some levels.
+func (k Kind) HasLevels() bool { return k == ReliableLife || k == CapacityProbability }
+
+// HasPercentiles is true of the amounts over [0, t], of which each run has a value of its own.
+func (k Kind) HasPercentiles() bool {
+	return k.IsAccount() || slices.Contains([]Kind{MeanAvailability, MeanUnavailability, MeanCapacity, Shortfall, Failures, Cost, Profit}, k)
 }
 
 // Range returns the least and greatest values that a measure can take.

@@ -246,22 +246,3 @@ type Claim struct {
 	// force, so that it cannot be judged. A formula never goes stale.
 	Stale bool
 }
-
-// Sealed is what the public model.Model is made of. It lets the packages of
-// this module reach the data without promising its layout to anyone else.
-type Sealed struct{ m *Model }
-
-// Seal wraps a model.
-func Seal(m *Model) *Sealed { return &Sealed{m} }
-
-// Open unwraps a public model: spec.Open((*spec.Sealed)(m)).
-func Open(s *Sealed) *Model { return s.m }
-
-// Check refuses a public model that is nil, zero or without a system. Each public function that
-// takes a model calls it before Open.
-func (s *Sealed) Check() error {
-	if s == nil || s.m == nil {
-		return Refuse("there is no model; make one with model.Load, model.Parse or model.New")
-	}
-	return s.m.Undecided
-}

@@ -2,11 +2,6 @@ package spec
 
 import "slices"
 
-// HasPercentiles is true of the amounts over [0, t], of which each run has a value of its own.
-func (k Kind) HasPercentiles() bool {
-	return k.IsAccount() || slices.Contains([]Kind{MeanAvailability, MeanUnavailability, MeanCapacity, Shortfall, Failures, Cost, Profit}, k)
-}
-
 // AsksPercentiles reports whether a simulation of the model has rows for percentiles.
 func (m *Model) AsksPercentiles() bool {
 	return len(m.Percentiles) > 0 && slices.ContainsFunc(m.Asked(), func(x Measure) bool { return x.Kind.HasPercentiles() })

@@ -20,16 +20,6 @@ type Query struct {
 	Percentile float64
 }
 
-// InputError is a fault in what the user asked for, as opposed to a failure of the work.
-type InputError = result.InputError
-
-// Refuse returns an InputError. Here as in notes and warnings, advice names what
-// a Go program would set, such as Options.Runs or Changes.Times, and never a
-// flag: the command line puts its own flags in their place.
-func Refuse(format string, args ...any) error {
-	return &InputError{Message: fmt.Sprintf(format, args...)}
-}
-
 // StateRef is a state of the diagram of a component.
 type StateRef struct{ Component, State int }
 

@@ -168,3 +168,8 @@ func (d *Diagram) From(state int) (ways []Transition) {
 	}
 	return ways
 }
+
+// FirstUp returns the first up state. A unit that is only supposed to work is in it.
+func (d *Diagram) FirstUp() State {
+	return d.States[slices.IndexFunc(d.States, func(s State) bool { return s.Up })]
+}

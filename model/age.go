@@ -36,8 +36,8 @@ func (r *reader) readAges(c *spec.Component, p *part, in *level) {
 	}
 	constantRate := spec.Memoryless(c.Life) || c.Life.Family == rng.Weibull && c.Life.Shape == 1 && c.Life.Location == 0
 	if constantRate && (c.Preventive == nil || c.Preventive.AtAge == 0) {
-		if spec.Memoryless(c.Life) && !r.doubtsAge {
-			r.doubtsAge = true
+		if spec.Memoryless(c.Life) && !r.warnedOfAge {
+			r.warnedOfAge = true
 			r.warn(p.key("age"), "%s has no effect, as a unit with a constant failure rate does not wear", p.what("age"))
 		}
 		return

@@ -97,9 +97,9 @@ func (l *layout) checkBuffers() {
 	}
 }
 
-// widenForBuffers makes room for flows above the demand, which refill the buffers. Every flow is
-// a share of spec.Model.Demand, and the share 1 has no limit. So that is raised by powers of ten,
-// which keeps the grain, until all the limited units together stay below it.
+// widenForBuffers makes room for flows above the demand, which refill the buffers. Every flow is a share
+// of spec.Model.Demand, and a capacity of 1 means no limit. So Demand is raised until all the limited
+// units together deliver less. It is raised by powers of ten, which leave spec.Model.Grain as it is.
 func (r *reader) widenForBuffers() {
 	m, total, factor := r.m, 0.0, 1.0
 	if !r.timeline.buffered() {
@@ -138,8 +138,8 @@ func (r *reader) widenForBuffers() {
 	m.Demand = m.Demanded() * factor
 }
 
-// doubtRefills warns of a buffer that refills at once or hardly ever, given the most that each section delivers.
-func (r *reader) doubtRefills(most map[spec.Node]int64) {
+// warnOfRefills warns of a buffer that refills at once or hardly ever, given the most that each section delivers.
+func (r *reader) warnOfRefills(most map[spec.Node]int64) {
 	m := r.m
 	for _, b := range m.Blocks {
 		supply := int64(m.Grain())

@@ -20,12 +20,12 @@ func (r *reader) capacity(rec record, otherwise float64) float64 {
 	}
 	capacity, percent := rec.number("capacity", aFactor), strings.HasSuffix(n.Text, "%")
 	switch {
-	case r.doubtsCapacity:
+	case r.warnedOfCapacity:
 	case percent && r.m.Demand != 0:
-		r.doubtsCapacity = true
+		r.warnedOfCapacity = true
 		r.warn(n, "%s is read as %v in the unit of the demand, not as a share of it", rec.what("capacity"), capacity)
 	case !percent && capacity > 1 && !r.timeline.demanded && (capacity > 10 || !r.timeline.buffered()):
-		r.doubtsCapacity = true
+		r.warnedOfCapacity = true
 		r.warn(n, "%s is %v, but the demand is 1, so one unit meets all of it; give \"demand:\" in the same unit", rec.what("capacity"), capacity)
 	}
 	return min(capacity/r.m.Demanded(), huge)
@@ -68,7 +68,7 @@ func (r *reader) readFlow(top record) {
 	if b := m.Block(m.System); m.Outlet() != m.System && most[m.Outlet()] < m.Grain().Whole(b.Level) {
 		r.warn(top.get("down_below"), "the system delivers at most %v of a demand of %v, so down_below keeps it down for ever", m.InUnits(most[m.Outlet()]), m.Demanded())
 	}
-	r.doubtRefills(most)
+	r.warnOfRefills(most)
 	if !asks(spec.CapacityProbability) {
 		return
 	}

@@ -16,9 +16,9 @@ import (
 // share of its value.
 const exactTolerance = 1e-9
 
-// table is one entry under claims, which may state many figures: one for each
+// claimTable is one entry under claims, which may state many figures: one for each
 // combination of its sets, times and levels.
-type table struct {
+type claimTable struct {
 	record
 	common        spec.Claim
 	sets          []map[string]float64
@@ -28,7 +28,7 @@ type table struct {
 }
 
 func (r *reader) readClaim(rec record) {
-	t := table{record: rec, tolerance: rec.numberOr("tolerance", aTolerance, math.NaN()), relative: rec.numberOr("relative_tolerance", aFactor, math.NaN())}
+	t := claimTable{record: rec, tolerance: rec.numberOr("tolerance", aTolerance, math.NaN()), relative: rec.numberOr("relative_tolerance", aFactor, math.NaN())}
 	if rec.has("tolerance") {
 		rec.forbid("does not go with tolerance; give one of the two", "relative_tolerance")
 	}
@@ -76,7 +76,7 @@ func (r *reader) readSubject(rec record, measure spec.Measure) int {
 	return of
 }
 
-func (t *table) readAxes(isFormula bool) {
+func (t *claimTable) readAxes(isFormula bool) {
 	r, measure := t.r, t.common.Query.Measure
 	t.times, t.levels = []float64{0}, []float64{0}
 	switch {
@@ -100,7 +100,7 @@ func (t *table) readAxes(isFormula bool) {
 	t.readSets()
 }
 
-func (t *table) readSets() {
+func (t *claimTable) readSets() {
 	r := t.r
 	t.sets = []map[string]float64{nil}
 	set := map[string]float64{}
@@ -129,7 +129,7 @@ func (t *table) readSets() {
 }
 
 // each calls add for every figure in the table, with the scope of its params.
-func (t *table) each(add func(spec.Claim, *scope)) {
+func (t *claimTable) each(add func(spec.Claim, *scope)) {
 	for _, set := range t.sets {
 		s := t.r.scope
 		if set != nil {
@@ -145,7 +145,7 @@ func (t *table) each(add func(spec.Claim, *scope)) {
 	}
 }
 
-func (t *table) add(c spec.Claim, written *node) {
+func (t *claimTable) add(c spec.Claim, written *node) {
 	switch {
 	case !math.IsNaN(t.tolerance):
 		// Beside a figure in percent, a tolerance in percent is plainly in points.
@@ -168,7 +168,7 @@ func (t *table) add(c spec.Claim, written *node) {
 
 func inPercent(n *node) bool { return strings.HasSuffix(strings.TrimSpace(n.Text), "%") }
 
-func (t *table) addValues() {
+func (t *claimTable) addValues() {
 	r, values, what := t.r, t.list("value"), t.what("value")
 	figures := len(t.sets) * len(t.times) * len(t.levels)
 	if figures != max(len(t.sets), len(t.times), len(t.levels)) {
@@ -213,7 +213,7 @@ func (r *reader) altered(set map[string]float64, at *node) bool {
 	return false
 }
 
-func (t *table) addFormula() {
+func (t *claimTable) addFormula() {
 	r, n, what := t.r, t.get("formula"), t.what("formula")
 	timed := t.common.Query.Kind.Traits().Timed
 	eval := func(s *scope, time float64) (float64, bool) {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/text"
@@ -123,6 +124,19 @@ func (r *reader) readBehaviour(c *spec.Component, rec record) {
 	}
 	if c.Life == fixed(0) && c.Repair == fixed(0) && !rec.has("inspection") {
 		r.fail(rec.get("repair"), "%s fails and is repaired in no time, a zero-time loop", rec.where)
+	}
+}
+
+// readChance reads failed_at_start, which a tree that is only meant for cut sets leaves unknown.
+func (r *reader) readChance(c *spec.Component, rec record) {
+	n := rec.get("failed_at_start")
+	if _, isParam := r.params.index[expr.Unknown]; n == nil || n.Text != expr.Unknown || isParam {
+		c.FailedAtStart = rec.numberOr("failed_at_start", aShare, 0)
+		return
+	}
+	c.FailedAtStart = 0.5 // it may or may not be down; no result rests on the value
+	if r.m.Unquantified == nil {
+		r.m.Unquantified = r.fault(n, "the probability of %s is not given, so only the cut sets of the model can be found", text.Quote(c.Name))
 	}
 }
 

@@ -23,7 +23,7 @@ func (r *reader) readCorrelations() {
 		if !slices.ContainsFunc(entry.Value.Pairs, func(p pair) bool { return strings.EqualFold(p.Key.Text, "correlation") }) {
 			continue
 		}
-		rec := r.record(entry.Value, doubtForm, r.params.title(i))
+		rec := r.record(entry.Value, uncertainForm, r.params.title(i))
 		for _, p := range rec.named("correlation") {
 			j, rho := r.readCorrelation(rec, i, p)
 			both := [2]int{max(i, j), min(i, j)}
@@ -46,7 +46,7 @@ func (r *reader) readCorrelation(rec record, i int, p pair) (other int, rho floa
 	if !known { // find says so; it would also count a known param as used
 		r.find(r.params, p.Key, rec.what("correlation"))
 	}
-	if n := r.params.entries[other].Value; other == i || n.Kind != yamltree.Map || r.record(n, doubtForm, r.params.title(other)).has("fuzzy") {
+	if n := r.params.entries[other].Value; other == i || n.Kind != yamltree.Map || r.record(n, uncertainForm, r.params.title(other)).has("fuzzy") {
 		r.fail(p.Key, "%s must name another param that has a distribution", rec.what("correlation"))
 	}
 	q := r.number(p.Value, rec.what("correlation"), aCorrelation)

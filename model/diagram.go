@@ -55,7 +55,7 @@ func (r *reader) readDiagram(owner record, capacity float64) *spec.Diagram {
 				r.fail(from, "%s is listed twice in %s", states.title(t.From), rec.where)
 			}
 			listedIn[t.From] = i + 1
-			r.tie(from, 1)
+			r.countMembers(from, 1)
 			d.Transitions, places = append(d.Transitions, t), append(places, n)
 		}
 	}
@@ -123,21 +123,12 @@ func zeroTimeLoop(d *spec.Diagram) int {
 // checkReachable refuses a state that no path leads to. A unit that is struck
 // from outside goes to its first down state.
 func (r *reader) checkReachable(d *spec.Diagram, owner record, struck bool) {
-	next := make([][]int, len(d.States))
+	before := make([][]int32, len(d.States))
 	for _, t := range d.Transitions {
-		next[t.From] = append(next[t.From], t.To)
+		before[t.To] = append(before[t.To], int32(t.From))
 	}
-	todo := []int{0}
-	if struck {
-		todo = append(todo, firstState(d, false))
-	}
-	reached := make([]bool, len(d.States))
-	for ; len(todo) > 0; todo = todo[1:] {
-		if s := todo[0]; !reached[s] {
-			reached[s] = true
-			todo = append(todo, next[s]...)
-		}
-	}
+	entered := firstState(d, false)
+	reached := leadsTo(before, func(s int) bool { return s == 0 || struck && s == entered })
 	if s := slices.Index(reached, false); s >= 0 {
 		r.fail(owner.get("states").Pairs[s].Key, "state %s of %s is unreachable: no transitions lead there from the first state, %s",
 			text.Quote(d.States[s].Name), owner.where, text.Quote(d.States[0].Name))

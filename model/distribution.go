@@ -29,7 +29,10 @@ func (rec record) duration(name string) rng.Dist {
 
 // distribution reads a key that holds a distribution or the word "never".
 func (rec record) distribution(name string) rng.Dist {
-	r, n, what := rec.r, rec.need(name), rec.what(name)
+	return rec.r.distribution(rec.need(name), rec.what(name))
+}
+
+func (r *reader) distribution(n *node, what string) rng.Dist {
 	if strings.EqualFold(n.Text, "never") {
 		return rng.Dist{}
 	}
@@ -161,17 +164,23 @@ func readLognormal(rec record) rng.Dist {
 }
 
 func readBounded(rec record, family rng.Family) rng.Dist {
-	d := rng.Dist{Family: family, Min: rec.number("min", aTime), Max: rec.number("max", aTime)}
-	if d.Max < d.Min {
-		rec.r.fail(rec.get("max"), "%s is below its min", rec.what("max"))
-	}
-	if family == rng.Triangular {
-		if d.Mode = rec.number("mode", aTime); d.Mode < d.Min || d.Mode > d.Max {
-			rec.r.fail(rec.get("mode"), "%s must lie between its min and max", rec.what("mode"))
-		}
-	}
-	if d.Min == d.Max {
+	d := rng.Dist{Family: family}
+	if d.Min, d.Mode, d.Max = readBounds(rec, aTime, family == rng.Triangular); d.Min == d.Max {
 		return fixed(d.Min)
 	}
 	return d
+}
+
+// readBounds reads a min, a max and perhaps a mode between them.
+func readBounds(rec record, want kind, hasMode bool) (low, mode, high float64) {
+	low, high = rec.number("min", want), rec.number("max", want)
+	if high < low {
+		rec.r.fail(rec.get("max"), "%s is below its min", rec.what("max"))
+	}
+	if hasMode {
+		if mode = rec.number("mode", want); mode < low || mode > high {
+			rec.r.fail(rec.get("mode"), "%s must lie between its min and max", rec.what("mode"))
+		}
+	}
+	return low, mode, high
 }

@@ -68,50 +68,60 @@ func (doc *document) fault(at yamltree.Position, message string) *Error {
 		return doc.places.fault(at.Line, message)
 	}
 	if doc.study != nil {
-		return doc.faultInStudy(at, message)
+		file, line := doc.study.Locate(at.Line)
+		return &Error{File: file, Line: line, Message: message}
 	}
 	return &Error{doc.file, at.Line, at.Column, message}
 }
 
+// fail stops the reading; see catch.
+func (doc *document) fail(at yamltree.Position, format string, args ...any) {
+	panic(doc.fault(at, fmt.Sprintf(format, args...)))
+}
+
+// failWhole is fail for the file as a whole.
+func (doc *document) failWhole(format string, args ...any) {
+	panic(&Error{File: doc.file, Message: fmt.Sprintf(format, args...)})
+}
+
 // parse turns the source into YAML and a tree, and notes any warnings about it.
 // The extension of the file picks the format.
-func (doc *document) parse() error {
+func (doc *document) parse() {
 	if len(doc.source) > maxFileSize {
-		return &Error{File: doc.file, Message: fmt.Sprintf("the file passes the limit of %d MiB", maxFileSize>>20)}
+		doc.failWhole("the file passes the limit of %d MiB", maxFileSize>>20)
 	}
 	var own []byte
 	own, doc.files = attach.Split(doc.source)
 	decoded, err := text.Decode(own)
 	if err != nil {
-		return &Error{File: doc.file, Message: err.Error()}
+		doc.failWhole("%v", err)
 	}
 	if text.Garbled(own) {
-		doubt := Error{File: doc.file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"}
-		doc.warnings = append(doc.warnings, doubt.Error())
+		doc.warn(&Error{File: doc.file, Message: "the file is not UTF-8 and was read as Windows-1252; if its names look wrong, save it as UTF-8"})
 	}
-	if galileo.IsTree(doc.file) {
-		return doc.parseFaultTree(decoded)
+	switch {
+	case galileo.IsTree(doc.file):
+		doc.parseGalileo(decoded)
+	case openpsa.IsModel(doc.file):
+		doc.parseOpenPSA(decoded)
+	default:
+		root, fault := yamltree.Parse(decoded)
+		if fault != nil {
+			doc.fail(fault.Position, "%s", fault.Message)
+		}
+		doc.yaml, doc.root = decoded, root
+		doc.lists, doc.columns = map[*node][]pair{}, map[*node]*timeseries.Column{}
+		doc.readLists(root)
+		doc.readColumns(root)
 	}
-	if openpsa.IsModel(doc.file) {
-		return doc.parseOpenPSA(decoded)
-	}
-	root, fault := yamltree.Parse(decoded)
-	if fault != nil {
-		return doc.fault(fault.Position, fault.Message)
-	}
-	doc.yaml, doc.root = decoded, root
-	if err := doc.readLists(root); err != nil {
-		return err
-	}
-	return doc.readColumns(root)
 }
+
+func (doc *document) warn(warning *Error) { doc.warnings = append(doc.warnings, warning.Error()) }
 
 // read parses a document that has its file and source, and reads it as it stands.
 func read(doc *document) (_ *Model, err error) {
 	defer catch(&err)
-	if err := doc.parse(); err != nil {
-		return nil, err
-	}
+	doc.parse()
 	r := doc.newReader(overrides{})
 	if doc.undecided != nil {
 		r.m.Undecided = doc.undecided

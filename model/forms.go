@@ -1,5 +1,7 @@
 package model
 
+import "slices"
+
 // form lists the keys that one kind of map may have. The reader and the JSON
 // Schema both work from these tables.
 type form []key
@@ -254,6 +256,41 @@ var (
 		{"min", "number", "The least time."},
 		{"mode", "number", "The most likely time."},
 		{"max", "number", "The greatest time."},
+	}
+)
+
+// uncertainForm ends with the one key that is neither a distribution nor a fuzzy number.
+var uncertainForm = form{
+	{"lognormal", "spread", "A value whose logarithm is normal."},
+	{"loguniform", "uniform", "A value whose logarithm is uniform."},
+	{"uniform", "uniform", "Any value between min and max."},
+	{"triangular", "triangular", "A value between min and max, most likely at mode."},
+	{"normal", "normal", "A normal value, which may be negative."},
+	{"beta", "beta", "A value between 0 and 1."},
+	{"gamma", "gamma", "A gamma value."},
+	{"weibull", "weibull", "A Weibull value."},
+	{"exponential", "exponential", "An exponential value."},
+	{"rate", "number", "An exponential value with this rate."},
+	{"mean", "number", "An exponential value with this mean."},
+	{"fixed", "number", "Always this value."},
+	{"empirical", "some number", "One of these values, each as likely as any other."},
+	{"histogram", "histogram", "A value that is uniform within each of some bins."},
+	{"fuzzy", "some number", "A fuzzy number: three values for a triangle, or four for a trapezoid."},
+	{"correlation", "named number", "The correlation of its normal score with those of other uncertain params."},
+}
+
+var (
+	uncertainLognormalForm = slices.Concat(form{
+		{"median", "number", "The value that is as likely to be too high as too low."},
+		{"error_factor", "number", "The 95th percentile over the median."},
+	}, lognormalForm)
+	betaForm = form{
+		{"alpha", "number", "The first shape; the mean is alpha/(alpha + beta)."},
+		{"beta", "number", "The second shape."},
+	}
+	histogramForm = form{
+		{"bounds", "some number", "The ends of the bins, in ascending order."},
+		{"weights", "some number", "How likely each bin is, in any unit."},
 	}
 )
 

@@ -176,9 +176,9 @@ func (l *layout) finishBlock(d *draft) spec.Block {
 	return d.Block
 }
 
-// tie counts the members of blocks and of other lists against their limit.
-func (r *reader) tie(at *node, members int) {
-	if r.ties += members; r.ties > maxMemberships {
+// countMembers counts the members of blocks and of other lists against their limit.
+func (r *reader) countMembers(at *node, members int) {
+	if r.members += members; r.members > maxMemberships {
 		r.fail(at, "the model passes the limit of %d members in all its blocks and lists", maxMemberships)
 	}
 }
@@ -196,7 +196,7 @@ func (l *layout) nodes(members []member, where string) []spec.Node {
 	seen := map[spec.Node]bool{}
 	for _, m := range members {
 		first, count := l.span(m)
-		l.tie(m.at, count)
+		l.countMembers(m.at, count)
 		for n := first; n < first+spec.Node(count); n++ {
 			if seen[n] {
 				l.fail(m.at, "%s is listed twice in %s; a name used twice is the same unit, so give a count for several", text.Quote(m.at.Text), where)

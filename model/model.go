@@ -4,13 +4,10 @@ package model
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"slices"
 
+	"github.com/mcsim/mcsim/internal/input/attach"
 	"github.com/mcsim/mcsim/internal/input/expr"
 	"github.com/mcsim/mcsim/internal/input/openpsa"
 	"github.com/mcsim/mcsim/internal/spec"
@@ -47,24 +44,11 @@ func Load(path string) (*Model, error) {
 	if openpsa.IsModel(path) {
 		return loadOpenPSA([]string{path})
 	}
-	source, err := readFile(path)
+	source, err := attach.Read(path, maxFileSize)
 	if err != nil {
-		if named, ok := errors.AsType[*fs.PathError](err); ok {
-			err = named.Err
-		}
 		return nil, &Error{File: path, Message: "cannot read the file: " + err.Error()}
 	}
 	return read(&document{file: path, source: source, onDisk: true})
-}
-
-// readFile reads no more of a file than it takes to see that it is too long.
-func readFile(path string) ([]byte, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	return io.ReadAll(io.LimitReader(f, maxFileSize+1))
 }
 
 // Parse reads a model from the contents of a file. The name appears in errors,
@@ -110,7 +94,7 @@ func (m *Model) With(c Changes) (_ *Model, err error) {
 // Number returns the value of an expression over the model's params, such as
 // "2*eta" or "0.5/day", in the model's unit of time.
 func (m *Model) Number(text string) (float64, error) {
-	q, err := expr.Eval(text, settled{m.data()})
+	q, err := expr.Eval(text, finishedScope{m.data()})
 	if err != nil {
 		return 0, badNumber(text, err)
 	}
@@ -126,7 +110,7 @@ func (m *Model) Numbers(text string) ([]float64, error) {
 	}
 	var values []float64
 	for _, item := range items {
-		some, err := expr.EvalRange(item, settled{m.data()})
+		some, err := expr.EvalRange(item, finishedScope{m.data()})
 		if err != nil {
 			return nil, badNumber(text, err)
 		}

@@ -77,7 +77,7 @@ func (l *layout) match(in *level, at *node, name, where string) (found []member)
 		}
 		if e, k := l.entryOf(in, at, name[:i], where); e != nil {
 			for _, inner := range chosen(e.copies, k) {
-				l.tie(at, 1)
+				l.countMembers(at, 1)
 				found = append(found, l.match(inner, at, name[i+1:], where)...)
 			}
 		}
@@ -129,7 +129,7 @@ func (l *layout) membersOf(in *level, e *entry, k int, at *node) (found []member
 		return []member{{at: at, block: e.block, grows: in.countVaries}}
 	case e.copies != nil:
 		for _, inner := range chosen(e.copies, k) {
-			l.tie(at, 1)
+			l.countMembers(at, 1)
 			found = append(found, member{at: at, copy: inner, grows: inner.countVaries})
 		}
 		return found

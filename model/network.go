@@ -50,7 +50,7 @@ func (n *network) readLink(rec record) {
 	if len(ends) != 2 {
 		n.fail(rec.get("between"), "%s must name two nodes, as in [a, b], not %d", rec.what("between"), len(ends))
 	}
-	n.tie(rec.node, 1)
+	n.countMembers(rec.node, 1)
 	if link.From, link.To = n.junction(ends[0], rec.where), n.junction(ends[1], rec.where); link.From == link.To {
 		n.fail(ends[1], "%s leads from %s back to it", rec.where, text.Quote(ends[0].Text))
 	}
@@ -113,11 +113,8 @@ func (n *network) checkPaths() {
 		links[l.From]++
 		links[l.To]++
 	}
-	along := func(next [][]int32) reach.Graph {
-		return reach.Graph{Size: len(next), Next: func(j int) []int32 { return next[j] }}
-	}
-	fed := along(back).LeadsTo(func(j int) bool { return n.Junctions[j].Source })
-	drained := along(onward).LeadsTo(func(j int) bool { return n.Junctions[j].Sink })
+	fed := leadsTo(back, func(j int) bool { return n.Junctions[j].Source })
+	drained := leadsTo(onward, func(j int) bool { return n.Junctions[j].Sink })
 	rec := n.block.rec
 	if !slices.ContainsFunc(n.Junctions, func(j spec.Junction) bool { return j.Sink && !j.Source }) {
 		n.fail(rec.get("sink"), "%s has no sink that is not also a source, so its links have no effect", rec.where)
@@ -130,4 +127,9 @@ func (n *network) checkPaths() {
 			n.warn(n.named[i], "node %s of %s is on no path from a source to a sink; check its name, and which way its links go", name, rec.where)
 		}
 	}
+}
+
+// leadsTo marks the nodes of a graph from which some path leads to a goal.
+func leadsTo(next [][]int32, isGoal func(int) bool) []bool {
+	return reach.Graph{Size: len(next), Next: func(i int) []int32 { return next[i] }}.LeadsTo(isGoal)
 }

@@ -21,6 +21,18 @@ type kind struct {
 	must      string // the range, in words
 }
 
+// admit reports whether x lies in the range. It returns x without the rounding
+// error of a whole number, and without the sign of -0.
+func (k kind) admit(x float64) (float64, bool) {
+	if whole := math.Round(x); k.whole && math.Abs(x-whole) < 1e-9 {
+		x = whole
+	}
+	if x == 0 {
+		x = 0
+	}
+	return x, k.low <= x && x <= k.high && (!k.whole || x == math.Round(x))
+}
+
 const (
 	tiny = 1e-300 // the least number above 0 that is safe to divide by
 	huge = math.MaxFloat64
@@ -93,18 +105,13 @@ func (r *reader) check(n *node, what string, q expr.Quantity, want kind) expr.Qu
 	if !math.IsNaN(want.power) && !q.Fits(want.power) {
 		r.fail(n, "%s must be %s, but %s is %s", what, expr.Dimension(want.power), text.Quote(n.Text), expr.Dimension(q.Power))
 	}
-	if whole := math.Round(q.Value); want.whole && math.Abs(q.Value-whole) < 1e-9 {
-		q.Value = whole
-	}
-	if !(want.low <= q.Value && q.Value <= want.high) || want.whole && q.Value != math.Round(q.Value) {
+	var ok bool
+	if q.Value, ok = want.admit(q.Value); !ok {
 		written := ""
 		if q.Varies {
 			written = " (" + text.Quote(n.Text) + ")"
 		}
 		r.fail(n, "%s must be %s, not %v%s", what, want.must, q.Value, written)
-	}
-	if q.Value == 0 {
-		q.Value = 0 // not -0
 	}
 	return q
 }
@@ -147,7 +154,7 @@ var (
 	threeDigits   = regexp.MustCompile(`^\d{3}(\.\d+)?\s*\pL*$`)
 )
 
-// warnOfThousands doubts a list that can be read as numbers with commas between their
+// warnOfThousands warns of a list that can be read as numbers with commas between their
 // thousands, such as [8,760]. A longer one that ascends is more likely what it seems.
 func (r *reader) warnOfThousands(list *node, what string) {
 	items := list.Items

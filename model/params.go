@@ -85,7 +85,7 @@ func (s *scope) workOut(i int) param {
 	switch {
 	case len(s.active) > maxDepth:
 	case entry.Value.Kind == yamltree.Map:
-		p.Quantity, p.doubt = s.readDoubt(entry.Value, params.title(i))
+		p.Quantity, p.doubt = s.readUncertain(entry.Value, params.title(i))
 	default:
 		p.Quantity = s.number(entry.Value, params.title(i), anyQuantity)
 	}
@@ -152,10 +152,10 @@ func (s site) Shadows(name string) {
 	}
 }
 
-// settled is the expr.Scope of a finished model.
-type settled struct{ m *spec.Model }
+// finishedScope is the expr.Scope of a finished model.
+type finishedScope struct{ m *spec.Model }
 
-func (s settled) Lookup(name string) (expr.Quantity, bool) {
+func (s finishedScope) Lookup(name string) (expr.Quantity, bool) {
 	for _, p := range s.m.Params {
 		if p.Name == name {
 			return expr.Quantity{Value: p.Value}, true
@@ -164,7 +164,7 @@ func (s settled) Lookup(name string) (expr.Quantity, bool) {
 	return expr.Quantity{}, false
 }
 
-func (s settled) Names() []string {
+func (s finishedScope) Names() []string {
 	var names []string
 	for _, p := range s.m.Params {
 		names = append(names, p.Name)
@@ -172,9 +172,9 @@ func (s settled) Names() []string {
 	return names
 }
 
-func (s settled) TimeUnit() expr.TimeUnit {
+func (s finishedScope) TimeUnit() expr.TimeUnit {
 	unit, _ := expr.ParseTimeUnit(s.m.TimeUnit) // the zero unit if the model has none
 	return unit
 }
 
-func (settled) Shadows(string) {}
+func (finishedScope) Shadows(string) {}

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -28,18 +27,19 @@ type reader struct {
 
 	timeline timeline
 
-	assemblies   []*level  // the model itself, and then each copy in file order
-	parts        []part    // by component
-	times        []float64 // known early only if a number depends on them
-	readingTimes bool
-	levels       []float64 // as the file gives them
-	priced       bool      // some key gives an amount of money
-	subjects     map[spec.Kind]map[string]int
-	warned       map[*node]bool
-	work, ties   int // counted against maxWork and maxMemberships
+	assemblies    []*level  // the model itself, and then each copy in file order
+	parts         []part    // by component
+	times         []float64 // known early only if a number depends on them
+	readingTimes  bool
+	levels        []float64                    // as the file gives them
+	priced        bool                         // some key gives an amount of money
+	applies       map[spec.Kind]bool           // the measures that have been found to have a meaning
+	subjects      map[spec.Kind]map[string]int // the numbers of what a claim can be of, by name
+	warned        map[*node]bool
+	work, members int // counted against maxWork and maxMemberships
 
-	doubtsAge      bool // an age with no effect has been pointed out
-	doubtsCapacity bool // there has been a warning about the unit of a capacity
+	// These warnings are given once for the whole model.
+	warnedOfAge, warnedOfCapacity bool
 }
 
 func (doc *document) newReader(o overrides) *reader {
@@ -47,6 +47,7 @@ func (doc *document) newReader(o overrides) *reader {
 		doc:       doc,
 		overrides: o,
 		m:         &spec.Model{File: doc.file, Source: doc.source, Set: o.params, Chosen: doc.system, Warnings: slices.Clone(doc.warnings)},
+		applies:   map[spec.Kind]bool{},
 		subjects:  map[spec.Kind]map[string]int{},
 		warned:    map[*node]bool{},
 	}
@@ -90,11 +91,10 @@ func (r *reader) model() *spec.Model {
 	if r.m.Momentary != "" {
 		top.forbid("do not go with "+expr.ReportTime, "claims", "phases")
 	}
-	for i, n := range top.list("claims") {
-		if r.trace != nil {
-			break // they have no part in a variant
+	if r.trace == nil { // a variant has no claims
+		for i, n := range top.list("claims") {
+			r.readClaim(r.record(n, claimForm, fmt.Sprintf("claim %d", i+1)))
 		}
-		r.readClaim(r.record(n, claimForm, fmt.Sprintf("claim %d", i+1)))
 	}
 	r.takeSystem()
 	r.finishTimeline(top)
@@ -159,98 +159,4 @@ func (r *reader) readEconomics(top record) {
 		DowntimeCost: rec.numberOr("downtime_cost", moneyPerTime, 0),
 		PurchaseCost: rec.numberOr("purchase_cost", aNumber, 0),
 	}
-}
-
-// readQuestions reads what is to be reported, and when.
-func (r *reader) readQuestions(top record) {
-	m := r.m
-	m.Times = r.writtenTimes()
-	if !top.has("times") {
-		m.Times = r.timeline.end
-	}
-	timesToCome := top.has("times") && m.Times == nil
-	r.levels = []float64{0.9} // the B10 life
-	if n := top.get("levels"); n != nil {
-		r.levels = r.ascending(r.numbers(n, "levels", aLevel), "levels", aLevel)
-	}
-	m.Levels = r.levels
-	for _, n := range top.list("measures") {
-		m.Measures = appendNew(m.Measures, r.measure(n))
-	}
-	if r.overrides.times != nil {
-		m.Times = r.overrides.times
-	} else if timesToCome {
-		// With "times: []" the measures at a time wait for some, unless there are no others.
-		timed := func(x spec.Measure) bool { return x.Kind.Traits().Timed }
-		if rest := slices.DeleteFunc(slices.Clone(m.Measures), timed); len(rest) > 0 {
-			m.Measures = rest
-		}
-	}
-	if r.overrides.levels != nil {
-		m.Levels = r.overrides.levels
-	}
-	if r.overrides.measures != nil {
-		m.Measures = r.overrides.measures
-	}
-	r.readPercentiles(top.get("percentiles"))
-}
-
-func (r *reader) readPercentiles(n *node) {
-	m := r.m
-	if n != nil {
-		m.Percentiles = r.ascending(r.numbers(n, "percentiles", aPercentile), "percentiles", aPercentile)
-		if !m.AsksPercentiles() && r.overrides.measures == nil && (m.Times != nil || !r.top.has("times")) {
-			r.warn(n, "percentiles change nothing without an amount over a stated time, such as mean_availability, shortfall or cost")
-		}
-	}
-	if r.overrides.percentiles != nil {
-		m.Percentiles = r.overrides.percentiles
-	}
-}
-
-// writtenTimes is nil if the file has no times, or an empty list of them.
-func (r *reader) writtenTimes() []float64 {
-	times := r.top.get("times")
-	if times == nil || times.Kind == yamltree.List && len(times.Items) == 0 {
-		return nil
-	}
-	return r.ascending(r.numbers(times, "times", aTime), "times", aTime)
-}
-
-func appendNew(measures []spec.Measure, m spec.Measure) []spec.Measure {
-	if slices.Contains(measures, m) {
-		return measures
-	}
-	return append(measures, m)
-}
-
-// measure reads the id of a measure that has a meaning for the model.
-func (r *reader) measure(n *node) spec.Measure {
-	measure := r.measureByID(n, r.text(n, "a measure"))
-	if d := measure.Kind.Traits().Dimension; r.priced && (d == spec.Money || d == spec.MoneyPerTime) {
-		return measure // also if every price happens to be 0
-	}
-	if _, checked := r.subjects[measure.Kind]; !checked {
-		if err := r.m.Applies(measure); err != nil {
-			r.fail(n, "%v", err)
-		}
-		r.subjects[measure.Kind] = nil
-	}
-	return measure
-}
-
-var measureIDs = func() (ids []string) {
-	for _, m := range spec.AllMeasures() {
-		ids = append(ids, m.String())
-	}
-	return ids
-}()
-
-func (r *reader) measureByID(at *node, id string) spec.Measure {
-	measure, ok := spec.MeasureByID(strings.ToLower(strings.TrimSpace(id)))
-	if !ok {
-		hint := cmp.Or(measureHint(id), text.DidYouMean(id, measureIDs), "; choose from "+strings.Join(measureIDs, ", "))
-		r.fail(at, "unknown measure %s%s", text.Quote(id), hint)
-	}
-	return measure
 }

@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -53,31 +52,6 @@ func (r *reader) record(n *node, f form, where string) record {
 	return rec
 }
 
-func keyHint(word string, f form) string {
-	if before, _, found := strings.Cut(word, ":"); found && f.index(strings.ToLower(before)) >= 0 {
-		return "; put a space after the colon"
-	}
-	if hint := habitHint(word, f); hint != "" {
-		return hint
-	}
-	if hint := text.DidYouMean(word, f.names()); hint != "" {
-		return hint
-	}
-	return "; the keys are " + strings.Join(f.names(), ", ")
-}
-
-// choices ends a message about an unknown word with the nearest known one, or
-// with all of them if they are few.
-func choices(word string, known []string) string {
-	if hint := text.DidYouMean(word, known); hint != "" || len(known) > 20 {
-		return hint
-	}
-	if len(known) == 0 {
-		return "; the model has none"
-	}
-	return "; choose from " + strings.Join(known, ", ")
-}
-
 func describe(n *node) string {
 	switch {
 	case n.Kind == yamltree.List:
@@ -88,6 +62,16 @@ func describe(n *node) string {
 		return "nothing"
 	}
 	return text.Quote(n.Text)
+}
+
+// valueOf returns the value of a key in a map that has not been matched with a form, or nil.
+func valueOf(n *node, key string) *node {
+	for _, p := range n.Pairs {
+		if strings.EqualFold(p.Key.Text, key) && !p.Value.Null {
+			return p.Value
+		}
+	}
+	return nil
 }
 
 // get returns the value of a key, or nil if it is left out.
@@ -223,63 +207,4 @@ func (r *reader) name(n *node, what string) string {
 		r.fail(n, "%s, %s, holds a control character", what, text.Quote(s))
 	}
 	return n.Text
-}
-
-// directory numbers the entries under a key, and notes which are referred to.
-type directory struct {
-	noun    string
-	entries []pair
-	index   map[string]int
-	used    []bool
-}
-
-func newDirectory(noun string, entries []pair) *directory {
-	d := &directory{noun, entries, make(map[string]int, len(entries)), make([]bool, len(entries))}
-	for i, p := range entries {
-		d.index[p.Key.Text] = i
-	}
-	return d
-}
-
-// enter adds a name. It can only be taken if an assembly has made one of the two.
-func (r *reader) enter(d *directory, key *node) {
-	r.refuseTaken(d, key)
-	d.index[key.Text] = len(d.entries)
-	d.entries, d.used = append(d.entries, pair{Key: key}), append(d.used, false)
-}
-
-func (r *reader) refuseTaken(d *directory, key *node) {
-	if other, taken := d.index[key.Text]; taken {
-		r.fail(key, "%s is also the name of the %s on line %d", text.Quote(key.Text), d.noun, d.entries[other].Key.Line)
-	}
-}
-
-func (d *directory) name(i int) string { return d.entries[i].Key.Text }
-
-func (d *directory) title(i int) string { return d.noun + " " + text.Quote(d.name(i)) }
-
-func (d *directory) names() []string {
-	names := make([]string, len(d.entries))
-	for i := range names {
-		names[i] = d.name(i)
-	}
-	return names
-}
-
-// find returns the number of the entry that n names.
-func (r *reader) find(d *directory, n *node, where string) int {
-	i, ok := d.index[n.Text]
-	if !ok {
-		name := r.name(n, fmt.Sprintf("the %s in %s", d.noun, where))
-		r.fail(n, "unknown %s %s in %s%s", d.noun, text.Quote(name), where, choices(name, d.names()))
-	}
-	d.used[i] = true
-	return i
-}
-
-// refuseUnused refuses the first entry that nothing has referred to.
-func (r *reader) refuseUnused(d *directory, why string) {
-	if i := slices.Index(d.used, false); i >= 0 {
-		r.fail(d.entries[i].Key, "%s %s", d.title(i), why)
-	}
 }

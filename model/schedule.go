@@ -1,69 +1,12 @@
 package model
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
-	"github.com/mcsim/mcsim/internal/input/timeseries"
 	"github.com/mcsim/mcsim/internal/input/yamltree"
 	"github.com/mcsim/mcsim/internal/numeric/step"
-	"github.com/mcsim/mcsim/result"
 )
-
-// maxSteps bounds the steps of all the schedules of a model together.
-const maxSteps = 2 * timeseries.MaxRows
-
-// readColumns reads the tables that the schedules under a node name, once for all readings.
-func (doc *document) readColumns(n *node) error {
-	for _, item := range n.Items {
-		if err := doc.readColumns(item); err != nil {
-			return err
-		}
-	}
-	for _, p := range n.Pairs {
-		read := doc.readColumns
-		if strings.EqualFold(p.Key.Text, "schedule") && valueOf(p.Value, "table") != nil {
-			read = doc.readColumn
-		}
-		if err := read(p.Value); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (doc *document) readColumn(n *node) error {
-	file, heading := valueOf(n, "table"), ""
-	if file.Text == "" {
-		return doc.fault(file.Position, "table takes the name of a CSV or xlsx file")
-	}
-	if doc.columns[n] != nil {
-		return nil
-	}
-	if column := valueOf(n, "column"); column != nil {
-		heading = column.Text
-	}
-	name, sheet := cutSheet(file.Text)
-	shown, content, err := doc.named(file, name)
-	if err != nil {
-		return err
-	}
-	column, err := timeseries.Read(shown, content, sheet, heading)
-	if fault, ok := errors.AsType[*result.InputError](err); ok {
-		return (*Error)(fault)
-	}
-	if doc.columns == nil {
-		doc.columns = map[*node]*timeseries.Column{}
-	}
-	if doc.steps += len(column.Values); doc.steps > maxSteps {
-		return doc.fault(file.Position, fmt.Sprintf("the schedules pass the limit of %d steps in all", maxSteps))
-	}
-	doc.columns[n], doc.warnings = column, append(doc.warnings, column.Warnings...)
-	return nil
-}
 
 // scheduled reads a number of one kind, or a schedule of numbers of another.
 func (r *reader) scheduled(n *node, what string, alone, inSchedule kind) *step.Function {
@@ -117,13 +60,11 @@ func readColumnSteps(schedule record, want kind) (lengths, values []float64) {
 		rec.r.fail(rec.node, "%s cannot have a table here", rec.where)
 	}
 	for i, value := range column.Values {
-		if value *= scale; want.whole && math.Abs(value-math.Round(value)) < 1e-9 {
-			value = math.Round(value)
-		}
-		if !(want.low <= value && value <= want.high) || want.whole && value != math.Round(value) {
+		value, ok := want.admit(value * scale)
+		if !ok {
 			panic(&Error{File: column.Place, Line: column.Lines[i], Message: fmt.Sprintf("%s must be %s, not %v", schedule.where, want.must, value)})
 		}
-		values = append(values, math.Abs(value)) // not -0
+		values = append(values, value)
 	}
 	return slices.Repeat([]float64{rec.number("step", aPositiveTime)}, len(values)), values
 }
@@ -134,8 +75,8 @@ type ending struct {
 	at  float64
 }
 
-// doubtEndings catches a forgotten repeat, which would send a crew home for good.
-func (r *reader) doubtEndings() {
+// warnOfEndings catches a forgotten repeat, which would send a crew home for good.
+func (r *reader) warnOfEndings() {
 	for _, e := range r.timeline.endings {
 		if r.looksPast(e.at) {
 			r.warn(e.rec.node, "the schedule of %s ends at %v, and its last value then goes on; say \"repeat: true\" or \"repeat: false\"", e.rec.where, e.at)

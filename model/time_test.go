@@ -114,7 +114,7 @@ func TestFaultsOfTime(t *testing.T) {
 	}
 }
 
-func TestDoubtsAboutTime(t *testing.T) {
+func TestWarningsAboutTime(t *testing.T) {
 	const machine = "components: {a: {" + mended
 	for source, want := range map[string]string{
 		plant(all + "times: 50\ndemand: {schedule: [{for: 8, value: 2}, {for: 16, value: 1}]}"): "ends at 24",

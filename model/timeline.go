@@ -16,11 +16,11 @@ import (
 // come first, since the capacities are shares of the greatest. The Timeline block comes
 // last, once Changes have had their say on the system.
 type timeline struct {
-	phases   []phase     // a single one with no record if the file has none
-	demanded bool        // the file gives a demand
-	end      []float64   // the time at which the phases have all been gone through, if that is fixed
-	systems  []spec.Node // of the phases, once each
-	needed   [][]bool
+	phases   []phase         // a single one with no record if the file has none
+	demanded bool            // the file gives a demand
+	end      []float64       // the time at which the phases have all been gone through, if that is fixed
+	systems  []spec.Node     // of the phases, once each
+	needed   [][]bool        // see layout.needed
 	renewed  map[string]bool // components, as written
 
 	unlimited float64 // the capacity of a unit that has none; see widenForBuffers
@@ -174,7 +174,7 @@ func (l *layout) finishPhases(usual member) {
 	place := func(system member, what string) int {
 		n := l.root(system, what)
 		if !slices.Contains(t.systems, n) {
-			l.tie(system.at, len(t.systems)*l.m.Nodes()/10_000)
+			l.countMembers(system.at, len(t.systems)*l.m.Nodes()/10_000)
 			t.systems = append(t.systems, n)
 		}
 		return slices.Index(t.systems, n)
@@ -228,7 +228,7 @@ func (l *layout) componentsOf(members []member, phases int) (components []int) {
 	}
 	slices.Sort(components)
 	if components = slices.Compact(components); components != nil {
-		l.tie(members[0].at, len(components)*phases/1000)
+		l.countMembers(members[0].at, len(components)*phases/1000)
 	}
 	return components
 }
@@ -245,7 +245,7 @@ func (l *layout) needed() [][]bool {
 // finishTimeline puts a Timeline block above the systems, if the plant needs one.
 func (r *reader) finishTimeline(top record) {
 	t, m := &r.timeline, r.m
-	r.doubtEndings()
+	r.warnOfEndings()
 	r.widenForBuffers()
 	if !top.has("phases") && t.phases[0].Demand.Most() == m.Demanded() && !t.phases[0].Demand.Varies() {
 		return

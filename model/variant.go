@@ -9,12 +9,12 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// trace lists the numbers of a file that depend on a param in doubt, as they are read.
+// trace lists the numbers of a file that depend on an uncertain or fuzzy param, as they are read.
 type trace struct {
 	numbers []varying
 	tagged  bool // each is moved by a tiny step of its own, so that it can be recognised in the model
 	depth   int  // of the numbers being read
-	lost    bool // a param in doubt has gone into something else, such as a list or a range
+	lost    bool // an uncertain or fuzzy param has gone into something else, such as a list or a range
 }
 
 // varying is such a number, and the places in the model where it lands.
@@ -27,7 +27,7 @@ type varying struct {
 
 func (v *varying) inside(x float64) bool { return x > v.low && x < v.high && math.Abs(x) > tiny }
 
-// eval works out a number of the file.
+// eval works out a number of the file, and notes it in the trace if there is one.
 func (s *scope) eval(n *node, what string, want kind) (expr.Quantity, error) {
 	t := s.r.trace
 	if t == nil {

@@ -1,13 +1,11 @@
-// Package attach lets the files that a model names travel with it as one source,
+// Package attach reads the files of a model, and lets them travel with it as one source,
 // so that its hash covers them, and checkpoints, parts and jobs hold them.
 package attach
 
 import (
 	"bytes"
 	"encoding/base64"
-	"errors"
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 )
@@ -22,13 +20,9 @@ type File struct {
 	Content []byte
 }
 
-// Join returns a source that holds a model and its files.
-func Join(model []byte, files []File) []byte {
-	source := bytes.Clone(model)
-	for _, f := range files {
-		source = fmt.Appendf(source, "%s%s %q", mark, base64.StdEncoding.EncodeToString(f.Content), f.Name)
-	}
-	return source
+// Join returns a new source that holds one more file.
+func Join(source []byte, f File) []byte {
+	return fmt.Appendf(bytes.Clone(source), "%s%s %q", mark, base64.StdEncoding.EncodeToString(f.Content), f.Name)
 }
 
 // Split is the reverse of Join. A source that it cannot take apart is all model.
@@ -44,17 +38,4 @@ func Split(source []byte) (model []byte, files []File) {
 		files = append(files, File{name, content})
 	}
 	return pieces[0], files
-}
-
-// OpenWithin opens a plain file, and follows no link that leaves the folder.
-func OpenWithin(folder, name string) (*os.File, error) {
-	root, err := os.OpenRoot(folder)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = root.Close() }()
-	if info, err := root.Stat(name); err == nil && !info.Mode().IsRegular() {
-		return nil, errors.New("it is not a plain file")
-	}
-	return root.Open(name)
 }

@@ -93,8 +93,7 @@ type Split struct {
 func Load(path string, o Options) (*Data, error) {
 	raw, err := readFile(path)
 	if err != nil {
-		var inPath *fs.PathError
-		if errors.As(err, &inPath) {
+		if inPath, ok := errors.AsType[*fs.PathError](err); ok {
 			err = inPath.Err
 		}
 		return nil, &spec.InputError{File: path, Message: err.Error()}

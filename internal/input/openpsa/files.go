@@ -4,9 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -86,9 +83,9 @@ func Gather(paths []string, limit int) (source []byte, fault *Remark) {
 	defer catch(&fault)
 	g := &gatherer{folder: filepath.Dir(paths[0]), room: limit, seen: map[string]bool{}}
 	for _, given := range paths {
-		raw, err := g.read(os.Open(given))
+		raw, err := g.count(attach.Read(given, g.room))
 		if err != nil {
-			return nil, &Remark{File: given, Message: "cannot read the file: " + cause(err)}
+			return nil, &Remark{File: given, Message: "cannot read the file: " + err.Error()}
 		}
 		if source = raw; len(paths) == 1 && bytes.HasPrefix(raw, []byte(headerStart)) {
 			return source, nil
@@ -103,19 +100,8 @@ func Gather(paths []string, limit int) (source []byte, fault *Remark) {
 	return source, nil
 }
 
-func cause(err error) string {
-	if named, ok := errors.AsType[*fs.PathError](err); ok {
-		err = named.Err
-	}
-	return err.Error()
-}
-
-func (g *gatherer) read(f *os.File, err error) ([]byte, error) {
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = f.Close() }()
-	raw, err := io.ReadAll(io.LimitReader(f, int64(g.room)+1))
+// count takes a file that has just been read out of the room that is left.
+func (g *gatherer) count(raw []byte, err error) ([]byte, error) {
 	if g.room -= len(raw); err == nil && (g.room < 0 || len(g.seen) == maxFiles) {
 		err = errors.New("with it the model passes the limit on its size")
 	}
@@ -156,9 +142,9 @@ func (g *gatherer) add(folder, within string, raw []byte) {
 		if g.seen[g.nameOf(filepath.Join(folder, target))] {
 			return
 		}
-		raw, err := g.read(attach.OpenWithin(folder, target))
+		raw, err := g.count(attach.ReadWithin(folder, target, g.room))
 		if err != nil {
-			here.fail(e.line, "cannot include %s: %s", text.Quote(here.target(e)), cause(err))
+			here.fail(e.line, "cannot include %s: %v", text.Quote(here.target(e)), err)
 		}
 		g.add(folder, target, raw)
 	})

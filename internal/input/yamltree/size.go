@@ -12,7 +12,7 @@ const (
 	maxHeld  = 600_000
 )
 
-func checkSize(source string) *Error {
+func checkSize(source string) *Fault {
 	count := func(marks ...string) (n int) {
 		for _, mark := range marks {
 			n += strings.Count(source, mark)
@@ -23,10 +23,10 @@ func checkSize(source string) *Error {
 	entries := count(",", ":", "[", "?", "- ", "-\n", "-\t") + max(0, count("{")-count(":"))
 	others := count(`"`, "'")/2 + count("&", "*", "!", "]", "}")
 	if max(entries, others) > maxMarks {
-		return &Error{Message: fmt.Sprintf("the file passes the limit of %d keys and list items", maxMarks)}
+		return &Fault{Message: fmt.Sprintf("the file passes the limit of %d keys and list items", maxMarks)}
 	}
 	if strings.HasPrefix(source, "%TAG") || count("\n%TAG") > 0 {
-		return &Error{Message: "a %TAG directive has no meaning here"}
+		return &Fault{Message: "a %TAG directive has no meaning here"}
 	}
 	return checkHeld(source)
 }
@@ -34,7 +34,7 @@ func checkSize(source string) *Error {
 // checkHeld bounds the entries of a [] or {} that could turn out to be a key,
 // as the library holds all its tokens until it knows. One that follows ":" or
 // "---" on its line cannot be a key.
-func checkHeld(source string) *Error {
+func checkHeld(source string) *Fault {
 	depth, from, held := 0, -1, 0 // from is the depth at which holding began
 	line, startLine := 1, 0
 	last := byte('\n') // the last character that is not a space
@@ -67,7 +67,7 @@ func checkHeld(source string) *Error {
 			held++
 		}
 		if from >= 0 && held > maxHeld {
-			return &Error{Position{Line: startLine}, fmt.Sprintf("this [] or {} passes the limit of %d keys and list items; write it as an indented block", maxHeld)}
+			return &Fault{Position{Line: startLine}, fmt.Sprintf("this [] or {} passes the limit of %d keys and list items; write it as an indented block", maxHeld)}
 		}
 		last = c
 	}

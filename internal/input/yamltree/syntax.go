@@ -17,13 +17,13 @@ import (
 const tooDeep = "the file passes the limit of nesting 200 deep"
 
 // compose returns the root of the one document in source.
-func compose(source string) (*yaml.Node, *Error) {
+func compose(source string) (*yaml.Node, *Fault) {
 	if err := checkSize(source); err != nil {
 		return nil, err
 	}
 	loader, err := yaml.NewLoader(strings.NewReader(source))
 	if err != nil {
-		return nil, &Error{Message: err.Error()}
+		return nil, &Fault{Message: err.Error()}
 	}
 	var root *yaml.Node
 	for {
@@ -31,7 +31,7 @@ func compose(source string) (*yaml.Node, *Error) {
 		err := loader.Load(&document)
 		switch {
 		case errors.Is(err, io.EOF) && root == nil:
-			return nil, &Error{Message: "the file is empty"}
+			return nil, &Fault{Message: "the file is empty"}
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
@@ -51,12 +51,12 @@ func isBlank(y *yaml.Node) bool { return y.Kind == yaml.ScalarNode && y.Value ==
 var bareUnit = regexp.MustCompile(`(?:^|[\s,\[])([^\s,"'\[\]{}]+\[\d+\](?:\.[^\s,\[\]{}]+|\[\d+\])*)`)
 
 // explain turns an error of the YAML library into one that names the likely cause.
-func explain(err error, source string) *Error {
+func explain(err error, source string) *Fault {
 	var load *yaml.LoadError
 	if !errors.As(err, &load) {
-		return &Error{Message: "the file is not valid YAML: " + err.Error()}
+		return &Fault{Message: "the file is not valid YAML: " + err.Error()}
 	}
-	e := &Error{Position{load.Mark.Line, load.Mark.Column}, "the file is not valid YAML: " + load.Message}
+	e := &Fault{Position{load.Mark.Line, load.Mark.Column}, "the file is not valid YAML: " + load.Message}
 	if strings.Contains(load.Message, "max depth") {
 		e.Message = tooDeep
 		return e
@@ -68,9 +68,9 @@ func explain(err error, source string) *Error {
 		switch {
 		case number != e.Line && number != load.ContextMark.Line:
 		case strings.Contains(indent, "\t"):
-			return &Error{Position{number, 1}, "this line is indented with a tab; YAML needs spaces"}
+			return &Fault{Position{number, 1}, "this line is indented with a tab; YAML needs spaces"}
 		case strings.HasPrefix(line, "```"):
-			return &Error{Position{number, 1}, "this line is a Markdown fence, not YAML; delete it"}
+			return &Fault{Position{number, 1}, "this line is a Markdown fence, not YAML; delete it"}
 		case bareUnit.MatchString(line) && strings.Contains(load.ContextMsg, "flow"):
 			name := bareUnit.FindStringSubmatch(line)[1]
 			e.Message = fmt.Sprintf("inside [] or {}, a name with brackets must be in quotes, as in %s", text.Quote(name))
@@ -88,7 +88,7 @@ func explain(err error, source string) *Error {
 
 // checkCommas refuses a comma inside {} or [] that YAML took for the end of an
 // entry though it was meant as part of a number or of a function's arguments.
-func checkCommas(y *yaml.Node) *Error {
+func checkCommas(y *yaml.Node) *Fault {
 	if y.Style&yaml.FlowStyle == 0 {
 		return nil
 	}

@@ -52,20 +52,18 @@ type Pair struct {
 	Merged     bool // came from "<<"
 }
 
-// Error is a fault in a document.
-type Error struct {
+// Fault is what is wrong with a document, and where.
+type Fault struct {
 	Position
 	Message string
 }
 
-func (e *Error) Error() string { return e.Message }
-
-func fault(n *yaml.Node, format string, args ...any) *Error {
-	return &Error{Position{n.Line, n.Column}, fmt.Sprintf(format, args...)}
+func fault(n *yaml.Node, format string, args ...any) *Fault {
+	return &Fault{Position{n.Line, n.Column}, fmt.Sprintf(format, args...)}
 }
 
 // Parse reads the one document in source.
-func Parse(source string) (*Node, *Error) {
+func Parse(source string) (*Node, *Fault) {
 	// Text that is pasted from a web page has no-break spaces for spaces.
 	source, moved := markStart(strings.ReplaceAll(source, "\u00a0", " "))
 	source = asVersion11(source)
@@ -103,7 +101,7 @@ type converter struct {
 }
 
 // grow counts a part of the document, and refuses one that is too large.
-func (c *converter) grow(at *yaml.Node, nodes, text, depth int) *Error {
+func (c *converter) grow(at *yaml.Node, nodes, text, depth int) *Fault {
 	c.nodes, c.text, c.deepest = c.nodes+nodes, c.text+text, max(c.deepest, depth)
 	if depth > maxDepth {
 		return fault(at, tooDeep)
@@ -114,7 +112,7 @@ func (c *converter) grow(at *yaml.Node, nodes, text, depth int) *Error {
 	return nil
 }
 
-func (c *converter) convert(y *yaml.Node, depth int) (*Node, *Error) {
+func (c *converter) convert(y *yaml.Node, depth int) (*Node, *Fault) {
 	if y.Kind == yaml.AliasNode {
 		a := c.anchors[y.Alias]
 		if a == nil || a.node == nil {
@@ -133,7 +131,7 @@ func (c *converter) convert(y *yaml.Node, depth int) (*Node, *Error) {
 	return n, err
 }
 
-func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
+func (c *converter) value(y *yaml.Node, depth int) (*Node, *Fault) {
 	if err := c.grow(y, 1, len(y.Value), depth); err != nil {
 		return nil, err
 	}
@@ -145,7 +143,7 @@ func (c *converter) value(y *yaml.Node, depth int) (*Node, *Error) {
 	}
 	n := &Node{Position: Position{y.Line, y.Column}}
 	n.moveBack(c.moved)
-	var err *Error
+	var err *Fault
 	switch y.Kind {
 	case yaml.SequenceNode:
 		n.Kind, n.Items = List, make([]*Node, len(y.Content))
@@ -172,7 +170,7 @@ func isMerge(key *yaml.Node) bool {
 	return key.Kind == yaml.ScalarNode && key.Value == "<<" && key.Style == 0
 }
 
-func (c *converter) pairs(y *yaml.Node, depth int) ([]Pair, *Error) {
+func (c *converter) pairs(y *yaml.Node, depth int) ([]Pair, *Fault) {
 	pairs := make([]Pair, 0, len(y.Content)/2)
 	lines := map[string]int{}
 	merge := -1

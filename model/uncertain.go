@@ -14,49 +14,14 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// doubtForm ends with the one key that is not a kind of doubt.
-var doubtForm = form{
-	{"lognormal", "spread", "A value whose logarithm is normal."},
-	{"loguniform", "uniform", "A value whose logarithm is uniform."},
-	{"uniform", "uniform", "Any value between min and max."},
-	{"triangular", "triangular", "A value between min and max, most likely at mode."},
-	{"normal", "normal", "A normal value, which may be negative."},
-	{"beta", "beta", "A value between 0 and 1."},
-	{"gamma", "gamma", "A gamma value."},
-	{"weibull", "weibull", "A Weibull value."},
-	{"exponential", "exponential", "An exponential value."},
-	{"rate", "number", "An exponential value with this rate."},
-	{"mean", "number", "An exponential value with this mean."},
-	{"fixed", "number", "Always this value."},
-	{"empirical", "some number", "One of these values, each as likely as any other."},
-	{"histogram", "histogram", "A value that is uniform within each of some bins."},
-	{"fuzzy", "some number", "A fuzzy number: three values for a triangle, or four for a trapezoid."},
-	{"correlation", "named number", "The correlation of its normal score with those of other uncertain params."},
-}
-
-var (
-	spreadForm = slices.Concat(form{
-		{"median", "number", "The value that is as likely to be too high as too low."},
-		{"error_factor", "number", "The 95th percentile over the median."},
-	}, lognormalForm)
-	betaForm = form{
-		{"alpha", "number", "The first shape; the mean is alpha/(alpha + beta)."},
-		{"beta", "number", "The second shape."},
-	}
-	histogramForm = form{
-		{"bounds", "some number", "The ends of the bins, in ascending order."},
-		{"weights", "some number", "How likely each bin is, in any unit."},
-	}
-)
-
-// readDoubt reads a param that is a distribution or a fuzzy number, and returns its mean
+// readUncertain reads a param that is a distribution or a fuzzy number, and returns its mean
 // or its peak. A param with no spread, as at one end of a sweep, has no Doubt.
-func (s *scope) readDoubt(n *node, title string) (expr.Quantity, *spec.Doubt) {
-	written := s.r.record(n, doubtForm, title)
-	family := written.oneOf(doubtForm.names()[:len(doubtForm)-1]...)
+func (s *scope) readUncertain(n *node, title string) (expr.Quantity, *spec.Doubt) {
+	written := s.r.record(n, uncertainForm, title)
+	family := written.oneOf(uncertainForm.names()[:len(uncertainForm)-1]...)
 	var q expr.Quantity
-	plain := s.inFigures(*written.pairs[doubtForm.index(family)], title, &q)
-	rec := s.r.record(&node{Position: n.Position, Kind: yamltree.Map, Pairs: []pair{plain}}, doubtForm, title)
+	plain := s.evaluated(*written.pairs[uncertainForm.index(family)], title, &q)
+	rec := s.r.record(&node{Position: n.Position, Kind: yamltree.Map, Pairs: []pair{plain}}, uncertainForm, title)
 
 	var certain bool
 	doubt := &spec.Doubt{}
@@ -67,7 +32,7 @@ func (s *scope) readDoubt(n *node, title string) (expr.Quantity, *spec.Doubt) {
 	} else {
 		doubt.Law = readLaw(rec, family)
 		q.Value = doubt.Law.Mean()
-		certain = doubt.Law == surely(q.Value)
+		certain = doubt.Law == certainly(q.Value)
 	}
 	if !(math.Abs(q.Value) <= huge) {
 		s.r.fail(n, "%s has no finite mean", title)
@@ -79,16 +44,16 @@ func (s *scope) readDoubt(n *node, title string) (expr.Quantity, *spec.Doubt) {
 	return q, doubt
 }
 
-// inFigures returns a copy of an entry with each number worked out, and adds their unit to q.
+// evaluated returns a copy of an entry with each number worked out, and adds their unit to q.
 // The readers of times can then read a distribution of rates, or of anything else.
-func (s *scope) inFigures(entry pair, title string, q *expr.Quantity) pair {
+func (s *scope) evaluated(entry pair, title string, q *expr.Quantity) pair {
 	n, key := *entry.Value, entry.Key.Text
 	n.Items, n.Pairs, entry.Value = slices.Clone(n.Items), slices.Clone(n.Pairs), &n
 	for i, item := range n.Items {
-		n.Items[i] = s.inFigures(pair{Key: entry.Key, Value: item}, title, q).Value
+		n.Items[i] = s.evaluated(pair{Key: entry.Key, Value: item}, title, q).Value
 	}
 	for i, p := range n.Pairs {
-		n.Pairs[i] = s.inFigures(p, title, q)
+		n.Pairs[i] = s.evaluated(p, title, q)
 	}
 	if n.Kind != yamltree.Scalar || n.Null || n.Text == "" {
 		return entry
@@ -114,7 +79,7 @@ func (s *scope) inFigures(entry pair, title string, q *expr.Quantity) pair {
 	return entry
 }
 
-func surely(x float64) deviate.Law { return deviate.Normal{Mu: x} }
+func certainly(x float64) deviate.Law { return deviate.Normal{Mu: x} }
 
 var anErrorFactor = kind{0, 1, 1e10, false, "from 1 to 1e10"}
 
@@ -122,7 +87,7 @@ func readLaw(rec record, family string) deviate.Law {
 	inner := func(f form) record { return rec.r.record(rec.get(family), f, "the "+family+" "+rec.where) }
 	switch family {
 	case "lognormal":
-		return readSpread(inner(spreadForm))
+		return readUncertainLognormal(inner(uncertainLognormalForm))
 	case "normal":
 		d := inner(normalForm)
 		return deviate.Normal{Mu: d.number("mean", aNumber), Sigma: d.number("stddev", aFactor)}
@@ -138,22 +103,21 @@ func readLaw(rec record, family string) deviate.Law {
 	case "empirical":
 		values := rec.r.numbers(rec.get(family), rec.what(family), aNumber)
 		if slices.Sort(values); values[0] == values[len(values)-1] {
-			return surely(values[0])
+			return certainly(values[0])
 		}
 		return new(deviate.NewBins(values, values, slices.Repeat([]float64{1}, len(values))))
 	case "fixed":
-		return surely(rec.number(family, aNumber))
+		return certainly(rec.number(family, aNumber))
 	}
-	holder := record{rec.r, rec.node, rec.where, form{{name: "the distribution"}}, []*pair{{Value: rec.node}}}
-	d := holder.distribution("the distribution")
+	d := rec.r.distribution(rec.node, rec.what("the distribution"))
 	if d.Family == rng.Fixed {
-		return surely(d.Location)
+		return certainly(d.Location)
 	}
 	return deviate.Time{Dist: d}
 }
 
-// readSpread reads a lognormal by one key for its size and one for its spread.
-func readSpread(rec record) deviate.Law {
+// readUncertainLognormal reads a lognormal by one key for its size and one for its spread.
+func readUncertainLognormal(rec record) deviate.Law {
 	const z95 = 1.6448536269514727 // the 95th percentile of the standard normal
 	size, sigma := rec.oneOf("median", "mean", "mu"), 0.0
 	switch rec.oneOf("error_factor", "sigma", "stddev") {
@@ -177,7 +141,7 @@ func readSpread(rec record) deviate.Law {
 		mean = rec.number(size, aFactor)
 	}
 	if sigma == 0 || mean == 0 {
-		return surely(mean)
+		return certainly(mean)
 	}
 	return deviate.Lognormal{Average: mean, Sigma: sigma}
 }
@@ -187,24 +151,16 @@ func readRange(rec record, family string) deviate.Law {
 	if family == "loguniform" {
 		want = aPositive
 	}
-	low, high := rec.number("min", want), rec.number("max", want)
-	if high < low {
-		rec.r.fail(rec.get("max"), "%s is below its min", rec.what("max"))
+	switch low, mode, high := readBounds(rec, want, family == "triangular"); {
+	case low == high:
+		return certainly(low)
+	case family == "loguniform":
+		return deviate.LogUniform{Min: low, Max: high}
+	case family == "triangular":
+		return deviate.Triangular{Min: low, Mode: mode, Max: high}
+	default:
+		return new(deviate.NewBins([]float64{low}, []float64{high}, []float64{1}))
 	}
-	var law deviate.Law = new(deviate.NewBins([]float64{low}, []float64{high}, []float64{1}))
-	switch family {
-	case "loguniform":
-		law = deviate.LogUniform{Min: low, Max: high}
-	case "triangular":
-		mode := rec.number("mode", want)
-		if law = (deviate.Triangular{Min: low, Mode: mode, Max: high}); mode < low || mode > high {
-			rec.r.fail(rec.get("mode"), "%s must lie between its min and max", rec.what("mode"))
-		}
-	}
-	if low == high {
-		return surely(low)
-	}
-	return law
 }
 
 func readHistogram(rec record) deviate.Law {

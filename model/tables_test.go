@@ -133,7 +133,7 @@ func TestFaultsInAListNameItsRow(t *testing.T) {
 	}
 }
 
-func TestDoubtsAboutAList(t *testing.T) {
+func TestWarningsAboutAList(t *testing.T) {
 	for list, want := range map[string]string{
 		"tag,scale,shape,price\na,eta,2,9":       `list.csv:1: column "price" is not understood, and is not used`,
 		"tag,scale,shape,mttr\na,eta,2,":         `list.csv:2: column "mttr" is empty for "a"`,

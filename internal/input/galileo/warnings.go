@@ -1,6 +1,10 @@
 package galileo
 
-import "slices"
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
 
 // warnOfOpenOrder warns where failures can be pending together, which the
 // format leaves in an open order, and the order can change the result.
@@ -101,4 +105,34 @@ func (t *tree) warnOfOwnRules() {
 		default:
 		}
 	}
+}
+
+// maxAlike is how many warnings of one kind are spelled out.
+const maxAlike = 5
+
+// warnings keeps a large tree from giving thousands of the same kind.
+type warnings struct {
+	list         []Remark
+	count, final map[string]int // by format: how many there were, and the place of the last one kept
+}
+
+func (w *warnings) warn(line int, format string, args ...any) {
+	if w.count == nil {
+		w.count, w.final = map[string]int{}, map[string]int{}
+	}
+	if w.count[format]++; w.count[format] <= maxAlike {
+		w.final[format] = len(w.list)
+		w.list = append(w.list, *remark(line, format, args...))
+	}
+}
+
+func (w *warnings) byLine() []Remark {
+	list := slices.Clone(w.list)
+	for format, count := range w.count {
+		if count > maxAlike {
+			list[w.final[format]].Message += fmt.Sprintf(" (and %d more like this)", count-maxAlike)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b Remark) int { return cmp.Compare(a.Line, b.Line) })
+	return list
 }

@@ -13,7 +13,7 @@ func withParams(params, component string) string {
 	return "time_unit: h\nparams: {" + params + "}\ncomponents: {u: {" + component + "}}\nsystem: u\n"
 }
 
-func TestAParamInDoubtStandsAtItsMeanOrPeak(t *testing.T) {
+func TestAnUncertainParamStandsAtItsMeanOrPeak(t *testing.T) {
 	sigma := math.Log(3) / 1.6448536269514727
 	for written, want := range map[string]float64{
 		"{lognormal: {median: 1e-4, error_factor: 3}}":      1e-4 * math.Exp(sigma*sigma/2),
@@ -41,7 +41,7 @@ func TestAParamInDoubtStandsAtItsMeanOrPeak(t *testing.T) {
 			t.Errorf("%s has the notes %q", written, notes)
 		}
 		if set, err := m.With(Changes{Params: map[string]float64{"p": 2}}); err != nil || set.data().PointValues() != nil {
-			t.Errorf("%s is still in doubt once it is set: %v", written, err)
+			t.Errorf("%s is still uncertain once it is set: %v", written, err)
 		}
 	}
 	built, err := New(Map{"params": Map{"p": rng.Dist{Family: rng.Gamma, Shape: 2, Scale: 3}}, "components": Map{"u": Map{"life": Map{"mean": "p"}}}, "system": "u"})
@@ -50,7 +50,7 @@ func TestAParamInDoubtStandsAtItsMeanOrPeak(t *testing.T) {
 	}
 }
 
-func TestBadDoubtIsRefused(t *testing.T) {
+func TestBadUncertainParamsAreRefused(t *testing.T) {
 	const normal = "{normal: {mean: 1, stddev: 1}"
 	for params, want := range map[string]string{
 		"p: {lognormal: {median: 1, error_factor: 0.5}}":              "must be from 1 to",

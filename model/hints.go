@@ -1,13 +1,36 @@
 package model
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
+
+	"github.com/mcsim/mcsim/internal/text"
 )
 
-// habits are the words of datasheets and of other tools, with what to write in
+// keyHint ends the message about an unknown key.
+func keyHint(word string, f form) string {
+	if before, _, found := strings.Cut(word, ":"); found && f.index(strings.ToLower(before)) >= 0 {
+		return "; put a space after the colon"
+	}
+	return cmp.Or(foreignKeyHint(word, f), text.DidYouMean(word, f.names()), "; the keys are "+strings.Join(f.names(), ", "))
+}
+
+// choices ends a message about an unknown word with the nearest known one, or
+// with all of them if they are few.
+func choices(word string, known []string) string {
+	if hint := text.DidYouMean(word, known); hint != "" || len(known) > 20 {
+		return hint
+	}
+	if len(known) == 0 {
+		return "; the model has none"
+	}
+	return "; choose from " + strings.Join(known, ", ")
+}
+
+// foreignKeys are the words of datasheets and of other tools, with what to write in
 // their place. Each applies in the forms that have its key.
-var habits = []struct {
+var foreignKeys = []struct {
 	words       *regexp.Regexp
 	key, advice string
 }{
@@ -34,9 +57,9 @@ var habits = []struct {
 
 func whole(pattern string) *regexp.Regexp { return regexp.MustCompile(`^(?:` + pattern + `)$`) }
 
-// habitHint ends the message about an unknown key that is one of the habits. It is "" for others.
-func habitHint(word string, f form) string {
-	for _, h := range habits {
+// foreignKeyHint ends the message about an unknown key that is one of the foreignKeys. It is "" for others.
+func foreignKeyHint(word string, f form) string {
+	for _, h := range foreignKeys {
 		if f.index(h.key) >= 0 && h.words.MatchString(strings.ToLower(word)) {
 			return "; write " + h.advice
 		}

@@ -103,11 +103,13 @@ func (t *reading) describeColumns() error {
 func (c *column) content() content {
 	said := column{values: slices.DeleteFunc(slices.Clone(c.values), isOpen)}
 	calendar := c.has(dateWord) && !c.has(ageWord|sinceWord) && c.unit.Name == ""
+	// A number such as 20190301 may as well be a serial number or an age.
+	mayBeCompact := (c.has(installWord|failureWord|removalWord) || len(said.values) > 2 || c.gaps) && !c.has(labelWord|timeWord)
 	switch {
 	case len(said.values) == 0 && (len(c.values) == 0 || c.has(dateWord|timeWord|endWord)):
 		return nothing
 	case said.share(table.IsFullDate) > 0.5, calendar && said.share(isDateNumber)+said.share(table.IsDate) > 0.5,
-		(c.has(installWord|failureWord|removalWord) || len(said.values) > 2 || c.gaps) && !c.has(labelWord|timeWord) && said.share(isCompactDate) == 1:
+		mayBeCompact && said.share(isCompactDate) == 1:
 		return dates
 	case said.share(isClock) == 1 && c.unit.Name == "" && !c.has(ageWord|useWord):
 		return clocks

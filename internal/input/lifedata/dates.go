@@ -43,17 +43,8 @@ func (c *column) isDated() bool { return c.holds == dates || c.holds == nothing 
 
 // settleDates finds the one order of day and month that fits every date, or asks.
 func (t *reading) settleDates() error {
-	possible, told := table.AnyOrder, true
-	for _, c := range t.ages() {
-		for name, order := range orders {
-			if spelt := strings.Join(slices.Compact(strings.Split(strings.Join(wordsOf(c.header), ""), "")), ""); strings.HasSuffix(spelt, name) && order != table.YearFirst {
-				possible = order // as in "Installed (dd/mm/yyyy)"
-			}
-		}
-	}
-	if possible = cmp.Or(orders[t.DateOrder], possible); possible == table.AnyOrder {
-		told = false
-	}
+	possible := cmp.Or(orders[t.DateOrder], t.orderInHeaders(), table.AnyOrder)
+	told := possible != table.AnyOrder
 	var open, deciding table.Sighting
 	var openIn *column
 	for _, r := range t.Records {
@@ -81,7 +72,7 @@ func (t *reading) settleDates() error {
 	if others := possible &^ table.YearFirst; others != 0 && others != possible && t.runsBackwards(table.YearFirst) {
 		possible = others
 	}
-	t.order = possible & -possible
+	t.order = possible & -possible // the first of them
 	if bits.OnesCount8(uint8(possible)) > 1 && isAmbiguous(open.Cell) {
 		return t.Refuse(open.Line, "%s in %s is ambiguous, and no date shows whether the day or the month comes first; give ReadOptions.DateOrder %s",
 			text.Quote(open.Cell), openIn, nameOf(possible))
@@ -89,6 +80,22 @@ func (t *reading) settleDates() error {
 	if openIn != nil {
 		t.data.DateOrder = nameOf(t.order)
 	}
+	return t.settleUntil(possible)
+}
+
+// orderInHeaders reads a header such as "Installed (dd/mm/yyyy)". It is 0 if there is none.
+func (t *reading) orderInHeaders() (found table.Order) {
+	for _, c := range t.ages() {
+		letters := string(slices.Compact([]rune(strings.Join(wordsOf(c.header), ""))))
+		if order := orders[letters[max(0, len(letters)-len("dmy")):]]; order == table.DayFirst || order == table.MonthFirst {
+			found = order
+		}
+	}
+	return found
+}
+
+// settleUntil reads Options.Until in the order of the file's dates, if it can be.
+func (t *reading) settleUntil(possible table.Order) error {
 	if t.Until == "" {
 		return nil
 	}

@@ -1,6 +1,7 @@
 package lifedata
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,6 +25,8 @@ type catalogue struct {
 	places map[string]uint16
 }
 
+func newCatalogue(c *column) catalogue { return catalogue{column: c, places: map[string]uint16{}} }
+
 // place is false once there are too many values.
 func (c *catalogue) place(cell string) (uint16, bool) {
 	if i, ok := c.places[cell]; ok {
@@ -31,14 +34,11 @@ func (c *catalogue) place(cell string) (uint16, bool) {
 	}
 	key := strings.TrimRight(strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(cell)), " ")), ".")
 	i, ok := c.places[key]
-	switch {
-	case len(c.places) == 0:
-		c.places = map[string]uint16{}
-		fallthrough
-	case !ok && len(c.names) < maxGroups:
+	if !ok {
+		if len(c.names) == maxGroups {
+			return 0, false
+		}
 		i, c.names = uint16(len(c.names)), append(c.names, strings.Clone(cell)) // the clone lets the file's text be freed
-	case !ok:
-		return 0, false
 	}
 	c.places[key], c.places[cell] = i, i
 	return i, true
@@ -52,7 +52,7 @@ type labels struct {
 }
 
 func (t *reading) newLabels() *labels {
-	l := &labels{reading: t, groups: catalogue{column: t.group.column}, modes: catalogue{column: t.mode.column}}
+	l := &labels{reading: t, groups: newCatalogue(t.group.column), modes: newCatalogue(t.mode.column)}
 	if t.group.asked != "" || t.group.column != nil {
 		return l
 	}
@@ -62,9 +62,9 @@ func (t *reading) newLabels() *labels {
 		return (c.holds == words || c.has(groupWord)) && !c.has(remarkWord|modeWord|outcomeWord|statusWord|failureWord|repairWord) && 10*len(c.values) > 9*min(len(t.Records), sampled/2) &&
 			1 < n && n <= maxKinds && (2*n <= len(c.values) || t.exposure)
 	})
-	slices.SortStableFunc(kinds, func(a, b *column) int { return int(b.topics&groupWord/groupWord) - int(a.topics&groupWord/groupWord) })
+	slices.SortStableFunc(kinds, func(a, b *column) int { return cmp.Compare(b.topics&groupWord, a.topics&groupWord) })
 	for _, c := range kinds[:min(len(kinds), maxSplits)] {
-		l.splits = append(l.splits, catalogue{column: c})
+		l.splits = append(l.splits, newCatalogue(c))
 		t.data.Splits = append(t.data.Splits, Split{Column: c.name(), Number: c.number()})
 	}
 	return l

@@ -132,7 +132,7 @@ func checkSize(size int64) error {
 // Parse reads delimited text or an xlsx workbook. Every error is a
 // [spec.InputError] that starts with name.
 func Parse(name string, raw []byte, o Options) (*Data, error) {
-	t := &reading{Options: o, Table: &table.Table{File: name}, data: Data{Summary: Summary{File: name}}}
+	t := &reading{Options: o, Table: &table.Table{File: name}, data: Data{Summary: Summary{File: name}}, outcomes: map[string]outcome{}}
 	if err := t.load(raw); err != nil { // apart from the steps, so that raw can be freed
 		return nil, err
 	}
@@ -149,7 +149,7 @@ func Parse(name string, raw []byte, o Options) (*Data, error) {
 	return &data, nil
 }
 
-// reading is a file on its way from cells to rows.
+// reading is a file while its cells are turned into rows.
 type reading struct {
 	Options
 	*table.Table
@@ -159,7 +159,7 @@ type reading struct {
 	columns []column
 	roles
 	notation
-	outcomes map[string]outcome // by the cell of the status
+	outcomes map[string]outcome // by the cell of the status, or else of the mode
 }
 
 func (t *reading) checkOptions() error {

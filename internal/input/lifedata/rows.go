@@ -131,7 +131,7 @@ func (t *reading) readRow(r table.Record, twoLists bool) (rows [2]Row, err error
 	}
 	failure, survivor := &rows[0], &rows[1]
 	failure.Failed, failure.Entry, survivor.Entry = true, entry.age, entry.age
-	if failure.Count, survivor.Count, err = t.counts(r, is > survived || is == unsaid && end.given && end.side != '>'); err != nil {
+	if failure.Count, survivor.Count, err = t.counts(r, is >= failed || is == unsaid && end.given && end.side != '>'); err != nil {
 		return rows, err
 	}
 	switch {

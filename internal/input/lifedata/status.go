@@ -14,7 +14,7 @@ type outcome int
 const (
 	unsaid outcome = iota
 	survived
-	failed
+	failed       // this and all below are failures
 	failedAtTime // where other rows are marked as intervals
 	failedBefore // left-censored
 	failedBetween
@@ -91,9 +91,9 @@ func suggestsSurvivor(s string) bool {
 	return len(s) > 1 && (survivorWords[statusKey(s)] || plannedWords.hasAny(words) || removalWords.hasAny(words) || noFailure.MatchString(s))
 }
 
-// sense returns what a 1 or a yes means in the status column: a flag decides,
+// meaningOfYes returns what a 1 or a yes means in the status column: a flag decides,
 // then a legend such as "status (0 = failed)", then the name.
-func (t *reading) sense() outcome {
+func (t *reading) meaningOfYes() outcome {
 	c := t.status.column
 	if t.CensoredColumn != "" {
 		return survived
@@ -131,7 +131,6 @@ func (t *reading) settleStatuses() error {
 		}
 		return nil
 	}
-	t.outcomes = map[string]outcome{}
 	keys, intervals := vocabulary{}, false
 	var firsts []table.Sighting
 	for _, r := range t.Records {
@@ -150,14 +149,16 @@ func (t *reading) settleStatuses() error {
 		}
 	}
 	// A cross on some rows answers a header such as "Failed", though not "Status".
-	sense, marked := t.sense(), len(keys) == 2 && keys[""] && (keys["x"] || keys["✓"] || keys["✔"]) && !status.has(statusWord)
+	sense, marked := t.meaningOfYes(), len(keys) == 2 && keys[""] && (keys["x"] || keys["✓"] || keys["✔"]) && !status.has(statusWord)
 	for i, s := range firsts {
 		key, quoted, is := statusKey(s.Cell), text.Quote(s.Cell), survived
 		if key == "f" && keys["t"] && len(listed) == 0 {
 			key = "false"
 		}
 		if marked && len(listed) == 0 {
-			key = map[bool]string{true: "no", false: "yes"}[key == ""]
+			if key = "yes"; s.Cell == "" {
+				key = "no"
+			}
 		}
 		switch {
 		case i == maxStatuses:
@@ -250,9 +251,6 @@ func (t *reading) outcomeOfMode(r table.Record) (outcome, error) {
 		return is, t.Refuse(r.Line, "%s in %s may or may not be a failure; list the values that mean one with ReadOptions.Failed, and all others are survivors", text.Quote(cell), t.mode.column)
 	case alone:
 		is = failed
-	}
-	if t.outcomes == nil {
-		t.outcomes = map[string]outcome{}
 	}
 	if len(t.outcomes) < maxStatuses {
 		if t.outcomes[cell] = is; is != unsaid {

@@ -26,21 +26,11 @@ func (t *reading) guessTally() error {
 	hasStatus := t.status.column != nil || len(t.Failed) > 0 || t.status.asked == "" && len(t.free(func(c *column) bool {
 		return c.has(statusWord) && c.namesStatus() || c.holds == words && c.share(isStatusWord) == 1
 	})) > 0
-	switch {
-	case t.failures.column != nil && t.status.column != nil:
+	if t.failures.column != nil && t.status.column != nil {
 		return t.ask("give %s or ReadOptions.FailuresColumn, not both", t.status.option)
-	case t.failures.open() && len(failures) == 1 && hasTime && !hasStatus:
-		f := failures[0]
-		paired := t.survivors.column != nil || t.survivors.open() && len(survivors) == 1
-		switch {
-		case paired && t.survivors.open() && t.complements(f, survivors[0]):
-			t.status.take(f)
-			survivors[0].taken = true
-		case paired && (f.saysHowMany() || !f.isBinary() || t.survivors.column != nil || !survivors[0].isBinary()),
-			t.exposure, f.saysHowMany() && (!f.isBinary() || !f.has(pluralWord) || t.mayBeTally()),
-			!f.saysHowMany() && f.holds == numbers && slices.Max(f.figures()) > 3 && f.distinct() > 2:
-			t.failures.take(f)
-		}
+	}
+	if t.failures.open() && len(failures) == 1 && hasTime && !hasStatus {
+		t.takeFailures(failures[0], survivors)
 	}
 	if t.failures.column == nil {
 		if t.survivors.column != nil {
@@ -57,6 +47,22 @@ func (t *reading) guessTally() error {
 			"and name that column with ReadOptions.SurvivorsColumn %d", c, c.number())
 	}
 	return err
+}
+
+// takeFailures settles whether a column such as "Failed" counts failures, given those that may count survivors.
+func (t *reading) takeFailures(f *column, survivors []*column) {
+	named, guessed := t.survivors.column != nil, t.survivors.open() && len(survivors) == 1
+	if guessed && t.complements(f, survivors[0]) { // the two say the same of one unit
+		t.status.take(f)
+		survivors[0].taken = true
+		return
+	}
+	byPartner := named || guessed && (f.saysHowMany() || !f.isBinary() || !survivors[0].isBinary())
+	byName := f.saysHowMany() && (!f.isBinary() || !f.has(pluralWord) || t.mayBeTally())
+	byCells := !f.saysHowMany() && f.greatest() > 3 && f.distinct() > 2 // too many values for the codes of a status
+	if t.exposure || byPartner || byName || byCells {
+		t.failures.take(f)
+	}
 }
 
 // mayBeTally reports whether ones and zeros under "Failures" would mean something else as counts than as a status.

@@ -11,7 +11,7 @@ import (
 
 var summaryLabel = regexp.MustCompile(`(?i)^(?:(?:grand |sub[- ]?)?totals?\b.*|.* (?:sub)?total|sum( of .*)?|summe|gesamt|insgesamt|mean|average|avg|median|mittelwert|moyenne|std\.? ?dev|mttf|mtbf|overall|all)[.:]?$`)
 
-// dropTotals leaves out, aloud, the rows that are sure to sum up others. It
+// dropTotals leaves out, with a warning, the rows that are sure to sum up others. It
 // refuses those that only seem to.
 func (t *reading) dropTotals() error {
 	var refusal error

@@ -112,6 +112,7 @@ func TestFaultsInAListNameItsRow(t *testing.T) {
 		"tag,mtbf (1000 h)\na,5":            `"1000 h" in column "mtbf (1000 h)" is not a unit`,
 		"tag,rate (h)\na,5":                 "is not a unit",
 		"tag,mtbf,capacity factor\na,5,0.4": "is not understood",
+		"tag,failures\na,3":                 "may count failures",
 		"tag,mtbf,MTTF\na,5,5":              "both give the MTBF",
 		"count,mtbf\n2,5":                   "no column is called tag",
 		"tag,count,mtbf\na,2,5\nTotal,2,5":  "list.csv:3: the row \"Total\" sums up",
@@ -168,6 +169,19 @@ func TestCellsThatOnlySeemToHaveAValue(t *testing.T) {
 	merged := sheetOf(t, rows, func(f *excelize.File) error { return f.MergeCell("Sheet1", "B2", "B3") })
 	if w := mustLoad(t, listed, merged).Warnings(); len(w) != 1 || !strings.Contains(w[0], ":2: the merged cells B2:B3") {
 		t.Errorf("the warnings are %q", w)
+	}
+}
+
+func TestAUnitInTheFormatOfACell(t *testing.T) {
+	for _, c := range []struct {
+		header, format string
+		perHour        float64
+	}{{"MTBF", `0 "days"`, 1. / 48}, {"rate", `0.0"/day"`, 2. / 24}, {"rate", `0 "FIT"`, 2e-9}} {
+		list := sheetOf(t, [][]any{{"tag", c.header}, {"a", 2}}, func(f *excelize.File) error {
+			style, err := f.NewStyle(&excelize.Style{CustomNumFmt: &c.format})
+			return errors.Join(err, f.SetCellStyle("Sheet1", "B2", "B2", style))
+		})
+		equal(t, mustLoad(t, listed, list).data().Components[0].Life.Rate, c.perHour)
 	}
 }
 

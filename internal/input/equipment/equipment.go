@@ -33,7 +33,7 @@ type List struct {
 	Warnings   []string
 }
 
-// list is one on its way there.
+// list is an equipment list while it is read.
 type list struct {
 	*table.Table
 	options Options
@@ -44,7 +44,7 @@ type list struct {
 
 // Read reads CSV or xlsx. Every error is a spec.InputError with the sheet and the row.
 func Read(name string, raw []byte, o Options) (*List, error) {
-	t, err := table.Read(name, raw, table.Options{Sheet: o.Sheet, SheetOption: "the form \"FILE[SHEET]\""})
+	t, err := table.Read(name, raw, table.Options{Sheet: o.Sheet, SheetOption: "the form \"FILE[SHEET]\"", ShownUnits: true})
 	if err != nil {
 		return nil, err
 	}
@@ -89,7 +89,7 @@ func (l *list) checkShape() error {
 	return nil
 }
 
-// inOrder returns the columns that play a part, from left to right.
+// inOrder returns the columns that give a field, from left to right.
 func (l *list) inOrder() (columns []*column) {
 	for _, c := range l.columns {
 		columns = append(columns, c)
@@ -109,6 +109,8 @@ func (l *list) checkUnits() error {
 		}):
 			return l.Refuse(l.header.Line, "%s is ambiguous, as a cell that shows 50%% holds 0.5; take the %% out of the header if the cells show it", c)
 		case c.kind < aTime:
+		case bare && strings.EqualFold(c.header, "failures"):
+			return l.Refuse(l.header.Line, "%s may count failures, and names no time; for a rate write it as in \"failures per year\"", c)
 		case c.unit != "" && !l.options.HasTimeUnit:
 			return l.Refuse(l.header.Line, "%s has a unit, so the model needs a time_unit, such as \"time_unit: h\"", c)
 		case c.unit != "":

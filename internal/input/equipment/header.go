@@ -77,7 +77,7 @@ type spelling struct {
 var remarks = strings.Fields("note notes comment comments remark remarks description service location area site " +
 	"manufacturer vendor supplier make model type class category serial source reference ref")
 
-// column is a column that plays a part.
+// column is a column that gives a field.
 type column struct {
 	spelling
 	index  int
@@ -93,8 +93,8 @@ var (
 	word         = regexp.MustCompile(`[\p{L}\p{N}]+`)
 )
 
-// understand finds the longest known name at the start of a header, and returns the rest as well.
-func understand(header string) (s spelling, rest string) {
+// fieldOf finds the longest known name at the start of a header, and returns the rest as well.
+func fieldOf(header string) (s spelling, rest string) {
 	header = strings.ToLower(camelHump.ReplaceAllString(wideBrackets.Replace(header[:min(len(header), 200)]), "$1 $2"))
 	var name []string
 	for _, at := range word.FindAllStringIndex(header, -1) {
@@ -177,7 +177,7 @@ func (l *list) findHeader() error {
 	for i, r := range l.Records[:min(len(l.Records), 100)] {
 		named := map[*field]bool{}
 		for _, cell := range r.Cells[:min(len(r.Cells), 1000)] {
-			if s, _ := understand(cell); s.field != nil {
+			if s, _ := fieldOf(cell); s.field != nil {
 				named[s.field] = true
 			}
 		}
@@ -205,13 +205,13 @@ func (l *list) joinUnits() {
 	}
 	joined, units := slices.Clone(l.header.Cells), 0
 	for i, header := range joined {
-		s, rest := understand(header)
+		s, rest := fieldOf(header)
 		switch cell := l.Records[0].Cell(i); {
 		case s.field == nil || cell == "" || slices.Contains(nothing, cell):
 		case s.field == tagField:
 			return
 		case s.kind >= aShare:
-			if _, again := understand(s.id + " " + cell); again != rest {
+			if _, again := fieldOf(s.id + " " + cell); again != rest {
 				joined[i] += " " + cell
 			}
 			units++
@@ -224,7 +224,7 @@ func (l *list) joinUnits() {
 
 func (l *list) chooseColumns() error {
 	for i, header := range l.header.Cells {
-		s, rest := understand(header)
+		s, rest := fieldOf(header)
 		c := &column{spelling: s, index: i, header: header}
 		var known bool
 		if s.field != nil {
@@ -249,8 +249,8 @@ func (l *list) chooseColumns() error {
 	return nil
 }
 
-// passOver deals with a column that plays no part. It is an error if the header
-// looks as if it was meant to play one.
+// passOver deals with a column that gives no field. It is an error if the header
+// looks as if it was meant to give one.
 func (l *list) passOver(c *column, rest string) error {
 	const escape = "; to keep a column for people only, start its header with \"note\""
 	line, words := l.header.Line, word.FindAllString(strings.ToLower(c.header), -1)

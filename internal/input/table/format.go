@@ -56,10 +56,16 @@ func formatOf(code string) format {
 		return format{shows: aClock}
 	}
 	words := Trim(strings.NewReplacer(`"`, "", `\`, "", "_)", "", "_-", "", "_", "").Replace(strings.Join(literal.FindAllString(code, -1), "")))
-	if _, ok := ParseUnit(words); ok && !strings.HasSuffix(strings.TrimSpace(bare), ",") { // a last comma shows thousands
+	if isShownUnit(words) && !strings.HasSuffix(strings.TrimSpace(bare), ",") { // a last comma shows thousands
 		return format{unit: words}
 	}
 	return format{}
+}
+
+// isShownUnit is true of a unit of age, and of a rate such as "/year" or "FIT".
+func isShownUnit(words string) bool {
+	_, ok := ParseUnit(Trim(strings.TrimPrefix(strings.TrimPrefix(words, "/"), "per ")))
+	return ok || words == "fit"
 }
 
 // show writes a stored number in a way that keeps its meaning.

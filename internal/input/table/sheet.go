@@ -13,9 +13,10 @@ import (
 // sheetReader turns the elements of a worksheet into records.
 type sheetReader struct {
 	content
-	book         *workbook
-	line, column int // column counts from 1
-	row, store   []string
+	book          *workbook
+	line, column  int // column counts from 1
+	row, store    []string
+	storesNumbers bool
 	// These describe the cell that is open.
 	kind, style          string
 	value                []byte
@@ -118,6 +119,7 @@ func (s *sheetReader) cell() (string, error) {
 	}
 	switch s.kind {
 	case "", "n":
+		s.storesNumbers = s.storesNumbers || value != ""
 		if style, _ := strconv.Atoi(s.style); 0 <= style && style < len(s.book.formats) {
 			return s.book.formats[style].show(value, s.book), nil
 		}

@@ -60,7 +60,7 @@ func (t *Table) loadWorkbook(raw []byte, o Options) error {
 		if err := book.walk(s.part, reader.open, reader.shut); err != nil {
 			return refuse(err)
 		}
-		if o.Sheet != "" || slices.ContainsFunc(reader.Records, Record.holdsFigure) {
+		if o.Sheet != "" || reader.storesNumbers || slices.ContainsFunc(reader.Records, Record.holdsFigure) {
 			filled, t.content = append(filled, s.name), reader.content
 		}
 	}

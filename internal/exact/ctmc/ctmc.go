@@ -3,9 +3,7 @@
 // answer keeps its relative accuracy. docs/exact-solver.md describes the methods.
 package ctmc
 
-import (
-	"errors"
-)
+import "errors"
 
 // Why a chain has no answer.
 var (

@@ -24,18 +24,19 @@ const (
 	fewRounds = 16
 )
 
-// cycle is the embedded chain. Its states are distributions: each state by itself,
-// or else the one to which the chain has settled, after Failed if it has that.
+// cycle is the embedded chain. Each of its states stands for a distribution of the basis.
+// If the chain settles, it is lumped: the basis is just the settled distribution, with
+// Failed before it in a first life. Otherwise the basis has each state by itself.
 type cycle struct {
-	from   stand
+	from   position
 	basis  [][]float64
 	lumped bool
 	start  []float64 // the chance of each at from
 	powers []power   // of 1, 2, 4 ... rounds
 }
 
-// findCycle takes about as many rounds as it is given at most, and leaves the cycle nil if those are too few.
-func (c *course) findCycle(rounds float64) error {
+// findCycle may spend the work of about so many rounds. It leaves the cycle nil if that is too little.
+func (c *multiphase) findCycle(rounds float64) error {
 	origin := c.first.copy()
 	if err := c.toOrigin(&origin); err != nil {
 		return err
@@ -76,7 +77,7 @@ func unitVector(n, k int) []float64 {
 }
 
 // living returns the distribution given that the first life goes on, and the chance of that.
-func (c *course) living(chances []float64) ([]float64, float64) {
+func (c *multiphase) living(chances []float64) ([]float64, float64) {
 	if chances = slices.Clone(chances); c.Absorbs {
 		chances[statespace.Failed] = 0
 	}
@@ -86,7 +87,7 @@ func (c *course) living(chances []float64) ([]float64, float64) {
 }
 
 // roundFrom plays one round from a distribution.
-func (c *course) roundFrom(y *cycle, chances []float64) (stand, error) {
+func (c *multiphase) roundFrom(y *cycle, chances []float64) (position, error) {
 	s := y.from
 	s.chances, s.totals = chances, make([]float64, len(c.first.totals))
 	err := c.round(&s)
@@ -94,7 +95,7 @@ func (c *course) roundFrom(y *cycle, chances []float64) (stand, error) {
 }
 
 // measure finds the matrix of one round.
-func (c *course) measure(y *cycle) error {
+func (c *multiphase) measure(y *cycle) error {
 	matrix, err := newPower(len(y.basis), len(y.basis)+len(c.first.totals), 1)
 	if err != nil {
 		return err
@@ -127,7 +128,7 @@ func (y *cycle) mixture(chances []float64) []float64 {
 }
 
 // skip brings now to the beginning of a round by powers of the matrix, if that is quicker than walking there.
-func (c *course) skip(rounds float64) error {
+func (c *multiphase) skip(rounds float64) error {
 	if ahead := rounds - c.now.rounds; ahead <= fewRounds {
 		return nil
 	} else if c.cycle == nil && ahead > 2*c.tried {
@@ -181,12 +182,13 @@ func (y *cycle) embedded() *Solver {
 	return New(c)
 }
 
-// datedLimiting is limitingFrom for a chain with a timetable. It has the jumps after the states.
+// datedLimiting is limitingFrom for a chain with a timetable. Like a reward, the result
+// has the numbers of the jumps after the times in the states.
 func (s *Solver) datedLimiting(b *work.Budget) (*Limiting, error) {
 	if s.chain.Timetable.Partial {
 		return nil, statespace.ErrNoPeriod
 	}
-	c := s.newCourse(b, nil, true)
+	c := s.newMultiphase(b, nil, true)
 	if err := c.toOrigin(&c.now); err != nil {
 		return nil, err
 	}
@@ -214,8 +216,8 @@ func (s *Solver) datedLimiting(b *work.Budget) (*Limiting, error) {
 }
 
 // goRound spreads the limit of the embedded chain, and its visits on the way there, over a round.
-func (l *Limiting) goRound(c *course) error {
-	bare := l.solver.newCourse(c.budget, nil, false)
+func (l *Limiting) goRound(c *multiphase) error {
+	bare := l.solver.newMultiphase(c.budget, nil, false)
 	if err := bare.findCycle(math.Inf(1)); err != nil {
 		return err
 	} else if bare.cycle == nil {
@@ -234,7 +236,7 @@ func (l *Limiting) goRound(c *course) error {
 		if sum.m == 0 || err != nil {
 			return nil
 		}
-		var s stand
+		var s position
 		s, err = c.roundFrom(y, y.mixture(chances))
 		for place, amount := range s.totals {
 			if amount > 0 {
@@ -264,9 +266,9 @@ func (l *Limiting) goRound(c *course) error {
 // Periodic is Transient for a chain whose timetable has a Period, once it has
 // forgotten its start. Time 0 is then the beginning of a period.
 func (l *Limiting) Periodic(b *work.Budget, rewards [][]float64) *Transient {
-	c := l.solver.newCourse(b, rewards, false)
-	c.first, c.lead = l.periodic, c.Origin
+	c := l.solver.newMultiphase(b, rewards, false)
+	c.first, c.firstTime = l.periodic, c.Origin
 	c.first.totals = make([]float64, len(rewards))
 	c.now = c.first.copy()
-	return &Transient{course: c}
+	return &Transient{multiphase: c}
 }

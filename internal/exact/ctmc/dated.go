@@ -76,8 +76,8 @@ func (s *season) carry(b *work.Budget, chances []float64, t float64) ([]float64,
 	return append(row[:n], times...), b.Spend(300)
 }
 
-// stand is how such a chain stands at a time.
-type stand struct {
+// position is the distribution of such a chain at a time, with its totals so far.
+type position struct {
 	season  int32
 	chances []float64 // of its states; never changed in place
 	totals  []float64
@@ -87,8 +87,8 @@ type stand struct {
 	next   int     // the date that is yet to come
 }
 
-// course follows a chain through its timetable.
-type course struct {
+// multiphase follows a chain through its timetable, as a multi-phase Markov model.
+type multiphase struct {
 	*Solver
 	*statespace.Timetable
 	budget *work.Budget
@@ -97,15 +97,15 @@ type course struct {
 	rewards [][]float64
 	visits  bool
 
-	first, now stand
-	lead       float64 // the time of first
+	first, now position
+	firstTime  float64
 	cycle      *cycle
 	tried      float64 // the most rounds in which no cycle has been found
 }
 
-func (s *Solver) newCourse(b *work.Budget, rewards [][]float64, visits bool) *course {
-	c := &course{Solver: s, Timetable: s.chain.Timetable, budget: b, rewards: rewards, visits: visits}
-	c.first = stand{chances: make([]float64, len(s.season(0).states)), totals: make([]float64, len(rewards))}
+func (s *Solver) newMultiphase(b *work.Budget, rewards [][]float64, visits bool) *multiphase {
+	c := &multiphase{Solver: s, Timetable: s.chain.Timetable, budget: b, rewards: rewards, visits: visits}
+	c.first = position{chances: make([]float64, len(s.season(0).states)), totals: make([]float64, len(rewards))}
 	if visits {
 		c.first.totals = make([]float64, s.chain.Places())
 	}
@@ -116,12 +116,12 @@ func (s *Solver) newCourse(b *work.Budget, rewards [][]float64, visits bool) *co
 	return c
 }
 
-func (s stand) copy() stand {
+func (s position) copy() position {
 	s.totals = slices.Clone(s.totals)
 	return s
 }
 
-func (c *course) earn(totals []float64, place int, amount float64) {
+func (c *multiphase) earn(totals []float64, place int, amount float64) {
 	if c.visits {
 		totals[place] += amount
 	}
@@ -131,7 +131,7 @@ func (c *course) earn(totals []float64, place int, amount float64) {
 }
 
 // wait lets time pass with no date.
-func (c *course) wait(s *stand, until float64) error {
+func (c *multiphase) wait(s *position, until float64) error {
 	if !instant.After(until, s.time) {
 		return nil
 	}
@@ -148,7 +148,7 @@ func (c *course) wait(s *stand, until float64) error {
 }
 
 // pass goes through the dates of the round under way up to a time.
-func (c *course) pass(s *stand, until float64) error {
+func (c *multiphase) pass(s *position, until float64) error {
 	for ; s.next < len(c.Dates) && c.Dates[s.next].Time <= until; s.next++ {
 		e := &c.Events[c.Dates[s.next].Event]
 		if err := c.wait(s, c.Dates[s.next].Time); err != nil {
@@ -169,16 +169,16 @@ func (c *course) pass(s *stand, until float64) error {
 	return nil
 }
 
-// toOrigin brings a stand from the start to where the rounds begin.
-func (c *course) toOrigin(s *stand) error {
+// toOrigin brings a position from the start to where the rounds begin.
+func (c *multiphase) toOrigin(s *position) error {
 	if err := c.pass(s, instant.Last(c.Origin)); err != nil {
 		return err
 	}
 	return c.wait(s, c.Origin)
 }
 
-// round ends the round under way.
-func (c *course) round(s *stand) error {
+// round goes on to the end of the present round, which is one period of the timetable.
+func (c *multiphase) round(s *position) error {
 	if err := c.pass(s, math.Inf(1)); err != nil {
 		return err
 	}
@@ -188,7 +188,7 @@ func (c *course) round(s *stand) error {
 }
 
 // reach brings now to the last date up to a time, and returns that time less the whole rounds.
-func (c *course) reach(t float64) (float64, error) {
+func (c *multiphase) reach(t float64) (float64, error) {
 	rounds, last := 0.0, instant.Last(t)
 	if c.Period > 0 && last > c.Origin {
 		rounds = math.Floor((last - c.Origin) / c.Period)
@@ -213,8 +213,8 @@ func (c *course) reach(t float64) (float64, error) {
 	return t, err
 }
 
-func (c *course) at(t float64) (Point, error) {
-	t, err := c.reach(c.lead + t)
+func (c *multiphase) at(t float64) (Point, error) {
+	t, err := c.reach(c.firstTime + t)
 	s := c.now.copy()
 	if err == nil {
 		err = c.wait(&s, t)

@@ -59,7 +59,7 @@ func iterate(b *work.Budget, in *inflow, source []wide, sweeps int) ([]wide, err
 		if since++; change < least {
 			least, since = change, 0
 		}
-		return change <= 1e-14 || change <= 1e-12 && since > 50 // rounding has the last word
+		return change <= 1e-14 || change <= 1e-12 && since > 50 // rounding allows no better
 	})
 	if err != nil {
 		return nil, err

@@ -18,10 +18,9 @@ const (
 	implicitSteps     = 8000
 	mostImplicitSteps = 1e6
 
-	// reach is the length of a step in units of h. At 6, the series is stable when it
-	// is cut off after leastTerms or more, and its terms are magnified at most tenfold
-	// in the sum that is left out.
-	reach                  = 6
+	// stepLength is in units of h. At 6, the series is stable when it is cut off after
+	// leastTerms or more, and its terms are magnified at most tenfold in the sum that is left out.
+	stepLength             = 6
 	leastTerms, mostOrders = 8, 48
 	magnified              = 10
 
@@ -50,10 +49,10 @@ type implicit struct {
 	budget    *work.Budget
 	resolvent *resolvent
 
-	unseen   float64 // the floor, summed over the states
-	now, h   float64
-	doubt    float64 // the sum of the steps' errors
-	cheapest float64 // the work of a step
+	unseen     float64 // the floor, summed over the states
+	now, h     float64
+	errorBound float64 // the sum of the steps' errors
+	cheapest   float64 // the work of a step
 
 	p, integral     []float64
 	next, x, y, low []float64
@@ -80,7 +79,7 @@ func (m *implicit) begin() (err error) {
 		m.next, m.x, m.y, m.low = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	}
 	row := append(w.solver.start(), make([]float64, len(w.rewards))...)
-	m.now, m.h, m.doubt, m.cheapest, m.spans = startJumps/w.rate, startJumps/w.rate/reach/8, 0, math.Inf(1), nil
+	m.now, m.h, m.errorBound, m.cheapest, m.spans = startJumps/w.rate, startJumps/w.rate/stepLength/8, 0, math.Inf(1), nil
 	if err = newSquaring(w).uniformise(m.budget, row, m.now); err == nil {
 		m.p, m.integral = row[:n], row[n:]
 	}
@@ -147,20 +146,20 @@ func (m *implicit) step() error {
 	}
 	for shortened := false; ; m.h, shortened = m.h/3, true {
 		left := m.budget.Left()
-		terms, doubt, err := m.sum(floor)
+		terms, errorBound, err := m.sum(floor)
 		switch {
 		case err != nil:
 			return err
-		case math.IsInf(m.now+reach*m.h, 1):
+		case math.IsInf(m.now+stepLength*m.h, 1):
 			return ErrRange
-		case m.doubt > mostError || m.h*m.walk.rate < 1: // no better than the walk
+		case m.errorBound > mostError || m.h*m.walk.rate < 1: // no better than the walk
 			return work.ErrLimit
 		case terms == nil:
 			continue
 		}
 		s := span{m.now, m.h, m.integral, terms}
-		m.spans, m.integral, m.now = append(m.spans, s), s.at(reach).Integral, m.now+reach*m.h
-		m.doubt, m.cheapest = m.doubt+doubt, min(m.cheapest, left-m.budget.Left())
+		m.spans, m.integral, m.now = append(m.spans, s), s.at(stepLength).Integral, m.now+stepLength*m.h
+		m.errorBound, m.cheapest = m.errorBound+errorBound, min(m.cheapest, left-m.budget.Left())
 		m.p, m.next = m.next, m.p
 		normalise(m.p)
 		if !shortened {
@@ -174,7 +173,7 @@ func (m *implicit) step() error {
 
 // sum sets next to the distribution after a step, and returns the rewards of the
 // terms and the relative error. The terms are nil if the step is too long.
-func (m *implicit) sum(floor float64) (terms [][]float64, doubt float64, err error) {
+func (m *implicit) sum(floor float64) (terms [][]float64, errorBound float64, err error) {
 	w, n := m.walk, len(m.p)
 	if err := m.resolvent.prepare(m.budget, 1/m.h, m.p, floor); err != nil {
 		return nil, 0, err
@@ -189,16 +188,16 @@ func (m *implicit) sum(floor float64) (terms [][]float64, doubt float64, err err
 		if ok, err := m.resolvent.apply(m.budget, m.x, m.y, m.low); !ok {
 			return nil, 0, err
 		}
-		terms, doubt = append(terms, w.earned(m.x)), 0
+		terms, errorBound = append(terms, w.earned(m.x)), 0
 		for i, x := range m.x {
 			m.y[i] -= x
 			m.next[i] += now * x
-			doubt = max(doubt, magnified*math.Abs(x)/min(m.low[i], math.Abs(m.next[i])+floor))
+			errorBound = max(errorBound, magnified*math.Abs(x)/min(m.low[i], math.Abs(m.next[i])+floor))
 		}
-		if doubt <= stepError && len(terms) >= leastTerms {
-			return terms, doubt, nil
+		if errorBound <= stepError && len(terms) >= leastTerms {
+			return terms, errorBound, nil
 		}
-		now, before = laguerre(j, reach, now, before), now
+		now, before = laguerre(j, stepLength, now, before), now
 	}
 	return nil, 0, nil
 }

@@ -6,13 +6,14 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/numeric/reach"
 )
 
 // Solver answers questions about one chain. Only one goroutine may use it.
 type Solver struct {
 	chain    *statespace.Chain
-	classes  []class   // found when first needed
-	limiting *Limiting // likewise
+	classes  []reach.Class // found when first needed
+	limiting *Limiting     // likewise
 
 	seasons []*season // likewise, if the chain has a timetable
 	local   []int32   // the number of each state in its season
@@ -29,9 +30,10 @@ func (s *Solver) start() []float64 {
 	return p
 }
 
-func (s *Solver) allClasses() []class {
+func (s *Solver) allClasses() []reach.Class {
 	if s.classes == nil {
-		s.classes = classesOf(s.chain)
+		c := s.chain
+		s.classes = reach.Graph{Size: c.States(), Next: func(state int) []int32 { return c.To[c.Row[state]:c.Row[state+1]] }}.Classes()
 	}
 	return s.classes
 }
@@ -43,7 +45,7 @@ type Limiting struct {
 	sojourn  []wide // the mean time in each state that is left for good; else 0
 	limit    []wide // the chance of each state in the long run
 	closed   [][]int32
-	periodic stand // see Periodic
+	periodic position // see Periodic
 }
 
 // Limiting returns the limiting distribution that the chain reaches from its start.
@@ -75,7 +77,7 @@ func (s *Solver) limitingFrom(b *work.Budget, start []float64) (*Limiting, error
 	var source []wide
 	for _, cl := range s.allClasses() {
 		source = source[:0]
-		for _, state := range cl.members {
+		for _, state := range cl.Members {
 			source = append(source, entries[state])
 		}
 		reached := total(source)
@@ -86,15 +88,15 @@ func (s *Solver) limitingFrom(b *work.Budget, start []float64) (*Limiting, error
 		if err != nil {
 			return nil, err
 		}
-		if cl.closed {
-			l.closed = append(l.closed, cl.members)
+		if cl.Closed {
+			l.closed = append(l.closed, cl.Members)
 			scale := reached.over(total(x))
-			for i, state := range cl.members {
+			for i, state := range cl.Members {
 				l.limit[state] = x[i].times(scale)
 			}
 			continue
 		}
-		for i, state := range cl.members {
+		for i, state := range cl.Members {
 			l.sojourn[state] = x[i]
 			for e := c.Row[state]; e < c.Row[state+1]; e++ {
 				entries[c.To[e]] = entries[c.To[e]].plus(x[i].times(widen(c.Rate[e])))
@@ -106,10 +108,10 @@ func (s *Solver) limitingFrom(b *work.Budget, start []float64) (*Limiting, error
 
 // balance solves x[j]·exit[j] = source[j] + Σ x[i]·rate[i→j] within a class. In
 // a closed class the source is left out and x has no particular scale.
-func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32) ([]wide, error) {
-	if len(cl.members) == 1 {
-		if !cl.closed {
-			source[0] = source[0].over(widen(exitRate(s.chain, int(cl.members[0]))))
+func (s *Solver) balance(b *work.Budget, cl reach.Class, source []wide, place []int32) ([]wide, error) {
+	if len(cl.Members) == 1 {
+		if !cl.Closed {
+			source[0] = source[0].over(widen(exitRate(s.chain, int(cl.Members[0]))))
 		}
 		return source, nil
 	}
@@ -117,7 +119,7 @@ func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32)
 	if err != nil {
 		return nil, err
 	}
-	if cl.closed {
+	if cl.Closed {
 		source = nil
 	}
 	// Elimination is exact but may fill in, and iteration is lean but may stall.
@@ -139,15 +141,15 @@ func (s *Solver) balance(b *work.Budget, cl class, source []wide, place []int32)
 
 // inflowOf gathers the transitions within a class, if there is room to iterate
 // on them. Place is scratch space, and is negative for every state.
-func (s *Solver) inflowOf(cl class, place []int32) (*inflow, error) {
-	if err := s.room(cl.members); err != nil {
+func (s *Solver) inflowOf(cl reach.Class, place []int32) (*inflow, error) {
+	if err := s.room(cl.Members); err != nil {
 		return nil, err
 	}
-	for i, state := range cl.members {
+	for i, state := range cl.Members {
 		place[state] = int32(i)
 	}
-	in := newInflow(s.chain, cl.members, place)
-	for _, state := range cl.members {
+	in := newInflow(s.chain, cl.Members, place)
+	for _, state := range cl.Members {
 		place[state] = -1
 	}
 	return in, nil

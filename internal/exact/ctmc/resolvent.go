@@ -8,6 +8,7 @@ import (
 
 	"github.com/mcsim/mcsim/internal/exact/statespace"
 	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/numeric/reach"
 )
 
 const (
@@ -26,7 +27,7 @@ const (
 // either sign. It goes from class to class, and keeps its set-up from one vector to the next.
 type resolvent struct {
 	chain   *statespace.Chain
-	classes []class
+	classes []reach.Class
 	blocks  []*block // of the classes that have several states, in their order
 	exit    []float64
 	sigma   float64
@@ -62,9 +63,9 @@ func newResolvent(b *work.Budget, s *Solver) (*resolvent, error) {
 	r := &resolvent{chain: c, classes: s.allClasses(), exit: make([]float64, n), source: make([]float64, n), work: float64(len(c.To) + 8*n)}
 	place, direct := slices.Repeat([]int32{-1}, n), 0
 	for _, cl := range r.classes {
-		size := len(cl.members)
+		size := len(cl.Members)
 		if size == 1 {
-			r.exit[cl.members[0]] = exitRate(c, int(cl.members[0]))
+			r.exit[cl.Members[0]] = exitRate(c, int(cl.Members[0]))
 			continue
 		}
 		in, err := s.inflowOf(cl, place)
@@ -83,7 +84,7 @@ func newResolvent(b *work.Budget, s *Solver) (*resolvent, error) {
 		if err := work.Room(8 * a.count * a.count); err != nil {
 			return nil, err
 		}
-		r.blocks = append(r.blocks, newBlock(cl.members, in, a))
+		r.blocks = append(r.blocks, newBlock(cl.Members, in, a))
 	}
 	return r, nil
 }
@@ -164,24 +165,24 @@ func (r *resolvent) apply(b *work.Budget, x, y, scale []float64) (ok bool, err e
 	c, blocks, spent := r.chain, r.blocks, r.work
 	floats.ScaleTo(r.source, r.sigma, y)
 	for _, cl := range r.classes {
-		if state := cl.members[0]; len(cl.members) == 1 {
+		if state := cl.Members[0]; len(cl.Members) == 1 {
 			x[state] = r.source[state] / (r.sigma + r.exit[state])
 		} else {
 			k := blocks[0]
-			for i, state := range cl.members {
+			for i, state := range cl.Members {
 				k.x[i], k.source[i], k.scale[i] = 0, r.source[state], scale[state]
 			}
 			cycles, ok := k.solve(r.sigma)
 			if spent += float64(cycles) * k.cycleWork(); !ok {
 				return false, b.Spend(spent)
 			}
-			for i, state := range cl.members {
+			for i, state := range cl.Members {
 				x[state] = k.x[i]
 			}
 			blocks = blocks[1:]
 		}
 		// What goes to the class itself does no harm, since its source is not read again.
-		for _, state := range cl.members {
+		for _, state := range cl.Members {
 			if math.Abs(x[state]) < tiny {
 				x[state] = 0
 				continue

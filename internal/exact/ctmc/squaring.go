@@ -47,7 +47,7 @@ func squaringWork(w *walk, horizon float64, times int, most float64) float64 {
 	return cost
 }
 
-// mayHold is work.Room, which is slow to say no, with a memory for the last no.
+// mayHold is work.Room, but remembers the last refusal, since each one collects garbage.
 func (w *walk) mayHold(bytes int) bool {
 	if w.refused > 0 && bytes >= w.refused {
 		return false

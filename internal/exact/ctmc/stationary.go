@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/exact/work"
+	"github.com/mcsim/mcsim/internal/numeric/reach"
 )
 
 // detectEvery is the number of steps between two looks at the walk.
@@ -43,7 +44,7 @@ func (s *series) measureDrift() {
 // steps grew fourfold, and that is too slow to get anywhere in those that are left.
 func (s *series) hopeless(b *work.Budget, jumps float64) bool {
 	drifts := s.detector.drifts
-	if len(drifts) < 3 || len(drifts) < 6 && !s.hasty { // by the sixth, the regime has been sought twice
+	if len(drifts) < 3 || len(drifts) < 6 && !s.hasFallback { // by the sixth, the regime has been sought twice
 		return false
 	}
 	left := min(b.Left()/s.walk.in.work(s.active), float64((mostTerms-len(s.terms))/max(1, len(s.means))))
@@ -60,13 +61,13 @@ type regime struct {
 	drain float64 // the share that is lost per time
 	dead  []bool  // the absorbing states, which are no part of shape
 
-	shortfall float64
+	shortfall float64 // see series.shortfall
 }
 
 // findRegime solves for the regime that the walk tends to, or returns nil.
 func (w *walk) findRegime(b *work.Budget) *regime {
 	r := &regime{dead: make([]bool, w.in.states())}
-	if slices.ContainsFunc(w.solver.allClasses(), func(cl class) bool { return cl.closed && len(cl.members) > 1 }) {
+	if slices.ContainsFunc(w.solver.allClasses(), func(cl reach.Class) bool { return cl.Closed && len(cl.Members) > 1 }) {
 		f, err := w.solver.Limiting(b)
 		if err != nil {
 			return nil

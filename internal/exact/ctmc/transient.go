@@ -22,14 +22,14 @@ func newPoint(rewards int) Point {
 // the state at a finite time. It starts with uniformisation and goes over to
 // scaling and squaring, or to implicit steps, where that is cheaper.
 type Transient struct {
-	budget   *work.Budget
-	walk     *walk
-	series   *series
-	squaring *squaring
-	implicit *implicit
-	course   *course // takes the place of all those if the chain has a timetable
-	horizon  float64
-	times    int
+	budget     *work.Budget
+	walk       *walk
+	series     *series
+	squaring   *squaring
+	implicit   *implicit
+	multiphase *multiphase // takes the place of all those if the chain has a timetable
+	horizon    float64
+	times      int
 
 	triedImplicit bool
 	noRoom        error
@@ -47,7 +47,7 @@ func (s *Solver) Transient(b *work.Budget, rewards [][]float64, horizon float64,
 		return &Transient{noRoom: err}
 	}
 	if s.chain.Timetable != nil {
-		return &Transient{course: s.newCourse(b, slices.Concat(rewards, remainders), false)}
+		return &Transient{multiphase: s.newMultiphase(b, slices.Concat(rewards, remainders), false)}
 	}
 	w := newWalk(s, slices.Concat(rewards, remainders))
 	for i := range remainders {
@@ -61,8 +61,8 @@ func (c *Transient) At(t float64) (Point, error) {
 	if c.noRoom != nil {
 		return Point{}, c.noRoom
 	}
-	if c.course != nil {
-		return c.course.at(t)
+	if c.multiphase != nil {
+		return c.multiphase.at(t)
 	}
 	if math.IsInf(c.walk.rate, 0) {
 		return Point{}, ErrRange
@@ -108,7 +108,7 @@ func (c *Transient) choose(t, horizon float64) (Point, error) {
 			// unless squaring takes next to no time.
 			allowance = squaringCost/4 - 1e6
 		}
-		if c.series.hasty = true; allowance > 0 {
+		if c.series.hasFallback = true; allowance > 0 {
 			allowance = min(allowance-step*float64(c.series.steps), left-squaringCost)
 			if p, err := c.series.at(c.budget.Part(allowance), t); err == nil {
 				return p, nil
@@ -119,7 +119,7 @@ func (c *Transient) choose(t, horizon float64) (Point, error) {
 	}
 	// A walk that is on its way to settling is given time to do so.
 	allowance := left
-	if c.series.hasty = implicitCost/2 < left; implicitCost < left {
+	if c.series.hasFallback = implicitCost/2 < left; implicitCost < left {
 		allowance = min(2*implicitCost-step*float64(c.series.steps), max(left-implicitCost, left/2))
 	}
 	p, err := c.series.at(c.budget.Part(allowance), t)
@@ -138,8 +138,8 @@ func (c *Transient) choose(t, horizon float64) (Point, error) {
 func (c *Transient) Crossing(gap func(Point) float64) (float64, error) {
 	var low, below, high, above float64
 	w := c.walk
-	if c.course != nil {
-		w = c.course.season(0).squaring.walk
+	if c.multiphase != nil {
+		w = c.multiphase.season(0).squaring.walk
 	}
 	for {
 		p, err := c.At(high)

@@ -32,9 +32,9 @@ type series struct {
 	active int
 	reach  []int32
 
-	detector detector
-	hasty    bool  // another method stands ready to take over
-	tail     *tail // once the walk has settled
+	detector    detector
+	hasFallback bool  // another method stands ready to take over
+	tail        *tail // once the walk has settled
 }
 
 func newSeries(w *walk, horizon float64) *series {

@@ -217,8 +217,8 @@ func (e *Encoder) markUnits(m *plant.Machine) {
 		marks[u].place |= standing << jobShift
 	}
 	if e.relevance != nil {
-		e.relevance.judge(m)
-		e.relevance.blur(marks)
+		e.relevance.assess(m)
+		e.relevance.dropIrrelevant(marks)
 	}
 }
 

@@ -17,15 +17,15 @@ import (
 // behind a node that is down or up for good.
 type relevance struct {
 	*plant.Layout
-	roots    []int32   // the system, and the units that queue or cost something
-	causes   [][]int32 // for each node, those whose status acts on it while it can change
-	standbys [][]int32 // for each node, the standby blocks that may run it
-	shelved  []bool    // whether a node is under a standby block
-	fates    []bearing // lost for a node that stays down once it is down
-	ordered  bool      // some block is an order gate
-	likes    [][]int32 // sets of units that differ only in name
+	roots           []int32   // the system, and the units that queue or cost something
+	causes          [][]int32 // for each node, those whose status acts on it while it can change
+	standbys        [][]int32 // for each node, the standby blocks that may run it
+	inStandby       []bool    // whether a node is under a standby block
+	whenDown        []bearing // lost for a node that stays down once it is down
+	ordered         bool      // some block is an order gate
+	interchangeable [][]int32 // sets of units that differ only in name
 
-	flags []bearing // of each node, in the state last judged
+	flags []bearing // of each node, in the state last assessed
 	todo  []int32
 }
 
@@ -58,12 +58,12 @@ func newRelevance(l *plant.Layout) *relevance {
 	if len(r.roots) > len(l.Units) || !l.Structure.All().Within(traceable) {
 		return nil
 	}
-	r.causes, r.standbys, r.shelved, r.flags = make([][]int32, n), make([][]int32, n), make([]bool, n), cacheline.Slice[bearing](n)
+	r.causes, r.standbys, r.inStandby, r.flags = make([][]int32, n), make([][]int32, n), make([]bool, n), cacheline.Slice[bearing](n)
 	r.todo = cacheline.Slice[int32](n)[:0]
-	r.fates = make([]bearing, n)
-	for id := range r.fates {
+	r.whenDown = make([]bearing, n)
+	for id := range r.whenDown {
 		if !l.Mendable(spec.Node(id)) {
-			r.fates[id] = lost
+			r.whenDown[id] = lost
 		}
 	}
 	for id := n - 1; id >= len(l.Units); id-- {
@@ -71,7 +71,7 @@ func newRelevance(l *plant.Layout) *relevance {
 		r.ordered = r.ordered || b.Kind == spec.FailsInOrder || b.Kind == spec.FailsFirst
 		r.addCauses(id, b.Members...)
 		for _, member := range b.Members {
-			r.shelved[member] = r.shelved[member] || r.shelved[id] || b.Kind == spec.Standby
+			r.inStandby[member] = r.inStandby[member] || r.inStandby[id] || b.Kind == spec.Standby
 			if b.Kind == spec.Standby {
 				r.standbys[member] = append(r.standbys[member], int32(id))
 			}
@@ -87,11 +87,11 @@ func newRelevance(l *plant.Layout) *relevance {
 			// The members of a block that is down still share its load, so that
 			// block is always looked behind.
 			r.addCauses(u, block)
-			r.fates[block] = 0
+			r.whenDown[block] = 0
 		}
 		r.addCauses(u, l.Restricted(u)...)
 	}
-	r.findLikes()
+	r.findInterchangeable()
 	return r
 }
 
@@ -101,35 +101,34 @@ func (r *relevance) addCauses(id int, causes ...spec.Node) {
 	}
 }
 
-// findLikes finds the single units that have one exponential life, are counted
+// findInterchangeable finds the single units that have one exponential life, are counted
 // by the same blocks, and take part in no other rule.
-func (r *relevance) findLikes() {
-	const inLikes = structure.FailedAtStart | structure.Dormancy | structure.Capacity | structure.Crew | structure.Priority |
-		structure.Costs | structure.Shared | structure.Pause
+func (r *relevance) findInterchangeable() {
+	const supported = structure.InertAlone&^structure.Overload | structure.FailedAtStart | structure.Crew | structure.Shared
 	sets := map[string]int{}
 	for u := range r.Units {
 		n := spec.Node(u)
 		c, parents := r.ComponentOf(n), r.Structure.Parents(n)
-		if c.Count > 1 || c.Life.Family != rng.Exponential || !r.Structure.Of(n).Within(inLikes) || len(r.Restricted(u)) > 0 ||
+		if c.Count > 1 || c.Life.Family != rng.Exponential || !r.Structure.Of(n).Within(supported) || len(r.Restricted(u)) > 0 ||
 			slices.ContainsFunc(parents, func(b spec.Node) bool { return !r.Structure.Of(b).Any(structure.Series | structure.Parallel) }) {
 			continue
 		}
 		key := fmt.Append(nil, c.Life.Rate, c.Dormancy, parents)
 		set, seen := sets[string(key)]
 		if !seen {
-			set, r.likes = len(r.likes), append(r.likes, nil)
+			set, r.interchangeable = len(r.interchangeable), append(r.interchangeable, nil)
 			sets[string(key)] = set
 		}
-		r.likes[set] = append(r.likes[set], int32(u))
+		r.interchangeable[set] = append(r.interchangeable[set], int32(u))
 	}
-	r.likes = slices.DeleteFunc(r.likes, func(set []int32) bool { return len(set) < 2 })
+	r.interchangeable = slices.DeleteFunc(r.interchangeable, func(set []int32) bool { return len(set) < 2 })
 }
 
-// judge sets the flags for the machine's state.
-func (r *relevance) judge(m *plant.Machine) {
+// assess sets the flags for the machine's state.
+func (r *relevance) assess(m *plant.Machine) {
 	flags := r.flags
 	for id := range flags {
-		flags[id] = r.fates[id] * bearing(bit(m.IsDown(spec.Node(id))))
+		flags[id] = r.whenDown[id] * bearing(bit(m.IsDown(spec.Node(id))))
 	}
 	for id := len(m.Units); r.ordered && id < len(flags); id++ {
 		if !m.IsDown(spec.Node(id)) && r.staysUp(id, m.Progress(spec.Node(id))) {
@@ -174,7 +173,7 @@ func (r *relevance) read(ids []int32) {
 		was := r.flags[id]
 		r.flags[id] = was | read
 		// A unit that nothing else acts on leads no further.
-		if was&(lost|safe|read) == 0 && (r.shelved[id] || len(r.causes[id]) > 0) {
+		if was&(lost|safe|read) == 0 && (r.inStandby[id] || len(r.causes[id]) > 0) {
 			r.todo = append(r.todo, id)
 		}
 	}
@@ -191,7 +190,7 @@ func (r *relevance) hold(id int32) {
 
 // serve notes that it matters whether a node is in service.
 func (r *relevance) serve(id int32) {
-	if !r.shelved[id] || r.flags[id]&served != 0 {
+	if !r.inStandby[id] || r.flags[id]&served != 0 {
 		return
 	}
 	r.flags[id] |= served
@@ -205,8 +204,8 @@ func (r *relevance) serve(id int32) {
 	}
 }
 
-// blur gives all units that no longer matter one mark.
-func (r *relevance) blur(marks []mark) {
+// dropIrrelevant gives all units that no longer matter one mark.
+func (r *relevance) dropIrrelevant(marks []mark) {
 	for u := range marks {
 		if flags := r.flags[u]; !flags.live() {
 			marks[u] = gone
@@ -216,9 +215,9 @@ func (r *relevance) blur(marks []mark) {
 	}
 }
 
-// gather moves the units that are left of each set of likes to its front.
+// gather moves the units that are left of each interchangeable set to its front.
 func (r *relevance) gather(marks []mark) {
-	for _, set := range r.likes {
+	for _, set := range r.interchangeable {
 		left := 0
 		for _, u := range set {
 			if marks[u] != gone {

@@ -106,7 +106,7 @@ func (s *solver) vote(members []member, need int) *life {
 
 var errTie = errors.New("blocks can fail at the same instant, so their order is not known")
 
-// seen returns how one member stands when another fails. Units that fail at one
+// seen returns the state of one member at the time when another fails. Units that fail at one
 // instant do so in the file's order.
 func seen(other *life, of, by member, t pw.Time, atom bool) pw.State {
 	if atom && of.node > by.node {

@@ -17,9 +17,9 @@ type stops struct {
 	repair, preventive outage
 }
 
-func (u *unit) courseOf(s *stops, up pw.Target) course {
+func (u *unit) trajectoryOf(s *stops, up pw.Target) trajectory {
 	c := u.c
-	out := course{
+	out := trajectory{
 		up:   up,
 		rate: s.failures.Density.At,
 		down: u.during(func() ([]pw.Measure, []*pw.Func) {
@@ -54,7 +54,7 @@ func (u *unit) firstFailure(life pw.Measure) pw.Measure {
 }
 
 // alternating follows a unit that works until it fails, and is then repaired.
-func (u *unit) alternating() course {
+func (u *unit) alternating() trajectory {
 	c, life := u.c, u.c.Distribution(u.Life)
 	s := &stops{repair: u.repairOutage()}
 	rest, first := pw.Residual{Dist: u.Life, Age: u.Age}, life
@@ -62,7 +62,7 @@ func (u *unit) alternating() course {
 		first = c.ResidualDistribution(rest)
 	}
 	s.failures = c.Renew(u.firstFailure(first), c.Convolve(s.repair.ends, life), u.cycle().rate())
-	return u.courseOf(s, u.during(func() ([]pw.Measure, []*pw.Func) {
+	return u.trajectoryOf(s, u.during(func() ([]pw.Measure, []*pw.Func) {
 		_, sound := u.chances()
 		works := c.Survival(u.Life)
 		firstWorks := works
@@ -74,7 +74,7 @@ func (u *unit) alternating() course {
 }
 
 // ageReplacement follows a unit that is also renewed when it reaches an age.
-func (u *unit) ageReplacement() course {
+func (u *unit) ageReplacement() trajectory {
 	c, age := u.c, u.Preventive.AtAge
 	young := c.Within(0, min(age, c.Limit()))
 	life, reaches := young.Distribution(u.Life), pw.StateOf(u.Life, pw.Time{Base: age}).Left
@@ -84,7 +84,7 @@ func (u *unit) ageReplacement() course {
 	cycle := c.Sum(c.Convolve(life, s.repair.ends), s.preventive.ends.Map(age, 1, reaches))
 	starts := c.Renew(first, cycle, u.cycle().rate())
 	s.failures, s.planned = c.Sum(pw.Point(0, failed), c.Convolve(starts, life)), starts.Map(age, 1, reaches)
-	return u.courseOf(s, u.during(func() ([]pw.Measure, []*pw.Func) {
+	return u.trajectoryOf(s, u.during(func() ([]pw.Measure, []*pw.Func) {
 		return []pw.Measure{starts}, []*pw.Func{young.Survival(u.Life)}
 	}))
 }
@@ -145,7 +145,7 @@ func (u *unit) renewalReward() (steady, error) {
 		}
 		return pw.StateOf(rng.Dist{Family: rng.Fixed, Location: works}, t)
 	}
-	s.course = course{
+	s.trajectory = trajectory{
 		down:   func(t pw.Time) pw.Value { return state(t).Over },
 		up:     func(t pw.Time) pw.Value { return state(t).Left },
 		rate:   func(pw.Time) pw.Value { return pw.Value{} },

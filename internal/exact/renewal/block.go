@@ -108,15 +108,15 @@ func (b *blocks) costOfPeriod() pw.Value {
 	return sum.Times(pw.Value{V: 1, Err: b.drift})
 }
 
-func (b *blocks) course() course {
+func (b *blocks) trajectory() trajectory {
 	if b.c.Err() != nil {
-		return course{}
+		return trajectory{}
 	}
 	solved := *b.unit
 	if from, to := b.last(); b.settled {
 		solved.c = b.c.Within(0, to+1e-6*(to-from))
 	}
-	s := solved.courseOf(&b.stops, func(t pw.Time) pw.Value {
+	s := solved.trajectoryOf(&b.stops, func(t pw.Time) pw.Value {
 		k, _ := pw.Phase(t.Float(), b.every)
 		return b.c.Apply(b.entries[min(k, len(b.entries)-1)], b.works, t)
 	})
@@ -155,14 +155,14 @@ func since(times []float64, from float64) (later []float64) {
 }
 
 func (b *blocks) steady() (steady, error) {
-	whole := b.course()
+	whole := b.trajectory()
 	if err := b.err(); err != nil {
 		return steady{}, err
 	}
 	from, to := b.last()
 	later := func(f pw.Target) pw.Target { return func(t pw.Time) pw.Value { return f(t.Add(from)) } }
 	atoms := b.failures.Atoms
-	return steady{period: b.every, costRate: b.costOfPeriod().Scale(1 / b.every), course: course{
+	return steady{period: b.every, costRate: b.costOfPeriod().Scale(1 / b.every), trajectory: trajectory{
 		down: later(whole.down), up: later(whole.up), rate: later(whole.rate),
 		turns:  func(until float64) []float64 { return since(whole.turns(min(from+until, to)), from) },
 		sudden: len(atoms) > 0 && atoms[len(atoms)-1].At > from,

@@ -10,7 +10,7 @@ import (
 // failures are a Poisson process whose rate is the hazard (Barlow and Hunter,
 // "Optimum preventive maintenance policies", 1960). It also returns the time
 // between renewals, which may be +Inf.
-func (u *unit) minimalRepair() (course, float64, error) {
+func (u *unit) minimalRepair() (trajectory, float64, error) {
 	repair, repairCost := u.meanRepair()
 	period := math.Inf(1)
 	if p := u.Preventive; p != nil {
@@ -18,11 +18,11 @@ func (u *unit) minimalRepair() (course, float64, error) {
 	}
 	switch {
 	case u.RepairKeepsAge < 1:
-		return course{}, 0, u.refuse("keeps only part of its age after a repair")
+		return trajectory{}, 0, u.refuse("keeps only part of its age after a repair")
 	case repair.V > 0 || u.Inspection != nil || u.Preventive != nil && u.Preventive.Takes.Mean() > 0:
-		return course{}, 0, u.refuse("keeps its age after a repair, and can be down for a time")
+		return trajectory{}, 0, u.refuse("keeps its age after a repair, and can be down for a time")
 	case u.Life.AtCumHazard(math.Inf(1)) < min(period*(1+1e-9), u.c.Limit()):
-		return course{}, 0, u.refuse("keeps its age after a repair, and can reach the end of its life")
+		return trajectory{}, 0, u.refuse("keeps its age after a repair, and can reach the end of its life")
 	}
 	rounded := func(v float64) pw.Value { return pw.Value{V: v, Err: 1e-12 * v} }
 	phase := func(t pw.Time) (renewals int, age float64) {
@@ -34,7 +34,7 @@ func (u *unit) minimalRepair() (course, float64, error) {
 		}
 		return renewals, age
 	}
-	return course{
+	return trajectory{
 		down: func(pw.Time) pw.Value { return pw.Value{} },
 		rate: func(t pw.Time) pw.Value {
 			_, age := phase(t)
@@ -68,5 +68,5 @@ func (u *unit) steadyMinimalRepair() (steady, error) {
 		return steady{}, u.refuse("keeps its age after a repair and is never renewed, so it has no long run")
 	}
 	u.FailedAtStart = 0
-	return steady{course: s, period: period, costRate: s.cost(pw.After(period)).Scale(1 / period)}, nil
+	return steady{trajectory: s, period: period, costRate: s.cost(pw.After(period)).Scale(1 / period)}, nil
 }

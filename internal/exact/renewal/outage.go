@@ -44,13 +44,14 @@ func (u *unit) repairOutage() outage {
 	return o
 }
 
-// after tabulates the chance of being in something that follows each event, plus another chance.
+// after tabulates the chance of being in a spell that begins at one of some events, given
+// the chance that a spell lasts for a time. It adds the function besides, which may be nil.
 func (u *unit) after(events pw.Measure, lasts, besides *pw.Func) *pw.Func {
 	marks := pw.Union(u.c.Sums(events.Marks(), lasts.Marks()), besides.Marks())
 	return u.c.Fit(pw.Probability, marks, func(t pw.Time) pw.Value { return u.c.Apply(events, lasts, t).Plus(besides.At(t)) })
 }
 
-// during is like after, for a function that may never be asked, or only at a few times.
+// during is like after, but tabulates only those parts of the function that are asked for.
 func (u *unit) during(parts func() (events []pw.Measure, lasts []*pw.Func)) pw.Target {
 	table := sync.OnceValue(func() pw.Target {
 		events, lasts := parts()

@@ -20,11 +20,11 @@ var errInStep = errors.New("the failures keep in step with the calendar, so the 
 const mostPeriods = 100_000
 
 // proofTests follows a unit whose failures stay hidden until the next test.
-func (u *unit) proofTests() course {
+func (u *unit) proofTests() trajectory {
 	c, every := u.c, u.testEvery
 	if (c.Limit()-u.firstTest)/every > mostPeriods {
 		c.Fail(pw.ErrRough)
-		return course{}
+		return trajectory{}
 	}
 	life, repair := c.Distribution(u.Life), u.repairOutage()
 	first, cycle := u.firstFailure(life), c.Convolve(repair.ends, life)
@@ -72,7 +72,7 @@ func (u *unit) proofTests() course {
 	}
 	working := sync.OnceValue(func() *pw.Comb { return c.NewComb(u.after(repair.ends, c.Survival(u.Life), nil), every, found) })
 	_, sound := u.chances()
-	s := course{sudden: first.Sudden() || cycle.Sudden()}
+	s := trajectory{sudden: first.Sudden() || cycle.Sudden()}
 	s.down = func(t pw.Time) pw.Value {
 		k, x := snap(t)
 		hidden := c.Mass(first, test(k), t)
@@ -177,7 +177,7 @@ func (u *unit) steadyProofTests() steady {
 			return f(t).Times(finds)
 		}
 	}
-	return steady{period: every, costRate: y.cost.Times(y.rate()), course: course{
+	return steady{period: every, costRate: y.cost.Times(y.rate()), trajectory: trajectory{
 		down: atPhase(func(x pw.Time) pw.Value { return hidden.At(x).Plus(mending(x)) }),
 		up:   atPhase(func(x pw.Time) pw.Value { return working()(x) }),
 		rate: atPhase(failing.Density.At),

@@ -47,13 +47,14 @@ func newUnit(b *work.Budget, m *spec.Model, limit float64) (*unit, error) {
 	}
 	component := *m.ComponentOf(0)
 	u := &unit{Component: &component, c: pw.New(limit, floor, b.Spend), testEvery: math.Inf(1)}
-	if life, fixed := pw.OnlyTime(u.Life); fixed && life == 0 {
+	life, fixed := pw.OnlyTime(u.Life)
+	if fixed && life == 0 {
 		return nil, u.refuse("has a life of 0")
 	}
-	if _, fixed := pw.OnlyTime(u.Life); u.Age > 0 && (fixed || u.Preventive != nil || u.RepairKeepsAge > 0 || u.Inspection != nil && u.Inspection.ByCalendar()) {
+	if u.Age > 0 && (fixed || u.Preventive != nil || u.RepairKeepsAge > 0 || u.Inspection != nil && u.Inspection.ByCalendar()) {
 		return nil, u.refuse("is not new at the start, and has a fixed life, a calendar, preventive work or imperfect repair")
 	}
-	if _, fixed := pw.OnlyTime(u.Life); analysis.All().Any(structure.EmpiricalWork) && (fixed && !u.neverFails() || u.Preventive != nil) {
+	if analysis.All().Any(structure.EmpiricalWork) && (fixed && !u.neverFails() || u.Preventive != nil) {
 		return nil, u.refuse("has empirical times, and a fixed life or preventive work") // it may keep to a lattice for good
 	}
 	if t, _ := pw.OnlyTime(u.Repair); math.IsInf(t, 1) {
@@ -106,15 +107,15 @@ func (u *unit) err() error {
 	return nil
 }
 
-// course is how a unit goes through time. Up is asked only where it is the
-// smaller by far, since it costs as much again.
-type course struct {
+// trajectory has a unit's chances, failure rate and cost as functions of time. Up is
+// evaluated only where it is far smaller than down, since it costs as much again.
+type trajectory struct {
 	down, up, rate, cost pw.Target // cost may be nil
 	turns                func(until float64) []float64
 	sudden               bool
 }
 
-func (u *unit) curve(s course, limit float64) (curve.Curve, error) {
+func (u *unit) curve(s trajectory, limit float64) (curve.Curve, error) {
 	at := func(t float64) (curve.Point, error) {
 		if !(t >= 0) || instant.After(t, limit) {
 			return curve.Point{}, fmt.Errorf("%q was solved up to time %g, not %g", u.Name, limit, t)
@@ -162,7 +163,7 @@ func Curve(b *work.Budget, m *spec.Model, horizon float64) (curve.Curve, error) 
 	if u.Diagram == nil {
 		u.expect(horizon)
 	}
-	var s course
+	var s trajectory
 	switch {
 	case u.Diagram != nil:
 		err = u.refuse("is a state diagram with repairs that is not Markov, so only its long run is known")
@@ -175,7 +176,7 @@ func Curve(b *work.Budget, m *spec.Model, horizon float64) (curve.Curve, error) 
 	case u.Preventive.AtAge > 0:
 		s = u.ageReplacement()
 	default:
-		s = u.blockReplacement().course()
+		s = u.blockReplacement().trajectory()
 	}
 	if err != nil {
 		return curve.Curve{}, err
@@ -226,13 +227,13 @@ func LongRun(b *work.Budget, m *spec.Model) (curve.LongRun, error) {
 		return long, nil
 	}
 	s.cost = nil
-	long.Curve, err = u.curve(s.course, s.period)
+	long.Curve, err = u.curve(s.trajectory, s.period)
 	return long, err
 }
 
-// steady is a long run: a point if it has no period, and otherwise the course of one period.
+// steady is a long run: a point if it has no period, and otherwise the trajectory of one period.
 type steady struct {
-	course
+	trajectory
 	point    curve.Point
 	period   float64
 	costRate pw.Value // without inspections

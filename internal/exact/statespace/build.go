@@ -20,37 +20,37 @@ const (
 	// defaultWork stops a build that no caller has limited, at about five minutes.
 	defaultWork = 300e9
 
-	// mostNames bounds the bytes that tell the states apart. A model of many parts
+	// mostKeyBytes bounds the bytes that tell the states apart. A model of many parts
 	// meets it before the limit on states, which would take gigabytes to reach.
-	mostNames = 256 << 20
+	mostKeyBytes = 256 << 20
 
 	// mostBytes bounds a chain where nothing else limits the memory.
 	mostBytes  = 4 << 30
-	weighEvery = 8 << 20
+	checkEvery = 8 << 20
 
-	// In each round up to mostScouts take a stretch of states each. Neither number
+	// In each round up to mostExplorers take a stretch of states each. Neither number
 	// depends on the cores, and so neither does the work that is counted.
-	mostScouts = 32
-	stretch    = 256
+	mostExplorers = 32
+	stretch       = 256
 
-	// mostScouting bounds the bytes of all scouts, apart from their leads. A machine
+	// mostExplorerBytes bounds the bytes of all explorers, apart from their pending exits. A machine
 	// takes about machineBytes for each clock.
-	mostScouting = 16 << 20
-	machineBytes = 200
+	mostExplorerBytes = 16 << 20
+	machineBytes      = 200
 )
 
-// builder explores breadth first. Scouts play the moves side by side, and the
-// builder numbers the new states in the order in which one scout would meet them.
+// builder explores breadth first. Explorers play the moves side by side, and the
+// builder numbers the new states in the order in which one explorer would meet them.
 type builder struct {
 	Request
 	layout *plant.Layout
 	detail encoding.Detail
 	states []spec.StateRef
 
-	index  *index
-	moves  []move // that first led to each state
-	scouts []*scout
-	jumper *jumper // nil without a timetable
+	index     *index
+	moves     []move // that first led to each state
+	explorers []*explorer
+	jumper    *jumper // nil without a timetable
 
 	chain  *Chain
 	values [][]float64 // of each reward
@@ -59,10 +59,10 @@ type builder struct {
 	toPieces   [][]int32
 	ratePieces [][]float64
 
-	work, stepWork int64
-	nextCensus     int // the number of states at which it is due
-	jumpBytes      int
-	nextWeighing   int // the size in bytes at which the room is next looked at
+	work, stepWork  int64
+	nextCensus      int // the number of states at which it is due
+	jumpBytes       int
+	nextMemoryCheck int // the size in bytes at which the room is next looked at
 }
 
 // Build returns the chain of a model. Its error wraps ErrNotMarkov or
@@ -110,7 +110,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 	b := &builder{
 		Request: r, layout: l, detail: encoding.EveryUnit, states: m.States(), index: newIndex(),
 		chain:    &Chain{Row: []int{0}, Rewards: map[Reward][]float64{}, AtStart: map[Reward]float64{}},
-		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())), nextCensus: firstCensus, nextWeighing: weighEvery,
+		stepWork: int64(200 + 12*(l.Clocks()+l.Nodes())), nextCensus: firstCensus, nextMemoryCheck: checkEvery,
 	}
 	if r.timetable != nil {
 		b.jumper = newJumper(r.timetable)
@@ -128,7 +128,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 			b.Rewards = append(b.Rewards, reward)
 		}
 	}
-	b.values, b.scouts = make([][]float64, len(b.Rewards)), []*scout{newScout(b)}
+	b.values, b.explorers = make([][]float64, len(b.Rewards)), []*explorer{newExplorer(b)}
 	if r.FirstLife {
 		b.moves = append(b.moves, move{})
 	}
@@ -137,7 +137,7 @@ func newBuilder(m *spec.Model, r Request) *builder {
 
 // begin finds the states at time 0.
 func (b *builder) begin(ctx context.Context) error {
-	s, counted := b.scouts[0], make([]float64, len(b.Rewards))
+	s, counted := b.explorers[0], make([]float64, len(b.Rewards))
 	s.prepare(true)
 	s.err = s.outcomes(ctx, start, start, 1, counted)
 	if err := b.accept(&s.report); err != nil {
@@ -155,29 +155,29 @@ func (b *builder) begin(ctx context.Context) error {
 // round expands the next states that are waiting.
 func (b *builder) round(ctx context.Context) error {
 	first := b.chain.States()
-	// Scouts go out only as far as the work that is left is likely to take them.
+	// No more explorers start than the work that is left is likely to pay for.
 	affordable := (b.MaxWork - b.work) / (stretch * b.stepWork * int64(b.layout.Clocks()+3))
-	scouts := int(min(int64(len(b.moves)-first)/stretch, mostScouts, affordable))
-	// Each scout has three machines, and the rewards of its stretch.
-	if scouts = min(scouts, mostScouting/(3*machineBytes*b.layout.Clocks()+8*stretch*len(b.Rewards)+1)); scouts < 2 {
+	explorers := int(min(int64(len(b.moves)-first)/stretch, mostExplorers, affordable))
+	// Each explorer has three machines, and the rewards of its stretch.
+	if explorers = min(explorers, mostExplorerBytes/(3*machineBytes*b.layout.Clocks()+8*stretch*len(b.Rewards)+1)); explorers < 2 {
 		return b.expandAlone(ctx, first+1)
 	}
-	for len(b.scouts) < scouts {
-		b.scouts = append(b.scouts, newScout(b))
+	for len(b.explorers) < explorers {
+		b.explorers = append(b.explorers, newExplorer(b))
 	}
 	var taken atomic.Int64
 	var group sync.WaitGroup
-	for range min(scouts, runtime.GOMAXPROCS(0)) {
+	for range min(explorers, runtime.GOMAXPROCS(0)) {
 		group.Go(func() {
-			for k := int(taken.Add(1)) - 1; k < scouts; k = int(taken.Add(1)) - 1 {
-				b.scouts[k].explore(ctx, first+k*stretch, first+(k+1)*stretch, false)
+			for k := int(taken.Add(1)) - 1; k < explorers; k = int(taken.Add(1)) - 1 {
+				b.explorers[k].explore(ctx, first+k*stretch, first+(k+1)*stretch, false)
 			}
 		})
 	}
 	group.Wait()
-	for _, s := range b.scouts[:scouts] {
-		if errors.Is(s.err, errCrowded) {
-			return b.expandAlone(ctx, first+scouts*stretch)
+	for _, s := range b.explorers[:explorers] {
+		if errors.Is(s.err, errFull) {
+			return b.expandAlone(ctx, first+explorers*stretch)
 		}
 		if err := b.accept(&s.report); err != nil {
 			return err
@@ -188,7 +188,7 @@ func (b *builder) round(ctx context.Context) error {
 
 // expandAlone expands the states up to end, one at a time.
 func (b *builder) expandAlone(ctx context.Context, end int) error {
-	s := b.scouts[0]
+	s := b.explorers[0]
 	for state := b.chain.States(); state < end; state++ {
 		before := b.work
 		s.explore(ctx, state, state+1, true)
@@ -231,23 +231,23 @@ func (b *builder) accept(r *report) error {
 			b.values[i] = append(b.values[i], r.values[k*len(b.values)+i])
 		}
 	}
-	return b.weigh()
+	return b.checkMemory()
 }
 
-// weigh looks, each time that the chain has grown by some megabytes, whether there
-// is room to go on and to finish. Finishing copies the chain, and growing copies the rest.
-func (b *builder) weigh() error {
+// checkMemory looks for room to go on and to finish, each time that the chain has grown
+// by some megabytes. Finishing copies the chain, and growing copies the rest.
+func (b *builder) checkMemory() error {
 	c := b.chain
 	chain := 12*c.Row[c.States()] + (20+8*len(b.values))*c.States() + b.jumpBytes
-	rest := len(b.index.arena) + 24*len(b.moves) + 16*len(b.scouts[0].exits)
-	if chain+rest < b.nextWeighing {
+	rest := len(b.index.arena) + 24*len(b.moves) + 16*len(b.explorers[0].exits)
+	if chain+rest < b.nextMemoryCheck {
 		return nil
 	}
-	b.nextWeighing = chain + rest + weighEvery
-	if 2*(b.index.used+weighEvery/64) > len(b.index.slots) { // the table may grow fourfold before the next look
+	b.nextMemoryCheck = chain + rest + checkEvery
+	if 2*(b.index.used+checkEvery/64) > len(b.index.slots) { // the table may grow fourfold before the next look
 		rest += 32 * len(b.index.slots)
 	}
-	if chain > mostBytes || work.Room(max(chain, rest)+2*weighEvery) != nil {
+	if chain > mostBytes || work.Room(max(chain, rest)+2*checkEvery) != nil {
 		return b.tooMuchMemory()
 	}
 	return nil
@@ -257,26 +257,26 @@ func (b *builder) tooMuchMemory() error {
 	return fmt.Errorf("%w: the limit on memory was reached after %d of them", ErrTooLarge, len(b.moves))
 }
 
-// number settles the leads of a report, and gives new states their numbers.
+// number finds the targets of the pending exits of a report, and gives new states their numbers.
 func (b *builder) number(r *report) error {
-	for _, l := range r.leads {
-		name := r.text[l.name:l.luck]
-		to := b.index.find(name, l.hash)
+	for _, l := range r.pending {
+		key := r.text[l.key:l.choices]
+		to := b.index.find(key, l.hash)
 		if to == unknown {
 			if len(b.moves) >= b.MaxStates {
 				return b.tooManyStates()
 			}
-			if len(b.index.arena) > mostNames {
+			if len(b.index.arena) > mostKeyBytes {
 				return b.tooMuchMemory()
 			}
 			to = int32(len(b.moves))
-			b.index.add(name, l.hash, to)
-			b.moves = append(b.moves, move{l.from, l.clock, string(r.text[l.luck:l.end])})
+			b.index.add(key, l.hash, to)
+			b.moves = append(b.moves, move{l.from, l.clock, string(r.text[l.choices:l.end])})
 		}
 		r.exits[l.exit].to = to
 	}
-	r.leads, r.text = r.leads[:0], r.text[:0]
-	return b.weigh()
+	r.pending, r.text = r.pending[:0], r.text[:0]
+	return b.checkMemory()
 }
 
 func (r *Request) tooManyStates() error {

@@ -112,7 +112,7 @@ func TestCoresChangeNothing(t *testing.T) {
 }
 
 // A shock that may strike each of n units leads from a state with k working to
-// 2^k - 1 others, which is more than a scout may hold.
+// 2^k - 1 others, which is more than an explorer may hold.
 func TestEventsWithManyOutcomes(t *testing.T) {
 	if testing.Short() {
 		t.Skip("it follows half a million outcomes")

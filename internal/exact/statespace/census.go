@@ -13,7 +13,7 @@ const (
 	// firstCensus is the number of states from which it pays to look ahead.
 	firstCensus = 1 << 15
 	// A census comes sooner for states that take more bytes or more work than these.
-	typicalName, typicalWork = 256, 20_000
+	typicalKey, typicalWork = 256, 20_000
 
 	walkLength = 64
 	// A census doubles its effort while it is in doubt.
@@ -28,13 +28,13 @@ const (
 // unevenly the walks spread (Chao, "Estimating the population size for
 // capture-recapture data with unequal catchability", Biometrics 43, 1987).
 type census struct {
-	*scout
+	*explorer
 	random *rand.Rand
-	met    map[uint64]meeting // by the hash of a name
+	met    map[uint64]meeting // by the hash of a key
 	walks  int32
 	effort int // in moves played, with a look at a state counted as three
 
-	steps, nameBytes, moves int // summed over the steps that met new states
+	steps, keyBytes, moves int // summed over the steps that met new states
 }
 
 // meeting says which walks have met a state: the first, the last, and how many in all.
@@ -46,11 +46,11 @@ type meeting struct {
 // lookAhead takes a census each time that the known states have grown fourfold.
 func (b *builder) lookAhead(ctx context.Context) error {
 	known := len(b.moves)
-	if known < b.nextCensus && len(b.index.arena) < b.nextCensus*typicalName && b.work < int64(b.nextCensus)*typicalWork {
+	if known < b.nextCensus && len(b.index.arena) < b.nextCensus*typicalKey && b.work < int64(b.nextCensus)*typicalWork {
 		return nil
 	}
 	b.nextCensus *= 4
-	c := &census{scout: newScout(b), random: rand.New(rand.NewPCG(uint64(known), 1)), met: map[uint64]meeting{}}
+	c := &census{explorer: newExplorer(b), random: rand.New(rand.NewPCG(uint64(known), 1)), met: map[uint64]meeting{}}
 	c.trial.Decide = func(chance float64) bool { return chance >= 1 || chance > 0 && c.random.IntN(2) == 0 }
 	before := 0.0
 	for effort := leastEffort; effort <= mostEffort; effort *= 2 {
@@ -83,7 +83,7 @@ func (c *census) walk() {
 	}
 	c.goTo(int32(skipped + c.random.IntN(len(c.b.moves)-skipped)))
 	c.hereIs = start
-	favour := make([]float64, len(c.here.phases))
+	favour := make([]float64, len(c.here.times))
 	for source := range favour {
 		favour[source] = c.random.ExpFloat64()
 	}
@@ -124,7 +124,7 @@ func (c *census) pick(clocks []int32, favour []float64) (k int) {
 func (c *census) running(p *player, clocks []int32) []int32 {
 	c.encoder.Twins(p.Machine, c.twins)
 	for clock, n := range c.twins {
-		if source, speed := p.Running(clock); n > 0 && speed*p.phases[source].rate > 0 {
+		if source, speed := p.Running(clock); n > 0 && speed*p.times[source].rate > 0 {
 			clocks = append(clocks, int32(clock))
 		}
 	}
@@ -137,7 +137,7 @@ func (c *census) note(moves int) {
 	if c.b.index.find(c.text, hash) != unknown {
 		return
 	}
-	c.steps, c.nameBytes, c.moves = c.steps+1, c.nameBytes+header+len(c.text), c.moves+moves
+	c.steps, c.keyBytes, c.moves = c.steps+1, c.keyBytes+header+len(c.text), c.moves+moves
 	switch m, seen := c.met[hash]; {
 	case !seen:
 		c.met[hash] = meeting{first: c.walks, last: c.walks, walks: 1, moves: int32(moves)}
@@ -146,10 +146,11 @@ func (c *census) note(moves int) {
 	}
 }
 
-// unknown returns a cautious bound on the states that are not known, and one that
-// more walks might reach. Late in a life there are few states, with few moves, and
-// all walks meet there. So the bound is the best of those on the states with at
-// least some number of moves.
+// unknown returns a cautious lower bound on the number of states that are not known, and
+// the value that this bound might reach with more walks.
+//
+// Late in a life there are few states, with few moves, and all walks meet there. So the
+// bound is the best of those on the states with at least some number of moves.
 //
 // Two walks that meet tend to meet again, so the variance of f2 is taken from the
 // pairs of walks. The cautious bound moves f1 and f2 by five standard errors. It
@@ -179,12 +180,12 @@ func (c *census) unknown() (least, hoped float64) {
 }
 
 // capacity returns how many states the builder can take, and the limit that says
-// so. The states that no walk has met may have shorter names and fewer moves than
+// so. The states that no walk has met may have shorter keys and fewer moves than
 // the others, so those two limits get a margin.
 func (c *census) capacity() (most float64, limit string) {
 	b, steps := c.b, float64(c.steps)
 	most, limit = float64(b.MaxStates), fmt.Sprint("the limit of ", b.MaxStates)
-	if n := 1.5 * mostNames * steps / float64(c.nameBytes); n < most {
+	if n := 1.5 * mostKeyBytes * steps / float64(c.keyBytes); n < most {
 		most, limit = n, "the limit on memory allows"
 	}
 	if n := 2 * float64(b.MaxWork) / float64(b.stepWork) / (3 + float64(c.moves)/steps); n < most {

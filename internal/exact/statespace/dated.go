@@ -92,7 +92,7 @@ func newJumper(t *Timetable) *jumper {
 
 // addJumps plays the events from the states that have just been expanded.
 func (b *builder) addJumps(ctx context.Context) error {
-	j, s := b.jumper, b.scouts[0]
+	j, s := b.jumper, b.explorers[0]
 	for state := int32(len(j.seasons)); int(state) < b.chain.States(); state++ {
 		season, m := int32(0), b.moves[state]
 		if b.FirstLife && state == Failed {

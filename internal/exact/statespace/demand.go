@@ -10,8 +10,9 @@ import (
 
 const mostFlows = 1 << 12
 
-// coarsePhases returns the phases with one value for all the demands under which the system is down in the same states.
-// A load curve of thousands of values then makes only a few seasons. What the system delivers is no longer right.
+// coarsePhases returns the phases with one value for all the demands under which the system is
+// down in the same states. A load curve of thousands of values then makes only a few seasons.
+// They serve for whether the system is down, but not for what it delivers.
 func coarsePhases(m *spec.Model) []spec.Phase {
 	level, flows := m.Timeline().Level, []int64{0}
 	if level > 0 {

@@ -10,23 +10,23 @@ import (
 	"github.com/mcsim/mcsim/rng"
 )
 
-// phases describes a time as some exponential stages in a row, each at the
+// erlang describes a time as some exponential stages in a row, each at the
 // same rate. A time of zero has no stages.
-type phases struct {
+type erlang struct {
 	stages int
 	rate   float64
 }
 
-func phasesOf(d rng.Dist) (p phases, ok bool) {
+func erlangOf(d rng.Dist) (p erlang, ok bool) {
 	switch {
 	case d.Family == rng.Never || d.Family == rng.Exponential:
-		return phases{1, d.Rate}, true
+		return erlang{1, d.Rate}, true
 	case d.Family == rng.Weibull && d.Shape == 1 && d.Location == 0:
-		return phases{1, 1 / d.Scale}, true
+		return erlang{1, 1 / d.Scale}, true
 	case d.Family == rng.Gamma && d.Shape == math.Trunc(d.Shape) && d.Shape <= encoding.MaxStages:
-		return phases{int(d.Shape), 1 / d.Scale}, true
+		return erlang{int(d.Shape), 1 / d.Scale}, true
 	}
-	return phases{}, d == rng.Dist{Family: rng.Fixed}
+	return erlang{}, d == rng.Dist{Family: rng.Fixed}
 }
 
 // times lists the distributions of a component, with what each is for.
@@ -50,7 +50,7 @@ func times(c *spec.Component) (dists []rng.Dist, name func(int) string) {
 func staged(c *spec.Component) bool {
 	dists, _ := times(c)
 	for _, d := range dists {
-		if p, _ := phasesOf(d); p.stages > 1 {
+		if p, _ := erlangOf(d); p.stages > 1 {
 			return true
 		}
 	}
@@ -70,12 +70,12 @@ func check(m *spec.Model, supported structure.Features) error {
 		}
 	}
 	for _, stock := range m.Stocks {
-		if p, ok := phasesOf(stock.LeadTime); !ok || p.stages > 1 {
+		if p, ok := erlangOf(stock.LeadTime); !ok || p.stages > 1 {
 			return fmt.Errorf("%w: the lead time of stock %q is %v", ErrNotMarkov, stock.Name, stock.LeadTime)
 		}
 	}
 	for _, cause := range m.CommonCauses {
-		if _, ok := phasesOf(cause.After); !ok {
+		if _, ok := erlangOf(cause.After); !ok {
 			return fmt.Errorf("%w: the time between shocks of %q is %v", ErrNotMarkov, cause.Name, cause.After)
 		}
 	}
@@ -84,7 +84,7 @@ func check(m *spec.Model, supported structure.Features) error {
 	}
 	for i := range m.Components {
 		if crew := m.Components[i].Crew; crew != spec.None && m.Crews[crew].CallOut != nil {
-			if _, ok := phasesOf(*m.Crews[crew].CallOut); !ok {
+			if _, ok := erlangOf(*m.Crews[crew].CallOut); !ok {
 				return fmt.Errorf("%w: the call-out of crew %q is %v", ErrNotMarkov, m.Crews[crew].Name, *m.Crews[crew].CallOut)
 			}
 		}
@@ -98,12 +98,12 @@ func check(m *spec.Model, supported structure.Features) error {
 func checkComponent(c *spec.Component) (why string) {
 	dists, name := times(c)
 	for i, d := range dists {
-		if _, ok := phasesOf(d); !ok {
+		if _, ok := erlangOf(d); !ok {
 			return fmt.Sprintf("the %s is %v", name(i), d)
 		}
 	}
-	life, _ := phasesOf(c.Life)
-	repair, _ := phasesOf(c.Repair)
+	life, _ := erlangOf(c.Life)
+	repair, _ := erlangOf(c.Repair)
 	switch {
 	case c.RepairKeepsAge > 0 && life.stages > 1:
 		return "a repaired unit keeps part of its age"

@@ -5,18 +5,18 @@ import (
 	"slices"
 )
 
-// A chain is sorted by name if it has more than sortFrom states, and sortWidth
+// A chain is sorted by key if it has more than sortFrom states, and sortWidth
 // transitions out of each on average.
 const (
 	sortFrom  = 1 << 16
 	sortWidth = 8
 )
 
-// byName returns the states in the order of their names, or nil to keep the order
-// in which they were found. Names of one length are like the digits of a counter,
+// byKey returns the states in the order of their keys, or nil to keep the order
+// in which they were found. Keys of one length are like the digits of a counter,
 // so that a unit's transition leads from neighbouring states to neighbouring
 // states. That makes products with a large chain several times quicker.
-func (b *builder) byName() []int32 {
+func (b *builder) byKey() []int32 {
 	n, x := b.chain.States(), b.index
 	if n <= sortFrom || b.jumper != nil || b.chain.Row[n] < sortWidth*n {
 		return nil
@@ -25,7 +25,7 @@ func (b *builder) byName() []int32 {
 	size := uint64(header + len(first))
 	places := make([]uint64, 0, n)
 	for at := uint64(header); at <= uint64(len(x.arena)); at += size {
-		if _, name := x.record(at); len(name) != len(first) {
+		if _, key := x.record(at); len(key) != len(first) {
 			return nil
 		}
 		places = append(places, at)
@@ -33,7 +33,7 @@ func (b *builder) byName() []int32 {
 	slices.SortFunc(places, func(p, q uint64) int {
 		return bytes.Compare(x.arena[p:][:len(first)], x.arena[q:][:len(first)])
 	})
-	order := make([]int32, n-len(places), n) // Failed has no name, and stays first
+	order := make([]int32, n-len(places), n) // Failed has no key, and stays first
 	for _, at := range places {
 		state, _ := x.record(at)
 		order = append(order, state)
@@ -43,7 +43,7 @@ func (b *builder) byName() []int32 {
 
 // finish joins the pieces of the chain, with its states in their final order.
 func (b *builder) finish() *Chain {
-	c, order := b.chain, b.byName()
+	c, order := b.chain, b.byKey()
 	to, rate := b.toPieces, b.ratePieces
 	to, rate = append(to, c.To), append(rate, c.Rate)
 	if order == nil {

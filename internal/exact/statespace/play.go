@@ -7,13 +7,13 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
 
-// move is one way to leave a state: a clock rings, or passes a stage, and the
-// chances that follow fall out as in luck. The start is a move with no clock,
-// and the events of a timetable have the clocks below that.
+// move is one way to leave a state: a clock rings, or passes a stage, and the random
+// choices that follow come out as recorded. The move that sets the plant up at time 0
+// has the clock start, and the events of a timetable have the clocks below that.
 type move struct {
-	from  int32
-	clock int32
-	luck  string
+	from    int32
+	clock   int32
+	choices string
 }
 
 const start = -1
@@ -22,15 +22,15 @@ const start = -1
 type player struct {
 	_ cacheline.Pad
 	*plant.Machine
-	phases    []phases // of each source
+	times     []erlang // of each source
 	firstLife bool
 	timetable *Timetable
 
-	odds     plant.Odds
-	failures []int    // the causes of the system failures in this move
-	befallen []Reward // what else it counts, if it listens
-	cost     float64
-	_        cacheline.Pad
+	odds       plant.Odds
+	failures   []int    // the causes of the system failures in this move
+	happenings []Reward // the counted rewards of its units, if it listens
+	cost       float64
+	_          cacheline.Pad
 }
 
 var errEndless = errors.New("events follow each other without end in no time")
@@ -40,8 +40,8 @@ func newPlayer(l *plant.Layout, r *Request) *player {
 	later, atOnce := []float64{1}, []float64{0}
 	var supply tokens
 	for _, source := range l.Sources {
-		ph, ok := phasesOf(source.Dist)
-		p.phases = append(p.phases, ph)
+		ph, ok := erlangOf(source.Dist)
+		p.times = append(p.times, ph)
 		if supply = append(supply, later); ok && ph.stages == 0 {
 			supply[len(supply)-1] = atOnce
 		}
@@ -54,7 +54,7 @@ func newPlayer(l *plant.Layout, r *Request) *player {
 // play makes a move from the machine's state, with all that follows at once.
 func (p *player) play(clock int32) error {
 	p.odds.Begin()
-	p.failures, p.befallen = p.failures[:0], p.befallen[:0]
+	p.failures, p.happenings = p.failures[:0], p.happenings[:0]
 	var failures int64
 	var cost float64
 	if clock == start {
@@ -63,7 +63,7 @@ func (p *player) play(clock int32) error {
 		failures, cost = p.Failures(), p.Cost()
 		if clock < start {
 			p.timetable.Events[eventOf(clock)].play(p.Machine)
-		} else if source, _ := p.Running(int(clock)); p.PassStage(int(clock), p.phases[source].stages) {
+		} else if source, _ := p.Running(int(clock)); p.PassStage(int(clock), p.times[source].stages) {
 			p.Ring(int(clock))
 		}
 	}
@@ -90,7 +90,7 @@ func (p *player) ended() bool { return p.firstLife && len(p.failures) > 0 }
 
 // replay makes a move that has been made before.
 func (p *player) replay(m move) {
-	p.odds.Luck = append(p.odds.Luck[:0], m.luck...)
-	_ = p.play(m.clock) // it ended the first time
+	p.odds.Luck = append(p.odds.Luck[:0], m.choices...)
+	_ = p.play(m.clock) // it did not fail the first time
 	p.odds.Luck = p.odds.Luck[:0]
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // level returns the part of a reward that can be read off the present state.
-func (s *scout) level(r Reward) float64 {
+func (s *explorer) level(r Reward) float64 {
 	m := s.here
 	switch r.Kind {
 	case Down, DownOf:
@@ -51,7 +51,7 @@ func (s *scout) level(r Reward) float64 {
 }
 
 // shareShortfall fills unmetOf for the present state, if any reward needs it.
-func (s *scout) shareShortfall() {
+func (s *explorer) shareShortfall() {
 	if s.culprits == nil {
 		return
 	}
@@ -66,9 +66,9 @@ func (s *scout) shareShortfall() {
 // listen notes the happenings that some rewards count.
 func (p *player) listen(h plant.Happening) {
 	if p.UnitFails(h) {
-		p.befallen = append(p.befallen, Reward{Kind: UnitFailureRate, Of: p.Units[h.Who].Component})
+		p.happenings = append(p.happenings, Reward{Kind: UnitFailureRate, Of: p.Units[h.Who].Component})
 	} else if h.What == plant.WaitsForPart {
-		p.befallen = append(p.befallen, Reward{Kind: StockoutRate, Of: p.Units[h.Who].Component})
+		p.happenings = append(p.happenings, Reward{Kind: StockoutRate, Of: p.Units[h.Who].Component})
 	}
 }
 
@@ -81,7 +81,7 @@ func (p *player) count(r Reward) float64 {
 		return 1
 	}
 	n := 0.0
-	for _, counted := range p.befallen {
+	for _, counted := range p.happenings {
 		if counted == r {
 			n++
 		}

@@ -41,8 +41,8 @@ func leastStates(m *spec.Model, firstLife bool) float64 {
 			case m.Block(member) != nil:
 				addMember(lost, counts[member])
 			case !a.Of(member).Any(structure.Shared) && int(member) == m.ComponentOf(member).First:
-				life, _ := phasesOf(lives[m.Units[member].Component])
-				if repair, _ := phasesOf(m.ComponentOf(member).Repair); life.rate > 0 && repair.rate > 0 && !slices.Contains(m.ComponentOf(member).Overload, 0) {
+				life, _ := erlangOf(lives[m.Units[member].Component])
+				if repair, _ := erlangOf(m.ComponentOf(member).Repair); life.rate > 0 && repair.rate > 0 && !slices.Contains(m.ComponentOf(member).Overload, 0) {
 					addAlike(lost, m.ComponentOf(member).Count)
 				}
 			}

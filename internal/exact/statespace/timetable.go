@@ -50,7 +50,8 @@ type Event struct {
 	occasion
 }
 
-// occasion is what the machine does at an event: it follows a calendar, or else turns to a date.
+// occasion is what the machine does at an event. It rings the clock of a calendar, or
+// else it takes on the phase and the values of the schedules that hold at a date.
 type occasion struct {
 	calendar  *calendar
 	date      float64
@@ -74,8 +75,8 @@ func (t *Timetable) Times(until float64) (times []float64, ok bool) {
 	return times, true
 }
 
-// almanac goes through the dates of a model.
-type almanac struct {
+// scheduler goes through the dates of a model.
+type scheduler struct {
 	Timetable
 	calendars []calendar
 	passed    []float64 // how many dates of each
@@ -113,7 +114,7 @@ func newTimetable(m *spec.Model, calendars []calendar, r Request) (*Timetable, e
 		return nil, nil
 	}
 	list := func(until float64) (*Timetable, bool) {
-		a := &almanac{calendars: calendars, passed: make([]float64, len(calendars)), schedules: schedules, phases: phases,
+		a := &scheduler{calendars: calendars, passed: make([]float64, len(calendars)), schedules: schedules, phases: phases,
 			seasons: map[string]int32{}, events: map[eventKey]int32{}}
 		if a.Absorbs, a.Partial = r.FirstLife, until != origin+period; !a.Partial {
 			a.Origin, a.Period = origin, period
@@ -132,7 +133,7 @@ func newTimetable(m *spec.Model, calendars []calendar, r Request) (*Timetable, e
 }
 
 // list adds the dates up to a time. At one instant repairs end first, then the phase and the schedules change, and then the tests come.
-func (a *almanac) list(phasePeriod, until float64, most int) bool {
+func (a *scheduler) list(phasePeriod, until float64, most int) bool {
 	a.season = a.seasonAt(0)
 	for now := 0.0; len(a.Dates) <= most; {
 		ends, steps := a.phases.Next(now), math.Inf(1)
@@ -159,11 +160,11 @@ func (a *almanac) list(phasePeriod, until float64, most int) bool {
 	return false
 }
 
-func (a *almanac) due(i int) float64 {
+func (a *scheduler) due(i int) float64 {
 	return a.calendars[i].first + float64(a.passed[i]*a.calendars[i].every)
 }
 
-func (a *almanac) follow(now float64, mends bool) {
+func (a *scheduler) follow(now float64, mends bool) {
 	for i := range a.calendars {
 		if c := &a.calendars[i]; c.mends == mends && !instant.After(a.due(i), now) {
 			a.passed[i]++
@@ -174,7 +175,7 @@ func (a *almanac) follow(now float64, mends bool) {
 	}
 }
 
-func (a *almanac) seasonAt(t float64) int32 {
+func (a *scheduler) seasonAt(t float64) int32 {
 	key := binary.AppendUvarint(nil, uint64(a.phases.At(t)))
 	for _, f := range a.schedules {
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(f.At(t)))
@@ -187,7 +188,7 @@ func (a *almanac) seasonAt(t float64) int32 {
 	return season
 }
 
-func (a *almanac) add(now float64, into int32, o occasion) {
+func (a *scheduler) add(now float64, into int32, o occasion) {
 	key := eventKey{a.season, into, o}
 	event, known := a.events[key]
 	if !known {
@@ -204,7 +205,7 @@ func checkPhases(m *spec.Model) (why string) {
 	random := ""
 	for round := range 2 {
 		for _, p := range m.Phases {
-			switch length, markov := phasesOf(p.Lasts); {
+			switch length, markov := erlangOf(p.Lasts); {
 			case markov && length.stages > 0:
 				random = p.Name
 			case markov:

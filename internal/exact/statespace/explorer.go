@@ -11,19 +11,19 @@ import (
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 )
 
-// These bound what a scout holds. One event with many chances in it can have
-// millions of outcomes, and a plant of many units has long names.
+// These bound what an explorer holds. One event with many chances in it can have
+// millions of outcomes, and a plant of many units has long keys.
 const (
-	mostLeads = 1 << 15
-	mostText  = 1 << 21
+	mostPending = 1 << 15
+	mostText    = 1 << 21
 )
 
-var errCrowded = errors.New("a scout has more leads than it may hold")
+var errFull = errors.New("an explorer has more pending exits than it may hold")
 
-// scout plays every move from a stretch of states. It stores no machine for a
+// explorer plays every move from a stretch of states. It stores no machine for a
 // state, and instead replays the moves that first led there. Unless it is alone,
 // it only reads its builder.
-type scout struct {
+type explorer struct {
 	_       cacheline.Pad
 	b       *builder
 	encoder *encoding.Encoder
@@ -41,13 +41,13 @@ type scout struct {
 	_ cacheline.Pad
 }
 
-// report is what a scout has found in its stretch.
+// report is what an explorer has found in its stretch.
 type report struct {
 	exits    []exit
 	ends     []int     // where the exits of each state end
 	values   []float64 // the rewards of each state in turn
-	leads    []lead
-	text     []byte // the names and luck of the leads
+	pending  []pendingExit
+	text     []byte // the keys and choices of the pending exits
 	fleeting bool
 	work     int64
 	err      error
@@ -58,17 +58,17 @@ type exit struct {
 	rate float64
 }
 
-// lead is an exit whose target is known only by name.
-type lead struct {
-	hash            uint64
-	exit            int
-	name, luck, end int // in text
-	from, clock     int32
+// pendingExit is an exit whose target is known only by key.
+type pendingExit struct {
+	hash              uint64
+	exit              int
+	key, choices, end int // in text
+	from, clock       int32
 }
 
-func newScout(b *builder) *scout {
+func newExplorer(b *builder) *explorer {
 	l := b.layout
-	s := &scout{
+	s := &explorer{
 		b: b, encoder: encoding.New(l, staged, b.detail), twins: cacheline.Slice[int](l.Clocks()), hereIs: start, parentIs: start,
 		here: newPlayer(l, &b.Request), parent: newPlayer(l, &b.Request), trial: newPlayer(l, &b.Request),
 	}
@@ -81,13 +81,13 @@ func newScout(b *builder) *scout {
 	return s
 }
 
-func (s *scout) prepare(alone bool) {
+func (s *explorer) prepare(alone bool) {
 	s.alone = alone
-	s.report = report{exits: s.exits[:0], ends: s.ends[:0], values: s.values[:0], leads: s.leads[:0], text: s.text[:0]}
+	s.report = report{exits: s.exits[:0], ends: s.ends[:0], values: s.values[:0], pending: s.pending[:0], text: s.text[:0]}
 }
 
 // explore reports on the states from first up to end.
-func (s *scout) explore(ctx context.Context, first, end int, alone bool) {
+func (s *explorer) explore(ctx context.Context, first, end int, alone bool) {
 	s.prepare(alone)
 	for state := first; state < end && s.err == nil; state++ {
 		s.err = s.expand(ctx, int32(state))
@@ -98,7 +98,7 @@ func (s *scout) explore(ctx context.Context, first, end int, alone bool) {
 }
 
 // expand finds the exits and rewards of a state.
-func (s *scout) expand(ctx context.Context, state int32) error {
+func (s *explorer) expand(ctx context.Context, state int32) error {
 	rewards := s.b.Rewards
 	s.values = append(s.values, make([]float64, len(rewards))...)
 	values := s.values[len(s.values)-len(rewards):]
@@ -112,7 +112,7 @@ func (s *scout) expand(ctx context.Context, state int32) error {
 				continue
 			}
 			source, speed := s.here.Running(clock)
-			if rate := float64(n) * speed * s.here.phases[source].rate; rate > 0 {
+			if rate := float64(n) * speed * s.here.times[source].rate; rate > 0 {
 				if err := s.outcomes(ctx, state, int32(clock), rate, values); err != nil {
 					return err
 				}
@@ -133,7 +133,7 @@ func (s *scout) expand(ctx context.Context, state int32) error {
 
 // outcomes plays every way in which a move can fall out, notes where each
 // leads, and adds what it counts to the rewards.
-func (s *scout) outcomes(ctx context.Context, from, clock int32, rate float64, counted []float64) error {
+func (s *explorer) outcomes(ctx context.Context, from, clock int32, rate float64, counted []float64) error {
 	p := s.trial
 	p.odds.Luck = p.odds.Luck[:0]
 	for more := true; more; more = p.odds.Next() {
@@ -154,62 +154,62 @@ func (s *scout) outcomes(ctx context.Context, from, clock int32, rate float64, c
 		if seen := !wasDown && p.Down(); len(p.failures) > 1 || len(p.failures) == 1 && !seen {
 			s.fleeting = true
 		}
-		if len(p.failures)+len(p.befallen) > 0 || p.cost != 0 {
+		if len(p.failures)+len(p.happenings) > 0 || p.cost != 0 {
 			for i, reward := range s.b.Rewards {
 				counted[i] += rate * p.count(reward)
 			}
 		}
 		if !p.ended() {
-			s.noteLead(from, clock)
+			s.notePending(from, clock)
 		}
 		s.exits = append(s.exits, exit{Failed, rate})
 	}
 	return nil
 }
 
-// noteLead notes the state that the trial has reached, for the next exit.
-func (s *scout) noteLead(from, clock int32) {
-	name := len(s.text)
+// notePending notes the state that the trial has reached, for the next exit.
+func (s *explorer) notePending(from, clock int32) {
+	key := len(s.text)
 	s.text = s.encoder.AppendKey(s.text, s.trial.Machine)
-	luck := len(s.text)
+	choices := len(s.text)
 	s.text = append(s.text, s.trial.odds.Luck...)
-	s.leads = append(s.leads, lead{s.b.index.hash(s.text[name:luck]), len(s.exits), name, luck, len(s.text), from, clock})
+	s.pending = append(s.pending, pendingExit{s.b.index.hash(s.text[key:choices]), len(s.exits), key, choices, len(s.text), from, clock})
 }
 
-func (s *scout) spend(ctx context.Context) error {
+func (s *explorer) spend(ctx context.Context) error {
 	before := s.work
 	switch s.work += s.b.stepWork; {
 	case s.b.work+s.work > s.b.MaxWork:
 		return s.b.tooMuchWork()
-	case s.crowded() && s.alone:
+	case s.full() && s.alone:
 		return s.b.number(&s.report)
-	case s.crowded():
-		return errCrowded
+	case s.full():
+		return errFull
 	case before>>22 != s.work>>22:
 		return ctx.Err()
 	}
 	return nil
 }
 
-func (s *scout) crowded() bool { return len(s.leads) >= mostLeads || len(s.text) >= mostText }
+func (s *explorer) full() bool { return len(s.pending) >= mostPending || len(s.text) >= mostText }
 
-// recognise settles the leads to states that have a number already. Looking
-// them up together lets their cache misses overlap.
-func (s *scout) recognise() {
-	left := s.leads[:0]
-	for _, l := range s.leads {
-		if to := s.b.index.find(s.text[l.name:l.luck], l.hash); to != unknown {
+// recognise finds the targets of the pending exits that have a number already.
+// Looking them up together lets their cache misses overlap.
+func (s *explorer) recognise() {
+	left := s.pending[:0]
+	for _, l := range s.pending {
+		if to := s.b.index.find(s.text[l.key:l.choices], l.hash); to != unknown {
 			s.exits[l.exit].to = to
 		} else {
 			left = append(left, l)
 		}
 	}
-	s.leads = left
+	s.pending = left
 }
 
 // goTo puts the machine here in a state. States with one parent are numbered
 // together, so the parent is usually still at hand.
-func (s *scout) goTo(state int32) {
+func (s *explorer) goTo(state int32) {
 	moves := s.b.moves
 	if from := moves[state].from; from != start {
 		s.path = s.path[:0]

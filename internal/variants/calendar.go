@@ -58,6 +58,16 @@ func inSameOrder(base, variant []calendar, times []float64) bool {
 	return true
 }
 
+// recursOtherwise reports whether a variant has changed the period of a calendar that has come round by time t.
+func recursOtherwise(base, variant []calendar, t float64) bool {
+	for i, a := range base[:min(len(base), len(variant))] {
+		if a.period != variant[i].period && a.passed(t) > float64(len(a.offsets)) {
+			return true
+		}
+	}
+	return false
+}
+
 // calendarsOf lists those of a model, in an order that its variants share.
 func calendarsOf(m *spec.Model) (all []calendar) {
 	ends := calendar{period: m.PhasePeriod(), rounds: math.Inf(1)}

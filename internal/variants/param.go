@@ -94,17 +94,22 @@ func (p *Param) movedBy(step float64, multiples ...float64) []*spec.Model {
 // hair is the share of a param that parts two times which were the same instant, and hardly changes a derivative.
 const hair = 1e-9
 
-const tieNote = "at this value of the param a fixed time falls on the report time, where the measure can jump or bend; " +
-	"the figure is the mean of the slopes on the two sides"
+const (
+	tieNote = "at this value of the param a fixed time falls on the report time, where the measure can jump or bend; " +
+		"the figure is the mean of the slopes on the two sides"
+	sawtoothNote = "the param sets how often something recurs, so this local slope can be far from the trend; " +
+		"study.Sweep or a long-run measure shows that"
+)
 
 // part is some queries that can share their steps.
 type part struct {
 	asked []int
 	// sides has the param itself. If a fixed time that it moves falls on the report time, it has the param a hair to each side instead.
 	sides []Param
+	notes []string // for each of its rows
 }
 
-// split sets apart the queries whose steps no fixed time limits, and those that have a tie at their time.
+// split sets apart the queries whose steps no fixed time limits, those that have a tie at their time, and those that lie on a sawtooth.
 func (p *Param) split(queries []spec.Query) (parts []part) {
 	var beside []Param
 	var moved [][]calendar
@@ -116,20 +121,31 @@ func (p *Param) split(queries []spec.Query) (parts []part) {
 	}
 	own := calendarsOf(p.base)
 	moves := slices.ContainsFunc(moved, func(other []calendar) bool { return !slices.EqualFunc(own, other, calendar.equal) })
-	tied := func(q spec.Query) bool {
-		return q.Kind.Traits().Timed && slices.ContainsFunc(moved, func(other []calendar) bool { return !inSameOrder(own, other, []float64{q.Time}) })
+	type limits struct{ moves, tied, recurs bool }
+	limitsOf := func(q spec.Query) (l limits) {
+		l.moves = moves && q.Kind.Traits().Timed
+		for i := 0; l.moves && i < len(moved); i++ {
+			l.tied, l.recurs = l.tied || !inSameOrder(own, moved[i], []float64{q.Time}), l.recurs || recursOtherwise(own, moved[i], q.Time)
+		}
+		return l
 	}
-	for _, asked := range GroupBy(queries, func(q spec.Query) [2]bool { return [2]bool{moves && q.Kind.Traits().Timed, moves && tied(q)} }) {
-		sides := []Param{*p}
-		if tied(queries[asked[0]]) {
+	for _, asked := range GroupBy(queries, limitsOf) {
+		l, sides, notes := limitsOf(queries[asked[0]]), []Param{*p}, []string(nil)
+		if l.tied {
 			sides = slices.Clone(beside)
+		}
+		if len(sides) > 1 {
+			notes = append(notes, tieNote)
+		}
+		if l.recurs {
+			notes = append(notes, sawtoothNote)
 		}
 		for _, q := range Pick(queries, asked) {
 			for i := 0; q.Kind.Traits().Timed && i < len(sides); i++ {
 				sides[i].times = append(sides[i].times, q.Time)
 			}
 		}
-		parts = append(parts, part{asked, sides})
+		parts = append(parts, part{asked, sides, notes})
 	}
 	return parts
 }

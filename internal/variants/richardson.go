@@ -17,7 +17,6 @@ type Slope struct {
 	Reason       error
 	// relative is the error as a share of the differences that it came from.
 	relative float64
-	tied     bool // it is the mean of two one-sided slopes
 }
 
 const (
@@ -66,7 +65,7 @@ func (p *Param) Solve(ctx context.Context, queries []spec.Query, effort exact.Ef
 func (s Slope) meanWith(other Slope) Slope {
 	s.Error = (s.Error+other.Error)/2 + 100*hair*max(math.Abs(s.Value), math.Abs(other.Value))
 	s.Value, s.Measure = (s.Value+other.Value)/2, (s.Measure+other.Measure)/2
-	s.Reason, s.tied = cmp.Or(s.Reason, other.Reason), true
+	s.Reason = cmp.Or(s.Reason, other.Reason)
 	return s
 }
 

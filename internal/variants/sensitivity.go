@@ -149,8 +149,10 @@ func (p *Param) rows(ctx context.Context, queries []spec.Query, o Options, work 
 		case o.Exact:
 			row.Notes = []string{noExact(s.Reason)}
 		}
-		if s.tied {
-			row.Notes = append(slices.Clip(row.Notes), tieNote)
+	}
+	for _, part := range p.split(queries) {
+		for _, i := range part.asked {
+			rows[i].Notes = slices.Concat(rows[i].Notes, part.notes)
 		}
 	}
 	return rows, nil

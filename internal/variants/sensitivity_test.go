@@ -232,7 +232,7 @@ params: {x: 10}
 components: {a: {life: {rate: 0.05}}, b: {life: {rate: 0.05}}}
 phases: [{lasts: x, system: a}, {system: b}]`, "", 0.05 * math.Exp(-0.05*20.3)},
 		// The last test was at 2x, so the unavailability is 1 - exp(-rate (t - 2x)).
-		"an inspection": {"times: 2100\nmeasures: unavailability" + tested, "", -2e-4 * math.Exp(-0.01)},
+		"an inspection": {"times: 2100\nmeasures: unavailability" + tested, "local slope", -2e-4 * math.Exp(-0.01)},
 		// With k whole intervals, the slope is k (q(x) - q(t - kx)) / t. That is 2 q(x) / t below, and 0 above.
 		"an inspection at the report time": {"times: 2000\nmeasures: mean_unavailability" + tested, "mean of the slopes", -math.Expm1(-0.1) / 2000},
 		// The cumulative hazard is (x/200)^3 + ((t - x)/200)^3.
@@ -268,7 +268,7 @@ system: {parallel: [a]}`, "", 0},
 		o := sure(100_000)
 		o.Method = "plain"
 		row := must(Sensitivity(t.Context(), parse(c.source), nil, o)).Results[0]
-		if !covers(row, c.want) || c.note == "" && c.want != 0 && covers(row, 0) || !strings.Contains(strings.Join(row.Notes, " "), c.note) {
+		if !covers(row, c.want) || c.note != "jumps or bends" && c.want != 0 && covers(row, 0) || !strings.Contains(strings.Join(row.Notes, " "), c.note) {
 			t.Errorf("%s: got %v to %v %v, want %v", name, *row.Low, *row.High, row.Notes, c.want)
 		}
 		if exact := float64(*orNaN(row.Exact)); math.Abs(exact-c.want) > 1e-6*math.Abs(c.want) {
@@ -302,5 +302,34 @@ system: {parallel: [a, b]}`)
 	rows := must(Sensitivity(t.Context(), m, nil, sure(2000))).Results
 	if !rows[0].Inconclusive || !covers(rows[1], 0.5) || covers(rows[1], 0) {
 		t.Errorf("got %v, and %v to %v", rows[0].Notes, *rows[1].Low, *rows[1].High)
+	}
+}
+
+// An inspection comes an hour before the report time and its repairs end an hour after it, so the step is below 0.1 h.
+// Every run with a failure then differs a little. Only a failure that passes an inspection differs much, and few seeds have one.
+// With 40 seeds, a sound 95% interval misses more than 8 times with a chance of 1e-4.
+func TestAShortStepAllowsForTheRunsThatItMisses(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it makes a study for each of many seeds")
+	}
+	m := parse(`
+times: 4001
+measures: mean_unavailability
+params: {x: 1000}
+components: {a: {life: {rate: 1e-5}, repair: {fixed: 2}, inspection: {every: x}}}
+system: a`)
+	// The four hidden spells each grow by q = 1 - exp(-rate x), and the last repair loses 4q before the report time.
+	// What is left is of the order of the rate times the repair over the report time, and far inside the interval.
+	const want = 0
+	misses := 0
+	for seed := range uint64(40) {
+		o := runs(2000, seed)
+		o.SkipExact, o.Method = true, "plain"
+		if !covers(must(Sensitivity(t.Context(), m, nil, o)).Results[0], want) {
+			misses++
+		}
+	}
+	if misses > 8 {
+		t.Errorf("%d misses in 40", misses)
 	}
 }

@@ -44,6 +44,7 @@ var (
 type layout struct {
 	stencil
 	step     float64
+	at       float64 // the param's value
 	variants []*spec.Model
 }
 
@@ -51,8 +52,11 @@ type layout struct {
 // A central stencil is worth a step four times shorter than a one-sided one.
 func (p *Param) layOut(step float64) (layout, bool) {
 	for range 60 {
-		for _, l := range []layout{{central, step, nil}, {central, step / 2, nil}, {central, step / 4, nil}, {oneSided, step, nil}, {oneSided, -step, nil}} {
-			if l.variants = p.movedBy(l.step, l.multiples...); l.variants != nil {
+		for _, l := range []layout{
+			{stencil: central, step: step}, {stencil: central, step: step / 2}, {stencil: central, step: step / 4},
+			{stencil: oneSided, step: step}, {stencil: oneSided, step: -step},
+		} {
+			if l.at, l.variants = p.value, p.movedBy(l.step, l.multiples...); l.variants != nil {
 				return l, true
 			}
 		}
@@ -107,11 +111,6 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		e.Estimate = unknown
 		return e
 	}
-	var jump float64
-	for v, a := range all {
-		// How much one run of another outcome would move the derivative.
-		jump = max(jump, math.Abs(l.slope[v]/l.step)*outcomeSize(q, a)/float64(a.Samples))
-	}
 	var slopes, gaps, kinks, weights []float64
 	for _, s := range sections {
 		if slope := l.differences(l.slope, s); !math.IsNaN(slope) && !math.IsInf(slope, 0) {
@@ -132,12 +131,19 @@ func (l *layout) estimate(q spec.Query, all []plan.Answer, sections [][]plan.Ans
 		e.half += stderr * skew * (2*t*t + 1) / (6 * math.Sqrt(float64(len(slopes))))
 	}
 	rounding := 1e-11 * math.Abs(e.Measure/l.step)
-	if unusual(slopes, rounding) < len(slopes)*3/4 {
-		// The score interval of a Poisson count of jumps, which is wide even for none.
-		room := t * t / 2 * jump
-		e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
+	var jump float64
+	if size, runs := typicalOutcome(q, all[0]); unusual(slopes, rounding) < len(slopes)*3/4 {
+		jump = l.jump(all, func(a plan.Answer) float64 { return outcomeSize(q, a) })
 		e.Notes = []string{"few or no runs differ from the rest, so the interval is only a bound"}
+	} else if runs*math.Abs(l.step) < fewChanges*math.Abs(l.at) {
+		// Many runs may differ a little, while the few that would differ much, as when a failure passes an inspection, are yet to come.
+		if jump = l.jump(all, func(plan.Answer) float64 { return size }); jump > stderr/2 {
+			e.Notes = []string{"the step is so short that few runs change their outcome, which widens the interval; make more runs"}
+		}
 	}
+	// The score interval of a Poisson count of jumps, which is wide even for none.
+	room := t * t / 2 * jump
+	e.half, stderr = room+math.Hypot(e.half, room), max(stderr, jump)
 	e.Estimate = inheritWarning(e.Estimate, all)
 	// Only the part of the gap that chance does not explain counts as bias.
 	e.bias = max(0, math.Abs(slope-l.differences(l.rough, all))-2*sectionError(gaps, weights))
@@ -181,6 +187,30 @@ func inheritWarning(e trial.Estimate, answers []plan.Answer) trial.Estimate {
 		return e.Warn("the measure itself rests on too few runs, so the interval may be too narrow; make more runs")
 	}
 	return e
+}
+
+// jump is how much one run of another outcome would move the derivative.
+func (l *layout) jump(all []plan.Answer, size func(plan.Answer) float64) (most float64) {
+	for v, a := range all {
+		most = max(most, math.Abs(l.slope[v]/l.step)*size(a)/float64(a.Samples))
+	}
+	return most
+}
+
+// fewChanges is the number of runs with another outcome below which their spread cannot be trusted to show.
+// A step of some share of the param is taken to change that share of the runs that count.
+const fewChanges = 30
+
+// typicalOutcome returns what a run that counts adds to a measure, and how many such runs there are. If most
+// runs add nothing, these are about Σx²/Σx and the effective sample size, (Σx)²/Σx². Otherwise every run counts, by the spread.
+func typicalOutcome(q spec.Query, a plan.Answer) (size, runs float64) {
+	n, mean := float64(a.Samples), a.Estimate.Estimate
+	spread := a.Stderr * math.Sqrt(n)
+	if low, high := q.Kind.Range(); low == 0 && min(mean, high-mean) > 0 {
+		ratio := max(spread/min(mean, high-mean), 1)
+		return spread * ratio, n / (ratio * ratio)
+	}
+	return spread, n
 }
 
 // outcomeSize is how far the value of one run may lie from that of another: at

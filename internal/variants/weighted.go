@@ -68,13 +68,13 @@ func (p *Param) spreadOut(share float64) (spread, bool) {
 			moves[i] = p.value * (kernel.Exp(k*step) - 1)
 		}
 		if variants := p.movedBy(1, moves...); variants != nil {
-			return spread{layout{wide, step, variants}, true}, true
+			return spread{layout{wide, step, p.value, variants}, true}, true
 		}
 	}
 	for step := share * firstStep * p.size(); step > 1e-18*p.size(); step /= 2 {
 		for _, step := range []float64{step, -step} {
 			if variants := p.movedBy(step, oneSided.multiples...); variants != nil {
-				return spread{layout: layout{oneSided, step, variants}}, true
+				return spread{layout: layout{oneSided, step, p.value, variants}}, true
 			}
 		}
 	}
@@ -122,7 +122,7 @@ func (p *Param) weigh(ctx context.Context, queries []spec.Query, o job.Options, 
 		var biased []int
 		shrink := 0.5
 		for k := range same {
-			e := s.estimate(p.value, column(answers, k), o.Confidence)
+			e := s.estimate(column(answers, k), o.Confidence)
 			e.Runs = runs
 			for _, i := range Pick(pending, same[k]) {
 				// A shorter step has more noise, and a failed one says nothing.
@@ -149,8 +149,8 @@ func (p *Param) weigh(ctx context.Context, queries []spec.Query, o job.Options, 
 	return best, events, nil
 }
 
-// estimate differentiates one query at a value of the param, from the answer of each variant.
-func (s *spread) estimate(value float64, answers []plan.Answer, confidence float64) Estimate {
+// estimate differentiates one query, from the answer of each variant.
+func (s *spread) estimate(answers []plan.Answer, confidence float64) Estimate {
 	e := Estimate{Answer: answers[0], Measure: answers[0].Estimate.Estimate}
 	if unknown, ok := unusable(answers); ok {
 		e.Estimate = unknown
@@ -166,7 +166,7 @@ func (s *spread) estimate(value float64, answers []plan.Answer, confidence float
 	}
 	factor, relative := 1/s.step, 0.0
 	if s.ratios {
-		factor /= value
+		factor /= s.at
 	}
 	if logs {
 		factor, relative = factor*e.Measure, errors[0]/math.Abs(e.Measure)

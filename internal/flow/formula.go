@@ -71,11 +71,8 @@ type builder struct {
 	networks   map[spec.Node]*Network
 }
 
-// New returns the formula of what the system delivers. If a shared capacity has
-// no meaning, the error is a *Tangle, and the formula counts it once for each path.
-func New(m *spec.Model, reading Reading) (*Formula, error) { return Of(m, m.Outlet(), reading) }
-
-// Of is New for one of the model's Outlets.
+// Of returns the formula of what one of the model's Outlets delivers. If a shared capacity
+// has no meaning, the error is a *Tangle, and the formula counts it once for each path.
 func Of(m *spec.Model, outlet spec.Node, reading Reading) (*Formula, error) {
 	b := newBuilder(m, reading)
 	top, err := b.untangle(b.flow(outlet))

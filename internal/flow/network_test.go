@@ -82,7 +82,7 @@ func TestSearchesAndDiagramsAgreeWithAllCuts(t *testing.T) {
 	for range 100 {
 		m := randomNetwork(r)
 		g := m.Blocks[0].Graph
-		f, err := New(m, Units)
+		f, err := Of(m, m.Outlet(), Units)
 		if err != nil {
 			t.Fatal(err)
 		}

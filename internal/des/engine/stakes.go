@@ -123,11 +123,12 @@ func (k stake) isRare(runs int64) bool { return k.events*float64(runs) < fewEven
 func (k stake) missed(runs int64, most float64) float64 { return min(k.events*float64(runs), most) }
 
 // UnseenOutage returns the most that the rare failures of one component may add to the mean
-// time down in runs of some length, without the runs showing it.
-func UnseenOutage(m *spec.Model, span float64, runs int64, confidence float64) (outage float64, component int) {
+// time down in runs of some length, without the runs showing it. With common, failures that the
+// runs often meet count too, since a rare coincidence may turn one into an outage.
+func UnseenOutage(m *spec.Model, span float64, runs int64, confidence float64, common bool) (outage float64, component int) {
 	var worst unseen
 	for _, k := range stakesOf(m, span).all {
-		if k.isRare(runs) {
+		if common || k.isRare(runs) {
 			worst.raise(k, k.missed(runs, mostMissed(confidence))*k.outage)
 		}
 	}

@@ -29,27 +29,30 @@ type guardPilots struct {
 	outages *rare.Plan
 	// factor, unless 0, is the most that a unit of the score adds to a measure which is not its own.
 	factor float64
-	// noPilot says that the rare method does not take the plant, so that a cruder bound must do.
+	// noPilot says that no pilot has looked for the outages, for whatever reason, so that a cruder bound must do.
 	noPilot bool
 }
 
-// guardGroup guards the queries of a group at its last time, which the pilot's tail is about.
+// guardGroup guards the queries of a group. A pilot's tail is about the last time alone.
 func (c *choice) guardGroup(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
 	last := group[0].Time
-	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool {
-		return q.Time != last || q.Kind == spec.DowntimeShare || c.uneven[q] == 0
-	})
+	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool { return q.Kind == spec.DowntimeShare || c.uneven[q] == 0 })
 	if len(group) == 0 {
 		return nil
 	}
-	pilots := guardPilots{own: pilot, noPilot: rare.Check(c.Model, group[0]) != nil}
-	if down, price := rare.Downtime(c.Model, group[0]); price > 0 && mayPilot {
+	pilots := guardPilots{own: pilot, noPilot: pilot == nil}
+	if down, price := rare.Downtime(c.Model, group[0]); price > 0 && mayPilot && group[0].Time == last {
 		if pilots.outages, _, err = c.pilot(ctx, []spec.Query{down}); err != nil {
 			return err
 		}
+		pilots.noPilot = pilots.outages == nil
 	}
 	for _, q := range group {
-		c.guard.pilots[q] = pilots
+		if q.Time == last {
+			c.guard.pilots[q] = pilots
+		} else if pilots.noPilot {
+			c.guard.pilots[q] = guardPilots{noPilot: true}
+		}
 	}
 	return nil
 }
@@ -68,13 +71,12 @@ func (c *choice) guardLevels(ctx context.Context, queries []spec.Query) error {
 	}
 	pilot, _, err := c.pilot(ctx, all)
 	slices.SortFunc(levels, func(a, b spec.Query) int { return cmp.Compare(b.Level, a.Level) })
-	noPilot := rare.Check(c.Model, levels[0]) != nil
 	for i, q := range levels {
 		factor := 1 / (1 - levels[max(i, 1)].Level/c.Model.Demanded())
 		if i == 0 {
 			factor = -factor
 		}
-		c.guard.pilots[q] = guardPilots{own: pilot, factor: factor, noPilot: noPilot}
+		c.guard.pilots[q] = guardPilots{own: pilot, factor: factor, noPilot: pilot == nil}
 	}
 	return err
 }
@@ -93,7 +95,9 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 		gap = other
 	}
 	if pilots.noPilot {
-		gap = g.gapWithoutPilot(q, s, math.Abs(factor), confidence)
+		if crude := g.gapWithoutPilot(q, s, e, math.Abs(factor), confidence); crude.missed > gap.missed {
+			gap = crude
+		}
 	}
 	if !trial.BiasMatters(gap.missed, (e.High-e.Low)/2) {
 		return e
@@ -135,9 +139,14 @@ func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 }
 
 // gapWithoutPilot takes each rare failure for an outage of the whole system, as long as its repair.
-func (g *guarded) gapWithoutPilot(q spec.Query, s *trial.Sheet, factor, confidence float64) gap {
+// A common failure needs a coincidence for that, such as a spare that does not start. The bound is
+// then far from tight, so it counts only where it exceeds the whole half-width.
+func (g *guarded) gapWithoutPilot(q spec.Query, s *trial.Sheet, e trial.Estimate, factor, confidence float64) gap {
 	span := q.Time
 	if !q.Kind.Traits().Timed {
+		if g.span == 0 { // the samples are cycles of the chain engine
+			return gap{}
+		}
 		span, factor = g.span, factor/g.span
 	}
 	if _, price := rare.Downtime(g.model, q); q.Kind.Traits().Dimension != spec.Share && q.Kind != spec.Shortfall {
@@ -145,7 +154,10 @@ func (g *guarded) gapWithoutPilot(q spec.Query, s *trial.Sheet, factor, confiden
 	} else if q.Kind == spec.Shortfall {
 		factor *= g.model.PeakDemand()
 	}
-	outage, component := engine.UnseenOutage(g.model, span, s.Samples, confidence)
+	outage, component := engine.UnseenOutage(g.model, span, s.Samples, confidence, true)
+	if e.Unvaried || factor*outage <= (e.High-e.Low)/2 {
+		outage, component = engine.UnseenOutage(g.model, span, s.Samples, confidence, false)
+	}
 	return gap{missed: factor * outage, cause: g.model.Components[component].Name}
 }
 

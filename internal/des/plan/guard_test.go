@@ -45,3 +45,34 @@ system: {series: [switch, {parallel: [transformer]}]}`, 2.639e-6},
 		}
 	}
 }
+
+// The weighted pilot refuses both plants, though the method knows each of their rules. The controller is
+// down for 1.9e-7 of the time. A transformer that fails, at the rate λ, stays down to the end. So up to t,
+// a failed switch adds 0.005 λt/2, and the loss of a parallel pair (λt)²/3.
+func TestPlainRunsAreGuardedWhenThePilotGivesUp(t *testing.T) {
+	const head = `
+time_unit: year
+times: [0.8, 1]
+measures: [mean_unavailability]
+components:
+  controller: {life: {mean: 10}, repair: {fixed: 1 min}}
+  transformer: {count: 2, capacity: 0.7, life: {rate: 0.001}, repair: {fixed: 1}}
+`
+	for rest, loss := range map[string]func(t float64) float64{
+		"down_below: 50%\nsystem: {series: [controller, {standby: [transformer], switch_success: 0.995}]}": func(t float64) float64 {
+			return 0.005 * 0.001 * t / 2
+		},
+		"  cell: {count: 600, failed_at_start: 0.001}\nsystem: {series: [controller, {parallel: [transformer]}, {parallel: [cell], need: 500}]}": func(t float64) float64 {
+			return 0.001 * t * 0.001 * t / 3
+		},
+	} {
+		p := newPlan(t, head+rest, plan.Settings{})
+		for _, runs := range []int64{2000, 20_000} { // the transformers fail in 4 of them, and in 40
+			for i, a := range p.Answers(run(t, p, 1, 0, runs), 0.95) {
+				if want := 1.9e-7 + loss(p.Queries[i].Time); !a.Shaky || want < a.Low || want > a.High {
+					t.Errorf("%d runs give %+v, want a widened interval around %g, for\n%s", runs, a, want, rest)
+				}
+			}
+		}
+	}
+}

@@ -80,7 +80,7 @@ const (
 
 func newExperiment(m *spec.Model, queries []spec.Query) (x *experiment, whyNot string) {
 	x = &experiment{target: targetOf(queries[0]), times: timesOf(queries), perDown: 1}
-	if err := Check(m, queries[0]); err != nil {
+	if err := check(m, queries[0]); err != nil {
 		return nil, err.Error()
 	}
 	x.Layout = plant.NewLayout(m, plant.Options{SkipIdle: true, Costs: x.aim == money, Capacity: x.aim == shortfall})

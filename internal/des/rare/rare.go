@@ -65,8 +65,8 @@ var aims = map[spec.Kind]aim{
 const supported = structure.Classic | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.EmpiricalWork |
 	structure.Stress | structure.Renewal | structure.Shifts | structure.CallOut | structure.Timeline
 
-// Check says why the method does not know a plant well enough to estimate a query, or returns nil.
-func Check(m *spec.Model, q spec.Query) error {
+// check says why the method does not know a plant well enough to estimate a query, or returns nil.
+func check(m *spec.Model, q spec.Query) error {
 	if err := structure.Analyze(m).Check(supported); err != nil || m.Phases == nil {
 		return err
 	}

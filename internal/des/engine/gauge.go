@@ -20,8 +20,8 @@ type (
 func pricesOf(l *fastpath.Layout, paired bool) prices {
 	clocks, units := int64(l.Clocks()), int64(len(l.Units))
 	p := prices{runs: 100 + 25*clocks, events: 14 + 4*int64(bits.Len64(uint64(clocks))), visits: 36, refills: 800}
-	// Any event that does not run ahead goes through much of a unit's memory, and a large plant outgrows the cache.
-	p.events += (80 + min(clocks, 5000)/15) * (units - int64(l.UnitsAhead())) / max(units, 1)
+	// Any event that takes no fast path goes through much of a unit's memory, and a large plant outgrows the cache.
+	p.events += (80 + min(clocks, 5000)/15) * (units - int64(l.FastUnits())) / max(units, 1)
 	if paired && len(l.Sources) <= manySources {
 		p.refills = 250 // most only hand out draws that are ready
 	}

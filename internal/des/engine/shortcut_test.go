@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -36,6 +37,27 @@ components:
   f: {life: {mean: 2}, repair: {rate: 0}}
   g: {life: {mean: 2}, repair: {mean: 1}}
 system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {parallel: [e, f, g], need: 2}], need: 2}`}
+	// Pauses that catch repairs under way, that outlast them, and that two blocks hold at once.
+	for _, system := range []string{"{series: [%s]}", "{parallel: [%s], need: 3}"} {
+		for _, life := range []string{"0.7", "3", "30"} {
+			paused := fmt.Sprintf(`
+when_down: pause
+components:
+  a: &a {count: 2, life: {weibull: {shape: 2, scale: %s}}, repair: {mean: 0.2}}
+  b: {count: 5, life: {mean: 2}, repair: {lognormal: {mu: -2, sigma: 1}}}
+  c: *a
+  d: {life: {mean: 20}, repair: {mean: 0.5}, preventive: {every: 11, takes: 1}}
+system: `+system, life, "{parallel: [a]}, {parallel: [b], need: 2}, {parallel: [c]}, d")
+			sources = append(sources, paused, paused)
+		}
+	}
+	fleet := `
+components:
+  a: {count: 40, life: {weibull: {shape: 2, scale: 9}}, repair: {mean: 0.5}}
+  b: {count: 20, life: {mean: 50}, repair: {fixed: 0.1}}
+  c: {count: 2, life: {mean: 9}, repair: {mean: 1}, preventive: {every: 8, takes: 1}}
+system: {series: [{parallel: [a, c], need: 37}, b]}`
+	sources = append(sources, fleet, fleet)
 	models := uint64(600)
 	if testing.Short() {
 		models = 100

@@ -69,7 +69,7 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 	if static {
 		return bits, nil
 	}
-	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0}, true)
+	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: capacity, States: x.states > 0, Uncounted: !b.asks(spec.Failures)}, true)
 	g, err := gaugeWindow(ctx, l, b.Paired, x.times.horizon())
 	if err != nil {
 		return Plan{}, err

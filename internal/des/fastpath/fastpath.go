@@ -6,7 +6,6 @@ package fastpath
 
 import (
 	"github.com/mcsim/mcsim/internal/des/plant"
-	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 )
@@ -17,7 +16,7 @@ import (
 const (
 	inPlant       = structure.Network | structure.Classic&^structure.Restriction | structure.Rota | structure.Age | structure.Empirical
 	inAbove       = structure.Series | structure.Parallel | structure.PriorityGate | structure.Shared | structure.Trigger
-	inIndependent = structure.Repair | structure.FixedRepair | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority
+	inIndependent = structure.Repair | structure.FixedRepair | structure.Dormancy | structure.Overload | structure.Capacity | structure.Priority | structure.Pause
 )
 
 // Layout is a plant's layout, and the parts of it that take each fast path.
@@ -54,11 +53,17 @@ func NewLayout(rules *plant.Layout, ahead bool) *Layout {
 	if ahead {
 		l.pickAhead()
 	}
+	// A crowd cannot go back to where a pause began.
+	if n := len(l.independent); l.Pause || n < leastCrowd || n < leastMajority*(len(l.Units)-l.FastUnits()) {
+		l.independent = nil
+	}
 	return l
 }
 
-// UnitsAhead returns the number of units whose blocks run ahead, which is the quickest path.
-func (l *Layout) UnitsAhead() (units int) {
+// FastUnits returns the number of units that take a fast path.
+func (l *Layout) FastUnits() int { return len(l.independent) + l.unitsAhead() }
+
+func (l *Layout) unitsAhead() (units int) {
 	for _, n := range l.ahead {
 		units += len(l.Block(n).Members)
 	}
@@ -72,20 +77,21 @@ func (l *Layout) NewMachine(supply plant.Supply) *plant.Machine {
 		return machine
 	}
 	m, handlers := (*plant.Direct)(machine), map[int32]plant.Handler{}
-	all := independents(cacheline.Slice[independentUnit](l.Clocks() * min(len(l.independent), 1)))
-	ring := all.ring
-	for _, u := range l.independent {
-		p := m.Parts(u)
-		all[p.ID] = independentUnit{clock: p.Clock, node: p.Node, block: p.Parent, pools: [2]plant.Draws{p.Repair, p.Life}, id: p.ID, unit: int32(u)}
-		handlers[p.ID] = ring
+	var all *crowd
+	if len(l.independent) > 0 {
+		all = l.handleCrowd(m, handlers)
 	}
 	runners := l.handleAhead(m, handlers)
 	m.Handle(handlers, func() {
-		for _, u := range l.independent {
-			all[l.LifeClock(int(u))].start(m)
+		if all != nil {
+			all.start(m)
 		}
 		for i := range runners {
 			runners[i].start(m)
+		}
+	}, func(length float64) {
+		for i := range runners {
+			runners[i].resume(m, length)
 		}
 	})
 	return machine

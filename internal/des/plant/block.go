@@ -43,15 +43,14 @@ type nodeWiring struct {
 	inSystem bool
 
 	// Of a standby block.
-	fallible bool          // a call may fail
-	shares   bool          // another standby block has one of its members too
-	prompt   bool          // no two members can change in one step, so it may act at once
-	rota     bool          // it runs more members than it needs, or hands back
-	sated    int32         // with so many members running it has nothing to do
-	rivals   []*nodeWiring // the blocks that have some of its members in other phases
-	// spares has the members, if it is prompt and one that takes over does no more than change its speed.
-	spares     []spareWiring
-	free, luck int32 // its first word in state.free; the source that decides its calls
+	fallible   bool          // a call may fail
+	shares     bool          // another standby block has one of its members too
+	prompt     bool          // no two members can change in one step, so it may act at once
+	rota       bool          // it runs more members than it needs, or hands back
+	sated      int32         // with so many members running it has nothing to do
+	rivals     []*nodeWiring // the blocks that have some of its members in other phases
+	spares     []spareWiring // see routine.swaps
+	free, luck int32         // its first word in state.free; the source that decides its calls
 
 	network *flow.Network
 

@@ -23,7 +23,7 @@ type flowWiring struct {
 	rated   int64   // the most that it delivers
 	feeds   []link  // the graded blocks that must hear when its output changes
 	sole    *link   // the only one of them, if it counts the node whenever that is up
-	minima  int32   // series: where state.minima has a tournament tree of the outputs of its graded members
+	minima  int32   // series: where state.minima has a tournament Tree of the outputs of its graded members
 	states  []int64 // what it delivers in each state of its diagram
 }
 
@@ -37,8 +37,9 @@ func (l *Layout) wireFlows() {
 		}
 		var graded int
 		if w.flowWiring, graded = l.blockFlow(w); w.graded && !w.summed {
-			leaves[id], w.minima = 1<<levels(graded), int32(len(l.fresh.minima))
-			l.fresh.minima = append(l.fresh.minima, slices.Repeat([]uint64{uint64(l.full)}, 2*int(leaves[id]))...)
+			t, first := NewTree(graded)
+			leaves[id], w.minima = first, int32(len(l.fresh.minima))
+			l.fresh.minima = append(l.fresh.minima, slices.Repeat([]uint64{uint64(l.full)}, len(t))...)
 		}
 	}
 	for id := range l.graph {
@@ -163,10 +164,9 @@ func (m *Machine) feed(w *nodeWiring, n *Node, was int64) {
 
 // leastAfter returns the least output of the members of a series block once one has changed.
 func (m *Machine) leastAfter(up *link, output int64) int64 {
-	tree := m.minima[up.block.minima:]
-	*at(tree, up.leaf) = uint64(output)
-	climb(tree, up.leaf)
-	return int64(*at(tree, uint(1)))
+	t := Tree(m.minima[up.block.minima:])
+	t.Set(up.leaf, uint64(output))
+	return int64(t.Least())
 }
 
 // startFlow puts the flow of a node whose members are ready in its first state.

@@ -2,7 +2,6 @@ package plant
 
 import (
 	"math"
-	"slices"
 
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
@@ -22,17 +21,10 @@ func (l *Layout) wireCases() {
 		w.varies = len(w.loads) > 0 || restricted || w.Stress != nil || w.PhaseStress != nil
 		w.gathers = w.crew.roster != nil || l.ranked && (w.diagram != nil || own.Any(structure.CommonCause) || l.Structure.Above(spec.Node(u)).Any(structure.SwitchFailure))
 		w.special = w.diagram != nil || w.RepairKeepsAge > 0 || restricted
-		w.straight = w.repaired && !w.hidden && w.stock == nil && !w.gathers
 	}
 	const unordered = structure.SwitchFailure | structure.CommonCause | structure.Shared | structure.Negation | structure.Diagram | structure.Renewal
 	for _, w := range l.graph[len(l.wiring):] {
 		w.prompt = w.block.Kind == spec.Standby && !w.rota && !l.Structure.Below(spec.Node(w.id)).Any(unordered)
-		swaps := w.prompt && !l.reassigns && !w.summed && len(w.members) <= 64 &&
-			!slices.ContainsFunc(w.members, func(n *nodeWiring) bool { return n.unit == nil || !w.hasSay(n) || n.unit.varies || n.unit.atAge > 0 })
-		for i := 0; swaps && i < len(w.members); i++ {
-			u := w.members[i].unit
-			w.spares = append(w.spares, spareWiring{u.id, u.clock, u.place})
-		}
 	}
 }
 
@@ -53,11 +45,13 @@ func (l *Layout) wireCounted() {
 
 // wireTimers comes last, since a tag depends on the number of clocks.
 func (l *Layout) wireTimers() {
+	l.packing = newPacking(len(l.owners))
+	_, l.firstLeaf = NewTree(len(l.owners))
 	l.handlers = make([]handler, l.tagMask+1)
 	for id := range l.owners {
 		o := &l.owners[id]
-		h := handler{ring: func(m *Machine, _ *unitWiring) { o.ring(m, o) }, leaf: l.leafOf[id]}
-		l.handlers[id], l.handlers[id+int(l.leaves)] = h, h
+		h := handler{ring: func(m *Machine, _ *unitWiring) { o.ring(m, o) }}
+		l.handlers[id], l.handlers[id+1<<l.idBits] = h, h
 	}
 	for i := range l.inspections {
 		w := &l.inspections[i]
@@ -84,7 +78,7 @@ func (l *Layout) wireTimers() {
 func (l *Layout) wireUnitTimers(w *unitWiring) {
 	use := func(t *timer, id int32, p purpose, ring func(*Machine, *unitWiring)) {
 		*t = l.timer(id, t.source, p)
-		l.handlers[t.Tag] = handler{ring, w, w.component, t.leaf}
+		l.handlers[t.Tag] = handler{ring, w, w.component}
 	}
 	endLife := (*Machine).fail
 	if len(l.restrictionsOn[w.id]) > 0 {

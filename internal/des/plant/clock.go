@@ -23,12 +23,13 @@ type Clock struct {
 
 // label says what a clock is running for.
 type label struct {
-	Tag    uint32 // the clock's rank among those due at one instant
-	source int32  // none while it is stopped
-	leaf   int32  // its place in the agenda
-	stage  uint16 // of an Erlang time, for the state-space builder
-	fixed  bool   // its length is fixed or empirical, so it may tie with others
-	wears  bool
+	Tag     uint32 // the clock's rank among those due at one instant
+	source  int32  // none while it is stopped
+	leaf    int32  // its place in the agenda
+	stage   uint8  // of an Erlang time, for the state-space builder
+	fixed   bool   // its length is fixed or empirical, so it may tie with others
+	wears   bool
+	entered bool // it is on the agenda; false in a timer
 }
 
 // timer is one use of a clock.
@@ -63,14 +64,20 @@ func (l *Layout) timer(id, source int32, p purpose) timer {
 	if s.Dist.Family == rng.Empirical {
 		length = drawn
 	}
-	return timer{label{Tag: tag, source: source, leaf: l.leafOf[id], fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), length}
+	return timer{label{Tag: tag, source: source, leaf: l.firstLeaf + id, fixed: s.fixed(), wears: p == wear}, id, placeOf[Clock](int(id)), length}
 }
 
-// dueAfter returns when what is left of a length is used up at a speed. It takes its values
-// as they are at hand, since reading them back from a clock would hold up the next event.
+// again returns a timer for the use that a clock is in.
+func (m *Machine) again(id int32) timer {
+	t := timer{m.clocks[id].label, id, placeOf[Clock](int(id)), drawn}
+	t.entered = false
+	return t
+}
+
+// dueAfter returns when what is left of a length is used up at a speed.
 func dueAfter(now, left, speed float64) float64 {
 	switch {
-	case speed == 0:
+	case speed <= 0:
 		return never
 	case !(left > 0):
 		return now
@@ -93,9 +100,9 @@ func (m *Machine) start(t *timer) {
 		m.startFixed(t, m.lengthOf(t))
 		return
 	}
-	c, length := m.clock(t.place), m.draw(t.source)
-	m.noteCalendar(t.id)
-	m.enter(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
+	length, c := m.draw(t.source), m.clock(t.place)
+	m.takeOff(c)
+	m.enterCalendar(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
 }
 
 // begin sets a clock going on a fresh length, and returns when it is due.
@@ -107,27 +114,26 @@ func (c *Clock) begin(t *timer, now, length, due, speed float64) float64 {
 
 func (m *Machine) startFixed(t *timer, length float64) {
 	c := m.clock(t.place)
-	c.label = t.label
-	c.Length, c.Speed = length, 1
-	m.noteCalendar(t.id)
-	m.schedule(c, m.moment, length)
+	m.takeOff(c)
+	c.label, c.Length, c.Speed = t.label, length, 1
+	m.enterCalendar(c, m.dueIn(c, m.moment, length))
 }
 
-// schedule makes a fixed clock due some time after a moment. It does not add to the
-// rounding error of the time, so that ties survive any number of steps.
-func (m *Machine) schedule(c *Clock, from moment, left float64) {
-	due, residual := instant.Add(from.now, from.residual, left)
-	key := m.keyAt(due, uint64(c.Tag))
-	switch c.Due, c.residual = due, residual; {
-	case due > from.now && left > 0:
+// dueIn makes a fixed clock due some time after a moment, and returns its key. It does not
+// add to the rounding error of the time, so that ties survive any number of steps.
+func (p *packing) dueIn(c *Clock, from moment, left float64) (key uint64) {
+	switch c.Due, c.residual = instant.Add(from.now, from.residual, left); {
 	case left > math.MaxFloat64/4:
-		c.Due = never
-		key = m.key(c)
+		c.Due, c.residual = never, 0 // the clock's next use would inherit a NaN
+	case c.Due > from.now && left > 0:
 	default:
-		c.Due, key = from.now, uint64(c.Tag) // it joins the instant that is open
+		c.Due = from.now
+		return uint64(c.Tag) // it joins the instant that is open
 	}
-	m.enter(c, key)
+	return p.key(c)
 }
+
+func (m *Machine) schedule(c *Clock, from moment, left float64) { m.enter(c, m.dueIn(c, from, left)) }
 
 // startWear sets a clock of wear going on a fresh draw.
 func (m *Machine) startWear(t *timer, speed float64) {
@@ -145,21 +151,23 @@ func (m *Machine) startAged(t *timer, length, age, speed float64) {
 		return
 	}
 	c, now := m.clock(t.place), m.running().now
+	m.takeOff(c)
 	c.label = t.label
 	c.Length, c.Speed, c.Age, c.Since = length, speed, age, now
 	c.Due = c.dueFrom(now)
-	m.enter(c, m.key(c))
+	m.enterWear(c, m.key(c))
 }
 
 func (m *Machine) startFixedWear(t *timer, length, age, speed float64) {
-	c, from := m.clock(t.place), *m.running()
+	c, from := m.clock(t.place), m.running()
+	m.takeOff(c)
 	c.label = t.label
 	c.Length, c.Speed, c.Age, c.Since = length, speed, age, from.now
 	*at(m.residuals, t.id) = residuals{since: from.residual}
 	if speed != 1 || age != 0 {
 		length = c.left(0)
 	}
-	m.schedule(c, from, length)
+	m.enterWear(c, m.dueIn(c, *from, length))
 }
 
 // left returns the time in which a fixed clock of wear is used up.
@@ -176,7 +184,7 @@ func (c *Clock) left(residual float64) float64 {
 func (m *Machine) stop(id int32) {
 	if c := at(m.clocks, id); c.source != none {
 		c.Due, c.Speed, c.source, c.stage = never, 0, none, 0
-		m.enter(c, stopped)
+		m.takeOff(c)
 	}
 }
 
@@ -196,7 +204,11 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 		now, age := from.now, c.ageAt(from.now)
 		due := dueAfter(now, c.Length-age, speed)
 		c.Due, c.Age, c.Since, c.Speed = due, age, now, speed
-		m.enter(c, m.keyAt(due, uint64(c.Tag)))
+		if key := m.keyAt(due, uint64(c.Tag)); key <= *at(m.wearing, c.leaf) {
+			m.enterWear(c, key)
+		} else {
+			m.enter(c, key)
+		}
 	}
 }
 
@@ -228,7 +240,7 @@ func (m *Machine) Length(id int) float64 { return m.clocks[id].Length }
 // Due returns when a clock will ring, if its speed stays as it is.
 func (m *Machine) Due(id int) float64 {
 	c := &m.clocks[id]
-	if m.paused && m.agenda[c.leaf] == stopped {
+	if m.paused && c.wears && (!c.entered || m.wearing[c.leaf] != stopped) {
 		return never
 	}
 	return c.Due + m.lag.now
@@ -238,6 +250,9 @@ func (m *Machine) Due(id int) float64 {
 // was the last, so that it must ring.
 func (m *Machine) PassStage(id, stages int) bool {
 	c := &m.clocks[id]
+	if int(c.stage)+1 >= stages {
+		return true
+	}
 	c.stage++
-	return int(c.stage) >= stages
+	return false
 }

@@ -160,15 +160,9 @@ func (m *Machine) withdraw(w *unitWiring) {
 
 // releaseCrew frees the crew that has worked on a unit.
 func (m *Machine) releaseCrew(w *unitWiring) {
-	if w.gathers || m.give(w.crew) {
-		m.sendOn(w)
-	}
-}
-
-func (m *Machine) sendOn(w *unitWiring) {
 	if w.gathers {
 		m.released, m.stirred = append(m.released, w.id), true
-	} else {
+	} else if m.give(w.crew) {
 		m.passOn(w.crew)
 	}
 }

@@ -49,7 +49,7 @@ func ringTransition(m *Machine, o *owner) {
 	m.cause = w.component
 	if fails := !m.nodes[u].Down && !w.Diagram.States[t.To].Up; fails {
 		if c := &m.clocks[o.id]; c.wears && m.nodes[u].blocked { // an earlier event of this instant has forbidden it
-			m.startAged(&timer{label: c.label, id: o.id, place: placeOf[Clock](int(o.id))}, c.Length, c.Length, 0)
+			m.startAged(new(m.again(o.id)), c.Length, c.Length, 0)
 			return
 		}
 		m.failer = m.cause
@@ -101,8 +101,6 @@ func (m *Machine) move(w *unitWiring, to int32, repaired bool) {
 func (m *Machine) startOtherMoves(w *unitWiring) {
 	n := &m.nodes[w.id]
 	out := w.diagram.out[n.state]
-	// One pass over a small agenda is quicker than a climb for each of many clocks.
-	m.batch = 2*w.diagram.width >= m.leaves && !m.paused
 	for k := range w.diagram.width {
 		switch {
 		case int(k) >= len(out) || w.Diagram.Transitions[out[k]].Repair:
@@ -112,10 +110,6 @@ func (m *Machine) startOtherMoves(w *unitWiring) {
 		default:
 			m.start(new(m.timer(w.clock+k, w.moves[out[k]], calendar)))
 		}
-	}
-	if m.batch {
-		m.batch = false
-		m.rebuildAgenda()
 	}
 }
 

@@ -1,6 +1,8 @@
 package plant
 
 import (
+	"math"
+
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
 	"github.com/mcsim/mcsim/internal/spec"
 )
@@ -41,40 +43,44 @@ type Draws struct {
 // Draw returns the next draw, whether or not it is ready.
 func (d *Direct) Draw(from Draws) float64 { return (*Machine)(d).draw(from.source) }
 
-// Handle replaces the handlers of some clocks. After each Reset has drawn the
-// first times, and before it builds the agenda, it calls onReset.
-func (d *Direct) Handle(handlers map[int32]Handler, onReset func()) {
+// Handle replaces the handlers of some clocks. The machine calls onReset once a Reset has drawn
+// the first times, and onResume once a pause is over and the time has been put back by its length.
+func (d *Direct) Handle(handlers map[int32]Handler, onReset func(), onResume func(length float64)) {
 	d.handlers = append(cacheline.Slice[handler](len(d.handlers))[:0], d.handlers...)
 	for id, ring := range handlers {
-		h := handler{ring: ring, leaf: d.leafOf[id]}
-		d.handlers[id], d.handlers[id+d.leaves] = h, h
+		d.handlers[id], d.handlers[id+1<<d.idBits] = handler{ring: ring}, handler{ring: ring}
 	}
-	d.onReset = onReset
+	d.onReset, d.onResume = onReset, onResume
 }
 
-// Schedule gives a new key to the clock that rings, or to any during a Reset.
-func (d *Direct) Schedule(c *Clock, key uint64) { *at(d.agenda, c.leaf) = key }
+// Schedule makes a clock that is not on the agenda ring at a time. One that wears stands still in a pause.
+func (d *Direct) Schedule(c *Clock, due float64, wears bool) {
+	if c.Due, c.wears = due, wears; wears {
+		(*Machine)(d).enterWear(c, d.key(c))
+	} else {
+		(*Machine)(d).enterCalendar(c, d.key(c))
+	}
+}
 
-// Ringing returns the key of the clock that rings.
-func (d *Direct) Ringing() uint64 { return (*Machine)(d).first() }
+// Drop takes a clock off the agenda.
+func (d *Direct) Drop(c *Clock) { (*Machine)(d).takeOff(c) }
 
-// Key returns the key that a clock has on the agenda.
-func (d *Direct) Key(c *Clock) uint64 { return d.key(c) }
+// Idle is Drop for a clock of wear during a Reset, which goes on to build the agenda.
+func (d *Direct) Idle(c *Clock) { c.Due, c.entered, *at(d.wearing, c.leaf) = never, false, stopped }
 
-// KeyAt returns the key for a time and a tag.
-func (d *Direct) KeyAt(t float64, tag uint64) uint64 { return d.keyAt(t, tag) }
-
-// ClockOf returns the clock that a key is of.
-func (d *Direct) ClockOf(key uint64) uint64 { return key & d.idMask }
-
-// TagOf returns the tag in a key.
-func (d *Direct) TagOf(key uint64) uint64 { return key & d.tagMask }
-
-// Failing is 1 for the key of a life and 0 for that of a repair.
-func (d *Direct) Failing(key uint64) uint64 { return key >> (d.idBits & 63) & 1 }
+// Hours returns the present as the clocks of wear see it.
+func (d *Direct) Hours() float64 { return (*Machine)(d).running().now }
 
 // Until returns the time up to which the machine is being advanced.
 func (d *Direct) Until() float64 { return d.until }
+
+// QuietUntil returns a time up to which no clock is due, and the machine is being advanced.
+func (d *Direct) QuietUntil() float64 {
+	return math.Float64frombits(min((*Machine)(d).first()&d.timeMask, math.Float64bits(d.until)))
+}
+
+// MoveOn lets time pass, within an event, up to a time that is quiet.
+func (d *Direct) MoveOn(t float64) { d.now = max(d.now, t) }
 
 // HandOver lets the rules take over once a unit has failed or come back, and
 // its block is down or up as a result.

@@ -29,7 +29,7 @@ func (m *Machine) draw(source int32) float64 {
 	return p.Take()
 }
 
-// Ready reports whether there is a draw to take. The commonest events ask this
+// Ready reports whether there is a draw to take. Routine events ask this
 // themselves, which spares them a call.
 func (p *Pool) Ready() bool { return p.next < len(p.draws) }
 

@@ -17,7 +17,7 @@ func (m *Machine) lengthOf(t *timer) float64 {
 func (m *Machine) drawFirstTimes() {
 	for _, id := range m.firstEmpirical {
 		c := &m.clocks[id]
-		if t := (timer{c.label, id, placeOf[Clock](int(id)), drawn}); c.wears {
+		if t := m.again(id); c.wears {
 			m.startWear(&t, c.Speed)
 		} else {
 			m.start(&t)

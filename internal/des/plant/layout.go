@@ -18,6 +18,8 @@ type Options struct {
 	// Separate gives every unit and purpose a source of its own, numbered the
 	// same way whatever the params. Otherwise equal distributions share one.
 	Separate bool
+	// Uncounted says that nobody asks for failures or their causes, so a planned outage need not be told from one.
+	Uncounted bool
 	// SkipIdle leaves out inspections that would find nothing.
 	SkipIdle bool
 	// Held leaves the calendar to a driver; see Machine.Turn.
@@ -54,7 +56,6 @@ type Layout struct {
 	timeWiring
 	options     Options
 	owners      []owner // of the clocks, in the order that breaks ties
-	leafOf      []int32 // where each is in the agenda
 	queues      []int32 // where each queue of the crews and stocks is in counts
 	crews       []*counter
 	stocks      []stockWiring
@@ -86,15 +87,15 @@ type Layout struct {
 // its own copy of this struct, which saves following a pointer each time.
 type tables struct {
 	packing
-	wiring  []unitWiring
-	graph   []*nodeWiring
-	leaves  int32 // of the agenda: the clocks, rounded up to a power of two
-	system  int32
-	outlet  int32 // see spec.Model.Outlet; none under a Timeline
-	full    int64 // the demand; see spec.Grain
-	mayDoom bool  // there are dependencies or restrictions
-	pauses  bool
-	costs   bool
+	wiring    []unitWiring
+	graph     []*nodeWiring
+	firstLeaf int32 // of the trees of the agenda, which have a leaf for each clock
+	system    int32
+	outlet    int32 // see spec.Model.Outlet; none under a Timeline
+	full      int64 // the demand; see spec.Grain
+	mayDoom   bool  // there are dependencies or restrictions
+	pauses    bool
+	costs     bool
 }
 
 // owner says whose a clock is.
@@ -122,8 +123,8 @@ func NewLayout(model *spec.Model, options Options) *Layout {
 	l.wireShocks()
 	l.wireStocks()
 	l.wireCases()
-	l.placeClocks()
 	l.wireTimers()
+	l.wireRoutines()
 	l.prepareStart()
 	return l
 }

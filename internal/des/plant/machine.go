@@ -41,29 +41,26 @@ type Machine struct {
 
 	handlers []handler // for each tag
 	onReset  func()
+	onResume func(length float64)
 	supply   Supply
 	pools    []Pool
-	agenda   []uint64 // the one of the agendas that is in force
 	// The Advance under way ends at a time by the calendar, at one of the agenda, and at a key.
 	end, until float64
 	last       uint64
 	limit      int64 // of Events
-	// ringing is the odd one of the pair of leaves that Advance will climb from, or none.
-	// It is the leaf that rings with the bits of pairing set.
-	ringing, pairing int32
-	heeds            bool // it stops for news
-	batch            bool // many clocks are changing; the agenda is rebuilt afterwards
-	starting         bool // a system with a negation or a Timeline is not judged until time 0 has been played
+	heeds      bool  // it stops for news
+	starting   bool  // a system with a negation or a Timeline is not judged until time 0 has been played
 
-	near       []int32 // clocks that may belong to the instant being opened
-	unresolved []int32 // blocks whose own rule must look at them, last first
-	triggered  []int32 // dependencies whose trigger has gone down
-	doomed     []doom  // in order; those before nextDoomed are dealt with
+	near       []uint64 // keys that have been picked from the agenda
+	unresolved []int32  // blocks whose own rule must look at them, last first
+	triggered  []int32  // dependencies whose trigger has gone down
+	doomed     []doom   // in order; those before nextDoomed are dealt with
 	nextDoomed int
 	served     []int32 // units whose preventive work is about to start, from nextServed on
 	nextServed int
 	requests   []int32       // units that have asked for a repair in this step
 	released   []int32       // crews that it has freed
+	letGo      []int32       // members that were running for a rival; see reassign
 	unset      []*unitWiring // see catchUpWear
 	overlay    overlay
 	searches   []*flow.Search    // by block
@@ -77,17 +74,14 @@ type handler struct {
 	ring  Handler
 	unit  *unitWiring // nil if the clock is not a unit's
 	cause int32       // of all that follows
-	leaf  int32
 }
 
 // NewMachine returns a machine for the layout. Call Reset to start a history.
 func NewMachine(l *Layout, supply Supply) *Machine {
-	m := &Machine{
-		Layout: l, tables: l.tables, state: l.newState(), supply: supply, handlers: l.handlers, ringing: none,
+	return &Machine{
+		Layout: l, tables: l.tables, state: l.newState(), supply: supply, handlers: l.handlers,
 		pools: cacheline.Slice[Pool](len(l.Sources)), unresolved: cacheline.Slice[int32](len(l.Blocks))[:0],
 	}
-	m.pickAgenda()
-	return m
 }
 
 // Advance rings the clocks that are due up to the time until, and stops early
@@ -112,7 +106,16 @@ func (m *Machine) play(until float64, limit int64) (early bool) {
 	m.end = instant.Last(until)
 	m.aim()
 	for key := m.first(); key <= m.last; key = m.first() {
-		switch c := at(m.clocks, key&m.idMask); {
+		c := m.clockOf(key)
+		switch c.entered = false; key {
+		case m.soon[0]:
+			m.soon.dropFirst()
+		case m.wearing.Least():
+			m.wearing.Set(m.leafOf(key), stopped)
+		default:
+			m.later.Set(m.leafOf(key), stopped)
+		}
+		switch {
 		case !c.fixed:
 			if c.Due > m.now {
 				m.now = c.Due
@@ -120,24 +123,20 @@ func (m *Machine) play(until float64, limit int64) (early bool) {
 		case key <= m.tagMask: // its instant is open
 		case m.isAlone(c):
 			m.moment = moment{c.Due, c.residual}
-		case m.openInstant(c):
-			key = m.first()
 		default:
-			m.ringing = none
+			if m.reenter(c, key); m.openInstant(c) {
+				continue
+			}
 			return false
 		}
 		h := at(m.handlers, key&m.tagMask)
 		m.Events++
-		m.cause, m.ringing = h.cause, h.leaf|m.pairing
+		m.cause = h.cause
 		h.ring(m, h.unit)
-		m.settle()
-		climb(m.agenda, h.leaf)
-		if m.Events >= m.limit {
-			m.ringing = none
+		if m.settle(); m.Events >= m.limit {
 			return true
 		}
 	}
-	m.ringing = none
 	return false
 }
 
@@ -162,6 +161,7 @@ func (m *Machine) Step() { m.Advance(never, m.Events+1) }
 // Ring makes a running clock ring now, whenever it was due.
 func (m *Machine) Ring(id int) {
 	m.Events++
+	m.takeOff(&m.clocks[id])
 	h := &m.handlers[m.clocks[id].Tag]
 	m.cause = h.cause
 	h.ring(m, h.unit)

@@ -32,7 +32,7 @@ func (m *Machine) judgeOutage() {
 	case !down:
 		m.planned = false
 		m.tell(SystemUp, none)
-	case !m.down && m.renewing && !m.downDespitePreventive():
+	case !m.down && m.renewing && !m.options.Uncounted && !m.downDespitePreventive():
 		m.planned, m.blame = true, m.cause
 		if m.shutDown() {
 			m.tell(SystemShutsDown, none)

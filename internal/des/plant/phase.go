@@ -184,7 +184,7 @@ func (m *Machine) startLines() {
 
 // reassign lets the system of a phase decide which of its units are in service.
 func (m *Machine) reassign(to *line) {
-	m.near = m.near[:0] // the members that were running for a rival
+	m.letGo = m.letGo[:0]
 	blocks := m.graph[len(m.wiring):]
 	for _, w := range blocks {
 		for i := 0; to.needs[w.id] && i < len(w.rivals); i++ {
@@ -195,7 +195,7 @@ func (m *Machine) reassign(to *line) {
 		if n := m.node(w.place); n.resting && to.needs[w.id] {
 			n.resting, n.short = false, n.Down
 			for _, member := range w.members {
-				if int(n.progress) < w.block.Runs() && m.node(member.place).Holder == none && slices.Contains(m.near, member.id) {
+				if int(n.progress) < w.block.Runs() && m.node(member.place).Holder == none && slices.Contains(m.letGo, member.id) {
 					m.run(w, member)
 				}
 			}
@@ -214,7 +214,7 @@ func (m *Machine) rest(w *nodeWiring) {
 	for _, member := range w.members {
 		if m.node(member.place).Holder == w.id {
 			m.standDown(w, member)
-			m.near = append(m.near, member.id)
+			m.letGo = append(m.letGo, member.id)
 		}
 	}
 	if m.mark(w.id); w.summed {

@@ -90,6 +90,17 @@ when_down: pause`,
 			"2 d fails, 3 b fails, 3 b repair_starts, 4 a fails, 4 a repair_starts, 4 system system_fails, 5 b repaired, " +
 				"6 d inspected, 6 d found, 6 d repair_starts, 7 a repaired, 7 system system_up, 8 d repaired, " +
 				"10 b fails, 10 b repair_starts, 10 d fails"},
+		"a random repair that follows a fixed life which stood still goes on in a pause": {`
+times: 4.5
+components:
+  a: {life: never}
+  b: {life: {fixed: 20}, repair: {mean: 1}}
+  c: {life: {fixed: 3.2}, repair: {fixed: 0.3}}
+common_cause: [{members: [b], after: {fixed: 3}, name: s}]
+system: {series: [c, {standby: [a, b]}]}
+when_down: pause`,
+			"3 s shock, 3 b fails, 3 b repair_starts, 3.2 c fails, 3.2 c repair_starts, 3.2 system system_fails, " +
+				"3.5 c repaired, 3.5 system system_up, 4 b repaired"},
 		"a hidden failure waits for its inspection and then its part": {`
 times: 14
 components: {a: {life: {fixed: 4}, repair: {fixed: 1}, inspection: {every: 10}, stock: s}}

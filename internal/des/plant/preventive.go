@@ -19,6 +19,9 @@ func (m *Machine) renewalDue(w *unitWiring) {
 	case m.takeIfFree(w.crew):
 		m.startPreventive(w)
 	default:
+		if c := m.clock(w.life.place); !c.entered && c.source != none { // see comeBack
+			m.enterWear(c, m.key(c))
+		}
 		m.askForCrew(w)
 	}
 }

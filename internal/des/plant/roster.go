@@ -126,11 +126,10 @@ func (m *Machine) staff(w *unitWiring, manned bool) {
 			return
 		case manned:
 			c.Speed = 1
-			m.noteCalendar(id)
 			m.schedule(c, m.moment, c.Age)
 		default:
 			c.Age, c.Due, c.Speed = c.Due-m.now, never, 0
-			m.enter(c, stopped)
+			m.takeOff(c)
 		}
 		changed = true
 	}

@@ -6,12 +6,6 @@ import (
 	"github.com/mcsim/mcsim/internal/spec"
 )
 
-// spareWiring is what a block that swaps needs of a member.
-type spareWiring struct {
-	id, clock int32
-	place     place[Node]
-}
-
 // standbyHears keeps a standby block's books when a member goes down or up.
 func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
 	w := up.block
@@ -24,15 +18,6 @@ func (m *Machine) standbyHears(up *link, member *nodeWiring, down bool) {
 		*free |= up.bit
 	}
 	if down && n.Holder == w.id {
-		if w.spares != nil && *free != 0 && block.Callers > 0 { // the common case of all that follows
-			spare := at(w.spares, uint(bits.TrailingZeros64(*free)))
-			called := m.node(spare.place)
-			n.Holder, n.Callers, called.Holder, called.Callers = none, 0, w.id, 1
-			*free &= *free - 1
-			m.tell(Called, spare.id)
-			m.setSpeed(spare.clock, 1)
-			return
-		}
 		block.progress--
 		if n.Holder = none; m.serves(w, member) {
 			m.dismiss(member, n)

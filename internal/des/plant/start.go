@@ -12,12 +12,16 @@ func (m *Machine) Reset() {
 		c := at(m.clocks, id)
 		c.Length = m.draw(c.source)
 		c.Due = c.dueFrom(0)
-		*at(m.agenda, c.leaf) = m.key(c)
+		if c.wears {
+			*at(m.wearing, c.leaf) = m.key(c)
+		} else {
+			m.enter(c, m.key(c))
+		}
 	}
 	if m.onReset != nil {
 		m.onReset()
 	}
-	m.rebuildAgenda()
+	m.wearing.Rebuild(m.firstLeaf)
 	if m.drawsFirst {
 		m.drawFirstTimes()
 	}
@@ -46,11 +50,9 @@ func (l *Layout) prepareStart() {
 	copy(m.counts, l.fresh.counts)
 	copy(m.minima, l.fresh.minima)
 	m.step, m.stirred = 1, l.mayDoom
-	for i := range m.agenda {
-		m.agenda[i] = stopped
-	}
+	m.soon = shortlist{stopped, stopped, stopped, stopped}
 	for id := range m.clocks {
-		m.clocks[id] = Clock{Due: never, label: label{source: none, leaf: l.leafOf[id]}}
+		m.clocks[id] = Clock{Due: never, label: label{source: none, leaf: l.firstLeaf + int32(id)}}
 	}
 	for id := range m.nodes {
 		m.nodes[id].Holder = none

@@ -9,19 +9,20 @@ import (
 // state is all that differs between two moments.
 type state struct {
 	scalars
-	clocks     []Clock
-	residuals  []residuals // of each clock; empty if no wear is fixed
-	agendas    []uint64    // the main one, and one for pauses if there are any
-	onCalendar []uint64    // a bit for each clock that may go on in a pause
-	nodes      []Node
-	counts     []int32    // small counters, at places that the Layout hands out
-	free       []uint64   // for each standby block, a bit for each member that it could call
-	minima     []uint64   // see flowWiring
-	time       *timeState // nil unless the plant changes with time
+	clocks         []Clock
+	residuals      []residuals // of each clock; empty if no wear is fixed
+	wearing, later Tree        // of the agenda
+	nodes          []Node
+	counts         []int32    // small counters, at places that the Layout hands out
+	free           []uint64   // for each standby block, a bit for each member that it could call
+	minima         []uint64   // see flowWiring
+	time           *timeState // nil unless the plant changes with time
 }
 
 type scalars struct {
-	moment              // the present, on the scale of the agenda
+	moment                        // the present, on the scale of the agenda
+	soon                shortlist // of the agenda
+	frozenKeys          uint64    // all ones in a pause, which hides the keys of wear
 	pausedAt            moment
 	lag                 moment  // the length of the pauses that are over
 	passed              float64 // a time that the calendar has reached, whatever the rounding of lag
@@ -49,17 +50,13 @@ func (m *Machine) CopyFrom(other *Machine) {
 }
 
 func (m *Machine) become(from *state) {
-	// The agenda of the pauses is empty outside them.
-	if m.paused || from.paused {
-		copy(m.agendas, from.agendas)
-	} else {
-		copy(m.agenda, from.agendas)
+	if m.later.Least() != stopped || from.later.Least() != stopped {
+		copy(m.later, from.later)
 	}
 	m.scalars = from.scalars
-	m.pickAgenda()
+	copy(m.wearing, from.wearing)
 	copy(m.clocks, from.clocks)
 	copy(m.residuals, from.residuals)
-	copy(m.onCalendar, from.onCalendar)
 	copy(m.nodes, from.nodes)
 	copy(m.counts, from.counts)
 	copy(m.free, from.free)
@@ -71,27 +68,22 @@ func (m *Machine) become(from *state) {
 
 func (l *Layout) newState() state {
 	s := state{
-		clocks:  cacheline.Slice[Clock](len(l.owners)),
-		agendas: cacheline.Slice[uint64](2 * int(l.leaves) << bit(l.pauses)),
-		nodes:   cacheline.Slice[Node](len(l.graph)),
-		counts:  cacheline.Slice[int32](len(l.fresh.counts)),
-		minima:  cacheline.Slice[uint64](len(l.fresh.minima)),
-		free:    cacheline.Slice[uint64](int(l.freeWords)),
-		time:    l.newTimeState(),
+		clocks: cacheline.Slice[Clock](len(l.owners)),
+		nodes:  cacheline.Slice[Node](len(l.graph)),
+		counts: cacheline.Slice[int32](len(l.fresh.counts)),
+		minima: cacheline.Slice[uint64](len(l.fresh.minima)),
+		free:   cacheline.Slice[uint64](int(l.freeWords)),
+		time:   l.newTimeState(),
 	}
+	s.wearing, _ = NewTree(len(l.owners))
+	s.later, _ = NewTree(len(l.owners))
 	if len(l.maintained) > 0 || slices.ContainsFunc(l.Sources, func(s Source) bool { return s.Role == Wear && s.fixed() }) {
 		s.residuals = cacheline.Slice[residuals](len(l.owners))
-	}
-	if l.pauses {
-		s.onCalendar = cacheline.Slice[uint64](len(l.owners)/64 + 1)
-		for i := range s.agendas {
-			s.agendas[i] = stopped
-		}
 	}
 	return s
 }
 
 // Bytes returns about how much of a machine a copy moves.
 func (l *Layout) Bytes() int {
-	return 64*(len(l.owners)+len(l.graph)) + 16*(int(l.leaves)+len(l.fresh.residuals)) + 8*len(l.fresh.minima)
+	return 64*(len(l.owners)+len(l.graph)) + 16*len(l.fresh.residuals) + 8*(len(l.fresh.wearing)+len(l.fresh.minima))
 }

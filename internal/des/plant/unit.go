@@ -60,9 +60,9 @@ type unitWiring struct {
 	renewal           int32      // the clock of its preventive work, or none
 	botches           bool       // a repair may fail
 	special           bool       // it has a diagram or a restriction, or keeps some age
-	straight          bool       // a failure leads straight to its crew
 	varies            bool       // its speed in service is not always 1
 	gathers           bool       // others may fail in the same step, and have a higher priority; or its crew has a roster
+	routine
 	nodeWiring
 }
 
@@ -85,16 +85,18 @@ func (m *Machine) fail(w *unitWiring) {
 	}
 	n.phase = failed
 	m.setDown(&w.nodeWiring, true)
+	m.seekRepair(w)
+}
+
+// seekRepair sets a unit that has failed on the way to its repair, if it has one.
+func (m *Machine) seekRepair(w *unitWiring) {
 	switch {
-	case w.straight && m.takeIfFree(w.crew):
-		m.startRepair(w)
-		return
 	case w.hidden:
 		m.awaitInspection(w)
 	case w.repaired:
 		m.request(w)
 	}
-	if n.phase != repairing {
+	if m.node(w.place).phase != repairing {
 		m.stop(w.clock)
 	}
 }
@@ -102,13 +104,7 @@ func (m *Machine) fail(w *unitWiring) {
 func (m *Machine) startRepair(w *unitWiring) {
 	m.node(w.place).phase = repairing
 	m.pay(w.repairCost)
-	if t, draws := &w.repair, at(m.pools, w.repair.source); draws.Ready() && !t.fixed { // the common case of start
-		c, length := m.clock(t.place), draws.Take()
-		m.noteCalendar(t.id)
-		m.enter(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
-	} else {
-		m.start(t)
-	}
+	m.start(&w.repair)
 	m.tell(RepairStarts, w.id)
 }
 
@@ -123,13 +119,10 @@ func (m *Machine) endWork(w *unitWiring) {
 		m.startRepair(w)
 		return
 	}
-	m.forgetCalendar(w.clock)
 	m.setDown(&w.nodeWiring, false)
 	m.startLife(w, n.kept)
 	m.tell(what, w.id)
-	if w.gathers || m.give(w.crew) { // releaseCrew, which is too large to be inlined
-		m.sendOn(w)
-	}
+	m.releaseCrew(w)
 }
 
 // startLife draws a life that is known to have reached the given age.
@@ -140,12 +133,8 @@ func (m *Machine) startLife(w *unitWiring, age float64) {
 	if w.atAge > 0 {
 		m.startFixedWear(&w.renew, w.atAge, age, speed)
 	}
-	if t, draws := &w.life, at(m.pools, w.life.source); draws.Ready() && !t.fixed && !m.paused && age == 0 { // the common case of startWear
-		c, length := m.clock(t.place), draws.Take()
-		m.enter(c, m.keyAt(c.begin(t, m.now, length, dueAfter(m.now, length, speed), speed), uint64(t.Tag)))
-		return
-	} else if age == 0 {
-		m.startWear(t, speed)
+	if age == 0 {
+		m.startWear(&w.life, speed)
 		return
 	}
 	// H(life) - H(age) is exponential with mean 1, H the cumulative hazard.

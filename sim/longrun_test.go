@@ -243,3 +243,64 @@ transitions:
 		t.Errorf("got %+v, want an infinite MTTF", row)
 	}
 }
+
+// Each plant takes a step that it never undoes, or undoes very seldom, long after its units have settled.
+// A row may be 5 standard errors off, which happens once in 10,000 seeds to any of them.
+func TestTheLongRunWaitsForSlowChanges(t *testing.T) {
+	const pump = "\n  pump: {life: {mean: 100}, repair: {fixed: 1}}\n"
+	for name, c := range map[string]struct {
+		plant string
+		want  float64
+	}{
+		"a sequence holds a unit back": {pump + `  seal: {life: {mean: 10}}
+sequences: [[pump, seal]]
+system: {series: [pump, seal]}`, 0},
+		"an exclusion holds a unit back": {`
+  pump: {life: {fixed: 0.01}, repair: {mean: 1}}
+  seal: {life: {mean: 10}}
+exclusions: [[pump, seal]]
+system: seal`, 0},
+		"a sequence holds a shock back": {pump + `  seal: {life: never}
+sequences: [[pump, seal]]
+common_cause: [{members: seal, after: {mean: 1}, probability: 0.01}]
+system: {series: [pump, seal]}`, 0},
+		"a sequence holds a unit back for good": {pump + `  seal: {life: {mean: 10}}
+  frame: {life: never}
+sequences: [[frame, seal]]
+system: {series: [pump, seal]}`, 100.0 / 101},
+		"a shock wrecks a diagram": {pump + `  seal: {states: {new: up, worn: up, wrecked: down}, transitions: [{from: new, to: worn, rate: 1}, {from: worn, to: new, rate: 1}]}
+common_cause: [{members: seal, after: {mean: 1}, probability: 1e-4}]
+system: {series: [pump, seal]}`, 0},
+		"a call fails a spare for good": {pump + `  tank: {life: never}
+system: {standby: [pump, tank], hand_back: true, switch_success: 0.99}`, 100.0 / 101},
+		"a spare takes over for good": {`
+  pump: {count: 2, life: {mean: 100}, repair: {fixed: 1}}
+  tank: {life: never, capacity: 0.5}
+system: {standby: [{parallel: [pump]}, tank]}`, 0.5},
+		// Each pair runs half of the time. The second has both units up for 100/102 of its turn, to first order.
+		"redundant trains take turns": {`
+  large: {count: 2, life: {mean: 100}, repair: {mean: 1}}
+  small: {count: 2, life: {mean: 100}, repair: {mean: 1}, capacity: 0.25}
+system: {standby: [{parallel: [large]}, {parallel: [small]}]}`, 0.5 + 0.5*0.25*(1+100.0/102)},
+		// The seal ages only while the pump is down, so it fails once in 50 repairs of the pump.
+		"a sequence slows the wear of a unit": {pump + `  seal: {life: {weibull: {shape: 3, mean: 50}}, repair: {fixed: 1}}
+sequences: [[pump, seal]]
+system: seal`, 1 - 1.0/(50*101)},
+		"no demand is left": {pump + `phases: [{lasts: 5}, {demand: 0}]
+system: pump`, 1},
+	} {
+		options := sim.Options{Runs: 100, Seed: 1, Engine: "events", Method: "plain"}
+		row := run(t, parse(t, "measures: steady_capacity\ncomponents:"+c.plant), options).Results[0]
+		if row.Inconclusive {
+			t.Errorf("%s: %v", name, row.Notes)
+			continue
+		}
+		allowed := 5 * float64(*row.Stderr)
+		if c.want == 0 || c.want == 1 {
+			allowed = 0
+		}
+		if !(math.Abs(float64(*row.Estimate)-c.want) <= allowed) || allowed > 0.1 {
+			t.Errorf("%s: got %g with a standard error of %g, want %g", name, *row.Estimate, *row.Stderr, c.want)
+		}
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/numeric/instant"
-	"github.com/mcsim/mcsim/internal/numeric/reach"
 	"github.com/mcsim/mcsim/internal/spec"
 	"github.com/mcsim/mcsim/internal/structure"
 	"github.com/mcsim/mcsim/rng"
@@ -89,13 +88,7 @@ func keepsItsStart(m *spec.Model) bool {
 	ordered := a.All().Any(structure.PriorityGate | structure.Restriction)
 	return slices.ContainsFunc(m.Components, func(c spec.Component) bool {
 		if d := c.Diagram; d != nil {
-			_, ends := reach.Graph{Size: len(d.States), Next: func(s int) (next []int32) {
-				for _, t := range d.From(s) {
-					next = append(next, int32(t.To))
-				}
-				return next
-			}}.Transient()
-			if ends > 1 {
+			if _, ends := closedClasses(d, anyTransition); ends > 1 {
 				return true
 			}
 		}

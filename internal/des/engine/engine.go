@@ -77,7 +77,7 @@ type Plan struct {
 	LeastBatch int64
 	// Sparse says that one sample is worth many runs.
 	Sparse bool
-	// Span is the time that a sample of the long run watches, if it is an observation window.
+	// Span is the time that a sample of the long run watches. For a cycle it is less: the mean stay in its first state.
 	Span float64
 }
 

@@ -55,7 +55,9 @@ func newLongRun(ctx context.Context, b Request) (Plan, error) {
 	if x.deliveries = newDeliveries(b); x.deliveries.cells == 0 { // a walker adds up only its time down
 		if t := b.chain(ctx, LongRun); t != nil && (!x.failures || !t.chain.Fleeting) {
 			x.newEngine = func() stretchEngine { return newWalk(t) }
-			return chainPlan(x, t.cycleEvents), nil
+			made := chainPlan(x, t.cycleEvents)
+			made.Span = 1 / sum(t.chain.Rate[t.chain.Row[t.home]:t.chain.Row[t.home+1]])
+			return made, nil
 		}
 	}
 	l := b.layout(plant.Options{Costs: b.asksWorkCosts(), Capacity: x.deliveries.cells > 0, Levels: x.deliveries.cells > 1}, true)
@@ -168,6 +170,25 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if x.hopeless != "" {
 		return trial.Unknowable("%s; ask for the mean over a stated time", x.hopeless)
 	}
+	e := x.estimate(q, s, confidence)
+	if !e.Inconclusive && !e.Unvaried && x.drifts(s) {
+		return e.Warn("another measure shows that the plant was still drifting after its warm-up, so this one may be off too; ask for a measure at a stated time")
+	}
+	return e
+}
+
+// drifts reports whether any cell shows a drift. It looks at only so many levels of delivery, since each row asks.
+func (x *longRun) drifts(s *trial.Sheet) bool {
+	const mostCells = 64
+	for i := range min(len(s.Means), mostCells) {
+		if (i != outagesCell || !x.failures) && s.Means[i].Len() > 1 && trial.Drifts(&s.Means[i], s.Ratios[i].Interval(0.5).Stderr) {
+			return true
+		}
+	}
+	return false
+}
+
+func (x *longRun) estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
 	if q.Kind.CountsFailures() {
 		return x.frequency(q.Kind, s, confidence)
 	}
@@ -178,22 +199,18 @@ func (x *longRun) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	if q.Kind == spec.CostRate {
 		i, scale = costCell, x.model.Economics.DowntimeCost
 	}
-	e := x.mean(s, i, scale, confidence)
-	switch q.Kind {
-	case spec.SteadyAvailability:
-		return e.Map(1, -1)
-	case spec.CostRate:
-		return e.Map(x.model.Economics.ServiceCost, 1)
-	default:
-		return e
-	}
+	return x.mean(s, i, scale, confidence).Map(trial.Baseline(x.model, q))
 }
 
 // mean estimates the amount per time of a cell, of which a stretch can have about scale.
 func (x *longRun) mean(s *trial.Sheet, cell int, scale, confidence float64) trial.Estimate {
 	r := &s.Ratios[cell]
 	_, hits := r.Len()
-	e := meanAboveFloor(r.Interval(confidence), hits, s.Samples, scale, x.floor(cell), confidence)
+	in := r.Interval(confidence)
+	if hits == 0 && math.IsNaN(in.Estimate) { // all of no demand is met
+		in = estimators.Interval{}
+	}
+	e := meanAboveFloor(in, hits, s.Samples, scale, x.floor(cell), confidence)
 	if x.floor(cell) != 0 {
 		e = e.Map(x.floor(cell), 1)
 	}

@@ -122,6 +122,16 @@ func (k stake) isRare(runs int64) bool { return k.events*float64(runs) < fewEven
 // missed returns how many such events some runs may have been due and not had, given mostMissed.
 func (k stake) missed(runs int64, most float64) float64 { return min(k.events*float64(runs), most) }
 
+// LongestOutage returns about the longest mean time for which a unit that comes back stays down.
+func LongestOutage(m *spec.Model) (longest float64) {
+	for c := range m.Components {
+		if outage := ownStake(m, c, math.Inf(1)).outage; !math.IsInf(outage, 1) {
+			longest = max(longest, outage)
+		}
+	}
+	return longest
+}
+
 // UnseenOutage returns the most that the rare failures of one component may add to the mean
 // time down in runs of some length, without the runs showing it. With common, failures that the
 // runs often meet count too, since a rare coincidence may turn one into an outage.

@@ -12,14 +12,14 @@ import (
 )
 
 // warmUpFeatures are those whose memory WarmUp allows for.
-const warmUpFeatures = structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical |
-	structure.Timed
+const warmUpFeatures = structure.TimeInvariant | structure.Timed
 
 // WarmUp returns a time after which the plant has forgotten that it started new.
 func WarmUp(m *spec.Model) float64 {
 	var longest, queued float64
 	turns, reserves, rhythms := TakesTurns(m) || mayStarve(m), hasReserves(m), countRhythms(m)
-	paces := sparePaces(m)
+	cycles := cyclesOf(m)
+	paces := wearPaces(m, cycles)
 	for i := range m.Components {
 		c, crew := &m.Components[i], &spec.Crew{Size: 1}
 		if pace := m.Pace(c); pace > 0 {
@@ -66,7 +66,7 @@ func WarmUp(m *spec.Model) float64 {
 			longest = max(longest, relaxationTime(cause.After))
 		}
 	}
-	if warmUp := max(longest, phaseMemory(m)) + 10*queued; warmUp > 0 {
+	if warmUp := max(longest, phaseMemory(m), turnMemory(m, cycles)) + 10*queued; warmUp > 0 {
 		return min(warmUp, 1e290)
 	}
 	return 1
@@ -222,16 +222,20 @@ func diagramMemory(c *spec.Component) float64 {
 // splits reports whether the transitions that are too slow for a span of time
 // are all that joins some of the states in which a diagram ends up.
 func splits(d *spec.Diagram, span float64) bool {
-	classes := func(takes func(*spec.Transition) bool) (transient []bool, closed int) {
-		next := make([][]int32, len(d.States))
-		for i := range d.Transitions {
-			if t := &d.Transitions[i]; !math.IsInf(t.After.Mean(), 1) && takes(t) {
-				next[t.From] = append(next[t.From], int32(t.To))
-			}
-		}
-		return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Transient()
-	}
-	transient, all := classes(func(*spec.Transition) bool { return true })
-	_, quick := classes(func(t *spec.Transition) bool { return transient[t.From] || relaxationTime(t.After) <= span })
+	transient, all := closedClasses(d, anyTransition)
+	_, quick := closedClasses(d, func(t *spec.Transition) bool { return transient[t.From] || relaxationTime(t.After) <= span })
 	return quick > all
 }
+
+// closedClasses returns which states of a diagram are transient, and the number of its closed classes, if it takes only some transitions.
+func closedClasses(d *spec.Diagram, takes func(*spec.Transition) bool) (transient []bool, closed int) {
+	next := make([][]int32, len(d.States))
+	for i := range d.Transitions {
+		if t := &d.Transitions[i]; !math.IsInf(t.After.Mean(), 1) && takes(t) {
+			next[t.From] = append(next[t.From], int32(t.To))
+		}
+	}
+	return reach.Graph{Size: len(next), Next: func(s int) []int32 { return next[s] }}.Transient()
+}
+
+func anyTransition(*spec.Transition) bool { return true }

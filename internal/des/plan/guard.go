@@ -10,6 +10,7 @@ import (
 	"github.com/mcsim/mcsim/internal/des/rare"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/spec"
+	"github.com/mcsim/mcsim/rng"
 )
 
 // guarded is a plain experiment whose intervals allow for the ways to fail that
@@ -18,7 +19,8 @@ type guarded struct {
 	trial.Experiment
 	model  *spec.Model
 	pilots map[spec.Query]guardPilots
-	span   float64 // the observation window of a sample of the long run
+	span   float64 // as in engine.Plan
+	cycles bool    // the samples of the long run are cycles, which join up to one history
 }
 
 // guardPilots has the pilots of a query. Each is nil if it failed or was left out.
@@ -27,20 +29,22 @@ type guardPilots struct {
 	// outages is aimed at the time down alone, for money. A search that is
 	// busy with the cost of ordinary repairs may never reach an outage.
 	outages *rare.Plan
+	// time is the report time that the tails of both are about.
+	time float64
 	// factor, unless 0, is the most that a unit of the score adds to a measure which is not its own.
 	factor float64
 	// noPilot says that no pilot has looked for the outages, for whatever reason, so that a cruder bound must do.
 	noPilot bool
 }
 
-// guardGroup guards the queries of a group. A pilot's tail is about the last time alone.
+// guardGroup guards the queries of a group, whose first has its last time.
 func (c *choice) guardGroup(ctx context.Context, group []spec.Query, pilot *rare.Plan, mayPilot bool) (err error) {
 	last := group[0].Time
 	group = slices.DeleteFunc(slices.Clone(group), func(q spec.Query) bool { return q.Kind == spec.DowntimeShare || c.uneven[q] == 0 })
 	if len(group) == 0 {
 		return nil
 	}
-	pilots := guardPilots{own: pilot, noPilot: pilot == nil}
+	pilots := guardPilots{own: pilot, time: last, noPilot: pilot == nil}
 	if down, price := rare.Downtime(c.Model, group[0]); price > 0 && mayPilot && group[0].Time == last {
 		if pilots.outages, _, err = c.pilot(ctx, []spec.Query{down}); err != nil {
 			return err
@@ -48,10 +52,8 @@ func (c *choice) guardGroup(ctx context.Context, group []spec.Query, pilot *rare
 		pilots.noPilot = pilots.outages == nil
 	}
 	for _, q := range group {
-		if q.Time == last {
+		if q.Time > 0 || q.Time == last || pilots.noPilot {
 			c.guard.pilots[q] = pilots
-		} else if pilots.noPilot {
-			c.guard.pilots[q] = guardPilots{noPilot: true}
 		}
 	}
 	return nil
@@ -90,8 +92,8 @@ func (g *guarded) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tri
 	_, factor := rare.Scale(g.model, q)
 	factor = cmp.Or(pilots.factor, factor)
 	_, price := rare.Downtime(g.model, q)
-	gap := gapOf(pilots.own, math.Abs(factor), q, s)
-	if other := gapOf(pilots.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
+	gap := pilots.gapOf(pilots.own, math.Abs(factor), q, s)
+	if other := pilots.gapOf(pilots.outages, math.Abs(factor)*price, q, s); other.missed > gap.missed {
 		gap = other
 	}
 	if pilots.noPilot {
@@ -126,13 +128,18 @@ type gap struct {
 }
 
 // gapOf is the gap that a pilot forecasts. The price is what a unit of its score adds to the measure.
-func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
+//
+// Runs up to an earlier time than the pilot's lose no more, but meet each loss less often.
+// They count as fewer runs, by the cube of the time, as for a triple failure or for wear-out.
+func (p guardPilots) gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 	if pilot == nil {
 		return gap{}
 	}
 	exposure := float64(s.Samples)
 	if !q.Kind.Traits().Timed {
 		exposure = float64(s.Events) / pilot.EventRate
+	} else if share := q.Time / p.time; share < 1 {
+		exposure *= share * share * share
 	}
 	forecast := pilot.Tail.Forecast(exposure)
 	return gap{price * forecast.Missed, price * math.Sqrt(max(forecast.Variance-forecast.SeenVariance, 0)/exposure), forecast.Cause}
@@ -142,23 +149,36 @@ func gapOf(pilot *rare.Plan, price float64, q spec.Query, s *trial.Sheet) gap {
 // A common failure needs a coincidence for that, such as a spare that does not start. The bound is
 // then far from tight, so it counts only where it exceeds the whole half-width.
 func (g *guarded) gapWithoutPilot(q spec.Query, s *trial.Sheet, e trial.Estimate, factor, confidence float64) gap {
-	span := q.Time
+	m, span, runs := g.model, q.Time, s.Samples
 	if !q.Kind.Traits().Timed {
-		if g.span == 0 { // the samples are cycles of the chain engine
-			return gap{}
+		if m, span = settled(m), g.span; g.cycles { // a shorter history would cut off an outage, which a cycle never does
+			span, runs = max(span*float64(runs), engine.LongestOutage(m)), 1
 		}
-		span, factor = g.span, factor/g.span
+		factor /= span
 	}
 	if _, price := rare.Downtime(g.model, q); q.Kind.Traits().Dimension != spec.Share && q.Kind != spec.Shortfall {
 		factor *= price
 	} else if q.Kind == spec.Shortfall {
 		factor *= g.model.PeakDemand()
 	}
-	outage, component := engine.UnseenOutage(g.model, span, s.Samples, confidence, true)
+	outage, component := engine.UnseenOutage(m, span, runs, confidence, true)
 	if e.Unvaried || factor*outage <= (e.High-e.Low)/2 {
-		outage, component = engine.UnseenOutage(g.model, span, s.Samples, confidence, false)
+		outage, component = engine.UnseenOutage(m, span, runs, confidence, false)
 	}
 	return gap{missed: factor * outage, cause: g.model.Components[component].Name}
+}
+
+// settled leaves out of a model the outages that begin before its long run, if they ever do.
+func settled(m *spec.Model) *spec.Model {
+	m = new(*m)
+	m.Components = slices.Clone(m.Components)
+	for i := range m.Components {
+		c := &m.Components[i]
+		if c.FailedAtStart = 0; !c.Repaired() && !m.RenewedForEver(c) {
+			c.Diagram, c.Inspection, c.Stock, c.Repair = nil, nil, spec.None, rng.Dist{Family: rng.Fixed}
+		}
+	}
+	return m
 }
 
 // unguardedLosses returns the largest single loss for each measure whose last time no pilot guards.

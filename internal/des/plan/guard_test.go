@@ -76,3 +76,34 @@ components:
 		}
 	}
 }
+
+// The pilot is for the later time. Up to t, the switch is down for 1e-5 of the time, and the transformer for λt/2.
+func TestAnEarlierTimeSharesTheGuardOfItsGroup(t *testing.T) {
+	p := newPlan(t, `
+times: [700, 1000]
+measures: [mean_unavailability]
+components:
+  switch: {life: {mean: 10}, repair: {fixed: 0.0001}}
+  transformer: {life: {mean: 1e7}, repair: {fixed: 2000}}
+system: {series: [switch, transformer]}`, plan.Settings{Method: plan.Plain})
+	for i, a := range p.Answers(run(t, p, 1, 0, 200), 0.95) {
+		if want := 1e-5 + 1e-7*p.Queries[i].Time/2; !a.Shaky || want < a.Low || want > a.High {
+			t.Errorf("got %+v, want a widened interval around %g", a, want)
+		}
+	}
+}
+
+// The rare method does not take a not block. The switch is down for 1/1001 of the time, and the transformer for 1/501.
+func TestCyclesAreGuardedWithoutAPilot(t *testing.T) {
+	p := newPlan(t, `
+measures: [steady_unavailability]
+components:
+  switch: {life: {mean: 10}, repair: {mean: 0.01}}
+  transformer: {life: {mean: 1e6}, repair: {mean: 2000}}
+  bypass: {failed_at_start: 1}
+system: {series: [switch, transformer, {not: bypass}]}`, plan.Settings{})
+	a := p.Answers(run(t, p, 1, 0, 2000), 0.95)[0]
+	if want := 1 - 1000.0/1001*500/501; a.Engine != "chain" || !a.Shaky || want < a.Low || want > a.High || a.High > 3*want {
+		t.Errorf("got %+v, want a widened interval around %g", a, want)
+	}
+}

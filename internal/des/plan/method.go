@@ -167,7 +167,8 @@ func (c *choice) plainFor(ctx context.Context, queries []spec.Query) (plain engi
 		plain, err = engine.Control(ctx, request, plain, c.unguardedLosses(queries))
 	}
 	if err == nil && len(c.guard.pilots) > 0 {
-		c.guard.Experiment, c.guard.span, plain.Experiment = plain.Experiment, plain.Span, c.guard
+		c.guard.span, c.guard.cycles = plain.Span, plain.Engine == engine.Chain
+		c.guard.Experiment, plain.Experiment = plain.Experiment, c.guard
 	}
 	return plain, err
 }

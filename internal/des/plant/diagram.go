@@ -13,6 +13,8 @@ type diagramWiring struct {
 	out       [][]int32 // the transitions out of each state
 	repairs   []bool    // whether one of them is a repair
 	mayFail   []bool    // whether a down state can be reached
+	mayMend   []bool    // whether an up state can
+	regained  []bool    // whether the state can be reached from the first down state
 	transient []bool    // whether the unit will one day leave the state for good
 	ends      int       // the closed classes that it can end up in
 	width     int32     // the most transitions out of one state
@@ -23,18 +25,21 @@ type diagramWiring struct {
 func newDiagramWiring(d *spec.Diagram) *diagramWiring {
 	n := len(d.States)
 	w := &diagramWiring{out: make([][]int32, n), repairs: make([]bool, n), width: 1}
-	next := make([][]int32, n)
+	next, previous := make([][]int32, n), make([][]int32, n)
 	for i, t := range d.Transitions {
 		w.out[t.From] = append(w.out[t.From], int32(i))
 		w.repairs[t.From] = w.repairs[t.From] || t.Repair
 		w.width = max(w.width, int32(len(w.out[t.From])))
 		if !neverComes(t.After) {
 			next[t.From] = append(next[t.From], int32(t.To))
+			previous[t.To] = append(previous[t.To], int32(t.From))
 		}
 	}
 	w.firstDown = int32(slices.IndexFunc(d.States, func(s spec.State) bool { return !s.Up }))
 	graph := reach.Graph{Size: n, Next: func(s int) []int32 { return next[s] }}
 	w.mayFail = graph.LeadsTo(func(s int) bool { return !d.States[s].Up })
+	w.mayMend = graph.LeadsTo(func(s int) bool { return d.States[s].Up })
+	w.regained = reach.Graph{Size: n, Next: func(s int) []int32 { return previous[s] }}.LeadsTo(func(s int) bool { return s == int(w.firstDown) })
 	w.transient, w.ends = graph.Transient()
 	return w
 }

@@ -11,8 +11,7 @@ import (
 // MayFail is false if the structure shows that the system can never fail from
 // here on, although other things may keep happening. True promises nothing.
 func (m *Machine) MayFail() bool {
-	const known = structure.Classic | structure.Negation | structure.Network | structure.Threshold | structure.Rota | structure.Age | structure.Empirical |
-		structure.Timed
+	const known = structure.TimeInvariant | structure.Timed
 	if !m.Structure.All().Within(known) || m.options.Held {
 		return true
 	}
@@ -100,85 +99,6 @@ func renewedInTime(c *spec.Component) bool {
 	}
 	fastest := max(1, c.Dormancy)
 	return len(c.Overload) == 0 && c.Life.CumHazard((p.AtAge+float64(fastest*p.Every))*(1+1e-9)) == 0
-}
-
-// Transient reports whether some unit has yet to take a step that cannot be
-// undone, so that the plant has not reached its long run.
-func (m *Machine) Transient() bool {
-	if m.phases != nil && !m.PhasesRepeat() && int(m.time.phase+1) < len(m.phases) {
-		return true
-	}
-	var callable []bool
-	var dead bool
-	stranded := func(u int) bool {
-		idle := m.nodes[u].Callers == 0 && m.wiring[u].Dormancy == 0
-		if m.nodes[u].Down || !idle && !m.paused {
-			return false
-		}
-		if callable == nil {
-			callable, dead = m.callable()
-		}
-		return idle && !callable[u] || dead && m.paused && m.Pause
-	}
-	for u := range m.wiring {
-		switch w, s := &m.wiring[u], &m.nodes[u]; {
-		case s.blocked || m.timed && (m.RenewedForEver(w.Component) || m.Pace(w.Component) == 0):
-		case w.diagram != nil:
-			if w.diagram.transient[s.state] && (w.diagram.repairs[s.state] || !stranded(u)) {
-				return true
-			}
-		case !w.repaired && s.phase != failed && !neverComes(w.Life) && !stranded(u):
-			return true
-		}
-	}
-	for _, cause := range m.CommonCauses {
-		for _, c := range cause.Components {
-			for u := range m.Components[c].Count {
-				if cause.Probability > 0 && !neverComes(cause.After) && m.irreplaceable(spec.Node(m.Components[c].First+u)) {
-					return true
-				}
-			}
-		}
-	}
-	for _, d := range m.Dependencies {
-		if d.Probability > 0 && m.graph[d.Trigger].mendable && slices.ContainsFunc(d.Fails, m.irreplaceable) {
-			return true
-		}
-	}
-	return false
-}
-
-// callable says of each node whether it may yet be in service. What is left of a spare that is down for good is not.
-// Unless the phases repeat, the last must be under way.
-// It also reports whether the system is down for good.
-func (m *Machine) callable() (_ []bool, dead bool) {
-	lost, callable := make([]bool, len(m.graph)), make([]bool, len(m.graph))
-	for id, w := range m.graph {
-		lost[id] = m.nodes[id].Down && !w.mendable
-		if b := w.block; b != nil && slices.Contains([]spec.BlockKind{spec.Series, spec.Parallel, spec.Standby, spec.LoadShare}, b.Kind) {
-			left := len(b.Members)
-			for _, member := range b.Members {
-				left -= int(bit(lost[member]))
-			}
-			lost[id] = lost[id] || left < b.Need
-		}
-	}
-	system, repeats := m.system, m.PhasesRepeat()
-	if m.phases != nil {
-		system = m.currentPhase().line.node
-	}
-	for id, w := range slices.Backward(m.graph) {
-		callable[id] = len(w.parents) == 0 || id == int(system) || slices.ContainsFunc(w.parents, func(up link) bool {
-			return callable[up.block.id] && (up.kind != spec.Standby || !lost[id]) && (repeats || m.hasSay(up.block, w))
-		})
-	}
-	return callable, lost[system] && (!repeats || len(m.lines) == 1)
-}
-
-// irreplaceable reports whether a unit has yet to fail, and would then stay failed.
-func (m *Machine) irreplaceable(u spec.Node) bool {
-	w, s := &m.wiring[u], &m.nodes[u]
-	return w.diagram == nil && !w.repaired && s.phase != failed && !s.blocked && !m.RenewedForEver(w.Component)
 }
 
 // MayTurnSafe reports whether diagrams that end in up states, or order gates

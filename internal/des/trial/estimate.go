@@ -149,13 +149,18 @@ func NonNegativeMean(in estimators.Interval, hits, n int64, scale, confidence fl
 // alarm once in 100,000 results.
 const driftLimit = 1 - 1e-5
 
-// CheckDrift gives up on an estimate of the long run if the first halves of its
-// observation windows differ from the second, beyond doubt and by more than a
-// standard error. This is a paired test for initialisation bias, on independent
-// replications.
-func (e Estimate) CheckDrift(differences *estimators.Mean, stderr float64) Estimate {
+// Drifts reports whether the first halves of some observation windows differ from the
+// second, beyond doubt and by more than a standard error of the estimate. This is a paired
+// test for initialisation bias, on independent replications.
+func Drifts(differences *estimators.Mean, stderr float64) bool {
 	n := differences.Len()
-	if drift := differences.Interval(n, driftLimit); n > 1 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > stderr {
+	drift := differences.Interval(n, driftLimit)
+	return n > 1 && (drift.Low > 0 || drift.High < 0) && math.Abs(drift.Estimate) > stderr
+}
+
+// CheckDrift gives up on an estimate of the long run that [Drifts].
+func (e Estimate) CheckDrift(differences *estimators.Mean, stderr float64) Estimate {
+	if Drifts(differences, stderr) {
 		return e.GiveUp("the plant was still drifting after its warm-up; ask for a measure at a stated time")
 	}
 	return e

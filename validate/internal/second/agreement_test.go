@@ -82,7 +82,8 @@ var simulators = []contestant{
 		full: coverage{80, 3000}, short: coverage{9, 330}},
 	{name: "paired events", settings: plan.Settings{Engine: engine.Events, Method: plan.Plain, Paired: true},
 		full: coverage{80, 3000}, short: coverage{9, 330}},
-	{name: "control variates", settings: plan.Settings{Engine: engine.Events}},
+	{name: "control variates", settings: plan.Settings{Engine: engine.Events},
+		full: coverage{25, 200}, short: coverage{4, 25}},
 	{name: "chain", settings: plan.Settings{Engine: engine.Chain, Method: plan.Plain},
 		mayRefuse: func(f randmodel.Features, m *spec.Model) bool {
 			// With states and upkeep, each kind of history may have a measure that the engine lacks.
@@ -99,6 +100,14 @@ var simulators = []contestant{
 			return !m.Coherent() || structure.Analyze(m).All().Any(structure.EmpiricalOnset|structure.Threshold|structure.Timed)
 		},
 		full: coverage{13, 240}, short: coverage{1, 1}},
+}
+
+const controlledRuns = 10_000
+
+// controllable reports whether control variates can narrow the interval of a query.
+func controllable(q spec.Query) bool {
+	amounts := []spec.Kind{spec.MeanAvailability, spec.MeanUnavailability, spec.Failures, spec.Cost, spec.Profit, spec.MeanCapacity, spec.Shortfall}
+	return slices.Contains(amounts, q.Kind) && !q.NoRepair
 }
 
 // mendsAtOnce reports whether a repair takes no time, so that an outage may have no state in a chain.
@@ -235,9 +244,10 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 		if c.settings.Method == plan.Rare && (seed%4 != 0 || features.Timed && seed < defaultModels || !thorough.On() && features != kinds["tree"]) {
 			continue
 		}
-		// Its pilots are slow too, and package control has tests for the plants that do not change with time.
-		if c.settings.Method == "" && (!features.Timed || runs < fullRuns) {
-			continue
+		runs := runs
+		if c.settings.Method == "" {
+			// Controls must pay for all the measures together, and are used only from many runs on.
+			asked, runs = slices.DeleteFunc(slices.Clone(others), func(q spec.Query) bool { return !controllable(q) }), controlledRuns
 		}
 		j, err := job.New(t.Context(), m, asked, job.Options{Settings: c.settings, Runs: runs, Seed: seed, Workers: 1, SkipExact: true})
 		asked = others
@@ -251,19 +261,20 @@ func compareAll(t *testing.T, source string, features randmodel.Features, seed u
 			t.Fatalf("%s: %v", c.name, err)
 		}
 		for i, a := range j.Answers(state) {
-			r := references[i]
+			q := j.Plan.Queries[i]
+			r := references[slices.Index(queries, q)]
 			if a.Estimate.Estimate < a.Low || a.Estimate.Estimate > a.High {
-				t.Errorf("%s: %v lies outside its own interval: %+v", c.name, queries[i].Measure, a)
+				t.Errorf("%s: %v lies outside its own interval: %+v", c.name, q.Measure, a)
 			}
 			who := fmt.Sprintf("%s (%s, %s)", c.name, a.Engine, a.Method)
 			// Where times are fixed, every run of both may give one value. It must be the same.
 			if r.Known && r.Stderr == 0 && r.Samples >= 100 && a.Unvaried && a.Samples >= 100 {
-				compare(who, queries[i], a.Estimate.Estimate, r.Value, 0)
+				compare(who, q, a.Estimate.Estimate, r.Value, 0)
 				constant++
 			}
 			// A few runs cannot tell whether failure is certain.
 			if r.Known && r.Hits >= 100 && !a.Shaky && math.IsInf(r.Value, 0) == math.IsInf(a.Estimate.Estimate, 0) {
-				compare(who, queries[i], a.Estimate.Estimate, r.Value, math.Hypot(a.Stderr, r.Stderr))
+				compare(who, q, a.Estimate.Estimate, r.Value, math.Hypot(a.Stderr, r.Stderr))
 				// A row that was handed to another engine or method does not count.
 				if a.Engine == c.settings.Engine && a.Method == cmp.Or(c.settings.Method, plan.Control) {
 					rows[c.name]++

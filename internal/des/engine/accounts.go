@@ -19,35 +19,20 @@ import (
 // a Ratio for each share of the shortfall, and for the share that is not met of a demand that is random. It has a Mean for the whole shortfall at each
 // report time and then for each other query.
 type accounts struct {
-	Request
+	request Request
+	cells
 	layout *fastpath.Layout
-	times  reportTimes
-	at     [][]cell // the cells of each report time
-	index  map[spec.Query]int
-
-	means, ratios int
-	shares        [][]int // at each report time, the Ratio of each component, or None
+	shares [][]int // at each report time, the Ratio of each component, or None
 	// latest has the stakes that were last asked for. Those of all the report times could fill the memory.
 	latest atomic.Pointer[stakes]
 }
 
 func newAccounts(ctx context.Context, b Request) (Plan, error) {
-	x := &accounts{
-		Request: b, layout: b.listenedLayout(plant.Options{Capacity: b.asks(spec.CapacityLossShare, spec.MeanCapacity), Culprits: b.asks(spec.CapacityLossShare)}),
-		times: b.times(), index: map[spec.Query]int{},
-	}
-	x.at, x.means = make([][]cell, len(x.times.at)), len(x.times.at)
+	options := plant.Options{Capacity: b.asks(spec.CapacityLossShare, spec.MeanCapacity), Culprits: b.asks(spec.CapacityLossShare)}
+	x := &accounts{request: b, cells: newCells(b), layout: b.listenedLayout(options)}
+	x.means = len(x.at) // for the whole shortfall
 	for _, q := range b.Queries {
-		if _, seen := x.index[q]; seen {
-			continue
-		}
-		count := &x.means
-		if !q.Kind.IsAccount() {
-			count = &x.ratios
-		}
-		j := x.times.index(q.Time)
-		x.index[q], x.at[j] = *count, append(x.at[j], cell{q, *count})
-		*count++
+		x.place(q, !q.Kind.IsAccount())
 	}
 	for j := 0; j < len(x.at) && x.ratios > 0; j++ {
 		shares := slices.Repeat([]int{spec.None}, len(b.Model.Subjects(spec.CapacityLossShare)))
@@ -66,13 +51,9 @@ func newAccounts(ctx context.Context, b Request) (Plan, error) {
 	return g.plan(x, further), err
 }
 
-func (x *accounts) NewSheet() *trial.Sheet {
-	return &trial.Sheet{Means: make([]estimators.Mean, x.means), Ratios: make([]estimators.Ratio, x.ratios)}
-}
-
 func (x *accounts) NewRunner() trial.Runner {
 	return &accountant{
-		ledger: newLedger(x.Request, x.layout), x: x,
+		ledger: newLedger(x.request, x.layout), x: x,
 		amounts: cacheline.Slice[estimators.Batch](x.means), pairs: cacheline.Slice[estimators.Pairs](x.ratios),
 	}
 }
@@ -144,7 +125,7 @@ func (x *accounts) Estimate(q spec.Query, s *trial.Sheet, confidence float64) tr
 func (x *accounts) stakesAt(t float64) *stakes {
 	s := x.latest.Load()
 	if s == nil || s.time != t {
-		s = stakesOf(x.Model, t)
+		s = stakesOf(x.layout.Model, t)
 		x.latest.Store(s)
 	}
 	return s
@@ -152,13 +133,13 @@ func (x *accounts) stakesAt(t float64) *stakes {
 
 // added returns what one event of a stake adds to the account of a run. The interval of a count allows for single failures.
 func (x *accounts) added(q spec.Query, k stake) float64 {
-	switch c := &x.Model.Components[k.component]; {
+	switch c := &x.layout.Components[k.component]; {
 	case q.Kind == spec.ComponentFailures && k.burst:
 		return k.units
 	case q.Kind == spec.Stockouts && c.Stock == q.Of && k.burst:
 		return k.allUnits
-	case q.Kind == spec.CrewUtilization && c.Crew == q.Of && x.Model.Crews[q.Of].OnDuty(q.Time) > 0:
-		return k.work / x.Model.Crews[q.Of].OnDuty(q.Time)
+	case q.Kind == spec.CrewUtilization && c.Crew == q.Of && x.layout.Crews[q.Of].OnDuty(q.Time) > 0:
+		return k.work / x.layout.Crews[q.Of].OnDuty(q.Time)
 	}
 	return 0
 }
@@ -181,8 +162,8 @@ func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) t
 	// A loss that was missed may be this component's own, or lessen its share.
 	var own, other unseen
 	most, crew, rate := mostMissed(confidence), spec.None, 0.0
-	if q.Of < len(x.Model.Components) { // and not a shutdown
-		crew, rate = x.Model.Components[q.Of].Crew, x.stakesAt(q.Time).of[q.Of][0].events/q.Time
+	if q.Of < len(x.layout.Components) { // and not a shutdown
+		crew, rate = x.layout.Components[q.Of].Crew, x.stakesAt(q.Time).of[q.Of][0].events/q.Time
 		for _, k := range x.stakesAt(q.Time).of[q.Of] {
 			if seldom(k) {
 				own.raise(k, k.missed(n, most)*k.outage)
@@ -194,8 +175,8 @@ func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) t
 		if crew == spec.None || most*k.outage*min(1, rate*k.outage) <= 2*own.amount {
 			break
 		}
-		if x.Model.Components[k.component].Crew == crew && k.isRare(n) {
-			held := k.work / float64(x.Model.Crews[crew].Size)
+		if x.layout.Components[k.component].Crew == crew && k.isRare(n) {
+			held := k.work / float64(x.layout.Crews[crew].Size)
 			own.raise(k, k.missed(n, most)*min(1, rate*held)*held/2)
 		}
 	}
@@ -207,7 +188,7 @@ func (x *accounts) lossShare(q spec.Query, s *trial.Sheet, confidence float64) t
 			other.raise(k, k.missed(n, most)*k.outage)
 		}
 	}
-	e, seen := share(r.Interval(confidence), blamed, losing, confidence), s.Means[j].Interval(n, confidence).Estimate*float64(n)/x.Model.PeakDemand()
+	e, seen := share(r.Interval(confidence), blamed, losing, confidence), s.Means[j].Interval(n, confidence).Estimate*float64(n)/x.layout.PeakDemand()
 	e = x.allow(e, q, other, e.Estimate*other.amount/(seen+other.amount), 0)
 	return x.allow(e, q, own, 0, (1-e.Estimate)*own.amount/(seen+own.amount))
 }
@@ -231,7 +212,7 @@ func (x *accounts) allow(e trial.Estimate, q spec.Query, u unseen, down, up floa
 		return e
 	}
 	e.Low, e.High, e.Stderr = e.Low-down, e.High+up, math.Hypot(e.Stderr, gap/2)
-	name := text.Quote(x.Model.Components[u.component].Name)
+	name := text.Quote(x.layout.Components[u.component].Name)
 	if u.component == q.Of && (q.Kind == spec.CapacityLossShare || q.Kind == spec.ComponentFailures) {
 		name = "this component" // or a large plant would have a note for each
 	}

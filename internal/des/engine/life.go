@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/plant"
@@ -71,12 +72,7 @@ func newLife(ctx context.Context, b Request) (Plan, error) {
 }
 
 func hasPreventive(m *spec.Model) bool {
-	for i := range m.Components {
-		if m.Components[i].Preventive != nil {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(m.Components, func(c spec.Component) bool { return c.Preventive != nil })
 }
 
 func (x *life) endless() int { return len(x.times.at) + 1 }

@@ -16,12 +16,10 @@ import (
 // sheet has a Histogram for each amount at each report time. That holds only the part
 // which varies, so that an availability near 1 or a large fixed cost keeps its digits.
 type percentiles struct {
-	Request
-	layout *fastpath.Layout
-	times  reportTimes
-	at     [][]cell           // the cells of each report time
-	index  map[spec.Query]int // of the query for the mean
-	bins   int                // of each histogram
+	request Request
+	cells   // of the queries for the means
+	layout  *fastpath.Layout
+	bins    int // of each histogram
 }
 
 // The histograms of a sheet share allBins, of 24 bytes each.
@@ -33,17 +31,15 @@ func meanOf(q spec.Query) spec.Query {
 }
 
 func newPercentiles(ctx context.Context, b Request) (Plan, error) {
-	x := &percentiles{Request: b, times: b.times(), index: map[spec.Query]int{}}
+	x := &percentiles{request: b, cells: newCells(b)}
 	options := plant.Options{Costs: b.asksWorkCosts(), Capacity: b.asks(spec.MeanCapacity, spec.Shortfall)}
-	if x.layout = b.listenedLayout(options); !b.asksAccounts() {
-		x.layout = fastpath.NewLayout(x.layout.Layout, true)
+	if b.asksAccounts() {
+		x.layout = b.listenedLayout(options)
+	} else {
+		x.layout = b.layout(options, true)
 	}
-	x.at = make([][]cell, len(x.times.at))
 	for _, q := range b.Queries {
-		if _, seen := x.index[meanOf(q)]; !seen {
-			j, i := x.times.index(q.Time), len(x.index)
-			x.index[meanOf(q)], x.at[j] = i, append(x.at[j], cell{meanOf(q), i})
-		}
+		x.place(meanOf(q), false)
 	}
 	x.bins = min(max(allBins/len(x.index), fewestBins), mostBins)
 	g, err := gaugeWindow(ctx, x.layout, b.Paired, x.times.horizon())
@@ -63,7 +59,7 @@ func (x *percentiles) NewSheet() *trial.Sheet {
 }
 
 func (x *percentiles) NewRunner() trial.Runner {
-	return &percentileRunner{ledger: newLedger(x.Request, x.layout), x: x, values: cacheline.Slice[[]float64](len(x.index))}
+	return &percentileRunner{ledger: newLedger(x.request, x.layout), x: x, values: cacheline.Slice[[]float64](len(x.index))}
 }
 
 type percentileRunner struct {
@@ -162,19 +158,14 @@ func ticksOf(t float64) float64 {
 func onGrid(x, ticks float64) float64 { return math.Round(x*ticks) / ticks }
 
 func (x *percentiles) Estimate(q spec.Query, s *trial.Sheet, confidence float64) trial.Estimate {
-	e, money := s.Histograms[x.index[meanOf(q)]].Percentile(q.Percentile, confidence), x.Model.Economics
-	offset, factor, span := 0.0, 1.0, 1.0
+	e := s.Histograms[x.index[meanOf(q)]].Percentile(q.Percentile, confidence)
+	offset, _ := trial.Baseline(x.request.Model, q) // the tallies have their sign already
+	factor, span := 1.0, 1.0
 	switch q.Kind {
-	case spec.MeanAvailability, spec.MeanCapacity:
-		offset, span = 1, cmp.Or(q.Time, 1)
-	case spec.MeanUnavailability:
+	case spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity:
 		span = cmp.Or(q.Time, 1)
 	case spec.Shortfall:
-		factor = x.Model.Demanded()
-	case spec.Cost:
-		offset = money.PurchaseCost + float64(money.ServiceCost*q.Time)
-	case spec.Profit:
-		offset = float64((money.Revenue-money.ServiceCost)*q.Time) - money.PurchaseCost
+		factor = x.layout.Demanded()
 	case spec.Failures, spec.ComponentFailures, spec.Stockouts:
 		e.Estimate = math.Round(e.Estimate)
 	default:

@@ -15,40 +15,17 @@ import (
 // units. Its sheet has a Mean for each query that is a share of units, and a
 // Ratio for each that is a share of the outages.
 type snapshots struct {
+	cells
 	layout *fastpath.Layout
 	paired bool
-	times  reportTimes
 	states []spec.StateRef
-	at     [][]cell // the cells of each report time
-	index  map[spec.Query]int
-
-	means, ratios int
-}
-
-type cell struct {
-	spec.Query
-	index int
 }
 
 func newSnapshots(ctx context.Context, b Request) (Plan, error) {
-	x := &snapshots{
-		layout: b.layout(plant.Options{}, false), paired: b.Paired, times: b.times(),
-		states: b.Model.States(), index: map[spec.Query]int{},
-	}
-	x.at = make([][]cell, len(x.times.at))
+	x := &snapshots{cells: newCells(b), layout: b.layout(plant.Options{}, false), paired: b.Paired, states: b.Model.States()}
 	for _, q := range b.Queries {
-		if _, seen := x.index[q]; seen {
-			continue
-		}
-		count := &x.means
-		if isOutageShare(q.Kind) {
-			count = &x.ratios
-		}
-		j := x.times.index(q.Time)
-		x.index[q], x.at[j] = *count, append(x.at[j], cell{q, *count})
-		*count++
-		if x.signed(q) {
-			*count++ // for the negative part
+		if x.place(q, isOutageShare(q.Kind)) && x.signed(q) {
+			x.means++ // for the negative part
 		}
 	}
 	g, err := gaugeWindow(ctx, x.layout, b.Paired, x.times.horizon())
@@ -60,10 +37,6 @@ func newSnapshots(ctx context.Context, b Request) (Plan, error) {
 }
 
 func isOutageShare(k spec.Kind) bool { return k == spec.FailureShare || k == spec.DowntimeShare }
-
-func (x *snapshots) NewSheet() *trial.Sheet {
-	return &trial.Sheet{Means: make([]estimators.Mean, x.means), Ratios: make([]estimators.Ratio, x.ratios)}
-}
 
 func (x *snapshots) NewRunner() trial.Runner {
 	causes := len(x.layout.Components) + len(x.layout.CommonCauses) + len(x.layout.Shutdowns())

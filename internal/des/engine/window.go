@@ -208,22 +208,14 @@ func (x *window) span(q spec.Query) float64 {
 
 // scale turns the estimate of a query's series, above its floor, into that of its measure.
 func (x *window) scale(q spec.Query, e trial.Estimate) trial.Estimate {
-	span, money := x.span(q), x.model.Economics
 	if floor := x.floor(x.seriesOf[q.Kind], x.times.index(q.Time)); floor != 0 {
 		e = e.Map(floor, 1)
 	}
-	switch q.Kind {
-	case spec.MeanUnavailability:
-		return e.Map(0, 1/span)
-	case spec.MeanAvailability, spec.MeanCapacity:
-		return e.Map(1, -1/span)
-	case spec.Cost:
-		return e.Map(money.PurchaseCost+float64(money.ServiceCost*span), 1)
-	case spec.Profit:
-		return e.Map(float64((money.Revenue-money.ServiceCost)*span)-money.PurchaseCost, -1)
-	default:
-		return e
+	offset, factor := trial.Baseline(x.model, q)
+	if x.series[x.seriesOf[q.Kind]].averaged {
+		factor /= x.span(q)
 	}
+	return e.Map(offset, factor)
 }
 
 func dearestWork(m *spec.Model) (dearest float64) {

@@ -72,25 +72,15 @@ func inverse(e trial.Estimate) trial.Estimate {
 
 // Scale says how a measure follows from the score, for those that do so as offset + factor × score.
 func Scale(m *spec.Model, q spec.Query) (offset, factor float64) {
-	e := m.Economics
+	offset, factor = trial.Baseline(m, q)
 	switch q.Kind {
-	case spec.Reliability, spec.Availability, spec.SteadyAvailability, spec.SteadyCapacity:
-		return 1, -1
 	case spec.Shortfall:
-		return 0, m.Demanded()
-	case spec.MeanAvailability, spec.MeanCapacity:
-		return 1, -1 / q.Time
-	case spec.MeanUnavailability:
-		return 0, 1 / q.Time
-	case spec.Cost:
-		return e.PurchaseCost + float64(e.ServiceCost*q.Time), 1
-	case spec.Profit:
-		return float64((e.Revenue-e.ServiceCost)*q.Time) - e.PurchaseCost, -1
-	case spec.CostRate:
-		return e.ServiceCost, 1
+		factor *= m.Demanded()
+	case spec.MeanAvailability, spec.MeanUnavailability, spec.MeanCapacity:
+		factor /= q.Time
 	default:
-		return 0, 1
 	}
+	return offset, factor
 }
 
 // shareOf allows on both sides for a few scores that no sample has found.

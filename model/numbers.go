@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -150,8 +149,8 @@ func (r *reader) ascending(values []float64, what string, want kind) []float64 {
 }
 
 var (
-	leadingDigits = regexp.MustCompile(`^[1-9]\d{0,2}$`)
-	threeDigits   = regexp.MustCompile(`^\d{3}(\.\d+)?\s*\pL*$`)
+	leadingDigits = text.Pattern(`^[1-9]\d{0,2}$`)
+	threeDigits   = text.Pattern(`^\d{3}(\.\d+)?\s*\pL*$`)
 )
 
 // warnOfThousands warns of a list that can be read as numbers with commas between their
@@ -170,8 +169,8 @@ func (r *reader) warnOfThousands(list *node, what string) {
 			}
 			ascending = ascending && cmp.Or(len(before.Text)-len(n.Text), strings.Compare(before.Text, n.Text)) <= 0
 		}
-		goesOn := i > 0 && threeDigits.MatchString(n.Text)
-		if begins := leadingDigits.MatchString(n.Text) && i+1 < len(items) && threeDigits.MatchString(items[i+1].Text); !begins && !goesOn {
+		goesOn := i > 0 && threeDigits().MatchString(n.Text)
+		if begins := leadingDigits().MatchString(n.Text) && i+1 < len(items) && threeDigits().MatchString(items[i+1].Text); !begins && !goesOn {
 			return
 		}
 	}

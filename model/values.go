@@ -4,13 +4,13 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
 
+	"github.com/mcsim/mcsim/internal/text"
 	"github.com/mcsim/mcsim/rng"
 )
 
@@ -145,7 +145,7 @@ func (w *writer) entries(parent, depth int, m reflect.Value) {
 	}
 }
 
-var plainWord = regexp.MustCompile(`^\w[\w.-]*$`)
+var plainWord = text.Pattern(`^\w[\w.-]*$`)
 
 func (w *writer) scalar(line int, v reflect.Value) string {
 	switch {
@@ -166,7 +166,7 @@ func (w *writer) scalar(line int, v reflect.Value) string {
 		w.fail(line, "a model cannot hold a value of type %v", v.Type())
 	case !utf8.ValidString(v.String()):
 		w.fail(line, "the text %q is not UTF-8", v.String())
-	case plainWord.MatchString(v.String()):
+	case plainWord().MatchString(v.String()):
 		return v.String()
 	}
 	return strconv.Quote(v.String()) // YAML has all of Go's escapes

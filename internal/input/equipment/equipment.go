@@ -4,7 +4,6 @@
 package equipment
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -126,14 +125,14 @@ func (l *list) checkUnits() error {
 }
 
 // figure takes a cell apart into a number and what follows it.
-var figure = regexp.MustCompile(`^([-+−]?[.,]?\d(?:[\d.,'’ \x{a0}\x{202f}\x{2009}]*\d)?(?:[eE][-+]?\d+)?)\.?\s*(%|(?:/|per )?\s*\pL+)?$`)
+var figure = text.Pattern(`^([-+−]?[.,]?\d(?:[\d.,'’ \x{a0}\x{202f}\x{2009}]*\d)?(?:[eE][-+]?\d+)?)\.?\s*(%|(?:/|per )?\s*\pL+)?$`)
 
 func (l *list) findDecimalMark() (err error) {
 	var marks table.Marks
 	columns := l.inOrder()
 	for _, r := range l.Records {
 		for _, c := range columns {
-			if m := figure.FindStringSubmatch(r.Cell(c.index)); m != nil && c.kind != aName {
+			if m := figure().FindStringSubmatch(r.Cell(c.index)); m != nil && c.kind != aName {
 				l.Sight(&marks, r.Line, m[1])
 			}
 		}
@@ -163,7 +162,7 @@ func (l *list) value(r table.Record, c *column) (string, error) {
 	case c.unit == "" && expr.IsName(cell): // a param
 		return cell, nil
 	}
-	if m := figure.FindStringSubmatch(cell); m != nil {
+	if m := figure().FindStringSubmatch(cell); m != nil {
 		own, known := unitOf(c.kind, strings.ToLower(m[2]))
 		if v, ok := table.ParseNumber(m[1], l.decimal); ok && m[2] == "" {
 			return strconv.FormatFloat(v, 'g', -1, 64) + c.unit, nil

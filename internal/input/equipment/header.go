@@ -3,7 +3,6 @@ package equipment
 import (
 	"cmp"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -88,16 +87,16 @@ type column struct {
 func (c *column) String() string { return "column " + text.Quote(c.header) }
 
 var (
-	camelHump    = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	camelHump    = text.Pattern(`(\p{Ll})(\p{Lu})`)
 	wideBrackets = strings.NewReplacer("（", "(", "）", ")")
-	word         = regexp.MustCompile(`[\p{L}\p{N}]+`)
+	word         = text.Pattern(`[\p{L}\p{N}]+`)
 )
 
 // fieldOf finds the longest known name at the start of a header, and returns the rest as well.
 func fieldOf(header string) (s spelling, rest string) {
-	header = strings.ToLower(camelHump.ReplaceAllString(wideBrackets.Replace(header[:min(len(header), 200)]), "$1 $2"))
+	header = strings.ToLower(camelHump().ReplaceAllString(wideBrackets.Replace(header[:min(len(header), 200)]), "$1 $2"))
 	var name []string
-	for _, at := range word.FindAllStringIndex(header, -1) {
+	for _, at := range word().FindAllStringIndex(header, -1) {
 		name = append(name, header[at[0]:at[1]])
 		if known, ok := byHeader[strings.Join(name, " ")]; ok {
 			s, rest = known, header[at[1]:]
@@ -113,15 +112,15 @@ func fieldOf(header string) (s spelling, rest string) {
 const multiple = `(?:(\d+|1e\d+|10\^\d+|10⁶|10⁹|thousand|million|billion) ?)?`
 
 var (
-	timeUnit = regexp.MustCompile(`^(?:/ ?)?(\pL+)$`)
-	rateUnit = regexp.MustCompile(`^(?:failures |f|1 ?)?(?:per |/ ?)` + multiple + `(\pL+)$`)
+	timeUnit = text.Pattern(`^(?:/ ?)?(\pL+)$`)
+	rateUnit = text.Pattern(`^(?:failures |f|1 ?)?(?:per |/ ?)` + multiple + `(\pL+)$`)
 	// inverseUnit is as in h^-1, and scaledRate as in 1e-6/h.
-	inverseUnit = regexp.MustCompile(`^(\pL+)(?:\^?-1|⁻¹)$`)
-	scaledRate  = regexp.MustCompile(`^[x×]? ?(?:1e|10\^)-(\d+) ?(?:per |/ ?)(\pL+)$`)
+	inverseUnit = text.Pattern(`^(\pL+)(?:\^?-1|⁻¹)$`)
+	scaledRate  = text.Pattern(`^[x×]? ?(?:1e|10\^)-(\d+) ?(?:per |/ ?)(\pL+)$`)
 	multiples   = strings.NewReplacer("10^", "1e", "10⁶", "1e6", "10⁹", "1e9", "thousand", "1e3", "million", "1e6", "billion", "1e9")
 	// Any unit will do for a capacity or a price, as long as no number scales it.
-	plainUnit = regexp.MustCompile(`^[^\s\d]+\d?(?:(?: per |/)\pL+)?$`)
-	notAUnit  = regexp.MustCompile(`^(?:factor|loss|lost|min|max|low|high|total|type|class)$`)
+	plainUnit = text.Pattern(`^[^\s\d]+\d?(?:(?: per |/)\pL+)?$`)
+	notAUnit  = text.Pattern(`^(?:factor|loss|lost|min|max|low|high|total|type|class)$`)
 )
 
 // unitOf turns the rest of a header into what follows a number in an expression.
@@ -136,9 +135,9 @@ func unitOf(k kind, rest string) (unit string, ok bool) {
 	case (k == aShare || k == aCapacity) && (rest == "%" || rest == "percent" || rest == "pct"):
 		return "%", true
 	case k == aCapacity:
-		return "", plainUnit.MatchString(rest) && !notAUnit.MatchString(rest)
-	case k == aTime && timeUnit.MatchString(rest):
-		u, err := expr.ParseTimeUnit(timeUnit.FindStringSubmatch(rest)[1])
+		return "", plainUnit().MatchString(rest) && !notAUnit().MatchString(rest)
+	case k == aTime && timeUnit().MatchString(rest):
+		u, err := expr.ParseTimeUnit(timeUnit().FindStringSubmatch(rest)[1])
 		return " " + u.Name, err == nil
 	case k != aRate:
 		return "", false
@@ -147,20 +146,20 @@ func unitOf(k kind, rest string) (unit string, ok bool) {
 	case rest == "fpmh":
 		return per("1e6", "h")
 	}
-	if m := rateUnit.FindStringSubmatch(rest); m != nil {
+	if m := rateUnit().FindStringSubmatch(rest); m != nil {
 		return per(m[1], m[2])
 	}
-	if m := scaledRate.FindStringSubmatch(rest); m != nil {
+	if m := scaledRate().FindStringSubmatch(rest); m != nil {
 		return per("1e"+m[1], m[2])
 	}
-	if m := inverseUnit.FindStringSubmatch(rest); m != nil {
+	if m := inverseUnit().FindStringSubmatch(rest); m != nil {
 		return per("", m[1])
 	}
 	return "", false
 }
 
 func isRemark(header string) bool {
-	words := word.FindAllString(strings.ToLower(header), -1)
+	words := word().FindAllString(strings.ToLower(header), -1)
 	return header == "#" || len(words) > 0 && (slices.Contains(remarks, words[0]) && !speaksOfFailure(words[1:]) ||
 		slices.Contains(remarks[:6], words[0]) || slices.Contains(remarks, words[len(words)-1]))
 }
@@ -253,9 +252,9 @@ func (l *list) chooseColumns() error {
 // looks as if it was meant to give one.
 func (l *list) passOver(c *column, rest string) error {
 	const escape = "; to keep a column for people only, start its header with \"note\""
-	line, words := l.header.Line, word.FindAllString(strings.ToLower(c.header), -1)
+	line, words := l.header.Line, word().FindAllString(strings.ToLower(c.header), -1)
 	filled := slices.ContainsFunc(l.Records, func(r table.Record) bool { return r.Cell(c.index) != "" })
-	numeric := slices.ContainsFunc(l.Records, func(r table.Record) bool { return figure.MatchString(r.Cell(c.index)) })
+	numeric := slices.ContainsFunc(l.Records, func(r table.Record) bool { return figure().MatchString(r.Cell(c.index)) })
 	var near string
 	if len(words) > 0 && len(words[0]) > 3 {
 		near = text.Suggest(words[0], slices.Sorted(maps.Keys(byHeader)))

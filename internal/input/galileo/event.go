@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -35,11 +34,11 @@ var (
 	// neutral has the values at which a foreign attribute changes nothing.
 	neutral = map[string]float64{"cov": 1, "res": 0}
 
-	decimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
+	decimal = text.Pattern(`^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$`)
 )
 
 func (e *element) number(line int, key, written string, want bounds) (float64, *Remark) {
-	if !decimal.MatchString(written) {
+	if !decimal().MatchString(written) {
 		return 0, remark(line, "%s of %s must be a number such as 0.5 or 2e-4, not %s", key, e, text.Quote(written))
 	}
 	v, err := strconv.ParseFloat(written, 64)

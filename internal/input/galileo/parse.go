@@ -1,7 +1,6 @@
 package galileo
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,9 +18,9 @@ var gateWords = map[string]kind{
 }
 
 var (
-	votingWord     = regexp.MustCompile(`^(?:(\d+)of(\d+)|vot(\d+))$`)
-	inspectionWord = regexp.MustCompile(`^\d*insp`)
-	foreignWord    = regexp.MustCompile(`^(sand|ru|\d*rep[\d.].*)$`)
+	votingWord     = text.Pattern(`^(?:(\d+)of(\d+)|vot(\d+))$`)
+	inspectionWord = text.Pattern(`^\d*insp`)
+	foreignWord    = text.Pattern(`^(sand|ru|\d*rep[\d.].*)$`)
 )
 
 // parse reads the statements of a tree, and does not yet follow its names.
@@ -79,7 +78,7 @@ func (t *tree) readStatement(words []word) *Remark {
 func isGate(w word) bool {
 	lower := strings.ToLower(w.text)
 	_, known := gateWords[lower]
-	return !w.quoted && (known || strings.HasPrefix(lower, "pdep=") || votingWord.MatchString(lower))
+	return !w.quoted && (known || strings.HasPrefix(lower, "pdep=") || votingWord().MatchString(lower))
 }
 
 func (e *element) readGate(w word) (fault *Remark) {
@@ -93,7 +92,7 @@ func (e *element) readGate(w word) (fault *Remark) {
 		e.chance, fault = e.number(w.line, "pdep", written, aChance)
 		return fault
 	}
-	if found := votingWord.FindStringSubmatch(e.word); found != nil {
+	if found := votingWord().FindStringSubmatch(e.word); found != nil {
 		// Atoi gives the largest int for more digits than fit, which is refused like any other.
 		e.kind = voting
 		e.votes, _ = strconv.Atoi(found[1] + found[3])
@@ -103,9 +102,9 @@ func (e *element) readGate(w word) (fault *Remark) {
 		return nil
 	}
 	switch {
-	case inspectionWord.MatchString(e.word):
+	case inspectionWord().MatchString(e.word):
 		return remark(w.line, "%s is an inspection (%s), and insp is not supported", e, text.Quote(w.text))
-	case foreignWord.MatchString(e.word):
+	case foreignWord().MatchString(e.word):
 		return remark(w.line, "the gate %s of %s is not supported", text.Quote(w.text), e)
 	case e.word == "pdep":
 		return remark(w.line, "%s needs its probability, as in pdep=0.2", e)

@@ -3,7 +3,6 @@ package galileo
 import (
 	"fmt"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -166,11 +165,11 @@ func list(members []*element) string {
 	return "[" + strings.Join(names, ", ") + "]"
 }
 
-var plainName = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var plainName = text.Pattern(`^[A-Za-z_]\w*$`)
 
 // scalar writes a name so that any reader of YAML takes it for that text.
 func scalar(name string) string {
-	if plainName.MatchString(name) && !slices.Contains([]string{"true", "false", "null", "yes", "no", "on", "off"}, strings.ToLower(name)) {
+	if plainName().MatchString(name) && !slices.Contains([]string{"true", "false", "null", "yes", "no", "on", "off"}, strings.ToLower(name)) {
 		return name
 	}
 	return strconv.QuoteToGraphic(name)

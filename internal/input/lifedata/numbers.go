@@ -2,7 +2,6 @@ package lifedata
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -34,8 +33,8 @@ type written struct {
 }
 
 var (
-	span         = regexp.MustCompile(`^(\d[\d.,]*) ?(?:-|–|to|\.\.) ?(\d[\d.,]*)$`)
-	daysAndClock = regexp.MustCompile(`^(\d+) ?d(?:ays?)?,? (\d+:[\d:.]+)$`)
+	span         = text.Pattern(`^(\d[\d.,]*) ?(?:-|–|to|\.\.) ?(\d[\d.,]*)$`)
+	daysAndClock = text.Pattern(`^(\d+) ?d(?:ays?)?,? (\d+:[\d:.]+)$`)
 )
 
 func takeApart(cell string) (w written) {
@@ -52,7 +51,7 @@ func takeApart(cell string) (w written) {
 	w.number, w.unit = table.CutUnit(cell)
 	if strings.Contains(cell, ":") {
 		clock, days := w.number, 0.0
-		if m := daysAndClock.FindStringSubmatch(cell); m != nil {
+		if m := daysAndClock().FindStringSubmatch(cell); m != nil {
 			days, _ = strconv.ParseFloat(m[1], 64)
 			clock = m[2]
 		}
@@ -60,7 +59,7 @@ func takeApart(cell string) (w written) {
 			w.number, w.parts = strconv.FormatFloat(days*86400+seconds, 'f', -1, 64), parts
 		}
 	} else if w.side == 0 && (strings.ContainsAny(w.number, "-–t") || strings.Contains(w.number, "..")) {
-		if m := span.FindStringSubmatch(w.number); m != nil && m[2][0] != '0' {
+		if m := span().FindStringSubmatch(w.number); m != nil && m[2][0] != '0' {
 			w.lower, w.number = m[1], m[2]
 		}
 	}

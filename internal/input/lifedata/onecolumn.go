@@ -1,14 +1,14 @@
 package lifedata
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/table"
+	"github.com/mcsim/mcsim/internal/text"
 )
 
-var numberAndFlag = regexp.MustCompile(`^[\d.]+,[01]$`)
+var numberAndFlag = text.Pattern(`^[\d.]+,[01]$`)
 
 // isOneColumn reports whether the lines are a heading and then one number each.
 // "12,5" may be two numbers; it is one if ReadOptions.Decimal says so, or if it stands
@@ -26,13 +26,13 @@ func (t *reading) isOneColumn(lines []table.Record) bool {
 		if strings.Contains(r.Cells[0], ",") {
 			commas++
 		}
-		if numberAndFlag.MatchString(r.Cells[0]) {
+		if numberAndFlag().MatchString(r.Cells[0]) {
 			flags++
 		}
 	}
 	heading := ""
 	if first > 0 {
-		heading = brackets.ReplaceAllString(lines[first-1].Cells[0], "")
+		heading = brackets().ReplaceAllString(lines[first-1].Cells[0], "")
 	}
 	switch {
 	case strings.Contains(heading, "\t"), slices.ContainsFunc(lines[:first], func(r table.Record) bool { return namesSeveral(r.Cells[0]) }):

@@ -93,7 +93,7 @@ func (t *reading) takeAsked(p *role) error {
 	found := t.free(func(c *column) bool { return strings.EqualFold(c.name(), asked) })
 	if len(found) == 0 {
 		found = t.free(func(c *column) bool {
-			return strconv.Itoa(c.number()) == asked || strings.EqualFold(table.Trim(brackets.ReplaceAllString(c.name(), "")), asked)
+			return strconv.Itoa(c.number()) == asked || strings.EqualFold(table.Trim(brackets().ReplaceAllString(c.name(), "")), asked)
 		})
 	}
 	switch {

@@ -1,7 +1,6 @@
 package lifedata
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/mcsim/mcsim/internal/input/table"
@@ -42,15 +41,15 @@ var (
 		"stolen lost withdrawn expired expiry")
 
 	joints        = strings.NewReplacer(" ", "", "-", "", "_", "", "\u00a0", "")
-	trailingZeros = regexp.MustCompile(`^(\d)[.,]0+$`)
-	legend        = regexp.MustCompile(`\b([01])\s*[=:]\s*((?i:not? |right[ -])?\pL+)|((?i:not? |right[ -])?\pL+)\s*=\s*([01])\b`)
-	noFailure     = regexp.MustCompile(`(?i)\b(still|in (service|operation|use)|not? (yet )?(fail|fault|defect)\w*|has not|did not|suspen\w+|censor\w*|surviv\w+|end of (test|study)|` +
+	trailingZeros = text.Pattern(`^(\d)[.,]0+$`)
+	legend        = text.Pattern(`\b([01])\s*[=:]\s*((?i:not? |right[ -])?\pL+)|((?i:not? |right[ -])?\pL+)\s*=\s*([01])\b`)
+	noFailure     = text.Pattern(`(?i)\b(still|in (service|operation|use)|not? (yet )?(fail|fault|defect)\w*|has not|did not|suspen\w+|censor\w*|surviv\w+|end of (test|study)|` +
 		`test (stopped|ended)|good condition|(working|running) (fine|ok|well|normally))\b`)
 )
 
 func statusKey(s string) string {
 	if s == "" || s[0] == '-' || isDigit(s[0]) {
-		return trailingZeros.ReplaceAllString(s, "$1")
+		return trailingZeros().ReplaceAllString(s, "$1")
 	}
 	return joints.Replace(strings.ToLower(s))
 }
@@ -88,7 +87,7 @@ func isPlanned(s string) bool {
 // suggestsSurvivor reports whether some words may say that a unit did not fail.
 func suggestsSurvivor(s string) bool {
 	words := wordsOf(s)
-	return len(s) > 1 && (survivorWords[statusKey(s)] || plannedWords.hasAny(words) || removalWords.hasAny(words) || noFailure.MatchString(s))
+	return len(s) > 1 && (survivorWords[statusKey(s)] || plannedWords.hasAny(words) || removalWords.hasAny(words) || noFailure().MatchString(s))
 }
 
 // meaningOfYes returns what a 1 or a yes means in the status column: a flag decides,
@@ -98,7 +97,7 @@ func (t *reading) meaningOfYes() outcome {
 	if t.CensoredColumn != "" {
 		return survived
 	}
-	for _, m := range legend.FindAllStringSubmatch(c.header, 4) {
+	for _, m := range legend().FindAllStringSubmatch(c.header, 4) {
 		if word := statusKey(m[2] + m[3]); failureWords[word] || survivorWords[word] {
 			if failureWords[word] == (m[1]+m[4] == "1") {
 				return failed
@@ -114,7 +113,7 @@ func (t *reading) meaningOfYes() outcome {
 		return unsaid
 	case t.StatusColumn != "":
 		return failed
-	case !plain, c.topics == statusWord && legend.MatchString(c.header), c.has(useWord): // "Operating status"
+	case !plain, c.topics == statusWord && legend().MatchString(c.header), c.has(useWord): // "Operating status"
 		return unsaid
 	}
 	return failed

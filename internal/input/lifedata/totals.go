@@ -2,14 +2,13 @@ package lifedata
 
 import (
 	"math"
-	"regexp"
 	"slices"
 
 	"github.com/mcsim/mcsim/internal/input/table"
 	"github.com/mcsim/mcsim/internal/text"
 )
 
-var summaryLabel = regexp.MustCompile(`(?i)^(?:(?:grand |sub[- ]?)?totals?\b.*|.* (?:sub)?total|sum( of .*)?|summe|gesamt|insgesamt|mean|average|avg|median|mittelwert|moyenne|std\.? ?dev|mttf|mtbf|overall|all)[.:]?$`)
+var summaryLabel = text.Pattern(`(?i)^(?:(?:grand |sub[- ]?)?totals?\b.*|.* (?:sub)?total|sum( of .*)?|summe|gesamt|insgesamt|mean|average|avg|median|mittelwert|moyenne|std\.? ?dev|mttf|mtbf|overall|all)[.:]?$`)
 
 // dropTotals leaves out, with a warning, the rows that are sure to sum up others. It
 // refuses those that only seem to.
@@ -75,7 +74,7 @@ func (t *reading) labelOf(r table.Record) string {
 		if cell == "" || isDigit(cell[0]) || isDigit(cell[len(cell)-1]) || len(cell) < 3 || i > 0 && (!sparse || t.columns[i].has(remarkWord|modeWord)) {
 			continue
 		}
-		if (i == 0 || r.Cells[0] == "") && summaryLabel.MatchString(cell) && !slices.ContainsFunc(r.Cells, isStatusWord) {
+		if (i == 0 || r.Cells[0] == "") && summaryLabel().MatchString(cell) && !slices.ContainsFunc(r.Cells, isStatusWord) {
 			return cell
 		}
 	}

@@ -1,12 +1,12 @@
 package lifedata
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/mcsim/mcsim/internal/input/table"
+	"github.com/mcsim/mcsim/internal/text"
 )
 
 // topics is the set of things of which a header speaks. A column gets its role
@@ -129,8 +129,8 @@ var lexicon = func() map[string]topics {
 }()
 
 var (
-	brackets  = regexp.MustCompile(`\([^)]*\)|\[[^\]]*\]`)
-	camelHump = regexp.MustCompile(`(\p{Ll})(\p{Lu}\p{Ll})`)
+	brackets  = text.Pattern(`\([^)]*\)|\[[^\]]*\]`)
+	camelHump = text.Pattern(`(\p{Ll})(\p{Lu}\p{Ll})`)
 	phrases   = strings.NewReplacer(" to date ", " ", " back in service ", " restored ", " to service ", " restored ", " out of service ", " removed ",
 		" in service ", " inservice ", " into service ", " inservice ", " in operation ", " inservice ", " mise en service ", " installed ",
 		" as of ", " asof ", " as at ", " asof ", " start up ", " startup ", " follow up ", " followup ", " cut off ", " cutoff ", " at risk ", " units ",
@@ -141,13 +141,13 @@ var (
 
 // wordsOf cuts a header such as "TimeToFailure_h" into words in lower case.
 func wordsOf(header string) []string {
-	header = strings.ToLower(camelHump.ReplaceAllString(header[:min(len(header), 200)], "$1 $2"))
+	header = strings.ToLower(camelHump().ReplaceAllString(header[:min(len(header), 200)], "$1 $2"))
 	return strings.FieldsFunc(header, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
 func topicsOf(header string) (t topics) {
-	header = notAUnit.ReplaceAllString(header, "$1")
-	name := brackets.ReplaceAllString(header, " ")
+	header = notAUnit().ReplaceAllString(header, "$1")
+	name := brackets().ReplaceAllString(header, " ")
 	words := strings.Fields(phrases.Replace(" " + strings.Join(wordsOf(name), " ") + " "))
 	for i, w := range words {
 		switch {
@@ -159,7 +159,7 @@ func topicsOf(header string) (t topics) {
 			t |= topicsOfWord(w)
 		}
 	}
-	for _, w := range wordsOf(strings.Join(brackets.FindAllString(header, 4), " ")) {
+	for _, w := range wordsOf(strings.Join(brackets().FindAllString(header, 4), " ")) {
 		if _, ok := table.ParseUnit(w); ok {
 			t |= unitWord
 		} else if !t.has(timeWord | statusWord | failureWord) {
@@ -251,11 +251,11 @@ func rolesNamed(cells []string) int {
 var multiples = vocabularyOf("k kilo hundred hundreds thousand thousands million millions mio per")
 
 // notAUnit matches the letters of a plural, a possessive or a format.
-var notAUnit = regexp.MustCompile(`(?i)(hour|day|week|month|year|minute|cycle)\(s\)|['’]s\b|h+:mm(:ss)?|\b[dmy]+[-/.][dmy]+[-/.][dmy]+\b`)
+var notAUnit = text.Pattern(`(?i)(hour|day|week|month|year|minute|cycle)\(s\)|['’]s\b|h+:mm(:ss)?|\b[dmy]+[-/.][dmy]+[-/.][dmy]+\b`)
 
 // unitOf finds the unit in "hours" or "Age (h)", but not in "Age (1000 h)".
 func unitOf(header string) (found table.Unit) {
-	for _, w := range wordsOf(notAUnit.ReplaceAllString(header, "$1")) {
+	for _, w := range wordsOf(notAUnit().ReplaceAllString(header, "$1")) {
 		u, ok := table.ParseUnit(w)
 		if multiples[w] || strings.ContainsAny(w, "0123456789") || ok && found.Name != "" && u != found {
 			return table.Unit{}

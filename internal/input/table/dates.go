@@ -1,19 +1,20 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/mcsim/mcsim/internal/text"
 )
 
-var date = regexp.MustCompile(`(?i)\d[-/:年月]\d|^\d\d?\.\d\d?\.(\d\d|\d{4})?$|` +
+var date = text.Pattern(`(?i)\d[-/:年月]\d|^\d\d?\.\d\d?\.(\d\d|\d{4})?$|` +
 	`\d[-. /]*(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-. /]+\d`)
 
 // IsDate reports whether s looks like a date, a part of one, or a reading of a clock.
-func IsDate(s string) bool { return IsFullDate(s) || date.MatchString(s) }
+func IsDate(s string) bool { return IsFullDate(s) || date().MatchString(s) }
 
 // IsFullDate reports whether s gives a day, a month and a year, in some order.
 func IsFullDate(s string) bool { d, ok := ParseDate(s); return ok && d.Orders() != 0 }

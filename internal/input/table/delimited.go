@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -15,7 +14,7 @@ import (
 // oneColumn is the separator of a file that has none.
 const oneColumn = '\n'
 
-var separatorLine = regexp.MustCompile(`(?i)^"?sep=([\t -/:-@|])"?[ ,;\t]*\n`)
+var separatorLine = text.Pattern(`(?i)^"?sep=([\t -/:-@|])"?[ ,;\t]*\n`)
 
 func (t *Table) loadText(raw []byte, o Options) error {
 	s, err := text.Decode(raw)
@@ -25,7 +24,7 @@ func (t *Table) loadText(raw []byte, o Options) error {
 	if text.Garbled(raw) {
 		t.Warn(0, "the file is not UTF-8 and was read as Windows-1252, so its names may be garbled")
 	}
-	if m := separatorLine.FindStringSubmatch(s); m != nil {
+	if m := separatorLine().FindStringSubmatch(s); m != nil {
 		t.Separator, s = m[1][0], s[len(m[0])-1:]
 	} else {
 		t.Separator = guessSeparator(firstLines(s), o)

@@ -2,10 +2,11 @@ package table
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/mcsim/mcsim/internal/text"
 )
 
 // format is what the number format of a cell says that its number means.
@@ -36,26 +37,26 @@ func builtInFormat(id string) format {
 }
 
 var (
-	literal = regexp.MustCompile(`"[^"]*"|\\.|[_*].`)
-	elapsed = regexp.MustCompile(`\[(h+|m+|s+)\]`)
+	literal = text.Pattern(`"[^"]*"|\\.|[_*].`)
+	elapsed = text.Pattern(`\[(h+|m+|s+)\]`)
 	// decoration matches colours, conditions, locales, and the words with a date's letters in them.
-	decoration = regexp.MustCompile(`\[[^\]]*\]|general|standard`)
+	decoration = text.Pattern(`\[[^\]]*\]|general|standard`)
 )
 
 func formatOf(code string) format {
 	code, _, _ = strings.Cut(strings.ToLower(code), ";")
-	bare := literal.ReplaceAllString(code, "")
-	if m := elapsed.FindStringSubmatch(bare); m != nil {
+	bare := literal().ReplaceAllString(code, "")
+	if m := elapsed().FindStringSubmatch(bare); m != nil {
 		return format{anElapsedTime, map[byte]string{'h': "h", 'm': "min", 's': "s"}[m[1][0]]}
 	}
-	switch bare = decoration.ReplaceAllString(bare, ""); {
+	switch bare = decoration().ReplaceAllString(bare, ""); {
 	case strings.ContainsAny(bare, "#?") || strings.HasPrefix(bare, "0"):
 	case strings.ContainsAny(bare, "dy"), strings.Contains(bare, "m") && !strings.ContainsAny(bare, "hs"):
 		return format{shows: aDate}
 	case strings.ContainsAny(bare, "hs"):
 		return format{shows: aClock}
 	}
-	words := Trim(strings.NewReplacer(`"`, "", `\`, "", "_)", "", "_-", "", "_", "").Replace(strings.Join(literal.FindAllString(code, -1), "")))
+	words := Trim(strings.NewReplacer(`"`, "", `\`, "", "_)", "", "_-", "", "_", "").Replace(strings.Join(literal().FindAllString(code, -1), "")))
 	if isShownUnit(words) && !strings.HasSuffix(strings.TrimSpace(bare), ",") { // a last comma shows thousands
 		return format{unit: words}
 	}

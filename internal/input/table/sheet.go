@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"encoding/xml"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/mcsim/mcsim/internal/text"
 )
 
 // sheetReader turns the elements of a worksheet into records.
@@ -51,11 +52,11 @@ func (s *sheetReader) open(e xml.StartElement) error {
 	return nil
 }
 
-var cellRange = regexp.MustCompile(`^([A-Z]+)(\d+):[A-Z]+(\d+)$`)
+var cellRange = text.Pattern(`^([A-Z]+)(\d+):[A-Z]+(\d+)$`)
 
 // noteMerged finds a value that is shown beside several rows of data, and stored only in the first.
 func (s *sheetReader) noteMerged(place string) {
-	m := cellRange.FindStringSubmatch(place)
+	m := cellRange().FindStringSubmatch(place)
 	if m == nil || s.merged.Line > 0 {
 		return
 	}
@@ -134,7 +135,7 @@ func (s *sheetReader) cell() (string, error) {
 		value = s.book.texts[i]
 	}
 	if strings.Contains(value, ".") {
-		for _, number := range pointed.FindAllString(value, 2) {
+		for _, number := range pointed().FindAllString(value, 2) {
 			s.typed[number] = true
 		}
 		return value, s.book.size.grow(0, 0, 4*cellBytes)
@@ -143,17 +144,17 @@ func (s *sheetReader) cell() (string, error) {
 }
 
 var (
-	pointed   = regexp.MustCompile(`\d[\d ']*\.[\d.]*\d`)
-	aggregate = regexp.MustCompile(`\b(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*)\((?:\d+, ?)*(?:\$?([A-Z]+)\$?(\d+):\$?[A-Z]+\$?(\d+)|\w*\[[^@\[\]]+\])\)`)
-	addition  = regexp.MustCompile(`^\+?([A-Z]+)\d+(?:\+[A-Z]+\d+){2,}$`)
+	pointed   = text.Pattern(`\d[\d ']*\.[\d.]*\d`)
+	aggregate = text.Pattern(`\b(?:SUM|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MIN|MAX|COUNTA?|STDEV[.A-Z]*)\((?:\d+, ?)*(?:\$?([A-Z]+)\$?(\d+):\$?[A-Z]+\$?(\d+)|\w*\[[^@\[\]]+\])\)`)
+	addition  = text.Pattern(`^\+?([A-Z]+)\d+(?:\+[A-Z]+\d+){2,}$`)
 )
 
 // sumsColumn reports whether a formula sums up other rows of the cell's own column.
 func (s *sheetReader) sumsColumn(formula []byte) bool {
-	if m := addition.FindSubmatch(formula); m != nil {
+	if m := addition().FindSubmatch(formula); m != nil {
 		return columnNumber(string(m[1])) == s.column
 	}
-	m := aggregate.FindSubmatch(formula)
+	m := aggregate().FindSubmatch(formula)
 	if m == nil || m[1] == nil { // the foot of a table refers to its column by name
 		return m != nil && len(m[0]) == len(formula)
 	}

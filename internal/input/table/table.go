@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -100,15 +99,15 @@ func (t *Table) Warn(line int, format string, args ...any) {
 }
 
 var (
-	sheetError = regexp.MustCompile(`^#(N/A|NV|[A-Z/0]+[!?]|#+$)`)
-	itemNumber = regexp.MustCompile(`^#\d+$`)
+	sheetError = text.Pattern(`^#(N/A|NV|[A-Z/0]+[!?]|#+$)`)
+	itemNumber = text.Pattern(`^#\d+$`)
 )
 
 // IsComment reports whether r starts with a "#" that is not that of a
 // spreadsheet's #N/A, nor that of item #12.
 func IsComment(r Record) bool {
 	first := r.Cells[0]
-	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !itemNumber.MatchString(first)
+	return strings.HasPrefix(first, "#") && !sheetError().MatchString(first) && !itemNumber().MatchString(first)
 }
 
 // CutHeader takes record i for the header, or none if i is -1, and returns it with the records above

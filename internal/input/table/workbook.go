@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -151,12 +150,12 @@ func (b *workbook) readTexts(part string) error {
 	})
 }
 
-var escape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+var escape = text.Pattern(`_x[0-9A-Fa-f]{4}_`)
 
 // unescape restores the characters that XML cannot hold, and trims the text.
 func unescape(s string) string {
 	if strings.Contains(s, "_x") {
-		s = escape.ReplaceAllStringFunc(s, func(code string) string {
+		s = escape().ReplaceAllStringFunc(s, func(code string) string {
 			r, _ := strconv.ParseUint(code[2:6], 16, 16)
 			return string(rune(r))
 		})

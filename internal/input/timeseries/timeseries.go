@@ -3,7 +3,6 @@ package timeseries
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -47,7 +46,7 @@ func Read(name string, raw []byte, sheet, heading string) (*Column, error) {
 		digits, percent := cutPercent(r.Cell(at))
 		value, ok := t.Number(digits, mark)
 		switch {
-		case slices.ContainsFunc(r.Cells, summary.MatchString), i == len(rows)-1 && t.IsTotal(r, at):
+		case slices.ContainsFunc(r.Cells, summary().MatchString), i == len(rows)-1 && t.IsTotal(r, at):
 			return nil, t.Refuse(r.Line, "this row looks like a summary of the others, and would be read as a step; remove it")
 		case digits == "":
 			return nil, t.Refuse(r.Line, "the row has no value; each row is one step, so none can be left out")
@@ -63,7 +62,7 @@ func Read(name string, raw []byte, sheet, heading string) (*Column, error) {
 	return c, nil
 }
 
-var summary = regexp.MustCompile(`(?i)^((grand|annual|yearly) )?(totals?|sum|mean|average|avg|max(imum)?|min(imum)?):?$`)
+var summary = text.Pattern(`(?i)^((grand|annual|yearly) )?(totals?|sum|mean|average|avg|max(imum)?|min(imum)?):?$`)
 
 func cutPercent(cell string) (string, bool) {
 	digits, percent := strings.CutSuffix(cell, "%")

@@ -44,6 +44,10 @@ type recorder struct {
 // cellWork is the nanoseconds of adding to one cell.
 const cellWork = 15
 
+// batchPerCell is the work that a batch should have for each cell. Moving a cell into
+// its exact tally takes about 250 nanoseconds, which is then a negligible share.
+const batchPerCell = 1e5
+
 func (r *recorder) Run(ctx context.Context, b trial.Batch, s *trial.Sheet) error {
 	r.sheet, r.cells = s, int64(len(r.gathered))
 	events, err := r.engine.trajectories(ctx, b, r)

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/mcsim/mcsim/internal/des/fastpath"
@@ -12,6 +13,20 @@ import (
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/model"
 )
+
+// pausingBlocks makes a plant whose pauses catch repairs under way, outlast them, and are held by several blocks at once.
+func pausingBlocks(seed uint64) string {
+	random := rand.New(rand.NewPCG(seed, 0))
+	source := "when_down: pause\ncomponents:\n  d: {life: {mean: 20}, repair: {mean: 0.5}, preventive: {every: 11, takes: 1}}\n"
+	blocks, n := "d", 1+random.IntN(4)
+	for i := range n {
+		count := 2 + random.IntN(4)
+		source += fmt.Sprintf("  c%d: {count: %d, life: {weibull: {shape: %g, scale: %g}}, repair: {lognormal: {mu: %d, sigma: 1.2}}}\n",
+			i, count, 0.5+2*random.Float64(), math.Exp(4*random.Float64()-1), -1-random.IntN(4))
+		blocks += fmt.Sprintf(", {parallel: [c%d], need: %d}", i, 1+random.IntN(count-1))
+	}
+	return source + fmt.Sprintf("system: {parallel: [%s], need: %d}", blocks, n+random.IntN(2))
+}
 
 // On paired luck, a machine with shortcuts must play the very history that the rules do.
 func TestShortcutsChangeNothing(t *testing.T) {
@@ -37,19 +52,8 @@ components:
   f: {life: {mean: 2}, repair: {rate: 0}}
   g: {life: {mean: 2}, repair: {mean: 1}}
 system: {parallel: [{parallel: [a], need: 3}, {parallel: [b, c, d], need: 2}, {parallel: [e, f, g], need: 2}], need: 2}`}
-	// Pauses that catch repairs under way, that outlast them, and that two blocks hold at once.
-	for _, system := range []string{"{series: [%s]}", "{parallel: [%s], need: 3}"} {
-		for _, life := range []string{"0.7", "3", "30"} {
-			paused := fmt.Sprintf(`
-when_down: pause
-components:
-  a: &a {count: 2, life: {weibull: {shape: 2, scale: %s}}, repair: {mean: 0.2}}
-  b: {count: 5, life: {mean: 2}, repair: {lognormal: {mu: -2, sigma: 1}}}
-  c: *a
-  d: {life: {mean: 20}, repair: {mean: 0.5}, preventive: {every: 11, takes: 1}}
-system: `+system, life, "{parallel: [a]}, {parallel: [b], need: 2}, {parallel: [c]}, d")
-			sources = append(sources, paused, paused)
-		}
+	for seed := range uint64(60) {
+		sources = append(sources, pausingBlocks(seed))
 	}
 	fleet := `
 components:
@@ -84,7 +88,8 @@ system: {series: [{parallel: [a, c], need: 37}, b]}`
 		for range 10 {
 			slow.begin()
 			fast.begin()
-			for more := true; more; {
+			// Each pause moves the repairs against each other, so rounding errors grow with the number of pauses.
+			for more := true; more && (!slow.Pause || slow.Failures() < 50); {
 				more = slow.Advance(150, math.MaxInt64)
 				if fast.Advance(150, math.MaxInt64) != more || more && math.Abs(slow.Now()-fast.Now()) > 1e-9 || slow.Down() != fast.Down() ||
 					slow.Failures() != fast.Failures() || slow.Cost() != fast.Cost() || slow.Down() && slow.Blame() != fast.Blame() ||

@@ -82,7 +82,9 @@ func newWindow(ctx context.Context, b Request) (Plan, error) {
 		return x.withFloors(ctx, b, chainPlan(x, g.events))
 	}
 	x.layout, x.newEngine = l, func() windowEngine { return newWindowEvents(l, b.Paired) }
-	return x.withFloors(ctx, b, g.plan(x, 0))
+	p := g.plan(x, 0)
+	p.LeastBatch = int64(batchPerCell * float64(len(x.series)*x.cells()) / p.Work)
+	return x.withFloors(ctx, b, p)
 }
 
 func (x *window) withFloors(ctx context.Context, b Request, p Plan) (_ Plan, err error) {

@@ -108,9 +108,11 @@ func (r *runner) ring(machine *plant.Machine, _ *plant.Unit) {
 	m.Events-- // the members' events are counted as their outages end
 	now, wasDown, down := m.Hours(), r.block.Down, r.failing
 	if wasDown {
-		u := r.firstBack()
-		u.endAt(now) // earlier than planned, if it has ended in a pause
-		u.renew(m)
+		// The clock may have been set for an outage that a pause has since put off.
+		if u := r.firstMended(m); !m.Paused() || u.to <= math.Float64bits(r.clock.Due) {
+			u.endAt(now) // in running hours, if it has ended in a pause
+			u.renew(m)
+		}
 		down = r.downBy(math.Float64bits(now)) >= r.needed
 	}
 	r.schedule(m, now, down)
@@ -130,7 +132,7 @@ func (r *runner) schedule(m *plant.Direct, now float64, down bool) {
 		r.members[k].present = r.members[k].at
 	}
 	if r.failing = false; down {
-		m.Schedule(r.clock, math.Float64frombits(r.firstBack().to), false)
+		m.Schedule(r.clock, math.Float64frombits(r.firstMended(m).to), false)
 	} else {
 		m.Schedule(r.clock, r.skipOutages(m, now), true)
 	}
@@ -233,6 +235,19 @@ func (r *runner) firstBack() *member {
 		least += uint64(gap & (gap >> 63))
 	}
 	return &members[least&place]
+}
+
+// firstMended is firstBack for a block that is down. In a pause no further outage begins.
+func (r *runner) firstMended(m *plant.Direct) (first *member) {
+	if !m.Paused() {
+		return r.firstBack()
+	}
+	for k := range r.members {
+		if u := &r.members[k]; u.from <= math.Float64bits(m.Hours()) && (first == nil || u.to < first.to) {
+			first = u
+		}
+	}
+	return first
 }
 
 // downBy counts the members whose outage has begun by a time.

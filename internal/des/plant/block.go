@@ -49,7 +49,6 @@ type nodeWiring struct {
 	rota       bool          // it runs more members than it needs, or hands back
 	sated      int32         // with so many members running it has nothing to do
 	rivals     []*nodeWiring // the blocks that have some of its members in other phases
-	spares     []spareWiring // see routine.swaps
 	free, luck int32         // its first word in state.free; the source that decides its calls
 
 	network *flow.Network

@@ -66,6 +66,13 @@ func (l *Layout) wireTimers() {
 			*w.call = l.timer(w.call.id, w.call.source, mending)
 		}
 	}
+	for i := range l.stocks {
+		w := &l.stocks[i]
+		w.orders = make([]timer, w.clocks)
+		for k := range w.clocks {
+			w.orders[k] = l.timer(w.firstClock+k, w.lead, mending)
+		}
+	}
 	for _, r := range l.rosters {
 		r.timer = l.timer(r.timer.id, r.timer.source, calendar)
 	}

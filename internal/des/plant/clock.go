@@ -81,8 +81,6 @@ func dueAfter(now, left, speed float64) float64 {
 		return never
 	case !(left > 0):
 		return now
-	case speed == 1: // a division is slow
-		return now + left
 	}
 	return now + left/speed
 }
@@ -102,13 +100,13 @@ func (m *Machine) start(t *timer) {
 	}
 	length, c := m.draw(t.source), m.clock(t.place)
 	m.takeOff(c)
-	m.enterCalendar(c, m.keyAt(c.begin(t, m.now, length, m.now+length, 1), uint64(t.Tag)))
+	m.enterCalendar(c, m.keyAt(c.begin(t, m.now, length), uint64(t.Tag)))
 }
 
-// begin sets a clock going on a fresh length, and returns when it is due.
-func (c *Clock) begin(t *timer, now, length, due, speed float64) float64 {
-	c.label = t.label
-	c.Due, c.Length, c.Speed, c.Age, c.Since = due, length, speed, 0, now
+// begin sets a clock going by the calendar, and returns when it is due.
+func (c *Clock) begin(t *timer, now, length float64) (due float64) {
+	due = now + length
+	c.label, c.Due, c.Length, c.Speed = t.label, due, length, 1
 	return due
 }
 
@@ -122,15 +120,16 @@ func (m *Machine) startFixed(t *timer, length float64) {
 // dueIn makes a fixed clock due some time after a moment, and returns its key. It does not
 // add to the rounding error of the time, so that ties survive any number of steps.
 func (p *packing) dueIn(c *Clock, from moment, left float64) (key uint64) {
-	switch c.Due, c.residual = instant.Add(from.now, from.residual, left); {
+	due, residual := instant.Add(from.now, from.residual, left)
+	switch {
 	case left > math.MaxFloat64/4:
-		c.Due, c.residual = never, 0 // the clock's next use would inherit a NaN
-	case c.Due > from.now && left > 0:
-	default:
-		c.Due = from.now
+		due, residual = never, 0 // the clock's next use would inherit a NaN
+	case !(due > from.now && left > 0):
+		c.Due, c.residual = from.now, residual
 		return uint64(c.Tag) // it joins the instant that is open
 	}
-	return p.key(c)
+	c.Due, c.residual = due, residual
+	return p.keyAt(due, uint64(c.Tag))
 }
 
 func (m *Machine) schedule(c *Clock, from moment, left float64) { m.enter(c, m.dueIn(c, from, left)) }
@@ -183,10 +182,12 @@ func (c *Clock) left(residual float64) float64 {
 
 func (m *Machine) stop(id int32) {
 	if c := at(m.clocks, id); c.source != none {
-		c.Due, c.Speed, c.source, c.stage = never, 0, none, 0
+		c.halt()
 		m.takeOff(c)
 	}
 }
+
+func (c *Clock) halt() { c.Due, c.Speed, c.source, c.stage = never, 0, none, 0 }
 
 // setSpeed rescales what is left on a clock of wear.
 func (m *Machine) setSpeed(id int32, speed float64) {
@@ -204,11 +205,8 @@ func (m *Machine) setSpeed(id int32, speed float64) {
 		now, age := from.now, c.ageAt(from.now)
 		due := dueAfter(now, c.Length-age, speed)
 		c.Due, c.Age, c.Since, c.Speed = due, age, now, speed
-		if key := m.keyAt(due, uint64(c.Tag)); key <= *at(m.wearing, c.leaf) {
-			m.enterWear(c, key)
-		} else {
-			m.enter(c, key)
-		}
+		c.entered = true
+		m.wearing.Set(c.leaf, m.keyAt(due, uint64(c.Tag)))
 	}
 }
 

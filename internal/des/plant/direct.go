@@ -71,6 +71,9 @@ func (d *Direct) Idle(c *Clock) { c.Due, c.entered, *at(d.wearing, c.leaf) = nev
 // Hours returns the present as the clocks of wear see it.
 func (d *Direct) Hours() float64 { return (*Machine)(d).running().now }
 
+// Paused reports whether they stand still.
+func (d *Direct) Paused() bool { return d.paused }
+
 // Until returns the time up to which the machine is being advanced.
 func (d *Direct) Until() float64 { return d.until }
 

@@ -43,6 +43,7 @@ func (m *Machine) resume() {
 	m.paused, m.frozenKeys, m.moment, m.lag = false, 0, m.pausedAt, m.lag.plus(length)
 	for _, key := range m.calendarUpTo(stopped - 1) {
 		c := m.clockOf(key)
+		m.Visits++
 		switch {
 		case c.Due <= end:
 			c.Due, key = m.now, key&m.tagMask
@@ -51,7 +52,11 @@ func (m *Machine) resume() {
 			c.Due = max(c.Due, m.now)
 			key = m.key(c)
 		}
-		m.enter(c, key)
+		if was := *at(m.later, c.leaf); was != stopped && key <= was && !c.wears {
+			m.later.lower(c.leaf, key)
+		} else {
+			m.enter(c, key)
+		}
 	}
 	if m.aim(); m.onResume != nil {
 		m.onResume(length)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/mcsim/mcsim/internal/des/plant"
 	"github.com/mcsim/mcsim/internal/spec/randmodel"
 	"github.com/mcsim/mcsim/rng"
@@ -22,7 +24,7 @@ func (d *drawn) More(source int) []float64 {
 	return draws
 }
 
-func TestRoutineEventsFollowTheRules(t *testing.T) {
+func variedPlants() []string {
 	sources := []string{`
 when_down: pause
 crews: {c: 2}
@@ -38,16 +40,40 @@ system: {series: [{standby: [a], need: 2}, {standby: [b]}, {parallel: [d], need:
 		flip := func() bool { return coin.IntN(2) == 0 }
 		sources = append(sources, randmodel.YAML(seed, randmodel.Features{Tree: flip(), Upkeep: flip(), Gates: flip(), Service: flip(), Flow: flip(), Timed: flip()}))
 	}
-	for n, source := range sources {
+	return sources
+}
+
+func seeded(l *plant.Layout) *plant.Machine {
+	supply := &drawn{sources: l.Sources}
+	supply.stream.Seed(1, 0, 0, 0, 0)
+	return plant.NewMachine(l, supply)
+}
+
+func TestLossesAreTheSameIfFailuresAreNotCounted(t *testing.T) {
+	for _, source := range variedPlants() {
+		var losses [2][3]float64
+		for i := range losses {
+			m := seeded(machine(t, source, plant.Options{Costs: true, Capacity: true, Uncounted: i == 1}).Layout)
+			m.Reset()
+			m.Skip(300, 2000)
+			downtime, shortfall := m.Losses()
+			losses[i] = [3]float64{downtime, shortfall, m.Cost()}
+		}
+		if !floats.EqualApprox(losses[0][:], losses[1][:], 1e-12) {
+			t.Fatalf("the losses are %v and %v in\n%s", losses[0], losses[1], source)
+		}
+	}
+}
+
+func TestRoutineEventsFollowTheRules(t *testing.T) {
+	for n, source := range variedPlants() {
 		var stories [2][]any
 		for i := range stories {
 			l := machine(t, source, plant.Options{Costs: true, Capacity: n%2 == 0}).Layout
 			if i == 1 {
 				l.DropRoutines()
 			}
-			supply := &drawn{sources: l.Sources}
-			supply.stream.Seed(1, 0, 0, 0, 0)
-			m := plant.NewMachine(l, supply)
+			m := seeded(l)
 			m.Listen = func(h plant.Happening) { stories[i] = append(stories[i], h) }
 			for m.Reset(); m.Advance(300, 2000) && m.Events < 2000; {
 				downtime, shortfall := m.Losses()

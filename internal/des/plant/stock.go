@@ -4,7 +4,8 @@ package plant
 // can be under way: one for each place on the shelf and each unit that it serves.
 type stockWiring struct {
 	*counter
-	lead int32 // the source of lead times
+	lead   int32   // the source of lead times
+	orders []timer // for each of its clocks
 	// counts[idle] says how many of its clocks are stopped; their ids follow it.
 	idle               int32
 	firstClock, clocks int32
@@ -14,7 +15,7 @@ func (m *Machine) askForPart(w *unitWiring) {
 	stock := &m.stocks[w.Stock]
 	id := m.counts[stock.idle+m.counts[stock.idle]]
 	m.counts[stock.idle]--
-	m.start(new(m.timer(id, stock.lead, mending)))
+	m.start(&stock.orders[id-stock.firstClock])
 
 	if m.take(w.stock) {
 		m.askForCrew(w)

@@ -42,13 +42,16 @@ func (t Tree) Set(leaf int32, key uint64) {
 // siblings returns the least of the other three entries with the same parent.
 func (t Tree) siblings(i uint) uint64 { return min(*at(t, i^1), *at(t, i^2), *at(t, i^3)) }
 
-// lower is a quicker Set, for a key that is no greater than the one the leaf has.
+// lower is a quicker Set, for a key that is no greater than the one the leaf has. That is seldom
+// the least of all. A branch on this lets the processor choose the next event before it knows the key.
 func (t Tree) lower(leaf int32, key uint64) {
 	*at(t, leaf) = key
-	for i := uint(leaf); i > 1; {
-		i >>= 2
+	for i := uint(leaf) >> 2; i > 1; i >>= 2 {
 		entry := at(t, i)
 		*entry = min(*entry, key)
+	}
+	if key < t[1] {
+		t[1] = key
 	}
 }
 

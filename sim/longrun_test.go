@@ -268,6 +268,12 @@ system: {series: [pump, seal]}`, 0},
   frame: {life: never}
 sequences: [[frame, seal]]
 system: {series: [pump, seal]}`, 100.0 / 101},
+		"a pause holds a unit back for good": {pump + `  seal: {life: {mean: 1e9}}
+  frame: {life: {mean: 10}}
+  fan: {life: {mean: 100}, repair: {mean: 1}, inspection: {every: {mean: 1}}}
+sequences: [[pump, seal]]
+when_down: pause
+system: {parallel: [{series: [frame, pump, fan]}, {not: seal}]}`, 0},
 		"a shock wrecks a diagram": {pump + `  seal: {states: {new: up, worn: up, wrecked: down}, transitions: [{from: new, to: worn, rate: 1}, {from: worn, to: new, rate: 1}]}
 common_cause: [{members: seal, after: {mean: 1}, probability: 1e-4}]
 system: {series: [pump, seal]}`, 0},

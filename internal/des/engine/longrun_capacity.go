@@ -1,6 +1,8 @@
 package engine
 
 import (
+	"math"
+
 	"github.com/mcsim/mcsim/estimators"
 	"github.com/mcsim/mcsim/internal/des/trial"
 	"github.com/mcsim/mcsim/internal/numeric/cacheline"
@@ -58,6 +60,9 @@ func (t *deliveryTally) pass(half int, delivered int64, time float64) {
 
 // settle puts the true shortfall of a half in the place of what pass has booked.
 func (t *deliveryTally) settle(half int, shortfall, demanded float64) {
+	if math.Abs(shortfall) <= 1e-13*demanded { // the rounding of times, which would pass for a loss or a drift
+		shortfall = 0
+	}
 	t.halves[half][0], t.demanded[half] = shortfall, demanded
 }
 

@@ -57,25 +57,31 @@ func unitCycle(m *spec.Model, c *spec.Component) cycle {
 	return cycle{up / min(m.Pace(c), 1), down / (up + down)}
 }
 
-// diagramTimes allows for a stay in every up state, and for the quickest way out of a down state. If a
-// unit can be restored while it is up, it may go round many times, so every transition is waited for.
+// diagramTimes allows for a stay in every up state, as often as it takes to get through
+// them all without being restored to an earlier one, and for the quickest way out of a down state.
 func diagramTimes(d *spec.Diagram) (up, down float64) {
-	stays, all, restored := make([]float64, len(d.States)), 0.0, false
+	exits, onward := make([]float64, len(d.States)), make([]float64, len(d.States)) // as rates
 	down = math.Inf(1)
 	for _, t := range d.Transitions {
 		if !d.States[t.From].Up {
 			down = min(down, t.After.Mean())
 			continue
 		}
-		all, restored = all+mean(t.After), restored || d.States[t.To].Up && (t.Repair || t.To <= t.From)
-		if stay := mean(t.After); stays[t.From] == 0 || stay > 0 && stay < stays[t.From] {
-			stays[t.From] = stay
+		rate := min(1/t.After.Mean(), 1e300)
+		if exits[t.From] += rate; !d.States[t.To].Up || !t.Repair && t.To > t.From {
+			onward[t.From] += rate
 		}
 	}
-	if restored {
-		return all, down
+	tries := 1.0
+	for s, rate := range exits {
+		if rate > 0 {
+			up += 1 / rate
+		}
+		if onward[s] > 0 {
+			tries *= rate / onward[s]
+		}
 	}
-	return sum(stays), down
+	return up * tries, down
 }
 
 // blockCycle takes a block for one that fails when a member does while it has none to spare.

@@ -69,7 +69,7 @@ type prospects struct {
 func (m *Machine) prospects() *prospects {
 	p := &prospects{m: m, changes: make([]bool, len(m.graph)), struck: make([]bool, len(m.wiring))}
 	callable, dead := m.callable()
-	p.callable, p.halted = callable, dead && m.paused && m.Pause
+	p.callable, p.halted = callable, m.paused && m.Pause && (dead || m.phases == nil && !slices.ContainsFunc(m.graph[:len(m.wiring)], p.stirsInPause))
 	for _, cause := range m.CommonCauses {
 		for _, c := range cause.Components {
 			for u := range m.Components[c].Count {
@@ -88,6 +88,12 @@ func (m *Machine) prospects() *prospects {
 		}
 	}
 	return p
+}
+
+// stirsInPause reports whether a unit may change while nothing ages.
+func (p *prospects) stirsInPause(w *nodeWiring) bool {
+	s, u := &p.m.nodes[w.id], w.unit
+	return s.Down && p.mayChange(w) || u.HasPlannedOutages() || u.diagram != nil && u.diagram.repairs[s.state]
 }
 
 func (p *prospects) addStrikes() {

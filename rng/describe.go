@@ -18,6 +18,10 @@ func (d Dist) Mean() float64 {
 	case Lognormal:
 		return kernel.Exp(d.Mu + d.Sigma*d.Sigma/2)
 	case Normal:
+		if b := -d.Mu / d.Sigma; b > farTail {
+			mean, _ := tailMoments(b)
+			return d.Sigma * mean
+		}
 		return d.Mu + d.Sigma*normalHazard(-d.Mu/d.Sigma)
 	case Gamma:
 		return d.Shape * d.Scale
@@ -46,6 +50,10 @@ func (d Dist) StdDev() float64 {
 		return kernel.Exp(d.Mu+variance) * math.Sqrt(-math.Expm1(-variance))
 	case Normal:
 		a := min(d.Mu/d.Sigma, 40) // beyond which nothing is cut off
+		if -a > farTail {
+			_, stddev := tailMoments(-a)
+			return d.Sigma * stddev
+		}
 		shift := normalHazard(-a)
 		return d.Sigma * math.Sqrt(1-shift*(a+shift))
 	case Gamma:

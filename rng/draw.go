@@ -56,6 +56,13 @@ func (d *Dist) transform(dst []float64, words []uint64) {
 		kernel.Normals(dst, words, 0)
 		kernel.Exps(dst, d.Sigma, d.Mu, 1, 0)
 	case Normal:
+		if d.Mu < 0 { // the kernel cuts off at most a half
+			kernel.Exponentials(dst, words, 1)
+			for i, h := range dst {
+				dst[i] = d.cutNormalAtCumHazard(h)
+			}
+			return
+		}
 		kernel.Normals(dst, words, normalTail(d.Mu/d.Sigma))
 		kernel.Ramp(dst, d.Sigma, d.Mu)
 	case Gamma:

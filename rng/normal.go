@@ -63,7 +63,7 @@ func normalAtCumHazard(h float64) float64 {
 
 // nearCut tells whether the density changes so little over [0, x] that a
 // difference of two tails would lose digits.
-func nearCut(a, x float64) bool { return x*(a+1) < 0.5 }
+func nearCut(a, x float64) bool { return x*(math.Abs(a)+1) < 0.5 }
 
 // massNearCut returns the integral of exp(a s - s^2/2) over [0, x], from the
 // generating function of the Hermite polynomials.
@@ -81,12 +81,21 @@ func (d *Dist) cutNormalCumHazard(t float64) float64 {
 	if nearCut(a, x) {
 		return -math.Log1p(-normalHazard(-a) * massNearCut(a, x))
 	}
+	if a < 0 {
+		return tailCumHazard(-a, x)
+	}
 	return normalCumHazard((t-d.Mu)/d.Sigma) - normalCumHazard(-a)
 }
 
 func (d *Dist) cutNormalAtCumHazard(h float64) float64 {
 	a := d.Mu / d.Sigma
 	mass := -math.Expm1(-h) / normalHazard(-a)
+	if x := min(h/normalHazard(-a), math.Sqrt2*math.Sqrt(h)); a < 0 && !nearCut(a, x) && x > 0 {
+		for range 8 { // Newton's method on a convex function, from a start that is at most twice the root
+			x -= (tailCumHazard(-a, x) - h) * kernel.Mills(x-a)
+		}
+		return d.Sigma * x
+	}
 	if !nearCut(a, mass) {
 		return max(d.Mu+d.Sigma*normalAtCumHazard(h+normalCumHazard(-a)), 0)
 	}
@@ -95,4 +104,25 @@ func (d *Dist) cutNormalAtCumHazard(h float64) float64 {
 		x -= (massNearCut(a, x) - mass) / kernel.Exp(x*(a-x/2))
 	}
 	return d.Sigma * x
+}
+
+// With a Mu below 0, all that is left is the tail of the standard normal beyond b = -a.
+
+// tailCumHazard is normalCumHazard(b+x) - normalCumHazard(b) without the cancellation.
+func tailCumHazard(b, x float64) float64 {
+	return float64(x*(x/2+b)) + kernel.Log(kernel.Mills(b)/kernel.Mills(b+x))
+}
+
+// farTail is the b from which the usual formulas for the moments lose digits, and tailMoments has them all.
+const farTail = 10
+
+// tailMoments returns the mean and the standard deviation of the excess over b, from
+// Laplace's continued fraction for the hazard, b + 1/(b + 2/(b + 3/(b + ...))).
+func tailMoments(b float64) (mean, stddev float64) {
+	rest := 0.0
+	for n := 24.0; n >= 2; n-- {
+		rest = n / (b + rest)
+	}
+	mean = 1 / (b + rest)
+	return mean, math.Sqrt(mean) * math.Sqrt(rest-mean)
 }

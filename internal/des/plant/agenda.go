@@ -81,9 +81,9 @@ func (m *Machine) remove(c *Clock) {
 	m.Visits++
 	switch c.entered = false; {
 	case *at(m.wearing, c.leaf) != stopped:
-		m.wearing.Set(c.leaf, stopped)
+		m.wearing.empty(c.leaf)
 	case *at(m.later, c.leaf) != stopped:
-		m.later.Set(c.leaf, stopped)
+		m.later.empty(c.leaf)
 	default:
 		i := 0
 		for m.soon[i]&m.tagMask != uint64(c.Tag) {

@@ -24,3 +24,8 @@ func (s *state) node(p place[Node]) *Node {
 func (s *state) clock(p place[Clock]) *Clock {
 	return (*Clock)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s.clocks)), p))
 }
+
+// four is (*[4]uint64)(s[i:]).
+func four(s []uint64, i uint) *[4]uint64 {
+	return (*[4]uint64)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(s)), i*8))
+}

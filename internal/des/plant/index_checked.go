@@ -11,3 +11,5 @@ func placeOf[T any](i int) place[T] { return place[T](i) }
 func (s *state) node(p place[Node]) *Node { return &s.nodes[p] }
 
 func (s *state) clock(p place[Clock]) *Clock { return &s.clocks[p] }
+
+func four(s []uint64, i uint) *[4]uint64 { return (*[4]uint64)(s[i:]) }

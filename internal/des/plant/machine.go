@@ -111,9 +111,9 @@ func (m *Machine) play(until float64, limit int64) (early bool) {
 		case m.soon[0]:
 			m.soon.dropFirst()
 		case m.wearing.Least():
-			m.wearing.Set(m.leafOf(key), stopped)
+			m.wearing.empty(m.leafOf(key))
 		default:
-			m.later.Set(m.leafOf(key), stopped)
+			m.later.empty(m.leafOf(key))
 		}
 		switch {
 		case !c.fixed:

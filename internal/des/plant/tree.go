@@ -39,6 +39,17 @@ func (t Tree) Set(leaf int32, key uint64) {
 	}
 }
 
+// empty is Set for a leaf that stops. It takes fewer instructions but has to wait for
+// each level, which suits an event that has other work to do meanwhile.
+func (t Tree) empty(leaf int32) {
+	i := uint(leaf)
+	for *at(t, i) = stopped; i > 1; {
+		g := four(t, i&^3)
+		i >>= 2
+		*at(t, i) = min(min(g[0], g[1]), min(g[2], g[3]))
+	}
+}
+
 // siblings returns the least of the other three entries with the same parent.
 func (t Tree) siblings(i uint) uint64 { return min(*at(t, i^1), *at(t, i^2), *at(t, i^3)) }
 
@@ -46,7 +57,8 @@ func (t Tree) siblings(i uint) uint64 { return min(*at(t, i^1), *at(t, i^2), *at
 // the least of all. A branch on this lets the processor choose the next event before it knows the key.
 func (t Tree) lower(leaf int32, key uint64) {
 	*at(t, leaf) = key
-	for i := uint(leaf) >> 2; i > 1; i >>= 2 {
+	for i := uint(leaf); i >= 16; {
+		i >>= 2
 		entry := at(t, i)
 		*entry = min(*entry, key)
 	}

@@ -268,6 +268,10 @@ system: {series: [pump, seal]}`, 0},
   frame: {life: never}
 sequences: [[frame, seal]]
 system: {series: [pump, seal]}`, 100.0 / 101},
+		"two restrictions hold a unit back for good": {pump + `  seal: {life: {mean: 10}}
+sequences: [[pump, seal]]
+exclusions: [[pump, seal]]
+system: {series: [pump, seal]}`, 100.0 / 101},
 		"a pause holds a unit back for good": {pump + `  seal: {life: {mean: 1e9}}
   frame: {life: {mean: 10}}
   fan: {life: {mean: 100}, repair: {mean: 1}, inspection: {every: {mean: 1}}}

@@ -213,7 +213,11 @@ func (p *prospects) allowed(u int32) bool {
 				if flipped[other] {
 					return r.exclusive && other != member && staysCritical(other)
 				}
-				return !p.changes[other] && m.nodes[other].Down == r.exclusive
+				// If it must wait for a member that it also excludes, it is forbidden either way.
+				excludes := func(x *restriction) bool {
+					return x.exclusive && slices.Contains(x.members, member) && slices.Contains(x.members, other)
+				}
+				return !p.changes[other] && m.nodes[other].Down == r.exclusive || !r.exclusive && slices.ContainsFunc(m.restrictionsOn[u], excludes)
 			}) {
 				return false
 			}

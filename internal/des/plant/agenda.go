@@ -110,17 +110,14 @@ func (m *Machine) calendarUpTo(last uint64) []uint64 {
 // endOfInstant returns the latest time that is the same instant, by the calendar.
 func (m *Machine) endOfInstant(t float64) float64 { return instant.Last(t+m.lag.now) - m.lag.now }
 
-// isAlone reports whether a clock that has been taken off the top of the agenda is within the
-// Advance, and no other is near it.
-func (m *Machine) isAlone(c *Clock) bool {
-	return m.first() > math.Float64bits(m.endOfInstant(c.Due))|m.tagMask && c.Due > m.now && c.Due <= m.until
-}
+// lastKeyAt returns the greatest key that is in the instant of a time.
+func (m *Machine) lastKeyAt(t float64) uint64 { return math.Float64bits(m.endOfInstant(t)) | m.tagMask }
 
 // openInstant moves on to the earliest time on the agenda, unless that is past
 // the end of the Advance. All the clocks of that instant become due at the very
 // same time, with no time in their keys, so that they ring first and by rank.
 func (m *Machine) openInstant(first *Clock) (opened bool) {
-	last := m.keyAt(m.endOfInstant(first.Due), m.tagMask)
+	last := m.lastKeyAt(first.Due)
 	if m.calendarUpTo(last); !m.paused {
 		m.near = m.wearing.upTo(m.near, last)
 	}

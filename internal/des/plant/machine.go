@@ -121,7 +121,7 @@ func (m *Machine) play(until float64, limit int64) (early bool) {
 				m.now = c.Due
 			}
 		case key <= m.tagMask: // its instant is open
-		case m.isAlone(c):
+		case m.first() > m.lastKeyAt(c.Due) && c.Due > m.now && c.Due <= m.until: // it is alone in its instant
 			m.moment = moment{c.Due, c.residual}
 		default:
 			if m.reenter(c, key); m.openInstant(c) {

@@ -189,11 +189,15 @@ func mainJob() {
 	got := medians(func() []float64 {
 		one, two := simulate(3e7, 1, feeding), simulate(3e7, 2, feeding)
 		job := simulate(1e7, 2, feeding)
-		return []float64{one.wall / two.wall, one.wall / one.runs, simulate(1, 1, feeding).wall, job.wall, job.peak}
+		beside := make(chan sample)
+		go func() { beside <- simulate(3e7, 1, feeding) }()
+		apart := simulate(3e7, 1, feeding).wall + (<-beside).wall
+		return []float64{one.wall / two.wall, one.wall / one.runs, simulate(1, 1, feeding).wall, job.wall, job.peak, 4 * one.wall / apart}
 	})
 	speedup, perRun, serial, wall, peak := got[0], got[1], got[2], got[3], got[4]
 	long := simulate(1e8, 2, feeding).peak
 	fmt.Printf("\nfeeding: 1e7 runs take %.2f s on two workers, which are %.2fx as fast as one (target 1.9x)  %s\n", wall, speedup, verdict(speedup >= 1.9))
+	fmt.Printf("  two separate processes do %.2fx the work of one on this machine\n", got[5])
 	fmt.Printf("  peak memory %.0f MiB at 1e7 runs and %.0f MiB at 1e8 (target under 64)  %s\n", peak, long, verdict(max(peak, long) < 64))
 	fmt.Printf("  serial part %.0f ms; by Amdahl's law 128 cores would be", 1e3*serial)
 	for _, runs := range []float64{1e7, 1e9, 1e11} {

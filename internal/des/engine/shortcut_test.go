@@ -22,7 +22,7 @@ func pausingBlocks(seed uint64) string {
 	for i := range n {
 		count := 2 + random.IntN(4)
 		source += fmt.Sprintf("  c%d: {count: %d, life: {weibull: {shape: %g, scale: %g}}, repair: {lognormal: {mu: %d, sigma: 1.2}}}\n",
-			i, count, 0.5+2*random.Float64(), math.Exp(4*random.Float64()-1), -1-random.IntN(4))
+			i, count, math.Exp(1-3.5*random.Float64()), math.Exp(4*random.Float64()-1), -1-random.IntN(4))
 		blocks += fmt.Sprintf(", {parallel: [c%d], need: %d}", i, 1+random.IntN(count-1))
 	}
 	return source + fmt.Sprintf("system: {parallel: [%s], need: %d}", blocks, n+random.IntN(2))

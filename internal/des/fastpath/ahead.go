@@ -214,8 +214,11 @@ func (u *member) endAt(t float64) {
 	if !(gain > 0) {
 		return
 	}
-	earlier := func(bits uint64) uint64 { return math.Float64bits(max(math.Float64frombits(bits)-gain, t)) }
 	u.to = math.Float64bits(t)
+	// However short the next life is, it must not end within a pause.
+	earlier := func(bits uint64) uint64 {
+		return max(math.Float64bits(max(math.Float64frombits(bits)-gain, t)), u.to+1)
+	}
 	u.outages[u.at%kept] = u.outage
 	for i := u.at + 1; i <= u.last; i++ {
 		o := &u.outages[i%kept]

@@ -15,7 +15,7 @@ import (
 // can run ahead by itself, an outage of a member at a time, and keep one clock
 // on the agenda. A pause changes its running hours only if a member is under
 // repair. The block then goes back to that outage, as in optimistic simulation
-// (Jefferson, "Virtual time", ACM TOPLAS 7, 1985).
+// (Jefferson's Time Warp).
 
 const (
 	// mostMembers is the largest block for which a pass over the members beats the agenda.

@@ -3,6 +3,8 @@ package plant
 import (
 	"math/bits"
 	"slices"
+
+	"github.com/mcsim/mcsim/internal/structure"
 )
 
 // Nearly all the events of any plant are routine: a unit wears out, a spare takes over, a crew
@@ -32,6 +34,9 @@ type spareWiring struct {
 
 // wireRoutines replaces the handlers of the units whose events can be routine.
 func (l *Layout) wireRoutines() {
+	if !l.Structure.All().Within(structure.TimeInvariant | structure.Timed) {
+		return
+	}
 	for u := range l.wiring {
 		w := &l.wiring[u]
 		if w.special {

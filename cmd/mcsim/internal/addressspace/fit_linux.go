@@ -17,7 +17,7 @@ func init() {
 	// A plain go install links the C library, which reserves 64 MiB for each
 	// thread unless it is told otherwise at the start of the process.
 	const arenas = "MALLOC_ARENA_MAX"
-	if self, err := os.Executable(); err == nil && os.Getenv(arenas) == "" && os.Setenv(arenas, "1") == nil {
+	if self, err := os.Executable(); linksC && err == nil && os.Getenv(arenas) == "" && os.Setenv(arenas, "1") == nil {
 		_ = syscall.Exec(self, os.Args, os.Environ()) //nolint:gosec // This program again; if that fails, it goes on as it is.
 	}
 	var pages int64

@@ -37,10 +37,15 @@ type history struct {
 	_         cacheline.Pad
 }
 
+// listenedLayout takes no fast path, since those tell of nothing.
+func (b Request) listenedLayout(options plant.Options) *fastpath.Layout {
+	options.Separate, options.SkipIdle = b.Paired, true
+	return &fastpath.Layout{Layout: plant.NewLayout(b.Model, options)}
+}
+
 // layout takes every fast path; see [fastpath.NewLayout] for ahead.
 func (b Request) layout(options plant.Options, ahead bool) *fastpath.Layout {
-	options.Separate, options.SkipIdle = b.Paired, true
-	return fastpath.NewLayout(plant.NewLayout(b.Model, options), ahead)
+	return fastpath.NewLayout(b.listenedLayout(options).Layout, ahead)
 }
 
 func newHistory(l *fastpath.Layout, paired bool) *history {

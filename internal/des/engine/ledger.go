@@ -29,12 +29,6 @@ type ledger struct {
 // crewBook has the work that a crew had done by a time, and its members at work since.
 type crewBook struct{ since, worked, busy float64 }
 
-// listenedLayout takes no fast path, since those tell of nothing.
-func (b Request) listenedLayout(options plant.Options) *fastpath.Layout {
-	options.Separate, options.SkipIdle = b.Paired, true
-	return &fastpath.Layout{Layout: plant.NewLayout(b.Model, options)}
-}
-
 func (b Request) asksAccounts() bool {
 	return b.asks(spec.ComponentFailures, spec.CrewUtilization, spec.Stockouts)
 }

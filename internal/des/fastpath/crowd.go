@@ -23,7 +23,7 @@ const (
 type crowd struct {
 	_      cacheline.Pad
 	units  []spec.Node
-	fixed  []plant.Parts
+	clocks []*plant.Clock
 	states []crowdUnit
 	// A key is a time whose last bits are the unit's place, and then 1 if it fails.
 	agenda    plant.Tree
@@ -48,16 +48,16 @@ func (l *Layout) handleCrowd(m *plant.Direct, handlers map[int32]plant.Handler) 
 		if own := [2]plant.Draws{p.Repair, p.Life}; draws == nil || *draws != own {
 			draws = &own
 		}
-		c.fixed, c.states[i] = append(c.fixed, p), crowdUnit{node: p.Node, block: p.Parent, draws: draws}
+		c.clocks, c.states[i] = append(c.clocks, p.Clock), crowdUnit{node: p.Node, block: p.Parent, draws: draws}
 	}
-	handlers[c.fixed[0].ID] = c.ring
+	handlers[m.Parts(c.units[0]).ID] = c.ring
 	return c
 }
 
 // start takes over the lives that Reset has drawn.
 func (c *crowd) start(m *plant.Direct) {
 	for i := range c.states {
-		u, clock := &c.states[i], c.fixed[i].Clock
+		u, clock := &c.states[i], c.clocks[i]
 		u.due, u.after = clock.Due, clock.Due+m.Draw(u.draws[0])
 		c.agenda[int(c.firstLeaf)+i] = math.Float64bits(u.due)&^c.tagMask | uint64(2*i+1)
 		m.Idle(clock)
@@ -67,7 +67,7 @@ func (c *crowd) start(m *plant.Direct) {
 }
 
 func (c *crowd) schedule(m *plant.Direct) {
-	m.Schedule(c.fixed[0].Clock, c.states[c.agenda.Least()&c.tagMask>>1].due, true)
+	m.Schedule(c.clocks[0], c.states[c.agenda.Least()&c.tagMask>>1].due, true)
 }
 
 // ring plays events until one matters to the rest of the plant, or something else is due. It does

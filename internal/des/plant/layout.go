@@ -72,6 +72,7 @@ type Layout struct {
 	bornDown       []int32          // units whose diagram starts in a down state
 	negates        bool             // the system has a not or xor block
 	eventfulStart  bool
+	pauses         bool // while the system is down, or in a shutdown
 
 	fresh          state     // at time 0, before anything is drawn
 	handlers       []handler // for each tag, in a machine without fast paths
@@ -94,7 +95,6 @@ type tables struct {
 	outlet    int32 // see spec.Model.Outlet; none under a Timeline
 	full      int64 // the demand; see spec.Grain
 	mayDoom   bool  // there are dependencies or restrictions
-	pauses    bool
 	costs     bool
 }
 
